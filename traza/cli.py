@@ -1,0 +1,38 @@
+"""The `traza` command."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from uncertainty.version import VERSION
+
+COMMANDS = {
+    "serve": "migrate and serve the laboratory",
+    "demo": "serve a demonstration laboratory",
+    "worker": "run a Celery worker for Monte Carlo jobs",
+    "evaluate": "evaluate uncertainty budgets",
+    "fit": "fit calibration curves",
+    "export": "write every issued certificate to a folder",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    parser = argparse.ArgumentParser(prog="traza", description="Software for calibration laboratories.")
+    parser.add_argument("--version", action="version", version=f"Traza {VERSION}")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        subparser = subparsers.add_parser(
+            name, help=summary, description=f"{summary[0].upper()}{summary[1:]}."
+        )
+        # Only the chosen command is imported, so that `evaluate` never waits for Django.
+        if words[:1] == [name]:
+            command = import_module(f"traza.commands.{name}")
+            command.add_arguments(subparser)
+            subparser.set_defaults(run=command.run)
+    arguments = parser.parse_args(words)
+    try:
+        return int(arguments.run(arguments))
+    except KeyboardInterrupt:
+        return 130
