@@ -1,0 +1,282 @@
+"""The grammar of models. Text becomes a tree of allow-listed arithmetic and is never executed."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from functools import lru_cache
+
+from uncertainty import limits
+from uncertainty.messages import BudgetError, excerpt, gettext_noop, refusal, suggestion, within
+from uncertainty.numbers import parse_decimal
+from uncertainty.operations import BINARY_OPERATORS, OPERATIONS, calculate
+
+TEMPERATURE_FUNCTIONS = ("kelvin", "celsius", "fahrenheit")
+_UNARY = ("sqrt", "exp", "log", "ln", "log10", "sin", "cos", "tan", "asin", "acos", "atan", "abs")
+_HYPERBOLIC = ("sinh", "cosh", "tanh")
+# The number of arguments; None stands for two or more.
+FUNCTIONS: dict[str, int | None] = {
+    **dict.fromkeys((*_UNARY, *_HYPERBOLIC, *TEMPERATURE_FUNCTIONS), 1),
+    "atan2": 2,
+    **dict.fromkeys(("min", "max", "hypot")),
+}
+PI = ("pi", "π")
+
+NAME = re.compile(r"[^\W\d¹²³⁰-⁹][^\W¹²³⁰-⁹]*")
+_NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+_TOKEN = re.compile(rf"{_NUMBER.pattern}|{NAME.pattern}|\*\*|\S")
+_SYMBOLS = str.maketrans(
+    {"−": "-", "–": "-", "×": "*", "·": "*", "⋅": "*", "÷": "/", "²": "^2 ", "³": "^3 ", "\ufeff": ""}
+)
+
+
+@dataclass(frozen=True)
+class Number:
+    text: str
+    value: float
+
+
+@dataclass(frozen=True)
+class Name:
+    name: str
+
+
+@dataclass(frozen=True)
+class Call:
+    """A function, or "neg" for a leading minus, or "pow" for a power."""
+
+    function: str
+    arguments: tuple["Expression", ...]
+
+
+@dataclass(frozen=True)
+class Chain:
+    """Terms joined by + and −, or factors by * and /. It is flat, so a long sum is not a deep tree."""
+
+    first: "Expression"
+    rest: tuple[tuple[str, "Expression"], ...]
+
+    @property
+    def is_sum(self) -> bool:
+        return self.rest[0][0] in "+-"
+
+
+Expression = Number | Name | Call | Chain
+
+
+@dataclass(frozen=True)
+class Equation:
+    line: int
+    name: str
+    expression: Expression
+
+
+def canonical(name: str) -> str:
+    """One spelling for names that look the same, such as the micro sign and the Greek mu."""
+    return unicodedata.normalize("NFC", name).replace("µ", "μ").replace("∆", "Δ")
+
+
+def on_line(line: int) -> AbstractContextManager[None]:
+    return within(gettext_noop("Model line %(line)s: %(problem)s"), line=line)
+
+
+class _Parser:
+    def __init__(self, text: str) -> None:
+        self.tokens = [*_TOKEN.findall(text), ""]
+        self.position = 0
+        self.depth = 0
+
+    @property
+    def next(self) -> str:
+        return self.tokens[self.position]
+
+    def take(self) -> str:
+        self.position += 1
+        return self.tokens[self.position - 1]
+
+    def whole(self) -> Expression:
+        expression = self.sum()
+        if self.next:
+            raise self.unexpected()
+        return expression
+
+    def chain(self, operators: tuple[str, str], operand: Callable[[], Expression]) -> Expression:
+        first, rest = operand(), []
+        while self.next in operators:
+            rest.append((self.take(), operand()))
+        return Chain(first, tuple(rest)) if rest else first
+
+    def sum(self) -> Expression:
+        return self.chain(("+", "-"), lambda: self.chain(("*", "/"), self.factor))
+
+    def factor(self) -> Expression:
+        self.depth += 1
+        if self.depth > limits.MODEL_NESTING:
+            raise refusal(
+                gettext_noop("The formula nests deeper than %(limit)s levels. Split it over several lines."),
+                limit=limits.MODEL_NESTING,
+            )
+        if self.next in ("+", "-"):
+            result = Call("neg", (self.factor(),)) if self.take() == "-" else self.factor()
+        else:
+            result = self.atom()
+            if self.next in ("^", "**"):
+                self.take()
+                result = Call("pow", (result, self.factor()))
+        self.depth -= 1
+        return result
+
+    def atom(self) -> Expression:
+        if _NUMBER.fullmatch(self.next):
+            text = self.take()
+            return Number(text, float(parse_decimal(text)))
+        if NAME.fullmatch(self.next):
+            name = self.take()
+            return self.call(name) if self.next == "(" else Name(name)
+        if self.next != "(":
+            raise self.unexpected()
+        self.take()
+        inner = self.sum()
+        self.close()
+        return inner
+
+    def call(self, function: str) -> Call:
+        if function not in FUNCTIONS:
+            raise refusal(
+                gettext_noop("'%(name)s' is not a known function; to multiply, write *. %(hint)s"),
+                name=excerpt(function),
+                hint=suggestion(function, FUNCTIONS),
+            )
+        self.take()
+        arguments = [self.sum()]
+        while self.next == ",":
+            self.take()
+            arguments.append(self.sum())
+        self.close()
+        wanted = FUNCTIONS[function]
+        if wanted is None and len(arguments) < 2:
+            raise refusal(gettext_noop("%(name)s() needs two arguments or more."), name=function)
+        if wanted not in (None, len(arguments)):
+            raise refusal(
+                gettext_noop("%(name)s() takes %(wanted)s argument(s), not %(given)s."),
+                name=function,
+                wanted=wanted or 0,
+                given=len(arguments),
+            )
+        return Call("log" if function == "ln" else function, tuple(arguments))
+
+    def close(self) -> None:
+        if not self.next:
+            raise refusal(gettext_noop("A bracket is left open. Add the missing ')'."))
+        if self.next != ")":
+            raise self.unexpected()
+        self.take()
+
+    def unexpected(self) -> BudgetError:
+        if not self.next:
+            return refusal(gettext_noop("The formula ends too soon. Add the missing number or name."))
+        if self.next == ",":
+            return refusal(gettext_noop("A comma is out of place. In a formula the decimal mark is a point."))
+        if self.next == "(" or NAME.fullmatch(self.next) or _NUMBER.fullmatch(self.next):
+            template = gettext_noop("An operator is missing before '%(text)s'. To multiply, write *.")
+        else:
+            template = gettext_noop(
+                "'%(text)s' is out of place. Use numbers, names, functions, round brackets and + - * / ^."
+            )
+        return refusal(template, text=excerpt(self.next))
+
+
+def _tidy(text: str) -> str:
+    if len(text) > limits.MODEL_CHARACTERS:
+        raise refusal(
+            gettext_noop("The model is longer than %(limit)s characters. Split it into several budgets."),
+            limit=limits.MODEL_CHARACTERS,
+        )
+    return canonical(text).translate(_SYMBOLS)
+
+
+@lru_cache(maxsize=512)
+def parse_expression(text: str) -> Expression:
+    return _Parser(_tidy(text)).whole()
+
+
+@lru_cache(maxsize=128)
+def parse_model(text: str) -> tuple[Equation, ...]:
+    equations = []
+    for line, written in enumerate(_tidy(text).splitlines(), start=1):
+        code = written.partition("#")[0].strip()
+        if not code:
+            continue
+        name, equals, formula = (part.strip() for part in code.partition("="))
+        with on_line(line):
+            if not equals or not NAME.fullmatch(name):
+                raise refusal(
+                    gettext_noop("'%(text)s' is not an equation. Write it as name = formula."),
+                    text=excerpt(code),
+                )
+            equations.append(Equation(line, name, _Parser(formula).whole()))
+    if not equations:
+        raise refusal(gettext_noop("The model has no equation. Write one such as y = a + b."))
+    return tuple(equations)
+
+
+def walk(expression: Expression) -> Iterator[Expression]:
+    yield expression
+    if isinstance(expression, Call):
+        for argument in expression.arguments:
+            yield from walk(argument)
+    elif isinstance(expression, Chain):
+        yield from walk(expression.first)
+        for _, operand in expression.rest:
+            yield from walk(operand)
+
+
+def names_in(expression: Expression) -> list[str]:
+    """The names in order of first use, `pi` included."""
+    return list(dict.fromkeys(part.name for part in walk(expression) if isinstance(part, Name)))
+
+
+def expression_names(text: str) -> set[str]:
+    """The names that a formula needs a value for."""
+    return set(names_in(parse_expression(text))) - set(PI)
+
+
+def evaluate_expression(text: str, names: Mapping[str, float]) -> float:
+    """The value of one formula without units.
+
+    >>> evaluate_expression("height*play/length", {"height": 40, "play": 0.015, "length": 60})
+    0.01
+    """
+    known = dict.fromkeys(PI, math.pi) | {canonical(name): value for name, value in names.items()}
+
+    def value_of(part: Expression) -> float:
+        if isinstance(part, Number):
+            return part.value
+        if isinstance(part, Name):
+            if part.name not in known:
+                raise refusal(
+                    gettext_noop("'%(name)s' has no value. %(hint)s"),
+                    name=excerpt(part.name),
+                    hint=suggestion(part.name, known),
+                )
+            return calculate("add", float(known[part.name]), 0.0)
+        if isinstance(part, Chain):
+            value = value_of(part.first)
+            for operator, operand in part.rest:
+                value = calculate(BINARY_OPERATORS[operator], value, value_of(operand))
+            return value
+        value, *others = map(value_of, part.arguments)
+        if part.function == "hypot":
+            return math.hypot(value, *others)
+        if part.function not in OPERATIONS:
+            raise refusal(
+                gettext_noop("%(name)s() needs a unit, which this formula has not. Write out the offset."),
+                name=part.function,
+            )
+        for other in others or [0.0]:
+            value = calculate(part.function, value, other)
+        return value
+
+    return value_of(parse_expression(text))
