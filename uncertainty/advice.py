@@ -1,0 +1,203 @@
+"""The warnings that an experienced metrologist would give, each with what to do."""
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+
+from uncertainty.anova import Sample
+from uncertainty.correlation import label
+from uncertainty.coverage import CoverageFactor, dominant_rectangles
+from uncertainty.distributions import StudentT
+from uncertainty.gum import Propagated, Propagation
+from uncertainty.inputs import Quantity
+from uncertainty.messages import gettext_noop, say
+from uncertainty.numbers import as_decimal
+from uncertainty.quantiles import t_factor
+from uncertainty.results import MonteCarloResult, ResultWarning
+from uncertainty.rounding import last_place, percent, significant
+from uncertainty.units import convert
+
+# The tests of readings raise a false alarm on one sound series in a hundred.
+_SIGNIFICANCE = 0.01
+# A change in u below this is within what rounding may take off a reported uncertainty.
+_NEGLIGIBLE = 0.05
+# A difference of temperatures is seldom this large, in kelvin.
+_LOOKS_ABSOLUTE = 150
+
+_TEMPLATES = {
+    "unused_input": gettext_noop("No output depends on '%(name)s'. Put it in the model, or remove it."),
+    "identical_readings": gettext_noop(
+        "The readings of '%(name)s' are identical, so their scatter shows no uncertainty. "
+        "Add the instrument's resolution as a source."
+    ),
+    "outlier": gettext_noop(
+        "Reading %(number)s of '%(name)s', %(reading)s, lies far from the others (Grubbs' test). "
+        "Check it for a slip, and exclude it only for a recorded reason."
+    ),
+    "autocorrelated": gettext_noop(
+        "The readings of '%(name)s' drift or follow one another, so s/√n understates their uncertainty. "
+        "Let the instrument settle, space the readings out, or average them in groups."
+    ),
+    "few_readings": gettext_noop(
+        "'%(name)s' rests on only %(count)s readings or groups, so its uncertainty is poorly known, and drawn as t it "
+        "has no standard deviation. Take more, or use a pooled_sd from earlier work."
+    ),
+    "no_variance": gettext_noop(
+        "%(name)s is a t distribution with 2 degrees of freedom or fewer, so Monte Carlo gives an interval "
+        "but no u. Use the interval."
+    ),
+    "nonlinear": gettext_noop(
+        "First order gives u(%(name)s) = %(first)s, but the model bends within the spread of its inputs and "
+        "%(better)s is nearer the truth. Set coverage.method to 'monte_carlo', or order to 2."
+    ),
+    "not_smooth": gettext_noop(
+        "The model of '%(name)s' has a corner, a flat spot or a sharp bend near the estimates, so its "
+        "sensitivities can miss uncertainty. Set coverage.method to 'monte_carlo'."
+    ),
+    "dominant_rectangular": gettext_noop(
+        "The uncertainty of '%(name)s' is nearly all rectangular (%(sources)s), so a k for a normal "
+        "distribution gives the wrong coverage. Set coverage.method to 'dominant' or 'convolution'."
+    ),
+    "coverage_mismatch": gettext_noop(
+        "For '%(name)s', k = %(k)s covers about %(actual)s %%, not %(stated)s %%, and the result says so. "
+        "Remove the fixed k to have it computed, or state the probability that it gives."
+    ),
+    "precision": gettext_noop(
+        "The uncertainty of '%(name)s' is close to the rounding error of the arithmetic. "
+        "Model the departure from the nominal value instead of the whole value."
+    ),
+    "undefined_trials": gettext_noop(
+        "'%(name)s' has no value in %(count)s of %(trials)s trials, which are left out of the Monte Carlo "
+        "figures. Give its inputs distributions that stay where the model is defined."
+    ),
+    "not_converged": gettext_noop(
+        "The Monte Carlo figures of '%(name)s' had not settled after %(trials)s trials, so a narrow verdict "
+        "may be noise. Raise monte_carlo.max_trials, or lower monte_carlo.digits."
+    ),
+    "few_trials": gettext_noop(
+        "%(trials)s trials are too few for a reliable interval of '%(name)s'. Use at least %(wanted)s."
+    ),
+    "correlation_shape": gettext_noop(
+        "The distributions of %(name)s cannot have the stated correlations. Monte Carlo keeps the "
+        "correlations and blends the shapes. Give them the same distribution, or model their common cause."
+    ),
+}
+
+
+def warning(
+    kind: str, name: str, *, output: bool = False, input: str | None = None, **params: str | int
+) -> ResultWarning:
+    code = "nonlinear" if kind == "not_smooth" else kind
+    message = say(_TEMPLATES[kind], name=name, **params)
+    return ResultWarning.of(code, message, output=name if output else None, input=input)
+
+
+def _outlier(sample: Sample, readings: list[float], resolution: float) -> int | None:
+    """Grubbs' two-sided test (ISO 5725-2 7.3.4). A flicker of the last digit is never an outlier."""
+    n = sample.n
+    if n < 3:
+        return None
+    index = max(range(n), key=lambda i: abs(sample.deviations[i]))
+    t, distance = t_factor(1 - _SIGNIFICANCE / n, n - 2), abs(sample.deviations[index])
+    if distance <= sample.sd * (n - 1) * math.sqrt(t * t / (n - 2 + t * t) / n):
+        return None
+    step = resolution or 10.0 ** min(0, *(last_place(as_decimal(r).normalize()) for r in readings[:1000]))
+    return index if distance * n / (n - 1) > 2.5 * step else None
+
+
+def _follows_itself(sample: Sample) -> bool:
+    """Von Neumann's ratio of successive differences to the variance."""
+    n = sample.n
+    if n < 8:
+        return False
+    serial = 1 - math.fsum((b - a) ** 2 for a, b in pairwise(sample.deviations)) / sample.sum_of_squares / 2
+    return serial > max(0.2, t_factor(1 - _SIGNIFICANCE, math.inf) * math.sqrt((n - 2) / (n * n - 1)))
+
+
+def _about_readings(quantity: Quantity, readings: list[float]) -> Iterator[ResultWarning]:
+    name, sample = quantity.name, quantity.components[0].sample
+    resolution = max(component.resolution or 0.0 for component in quantity.components)
+    if not quantity.components[0].u:
+        named = any(c.u and "resol" in c.name.lower() for c in quantity.components)
+        if not (resolution or named):
+            yield warning("identical_readings", name, input=name)
+    elif sample:
+        if (index := _outlier(sample, readings, resolution)) is not None:
+            yield warning("outlier", name, input=name, number=index + 1, reading=f"{readings[index]:.15g}")
+        if _follows_itself(sample):
+            yield warning("autocorrelated", name, input=name)
+
+
+def about_inputs(propagation: Propagation) -> Iterator[ResultWarning]:
+    outputs = propagation.outputs.values()
+    for name, quantity in propagation.quantities.items():
+        given = propagation.budget.inputs[name]
+        if not any(name in output.sensitivities for output in outputs):
+            yield warning("unused_input", name, input=name)
+            continue
+        if given.readings or given.groups:
+            yield from _about_readings(quantity, given.readings or [])
+        for index, component in enumerate(quantity.components):
+            if not component.u or component.dof > 2:
+                continue
+            as_t = isinstance(component.draws, StudentT)
+            if index == 0 and (given.readings or given.groups):
+                if as_t or any(o.variances.get(component, 0.0) > o.u * o.u / 2 for o in outputs):
+                    yield warning("few_readings", name, input=name, count=int(component.dof) + 1)
+            elif as_t:
+                yield warning("no_variance", label(component), input=name)
+
+
+def about_model(propagation: Propagation) -> Iterator[ResultWarning]:
+    seen = set()
+    for caution in propagation.program.cautions:
+        if caution.kelvin_input:
+            quantity = propagation.quantities[caution.kelvin_input]
+            if convert(quantity.value, quantity.unit or "K", "K") < _LOOKS_ABSOLUTE:
+                continue
+        if (text := caution.message.render()) not in seen:
+            seen.add(text)
+            yield ResultWarning.of(
+                caution.code, caution.message, output=caution.output, input=caution.kelvin_input
+            )
+
+
+def _nonlinear(output: Propagated, simulated: MonteCarloResult | None) -> ResultWarning | None:
+    if output.linear:
+        return None
+    better = output.second_order_u
+    if simulated and simulated.u is not None and simulated.trials >= 10**4:
+        # Draws from t are wider than their u even in a linear model.
+        widening = max((c.draws.sd / c.u for c, x in output.contributions.items() if x), default=1.0)
+        if simulated.u > output.u * max(1.0, widening) * (1 + _NEGLIGIBLE):
+            better = simulated.u
+    if better and abs(better - output.u) > _NEGLIGIBLE * output.u and not output.near_corner:
+        first, second = (f"{float(significant(u, 3)):g}" for u in (output.first_order_u, better))
+        return warning("nonlinear", output.name, output=True, first=first, better=second)
+    if output.second_order_u is None or output.near_corner or output.u == 0:
+        return warning("not_smooth", output.name, output=True)
+    return None
+
+
+def about_output(
+    propagation: Propagation, output: Propagated, factor: CoverageFactor, simulated: MonteCarloResult | None
+) -> Iterator[ResultWarning]:
+    coverage, name = propagation.budget.coverage, output.name
+    if coverage.method != "monte_carlo" and (nonlinear := _nonlinear(output, simulated)):
+        yield nonlinear
+    if coverage.method == "t" and (dominant := dominant_rectangles(propagation, output)):
+        yield warning("dominant_rectangular", name, output=True, sources=", ".join(map(label, dominant)))
+    if factor.probability != coverage.probability:
+        actual, stated = percent(factor.probability), percent(coverage.probability)
+        yield warning("coverage_mismatch", name, output=True, k=f"{factor.k:g}", actual=actual, stated=stated)
+    if 0 < output.u < 20 * output.noise:
+        yield warning("precision", name, output=True)
+    if simulated is None:
+        return
+    if count := simulated.undefined_trials:
+        yield warning("undefined_trials", name, output=True, count=count, trials=simulated.trials)
+    if propagation.budget.monte_carlo.trials == "adaptive":
+        if not simulated.converged:
+            yield warning("not_converged", name, output=True, trials=simulated.trials)
+    elif simulated.trials < (wanted := round(1e3 / (1 - coverage.probability), -3)):
+        yield warning("few_trials", name, output=True, trials=simulated.trials, wanted=int(wanted))

@@ -1,0 +1,248 @@
+"""Arithmetic on terms that have units: it checks dimensions and writes the conversions into the program."""
+
+import math
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from uncertainty.messages import BudgetError, Message, excerpt, gettext_noop, refusal, say
+from uncertainty.program import Caution, ProgramWriter
+from uncertainty.units import CONVERTERS, TEMPERATURE, ZEROS, Unit, is_difference, parse_unit, ratio
+
+PURE = Unit()
+
+
+@dataclass(frozen=True)
+class Term:
+    """A part of a formula: the step that computes it, and what is known about its unit."""
+
+    step: int
+    unit: Unit = PURE
+    # Inputs that show a user which part is meant.
+    names: tuple[str, ...] = ()
+    # It joins different units of one kind, so a plain number beside it could be in either.
+    mixed: bool = False
+    has_pi: bool = False
+    # The temperature scales that have entered it.
+    scales: frozenset[str] = frozenset()
+    # How many temperatures on a scale it adds and subtracts. If as many, it is a difference.
+    added: float = 0.0
+    subtracted: float = 0.0
+    # The inputs in kelvin that it sums, any of which may be an absolute temperature.
+    kelvins: tuple[str, ...] = ()
+
+    @property
+    def is_number(self) -> bool:
+        return not self.names and not self.unit.powers
+
+    @property
+    def has_zero(self) -> bool:
+        """Whether its value depends on where a temperature scale starts."""
+        return not math.isclose(self.added, self.subtracted)
+
+    @property
+    def scale(self) -> str | None:
+        return min(self.scales - {"K"} or self.scales, default=None)
+
+    def describe(self) -> Message:
+        names = excerpt(", ".join(self.names)) or "…"
+        if not self.unit.powers:
+            return say(gettext_noop("%(names)s (no unit)"), names=names)
+        unit = self.scale if self.has_zero and self.unit.dimension == TEMPERATURE else None
+        return say(gettext_noop("%(names)s (in %(unit)s)"), names=names, unit=unit or str(self.unit))
+
+
+def mixed_scales(first: str, second: str) -> BudgetError:
+    return refusal(
+        gettext_noop(
+            "Temperatures in %(first)s and in %(second)s meet. Convert with celsius(), fahrenheit() or "
+            "kelvin(), or give a difference the unit Δ°C or Δ°F."
+        ),
+        first=first,
+        second=second,
+    )
+
+
+class Algebra:
+    def __init__(self) -> None:
+        self.writer = ProgramWriter()
+        self.cautions: list[Caution] = []
+
+    def number(self, value: float, *, is_pi: bool = False) -> Term:
+        return Term(self.writer.constant(value), has_pi=is_pi)
+
+    def input(self, name: str, written_unit: str) -> Term:
+        unit = parse_unit(written_unit)
+        term = Term(self.writer.input(name), Unit(unit.powers), (name,))
+        if unit.scale:
+            return replace(term, scales=frozenset([unit.scale]), added=1.0)
+        in_kelvin = unit.dimension == TEMPERATURE and not is_difference(written_unit)
+        return replace(term, kelvins=(name,)) if in_kelvin else term
+
+    def in_unit(self, term: Term, unit: Unit) -> int:
+        return self.writer.scaled(term.step, ratio(term.unit, unit, turns_explained=term.has_pi))
+
+    def joined(self, step: int, unit: Unit, a: Term, b: Term) -> Term:
+        scales = a.scales | b.scales
+        if {"°C", "°F"} <= scales:
+            raise mixed_scales("°C", "°F")
+        names = tuple(dict.fromkeys(a.names + b.names))[:4]
+        return Term(step, unit, names, a.mixed or b.mixed, a.has_pi or b.has_pi, scales)
+
+    def pure(self, term: Term, function: str) -> Term:
+        if term.unit.dimension:
+            raise refusal(
+                gettext_noop("%(function)s needs a pure number, not %(term)s. Divide by a reference input."),
+                function=function,
+                term=term.describe(),
+            )
+        return Term(self.in_unit(term, PURE), PURE, term.names, has_pi=term.has_pi, scales=term.scales)
+
+    def negated(self, term: Term) -> Term:
+        step = self.writer.apply("neg", term.step)
+        return replace(term, step=step, added=term.subtracted, subtracted=term.added)
+
+    def _unit_for_number(self, number: Term, other: Term) -> Unit:
+        """The unit of a plain number beside a quantity: the 20 of t − 20, or the 1 of 1 + α·ΔT."""
+        value, unit = self.writer.value_of(number.step), other.unit
+        if value == 0 or not unit.powers:
+            return unit
+        if unit.dimension:
+            clear = not other.mixed and unit.simplified() == unit
+        elif unit.is_angle:
+            clear = not other.mixed and (unit.factor == 1 or not number.has_pi)
+        elif len(unit.powers) > 1 or abs(value or 0) == 1 or unit.factor == 1:
+            return unit if unit.factor == 1 else PURE
+        else:
+            clear = False
+        if not clear:
+            raise refusal(
+                gettext_noop(
+                    "The unit of %(number)s beside %(term)s is unclear. Make it an input with a unit."
+                ),
+                number=value or 0.0,
+                term=other.describe(),
+            )
+        return unit
+
+    def alike(self, operation: str, a: Term, b: Term) -> Term:
+        """An operation whose operands share a unit: add, sub, min, max and atan2."""
+        has_number = a.is_number != b.is_number
+        if a.is_number and has_number:
+            a = replace(a, unit=self._unit_for_number(a, b))
+        elif has_number:
+            b = replace(b, unit=self._unit_for_number(b, a))
+        if a.unit.dimension != b.unit.dimension:
+            raise refusal(
+                gettext_noop("%(first)s and %(second)s are not of the same kind. Check their units."),
+                first=a.describe(),
+                second=b.describe(),
+            )
+        unit = b.unit if (b.has_zero and not a.has_zero) or not b.unit.powers else a.unit
+        term = self.joined(
+            self.writer.apply(operation, self.in_unit(a, unit), self.in_unit(b, unit)), unit, a, b
+        )
+        on_scale = unit.dimension == TEMPERATURE and (a.has_zero or b.has_zero)
+        term = replace(
+            term, mixed=term.mixed or (a.unit.factor != b.unit.factor and not on_scale and bool(unit.powers))
+        )
+        if unit.dimension != TEMPERATURE:
+            return term
+        if a.has_zero and b.has_zero and a.scale != b.scale:
+            raise mixed_scales(a.scale or "K", b.scale or "K")
+        for celsius, kelvin in ((a, b), (b, a)):
+            if celsius.has_zero and celsius.scale != "K":
+                self.doubt_kelvins(kelvin, celsius.scale or "")
+        if operation not in ("add", "sub"):
+            return replace(term, added=max(a.added, b.added), subtracted=max(a.subtracted, b.subtracted))
+        if has_number:  # the number may be a reference temperature or the very offset of the scale
+            return term
+        plus, minus = (b.added, b.subtracted) if operation == "add" else (b.subtracted, b.added)
+        # The difference of two absolute temperatures is no longer one.
+        kelvins = () if operation == "sub" and a.kelvins and b.kelvins else a.kelvins + b.kelvins
+        return replace(term, added=a.added + plus, subtracted=a.subtracted + minus, kelvins=kelvins[:10])
+
+    def doubt_kelvins(self, term: Term, scale: str) -> None:
+        for name in term.kelvins:
+            message = say(
+                gettext_noop(
+                    "'%(name)s' looks like an absolute temperature, but beside %(scale)s it counts as a "
+                    "difference. If it is absolute, write %(function)s(%(name)s)."
+                ),
+                name=name,
+                scale=scale,
+                function=CONVERTERS[scale],
+            )
+            self.cautions.append(Caution("temperature_offset", message, kelvin_input=name))
+
+    def product(self, operation: str, a: Term, b: Term) -> Term:
+        dividing = operation == "div"
+        if dividing:
+            self._doubt_divisor(b)
+        unit = a.unit * (b.unit**-1 if dividing else b.unit)
+        term = self.joined(self.writer.apply(operation, a.step, b.step), unit, a, b)
+        temperature, other = (a, b) if dividing or a.added or a.subtracted else (b, a)
+        factor = self.writer.value_of(other.step)
+        weight = 1.0 if not factor else 1 / abs(factor) if dividing else abs(factor)
+        added, subtracted = temperature.added * weight, temperature.subtracted * weight
+        if (factor or 0) < 0:
+            added, subtracted = subtracted, added
+        return replace(term, added=added, subtracted=subtracted)
+
+    def _doubt_divisor(self, term: Term) -> None:
+        if term.has_zero and term.scale != "K":
+            message = say(
+                gettext_noop(
+                    "Model line %(line)s divides by a temperature in %(scale)s (%(names)s), as it is written. "
+                    "If the absolute temperature is meant, use kelvin()."
+                ),
+                line=self.writer.line,
+                scale=term.scale or "",
+                names=", ".join(term.names),
+            )
+            self.cautions.append(Caution("temperature_offset", message))
+
+    def power(self, base: Term, exponent: Term) -> Term:
+        exponent = self.pure(exponent, "^")
+        value = self.writer.value_of(exponent.step)
+        rational = Fraction(value or 0).limit_denominator(12)
+        if value is None or not math.isclose(rational, value) or not base.unit.dimension:
+            base = self.pure(base, "^")
+        elif value < 0:
+            self._doubt_divisor(base)
+        step = self.writer.apply("pow", base.step, exponent.step)
+        return self.joined(step, base.unit**rational, base, exponent)
+
+    def function(self, name: str, term: Term) -> Term:
+        if name == "abs":
+            return replace(term, step=self.writer.apply(name, term.step))
+        if name == "sqrt":
+            term = term if term.unit.dimension or term.unit.is_angle else self.pure(term, name)
+            return self.joined(self.writer.apply(name, term.step), term.unit ** Fraction(1, 2), term, term)
+        if term.unit.is_angle and term.unit.factor != 1 and term.has_pi:
+            self.doubt_scaling(str(term.unit))
+        term = self.pure(term, f"{name}()")
+        return replace(term, step=self.writer.apply(name, term.step), has_pi=False)
+
+    def doubt_scaling(self, unit: str, output: str | None = None) -> None:
+        message = say(
+            gettext_noop(
+                "The model seems to convert %(unit)s by hand, and the units convert it again. "
+                "Remove the factor from the model, or the unit."
+            ),
+            unit=unit,
+        )
+        self.cautions.append(Caution("scaled_twice", message, output))
+
+    def on_scale(self, function: str, term: Term) -> Term:
+        """kelvin(), celsius() and fahrenheit(): the only places where an offset enters."""
+        if term.unit.dimension != TEMPERATURE or not (term.scales or term.kelvins):
+            raise refusal(
+                gettext_noop("%(function)s() converts a temperature in °C, °F or K, not %(term)s."),
+                function=function,
+                term=term.describe(),
+            )
+        scale = next(scale for scale, name in CONVERTERS.items() if name == function)
+        unit = Unit(parse_unit(scale).powers)
+        offset = (ZEROS[term.scale or "K"] - ZEROS[scale]) / unit.factor
+        step = self.writer.apply("add", self.in_unit(term, unit), self.writer.constant(float(offset)))
+        return Term(step, unit, term.names, scales=frozenset([scale]), added=1.0)

@@ -1,0 +1,225 @@
+"""From the text of a model and the units of its quantities to a program. Programs are cached."""
+
+import math
+from collections.abc import Mapping
+from contextlib import AbstractContextManager
+from functools import lru_cache, reduce
+
+from uncertainty import limits
+from uncertainty.budget import Budget
+from uncertainty.dimensions import Algebra, Term, mixed_scales
+from uncertainty.expressions import (
+    PI,
+    TEMPERATURE_FUNCTIONS,
+    Chain,
+    Equation,
+    Expression,
+    Name,
+    Number,
+    canonical,
+    names_in,
+    on_line,
+    parse_model,
+    walk,
+)
+from uncertainty.inputs import about_input
+from uncertainty.messages import BudgetError, excerpt, gettext_noop, refusal, say, suggestion, within
+from uncertainty.operations import BINARY_OPERATORS
+from uncertainty.program import Caution, Program, ProgramWriter
+from uncertainty.units import RATIOS, TEMPERATURE, Unit, is_difference, parse_unit, ratio
+
+Units = tuple[tuple[str, str], ...]
+
+
+def about_output(name: str) -> AbstractContextManager[None]:
+    return within(gettext_noop("Output '%(name)s': %(problem)s"), name=excerpt(name))
+
+
+def compile_budget(budget: Budget) -> Program:
+    # Sorted, because a database may hand back the keys of a stored budget in another order.
+    inputs = tuple(sorted((name, (given.unit or "").strip()) for name, given in budget.inputs.items()))
+    outputs = tuple(sorted((name, (given.unit or "").strip()) for name, given in budget.outputs.items()))
+    measured = {name: given.sensitivity for name, given in budget.inputs.items()}
+    if budget.model is None:
+        return _weighted_sum(inputs, outputs, measured)
+    for name, sensitivity in measured.items():
+        if sensitivity is not None:
+            with about_input(name):
+                raise refusal(
+                    gettext_noop("The model gives the sensitivities. Remove this one, or the model.")
+                )
+    return _compile(budget.model, inputs, outputs)
+
+
+def _weighted_sum(inputs: Units, outputs: Units, measured: Mapping[str, float | None]) -> Program:
+    """The budget with no model. A sensitivity is in the output's unit per unit of the input."""
+    if len(outputs) > 1:
+        raise refusal(gettext_noop("Without a model there is one output. Write a model for several."))
+    output, unit = outputs[0] if outputs else ("y", "")
+    unweighted = {name: written for name, written in inputs if written and abs(measured[name] or 1) == 1}
+    if not unit and len({parse_unit(written) for written in unweighted.values()}) > 1:
+        raise refusal(gettext_noop("The inputs have different units. Give the output its unit."))
+    unit = unit or next(iter(unweighted.values()), "")
+    with about_output(output):
+        target = parse_unit(unit)
+    writer, total = ProgramWriter(), None
+    for name, written in inputs:
+        step, sensitivity, source = writer.input(name), measured[name], parse_unit(written)
+        # A weight of ±1 between units of one kind means "as it is", so the prefix is converted.
+        if name in unweighted and (sensitivity is None or source.dimension == target.dimension):
+            with about_input(name):
+                if source.scale and source.scale != target.scale and not is_difference(unit):
+                    raise mixed_scales(source.scale, unit)
+                step = writer.scaled(step, ratio(source, target))
+        if sensitivity is not None:
+            step = writer.apply("mul", writer.constant(sensitivity), step)
+        total = step if total is None else writer.apply("add", total, step)
+    return writer.finish({output: total or 0}, {output: unit or None})
+
+
+class _Compiler(Algebra):
+    def __init__(self, inputs: Units) -> None:
+        super().__init__()
+        self.written = {canonical(name): (name, unit) for name, unit in inputs}
+        self.defined: dict[str, Term] = {}
+        if len(self.written) < len(inputs):
+            raise refusal(gettext_noop("Two inputs have names that look the same. Rename one."))
+
+    def define(self, equation: Equation) -> None:
+        self.writer.line = equation.line
+        with on_line(equation.line):
+            if equation.name in self.written or equation.name in self.defined:
+                raise refusal(
+                    gettext_noop("'%(name)s' is already an input or an earlier result. Choose another name."),
+                    name=excerpt(equation.name),
+                )
+            self.defined[equation.name] = self.term(equation.expression)
+
+    def name(self, name: str) -> Term:
+        if name in self.defined:
+            return self.defined[name]
+        if name in self.written:
+            return self.input(*self.written[name])
+        if name in PI:
+            return self.number(math.pi, is_pi=True)
+        raise refusal(
+            gettext_noop("'%(name)s' is not an input or an earlier result. Add it to the inputs. %(hint)s"),
+            name=excerpt(name),
+            hint=suggestion(name, [*self.written, *self.defined]),
+        )
+
+    def term(self, expression: Expression) -> Term:
+        if isinstance(expression, Number):
+            return self.number(expression.value)
+        if isinstance(expression, Name):
+            return self.name(expression.name)
+        if isinstance(expression, Chain):
+            combine = self.alike if expression.is_sum else self.product
+            result = self.term(expression.first)
+            for operator, operand in expression.rest:
+                result = combine(BINARY_OPERATORS[operator], result, self.term(operand))
+            return result
+        return self.call(expression.function, [self.term(argument) for argument in expression.arguments])
+
+    def call(self, function: str, terms: list[Term]) -> Term:
+        if function == "neg":
+            return self.negated(*terms)
+        if function == "pow":
+            return self.power(*terms)
+        if function in ("min", "max"):
+            return reduce(lambda a, b: self.alike(function, a, b), terms)
+        if function == "atan2":
+            angle = self.alike(function, *terms)
+            return Term(angle.step, names=angle.names)
+        if function == "hypot":
+            squares = [self.product("mul", term, term) for term in terms]
+            return self.function("sqrt", reduce(lambda a, b: self.alike("add", a, b), squares))
+        if function in TEMPERATURE_FUNCTIONS:
+            return self.on_scale(function, *terms)
+        return self.function(function, *terms)
+
+    def natural_unit(self, term: Term) -> str:
+        """The unit of an output that states none: an input's own spelling where one fits."""
+        unit = term.unit.simplified()
+        if term.scale and unit.powers == parse_unit(term.scale).powers:
+            return term.scale
+        if not unit.powers:
+            return ""
+        return next((text for _, text in self.written.values() if parse_unit(text) == unit), str(unit))
+
+    def output(self, name: str, written: str, equation: Equation) -> int:
+        """The step that gives an output in its unit."""
+        term, unit = self.defined[equation.name], parse_unit(written)
+        if unit.dimension and not any(text for _, text in self.written.values()):
+            return term.step  # where no input has a unit, the output's is only a label
+        if term.unit.dimension != unit.dimension:
+            raise refusal(
+                gettext_noop("The model gives %(term)s, which cannot be in %(unit)s. Check the units."),
+                term=term.describe(),
+                unit=written,
+            )
+        if unit.dimension == TEMPERATURE and not is_difference(written):
+            self._keep_zero(name, term, unit)
+        numbers = {part.value for part in walk(equation.expression) if isinstance(part, Number)}
+        by_hand = 180 in numbers if unit.is_angle else unit.has(RATIOS) and float(1 / unit.factor) in numbers
+        if by_hand and unit.factor != term.unit.factor:
+            self.doubt_scaling(written, name)
+        return self.in_unit(term, unit)
+
+    def _keep_zero(self, name: str, term: Term, unit: Unit) -> None:
+        """Never let the unit of an output add or drop the offset of a temperature scale."""
+        scale = unit.scale or "K"
+        if unit.scale and not term.scales:
+            self.doubt_kelvins(term, scale)
+        if term.scale in (None, scale):
+            return
+        error = mixed_scales(term.scale or "K", scale)
+        if {term.scale, scale} == {"°C", "°F"} or (term.has_zero and not term.subtracted):
+            raise error
+        if term.has_zero:  # such as t1 − t2 + c, which is a difference if c is a correction
+            message = say(
+                gettext_noop(
+                    "'%(name)s' is taken as a difference of temperatures, so no offset is applied. If it is "
+                    "one, give its corrections the unit Δ°C or Δ°F; if not, use kelvin() or celsius()."
+                ),
+                name=name,
+            )
+            self.cautions.append(Caution("temperature_offset", message, name))
+
+
+def _chosen_outputs(equations: tuple[Equation, ...], outputs: Units) -> dict[str, tuple[str, str]]:
+    defined = [equation.name for equation in equations]
+    if not outputs:
+        used = {name for equation in equations for name in names_in(equation.expression)}
+        outputs = tuple((name, "") for name in defined if name not in used)
+    if len(outputs) > limits.OUTPUTS:
+        raise refusal(
+            gettext_noop("The model has more than %(limit)s outputs. List the wanted ones under outputs."),
+            limit=limits.OUTPUTS,
+        )
+    for name, _ in outputs:
+        if canonical(name) not in defined:
+            raise BudgetError(
+                say(
+                    gettext_noop("The output '%(name)s' has no equation in the model. %(hint)s"),
+                    name=excerpt(name),
+                    hint=suggestion(name, defined),
+                )
+            )
+    return {canonical(name): (name, unit) for name, unit in outputs}
+
+
+@lru_cache(maxsize=128)
+def _compile(model: str, inputs: Units, outputs: Units) -> Program:
+    equations, compiler = parse_model(model), _Compiler(inputs)
+    for equation in equations:
+        compiler.define(equation)
+    chosen = _chosen_outputs(equations, outputs)
+    steps, units = {}, {}
+    for equation in equations:
+        if equation.name in chosen:
+            name, unit = chosen[equation.name]
+            with about_output(name):
+                unit = unit or compiler.natural_unit(compiler.defined[equation.name])
+                steps[name], units[name] = compiler.output(name, unit, equation), unit or None
+    return compiler.writer.finish(steps, units, tuple(compiler.cautions))

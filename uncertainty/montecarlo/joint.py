@@ -1,0 +1,120 @@
+"""Draws of correlated sources that keep both each one's distribution and the stated Pearson coefficients."""
+
+import math
+from functools import lru_cache
+from itertools import combinations
+
+import numpy as np
+
+from uncertainty.budget import MonteCarlo
+from uncertainty.correlation import CorrelatedGroup, is_possible, lower_factor
+from uncertainty.distributions import Distribution, Floats, Normal, Resampled, StudentT
+
+_REACH, _STEPS = 8.0, 8192
+_SCORES = np.linspace(-_REACH, _REACH, _STEPS + 1)
+_WEIGHTS = np.exp(-(_SCORES**2) / 2) / np.sum(np.exp(-(_SCORES**2) / 2))
+_TERMS = 200
+
+
+@lru_cache(maxsize=512)
+def _table(draws: Distribution) -> Floats:
+    with np.errstate(all="ignore"):
+        return draws.at_scores(_SCORES)
+
+
+def _from_scores(draws: Distribution, z: Floats) -> Floats:
+    """Quantile functions are slow, so they are interpolated, to about one part in a million."""
+    if isinstance(draws, Normal | Resampled):
+        return draws.at_scores(z)
+    table = _table(draws)
+    position = np.clip((z + _REACH) * (_STEPS / 2 / _REACH), 0, _STEPS - 1e-6)
+    cell = position.astype(np.intp)
+    below = table[cell]
+    return np.asarray(below + (position - cell) * (table[cell + 1] - below))
+
+
+@lru_cache(maxsize=512)
+def _hermite(draws: Distribution) -> Floats:
+    """The standardised source as a series of Hermite polynomials of its normal score."""
+    centred = _table(draws) - np.sum(_WEIGHTS * _table(draws))
+    weighted = _WEIGHTS * centred / math.sqrt(np.sum(_WEIGHTS * centred**2))
+    coefficients = np.zeros(_TERMS)
+    previous, current = np.ones_like(_SCORES), _SCORES
+    for k in range(1, _TERMS):
+        coefficients[k] = np.sum(weighted * current)
+        previous, current = current, (_SCORES * current - math.sqrt(k) * previous) / math.sqrt(k + 1)
+    return coefficients / math.sqrt(np.sum(coefficients**2))
+
+
+@lru_cache(maxsize=65536)
+def _score_correlation(first: Distribution, second: Distribution, r: float) -> float | None:
+    """The ρ between normal scores that gives Pearson's r between the sources, or None if none does.
+
+    By Mehler's formula r = Σ aₖbₖρᵏ, with a and b the two Hermite series, and r rises with ρ.
+    """
+    both_normal = isinstance(first, Normal) and isinstance(second, Normal)
+    if r == 0 or both_normal or math.isinf(first.sd + second.sd):  # without a variance there is no r to match
+        return r
+    from scipy.optimize import brentq
+
+    series, powers = _hermite(first) * _hermite(second), np.arange(_TERMS)
+
+    def gap(rho: float) -> float:
+        return float(np.sum(series * rho**powers)) - r
+
+    end = math.copysign(1.0, r)
+    if gap(end) * end <= 1e-9:
+        return end if abs(gap(end)) < 1e-6 else None
+    return round(brentq(gap, -1.0, 1.0) if gap(-end) * end < 0 else r, 12)
+
+
+class JointSampler:
+    """A Gaussian copula; a multivariate t for simultaneous readings; or, failing both, a linear blend."""
+
+    def __init__(self, group: CorrelatedGroup, settings: MonteCarlo) -> None:
+        self.members = group.members
+        self.shared_dof = settings.copula_dof
+        self.blended = False
+        self.multivariate_t = group.simultaneous and isinstance(self.members[0].draws, StudentT)
+        matrix = group.matrix.copy()
+        if self.multivariate_t:
+            self.shared_dof = self.members[0].dof
+        elif settings.copula == "matched":
+            for (i, a), (j, b) in combinations(enumerate(self.members), 2):
+                rho = _score_correlation(a.draws, b.draws, float(group.matrix[i, j]))
+                matrix[i, j] = matrix[j, i] = math.nan if rho is None else rho
+            self.blended = bool(np.isnan(matrix).any()) or not is_possible(matrix)
+        self.factor = lower_factor(group.matrix if self.blended else matrix)
+        # Each column of the factor is drawn with the shape of the member that it weighs most.
+        self.leaders = [self.members[int(np.argmax(np.abs(column).round(12)))] for column in self.factor.T]
+
+    def _mixed(self, independent: Floats) -> Floats:
+        # A small matrix product is not worth BLAS, which would start threads of its own.
+        if len(self.members) <= 16:
+            return np.asarray(np.einsum("ij,jk->ik", self.factor, independent))
+        return self.factor @ independent
+
+    def draw(self, generator: np.random.Generator, size: int) -> list[Floats]:
+        """The departures of each member from its estimate."""
+        independent = np.empty((len(self.members), size))
+        if self.blended:
+            for leader, row in zip(self.leaders, independent, strict=True):
+                leader.draws.fill(generator, row)
+                row /= _spread(leader.draws, leader.u)
+            rows = self._mixed(independent)
+            return [
+                row * _spread(member.draws, member.u) for member, row in zip(self.members, rows, strict=True)
+            ]
+        scores = self._mixed(generator.standard_normal(out=independent))
+        if self.shared_dof:
+            scores /= np.sqrt(generator.chisquare(self.shared_dof, size) / self.shared_dof)
+            if self.multivariate_t:
+                return [member.u * row for member, row in zip(self.members, scores, strict=True)]
+            from scipy.special import ndtri, stdtr
+
+            scores = -np.sign(scores) * ndtri(stdtr(self.shared_dof, -np.abs(scores)))
+        return [_from_scores(member.draws, row) for member, row in zip(self.members, scores, strict=True)]
+
+
+def _spread(draws: Distribution, u: float) -> float:
+    return u if math.isinf(draws.sd) else draws.sd

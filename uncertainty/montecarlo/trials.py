@@ -1,0 +1,88 @@
+"""Runs a model on blocks of draws that fit the processor's cache, reusing a few buffers."""
+
+import math
+from collections import defaultdict
+
+import numpy as np
+
+from uncertainty.distributions import Distribution, Floats, Normal
+from uncertainty.gum import Propagation
+from uncertainty.montecarlo.joint import JointSampler
+from uncertainty.operations import OPERATIONS
+
+
+class TrialRunner:
+    """It holds no state between calls, so threads can share it."""
+
+    def __init__(self, propagation: Propagation) -> None:
+        program, varies = propagation.program, propagation.varies
+        self.program, self.values = program, propagation.values
+        self.ends = list(program.outputs.values())
+        self.steps = [index for index in program.leading_to(*self.ends) if varies[index]]
+        self.joint = [JointSampler(group, propagation.budget.monte_carlo) for group in propagation.groups]
+        self.independent: dict[str, list[Distribution]] = {}
+        for name in propagation.uncertain:
+            components = propagation.quantities[name].components
+            alone = [c.draws for c in components if c.u and c not in propagation.correlated]
+            # Independent normal sources of one input sum to one normal, which is one draw.
+            normal = math.hypot(*(draws.scale for draws in alone if isinstance(draws, Normal)))
+            others = [draws for draws in alone if not isinstance(draws, Normal)]
+            self.independent[name] = [Normal(normal), *others] if normal else others
+        self.slots, self.slot_count = self._allocate()
+        crowded = self.slot_count + 3 * len(propagation.correlated) > 100
+        self.block = 2_500 if crowded else 25_000
+
+    def _allocate(self) -> tuple[dict[int, int], int]:
+        """Give each step a buffer, taking back those whose step will not be read again."""
+        last_read = {operand: index for index in self.steps for operand in self.program.steps[index].operands}
+        slots: dict[int, int] = {}
+        free: list[int] = []
+        count = 0
+        for index in self.steps:
+            for operand in dict.fromkeys(self.program.steps[index].operands):
+                if operand in slots and last_read[operand] == index and operand not in self.ends:
+                    free.append(slots[operand])
+            if not free:
+                free.append(count)
+                count += 1
+            slots[index] = free.pop()
+        return slots, count
+
+    def workspace(self) -> Floats:
+        return np.empty((self.slot_count + 1, self.block))
+
+    def fill(self, generator: np.random.Generator, workspace: Floats, out: Floats) -> None:
+        """Fill one row of `out` for each output with its departures from the GUM estimate."""
+        for start in range(0, out.shape[1], self.block):
+            size = min(self.block, out.shape[1] - start)
+            buffers = list(workspace[:, :size])
+            self._run_block(generator, buffers)
+            for row, end in zip(out[:, start : start + size], self.ends, strict=True):
+                if end in self.slots:
+                    np.subtract(buffers[self.slots[end]], self.values[end], out=row)
+                else:
+                    row.fill(0.0)
+
+    def _run_block(self, generator: np.random.Generator, buffers: list[Floats]) -> None:
+        spare = buffers[-1]
+        correlated: dict[str, list[Floats]] = defaultdict(list)
+        for sampler in self.joint:
+            for member, departures in zip(sampler.members, sampler.draw(generator, spare.size), strict=True):
+                correlated[member.input].append(departures)
+        for index in self.steps:
+            operation, operands, name, _ = self.program.steps[index]
+            out = buffers[self.slots[index]]
+            if operands:
+                arguments = [buffers[self.slots[i]] if i in self.slots else self.values[i] for i in operands]
+                OPERATIONS[operation].on_arrays(*arguments, out=out)
+                continue
+            if not self.independent[name]:
+                out.fill(0.0)
+            for number, draws in enumerate(self.independent[name]):
+                draws.fill(generator, spare if number else out)
+                if number:
+                    out += spare
+            for departures in correlated[name]:
+                out += departures
+            if self.values[index]:
+                out += self.values[index]
