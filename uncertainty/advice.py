@@ -39,8 +39,8 @@ _TEMPLATES = {
         "Let the instrument settle, space the readings out, or average them in groups."
     ),
     "few_readings": gettext_noop(
-        "'%(name)s' rests on only %(count)s readings or groups, so its uncertainty is poorly known, and drawn as t it "
-        "has no standard deviation. Take more, or use a pooled_sd from earlier work."
+        "'%(name)s' rests on only %(count)s readings or groups, so its uncertainty is poorly known, and "
+        "drawn as t it has no standard deviation. Take more, or use a pooled_sd from earlier work."
     ),
     "no_variance": gettext_noop(
         "%(name)s is a t distribution with 2 degrees of freedom or fewer, so Monte Carlo gives an interval "

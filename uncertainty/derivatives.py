@@ -1,4 +1,4 @@
-"""Exact derivatives of a program, by automatic differentiation. The cost grows with its length, not its square."""
+"""Exact derivatives of a program, by automatic differentiation."""
 
 import math
 import sys

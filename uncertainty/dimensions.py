@@ -1,6 +1,7 @@
 """Arithmetic on terms that have units: it checks dimensions and writes the conversions into the program."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -22,8 +23,9 @@ class Term:
     # It joins different units of one kind, so a plain number beside it could be in either.
     mixed: bool = False
     has_pi: bool = False
-    # The temperature scales that have entered it.
+    # The temperature scales that have entered it, and the one whose zero it counts from.
     scales: frozenset[str] = frozenset()
+    scale: str | None = None
     # How many temperatures on a scale it adds and subtracts. If as many, it is a difference.
     added: float = 0.0
     subtracted: float = 0.0
@@ -38,10 +40,6 @@ class Term:
     def has_zero(self) -> bool:
         """Whether its value depends on where a temperature scale starts."""
         return not math.isclose(self.added, self.subtracted)
-
-    @property
-    def scale(self) -> str | None:
-        return min(self.scales - {"K"} or self.scales, default=None)
 
     def describe(self) -> Message:
         names = excerpt(", ".join(self.names)) or "…"
@@ -62,8 +60,17 @@ def mixed_scales(first: str, second: str) -> BudgetError:
     )
 
 
+def _unclear(name: str, beside: Term) -> BudgetError:
+    return refusal(
+        gettext_noop("The unit of %(name)s beside %(term)s is unclear. Make it an input with a unit."),
+        name=name,
+        term=beside.describe(),
+    )
+
+
 class Algebra:
-    def __init__(self) -> None:
+    def __init__(self, written_units: Iterable[str]) -> None:
+        self.written_units = {Unit(parse_unit(text).powers) for text in written_units}
         self.writer = ProgramWriter()
         self.cautions: list[Caution] = []
 
@@ -74,7 +81,7 @@ class Algebra:
         unit = parse_unit(written_unit)
         term = Term(self.writer.input(name), Unit(unit.powers), (name,))
         if unit.scale:
-            return replace(term, scales=frozenset([unit.scale]), added=1.0)
+            return replace(term, scales=frozenset([unit.scale]), scale=unit.scale, added=1.0)
         in_kelvin = unit.dimension == TEMPERATURE and not is_difference(written_unit)
         return replace(term, kelvins=(name,)) if in_kelvin else term
 
@@ -86,7 +93,7 @@ class Algebra:
         if {"°C", "°F"} <= scales:
             raise mixed_scales("°C", "°F")
         names = tuple(dict.fromkeys(a.names + b.names))[:4]
-        return Term(step, unit, names, a.mixed or b.mixed, a.has_pi or b.has_pi, scales)
+        return Term(step, unit, names, a.mixed or b.mixed, a.has_pi or b.has_pi, scales, a.scale or b.scale)
 
     def pure(self, term: Term, function: str) -> Term:
         if term.unit.dimension:
@@ -101,65 +108,71 @@ class Algebra:
         step = self.writer.apply("neg", term.step)
         return replace(term, step=step, added=term.subtracted, subtracted=term.added)
 
-    def _unit_for_number(self, number: Term, other: Term) -> Unit:
+    def _unit_for_number(self, number: Term, other: Term, *, subtracted: bool = False) -> Unit:
         """The unit of a plain number beside a quantity: the 20 of t − 20, or the 1 of 1 + α·ΔT."""
         value, unit = self.writer.value_of(number.step), other.unit
         if value == 0 or not unit.powers:
             return unit
+        single = len(unit.powers) == 1 and unit.powers[0][1] > 0
+        familiar = single or unit in self.written_units
         if unit.dimension:
-            clear = not other.mixed and unit.simplified() == unit
-        elif unit.is_angle:
+            clear = not other.mixed and (familiar or unit.factor == 1)
+        elif unit.is_angle and single:
             clear = not other.mixed and (unit.factor == 1 or not number.has_pi)
-        elif len(unit.powers) > 1 or abs(value or 0) == 1 or unit.factor == 1:
-            return unit if unit.factor == 1 else PURE
-        else:
+        elif unit.factor == 1:
+            return unit
+        elif not familiar or (value == 1 and not subtracted):
+            return PURE
+        else:  # the 50 of η − 50, with η in percent
             clear = False
         if not clear:
-            raise refusal(
-                gettext_noop(
-                    "The unit of %(number)s beside %(term)s is unclear. Make it an input with a unit."
-                ),
-                number=value or 0.0,
-                term=other.describe(),
-            )
+            raise _unclear(f"{value:g}", other)
         return unit
 
     def alike(self, operation: str, a: Term, b: Term) -> Term:
         """An operation whose operands share a unit: add, sub, min, max and atan2."""
-        has_number = a.is_number != b.is_number
-        if a.is_number and has_number:
+        if a.is_number and not b.is_number:
             a = replace(a, unit=self._unit_for_number(a, b))
-        elif has_number:
-            b = replace(b, unit=self._unit_for_number(b, a))
+        elif b.is_number and not a.is_number:
+            b = replace(b, unit=self._unit_for_number(b, a, subtracted=operation == "sub"))
         if a.unit.dimension != b.unit.dimension:
             raise refusal(
                 gettext_noop("%(first)s and %(second)s are not of the same kind. Check their units."),
                 first=a.describe(),
                 second=b.describe(),
             )
+        for angle, bare in ((a, b), (b, a)):
+            is_input = self.writer.steps[bare.step].operation == "input"
+            if angle.unit.is_angle and angle.unit.factor != 1 and is_input and not bare.unit.powers:
+                raise _unclear(bare.names[0], angle)
         unit = b.unit if (b.has_zero and not a.has_zero) or not b.unit.powers else a.unit
-        term = self.joined(
-            self.writer.apply(operation, self.in_unit(a, unit), self.in_unit(b, unit)), unit, a, b
-        )
-        on_scale = unit.dimension == TEMPERATURE and (a.has_zero or b.has_zero)
-        term = replace(
-            term, mixed=term.mixed or (a.unit.factor != b.unit.factor and not on_scale and bool(unit.powers))
-        )
-        if unit.dimension != TEMPERATURE:
-            return term
+        step = self.writer.apply(operation, self.in_unit(a, unit), self.in_unit(b, unit))
+        term = self.joined(step, unit, a, b)
+        if unit.dimension == TEMPERATURE:
+            term = self._with_zeros(operation, term, a, b)
+        differ = a.unit.factor != b.unit.factor and bool(unit.powers)
+        return replace(term, mixed=True) if differ and not term.has_zero else term
+
+    def _with_zeros(self, operation: str, term: Term, a: Term, b: Term) -> Term:
+        """Follow the zeros of temperature scales through a sum."""
         if a.has_zero and b.has_zero and a.scale != b.scale:
             raise mixed_scales(a.scale or "K", b.scale or "K")
-        for celsius, kelvin in ((a, b), (b, a)):
-            if celsius.has_zero and celsius.scale != "K":
-                self.doubt_kelvins(kelvin, celsius.scale or "")
+        for on_scale, other in ((a, b), (b, a)):
+            if on_scale.has_zero and on_scale.scale != "K":
+                self.doubt_kelvins(other, on_scale.scale or "")
+        term = replace(term, scale=(b.scale if b.has_zero else a.scale) or b.scale)
         if operation not in ("add", "sub"):
             return replace(term, added=max(a.added, b.added), subtracted=max(a.subtracted, b.subtracted))
-        if has_number:  # the number may be a reference temperature or the very offset of the scale
-            return term
-        plus, minus = (b.added, b.subtracted) if operation == "add" else (b.subtracted, b.added)
+        sign = 1 if operation == "add" else -1
+        plus, minus = (b.added, b.subtracted)[::sign]
+        added, subtracted = a.added + plus, a.subtracted + minus
+        number = (self.writer.value_of(a.step) or 0) + sign * (self.writer.value_of(b.step) or 0)
+        # A number takes the zero away if it is a reference (t − 20) or the offset itself (t + 273.15).
+        if number * (added - subtracted) < 0 or abs(number) >= 273:
+            added = subtracted = 0.0
         # The difference of two absolute temperatures is no longer one.
-        kelvins = () if operation == "sub" and a.kelvins and b.kelvins else a.kelvins + b.kelvins
-        return replace(term, added=a.added + plus, subtracted=a.subtracted + minus, kelvins=kelvins[:10])
+        kelvins = () if sign < 0 and a.kelvins and b.kelvins else a.kelvins + b.kelvins
+        return replace(term, added=added, subtracted=subtracted, kelvins=kelvins[:10])
 
     def doubt_kelvins(self, term: Term, scale: str) -> None:
         for name in term.kelvins:
@@ -186,13 +199,15 @@ class Algebra:
         added, subtracted = temperature.added * weight, temperature.subtracted * weight
         if (factor or 0) < 0:
             added, subtracted = subtracted, added
-        return replace(term, added=added, subtracted=subtracted)
+        kelvins = a.kelvins if b.is_number else b.kelvins if a.is_number and not dividing else ()
+        scale = temperature.scale or other.scale
+        return replace(term, scale=scale, added=added, subtracted=subtracted, kelvins=kelvins)
 
     def _doubt_divisor(self, term: Term) -> None:
         if term.has_zero and term.scale != "K":
             message = say(
                 gettext_noop(
-                    "Model line %(line)s divides by a temperature in %(scale)s (%(names)s), as it is written. "
+                    "Model line %(line)s divides by a temperature in %(scale)s (%(names)s), as written. "
                     "If the absolute temperature is meant, use kelvin()."
                 ),
                 line=self.writer.line,
@@ -235,7 +250,8 @@ class Algebra:
 
     def on_scale(self, function: str, term: Term) -> Term:
         """kelvin(), celsius() and fahrenheit(): the only places where an offset enters."""
-        if term.unit.dimension != TEMPERATURE or not (term.scales or term.kelvins):
+        marked = not (term.scale or term.kelvins) and self.writer.steps[term.step].operation == "input"
+        if term.unit.dimension != TEMPERATURE or marked:
             raise refusal(
                 gettext_noop("%(function)s() converts a temperature in °C, °F or K, not %(term)s."),
                 function=function,
@@ -243,6 +259,8 @@ class Algebra:
             )
         scale = next(scale for scale, name in CONVERTERS.items() if name == function)
         unit = Unit(parse_unit(scale).powers)
-        offset = (ZEROS[term.scale or "K"] - ZEROS[scale]) / unit.factor
+        # In T + (t1 − t2) the zero is that of the kelvin input, since the other two cancel.
+        source = term.scale if term.scale and (term.has_zero or not term.kelvins) else "K"
+        offset = (ZEROS[source] - ZEROS[scale]) / unit.factor
         step = self.writer.apply("add", self.in_unit(term, unit), self.writer.constant(float(offset)))
-        return Term(step, unit, term.names, scales=frozenset([scale]), added=1.0)
+        return Term(step, unit, term.names, scales=frozenset([scale]), scale=scale, added=1.0)

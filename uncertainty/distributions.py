@@ -51,7 +51,7 @@ class Distribution(ABC):
         from scipy.special import ndtr
 
         law, tail = self.law, ndtr(-np.abs(z))
-        return np.where(z < 0, law.ppf(tail), law.isf(tail))
+        return np.asarray(np.where(z < 0, law.ppf(tail), law.isf(tail)))
 
 
 @dataclass(frozen=True)

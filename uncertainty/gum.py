@@ -163,8 +163,8 @@ class Propagation:
                 with about_input(name):
                     raise refusal(
                         gettext_noop(
-                            "At its estimate the sensitivity of '%(output)s' is infinite, so the GUM gives no "
-                            "uncertainty. Check the estimate, or set coverage.method to 'monte_carlo'."
+                            "At its estimate the sensitivity of '%(output)s' is infinite, so the GUM gives "
+                            "no uncertainty. Check the estimate, or set coverage.method to 'monte_carlo'."
                         ),
                         output=excerpt(output),
                     )

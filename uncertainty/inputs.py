@@ -69,7 +69,8 @@ def _resolve(name: str, given: Input, as_t: bool) -> Quantity:
             if len(given.readings) < 2:
                 raise refusal(
                     gettext_noop(
-                        "Fewer than two readings show no scatter. Take more, or give a value with a pooled_sd."
+                        "Fewer than two readings show no scatter. "
+                        "Take more, or give a value with a pooled_sd."
                     )
                 )
             sample = Sample.of(given.readings)

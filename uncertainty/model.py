@@ -79,7 +79,7 @@ def _weighted_sum(inputs: Units, outputs: Units, measured: Mapping[str, float | 
 
 class _Compiler(Algebra):
     def __init__(self, inputs: Units) -> None:
-        super().__init__()
+        super().__init__(unit for _, unit in inputs)
         self.written = {canonical(name): (name, unit) for name, unit in inputs}
         self.defined: dict[str, Term] = {}
         if len(self.written) < len(inputs):
@@ -150,7 +150,7 @@ class _Compiler(Algebra):
     def output(self, name: str, written: str, equation: Equation) -> int:
         """The step that gives an output in its unit."""
         term, unit = self.defined[equation.name], parse_unit(written)
-        if unit.dimension and not any(text for _, text in self.written.values()):
+        if unit.dimension and self.written_units == {Unit()}:
             return term.step  # where no input has a unit, the output's is only a label
         if term.unit.dimension != unit.dimension:
             raise refusal(
@@ -164,12 +164,23 @@ class _Compiler(Algebra):
         by_hand = 180 in numbers if unit.is_angle else unit.has(RATIOS) and float(1 / unit.factor) in numbers
         if by_hand and unit.factor != term.unit.factor:
             self.doubt_scaling(written, name)
+        elif unit.factor != 1 and self.written_units == {Unit()}:
+            message = say(
+                gettext_noop(
+                    "No input has a unit, so '%(name)s' is taken as a pure number and multiplied by "
+                    "%(factor)s to be in %(unit)s. If its inputs are already in that unit, say so."
+                ),
+                name=name,
+                factor=float(1 / unit.factor),
+                unit=written,
+            )
+            self.cautions.append(Caution("unit_assumed", message, name))
         return self.in_unit(term, unit)
 
     def _keep_zero(self, name: str, term: Term, unit: Unit) -> None:
         """Never let the unit of an output add or drop the offset of a temperature scale."""
         scale = unit.scale or "K"
-        if unit.scale and not term.scales:
+        if unit.scale and not term.has_zero:
             self.doubt_kelvins(term, scale)
         if term.scale in (None, scale):
             return

@@ -56,7 +56,8 @@ def statement(name: str, reported: Reported, unit: str | None) -> str:
     value = reported.value.replace("-", "−")
     if reported.interval:
         ends = ", ".join(reported.interval).replace("-", "−")
-        return f"{name} = {_with_unit(value, unit)}, {_with_unit(f'[{ends}]', unit)}, p ≈ {reported.probability} %"
+        interval = _with_unit(f"[{ends}]", unit)
+        return f"{name} = {_with_unit(value, unit)}, {interval}, p ≈ {reported.probability} %"
     figures = f"{value} ± {reported.U}"
     figures = _with_unit(f"({figures})", unit) if unit and unit != "1" else figures
     return f"{name} = {figures}, k = {reported.k}, p ≈ {reported.probability} %"

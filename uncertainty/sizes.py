@@ -69,7 +69,7 @@ def _read(text: str, unit: str) -> tuple[Fraction, Fraction, bool]:
             else:
                 fixed += number * abs(_in_unit(*_quantity(base[0], text), own, text))
         elif is_share and written is not None:
-            if own.has((*RATIOS, "%RH")) and len(own.powers) == 1:
+            if _reads_two_ways(written, own):
                 raise refusal(
                     gettext_noop(
                         "'%(size)s' could be a size in %(unit)s or a share of the estimate. Write a plain "
@@ -87,6 +87,12 @@ def _read(text: str, unit: str) -> tuple[Fraction, Fraction, bool]:
 def _is_share(written: Unit, amount: str, own: Unit) -> bool:
     """Percent and ppm are shares; so is µV/V, unless the input is itself such a ratio."""
     return written.has(RATIOS) or ("/" in amount and bool(own.dimension))
+
+
+def _reads_two_ways(written: Unit, own: Unit) -> bool:
+    """2 % beside a value in % or %RH, or 2 ppm beside one in µm/m, could be the size itself."""
+    is_ratio = bool(own.powers) and not own.dimension and not own.is_angle
+    return (own.has((*RATIOS, "%RH")) and len(own.powers) == 1) or (is_ratio and not written.has(["%"]))
 
 
 def _quantity(part: str, text: str) -> tuple[Fraction, Unit | None]:

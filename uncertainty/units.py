@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections import Counter
+from collections.abc import Container
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -99,7 +99,7 @@ class Unit:
     def counts_cycles(self) -> bool:
         return any(_symbol(symbol).counts_cycles for symbol, _ in self.powers)
 
-    def has(self, symbols: Any) -> bool:
+    def has(self, symbols: Container[str]) -> bool:
         return any(symbol in symbols for symbol, _ in self.powers)
 
     def simplified(self) -> "Unit":
@@ -175,8 +175,8 @@ def _symbol(symbol: str) -> _Symbol:
             ),
             unit=excerpt(symbol),
         )
-    dimension = _collect([(base, Fraction(power)) for base, power in one.dimensionality.items()])
-    angle = int(Counter(dict(one.unit_items()))["radian"])
+    dimension = _collect([(base, Fraction(str(power))) for base, power in one.dimensionality.items()])
+    angle = int(dict(one.unit_items()).get("radian", 0))
     return _Symbol(Fraction(one.magnitude), dimension, angle, name.endswith("hertz"))
 
 

@@ -121,7 +121,7 @@ class Simulation:
             u = output.u
         goal = numerical_tolerance(u, budget.monte_carlo.digits) / 5
         scatter = 2 * float(tally.batches.sd[0 if has_u else 2 :].max()) / math.sqrt(tally.batches.count)
-        return min(scatter / goal, 1e6) ** 2 if goal else 1.0
+        return min(scatter / goal, 1e6) ** 2 if goal and u > output.noise else 1.0
 
     def result(self) -> Result:
         """The full result, from the chunks merged so far. With none it is the GUM's alone."""

@@ -1,0 +1,119 @@
+"""An evaluated budget as a table and a few lines."""
+
+from collections.abc import Iterator
+
+from rich.console import RenderableType
+from rich.text import Text
+
+from traza.terminal.layout import beside, figure, table, warnings
+from uncertainty.results import BudgetLine, Decision, MonteCarloResult, OutputResult, Result, Validation
+from uncertainty.rounding import to_place
+
+_METHODS = {
+    "normal": "normal distribution",
+    "t": "Student t",
+    "fixed": "fixed",
+    "rectangular": "one dominant rectangle",
+    "trapezoidal": "two dominant rectangles",
+    "convolution": "convolution",
+    "monte_carlo": "Monte Carlo",
+}
+
+
+def _dof(dof: float | None) -> str:
+    return "∞" if dof is None else figure(dof) if dof > 1e6 else to_place(dof, -1).removesuffix(".0")
+
+
+def _percent(fraction: float, place: int = -1) -> str:
+    return f"{to_place(100 * fraction, place)} %"
+
+
+def _row(line: BudgetLine, first_of_input: bool, input_u: float) -> list[str]:
+    return [
+        (f"{line.input} ({line.unit})" if line.unit else line.input) if first_of_input else "",
+        "" if line.source == line.input else line.source,
+        f"{line.type}, {line.distribution.replace('_', ' ')}",
+        beside(line.value, input_u) if first_of_input else "",
+        figure(line.u),
+        _dof(line.dof),
+        figure(line.sensitivity, 4),
+        figure(line.contribution),
+        _percent(line.share),
+    ]
+
+
+def _simulation(simulated: MonteCarloResult, output: OutputResult) -> Iterator[str]:
+    spread = simulated.u or (simulated.symmetric[1] - simulated.symmetric[0]) / 4
+    trials = f"{simulated.trials:,}".replace(",", " ")
+    yield f"Monte Carlo  {trials} trials, seed {simulated.seed}"
+    yield f"             mean {beside(simulated.mean, spread)}, u = {figure(simulated.u)}"
+    for kind, (low, high) in (("symmetric", simulated.symmetric), ("shortest", simulated.shortest)):
+        yield f"             {kind} interval [{beside(low, spread)}, {beside(high, spread)}]"
+    if output.validation:
+        yield from _validation(output.validation, output.gum.U)
+
+
+def _validation(validation: Validation, U: float) -> Iterator[str]:
+    verdict = "the GUM interval is validated" if validation.validated else "the GUM interval is not validated"
+    if not validation.validated and validation.excess is not None and U:
+        gap = max(validation.d_low, validation.d_high) / U
+        verdict += (
+            f": Monte Carlo reaches {_percent(validation.excess)} of U outside it"
+            if validation.excess
+            else f": it errs on the safe side, by {_percent(gap)} of U"
+        )
+    yield f"Validation   {verdict}"
+    yield (
+        f"             δ = {figure(validation.tolerance, 1)}, d_low = {figure(validation.d_low, 2)}, "
+        f"d_high = {figure(validation.d_high, 2)}, En = {figure(validation.En, 2)}"
+    )
+
+
+def _decision(decision: Decision, U: float) -> Iterator[str]:
+    accepted = "nothing can be accepted"
+    if decision.acceptance:
+        low, high = decision.acceptance
+        accepted = (
+            f"accepts {'−∞' if low is None else beside(low, U)} to {'∞' if high is None else beside(high, U)}"
+        )
+    yield f"Decision     {decision.verdict.replace('_', ' ')} (rule {decision.rule}, {accepted})"
+    ratio = "" if decision.tur is None else f", TUR {figure(decision.tur)}"
+    yield f"             probability of conformance {_percent(decision.conformance_probability)}{ratio}"
+    if decision.consumer_risk is not None and decision.producer_risk is not None:
+        consumer, producer = (figure(100 * risk) for risk in (decision.consumer_risk, decision.producer_risk))
+        yield f"             consumer's risk {consumer} %, producer's risk {producer} %"
+
+
+def _summary(output: OutputResult) -> Iterator[str]:
+    unit = f" {output.unit}" if output.unit else ""
+    yield f"Combined     u = {figure(output.u, 4)}{unit}, ν = {_dof(output.dof)}, {output.reported.concise}"
+    relative = f" ({output.reported.relative_U} %)" if output.reported.relative_U else ""
+    method = _METHODS[output.coverage_method]
+    yield f"Expanded     U = {figure(output.U, 4)}{unit}{relative}, k = {output.reported.k} ({method})"
+    if output.floored:
+        yield f"             raised to minimum_U from {figure(output.U_calculated, 4)}{unit}"
+    if output.monte_carlo:
+        yield from _simulation(output.monte_carlo, output)
+    if output.decision:
+        yield from _decision(output.decision, output.U)
+
+
+def describe(result: Result) -> Iterator[RenderableType]:
+    if result.title:
+        yield Text(result.title, style="bold")
+    for output in result.outputs.values():
+        lines = output.budget
+        rows = (
+            _row(line, index == 0 or lines[index - 1].input != line.input, result.inputs[line.input].u)
+            for index, line in enumerate(lines)
+        )
+        yield table(["Input", "Source", "Type"], ["Estimate", "u", "ν", "c", "c·u", "Share"], rows)
+        yield Text(output.statement, style="bold")
+        yield Text("\n".join(_summary(output)))
+    if result.correlations:
+        names = list(result.outputs)
+        cells = (
+            [a, *("1" if a == b else figure(row[b]) for b in names)] for a, row in result.correlations.items()
+        )
+        yield table(["Correlation"], names, cells)
+    yield from warnings(result.warnings)

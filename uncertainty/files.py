@@ -1,0 +1,153 @@
+"""Budgets and fits as files. The format is judged by the content, never by the name."""
+
+import codecs
+import json
+import re
+import tomllib
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from uncertainty import limits
+from uncertainty.budget import Budget
+from uncertainty.curves import Fit
+from uncertainty.messages import BudgetError, excerpt, gettext_noop, refusal
+from uncertainty.nist.reading import is_nist, read_nist
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+_WHOLE_NUMBERS = re.compile(r"\[([-0-9,\s]*)\]")
+_TYPOGRAPHY = str.maketrans({"“": '"', "”": '"', "„": '"', "‘": "'", "’": "'", "−": "-"})
+
+
+def decode(content: bytes) -> str:
+    """Text as editors save it: UTF-8, UTF-16 or Windows-1252, with any line ends."""
+    if len(content) > limits.FILE_BYTES:
+        raise refusal(
+            gettext_noop("The file is larger than %(limit)s MB. Check that it is the right one."),
+            limit=limits.FILE_BYTES // 2**20,
+        )
+    encodings = [encoding for mark, encoding in _MARKS if content.startswith(mark)][:1]
+    if not encodings and b"\0" in content[:2]:
+        encodings = ["utf-16-be" if content[0] == 0 else "utf-16-le"]
+    for encoding in encodings or ["utf-8", "cp1252"]:
+        try:
+            text = content.decode(encoding).replace("\ufeff", "").rstrip("\0\x1a")
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return re.sub(r"[\u00a0\u202f\u2009]", " ", re.sub(r"\r+\n|\r", "\n", text))
+    raise refusal(gettext_noop("The file is not text. Save it as TOML or JSON, in UTF-8."))
+
+
+def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    table = dict(pairs)
+    if len(table) < len(pairs):
+        [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
+        raise refusal(gettext_noop("The key '%(key)s' is given twice. Keep one."), key=excerpt(key))
+    return table
+
+
+def _refuse_decimal_commas(text: str) -> None:
+    """[99,81, 99,80] is well-formed, and would be read as four numbers."""
+    for match in _WHOLE_NUMBERS.finditer(text):
+        pieces = [piece.strip(",") for piece in match[1].split()]
+        if len(pieces) > 1 and max(piece.count(",") for piece in pieces) == 1:
+            raise refusal(
+                gettext_noop(
+                    "Line %(line)s: the commas in %(text)s may be decimal marks. Write decimal points, put "
+                    "each number in quotes, or put a space after every comma."
+                ),
+                line=text.count("\n", 0, match.start()) + 1,
+                text=excerpt(" ".join(match[0].split())),
+            )
+
+
+def _unreadable(text: str, is_json: bool, error: Exception) -> BudgetError:
+    lines, place = text.strip("\n").split("\n"), re.search(r"line (\d+)", str(error))
+    number = int(place[1]) if place else len(lines)
+    line = text.split("\n")[number - 1] if place else lines[-1]
+    if re.search(r"[=:]\s*-?\d+,\d", line):
+        template = gettext_noop(
+            "Line %(line)s, '%(text)s', is not valid %(format)s. "
+            "Write a decimal point, or put the number in quotes."
+        )
+    else:
+        template = gettext_noop(
+            "Line %(line)s, '%(text)s', is not valid %(format)s. "
+            "Check its quotes, commas and brackets (%(detail)s)."
+        )
+    detail = re.split(r" \(at |: line ", str(error))[0]
+    return refusal(
+        template,
+        line=number,
+        text=excerpt(line.strip()),
+        format="JSON" if is_json else "TOML",
+        detail=excerpt(detail),
+    )
+
+
+def parse_table(text: str) -> dict[str, Any]:
+    """The data in TOML or JSON text."""
+    if not text.strip():
+        raise refusal(gettext_noop("The file is empty. Check that it was saved."))
+    is_json = text.lstrip().startswith("{")
+    _refuse_decimal_commas(text)
+    errors = []
+    # A word processor's quotes and minus signs are mended only where the text fails without that.
+    for attempt in dict.fromkeys([text, text.translate(_TYPOGRAPHY)]):
+        try:
+            return dict(
+                json.loads(attempt, object_pairs_hook=_no_repeats) if is_json else tomllib.loads(attempt)
+            )
+        except BudgetError:
+            raise
+        except (ValueError, RecursionError) as error:
+            errors.append(error)
+    raise _unreadable(text, is_json, errors[-1])
+
+
+def _text_of(file: bytes | Path) -> str:
+    if isinstance(file, bytes):
+        return decode(file)
+    try:
+        with file.open("rb") as stream:
+            return decode(stream.read(limits.FILE_BYTES + 1))
+    except OSError as error:
+        raise refusal(
+            gettext_noop("The file cannot be opened: %(reason)s. Check its name."),
+            reason=error.strerror or "?",
+        ) from None
+
+
+def _without_example(data: dict[str, Any]) -> dict[str, Any]:
+    """The published figures that an example carries are no part of its budget or fit."""
+    return {key: value for key, value in data.items() if key != "example"}
+
+
+def read_budget(file: bytes | Path) -> Budget:
+    """Read TOML, JSON or a NIST Uncertainty Machine file. Raises BudgetError."""
+    text = _text_of(file)
+    if is_nist(text):
+        return read_nist(text)
+    data = _without_example(parse_table(text))
+    if "inputs" not in data and {"x", "y"} <= data.keys():
+        raise refusal(gettext_noop("This file holds a curve to fit, not a budget. Open it as a fit."))
+    return Budget.from_data(data)
+
+
+def read_fit(file: bytes | Path) -> Fit:
+    data = _without_example(parse_table(_text_of(file)))
+    if "inputs" in data:
+        raise refusal(gettext_noop("This file holds a budget, not a curve to fit. Evaluate it instead."))
+    return Fit.from_data(data)
+
+
+def to_toml(table: Budget | Fit) -> str:
+    return tomli_w.dumps(table.to_data(), multiline_strings=True)
