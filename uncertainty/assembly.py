@@ -143,7 +143,7 @@ class Analysis:
         value = figures.median if figures.mean is None else figures.mean
         u = gum.u if figures.u is None else figures.u
         reach, U = max(value - low, high - value), (high - low) / 2
-        # Lopsided is what would show after rounding. U is then the longer arm, so y ± U holds it all.
+        # Lopsided is what would show after rounding. U is then the longer arm, to cover the interval.
         lopsided = reach - U > max(numerical_tolerance(U, self.budget.rounding.digits), 0.01 * U)
         U = reach if lopsided else U
         return _Adopted(value, u, U / u if u else gum.k, U, simulated.cdf, (low, high) if lopsided else None)

@@ -39,7 +39,10 @@ class Fit(Table):
     y: Points
     # One for each point, or one for all.
     u_y: (
-        Annotated[list[Positive], BeforeValidator(lambda u: u if isinstance(u, list | tuple) else [u])] | None
+        Annotated[
+            list[Positive], BeforeValidator(lambda u: u if isinstance(u, list | tuple | np.ndarray) else [u])
+        ]
+        | None
     ) = None
     degree: Annotated[int | Literal["auto"], BeforeValidator(_degree)] = 1
     max_degree: Annotated[Whole, Field(ge=1, le=limits.FIT_DEGREE)] = 3

@@ -163,6 +163,8 @@ class Algebra:
         term = replace(term, scale=(b.scale if b.has_zero else a.scale) or b.scale)
         if operation not in ("add", "sub"):
             return replace(term, added=max(a.added, b.added), subtracted=max(a.subtracted, b.subtracted))
+        if a.scale != b.scale:  # a difference on one scale must not seem to cancel a zero of another
+            a, b = (x if x.has_zero else replace(x, added=0.0, subtracted=0.0) for x in (a, b))
         sign = 1 if operation == "add" else -1
         plus, minus = (b.added, b.subtracted)[::sign]
         added, subtracted = a.added + plus, a.subtracted + minus

@@ -28,6 +28,13 @@ def _fill_rectangular(generator: np.random.Generator, half_width: float, out: Fl
     out *= half_width / 2**31
 
 
+def _sines(generator: np.random.Generator, size: int) -> NDArray[np.float32]:
+    """Sines of uniform angles. Seven digits are plenty for a factor, and single precision is far faster."""
+    angles = generator.bit_generator.random_raw((size + 1) // 2).view(np.int32)[:size].astype(np.float32)
+    angles *= math.pi / 2**32
+    return np.sin(angles, out=angles)
+
+
 class Distribution(ABC):
     @property
     @abstractmethod
@@ -84,7 +91,12 @@ class StudentT(Distribution):
         return self.scale * math.sqrt(self.dof / (self.dof - 2)) if self.dof > 2 else math.inf
 
     def fill(self, generator: np.random.Generator, out: Floats) -> None:
-        np.multiply(generator.standard_t(self.dof, out.size), self.scale, out=out)
+        """Bailey's polar method, which is exact and needs no rejection: t = √(ν(e^(2E/ν) − 1))·sin θ."""
+        generator.standard_exponential(out=out)
+        out *= 2 / self.dof
+        np.sqrt(np.expm1(out, out=out), out=out)
+        out *= _sines(generator, out.size)
+        out *= self.scale * math.sqrt(self.dof)
 
     @property
     def law(self) -> Any:
@@ -124,8 +136,7 @@ class Arcsine(Distribution):
         return self.half_width / math.sqrt(2)
 
     def fill(self, generator: np.random.Generator, out: Floats) -> None:
-        _fill_rectangular(generator, math.pi / 2, out)
-        np.sin(out, out=out)
+        np.copyto(out, _sines(generator, out.size))
         out *= self.half_width
 
     @property

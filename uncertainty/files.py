@@ -41,7 +41,7 @@ def decode(content: bytes) -> str:
             text = content.decode(encoding).replace("\ufeff", "").rstrip("\0\x1a")
         except UnicodeDecodeError:
             continue
-        if "\0" not in text:
+        if not re.search(r"[\x00-\x08]", text):
             return re.sub(r"[\u00a0\u202f\u2009]", " ", re.sub(r"\r+\n|\r", "\n", text))
     raise refusal(gettext_noop("The file is not text. Save it as TOML or JSON, in UTF-8."))
 

@@ -17,13 +17,11 @@ from uncertainty.numbers import out_of_range, parse_decimal
 def _number(value: object) -> float:
     if isinstance(value, str):
         return float(parse_decimal(value))
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, float | Real | Decimal)
-        or str(value) in ("nan", "NaN")
-    ):
+    number = math.nan
+    if isinstance(value, float | Real | Decimal) and not isinstance(value, bool):
+        number = math.inf if isinstance(value, int) and value.bit_length() > 400 else float(value)
+    if math.isnan(number):
         raise refusal(gettext_noop("'%(text)s' is not a number. Give one number."), text=excerpt(value))
-    number = math.inf if isinstance(value, int) and value.bit_length() > 400 else float(value)
     if number and not limits.SMALLEST <= abs(number) <= limits.LARGEST:
         raise out_of_range(value)
     return number

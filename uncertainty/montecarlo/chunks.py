@@ -9,7 +9,7 @@ from uncertainty.assembly import Analysis
 from uncertainty.budget import Budget
 from uncertainty.distributions import Floats
 from uncertainty.messages import gettext_noop, refusal
-from uncertainty.montecarlo.sketch import Sketch
+from uncertainty.montecarlo.sketch import Grid, Sketch
 from uncertainty.montecarlo.summary import Moments, Summary, Tally
 from uncertainty.montecarlo.trials import TrialRunner
 
@@ -64,10 +64,9 @@ class Plan:
 
 
 def _defined(trials: Floats) -> Floats:
-    """Sort in place, and leave out the trials that have no value. NaN sorts last."""
-    trials.sort()
-    first, last = np.searchsorted(trials, [-_OVERFLOW, _OVERFLOW])
-    return trials[first:last]
+    """Without the trials that have no value."""
+    all_defined = trials.min() > -_OVERFLOW and trials.max() < _OVERFLOW
+    return trials if all_defined else trials[np.abs(trials) < _OVERFLOW]
 
 
 class _Counter:
@@ -75,27 +74,36 @@ class _Counter:
 
     def __init__(self, kind: str, probability: float, *, traced: bool) -> None:
         self.kind, self.probability = kind, probability
-        self.early = [10**power for power in range(1, 6)] if traced else []
+        self.early = [10**power for power in range(1, 5)] if traced else []
         self.moments = Moments.of(np.empty((1, 0)))
         self.sketch: Sketch | None = None
+        self.grid: Grid | None = None
         self.batches: list[Floats] = []
         self.trace: list[Floats] = []
 
     def count(self, trials: Floats) -> None:
         for size in self.early:
-            if size <= trials.size and (first := _defined(trials[:size].copy())).size > 1:
+            if size <= trials.size and (first := np.sort(_defined(trials[:size]))).size > 1:
                 moments = Moments.of(first[None])
                 self.trace.append(trace_row(size, moments, Sketch.of(first), self.kind, self.probability))
-        self.early = []
-        ordered = _defined(trials)
-        if not ordered.size:
+        traced, self.early = bool(self.early), []
+        defined = _defined(trials)
+        if not defined.size:
             return
-        moments = Moments.of(ordered[None])
+        moments = Moments.of(defined[None])
         self.moments = self.moments.merged(moments)
-        sketch = Sketch.of(ordered, self.sketch.knots if self.sketch else None)
-        self.sketch = self.sketch.merged(sketch) if self.sketch else sketch
+        if self.sketch is None:
+            defined.sort()
+            self.sketch = sketch = Sketch.of(defined)
+            self.grid = Grid.suited_to(defined)
+        else:
+            knots = self.sketch.knots
+            sketch = self.grid.count(defined, knots) if self.grid else Sketch.of(np.sort(defined), knots)
+            self.sketch = self.sketch.merged(sketch)
         if trials.size == BATCH:
-            self.batches.append(trace_row(BATCH, moments, sketch, self.kind, self.probability)[1:])
+            row = trace_row(BATCH, moments, sketch, self.kind, self.probability)
+            self.batches.append(row[1:])
+            self.trace += [row] if traced else []
 
     def tally(self) -> Tally:
         batches = Moments.of(np.reshape(self.batches, (-1, 4)).T)

@@ -33,17 +33,22 @@ def _from_scores(draws: Distribution, z: Floats) -> Floats:
     return np.asarray(below + (position - cell) * (table[cell + 1] - below))
 
 
+def _standardised(draws: Distribution) -> Floats:
+    centred = _table(draws) - np.sum(_WEIGHTS * _table(draws))
+    centred /= np.abs(centred).max() or 1.0
+    return np.asarray(centred / (math.sqrt(np.sum(_WEIGHTS * centred**2)) or 1.0))
+
+
 @lru_cache(maxsize=512)
 def _hermite(draws: Distribution) -> Floats:
     """The standardised source as a series of Hermite polynomials of its normal score."""
-    centred = _table(draws) - np.sum(_WEIGHTS * _table(draws))
-    weighted = _WEIGHTS * centred / math.sqrt(np.sum(_WEIGHTS * centred**2))
+    weighted = _WEIGHTS * _standardised(draws)
     coefficients = np.zeros(_TERMS)
     previous, current = np.ones_like(_SCORES), _SCORES
     for k in range(1, _TERMS):
         coefficients[k] = np.sum(weighted * current)
         previous, current = current, (_SCORES * current - math.sqrt(k) * previous) / math.sqrt(k + 1)
-    return coefficients / math.sqrt(np.sum(coefficients**2))
+    return coefficients
 
 
 @lru_cache(maxsize=65536)
@@ -59,13 +64,17 @@ def _score_correlation(first: Distribution, second: Distribution, r: float) -> f
 
     series, powers = _hermite(first) * _hermite(second), np.arange(_TERMS)
 
-    def gap(rho: float) -> float:
-        return float(np.sum(series * rho**powers)) - r
-
     end = math.copysign(1.0, r)
-    if gap(end) * end <= 1e-9:
-        return end if abs(gap(end)) < 1e-6 else None
-    return round(brentq(gap, -1.0, 1.0) if gap(-end) * end < 0 else r, 12)
+    # At ρ = ±1 the coefficient is a plain sum, which also shows what the series has left out.
+    utmost = float(np.sum(_WEIGHTS * _standardised(first) * _standardised(second)[:: int(end)]))
+    if abs(r) > utmost * end - 1e-9:
+        return end if abs(r - utmost) < 1e-6 else None
+    remainder = utmost - np.sum(series * end**powers)
+
+    def gap(rho: float) -> float:
+        return float(np.sum(series * rho**powers) + remainder * abs(rho) ** _TERMS) - r
+
+    return round(brentq(gap, 0.0, end), 12)
 
 
 class JointSampler:

@@ -15,6 +15,7 @@ from uncertainty.distributions import Floats
 from uncertainty.results import Interval
 
 _KNOTS = 4096
+_CELLS = 16384
 _SHARES = np.sin(np.linspace(0, math.pi / 2, _KNOTS)) ** 2
 
 
@@ -22,6 +23,11 @@ def _reaching(knots: Floats, least: float, greatest: float) -> Floats:
     """The knots, with one more for each new extreme. Records are rare: M trials set about 2 ln M."""
     before, after = [least] if least < knots[0] else [], [greatest] if greatest > knots[-1] else []
     return np.concatenate([before, knots, after]) if before or after else knots
+
+
+def _ranks(ordered: Floats, knots: Floats) -> tuple[Floats, Floats]:
+    below, up_to = np.searchsorted(ordered, knots, "left"), np.searchsorted(ordered, knots, "right")
+    return below.astype(np.float64), up_to.astype(np.float64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,16 +40,13 @@ class Sketch:
     @classmethod
     def of(cls, ordered: Floats, knots: Floats | None = None) -> "Sketch":
         """Count sorted trials, at knots of their own or at those given."""
-        if knots is None:
-            knots = ordered[np.rint(_SHARES * (ordered.size - 1)).astype(np.intp)]
-            knots = np.unique(knots) if ordered.size > _KNOTS else np.unique(ordered)
-        else:
+        if knots is not None:
             knots = _reaching(knots, ordered[0], ordered[-1])
-        below = np.searchsorted(ordered, knots, side="left")
-        up_to = below.copy()
-        tied = np.flatnonzero(ordered.take(below, mode="clip") == knots)
-        up_to[tied] = np.searchsorted(ordered, knots[tied], side="right")
-        return cls(knots, below.astype(np.float64), up_to.astype(np.float64))
+        elif ordered.size > _KNOTS:
+            knots = np.unique(ordered[np.rint(_SHARES * (ordered.size - 1)).astype(np.intp)])
+        else:
+            knots = np.unique(ordered)
+        return cls(knots, *_ranks(ordered, knots))
 
     @property
     def count(self) -> float:
@@ -113,3 +116,37 @@ class Sketch:
 
     def interval(self, kind: str, probability: float) -> Interval:
         return self.shortest(probability) if kind == "shortest" else self.symmetric(probability)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Counts trials without sorting them: equal cells over the body, with only the far tails sorted."""
+
+    low: float
+    high: float
+
+    @classmethod
+    def suited_to(cls, ordered: Floats) -> "Grid | None":
+        """A grid for more trials like these, unless a step or a peak would crowd into one cell."""
+        if ordered.size < 50_000:
+            return None
+        tail = ordered.size // 1000
+        grid = cls(float(ordered[tail]), float(ordered[-tail]))
+        narrowest = float(np.min(ordered[tail:] - ordered[:-tail]))
+        return grid if narrowest > max((grid.high - grid.low) / _CELLS, 1e-200) else None
+
+    def count(self, trials: Floats, knots: Floats) -> Sketch:
+        per_cell = _CELLS / (self.high - self.low)
+        position = trials - self.low
+        position *= per_cell
+        position += 1
+        cells = position.clip(0, _CELLS + 1, out=position).astype(np.intp)
+        cumulative = np.cumsum(np.bincount(cells, minlength=_CELLS + 2)[:-1], dtype=np.float64)
+        tails = np.sort(trials[(position < 1) | (position >= _CELLS + 1)])
+        if tails.size:
+            knots = _reaching(knots, tails[0], tails[-1])
+        place = ((knots - self.low) * per_cell).clip(0, _CELLS)
+        cell = np.minimum(place.astype(np.intp), _CELLS - 1)
+        body = cumulative[cell] - cumulative[0] + (place - cell) * (cumulative[cell + 1] - cumulative[cell])
+        below, up_to = _ranks(tails, knots)
+        return Sketch(knots, below + body, up_to + body)
