@@ -138,7 +138,7 @@ class Analysis:
         ]
 
     def _from_simulation(self, gum: GumFigures, simulated: Simulated) -> _Adopted:
-        """Where the mean or u does not exist, the median and the GUM's u stand in; the interval always does."""
+        """Where the mean or u does not exist, the median and the GUM's u stand in."""
         figures, (low, high) = simulated.figures, simulated.interval
         value = figures.median if figures.mean is None else figures.mean
         u = gum.u if figures.u is None else figures.u

@@ -22,7 +22,7 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-_WHOLE_NUMBERS = re.compile(r"\[([-0-9,\s]*)\]")
+_LISTS_OF_NUMBERS = re.compile(r"\[([-0-9.,\s]*)\]")
 _TYPOGRAPHY = str.maketrans({"“": '"', "”": '"', "„": '"', "‘": "'", "’": "'", "−": "-"})
 
 
@@ -42,8 +42,19 @@ def decode(content: bytes) -> str:
         except UnicodeDecodeError:
             continue
         if not re.search(r"[\x00-\x08]", text):
-            return re.sub(r"[\u00a0\u202f\u2009]", " ", re.sub(r"\r+\n|\r", "\n", text))
+            if encoding == "cp1252":
+                _refuse_other_code_pages(text)
+            return re.sub(r"[\u00a0\u202f\u2009]", " ", re.sub(r"\r\r?\n|\r", "\n", text))
     raise refusal(gettext_noop("The file is not text. Save it as TOML or JSON, in UTF-8."))
+
+
+def _refuse_other_code_pages(text: str) -> None:
+    """Any bytes decode as Windows-1252, but another alphabet or damaged UTF-8 comes out as nonsense."""
+    if garbled := re.search(r"[À-ÿ]{4}|[ÂÃÎâ][^\x00-\x7fÀ-ÿ]", text):
+        raise refusal(
+            gettext_noop("Line %(line)s has characters in an unknown encoding. Save the file as UTF-8."),
+            line=text.count("\n", 0, garbled.start()) + 1,
+        )
 
 
 def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -56,9 +67,10 @@ def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def _refuse_decimal_commas(text: str) -> None:
     """[99,81, 99,80] is well-formed, and would be read as four numbers."""
-    for match in _WHOLE_NUMBERS.finditer(text):
+    for match in _LISTS_OF_NUMBERS.finditer(text):
         pieces = [piece.strip(",") for piece in match[1].split()]
-        if len(pieces) > 1 and max(piece.count(",") for piece in pieces) == 1:
+        joined = [piece for piece in pieces if "," in piece]
+        if len(pieces) > 1 and joined and all(re.fullmatch(r"-?\d+,\d+", piece) for piece in joined):
             raise refusal(
                 gettext_noop(
                     "Line %(line)s: the commas in %(text)s may be decimal marks. Write decimal points, put "
@@ -93,11 +105,16 @@ def _unreadable(text: str, is_json: bool, error: Exception) -> BudgetError:
     )
 
 
+def _is_content(line: str) -> bool:
+    return bool(line.strip()) and not line.lstrip().startswith(("#", "//"))
+
+
 def parse_table(text: str) -> dict[str, Any]:
     """The data in TOML or JSON text."""
     if not text.strip():
         raise refusal(gettext_noop("The file is empty. Check that it was saved."))
-    is_json = text.lstrip().startswith("{")
+    text = re.sub(r"\A(\s*)```\w*|```\s*\Z", r"\1", text)  # as copied from a page of documentation
+    is_json = next((line for line in text.split("\n") if _is_content(line)), "").lstrip().startswith("{")
     _refuse_decimal_commas(text)
     errors = []
     # A word processor's quotes and minus signs are mended only where the text fails without that.

@@ -97,7 +97,7 @@ def _resolve(name: str, given: Input, as_t: bool) -> Quantity:
         components.append(component)
     if components and components[0].description is None and given.description:
         components[0] = replace(components[0], description=given.description)
-    return Quantity(name, given.unit, value, tuple(components), anova)
+    return Quantity(name, (given.unit or "").strip() or None, value, tuple(components), anova)
 
 
 def _only_estimate(estimates: list[tuple[str, float]], *, repeated: bool) -> float:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from contextlib import AbstractContextManager
+from fractions import Fraction
 from functools import lru_cache, reduce
 
 from uncertainty import limits
@@ -26,7 +27,7 @@ from uncertainty.inputs import about_input
 from uncertainty.messages import BudgetError, excerpt, gettext_noop, refusal, say, suggestion, within
 from uncertainty.operations import BINARY_OPERATORS
 from uncertainty.program import Caution, Program, ProgramWriter
-from uncertainty.units import RATIOS, TEMPERATURE, Unit, is_difference, parse_unit, ratio
+from uncertainty.units import TEMPERATURE, Unit, is_difference, parse_unit, ratio
 
 Units = tuple[tuple[str, str], ...]
 
@@ -141,7 +142,8 @@ class _Compiler(Algebra):
     def natural_unit(self, term: Term) -> str:
         """The unit of an output that states none: an input's own spelling where one fits."""
         unit = term.unit.simplified()
-        if term.scale and unit.powers == parse_unit(term.scale).powers:
+        may_be_absolute = term.kelvins and not term.has_zero
+        if term.scale and unit.powers == parse_unit(term.scale).powers and not may_be_absolute:
             return term.scale
         if not unit.powers:
             return ""
@@ -160,9 +162,7 @@ class _Compiler(Algebra):
             )
         if unit.dimension == TEMPERATURE and not is_difference(written):
             self._keep_zero(name, term, unit)
-        numbers = {part.value for part in walk(equation.expression) if isinstance(part, Number)}
-        by_hand = 180 in numbers if unit.is_angle else unit.has(RATIOS) and float(1 / unit.factor) in numbers
-        if by_hand and unit.factor != term.unit.factor:
+        if _converts_by_hand(equation.expression, term.unit, unit):
             self.doubt_scaling(written, name)
         elif unit.factor != 1 and self.written_units == {Unit()}:
             message = say(
@@ -196,6 +196,17 @@ class _Compiler(Algebra):
                 name=name,
             )
             self.cautions.append(Caution("temperature_offset", message, name))
+
+
+def _converts_by_hand(expression: Expression, source: Unit, target: Unit) -> bool:
+    """Whether the formula has the very factor that its units will bring in, as in 100*a/b stated in %."""
+    if source.factor == target.factor:
+        return False
+    products = (part for part in walk(expression) if isinstance(part, Chain) and not part.is_sum)
+    factors = (factor for product in products for factor in (product.first, *(x for _, x in product.rest)))
+    conversion = source.factor / target.factor
+    suspects = {conversion, 1 / conversion, 180 if source.is_angle or target.is_angle else conversion}
+    return any(isinstance(x, Number) and Fraction(repr(x.value)) in suspects for x in factors)
 
 
 def _chosen_outputs(equations: tuple[Equation, ...], outputs: Units) -> dict[str, tuple[str, str]]:

@@ -20,6 +20,8 @@ def _number(value: object) -> float:
     number = math.nan
     if isinstance(value, float | Real | Decimal) and not isinstance(value, bool):
         number = math.inf if isinstance(value, int) and value.bit_length() > 400 else float(value)
+    if value is None:
+        raise refusal(gettext_noop("It is empty. Give a number, or remove the entry."))
     if math.isnan(number):
         raise refusal(gettext_noop("'%(text)s' is not a number. Give one number."), text=excerpt(value))
     if number and not limits.SMALLEST <= abs(number) <= limits.LARGEST:

@@ -52,6 +52,10 @@ _ALIASES |= {"PSI": "psi", "Bar": "bar", "mBar": "mbar", "Torr": "torr", "mTorr"
 _ALIASES |= {"revolutions_per_minute": "rpm", "revolutions_per_second": "rps", "decibel": "dB"}
 # pint would read these as an angle, a grain and a turn, which is seldom what a laboratory means.
 _AMBIGUOUS = {"mil": "thou, mrad", "mils": "thou, mrad", "gr": "g, grain", "cycle": "1, turn"}
+# Slips of the shift key that pint would read as megakelvins, megametres and the like.
+_AMBIGUOUS |= {"MK": "mK, K", "MM": "mm, km", "Mm": "mm, km", "MG": "mg, t", "ML": "mL, m3", "PA": "Pa, pA"}
+_AMBIGUOUS |= {"NM": "nm, N·m", "pa": "Pa, pA"}
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _LOOKALIKES = str.maketrans({"º": "°", "˚": "°", "℃": "°C", "℉": "°F", "μ": "µ", "∆": "Δ", "−": "-"})
 _RAISED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 _TOKEN = re.compile(
@@ -204,7 +208,7 @@ def _single(symbol: str) -> Unit:
 def parse_unit(text: str) -> Unit:
     if len(text) > limits.TEXT_CHARACTERS:
         raise _unreadable(text)
-    tidy = unicodedata.normalize("NFC", text).translate(_LOOKALIKES).strip()
+    tidy = unicodedata.normalize("NFC", text).translate(_LOOKALIKES).translate(_FULL_WIDTH).strip()
     tidy = re.sub(r"[⁻⁰¹²³⁴-⁹]+", lambda match: f"^{match[0].translate(_RAISED)}", tidy)
     for pattern, replacement in _SPELLINGS:
         tidy = pattern.sub(replacement, tidy)  # type: ignore[call-overload]

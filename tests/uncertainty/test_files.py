@@ -22,12 +22,18 @@ def test_a_file_reads_the_same_however_it_was_saved(text, encoding, line_end):
 def test_text_pasted_from_a_word_processor_is_read():
     pasted = TOML.replace('"y = t"', "“y = t”").replace("= -", "=\u00a0−")
     assert read_budget(pasted.encode()).to_data() == DATA
+    assert read_budget(f"```toml\n{TOML}```\n".encode()).to_data() == DATA
 
 
 @pytest.mark.parametrize(
     ("content", "words"),
     [
         (b" \n", "empty"),
+        (b"[inputs.x]\nreadings = [99.81, 99,80, 99.79]", "decimal marks"),
+        ('\ntitle = "Весы"'.encode("cp1251"), "Line 2.*Save the file as UTF-8"),
+        ('title = "°C'.encode() + b'\xff"', "Save the file as UTF-8"),
+        (b"// exported\n{}", "Line 1.*not valid JSON"),
+        (b'{"inputs": {"x": {"readings": [1, null]}}}', "#2: It is empty"),
         (b"PK\x03\x04\x00\x00", "not text"),
         (b"[inputs.x]\nvalue = 99,8", "Line 2.*decimal point"),
         (b"[inputs.x]\nreadings = [99,81, 100, 99,8]", "Line 2.*decimal marks"),

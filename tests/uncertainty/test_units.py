@@ -16,6 +16,7 @@ def quantity(value, unit, u=0.1):
     [
         (1, "in", "mm", 25.4),
         (1, "um", "μm", 1),
+        (1, "ｍｍ", "μm", 1000),
         (1, "kΩ", "ohm", 1000),
         (1, "MOhm", "\u2126", 1e6),
         (1, "%", "ppm", 1e4),
@@ -50,7 +51,9 @@ def test_a_conversion_that_is_no_plain_factor_is_refused(source, target):
         convert(1, source, target)
 
 
-@pytest.mark.parametrize("unit", ["furlongz", "J/kg·K", "m^", "(m", "m//s", "mil", "9**9**9", "km^99", "dBW"])
+@pytest.mark.parametrize(
+    "unit", ["furlongz", "J/kg·K", "m^", "(m", "m//s", "mil", "MK", "PA", "9**9**9", "km^99", "dBW"]
+)
 def test_an_unknown_or_ambiguous_unit_is_refused(unit):
     with pytest.raises(BudgetError):
         check_unit(unit)
@@ -115,6 +118,7 @@ def test_a_size_that_could_mislead_is_refused(size, estimate, unit, word):
         ("y = t + 273.15", {"t": (20, "°C")}, "K", 293.15, "K"),
         ("y = celsius((a + b)/2)", {"a": (290, "K"), "b": (300, "K")}, None, 21.85, "°C"),
         ("y = celsius(T + (a - b))", {"T": (300, "K"), "a": (2, "°C"), "b": (1, "°C")}, None, 27.85, "°C"),
+        ("y = T + (t - 20)", {"T": (300, "K"), "t": (21, "°C")}, None, 301, "K"),
         ("y = fahrenheit(t)", {"t": (100, "°C")}, None, 212, "°F"),
         ("y = t + d", {"t": (20, "°C"), "d": (9, "Δ°F")}, None, 25, "°C"),
         ("y = x", {"x": (3, None)}, "mm", 3, "mm"),
@@ -165,6 +169,9 @@ def test_a_model_with_doubtful_units_is_refused(refusal_of, model, inputs, unit,
         ("y = T", {"T": (293, "K")}, "°C", {"temperature_offset"}),
         ("y = a - b + c", {"a": (3, "°C"), "b": (2, "°C"), "c": (1, "°C")}, "K", {"temperature_offset"}),
         ("y = 100*a/b", {"a": (1, "V"), "b": (2, "V")}, "%", {"scaled_twice"}),
+        ("y = 1000*(a - b)", {"a": (1, "mm"), "b": (2, "mm")}, "µm", {"scaled_twice"}),
+        ("y = a - 1000", {"a": (1, "mm")}, "µm", set()),
+        ("y = 2*pi*n/60", {"n": (1, "rpm")}, "rad/s", {"scaled_twice"}),
         ("y = sin(a*pi/180)", {"a": (30, "deg")}, None, {"scaled_twice"}),
         ("y = x", {"x": (5, None)}, "%", {"unit_assumed"}),
     ],

@@ -33,6 +33,7 @@ def _from_scores(draws: Distribution, z: Floats) -> Floats:
     return np.asarray(below + (position - cell) * (table[cell + 1] - below))
 
 
+@lru_cache(maxsize=512)
 def _standardised(draws: Distribution) -> Floats:
     centred = _table(draws) - np.sum(_WEIGHTS * _table(draws))
     centred /= np.abs(centred).max() or 1.0

@@ -28,7 +28,7 @@ def unused(name: str, taken: set[str]) -> str:
     """Claim a name, numbered if it is taken."""
     candidate, number = name, 1
     while candidate in taken:
-        number += 1
+        number = number + 1 if number < 20 else max(number + 1, len(taken))
         candidate = f"{name}_{number}"
     taken.add(candidate)
     return candidate

@@ -45,7 +45,7 @@ _LINE = re.compile(r"(\w+)\s*[=;](.*)")
 
 
 def is_nist(text: str) -> bool:
-    return bool(re.search(r"(?mi)^[ \t]*(nbVar|variable0)[ \t]*=", text))
+    return bool(re.search(r"(?mi)^[ \t]*(nbVar[ \t]*=[ \t]*\d+[ \t]*$|variable0[ \t]*=[^;\n]*;)", text))
 
 
 def _number(text: str) -> float:
