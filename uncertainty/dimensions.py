@@ -172,8 +172,9 @@ class Algebra:
         # A number takes the zero away if it is a reference (t − 20) or the offset itself (t + 273.15).
         if number * (added - subtracted) < 0 or abs(number) >= 273:
             added = subtracted = 0.0
-        # The difference of two absolute temperatures is no longer one.
-        kelvins = () if sign < 0 and a.kelvins and b.kelvins else a.kelvins + b.kelvins
+        # Kelvins beside a scale count as differences, and so does one absolute temperature less another.
+        settled = a.has_zero or b.has_zero or (sign < 0 and a.kelvins and b.kelvins)
+        kelvins = () if settled else a.kelvins + b.kelvins
         return replace(term, added=added, subtracted=subtracted, kelvins=kelvins[:10])
 
     def doubt_kelvins(self, term: Term, scale: str) -> None:

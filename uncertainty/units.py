@@ -69,7 +69,7 @@ _TOKEN = re.compile(
 class _Symbol:
     factor: Fraction
     dimension: Powers = ()
-    angle: int = 0
+    angle: bool = False
     counts_cycles: bool = False
 
 
@@ -162,7 +162,9 @@ def _symbol(symbol: str) -> _Symbol:
         return _Symbol(Fraction(1), ((symbol, Fraction(1)),))
     if symbol in CYCLES:
         # pint counts a revolution as 2π; a tachometer counts it as one.
-        return _Symbol(Fraction(1, 60 if symbol == "rpm" else 1), (("[time]", Fraction(-1)),), 0, True)
+        return _Symbol(
+            Fraction(1, 60 if symbol == "rpm" else 1), (("[time]", Fraction(-1)),), counts_cycles=True
+        )
     if symbol == "Δ°F":
         return _Symbol(Fraction(5, 9), TEMPERATURE)
     registry = _registry()
@@ -180,7 +182,7 @@ def _symbol(symbol: str) -> _Symbol:
             unit=excerpt(symbol),
         )
     dimension = _collect([(base, Fraction(str(power))) for base, power in one.dimensionality.items()])
-    angle = int(dict(one.unit_items()).get("radian", 0))
+    angle = "radian" in dict(one.unit_items())
     return _Symbol(Fraction(one.magnitude), dimension, angle, name.endswith("hertz"))
 
 

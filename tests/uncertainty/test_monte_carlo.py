@@ -1,6 +1,8 @@
 import json
 import math
 import random
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -265,3 +267,14 @@ def test_simultaneous_readings_act_as_one_series(y_of):
     interval = stats.t.interval(0.9545, 4, (a - b).mean(), stats.sem(a - b))
     assert (y.value - y.U, y.value + y.U) == pytest.approx(interval)
     assert y.monte_carlo.symmetric == pytest.approx(interval, abs=0.015)
+
+
+def test_a_chunk_from_a_fresh_process_is_the_same_chunk(mixed):
+    script = (
+        "import json, sys; from uncertainty import Budget; from uncertainty.montecarlo import run_chunk;"
+        "sys.stdout.buffer.write(run_chunk(Budget.from_data(json.load(sys.stdin)), 3).to_bytes())"
+    )
+    elsewhere = subprocess.run(
+        [sys.executable, "-c", script], input=json.dumps(MIXED).encode(), capture_output=True
+    )
+    assert elsewhere.stdout == run_chunk(mixed[0], 3).to_bytes()

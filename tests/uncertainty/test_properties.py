@@ -5,15 +5,17 @@ import random
 
 import GTC
 import pytest
-from hypothesis import given, settings
+from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
 from uncertainty import Budget, BudgetError, evaluate
 from uncertainty.budget import Input
 from uncertainty.curves import Fit, fit
+from uncertainty.expressions import evaluate_expression
 from uncertainty.files import read_budget
 from uncertainty.formulas import model_mathml, sensitivity_formulas
 from uncertainty.nist import read_nist, write_nist
+from uncertainty.units import parse_unit
 
 # Each keeps its argument where the function is defined.
 UNARY = {
@@ -249,3 +251,37 @@ def test_any_file_is_read_or_refused(content, code):
         except BudgetError as error:
             outcome = str(error)
         assert outcome
+
+
+QUANTITY_FORMULAS = st.recursive(
+    st.sampled_from(["a", "b", "c", "d"]),
+    lambda inner: (
+        st.builds("({} {} {})".format, inner, st.sampled_from("+-*/"), inner)
+        | st.builds(
+            str.format,
+            st.sampled_from(["sqrt({})", "sin({})", "exp({})", "abs({})", "({})^3", "2*{}"]),
+            inner,
+        )
+        | st.builds("{}({}, {})".format, st.sampled_from(["atan2", "max", "hypot"]), inner, inner)
+    ),
+    max_leaves=5,
+)
+
+
+@settings(max_examples=400)
+@given(QUANTITY_FORMULAS)
+def test_any_formula_that_passes_the_unit_checks_is_right_in_si(y_of, formula):
+    written = {
+        "a": (1300, "mm", 1e-3),
+        "b": (0.0007, "km", 1e3),
+        "c": (45, "%", 1e-2),
+        "d": (20, "deg", math.pi / 180),
+    }
+    try:
+        y = y_of(
+            f"y = {formula}", {name: {"value": x, "unit": unit} for name, (x, unit, _) in written.items()}
+        )
+        in_si = evaluate_expression(formula, {name: x * factor for name, (x, _, factor) in written.items()})
+    except BudgetError:
+        reject()
+    assert y.value * float(parse_unit(y.unit or "").factor) == pytest.approx(in_si, rel=1e-9)

@@ -1,6 +1,7 @@
 """An evaluated budget as a table and a few lines."""
 
 from collections.abc import Iterator
+from itertools import groupby
 
 from rich.console import RenderableType
 from rich.text import Text
@@ -18,6 +19,15 @@ _METHODS = {
     "convolution": "convolution",
     "monte_carlo": "Monte Carlo",
 }
+_SHORT_NAMES = {
+    "rectangular": "rect.",
+    "triangular": "triang.",
+    "trapezoid": "trapez.",
+    "curvilinear_trapezoid": "curvil.",
+    "exponential": "expon.",
+    "lognormal": "lognorm.",
+    "truncated_normal": "trunc.",
+}
 
 
 def _dof(dof: float | None) -> str:
@@ -28,18 +38,22 @@ def _percent(fraction: float, place: int = -1) -> str:
     return f"{to_place(100 * fraction, place)} %"
 
 
-def _row(line: BudgetLine, first_of_input: bool, input_u: float) -> list[str]:
-    return [
-        (f"{line.input} ({line.unit})" if line.unit else line.input) if first_of_input else "",
-        "" if line.source == line.input else line.source,
-        f"{line.type}, {line.distribution.replace('_', ' ')}",
-        beside(line.value, input_u) if first_of_input else "",
-        figure(line.u),
-        _dof(line.dof),
-        figure(line.sensitivity, 4),
-        figure(line.contribution),
-        _percent(line.share),
-    ]
+def _source_cells(line: BudgetLine) -> list[str]:
+    kind = f"{line.type} {_SHORT_NAMES.get(line.distribution, line.distribution)}"
+    return [kind, figure(line.u), _dof(line.dof), figure(line.contribution), _percent(line.share)]
+
+
+def _rows(result: Result, output: OutputResult) -> Iterator[list[str]]:
+    """A row for each input, and under it one for each source if it has several."""
+    for name, group in groupby(output.budget, key=lambda line: line.input):
+        lines, quantity = list(group), result.inputs[name]
+        label = f"{name} ({quantity.unit})" if quantity.unit else name
+        estimate = [beside(quantity.value, quantity.u), figure(lines[0].sensitivity, 4)]
+        if len(lines) == 1:
+            yield [label, *estimate, *_source_cells(lines[0])]
+            continue
+        yield [label, *estimate]
+        yield from ([f"  {line.source}", "", "", *_source_cells(line)] for line in lines)
 
 
 def _simulation(simulated: MonteCarloResult, output: OutputResult) -> Iterator[str]:
@@ -54,13 +68,13 @@ def _simulation(simulated: MonteCarloResult, output: OutputResult) -> Iterator[s
 
 
 def _validation(validation: Validation, U: float) -> Iterator[str]:
-    verdict = "the GUM interval is validated" if validation.validated else "the GUM interval is not validated"
+    verdict = "the GUM is validated" if validation.validated else "the GUM is not validated"
     if not validation.validated and validation.excess is not None and U:
         gap = max(validation.d_low, validation.d_high) / U
         verdict += (
-            f": Monte Carlo reaches {_percent(validation.excess)} of U outside it"
+            f": its interval is short by {_percent(validation.excess)} of U"
             if validation.excess
-            else f": it errs on the safe side, by {_percent(gap)} of U"
+            else f": its interval is wider by {_percent(gap)} of U"
         )
     yield f"Validation   {verdict}"
     yield (
@@ -102,12 +116,7 @@ def describe(result: Result) -> Iterator[RenderableType]:
     if result.title:
         yield Text(result.title, style="bold")
     for output in result.outputs.values():
-        lines = output.budget
-        rows = (
-            _row(line, index == 0 or lines[index - 1].input != line.input, result.inputs[line.input].u)
-            for index, line in enumerate(lines)
-        )
-        yield table(["Input", "Source", "Type"], ["Estimate", "u", "ν", "c", "c·u", "Share"], rows)
+        yield table(["Input"], ["Estimate", "c", "Type", "u", "ν", "c·u", "Share"], _rows(result, output))
         yield Text(output.statement, style="bold")
         yield Text("\n".join(_summary(output)))
     if result.correlations:

@@ -15,7 +15,7 @@ def figure(number: float | None, digits: int = 3) -> str:
     if number is None:
         return "–"
     text = significant(number, digits)
-    return text if number == 0 or 1e-5 <= abs(number) < 1e7 else f"{Decimal(text):.{digits - 1}e}"
+    return text if number == 0 or 1e-4 <= abs(number) < 1e7 else f"{Decimal(text):.{digits - 1}e}"
 
 
 def beside(value: float | None, u: float) -> str:
@@ -23,11 +23,11 @@ def beside(value: float | None, u: float) -> str:
     if value is None or not u:
         return "–" if value is None else f"{value:.15g}"
     text = to_place(value, min(0, last_place(round_uncertainty(u, 3))))
-    return f"{Decimal(text):e}" if 0 < abs(float(text)) < 1e-5 else text
+    return f"{Decimal(text):e}" if 0 < abs(float(text)) < 1e-4 else text
 
 
 def table(words: Sequence[str], figures: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
-    """Columns of words and then of figures. Words wrap first, and nothing is ever cut short."""
+    """Columns of words and then of figures. A cell that does not fit wraps, and is never cut short."""
     grid = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for heading in words:
         grid.add_column(heading, overflow="fold")
