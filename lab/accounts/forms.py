@@ -1,0 +1,120 @@
+from typing import Any
+from zoneinfo import available_timezones
+
+from django import forms
+from django.contrib.auth.forms import AuthenticationForm, PasswordChangeForm
+from django.contrib.auth.password_validation import validate_password
+from django.utils.translation import gettext_lazy as _
+
+from lab.accounts.models import Laboratory, User
+from lab.pages.forms import Form, RecordForm
+
+
+def time_zone_field() -> forms.ChoiceField:
+    return forms.ChoiceField(
+        label=_("Time zone"),
+        choices=lambda: [
+            (zone, zone.replace("_", " ")) for zone in sorted(available_timezones() - {"localtime"})
+        ],
+        initial="UTC",
+        help_text=_("Decides which day a measurement and a due date fall on."),
+    )
+
+
+def password_field() -> forms.CharField:
+    return forms.CharField(
+        label=_("Password"),
+        strip=False,
+        validators=[validate_password],
+        widget=forms.PasswordInput({"autocomplete": "new-password"}),
+        help_text=_("At least 10 characters."),
+    )
+
+
+class SignInForm(Form, AuthenticationForm):
+    error_messages = {
+        "invalid_login": _("That user name and password do not match an account that may sign in."),
+    }
+
+
+class OwnPasswordForm(Form, PasswordChangeForm):
+    def __init__(self, user: User, **options: Any) -> None:
+        super().__init__(user, **options)
+        self.fields["new_password1"].help_text = _("At least 10 characters.")
+
+
+class SetupForm(Form):
+    laboratory = forms.CharField(label=_("Laboratory name"), max_length=200)
+    time_zone = time_zone_field()
+    address = forms.CharField(label=_("Address"), widget=forms.Textarea, max_length=500)
+    name = forms.CharField(label=_("Full name"), max_length=150)
+    username = forms.CharField(label=_("User name"), max_length=150)
+    password = password_field()
+    password_again = forms.CharField(label=_("Password again"), strip=False, widget=forms.PasswordInput)
+
+    sections = [
+        (_("The laboratory"), "laboratory time_zone address"),
+        (_("You, its first manager"), "name username password password_again"),
+    ]
+
+    def clean_username(self) -> str:
+        return User.normalize_username(str(self.cleaned_data["username"])).lower()
+
+    def clean_password_again(self) -> None:
+        if self.cleaned_data.get("password") not in (None, self.cleaned_data["password_again"]):
+            raise forms.ValidationError(_("The two passwords differ."))
+
+
+class LaboratoryForm(RecordForm[Laboratory]):
+    time_zone = time_zone_field()
+
+    sections = [
+        (_("As printed on certificates"), "name contact address"),
+        (_("Accreditation"), "accreditation_body accreditation_number"),
+        (_("Way of working"), "time_zone allows_self_approval"),
+    ]
+
+    class Meta:
+        model = Laboratory
+        fields = [
+            *("name", "contact", "address", "accreditation_body", "accreditation_number"),
+            *("time_zone", "allows_self_approval"),
+        ]
+        help_texts = {
+            "accreditation_number": _("Leave empty if the laboratory is not accredited."),
+            "allows_self_approval": _("For a one-person laboratory. The record then says so."),
+        }
+
+    def clean(self) -> dict[str, Any]:
+        data = super().clean()
+        if data.get("accreditation_number") and not data.get("accreditation_body"):
+            self.add_error("accreditation_body", _("Name the body that gave this accreditation number."))
+        return data
+
+
+class PersonForm(RecordForm[User]):
+    new_password = password_field()
+
+    sections = [
+        (_("Person"), "name job_title email"),
+        (_("Access"), "username new_password role access_ends_on is_active"),
+    ]
+
+    class Meta:
+        model = User
+        fields = ["name", "job_title", "email", "username", "role", "access_ends_on", "is_active"]
+        help_texts = {
+            "job_title": _("Printed under the name on certificates."),
+            "access_ends_on": _("For a visiting auditor, for example."),
+        }
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        if self.instance.pk:
+            # The trail names people by user name.
+            self.fields["username"].disabled = True
+            self.fields["new_password"].required = False
+            self.fields["new_password"].help_text = _("Leave empty to keep the present one.")
+
+    def clean_username(self) -> str:
+        return User.normalize_username(str(self.cleaned_data["username"])).lower()

@@ -1,0 +1,12 @@
+from django.apps import AppConfig
+from django.db.models.signals import post_migrate
+
+
+class AuditConfig(AppConfig):
+    name = "lab.audit"
+
+    def ready(self) -> None:
+        from lab.audit.triggers import install
+
+        # SQLite drops a table's triggers when a migration rebuilds it.
+        post_migrate.connect(install, sender=self)

@@ -1,0 +1,63 @@
+"""The append-only trail: each event carries the hash of the one before."""
+
+from collections.abc import Iterable
+from typing import Protocol
+
+from django.db import connection, models, transaction
+from django.utils import timezone
+
+from lab.audit.changes import Change
+from lab.audit.models import Event
+from lab.searching import fold
+from lab.stored import sha256, to_text
+
+CHAIN_LOCK = 0x7472617A61  # "traza"
+
+
+class Actor(Protocol):
+    def get_username(self) -> str: ...
+
+
+def record(
+    subject: models.Model, action: str, *, by: Actor, changes: Iterable[Change] = (), reason: str = ""
+) -> Event:
+    """Append an event. Call it last in the transaction that made the change: it holds every writer up."""
+    if not connection.in_atomic_block:
+        raise transaction.TransactionManagementError("An event belongs in the transaction that it describes.")
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [CHAIN_LOCK])
+    number, previous = Event.objects.order_by("-number").values_list("number", "hash").first() or (0, "")
+    now = timezone.now()
+    text = to_text(
+        {
+            "number": number + 1,
+            "previous": previous,
+            "at": now.isoformat(),
+            "actor": by.get_username(),
+            "actor_name": str(by),
+            "action": action,
+            "subject_type": subject._meta.label_lower,
+            "subject_id": subject.pk,
+            "subject": str(subject),
+            "changes": list(changes),
+            "reason": reason,
+        }
+    )
+    return Event.objects.create(
+        number=number + 1,
+        at=now,
+        actor=by.get_username(),
+        action=action,
+        subject_type=subject._meta.label_lower,
+        subject_id=subject.pk,
+        search_text=fold(by.get_username(), str(by), action, str(subject), reason),
+        text=text,
+        hash=sha256(text),
+    )
+
+
+def history(subject: models.Model) -> models.QuerySet[Event]:
+    return Event.objects.filter(subject_type=subject._meta.label_lower, subject_id=subject.pk).order_by(
+        "-number"
+    )

@@ -1,0 +1,50 @@
+"""Taking files in and handing them out."""
+
+import re
+from typing import Any
+
+from django import forms
+from django.core.files.uploadedfile import UploadedFile
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
+from django.utils.http import content_disposition_header
+from django.utils.translation import gettext as _
+
+from lab.documents.models import StoredFile
+from lab.stored import sha256
+
+
+class UploadField(forms.FileField):
+    def __init__(self, *, megabytes: int = 20, **options: Any) -> None:
+        super().__init__(**{"max_length": 200} | options)
+        self.megabytes = megabytes
+
+    def validate(self, value: Any) -> None:
+        super().validate(value)
+        if value and value.size > self.megabytes * 2**20:
+            raise forms.ValidationError(
+                _("%(name)s is larger than %(limit)d MB.") % {"name": value.name, "limit": self.megabytes}
+            )
+
+
+def store(name: str, content: bytes) -> StoredFile:
+    return StoredFile.objects.create(name=name, content=content, sha256=sha256(content))
+
+
+def store_upload(upload: UploadedFile) -> StoredFile:
+    return store(upload.name or "file", upload.read())
+
+
+def safe_name(name: str) -> str:
+    """A name that every file system accepts and that cannot leave its folder."""
+    return re.sub(r"[^\w.\- ]", "_", name).strip(". ") or "file"
+
+
+def download(name: str, content: str | bytes, content_type: str = "application/octet-stream") -> HttpResponse:
+    disposition = content_disposition_header(as_attachment=True, filename=safe_name(name))
+    return HttpResponse(content, content_type=content_type, headers={"Content-Disposition": disposition})
+
+
+def stored_file(request: HttpRequest, pk: int) -> HttpResponse:
+    file = get_object_or_404(StoredFile, pk=pk)
+    return download(file.name, bytes(file.content))

@@ -1,0 +1,38 @@
+"""Templates to PDF, through WeasyPrint."""
+
+import threading
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from django.contrib.staticfiles import finders
+from django.template.loader import render_to_string
+
+# Pango's font map is not safe to share between threads.
+_RENDERING = threading.Lock()
+
+
+def render_pdf(template: str, context: dict[str, Any]) -> bytes:
+    # Imported here: it is slow to load, and needs system libraries that workers can do without.
+    from weasyprint import HTML
+    from weasyprint.urls import URLFetcher, URLFetcherResponse
+
+    class OwnAssets(URLFetcher):  # type: ignore[misc]
+        def fetch(self, url: str, headers: Any = None) -> Any:
+            kind = "text/css" if url.endswith(".css") else "application/octet-stream"
+            return URLFetcherResponse(url, asset(url).read_bytes(), {"Content-Type": kind})
+
+    markup = render_to_string(template, context)
+    with _RENDERING:
+        document = HTML(string=markup, base_url="asset:/", url_fetcher=OwnAssets(fail_on_errors=True))
+        return bytes(document.write_pdf(pdf_variant="pdf/a-3b"))
+
+
+def asset(url: str) -> Path:
+    """The file behind an address in a document. Only Traza's own static files and fonts have one."""
+    if url == "asset:/fallback-font":
+        return Path(str(files("matplotlib") / "mpl-data" / "fonts" / "ttf" / "DejaVuSans.ttf"))
+    found = finders.find(url.removeprefix("asset:/static/")) if url.startswith("asset:/static/") else None
+    if not isinstance(found, str):
+        raise ValueError(f"A document may load only Traza's own files, not {url}")
+    return Path(found)

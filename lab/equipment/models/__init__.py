@@ -1,0 +1,15 @@
+from lab.equipment.models.customer import Agreement, Customer, DecisionRule
+from lab.equipment.models.instrument import Instrument, LogEntry
+from lab.equipment.models.standard import Calibration, Standard
+from lab.equipment.models.study import Study
+
+__all__ = [
+    "Agreement",
+    "Calibration",
+    "Customer",
+    "DecisionRule",
+    "Instrument",
+    "LogEntry",
+    "Standard",
+    "Study",
+]

@@ -1,0 +1,110 @@
+from datetime import date
+
+from dateutil.relativedelta import relativedelta
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from lab.accounts.models import User
+from lab.audit.models import Record
+from lab.documents.models import StoredFile
+from lab.equipment.models.customer import Customer
+from lab.stored import JSONTextField
+
+
+class Instrument(Record):
+    """A customer's instrument or, with no customer, the laboratory's own. Numbers are decimal text."""
+
+    class Status(models.TextChoices):
+        IN_SERVICE = "in_service", _("In service")
+        RECEIVED = "received", _("At the laboratory")
+        OUT_OF_SERVICE = "out_of_service", _("Out of service")
+        RETIRED = "retired", _("Retired")
+
+    customer = models.ForeignKey(
+        Customer,
+        models.PROTECT,
+        verbose_name=_("customer"),
+        null=True,
+        blank=True,
+        related_name="instruments",
+    )
+    description = models.CharField(_("description"), max_length=200)
+    maker = models.CharField(_("maker"), max_length=100, blank=True)
+    model = models.CharField(_("model"), max_length=100, blank=True)
+    serial = models.CharField(_("serial number"), max_length=100, blank=True)
+    tag = models.CharField(_("tag"), max_length=100, blank=True)
+
+    unit = models.CharField(_("unit"), max_length=30)
+    range_from = models.CharField(_("range from"), max_length=40, blank=True)
+    range_to = models.CharField(_("range to"), max_length=40, blank=True)
+    resolution = models.CharField(_("resolution"), max_length=40, blank=True)
+    scale_parts = models.PositiveSmallIntegerField(
+        _("parts read per division"),
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(1), MaxValueValidator(20)],
+    )
+    channels = JSONTextField(_("channels"), default=list, blank=True)
+    tolerance = models.CharField(_("tolerance"), max_length=120, blank=True)
+    data_sheet = JSONTextField(_("data sheet"), default=list, blank=True)
+
+    interval_months = models.PositiveSmallIntegerField(
+        _("calibration interval, months"),
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(1), MaxValueValidator(600)],
+    )
+    status = models.CharField(_("status"), max_length=20, choices=Status, default=Status.IN_SERVICE)
+    location = models.CharField(_("location"), max_length=200, blank=True)
+    calibrated_on = models.DateField(_("last calibrated"), null=True, editable=False)
+    due_on = models.DateField(_("due"), null=True, editable=False, db_index=True)
+
+    searched = ("description", "maker", "model", "serial", "tag")
+
+    def __str__(self) -> str:
+        return f"{self.description} {self.identifier}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("instrument", args=[self.pk])
+
+    @property
+    def identifier(self) -> str:
+        return self.tag or self.serial
+
+    @property
+    def is_standard(self) -> bool:
+        return hasattr(self, "standard")
+
+    def due_after(self, calibrated_on: date) -> date | None:
+        return calibrated_on + relativedelta(months=self.interval_months) if self.interval_months else None
+
+
+class LogEntry(Record):
+    """Something that happened to an instrument, with the paper that goes with it."""
+
+    class Kind(models.TextChoices):
+        RECEIVED = "received", _("Received")
+        RETURNED = "returned", _("Returned to its owner")
+        MOVED = "moved", _("Moved")
+        REPAIRED = "repaired", _("Repaired or adjusted")
+        NOTE = "note", _("Note or document")
+
+    instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="log")
+    kind = models.CharField(_("what happened"), max_length=20, choices=Kind)
+    on = models.DateField(_("date"))
+    text = models.TextField(_("condition or details"), max_length=2000, blank=True)
+    location = models.CharField(_("now at"), max_length=200, blank=True)
+    attachment = models.ForeignKey(StoredFile, models.PROTECT, null=True, editable=False, related_name="+")
+    by = models.ForeignKey(User, models.PROTECT, related_name="+")
+
+    class Meta:
+        ordering = ["-on", "-pk"]
+
+    def __str__(self) -> str:
+        return f"{self.get_kind_display()} {self.on}"
+
+    @property
+    def audit_subject(self) -> Instrument:
+        return self.instrument

@@ -1,0 +1,40 @@
+from collections import defaultdict
+
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from lab.audit.models import Record
+from lab.stored import JSONTextField
+from uncertainty.anova import Anova, one_way
+
+
+class Study(Record):
+    """Readings of one item by several operators or on several days. Procedures draw on it by its code."""
+
+    code = models.CharField(_("code"), max_length=60)
+    title = models.CharField(_("title"), max_length=200)
+    made_on = models.DateField(_("date"))
+    unit = models.CharField(_("unit"), max_length=30)
+    readings = JSONTextField(_("readings"), default=list)
+
+    searched = ("code", "title")
+
+    class Meta:
+        ordering = ["-made_on", "-pk"]
+
+    def __str__(self) -> str:
+        return f"{self.title} {self.made_on}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("study", args=[self.pk])
+
+    @property
+    def groups(self) -> dict[str, list[float]]:
+        groups = defaultdict(list)
+        for row in self.readings:
+            groups[row["group"]].append(float(row["reading"]))
+        return dict(groups)
+
+    def anova(self) -> Anova:
+        return one_way(list(self.groups.values()))

@@ -1,0 +1,37 @@
+"""Choosing the pieces of a set that make up a nominal value."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+
+MOST_PIECES = 12
+MOST_STEPS = 200_000
+
+
+def fewest_pieces(nominals: Sequence[float], target: float) -> list[int] | None:
+    """Indices of the fewest pieces that add up to the target, preferring large ones; None if none is found."""
+    sizes = sorted(((_exact(n), i) for i, n in enumerate(nominals) if n > 0), key=lambda piece: -piece[0])
+    steps = 0
+
+    def search(rest: Decimal, start: int, count: int) -> list[int] | None:
+        nonlocal steps
+        if count == 0:
+            return [] if rest == 0 else None
+        tried = None
+        for position in range(start, len(sizes)):
+            size, index = sizes[position]
+            steps += 1
+            if size * count < rest or steps > MOST_STEPS:
+                break
+            if size <= rest and size != tried:
+                tried = size
+                others = search(rest - size, position + 1, count - 1)
+                if others is not None:
+                    return [index, *others]
+        return None
+
+    attempts = (search(_exact(target), 0, count) for count in range(MOST_PIECES + 1))
+    return next((found for found in attempts if found is not None), None)
+
+
+def _exact(number: float) -> Decimal:
+    return Decimal(f"{number:.12g}")

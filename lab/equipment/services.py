@@ -1,0 +1,132 @@
+from datetime import date
+
+from django.core.files.uploadedfile import UploadedFile
+from django.db import transaction
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from lab.accounts.models import Laboratory, User
+from lab.accounts.permissions import Permission, require
+from lab.audit import records
+from lab.documents.files import store_upload
+from lab.equipment.models import Calibration, Customer, Instrument, LogEntry, Standard, Study
+from lab.refusal import Refusal
+
+STATUS_AFTER: dict[str, Instrument.Status] = {
+    LogEntry.Kind.RECEIVED: Instrument.Status.RECEIVED,
+    LogEntry.Kind.RETURNED: Instrument.Status.IN_SERVICE,
+}
+
+
+def save_customer(customer: Customer, *, by: User) -> Customer:
+    require(by, Permission.MEASURE)
+    return records.save(customer, by=by)
+
+
+def save_study(study: Study, *, by: User) -> Study:
+    require(by, Permission.MEASURE)
+    _refuse_future(study.made_on, "made_on")
+    return records.save(study, by=by)
+
+
+def save_instrument(instrument: Instrument, *, by: User) -> Instrument:
+    require(by, Permission.MEASURE)
+    if instrument.calibrated_on and not instrument.is_standard:
+        instrument.due_on = instrument.due_after(instrument.calibrated_on)
+    return records.save(instrument, by=by)
+
+
+def delete(record: Customer | Instrument, *, by: User) -> None:
+    require(by, Permission.MEASURE)
+    records.delete(record, by=by)
+
+
+@transaction.atomic
+def log(entry: LogEntry, *, by: User, upload: UploadedFile | None = None) -> Instrument:
+    require(by, Permission.MEASURE)
+    _refuse_future(entry.on, "on")
+    instrument = records.locked(entry.instrument)
+    entry.by = by
+    entry.attachment = store_upload(upload) if upload else None
+    # An entry written up late does not undo what has happened since.
+    if not instrument.log.filter(on__gt=entry.on).exclude(kind=LogEntry.Kind.NOTE).exists():
+        if instrument.status in STATUS_AFTER.values():
+            instrument.status = STATUS_AFTER.get(entry.kind, instrument.status)
+        instrument.location = entry.location or instrument.location
+    records.save(entry, by=by, action=gettext_noop("logged"))
+    return records.save(instrument, by=by)
+
+
+@transaction.atomic
+def save_calibration(
+    calibration: Calibration, *, by: User, scan: UploadedFile | None = None, reason: str = ""
+) -> Calibration:
+    require(by, Permission.MEASURE)
+    standard = records.locked(calibration.standard)
+    if calibration.pk and (calibration.in_house or calibration.void_because):
+        raise Refusal(_("This certificate was issued here or is void, so it cannot be edited."))
+    _refuse_future(calibration.calibrated_on, "calibrated_on")
+    due_on = calibration.due_on or standard.due_after(calibration.calibrated_on)
+    if due_on is None:
+        raise Refusal(_("Give this date, or give the standard a calibration interval."), field="due_on")
+    if due_on < calibration.calibrated_on:
+        raise Refusal(_("A certificate cannot run out before its date of calibration."), field="due_on")
+    twins = standard.calibrations.filter(number=calibration.number, void_because="").exclude(
+        pk=calibration.pk
+    )
+    if twins.filter(calibrated_on=calibration.calibrated_on).exists():
+        raise Refusal(_("This certificate has already been entered for this standard."), field="number")
+    calibration.due_on = due_on
+    if scan:
+        calibration.scan = store_upload(scan)
+    action = gettext_noop("certificate corrected") if calibration.pk else gettext_noop("certificate entered")
+    calibration = records.save(calibration, by=by, action=action, reason=reason)
+    _follow_latest_certificate(standard, by=by)
+    return calibration
+
+
+@transaction.atomic
+def void_calibration(calibration: Calibration, *, by: User, reason: str) -> Calibration:
+    """For a certificate entered by mistake or recalled by its issuer. It stays on record."""
+    require(by, Permission.REVIEW)
+    standard = records.locked(calibration.standard)
+    calibration = records.locked(calibration)
+    calibration.void_because = reason
+    records.save(calibration, by=by, action=gettext_noop("certificate voided"), reason=reason)
+    _follow_latest_certificate(standard, by=by)
+    return calibration
+
+
+@transaction.atomic
+def withdraw(standard: Standard, *, by: User, reason: str) -> Standard:
+    require(by, Permission.MEASURE)
+    standard = records.locked(standard)
+    standard.withdrawn_because = reason
+    return records.save(standard, by=by, action=gettext_noop("withdrawn"), reason=reason)
+
+
+@transaction.atomic
+def reinstate(standard: Standard, *, by: User, reason: str) -> Standard:
+    require(by, Permission.REVIEW)
+    standard = records.locked(standard)
+    standard.withdrawn_because = ""
+    return records.save(standard, by=by, action=gettext_noop("reinstated"), reason=reason)
+
+
+def move_due_date(instrument: Instrument, calibrated_on: date, *, by: User) -> None:
+    """Count the interval from an issued calibration, unless a later one has been issued already."""
+    instrument = records.locked(instrument)
+    if instrument.calibrated_on is None or calibrated_on >= instrument.calibrated_on:
+        instrument.calibrated_on, instrument.due_on = calibrated_on, instrument.due_after(calibrated_on)
+        records.save(instrument, by=by, action=gettext_noop("due date moved"))
+
+
+def _follow_latest_certificate(standard: Standard, *, by: User) -> None:
+    latest = standard.calibrations.filter(void_because="").values_list("calibrated_on", "due_on").first()
+    standard.calibrated_on, standard.due_on = latest or (None, None)
+    records.save(standard, by=by, action=gettext_noop("due date moved"))
+
+
+def _refuse_future(day: date, field: str) -> None:
+    if day > Laboratory.current().today():
+        raise Refusal(_("This date is in the future."), field=field)

@@ -1,0 +1,216 @@
+"""A session as it stands now: every point evaluated from today's records, and what keeps it from going on."""
+
+from dataclasses import dataclass, field
+from decimal import Decimal
+from functools import cache
+
+from django.utils.translation import gettext as _
+
+from lab.equipment.models import Standard, Study
+from lab.equipment.references import Reference, reference_on, unfitness
+from lab.measurements.curves import channel_curve
+from lab.measurements.models import MeasurementSession, Reading
+from lab.measurements.particulars import particulars
+from lab.measurements.report import ChannelCurve, Evaluation, Report
+from lab.measurements.worksheet import describe, fault_in
+from lab.procedures.bench import EXCLUDED, Bench, Slot, Waiting
+from lab.procedures.binding import ChannelBinding, PointBinding
+from lab.procedures.budgets import Terms, bind, is_relative
+from lab.procedures.plans import Point
+from lab.procedures.scope import current_scope
+from lab.refusal import Refusal, explain
+from lab.simulations import jobs
+from lab.simulations.models import Job
+from uncertainty import Budget, BudgetError, Result, evaluate
+from uncertainty.rounding import significant, to_place_of
+from uncertainty.units import convert
+from uncertainty.version import VERSION
+
+
+@dataclass(frozen=True)
+class Standing:
+    """One point: its evaluation and Monte Carlo job, or else why it has none."""
+
+    run: str
+    channel: str
+    point: Point
+    evaluation: Evaluation | None = None
+    budget: Budget | None = None
+    job: Job | None = None
+    problem: str = ""
+    waiting: bool = False
+
+    @property
+    def is_simulating(self) -> bool:
+        return self.budget is not None and (self.job is None or self.job.state == Job.State.PENDING)
+
+
+@dataclass
+class Appraisal:
+    """`faults` are wrong and `unfinished` is still to be typed. Either one keeps it from being submitted."""
+
+    report: Report
+    standings: list[Standing]
+    faults: list[str] = field(default_factory=list)
+    unfinished: list[str] = field(default_factory=list)
+
+    @property
+    def obstacles(self) -> list[str]:
+        return self.faults + self.unfinished
+
+    @property
+    def budgets(self) -> list[Budget]:
+        return [standing.budget for standing in self.standings if standing.budget]
+
+    @property
+    def is_simulating(self) -> bool:
+        return any(standing.is_simulating for standing in self.standings)
+
+    @property
+    def unattended(self) -> bool:
+        return jobs.unattended(standing.job for standing in self.standings if standing.job)
+
+
+def appraise(session: MeasurementSession) -> Appraisal:
+    readings = {reading.slot: reading for reading in session.readings.all()}
+    standards, faults = standards_of(session)
+    bench = Bench(
+        session.definition,
+        session.plan,
+        session.instrument,
+        session.unit,
+        {slot: EXCLUDED if r.excluded_because else r.value for slot, r in readings.items() if r.typed},
+        standards,
+        cache(lambda code: Study.objects.filter(code=code, made_on__lte=session.measured_on).first()),
+    )
+    terms = Terms(session.decision_rule, session.guard, current_scope())
+    running = jobs.jobs_of(session.job_owner)
+    standings: list[Standing] = []
+    curves: list[ChannelCurve] = []
+    for run in session.runs:
+        for channel in session.live_channels:
+            binding = ChannelBinding(bench, run, channel)
+            group = [_standing(point, terms, running) for point in binding.points]
+            standings += group
+            if session.definition.curve and group and all(standing.evaluation for standing in group):
+                curves.append(channel_curve(binding, [s.evaluation for s in group if s.evaluation]))
+    evaluations = [standing.evaluation for standing in standings if standing.evaluation]
+    report = Report(**particulars(session, readings, standards), evaluations=evaluations, curves=curves)
+    typing_faults, unfinished = _of_the_worksheet(session, readings)
+    faults += typing_faults + _as_a_standard(session)
+    faults += dict.fromkeys(s.problem for s in standings if s.problem and not s.waiting)
+    if not standings:
+        unfinished.append(_("There is nothing to measure yet. Add points."))
+    # Points that wait for empty cells are already counted.
+    unfinished += dict.fromkeys(s.problem for s in standings if s.waiting and not (unfinished or faults))
+    return Appraisal(report, standings, faults, unfinished)
+
+
+def standards_of(session: MeasurementSession) -> tuple[dict[str, list[Reference]], list[str]]:
+    """The standards by role as they stood on the day, and why any of them may not be used."""
+    uses = list(session.uses.select_related("standard"))
+    found: dict[str, list[Reference]] = {}
+    faults = []
+    for role, part in session.definition.standards.items():
+        chosen = [use.standard for use in uses if use.role == role]
+        if not chosen:
+            faults.append(
+                _("No standard is chosen as “%(role)s”. Choose one under Details.") % {"role": part.title}
+            )
+        for standard in chosen:
+            try:
+                reference = reference_on(standard, session.measured_on, session.definition.unit)
+            except Refusal as refusal:
+                faults.append(str(refusal))
+            else:
+                found.setdefault(role, []).append(reference)
+                faults += unfitness(reference, session.last_day)
+    return found, faults
+
+
+def _standing(binding: PointBinding, terms: Terms, running: dict[str, Job]) -> Standing:
+    place = (binding.names.run, binding.names.channel, binding.point)
+    try:
+        bound = bind(binding, terms)
+        job = running.get(jobs.fingerprint(bound.budget))
+        result = (
+            Result.from_data(job.result) if job and job.result else evaluate(bound.budget, monte_carlo=False)
+        )
+        output = result.outputs[binding.definition.output.name]
+        if output.U == 0 and not output.provisional:
+            raise Refusal(
+                _("The result has no uncertainty, which no certificate can state. Check the procedure.")
+            )
+    except (BudgetError, Refusal) as error:
+        return Standing(*place, problem=explain(error), waiting=isinstance(error, Waiting))
+    reported, unit = output.reported, binding.bench.unit
+    # Figures beside the result end in the same place as its U does.
+    if is_relative(binding.definition):
+        like = significant(convert(output.U, output.unit or "", "") * abs(float(binding.point.nominal)), 2)
+    else:
+        like = (
+            reported.U
+            if output.unit == unit
+            else significant(convert(output.U, output.unit or "", unit, difference=True), 2)
+        )
+    evaluation = Evaluation(
+        run=place[0],
+        channel=place[1],
+        point=binding.point,
+        engine=VERSION,
+        budget=bound.budget.to_data(),
+        result=result.to_data(),
+        limits=bound.limits,
+        cmc=bound.cmc,
+        indication="" if bound.indication is None else to_place_of(bound.indication, like),
+        figures=[to_place_of(figure, like) for figure in bound.figures],
+        # From the printed figures, so that a reader's own sum agrees.
+        total_error=f"{abs(Decimal(reported.value)) + Decimal(reported.U):f}",
+    )
+    return Standing(*place, evaluation, bound.budget, job)
+
+
+def _of_the_worksheet(
+    session: MeasurementSession, readings: dict[Slot, Reading]
+) -> tuple[list[str], list[str]]:
+    slots = session.slots()
+    faults = [
+        f"{describe(session, slot)}: {fault}"
+        for slot in slots
+        if slot in readings and (fault := fault_in(readings[slot]))
+    ]
+    # A parameter is asked for only by the formula that needs it.
+    empty = [
+        s
+        for s in slots
+        if s.name not in session.definition.parameters and not (s in readings and readings[s].typed)
+    ]
+    if not empty:
+        return faults, []
+    first = describe(session, empty[0])
+    return faults, [
+        _("Cells still empty: %(count)d. The first is: %(first)s.") % {"count": len(empty), "first": first}
+    ]
+
+
+def _as_a_standard(session: MeasurementSession) -> list[str]:
+    """The certificate of one of the laboratory's standards feeds later budgets, so it must be fit for that."""
+    standard = (
+        Standard.objects.filter(pk=session.instrument_id).exclude(kind=Standard.Kind.CHARACTERISED).first()
+    )
+    if standard is None:
+        return []
+    faults = []
+    if not standard.interval_months:
+        faults.append(
+            _("%(standard)s is a standard, so it needs a calibration interval.") % {"standard": standard}
+        )
+    if is_relative(session.definition):
+        faults.append(_("A standard cannot be calibrated by a procedure whose result is relative."))
+    is_set = standard.kind == Standard.Kind.PIECES
+    if is_set and session.definition.curve:
+        faults.append(_("Pieces cannot be calibrated by a procedure that fits a curve."))
+    names = [(is_set and point.label) or Decimal(point.nominal) for point in session.plan.points]
+    if len(set(names)) < len(names):
+        faults.append(_("A standard's points must differ. Give two pieces of one size a label each."))
+    return faults

@@ -1,0 +1,154 @@
+from datetime import date
+
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from lab.accounts.models import User
+from lab.audit.models import Record, WriteOnce
+from lab.equipment.models import Agreement, Calibration, Instrument, Standard
+from lab.procedures.bench import Slot, all_slots
+from lab.procedures.definition import Definition
+from lab.procedures.models import Version
+from lab.procedures.plans import Plan
+from lab.stored import JSONTextField
+
+
+class Run(models.TextChoices):
+    AS_FOUND = "found", _("As found")
+    AS_LEFT = "left", _("As left")
+
+
+class State(models.TextChoices):
+    DRAFT = "draft", _("Draft")
+    IN_REVIEW = "in_review", _("In review")
+    ISSUED = "issued", _("Issued")
+    CANCELLED = "cancelled", _("Cancelled")
+
+
+class MeasurementSession(Record, Agreement):
+    """One calibration of one instrument under one version of a procedure."""
+
+    instrument = models.ForeignKey(
+        Instrument, models.PROTECT, verbose_name=_("instrument"), related_name="sessions"
+    )
+    version = models.ForeignKey(Version, models.PROTECT, verbose_name=_("procedure"), related_name="sessions")
+    state = models.CharField(_("state"), max_length=20, choices=State, default=State.DRAFT, db_index=True)
+    opened_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    # Everyone who typed a reading or submitted; none of them may approve.
+    measurers = models.ManyToManyField(User, related_name="measured")
+
+    # Copied from the instrument, so that editing its record cannot change what a reading means.
+    unit = models.CharField(_("unit"), max_length=30)
+    channels = JSONTextField(_("channels"), default=list)
+    dead_channels = JSONTextField(_("channels not calibrated"), default=dict)
+    stored_plan = JSONTextField(_("plan"))
+
+    received_on = models.DateField(_("received on"), null=True, blank=True)
+    measured_on = models.DateField(_("measured on"))
+    finished_on = models.DateField(_("until, if it took several days"), null=True, blank=True)
+    order_reference = models.CharField(_("customer's order"), max_length=100, blank=True)
+    place = models.CharField(_("place, if not the laboratory"), max_length=300, blank=True)
+    condition = models.TextField(_("condition of the item"), max_length=2000, blank=True)
+    adjustment = models.TextField(_("adjustment or repair made"), max_length=2000, blank=True)
+    departures = models.TextField(_("departures from the procedure"), max_length=2000, blank=True)
+    remarks = models.TextField(_("remarks for the certificate"), max_length=4000, blank=True)
+    returned_because = models.TextField(_("returned because"), blank=True)
+
+    searched = ("reference", "order_reference")
+    _plan: tuple[object, Plan] | None = None
+
+    def __str__(self) -> str:
+        return f"{self.reference} · {self.instrument}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("session", args=[self.pk])
+
+    @property
+    def reference(self) -> str:
+        return f"M-{self.pk}"
+
+    @property
+    def job_owner(self) -> str:
+        return f"session:{self.pk}"
+
+    @property
+    def definition(self) -> Definition:
+        return self.version.definition
+
+    @property
+    def plan(self) -> Plan:
+        # Read once for each of thousands of cells, and replaced whole when it changes.
+        if self._plan is None or self._plan[0] is not self.stored_plan:
+            self._plan = self.stored_plan, Plan.model_validate(self.stored_plan)
+        return self._plan[1]
+
+    @property
+    def last_day(self) -> date:
+        return self.finished_on or self.measured_on
+
+    @property
+    def runs(self) -> list[str]:
+        return [Run.AS_FOUND.value, Run.AS_LEFT.value] if self.adjustment else [Run.AS_FOUND.value]
+
+    @property
+    def live_channels(self) -> list[str]:
+        return [channel for channel in self.channels or [""] if channel not in self.dead_channels]
+
+    def slots(self, *, dead_channels_too: bool = False) -> list[Slot]:
+        channels = (self.channels or [""]) if dead_channels_too else self.live_channels
+        return list(all_slots(self.definition, self.plan, self.runs, channels))
+
+
+class StandardUse(models.Model):
+    session = models.ForeignKey(MeasurementSession, models.PROTECT, related_name="uses")
+    role = models.CharField(max_length=60)
+    standard = models.ForeignKey(Standard, models.PROTECT, related_name="uses")
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return f"{self.role}: {self.standard}"
+
+
+class Reading(models.Model):
+    """One cell of the worksheet. What was `typed` is kept even when it is not a number, and `value` is empty."""
+
+    session = models.ForeignKey(MeasurementSession, models.PROTECT, related_name="readings")
+    name = models.CharField(max_length=60)
+    run = models.CharField(max_length=10, blank=True)
+    channel = models.CharField(max_length=30, blank=True)
+    row = models.PositiveIntegerField()
+    repeat = models.PositiveSmallIntegerField()
+    typed = models.CharField(max_length=200, blank=True)
+    value = models.CharField(max_length=250, blank=True)
+    excluded_because = models.TextField(blank=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["session", *Slot._fields], name="one_reading_per_cell")
+        ]
+
+    def __str__(self) -> str:
+        return self.typed
+
+    @property
+    def slot(self) -> Slot:
+        return Slot(self.name, self.run, self.channel, self.row, self.repeat)
+
+
+class Submission(WriteOnce):
+    """The report as it stood when it was handed in for review."""
+
+    session = models.ForeignKey(MeasurementSession, models.PROTECT, related_name="submissions")
+    by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    at = models.DateTimeField()
+    stored_report = JSONTextField()
+    calibrations = models.ManyToManyField(Calibration, related_name="submissions")
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return f"{self.session} {self.at}"

@@ -1,0 +1,101 @@
+"""Saving what is typed. Each cell is saved on its own, and none replaces a value that its typist has not seen."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from django.db import transaction
+from django.utils import translation
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from lab.accounts.models import User
+from lab.audit import trail
+from lab.audit.changes import Change
+from lab.measurements.models import MeasurementSession, Reading
+from lab.measurements.services import lock_draft
+from lab.measurements.worksheet import describe, fault_in
+from lab.pages.fields import decimal_text
+from lab.procedures.bench import Slot
+from lab.refusal import Refusal
+from uncertainty import BudgetError
+
+LONGEST = 200
+
+
+@dataclass(frozen=True)
+class Entry:
+    """`was` is what the typist saw in the cell before typing."""
+
+    slot: Slot
+    typed: str
+    was: str = ""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`stored` is what the cell holds now. `status` is saved, invalid (kept, but no number), conflict or refused."""
+
+    status: str
+    stored: str
+    message: str = ""
+
+
+@transaction.atomic
+def enter(session: MeasurementSession, entries: Sequence[Entry], *, by: User) -> list[Outcome]:
+    session = lock_draft(session, by=by)
+    slots = set(session.slots())
+    readings = {reading.slot: reading for reading in session.readings.all()}
+    outcomes, changes = [], []
+    for entry in entries:
+        reading = readings.setdefault(entry.slot, Reading(session=session, **entry.slot._asdict()))
+        typed = "".join(c for c in entry.typed if c.isprintable() or c.isspace()).strip()
+        outcome = _refusal(entry, typed, reading, slots)
+        if outcome is None and typed != reading.typed:
+            changes.append(Change(_in_english(session, entry.slot), reading.typed, typed))
+            reading.typed, reading.value, reading.excluded_because = typed, "", ""
+            with suppress(BudgetError):
+                reading.value = decimal_text(typed)
+            reading.save()
+        fault = fault_in(reading)
+        outcomes.append(outcome or Outcome("invalid" if fault else "saved", reading.typed, fault))
+    if changes:
+        session.measurers.add(by)
+        corrected = any(change.old for change in changes)
+        action = gettext_noop("readings changed") if corrected else gettext_noop("readings entered")
+        trail.record(session, action, by=by, changes=changes)
+    return outcomes
+
+
+def _refusal(entry: Entry, typed: str, reading: Reading, slots: set[Slot]) -> Outcome | None:
+    if entry.slot not in slots:
+        return Outcome("refused", "", _("Not saved: this cell is no longer in the session. Reload the page."))
+    if len(typed) > LONGEST:
+        return Outcome("refused", reading.typed, _("Not saved: this is too long to be a reading."))
+    if reading.typed not in (entry.was, typed):
+        message = _(
+            "Not saved: this cell was changed to “%(theirs)s” in another window. Press Enter in it to keep yours."
+        )
+        return Outcome("conflict", reading.typed, message % {"theirs": reading.typed})
+    return None
+
+
+@transaction.atomic
+def exclude(session: MeasurementSession, slot: Slot, *, by: User, reason: str) -> MeasurementSession:
+    """Leave a reading out of the result, keeping it on record; with no reason, count it again."""
+    session = lock_draft(session, by=by)
+    reading = session.readings.filter(**slot._asdict()).exclude(value="").first()
+    if reading is None or not slot.run or slot not in session.slots():
+        raise Refusal(_("Only a reading at a point or in a test can be excluded."))
+    reading.excluded_because = reason
+    reading.save()
+    session.measurers.add(by)
+    action = gettext_noop("reading excluded") if reason else gettext_noop("reading counted again")
+    change = Change(_in_english(session, slot), *((reading.typed, "") if reason else ("", reading.typed)))
+    trail.record(session, action, by=by, changes=[change], reason=reason)
+    return session
+
+
+def _in_english(session: MeasurementSession, slot: Slot) -> str:
+    with translation.override("en"):
+        return describe(session, slot)

@@ -1,0 +1,168 @@
+"""Everything that a certificate says about a calibration, as self-contained data."""
+
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+from lab.equipment.results import Meaning
+from lab.procedures.plans import Point
+from lab.stored import Document
+from uncertainty import Result
+from uncertainty.results import OutputResult
+
+
+class Party(Document):
+    name: str
+    address: str
+    contact: str
+
+
+class Item(Document):
+    description: str
+    maker: str
+    model: str
+    serial: str
+    tag: str
+    unit: str
+    range_from: str
+    range_to: str
+    resolution: str
+    condition: str
+
+
+class Method(Document):
+    code: str
+    version: int
+    title: str
+    description: str
+    model: str
+    result_title: str
+    result_definition: str
+    meaning: Meaning
+    figure_titles: list[str]
+    prints_total_error: bool
+
+
+class Agreed(Document):
+    decision_rule: str
+    guard: str
+    by: str
+    on: date | None
+    next_due: date | None
+
+
+class Ambient(Document):
+    title: str
+    unit: str
+    start: str
+    end: str
+    within_limits: bool
+
+
+class StandardUsed(Document):
+    role: str
+    description: str
+    identifier: str
+    issuer: str
+    number: str
+    calibrated_on: date
+    due_on: date
+    calibration_id: int
+
+
+class RawReading(Document):
+    name: str
+    run: str
+    channel: str
+    row: int
+    repeat: int
+    value: str
+    excluded_because: str
+
+
+class Evaluation(Document):
+    """One point of one channel in one run. Its seed is in its budget; text figures are already rounded."""
+
+    run: str
+    channel: str
+    point: Point
+    engine: str
+    budget: dict[str, Any]
+    result: dict[str, Any]
+    limits: tuple[float | None, float | None] | None
+    cmc: float | None
+    indication: str
+    figures: list[str]
+    total_error: str
+
+    @cached_property
+    def outcome(self) -> Result:
+        return Result.from_data(self.result)
+
+    @property
+    def name(self) -> str:
+        return str(next(iter(self.result["outputs"])))
+
+    @property
+    def output(self) -> OutputResult:
+        return self.outcome.outputs[self.name]
+
+
+class ChannelCurve(Document):
+    """The true value as a polynomial in the indication, both in `unit`. `at` has each point's indication.
+
+    `coefficients` are the printed ones, about zero; `curve` is the same polynomial about its middle.
+    """
+
+    run: str
+    channel: str
+    unit: str
+    input: str
+    curve: dict[str, Any]
+    at: dict[int, float]
+    extent: tuple[str, str]
+    coefficients: list[str]
+    residual_sd: str
+
+
+class Report(Document):
+    reference: str
+    customer: Party | None
+    order_reference: str
+    item: Item
+    method: Method
+    unit: str
+    received_on: date | None
+    measured_on: date
+    finished_on: date | None
+    place: str
+    adjustment: str
+    departures: str
+    remarks: str
+    agreed: Agreed
+    accredited: bool
+    environment: list[Ambient]
+    standards: list[StandardUsed]
+    channels: list[str]
+    dead_channels: dict[str, str]
+    readings: list[RawReading]
+    evaluations: list[Evaluation]
+    curves: list[ChannelCurve]
+
+    def groups(self) -> dict[tuple[str, str], list[Evaluation]]:
+        """The evaluations by run and channel."""
+        groups: dict[tuple[str, str], list[Evaluation]] = {}
+        for evaluation in self.evaluations:
+            groups.setdefault((evaluation.run, evaluation.channel), []).append(evaluation)
+        return groups
+
+    def curve_of(self, run: str, channel: str) -> ChannelCurve | None:
+        return next((curve for curve in self.curves if (curve.run, curve.channel) == (run, channel)), None)
+
+    @property
+    def final_run(self) -> str:
+        return self.evaluations[-1].run
+
+    @property
+    def in_scope(self) -> bool:
+        return self.accredited and any(evaluation.cmc is not None for evaluation in self.evaluations)

@@ -1,0 +1,18 @@
+from django.urls import path
+
+from lab.measurements.views import bench, results, sessions
+
+urlpatterns = [
+    path("instruments/<int:pk>/calibrate/", sessions.open_session, name="session_open"),
+    path("measurements/", sessions.sessions, name="sessions"),
+    path("measurements/<int:pk>/", bench.session, name="session"),
+    path("measurements/<int:pk>/cells/", bench.save_cells, name="session_cells"),
+    path("measurements/<int:pk>/exclude/", bench.exclude, name="session_exclude"),
+    path("measurements/<int:pk>/results/", results.live_results, name="session_results"),
+    path("measurements/<int:pk>/budget/", results.point, name="session_point"),
+    path("measurements/<int:pk>/details/", sessions.details, name="session_details"),
+    path("measurements/<int:pk>/points/", sessions.plan, name="session_plan"),
+    path("measurements/<int:pk>/submit/", sessions.submit, name="session_submit"),
+    path("measurements/<int:pk>/upgrade/", sessions.upgrade, name="session_upgrade"),
+    path("measurements/<int:pk>/cancel/", sessions.cancel, name="session_cancel"),
+]

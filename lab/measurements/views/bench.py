@@ -1,0 +1,93 @@
+"""The page on which readings are typed."""
+
+import json
+from dataclasses import asdict
+
+from django.http import Http404, HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, render
+from django.utils.crypto import salted_hmac
+from django.utils.translation import gettext as _
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_POST
+from pydantic import BaseModel, Json, ValidationError
+
+from lab.accounts.permissions import Permission, Request, may, needs
+from lab.measurements import readings, services
+from lab.measurements.appraisal import standards_of
+from lab.measurements.models import MeasurementSession, State
+from lab.measurements.views.results import results_context
+from lab.measurements.views.sessions import badge
+from lab.measurements.worksheet import Worksheet, describe, key_of
+from lab.pages.forms import ReasonForm, form_page, posted
+from lab.procedures.bench import Slot
+from lab.refusal import Refusal
+
+
+class TypedCell(BaseModel):
+    key: Json[Slot]
+    typed: str
+    was: str
+
+
+class TypedCells(BaseModel):
+    cells: list[TypedCell]
+
+
+@never_cache
+def session(request: Request, pk: int) -> HttpResponse:
+    record = get_object_or_404(MeasurementSession, pk=pk)
+    is_open = record.state == State.DRAFT and may(request.user, Permission.MEASURE)
+    authorised = record.version.procedure.authorises(request.user)
+    context = {
+        "session": record,
+        "badge": badge(record),
+        "worksheet": Worksheet(record, standards_of(record)[0]),
+        "uses": record.uses.select_related("standard"),
+        # Unsaved cells wait in the browser under this name, which no other laboratory or person shares.
+        "storage_key": salted_hmac("traza.worksheet", f"{request.user.pk}:{pk}").hexdigest()[:16],
+        "editable": is_open and authorised,
+        "unauthorised": is_open and not authorised,
+        "newer": services.newer_version(record),
+    }
+    if record.state in (State.DRAFT, State.IN_REVIEW):
+        context |= results_context(request, record)
+    return render(request, "measurements/session.html", context)
+
+
+@require_POST
+@needs(Permission.MEASURE)
+def save_cells(request: Request, pk: int) -> HttpResponse:
+    record = get_object_or_404(MeasurementSession, pk=pk)
+    try:
+        cells = TypedCells.model_validate(json.loads(request.body)).cells
+    except (ValueError, ValidationError):
+        return JsonResponse({"error": _("The page sent something unreadable. Reload it.")}, status=400)
+    try:
+        outcomes = readings.enter(
+            record, [readings.Entry(c.key, c.typed, c.was) for c in cells], by=request.user
+        )
+    except Refusal as refusal:
+        return JsonResponse({"error": str(refusal)}, status=409)
+    return JsonResponse({"cells": [asdict(outcome) for outcome in outcomes]})
+
+
+@needs(Permission.MEASURE)
+def exclude(request: Request, pk: int) -> HttpResponse:
+    record = get_object_or_404(MeasurementSession, pk=pk)
+    slot = next((slot for slot in record.slots() if key_of(slot) == request.GET.get("cell")), None)
+    reading = record.readings.filter(**slot._asdict()).first() if slot else None
+    if slot is None or reading is None:
+        raise Http404
+    form = ReasonForm(initial={"reason": reading.excluded_because}, **posted(request))
+    if reading.excluded_because:
+        form.fields["reason"].required = False
+        form.fields["reason"].help_text = _("Clear the reason to count this reading again.")
+    return form_page(
+        request,
+        form,
+        lambda form: readings.exclude(record, slot, by=request.user, reason=form.cleaned_data["reason"]),
+        title=_("Exclude a reading"),
+        subtitle=f"{describe(record, slot)}: {reading.typed}",
+        introduction=_("It stays on record and the reviewer sees it, but the result leaves it out."),
+        back=record,
+    )

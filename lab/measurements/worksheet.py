@@ -1,0 +1,182 @@
+"""The cells of a session, laid out as grids."""
+
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from django.utils.translation import gettext as _
+
+from lab.equipment import traceability
+from lab.equipment.references import Reference
+from lab.measurements.models import MeasurementSession, Reading, Run
+from lab.pages.fields import decimal_text
+from lab.pages.tables import figure
+from lab.procedures.bench import Slot, column_slots, condition_slots, test_slots
+from lab.procedures.plans import Point
+from lab.refusal import Refusal, explain
+from lab.stored import to_text
+from uncertainty import BudgetError
+from uncertainty.units import convert
+
+
+def key_of(slot: Slot) -> str:
+    return to_text(list(slot))
+
+
+def point_name(point: Point, unit: str) -> str:
+    name = f"{figure(point.nominal)} {unit}"
+    return f"{name} ({point.label})" if point.label else name
+
+
+def describe(session: MeasurementSession, slot: Slot) -> str:
+    """A cell as a person would point to it: "Caliper reading 3 at 100 mm"."""
+    definition, name = session.definition, slot.name
+    if name in definition.parameters:
+        return definition.parameters[name].title
+    if name in definition.conditions:
+        return f"{definition.conditions[name].title}, {_('end') if slot.repeat else _('start')}"
+    if name in definition.tests:
+        test = definition.tests[name]
+        parts = [
+            test.title,
+            f"{test.rows[slot.row]} {slot.repeat + 1}" if test.rows else str(slot.repeat + 1),
+        ]
+    else:
+        point = next(point for point in session.plan.points if point.id == slot.row)
+        place = {"title": definition.columns[name].title, "number": slot.repeat + 1}
+        parts = [_("%(title)s %(number)d at %(point)s") % {**place, "point": point_name(point, session.unit)}]
+    run = str(Run(slot.run).label).lower() if len(session.runs) > 1 else ""
+    return ", ".join(filter(None, [*parts, slot.channel, run]))
+
+
+def fault_in(reading: Reading) -> str:
+    try:
+        if reading.typed and not reading.value:
+            decimal_text(reading.typed)
+    except BudgetError as error:
+        return explain(error)
+    return ""
+
+
+@dataclass(frozen=True)
+class Box:
+    id: str
+    key: str
+    starts_series: bool
+    label: str
+    typed: str
+    fault: str
+    excluded_because: str
+
+
+@dataclass(frozen=True)
+class Line:
+    title: str
+    note: str
+    boxes: list[Box]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """`bands` are headings that span several of the columns named in `heads`."""
+
+    title: str
+    heads: Sequence[object]
+    lines: list[Line]
+    bands: Sequence[tuple[str, int]] = ()
+
+
+class Worksheet:
+    def __init__(self, session: MeasurementSession, standards: Mapping[str, Sequence[Reference]]) -> None:
+        self.session, self.definition, self.plan = session, session.definition, session.plan
+        self.standards = standards
+        self._ids = itertools.count()
+        self.readings = {reading.slot: reading for reading in session.readings.all()}
+
+    def general(self) -> list[Grid]:
+        conditions = [
+            self._line(f"{c.title} / {c.unit}", condition_slots(name), _limits(c.lower, c.upper))
+            for name, c in self.definition.conditions.items()
+        ]
+        parameters = [
+            self._line(self._with_unit(p.title, p.unit), [Slot(name)])
+            for name, p in self.definition.parameters.items()
+        ]
+        grids = [
+            Grid(_("Environment"), [_("Start"), _("End")], conditions),
+            Grid(_("Parameters"), [_("Value")], parameters),
+        ]
+        return [grid for grid in grids if grid.lines]
+
+    def runs(self) -> Iterator[tuple[str, list[Grid], list[Grid]]]:
+        """For each run: its title, the grids of its points, and those of its tests."""
+        for run in self.session.runs:
+            title = str(Run(run).label) if len(self.session.runs) > 1 else _("Readings")
+            yield title, list(self._points(run)), [self._test(name, run) for name in self.definition.tests]
+
+    def _test(self, name: str, run: str) -> Grid:
+        test = self.definition.tests[name]
+        lines = map(self._line, test.rows or [""], test_slots(self.definition, name, run))
+        return Grid(self._with_unit(test.title, test.unit), range(1, test.repeats + 1), list(lines))
+
+    def _points(self, run: str) -> Iterator[Grid]:
+        series = [
+            (name, channel)
+            for name, column in self.definition.columns.items()
+            for channel in ([""] if column.shared else self.session.live_channels)
+        ]
+        bands = []
+        for name, channel in series:
+            column = self.definition.columns[name]
+            bands.append((self._with_unit(channel or column.title, column.unit), self.plan.repeats[name]))
+        lines = []
+        for point in self.plan.points:
+            slots = [
+                s
+                for n, channel in series
+                for s in column_slots(self.definition, self.plan, n, run, channel, point)
+            ]
+            lines.append(self._line(point_name(point, self.session.unit), slots, self._pieces(point)))
+        if series and lines:
+            yield Grid("", [number + 1 for _title, count in bands for number in range(count)], lines, bands)
+
+    def _pieces(self, point: Point) -> str:
+        """The pieces that the budget counts on, so that these are the ones used."""
+        used = []
+        for given in self.definition.inputs.values():
+            references = self.standards.get(given.standard)
+            if references and traceability.are_pieces(references) and not given.at:
+                try:
+                    nominal = convert(float(point.nominal), self.session.unit, self.definition.unit)
+                    used += [
+                        piece.name
+                        for _r, piece in traceability.choose_pieces(references, nominal, point.pieces)
+                    ]
+                except (BudgetError, Refusal):
+                    continue  # the results say why
+        return " + ".join(used) if len(used) > 1 or point.pieces or used != [point.nominal] else ""
+
+    def _with_unit(self, title: str, unit: str) -> str:
+        return title if unit == "1" else f"{title} / {unit or self.session.unit}"
+
+    def _line(self, title: str, slots: Sequence[Slot], note: str = "") -> Line:
+        readings = [self.readings.get(slot) or Reading() for slot in slots]
+        boxes = [
+            Box(
+                f"cell-{next(self._ids)}",
+                key_of(slot),
+                slot.repeat == 0 and slot != slots[0],
+                describe(self.session, slot),
+                reading.typed,
+                fault_in(reading),
+                reading.excluded_because,
+            )
+            for slot, reading in zip(slots, readings, strict=True)
+        ]
+        return Line(title, note, boxes)
+
+
+def _limits(lower: str, upper: str) -> str:
+    if lower and upper:
+        return f"{figure(lower)} … {figure(upper)}"
+    return f"≥ {figure(lower)}" if lower else f"≤ {figure(upper)}" if upper else ""

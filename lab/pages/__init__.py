@@ -1,0 +1,1 @@
+"""What all pages are built from: forms, lists and tables of figures."""

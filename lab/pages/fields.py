@@ -1,0 +1,79 @@
+"""Form fields for what metrologists type."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext as _
+
+from lab.refusal import Refusal, explain
+from uncertainty import BudgetError
+from uncertainty.numbers import parse_decimal
+from uncertainty.units import check_unit
+
+
+@contextmanager
+def refusals_at(form: forms.BaseForm, field: str | None, prefix: str = "") -> Iterator[None]:
+    """Show what the engine or a service refuses at the field that caused it."""
+    try:
+        yield
+    except (BudgetError, Refusal) as error:
+        form.add_error(field, prefix + explain(error))
+
+
+def decimal_text(typed: str) -> str:
+    """The number in plain ASCII with a point, its trailing zeros kept."""
+    number = parse_decimal(typed)
+    return f"{abs(number) if number == 0 else number:f}" if abs(number.adjusted()) < 30 else str(number)
+
+
+class NumberField(forms.CharField):
+    """A number kept as decimal text, typed with either decimal mark."""
+
+    def __init__(self, *, positive: bool = False, least: float | None = None, **options: Any) -> None:
+        self.positive = positive
+        self.least = least
+        super().__init__(**{"max_length": 40} | options)
+        self.widget.attrs |= {"class": "number", "autocomplete": "off"}
+
+    def to_python(self, value: Any) -> str:
+        typed = super().to_python(value)
+        if not typed:
+            return ""
+        try:
+            text = decimal_text(typed)
+        except BudgetError as error:
+            raise forms.ValidationError(explain(error)) from error
+        if self.positive and float(text) <= 0:
+            raise forms.ValidationError(_("%(number)s must be greater than zero.") % {"number": typed})
+        if self.least is not None and float(text) < self.least:
+            raise forms.ValidationError(_("This must be at least %(least)s.") % {"least": self.least})
+        return text
+
+
+class NameField(forms.CharField):
+    """A name that formulas can use."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**{"max_length": 60} | options)
+        self.widget.attrs |= {"autocomplete": "off", "autocapitalize": "off", "spellcheck": "false"}
+
+    def validate(self, value: str) -> None:
+        super().validate(value)
+        if value and not value.isidentifier():
+            raise forms.ValidationError(_("Use letters, digits and underscores, starting with a letter."))
+
+
+class UnitField(forms.CharField):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**{"max_length": 30} | options)
+        self.widget.attrs |= {"list": "units", "autocomplete": "off", "autocapitalize": "off"}
+
+    def validate(self, value: str) -> None:
+        super().validate(value)
+        try:
+            if value:
+                check_unit(value)
+        except BudgetError as error:
+            raise forms.ValidationError(explain(error)) from error

@@ -1,0 +1,147 @@
+"""The one way a form is laid out, refused and saved."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeVar
+
+from django import forms
+from django.contrib import messages
+from django.db import models
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from lab.audit.models import Record
+from lab.audit.records import Conflict
+from lab.refusal import Refusal
+
+R = TypeVar("R", bound=Record)
+F = TypeVar("F", bound=forms.BaseForm)
+
+
+class Form(forms.Form):
+    """`sections` groups the fields under headings; without it they form one group."""
+
+    sections: Sequence[tuple[StrOrPromise, str]] = ()
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        for field in self.fields.values():
+            if isinstance(field, forms.DateField):
+                field.widget = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
+            elif isinstance(field.widget, forms.Textarea) and field.widget.attrs["rows"] == "10":
+                field.widget.attrs["rows"] = 3
+
+    def layout(self) -> Iterator[tuple[StrOrPromise, list[forms.BoundField]]]:
+        if not self.sections:
+            yield "", self.visible_fields()
+        for title, names in self.sections:
+            fields = [self[name] for name in names.split() if name in self.fields]
+            if fields:
+                yield title, fields
+
+    def clean(self) -> dict[str, Any]:
+        # Browsers send CRLF, which would show as a change to text that came from a file.
+        for name, value in self.cleaned_data.items():
+            if isinstance(value, str) and isinstance(self.fields[name].widget, forms.Textarea):
+                self.cleaned_data[name] = value.replace("\r\n", "\n")
+        super().clean()
+        return self.cleaned_data
+
+
+class RevisionField(forms.IntegerField):
+    """The revision that a form was opened at. A post without one counts as out of date."""
+
+    widget = forms.HiddenInput
+
+    def to_python(self, value: Any) -> int:
+        return super().to_python(value) or 0
+
+
+class RecordForm(Form, forms.ModelForm[R]):  # type: ignore[misc]
+    """Edits a record, carrying the revision it was opened at."""
+
+    opened_at = RevisionField()
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.initial["opened_at"] = self.instance.revision
+
+    def edited(self) -> R:
+        self.instance.revision = self.cleaned_data["opened_at"]
+        return self.instance
+
+
+class ReasonForm(Form):
+    reason = forms.CharField(label=_("Reason"), widget=forms.Textarea, max_length=2000)
+
+
+def posted(request: HttpRequest) -> dict[str, Any]:
+    """The arguments that bind a form to a POST, and leave it unbound otherwise."""
+    return {"data": request.POST.copy(), "files": request.FILES} if request.method == "POST" else {}
+
+
+def form_page(
+    request: HttpRequest,
+    form: F,
+    save: Callable[[F], models.Model | str],
+    *,
+    title: StrOrPromise,
+    back: models.Model | str = "",
+    button: StrOrPromise = _("Save"),
+    done: StrOrPromise = _("Saved."),
+    template: str = "pages/form.html",
+    **context: Any,
+) -> HttpResponse:
+    """Show the form; when it is posted and valid, call `save` and go to the record or address it returns."""
+    if form.is_valid():
+        try:
+            target = save(form)
+        except Refusal as refusal:
+            form.add_error(refusal.field if refusal.field in form.fields else None, str(refusal))
+            if isinstance(refusal, Conflict):
+                form.data["opened_at"] = str(refusal.revision)  # type: ignore[index]
+                context["differences"] = refusal.differences
+        else:
+            messages.success(request, str(done))
+            return redirect(target)
+    context |= {"form": form, "title": title, "button": button, "back": redirect(back).url if back else ""}
+    return render(request, template, context)
+
+
+def reason_page(
+    request: HttpRequest,
+    record: models.Model,
+    action: Callable[[str], models.Model],
+    *,
+    title: str,
+    **context: Any,
+) -> HttpResponse:
+    """Ask why, then act."""
+    return form_page(
+        request,
+        ReasonForm(**posted(request)),
+        lambda form: action(form.cleaned_data["reason"]),
+        title=title,
+        subtitle=record,
+        back=record,
+        **{"button": title, "done": _("Recorded.")} | context,
+    )
+
+
+def act(
+    request: HttpRequest,
+    action: Callable[[], models.Model | None],
+    *,
+    done: StrOrPromise,
+    back: models.Model | str,
+    then: str = "",
+) -> HttpResponse:
+    """Carry out what a single button asks, and say how it went."""
+    try:
+        target = action()
+    except Refusal as refusal:
+        messages.error(request, str(refusal))
+        return redirect(back)
+    messages.success(request, str(done))
+    return redirect(then or target or back)

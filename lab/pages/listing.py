@@ -1,0 +1,115 @@
+"""A page that lists records, with search, filters, sorting and paging."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from django.core.paginator import Paginator
+from django.db.models import F, Model, Q, QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django_stubs_ext import StrOrPromise
+
+from lab.pages.tables import Head, Table
+from lab.searching import matching
+
+M = TypeVar("M", bound=Model)
+PAGE_SIZE = 50
+
+
+@dataclass(frozen=True)
+class Column(Generic[M]):
+    title: StrOrPromise
+    cell: Callable[[M], object]
+    order: str = ""
+
+
+@dataclass(frozen=True)
+class Filter:
+    """A drop-down. Each option is (label, condition), and the first applies unless another is chosen."""
+
+    name: str
+    label: StrOrPromise
+    options: Mapping[str, tuple[StrOrPromise, Q]]
+
+    def chosen(self, request: HttpRequest) -> str:
+        key = request.GET.get(self.name, "")
+        return key if key in self.options else next(iter(self.options))
+
+
+def one_of(
+    name: str, label: StrOrPromise, everything: StrOrPromise, choices: Sequence[tuple[str, Any]]
+) -> Filter:
+    return Filter(
+        name, label, {"": (everything, Q())} | {key: (text, Q((name, key))) for key, text in choices}
+    )
+
+
+@dataclass(frozen=True)
+class Action:
+    label: StrOrPromise
+    url: str
+
+
+@dataclass(frozen=True)
+class Panel:
+    """A short table on a page about something else. With no rows it shows `empty`, or nothing at all."""
+
+    title: str
+    table: Table
+    more_url: str = ""
+    empty: str = ""
+
+
+def table_of(records: Any, columns: Sequence[Column[M]]) -> Table:
+    table = Table([Head(column.title) for column in columns])
+    for record in records:
+        table.add(*(column.cell(record) for column in columns))
+    return table
+
+
+def list_page(
+    request: HttpRequest,
+    records: QuerySet[M],
+    columns: Sequence[Column[M]],
+    *,
+    title: StrOrPromise,
+    empty: StrOrPromise,
+    searched: Sequence[str] = ("search_text",),
+    filters: Sequence[Filter] = (),
+    actions: Sequence[Action] = (),
+    introduction: StrOrPromise = "",
+    template: str = "pages/list.html",
+) -> HttpResponse:
+    query = request.GET.get("q", "").strip()
+    found = records.filter(matching(query, searched), *(f.options[f.chosen(request)][1] for f in filters))
+    sort = request.GET.get("sort", "")
+    if sort.removeprefix("-") in {column.order for column in columns if column.order}:
+        key = F(sort.removeprefix("-"))
+        found = found.order_by(
+            key.desc(nulls_last=True) if sort[0] == "-" else key.asc(nulls_last=True), "pk"
+        )
+    page = Paginator(found, PAGE_SIZE).get_page(request.GET.get("page"))
+    table = table_of(page, columns)
+    table.heads = [_sortable(request, column, sort) for column in columns]
+    context = {
+        "title": title,
+        "introduction": introduction,
+        "table": table,
+        "page": page,
+        "query": query,
+        "filters": [(f, f.chosen(request)) for f in filters],
+        "actions": actions,
+        "empty": empty if not table.rows and not records.exists() else "",
+    }
+    return render(request, template, context)
+
+
+def _sortable(request: HttpRequest, column: Column[M], sort: str) -> Head:
+    if not column.order:
+        return Head(column.title)
+    parameters = request.GET.copy()
+    parameters.pop("page", None)
+    parameters["sort"] = f"-{column.order}" if sort == column.order else column.order
+    direction = {column.order: "ascending", f"-{column.order}": "descending"}.get(sort, "")
+    return Head(column.title, sort_url=f"?{parameters.urlencode()}", sorted=direction)

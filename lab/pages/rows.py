@@ -1,0 +1,89 @@
+"""A form field that is a small spreadsheet: rows are added as they are typed or pasted."""
+
+from collections.abc import Mapping
+from itertools import zip_longest
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext as _
+
+Row = dict[str, Any]
+
+
+class RowsWidget(forms.Widget):
+    template_name = "pages/rows.html"
+    use_fieldset = True
+
+    def __init__(self, columns: Mapping[str, forms.Field]) -> None:
+        super().__init__()
+        self.columns = columns
+        self.faults: dict[tuple[int, str], str] = {}
+
+    def value_from_datadict(self, data: Any, files: Any, name: str) -> list[Row]:
+        lines = zip_longest(*(data.getlist(f"{name}-{key}") for key in self.columns), fillvalue="")
+        rows = [dict(zip(self.columns, line, strict=True)) for line in lines]
+        return [row for row in rows if any(row[key].strip() for key in self._typed_columns())]
+
+    def _typed_columns(self) -> list[str]:
+        """Drop-downs and hidden cells have a value even in a row that nobody touched."""
+        return [
+            key
+            for key, column in self.columns.items()
+            if not isinstance(column, forms.ChoiceField) and not column.widget.is_hidden
+        ]
+
+    def value_omitted_from_data(self, data: Any, files: Any, name: str) -> bool:
+        return False
+
+    def use_required_attribute(self, initial: Any) -> bool:
+        return False
+
+    def get_context(self, name: str, value: Any, attrs: dict[str, Any] | None) -> dict[str, Any]:
+        rows = [*(value or []), {}]
+        return {
+            "name": name,
+            "columns": self.columns.values(),
+            "rows": [
+                [self._cell(name, index, key, row.get(key)) for key in self.columns]
+                for index, row in enumerate(rows)
+            ],
+        }
+
+    def _cell(self, name: str, index: int, key: str, value: Any) -> dict[str, Any]:
+        column, fault = self.columns[key], self.faults.get((index, key))
+        attrs: dict[str, Any] = {
+            "aria-label": column.label or False,
+            "aria-invalid": "true" if fault else False,
+        }
+        markup = column.widget.render(f"{name}-{key}", column.prepare_value(value), attrs)
+        return {"markup": markup, "fault": fault, "hidden": column.widget.is_hidden}
+
+
+class RowsField(forms.Field):
+    widget: RowsWidget
+
+    def __init__(self, columns: Mapping[str, forms.Field], *, max_rows: int = 500, **options: Any) -> None:
+        super().__init__(widget=RowsWidget(columns), **options)
+        self.max_rows = max_rows
+
+    def clean(self, value: list[Row]) -> list[Row]:
+        if self.required and not value:
+            raise forms.ValidationError(_("Fill in at least one row."))
+        if len(value) > self.max_rows:
+            raise forms.ValidationError(
+                _("This table takes up to %(limit)d rows.") % {"limit": self.max_rows}
+            )
+        self.widget.faults = {}
+        rows = [self._clean_row(index, row) for index, row in enumerate(value)]
+        if self.widget.faults:
+            raise forms.ValidationError(_("Correct the marked cells."))
+        return rows
+
+    def _clean_row(self, index: int, row: Row) -> Row:
+        cleaned = {}
+        for key, column in self.widget.columns.items():
+            try:
+                cleaned[key] = column.clean(row[key])
+            except forms.ValidationError as error:
+                self.widget.faults[index, key] = " ".join(error.messages)
+        return cleaned

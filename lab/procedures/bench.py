@@ -1,0 +1,129 @@
+"""Everything that one calibration's budgets are made from."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from math import nan
+from typing import NamedTuple
+
+from django.utils.translation import gettext as _
+
+from lab.equipment.datasheet import NoData
+from lab.equipment.models import Instrument, Study
+from lab.equipment.references import Reference
+from lab.procedures.definition import Definition
+from lab.procedures.plans import Plan, Point
+from lab.procedures.quantities import Quantity
+from lab.refusal import Refusal
+from uncertainty.units import convert
+
+EXCLUDED = "excluded"
+
+
+class Slot(NamedTuple):
+    """One cell of the worksheet. `row` is a point's id, or a row of a test; conditions have no `run`."""
+
+    name: str
+    run: str = ""
+    channel: str = ""
+    row: int = 0
+    repeat: int = 0
+
+
+class Waiting(Refusal):
+    """Nothing is wrong yet: a reading has still to be typed, or a standard chosen."""
+
+
+@dataclass
+class Bench:
+    """`readings` holds decimal text in `unit`, or EXCLUDED. Formulas see them in the procedure's unit."""
+
+    definition: Definition
+    plan: Plan
+    instrument: Instrument
+    unit: str
+    readings: Mapping[Slot, str]
+    standards: Mapping[str, Sequence[Reference]]
+    find_study: Callable[[str], Study | None]
+    _in_unit: dict[tuple[str, str], list[Reference]] = field(default_factory=dict)
+
+    def working(self, text: str) -> float:
+        """A number in the session's unit, in the procedure's."""
+        same = self.unit == self.definition.unit
+        return float(text) if same else convert(Decimal(text), self.unit, self.definition.unit)
+
+    def references(self, role: str, unit: str) -> list[Reference]:
+        if not self.standards.get(role):
+            raise Waiting(
+                _("Choose a usable standard as “%(role)s”.") % {"role": self.definition.standards[role].title}
+            )
+        if (role, unit) not in self._in_unit:
+            self._in_unit[role, unit] = [Reference(r.standard, r.history, unit) for r in self.standards[role]]
+        return self._in_unit[role, unit]
+
+    def column(self, name: str, run: str, channel: str, point: Point) -> Quantity:
+        column = self.definition.columns[name]
+        slots = column_slots(self.definition, self.plan, name, run, channel, point)
+        return Quantity.of(
+            self._numbers(slots, column.title, column.unit), column.unit or self.definition.unit
+        )
+
+    def test(self, name: str, run: str) -> Quantity:
+        test = self.definition.tests[name]
+        rows = [self._numbers(row, test.title, test.unit) for row in test_slots(self.definition, name, run)]
+        return Quantity.of(rows if test.rows else rows[0], test.unit or self.definition.unit)
+
+    def condition(self, name: str) -> Quantity:
+        condition = self.definition.conditions[name]
+        return Quantity.of(
+            self._numbers(condition_slots(name), condition.title, condition.unit), condition.unit
+        )
+
+    def parameter(self, name: str) -> Quantity:
+        parameter = self.definition.parameters[name]
+        if Slot(name) not in self.readings:
+            raise Untyped(_("Fill in “%(title)s”.") % {"title": parameter.title})
+        value = self._numbers([Slot(name)], parameter.title, parameter.unit)[0]
+        return Quantity.of(value, parameter.unit or self.definition.unit)
+
+    def _numbers(self, slots: Sequence[Slot], title: str, own_unit: str) -> list[float]:
+        if not all(self.readings.get(slot) for slot in slots):
+            raise Waiting(_("Fill in “%(title)s”.") % {"title": title})
+        read = float if own_unit else self.working
+        return [nan if self.readings[slot] == EXCLUDED else read(self.readings[slot]) for slot in slots]
+
+
+class Untyped(Waiting, NoData):
+    """An empty parameter, which a formula may have a fallback for."""
+
+
+def column_slots(
+    definition: Definition, plan: Plan, name: str, run: str, channel: str, point: Point
+) -> list[Slot]:
+    channel = "" if definition.columns[name].shared else channel
+    return [Slot(name, run, channel, point.id, repeat) for repeat in range(plan.repeats[name])]
+
+
+def test_slots(definition: Definition, name: str, run: str) -> list[list[Slot]]:
+    test = definition.tests[name]
+    return [[Slot(name, run, "", row, i) for i in range(test.repeats)] for row in range(len(test.rows) or 1)]
+
+
+def condition_slots(name: str) -> list[Slot]:
+    return [Slot(name, repeat=0), Slot(name, repeat=1)]
+
+
+def all_slots(
+    definition: Definition, plan: Plan, runs: Sequence[str], channels: Sequence[str]
+) -> Iterator[Slot]:
+    yield from map(Slot, definition.parameters)
+    for name in definition.conditions:
+        yield from condition_slots(name)
+    for run in runs:
+        for name in definition.tests:
+            for row in test_slots(definition, name, run):
+                yield from row
+        for name, column in definition.columns.items():
+            for channel in [""] if column.shared else channels:
+                for point in plan.points:
+                    yield from column_slots(definition, plan, name, run, channel, point)

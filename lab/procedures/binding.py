@@ -1,0 +1,198 @@
+"""procedure + standards + readings → the inputs of a Budget, one point at a time."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property
+from math import hypot, isfinite
+from typing import Any
+
+import numpy as np
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from lab.equipment import traceability
+from lab.equipment.traceability import Term
+from lab.procedures.bench import Bench, Waiting
+from lab.procedures.definition import SIZE_KEYS, Input, Source
+from lab.procedures.formulas import calculate
+from lab.procedures.names import PointNames
+from lab.procedures.plans import Point
+from lab.procedures.quantities import Quantity, single
+from lab.refusal import Refusal, explain
+from uncertainty import BudgetError
+from uncertainty.curves import Curve, Fit, FitResult, fit
+from uncertainty.numbers import parse_decimal
+from uncertainty.units import parse_unit
+
+FIT = gettext_noop("fit")
+
+
+class Placed(Refusal):
+    """A refusal that already says which input it is about."""
+
+
+@contextmanager
+def _about(place: str) -> Iterator[None]:
+    try:
+        yield
+    except (Waiting, Placed):
+        raise
+    except (BudgetError, Refusal) as error:
+        raise Placed(f"{place}: {explain(error)}") from error
+
+
+@dataclass(frozen=True)
+class Estimate:
+    value: float
+    readings: list[float] = field(default_factory=list)
+    terms: list[Term] = field(default_factory=list)
+
+
+def fit_term(curve: Curve, x: float) -> Term:
+    """The curve's own uncertainty with the scatter about it, which holds the repeatability."""
+    return Term(FIT, hypot(curve.predict(x).u, curve.residual_sd or 0), "", curve.dof)
+
+
+class ChannelBinding:
+    """All points of one channel in one run, and the curve across them."""
+
+    def __init__(self, bench: Bench, run: str, channel: str) -> None:
+        self.definition = bench.definition
+        self.points = [PointBinding(bench, run, channel, point, self) for point in bench.plan.points]
+
+    @cached_property
+    def fitted(self) -> FitResult:
+        wanted = self.definition.curve
+        assert wanted is not None
+        with _about(_("Curve")):
+            data = {
+                "x": [point.number(wanted.x) for point in self.points],
+                "y": [point.number(wanted.y) for point in self.points],
+            }
+            needed = (wanted.degree or 1) + 2
+            if len(self.points) < needed:
+                raise Refusal(_("It needs at least %(count)d points. Add points.") % {"count": needed})
+            degree = (
+                {"degree": wanted.degree}
+                if wanted.degree
+                else {"degree": "auto", "max_degree": wanted.max_degree}
+            )
+            return fit(Fit.from_data(data | degree))
+
+
+class PointBinding:
+    def __init__(self, bench: Bench, run: str, channel: str, point: Point, siblings: ChannelBinding) -> None:
+        self.bench, self.point, self.siblings = bench, point, siblings
+        self.definition = bench.definition
+        self.names = PointNames(bench, run, channel, point, self._estimate_as_quantity)
+        self._estimates: dict[str, Estimate] = {}
+        self._resolving: set[str] = set()
+
+    def number(self, formula: str, unit: str = "") -> float:
+        """A formula's value, in the procedure's unit unless another is named."""
+        return single(calculate(formula, self.names).estimates_in(unit or self.definition.unit))
+
+    def inputs(self) -> dict[str, Any]:
+        return {name: self._input(name, given) for name, given in self.definition.inputs.items()}
+
+    def _input(self, name: str, given: Input) -> dict[str, Any]:
+        estimate, unit = self._estimate(name), given.unit or self.definition.unit
+        sources = [_as_source(term) for term in estimate.terms]
+        for source in given.sources:
+            with _about(f"{name}, {source.name}"):
+                sources.append(self._source(source, unit))
+        data = {"readings": estimate.readings} if estimate.readings else {"value": estimate.value}
+        return {"description": given.description or None, "unit": unit, **data, "sources": sources}
+
+    def _estimate_as_quantity(self, name: str) -> Quantity:
+        given = self.definition.inputs[name]
+        quantity = Quantity.of(self._estimate(name).value, given.unit or self.definition.unit)
+        return quantity.as_difference() if given.take in ("correction", "error") else quantity
+
+    def _estimate(self, name: str) -> Estimate:
+        if name not in self._estimates:
+            with _about(name):
+                if name in self._resolving:
+                    raise Refusal(_("Its estimate depends on itself."))
+                self._resolving.add(name)
+                try:
+                    self._estimates[name] = self._resolve(name, self.definition.inputs[name])
+                finally:
+                    self._resolving.discard(name)
+        return self._estimates[name]
+
+    def _resolve(self, name: str, given: Input) -> Estimate:
+        unit = given.unit or self.definition.unit
+        if given.readings:
+            readings = self._kept_readings(name)
+            return Estimate(float(np.mean(readings)), readings)
+        if given.standard:
+            return self._from_standard(given, unit)
+        if given.curve:
+            assert self.definition.curve is not None
+            curve, x = self.siblings.fitted.curve, self.number(self.definition.curve.x)
+            return Estimate(curve.predict(x).value, terms=[fit_term(curve, x)])
+        formula = given.value.startswith("=")
+        return Estimate(self.number(given.value, unit) if formula else float(parse_decimal(given.value)))
+
+    def _kept_readings(self, name: str) -> list[float]:
+        """Readings made together stay in pairs: excluding one leaves its partners out too."""
+
+        def series(of: str) -> Any:
+            given = self.definition.inputs[of]
+            return (
+                calculate(given.readings, self.names).estimates_in(given.unit or self.definition.unit).ravel()
+            )
+
+        together = [
+            series(other) for group in self.definition.simultaneous if name in group for other in group
+        ]
+        own = series(name)
+        if any(len(other) != len(own) for other in together):
+            raise Refusal(_("Readings made together need the same number of repeats."))
+        kept = own[~np.isnan([own, *together]).any(axis=0)]
+        if len(kept) < 2:
+            raise Refusal(_("The scatter of readings needs at least two of them. Add repeats."))
+        return [single(reading) for reading in kept]
+
+    def _from_standard(self, given: Input, unit: str) -> Estimate:
+        references = self.bench.references(given.standard, unit)
+        x = self.number(given.at or "point", unit)
+        if traceability.are_pieces(references):
+            found = traceability.from_pieces(traceability.choose_pieces(references, x, self.point.pieces))
+        else:
+            comparable = parse_unit(unit).dimension == parse_unit(self.definition.unit).dimension
+            nominal = self.number("point", unit) if comparable else x
+            found = traceability.from_scale(traceability.covering(references, nominal, x), nominal, x)
+        value = {
+            "value": found.nominal + found.correction,
+            "correction": found.correction,
+            "error": -found.correction,
+        }
+        return Estimate(single(np.array(value[given.take or ""])), terms=found.terms)
+
+    def _source(self, source: Source, unit: str) -> dict[str, Any]:
+        data: dict[str, Any] = source.model_dump(exclude_defaults=True)
+        for key in (*SIZE_KEYS, "k", "n", "beta", "dof"):
+            formula = getattr(source, key)
+            if not formula.startswith("="):
+                continue
+            quantity = calculate(formula, self.names).as_difference()
+            data[key] = single(quantity.values_in(parse_unit(unit if key in SIZE_KEYS else "")))
+            if key in SIZE_KEYS:
+                data["description"] = " · ".join([formula[1:].strip(), *quantity.origins])
+                if isfinite(quantity.dof):
+                    data.setdefault("dof", quantity.dof)
+        return data
+
+
+def _as_source(term: Term) -> dict[str, Any]:
+    return {
+        "name": term.name,
+        "description": term.origin or None,
+        "type": "A" if term.name == FIT else "B",
+        "distribution": term.distribution,
+        "u": single(np.array(term.u)),
+        "dof": term.dof if isfinite(term.dof) else None,
+    }

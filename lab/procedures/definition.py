@@ -1,0 +1,175 @@
+"""The procedure format, as docs/procedures.md describes it: a budget that says where its numbers come from."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from lab.equipment.results import Meaning
+from uncertainty.budget import Correlation, Coverage, EvaluationType, MonteCarlo, Rounding
+from uncertainty.schema import Format, Table, Whole, one_of
+
+MOST_POINTS = 200
+MOST_REPEATS = 50
+SIZE_KEYS = ("u", "U", "half_width", "resolution", "pooled_sd")
+
+
+def _as_text(value: object) -> object:
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return str(value)
+    return value.strip() if isinstance(value, str) else value
+
+
+# A number, a size such as "10 %", or a formula that starts with "=".
+Text = Annotated[str, BeforeValidator(_as_text), Field(max_length=500)]
+Required = Annotated[Text, Field(min_length=1)]
+Repeats = Annotated[Whole, Field(ge=1, le=MOST_REPEATS)]
+StandardKind = Literal["pieces", "scale", "characterised"]
+Take = Literal["value", "correction", "error"]
+Shape = Literal["normal", "t", "rectangular", "triangular", "arcsine", "trapezoid"]
+
+
+class Named(Table):
+    title: Required
+
+
+class Role(Named):
+    """A part that a standard plays."""
+
+    kind: Annotated[StandardKind, one_of(StandardKind)]
+
+
+class Column(Named):
+    """Readings taken at every point; `shared` ones are read once for all channels."""
+
+    repeats: Repeats = 1
+    shared: bool = False
+    unit: Text = ""
+
+
+class Test(Named):
+    """Readings taken once for all points, such as an eccentricity test."""
+
+    rows: Annotated[list[Required], Field(max_length=20)] = []
+    repeats: Repeats = 1
+    unit: Text = ""
+
+
+class Condition(Named):
+    """Something about the room, read at the start and at the end."""
+
+    unit: Required
+    lower: Text = ""
+    upper: Text = ""
+
+
+class Parameter(Named):
+    """One number typed for the whole session."""
+
+    unit: Text = ""
+    default: Text = ""
+
+
+class Source(Table):
+    name: Required
+    type: Annotated[EvaluationType, one_of(EvaluationType)] | None = None
+    distribution: Annotated[Shape, one_of(Shape)] | None = None
+    u: Text = ""
+    U: Text = ""
+    half_width: Text = ""
+    resolution: Text = ""
+    pooled_sd: Text = ""
+    k: Text = ""
+    n: Text = ""
+    beta: Text = ""
+    dof: Text = ""
+
+
+class Input(Table):
+    """Its estimate is one of `readings`, `value`, `standard` (with `take` and `at`) or `curve`."""
+
+    description: Text = ""
+    unit: Text = ""
+    readings: Text = ""
+    value: Text = ""
+    standard: Text = ""
+    take: Annotated[Take, one_of(Take)] | None = None
+    at: Text = ""
+    curve: bool = False
+    sources: Annotated[list[Source], Field(max_length=30)] = []
+
+
+class Output(Table):
+    name: Required
+    title: Required
+    # No default: a wrong sign here would bias every later result.
+    meaning: Annotated[Meaning, one_of(Meaning)]
+    definition: Text = ""
+    unit: Text = ""
+    total_error: bool = False
+
+
+class CurveAcrossPoints(Table):
+    """The true value `y` as a polynomial in the indication `x`, fitted to all points of a channel."""
+
+    x: Required
+    y: Required
+    degree: Annotated[Whole, Field(ge=1, le=5)] | None = None
+    max_degree: Annotated[Whole, Field(ge=1, le=5)] = 3
+
+
+class Figure(Named):
+    """A column of the certificate's table, printed before the result."""
+
+    value: Required
+
+
+class Definition(Table):
+    format: Format = 1
+    code: Annotated[Required, Field(max_length=60)]
+    title: Annotated[Required, Field(max_length=200)]
+    quantity: Annotated[Required, Field(max_length=100)]
+    unit: Required
+    method: Text = ""
+    instructions: Annotated[str, Field(max_length=20_000)] = ""
+    model: str
+    points: Annotated[list[Required], Field(min_length=1, max_length=MOST_POINTS)]
+    indication: Text = ""
+    simultaneous: list[list[str]] = []
+    correlations: list[Correlation] = []
+    order: Annotated[Whole, Field(ge=1, le=2)] = 1
+    output: Output
+    coverage: Coverage = Coverage()
+    monte_carlo: MonteCarlo = MonteCarlo()
+    rounding: Rounding = Rounding()
+    standards: Annotated[dict[str, Role], Field(max_length=10)] = {}
+    columns: Annotated[dict[str, Column], Field(max_length=10)] = {}
+    tests: Annotated[dict[str, Test], Field(max_length=10)] = {}
+    conditions: Annotated[dict[str, Condition], Field(max_length=10)] = {}
+    parameters: Annotated[dict[str, Parameter], Field(max_length=30)] = {}
+    inputs: Annotated[dict[str, Input], Field(min_length=1, max_length=100)]
+    curve: CurveAcrossPoints | None = None
+    figures: Annotated[list[Figure], Field(max_length=5)] = []
+    examples: dict[str, Required] = {}
+
+    def to_data(self) -> dict[str, Any]:
+        """Without the keys that only repeat a default, so that equal procedures are equal data."""
+        return {"format": self.format} | self.model_dump(mode="json", exclude_defaults=True)
+
+    def unit_of_role(self, role: str) -> str | None:
+        """The unit in which inputs draw on a standard, if any does."""
+        return next(
+            (given.unit or self.unit for given in self.inputs.values() if given.standard == role), None
+        )
+
+    def formulas(self) -> list[str]:
+        always = [self.indication, *(figure.value for figure in self.figures)]
+        always += [self.curve.x, self.curve.y] if self.curve else []
+        always += [text for given in self.inputs.values() for text in (given.readings, given.at)]
+        marked = [given.value for given in self.inputs.values()]
+        marked += [
+            getattr(source, key)
+            for given in self.inputs.values()
+            for source in given.sources
+            for key in (*SIZE_KEYS, "k", "n", "beta", "dof")
+        ]
+        return [text for text in always if text] + [text for text in marked if text.startswith("=")]

@@ -1,0 +1,171 @@
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from lab.accounts.models import Role, User
+from lab.documents.files import UploadField
+from lab.equipment.datasheet import DataSheet
+from lab.equipment.forms.instruments import TOLERANCE_HELP
+from lab.equipment.models import Instrument
+from lab.pages.fields import NumberField, UnitField, refusals_at
+from lab.pages.forms import Form, RecordForm, RevisionField
+from lab.pages.rows import RowsField
+from lab.procedures.definition import MOST_POINTS, MOST_REPEATS, Definition
+from lab.procedures.models import Procedure, ScopeEntry, Version
+from lab.procedures.plans import Plan, Point
+from lab.procedures.scope import cmc_of
+from lab.refusal import Refusal
+from lab.searching import fold
+from uncertainty.units import convert
+
+
+class ImportForm(Form):
+    file = UploadField(
+        label=_("Procedure file"), megabytes=1, help_text=_("A TOML file. It arrives as a draft.")
+    )
+
+
+class AuthorisationForm(RecordForm[Procedure]):
+    people = forms.ModelMultipleChoiceField(
+        User.objects.filter(is_active=True).exclude(role=Role.AUDITOR).order_by("name"),
+        label=_("Authorised"),
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+    )
+
+    class Meta:
+        model = Procedure
+        fields = ["restricted"]
+
+    def clean(self) -> dict[str, Any]:
+        data = super().clean()
+        if data.get("people") and not data["restricted"]:
+            self.add_error("restricted", _("Tick this too, or the names below would have no effect."))
+        return data
+
+
+class PlanForm(Form):
+    """Points, repeats and tolerances, for a session or for an instrument."""
+
+    opened_at = RevisionField()
+
+    def __init__(
+        self, definition: Definition, plan: Plan, instrument: Instrument, unit: str, **options: Any
+    ) -> None:
+        super().__init__(**options)
+        self.definition, self.instrument, self.unit = definition, instrument, unit
+        self.known_ids = {point.id for point in plan.points}
+        columns: dict[str, forms.Field] = {
+            "id": forms.IntegerField(required=False, widget=forms.HiddenInput),
+            "nominal": NumberField(label=_("Nominal value / %(unit)s") % {"unit": unit}),
+            "label": forms.CharField(label=_("Label"), required=False, max_length=40),
+            "tolerance": forms.CharField(
+                label=_("Tolerance, if not the instrument's"), required=False, max_length=120
+            ),
+            "range": NumberField(
+                label=_("On the range / %(unit)s") % {"unit": unit}, required=False, positive=True
+            ),
+        }
+        if any(role.kind == "pieces" for role in definition.standards.values()):
+            columns["pieces"] = forms.CharField(
+                label=_("Pieces, such as 100 + 50"), required=False, max_length=200
+            )
+        self.fields["points"] = RowsField(
+            columns,
+            label=_("Points"),
+            max_rows=MOST_POINTS,
+            initial=[point.to_data() for point in plan.points],
+            help_text=_("Only the nominal value is needed. A tolerance is written like this: %(examples)s")
+            % {"examples": TOLERANCE_HELP},
+        )
+        for name, column in definition.columns.items():
+            self.fields[f"repeats_{name}"] = forms.IntegerField(
+                label=_("Repeats: %(title)s") % {"title": column.title},
+                min_value=1,
+                max_value=MOST_REPEATS,
+                initial=plan.repeats[name],
+            )
+
+    def clean(self) -> dict[str, Any]:
+        data = super().clean()
+        for row in data.get("points", []):
+            if row["tolerance"]:
+                reading = convert(float(row["nominal"]), self.unit, self.instrument.unit)
+                with refusals_at(self, "points", f"{row['nominal']} {self.unit}: "):
+                    DataSheet(self.instrument, reading).limits(row["tolerance"])
+        return data
+
+    def plan(self) -> Plan:
+        unused, next_id, points = set(self.known_ids), max(self.known_ids, default=0), []
+        for row in self.cleaned_data["points"]:
+            if row["id"] in unused:
+                unused.remove(row["id"])
+            else:
+                row["id"] = next_id = next_id + 1
+            points.append(Point(**row))
+        return Plan(
+            points=points, repeats={n: self.cleaned_data[f"repeats_{n}"] for n in self.definition.columns}
+        )
+
+
+class ScopeEntryForm(RecordForm[ScopeEntry]):
+    unit = UnitField(label=_("Unit"))
+    range_from = NumberField(label=_("Range from"))
+    range_to = NumberField(label=_("Range to"))
+
+    sections = [
+        (_("What is accredited"), "quantity procedure unit range_from range_to"),
+        (_("CMC, as an expanded uncertainty"), "constant share combination"),
+    ]
+
+    class Meta:
+        model = ScopeEntry
+        fields = [
+            "quantity",
+            "procedure",
+            "unit",
+            "range_from",
+            "range_to",
+            "constant",
+            "share",
+            "combination",
+        ]
+        help_texts = {"constant": _("Such as 0.01, or 10 µm."), "share": _("Such as 0.05 % or 20 ppm.")}
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        definitions = [version.definition for version in Version.objects.order_by("pk")]
+        self.units = {fold(definition.quantity): definition.unit for definition in definitions}
+        self.quantities = {definition.code: definition.quantity for definition in definitions}
+        # A choice, since a misspelt quantity would silently leave every point outside the scope.
+        names = sorted({definition.quantity for definition in definitions} | {self.instance.quantity})
+        self.fields["quantity"] = forms.ChoiceField(
+            label=_("Quantity"),
+            choices=[(name, name) for name in names],
+            help_text=_("The quantities that your procedures measure."),
+        )
+
+    def clean(self) -> dict[str, Any]:
+        data = super().clean()
+        if self.errors:
+            return data
+        if float(data["range_from"]) > float(data["range_to"]):
+            self.add_error("range_to", _("The range must end above where it starts."))
+        if not (data["constant"] or data["share"]):
+            self.add_error("constant", _("Give a constant part, a share of the value, or both."))
+        procedure = data["procedure"]
+        if procedure and fold(self.quantities.get(procedure.code, "")) != fold(data["quantity"]):
+            self.add_error("procedure", _("This procedure measures another quantity."))
+        unit = data["unit"]
+        with refusals_at(self, "unit"):
+            convert(1, unit, self.units.get(fold(data["quantity"]), unit))
+        for part in ("constant", "share"):
+            with refusals_at(self, part):
+                entry = ScopeEntry(unit=unit, **{part: data.get(part, "")})
+                varies = cmc_of(entry, 1) != cmc_of(entry, 2)
+                if data.get(part) and varies != (part == "share"):
+                    raise Refusal(str(self.fields[part].help_text))
+                if part == "share" and data.get(part, "")[-1:].isdigit():
+                    raise Refusal(str(_("Say what kind of share it is: % or ppm.")))
+        return data

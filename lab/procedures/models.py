@@ -1,0 +1,143 @@
+from functools import cached_property
+
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from lab.accounts.models import User
+from lab.audit.models import Record
+from lab.equipment.models import Instrument
+from lab.procedures.definition import Definition
+from lab.procedures.plans import Plan
+from lab.stored import JSONTextField
+
+
+class Procedure(Record):
+    """What a procedure's versions share: its code, and who may use it."""
+
+    code = models.CharField(_("code"), max_length=60, unique=True)
+    restricted = models.BooleanField(_("only the people named may use it"), default=False)
+    authorised = models.ManyToManyField(User, verbose_name=_("authorised"), blank=True, related_name="+")
+
+    def __str__(self) -> str:
+        return self.code
+
+    def get_absolute_url(self) -> str:
+        return reverse("procedure", args=[self.pk])
+
+    def authorises(self, person: User) -> bool:
+        return not self.restricted or self.authorised.filter(pk=person.pk).exists()
+
+
+class Version(Record):
+    class State(models.TextChoices):
+        DRAFT = "draft", _("Draft")
+        APPROVED = "approved", _("Approved")
+        RETIRED = "retired", _("Retired")
+
+    procedure = models.ForeignKey(Procedure, models.PROTECT, related_name="versions")
+    number = models.PositiveIntegerField(_("version"))
+    state = models.CharField(_("state"), max_length=20, choices=State, default=State.DRAFT)
+    stored_definition = JSONTextField(_("definition"))
+    approved_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    approved_at = models.DateTimeField(null=True)
+
+    searched = ("title", "code")
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["procedure", "number"], name="one_version_per_number"),
+            models.UniqueConstraint(
+                fields=["procedure", "state"],
+                condition=~models.Q(state="retired"),
+                name="one_draft_one_approved",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.title} ({self.code} v{self.number})"
+
+    def get_absolute_url(self) -> str:
+        return reverse("version", args=[self.pk])
+
+    @property
+    def title(self) -> str:
+        return str(self.stored_definition["title"])
+
+    @property
+    def code(self) -> str:
+        return str(self.stored_definition["code"])
+
+    @cached_property
+    def definition(self) -> Definition:
+        return Definition.from_data(self.stored_definition)
+
+
+class InstrumentPlan(Record):
+    """An instrument's own points, repeats and tolerances under one procedure."""
+
+    instrument = models.ForeignKey(Instrument, models.CASCADE, related_name="plans")
+    procedure = models.ForeignKey(Procedure, models.PROTECT, related_name="+")
+    unit = models.CharField(_("unit"), max_length=30)
+    stored_plan = JSONTextField(_("plan"))
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["instrument", "procedure"], name="one_plan_per_procedure")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.instrument}, {self.procedure}"
+
+    @property
+    def audit_subject(self) -> Instrument:
+        return self.instrument
+
+    @property
+    def plan(self) -> Plan:
+        return Plan.model_validate(self.stored_plan)
+
+
+class ScopeEntry(Record):
+    """One line of the accredited scope, with its calibration and measurement capability (CMC)."""
+
+    class Combination(models.TextChoices):
+        SUM = "sum", _("their sum")
+        RSS = "rss", _("the root of the sum of their squares")
+
+    quantity = models.CharField(_("quantity"), max_length=100)
+    procedure = models.ForeignKey(
+        Procedure,
+        models.PROTECT,
+        verbose_name=_("only for the procedure"),
+        null=True,
+        blank=True,
+        related_name="+",
+    )
+    unit = models.CharField(_("unit"), max_length=30)
+    range_from = models.CharField(_("range from"), max_length=40)
+    range_to = models.CharField(_("range to"), max_length=40)
+    constant = models.CharField(_("constant part"), max_length=60, blank=True)
+    share = models.CharField(_("share of the value"), max_length=60, blank=True)
+    combination = models.CharField(
+        _("with both, take"), max_length=10, choices=Combination, default=Combination.SUM
+    )
+
+    searched = ("quantity",)
+
+    def __str__(self) -> str:
+        return f"{self.quantity}, {self.range_from} – {self.range_to} {self.unit}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("scope")
+
+    @property
+    def cmc(self) -> str:
+        constant = (
+            self.constant
+            if self.constant[-1:].isalpha() or not self.constant
+            else f"{self.constant} {self.unit}"
+        )
+        if constant and self.share and self.combination == self.Combination.RSS:
+            return f"√[({constant})² + ({self.share})²]"
+        return " + ".join(part for part in (constant, self.share) if part)

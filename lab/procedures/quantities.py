@@ -1,0 +1,129 @@
+"""Numbers with units, as the formulas of a procedure handle them."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from math import inf
+from typing import Any
+
+import numpy as np
+from django.utils.translation import gettext as _
+from numpy.typing import ArrayLike, NDArray
+
+from lab.refusal import Refusal
+from uncertainty.units import Unit, parse_unit, ratio
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """One number or several. An excluded reading is NaN, so that the others keep their places.
+
+    With no `unit` it is a plain number, which takes the unit of whatever it is added to. `origins` names the
+    records it came from, and `dof` is that of the scatter it was estimated from, if any.
+    """
+
+    values: NDArray[np.float64]
+    unit: Unit | None = None
+    dof: float = inf
+    origins: tuple[str, ...] = ()
+
+    @classmethod
+    def of(
+        cls, values: ArrayLike, unit: str | None = None, *, dof: float = inf, origin: str = ""
+    ) -> "Quantity":
+        parsed = None if unit is None else parse_unit(unit)
+        return cls(np.asarray(values, dtype=float), parsed, dof, (origin,) if origin else ())
+
+    @property
+    def kept(self) -> NDArray[np.float64]:
+        flat = self.values.ravel()
+        return flat[~np.isnan(flat)]
+
+    def as_difference(self) -> "Quantity":
+        return replace(self, unit=Unit(self.unit.powers)) if self.unit else self
+
+    def values_in(self, unit: Unit | None) -> NDArray[np.float64]:
+        """Temperatures are never moved between scales here, as in the engine."""
+        if self.unit is None or unit is None or self.unit.powers == unit.powers:
+            return self.values
+        if self.unit.scale and unit.scale:
+            raise self._other_scale(unit)
+        factor = ratio(self.unit, unit)
+        return self.values * float(factor.numerator) / float(factor.denominator)
+
+    def estimates_in(self, unit: str) -> NDArray[np.float64]:
+        """As `values_in`, but a temperature in °C may not pass for one in kelvin."""
+        target = parse_unit(unit)
+        if self.unit and self.unit.scale and self.unit.scale != target.scale:
+            raise self._other_scale(target)
+        return self.values_in(target)
+
+    def _other_scale(self, other: Unit) -> Refusal:
+        return Refusal(
+            _(
+                "A temperature in %(one)s meets one in %(other)s. Keep to one scale here, and convert in the model."
+            )
+            % {"one": self.unit, "other": other}
+        )
+
+
+def single(values: NDArray[np.float64]) -> float:
+    if values.size != 1:
+        raise Refusal(_("This gives several readings where one number is needed. Use mean(), for example."))
+    if not np.isfinite(values).all():
+        raise Refusal(_("This has no value here: it divides by zero, or rests on an excluded reading."))
+    # Fifteen digits drop the binary noise that would otherwise show in the stored budget.
+    return float(f"{values.item():.15g}") + 0.0
+
+
+def derived(values: ArrayLike, unit: Unit | None, parts: Iterable[Quantity]) -> Quantity:
+    parts = list(parts)
+    origins = dict.fromkeys(origin for part in parts for origin in part.origins)
+    return Quantity(np.asarray(values, dtype=float), unit, min(part.dof for part in parts), tuple(origins))
+
+
+def common_unit(parts: Iterable[Quantity]) -> Unit | None:
+    units = [part.unit for part in parts if part.unit is not None]
+    return next((unit for unit in units if unit.scale), units[0] if units else None)
+
+
+def _paired(
+    a: NDArray[np.float64], b: NDArray[np.float64]
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Two series go reading by reading, as far as both go: two rising series meet one falling in one cycle."""
+    if a.ndim == 0 or b.ndim == 0 or a.shape == b.shape:
+        return a, b
+    if a.ndim > 1 or b.ndim > 1:
+        raise Refusal(_("These readings have different shapes. Use means() on a test with several rows."))
+    return a[: len(b)], b[: len(a)]
+
+
+def alike(operation: Callable[[Any, Any], Any], a: Quantity, b: Quantity) -> Quantity:
+    """An operation between quantities of one kind."""
+    unit = common_unit((a, b))
+    return derived(operation(*_paired(a.values_in(unit), b.values_in(unit))), unit, (a, b))
+
+
+def subtract(a: Quantity, b: Quantity) -> Quantity:
+    result = alike(np.subtract, a, b)
+    return result.as_difference() if b.unit is None or b.unit.scale else result
+
+
+def multiply(a: Quantity, b: Quantity) -> Quantity:
+    unit = None if a.unit is None and b.unit is None else (a.unit or Unit()) * (b.unit or Unit())
+    return derived(np.multiply(*_paired(a.values, b.values)), unit, (a, b))
+
+
+def divide(a: Quantity, b: Quantity) -> Quantity:
+    if (b.values == 0).any():
+        raise Refusal(_("This divides by zero."))
+    unit = None if a.unit is None and b.unit is None else (a.unit or Unit()) * (b.unit or Unit()) ** -1
+    return derived(np.divide(*_paired(a.values, b.values)), unit, (a, b))
+
+
+def power(base: Quantity, exponent: Quantity) -> Quantity:
+    n = single(exponent.values_in(Unit()))
+    if abs(n) > 20 or (n != int(n) and (base.values < 0).any()):
+        raise Refusal(_("This power has no usable value. Check its base and its exponent."))
+    unit = base.unit and base.unit ** Fraction(n).limit_denominator(12)
+    return derived(base.values**n, unit, (base,))

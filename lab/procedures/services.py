@@ -1,0 +1,138 @@
+from collections.abc import Iterable
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from lab.accounts.models import User
+from lab.accounts.permissions import Permission, require
+from lab.audit import records
+from lab.audit.changes import between
+from lab.equipment.models import Instrument
+from lab.procedures.definition import Definition
+from lab.procedures.models import InstrumentPlan, Procedure, ScopeEntry, Version
+from lab.procedures.plans import Plan, default_plan, suits
+from lab.procedures.trial import try_out
+from lab.refusal import Refusal
+
+
+@transaction.atomic
+def draft(definition: Definition, *, by: User) -> Version:
+    """Start the next version of the procedure with this code, or the first of a new one."""
+    require(by, Permission.MEASURE)
+    procedure = records.locked(Procedure.objects.get_or_create(code=definition.code)[0])
+    versions = list(procedure.versions.order_by("-number"))
+    if versions and versions[0].state == Version.State.DRAFT:
+        raise Refusal(
+            _("%(version)s is already being drafted. Edit or delete that draft.") % {"version": versions[0]}
+        )
+    number = versions[0].number + 1 if versions else 1
+    version = Version(procedure=procedure, number=number, stored_definition=definition.to_data())
+    return records.save(version, by=by, action=gettext_noop("drafted"))
+
+
+@transaction.atomic
+def edit(version: Version, definition: Definition, *, opened_at: int, by: User) -> Version:
+    require(by, Permission.MEASURE)
+    version = _locked_draft(version)
+    if definition.code != version.code:
+        raise Refusal(_("A version cannot change its procedure's code."))
+    version.stored_definition, version.revision = definition.to_data(), opened_at
+    return records.save(version, by=by)
+
+
+@transaction.atomic
+def approve(version: Version, *, opened_at: int, by: User) -> Version:
+    """Approve the draft as it was at the revision `opened_at`, and retire the version before it."""
+    require(by, Permission.REVIEW)
+    records.locked(version.procedure)
+    version = _locked_draft(version)
+    if version.revision != opened_at:
+        raise Refusal(_("This draft was changed after you opened it. Read it again before you approve it."))
+    if faults := try_out(version.definition).faults:
+        raise Refusal(
+            _("This procedure cannot be approved, because it does not evaluate. %(why)s") % {"why": faults[0]}
+        )
+    for earlier in version.procedure.versions.filter(state=Version.State.APPROVED):
+        retire(earlier, by=by, reason=f"→ v{version.number}")
+    version.state, version.approved_by, version.approved_at = Version.State.APPROVED, by, timezone.now()
+    return records.save(version, by=by, action=gettext_noop("approved"))
+
+
+@transaction.atomic
+def retire(version: Version, *, by: User, reason: str) -> Version:
+    require(by, Permission.REVIEW)
+    version = records.locked(version)
+    if version.state != Version.State.APPROVED:
+        raise Refusal(_("Only an approved version can be retired."))
+    version.state = Version.State.RETIRED
+    return records.save(version, by=by, action=gettext_noop("retired"), reason=reason)
+
+
+@transaction.atomic
+def delete_draft(version: Version, *, by: User) -> None:
+    require(by, Permission.MEASURE)
+    records.delete(_locked_draft(version), by=by)
+
+
+@transaction.atomic
+def authorise(procedure: Procedure, people: Iterable[User], *, by: User) -> Procedure:
+    require(by, Permission.MANAGE)
+    records.locked(procedure)
+    people = list(people)
+    before, after = (
+        sorted(person.username for person in group) for group in (procedure.authorised.all(), people)
+    )
+    procedure.authorised.set(people)
+    changes = between({"authorised": before}, {"authorised": after})
+    return records.save(procedure, by=by, action=gettext_noop("authorisation changed"), also=changes)
+
+
+def usable_for(instrument: Instrument) -> QuerySet[Version]:
+    """The approved procedures that work in the instrument's kind of unit."""
+    approved = Version.objects.filter(state=Version.State.APPROVED).order_by("search_text")
+    return approved.filter(
+        pk__in=[version.pk for version in approved if suits(version.definition, instrument.unit)]
+    )
+
+
+def plan_record(instrument: Instrument, procedure: Procedure) -> InstrumentPlan:
+    stored = instrument.plans.filter(procedure=procedure).first()
+    return stored or InstrumentPlan(instrument=instrument, procedure=procedure)
+
+
+def plan_for(instrument: Instrument, version: Version) -> Plan:
+    record = plan_record(instrument, version.procedure)
+    if record.pk and record.unit == instrument.unit:
+        return record.plan.fitted_to(version.definition)
+    return default_plan(version.definition, instrument)
+
+
+@transaction.atomic
+def keep_plan(
+    instrument: Instrument, procedure: Procedure, plan: Plan, *, by: User, opened_at: int | None = None
+) -> None:
+    require(by, Permission.MEASURE)
+    record = plan_record(records.locked(instrument), procedure)
+    record.unit, record.stored_plan = instrument.unit, plan.to_data()
+    record.revision = record.revision if opened_at is None else opened_at
+    records.save(record, by=by, action=gettext_noop("points set"))
+
+
+def save_scope_entry(entry: ScopeEntry, *, by: User) -> ScopeEntry:
+    require(by, Permission.MANAGE)
+    return records.save(entry, by=by)
+
+
+def delete_scope_entry(entry: ScopeEntry, *, by: User) -> None:
+    require(by, Permission.MANAGE)
+    records.delete(entry, by=by)
+
+
+def _locked_draft(version: Version) -> Version:
+    version = records.locked(version)
+    if version.state != Version.State.DRAFT:
+        raise Refusal(_("This version is no longer a draft, so it cannot change. Draft a new version."))
+    return version

@@ -1,0 +1,33 @@
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext as _
+
+from lab.accounts.permissions import Permission, Request, needs
+from lab.equipment.models import Instrument
+from lab.pages.forms import form_page, posted
+from lab.procedures import services
+from lab.procedures.forms import PlanForm
+
+
+@needs(Permission.MEASURE)
+def instrument_plan(request: Request, pk: int, version: int) -> HttpResponse:
+    instrument = get_object_or_404(Instrument, pk=pk)
+    chosen = get_object_or_404(services.usable_for(instrument), pk=version)
+
+    def save(form: PlanForm) -> Instrument:
+        opened_at = form.cleaned_data["opened_at"]
+        services.keep_plan(instrument, chosen.procedure, form.plan(), by=request.user, opened_at=opened_at)
+        return instrument
+
+    form = PlanForm(
+        chosen.definition,
+        services.plan_for(instrument, chosen),
+        instrument,
+        instrument.unit,
+        initial={"opened_at": services.plan_record(instrument, chosen.procedure).revision},
+        **posted(request),
+    )
+    title = _("Points, repeats and tolerances")
+    return form_page(
+        request, form, save, title=title, subtitle=f"{instrument} · {chosen.title}", back=instrument
+    )

@@ -1,0 +1,59 @@
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from lab.accounts.permissions import Permission, Request, may, needs, offered
+from lab.pages.forms import act, form_page, posted
+from lab.pages.listing import Column, list_page
+from lab.pages.tables import Cell, figure
+from lab.procedures import services
+from lab.procedures.forms import ScopeEntryForm
+from lab.procedures.models import ScopeEntry
+
+
+def scope(request: Request) -> HttpResponse:
+    manages = may(request.user, Permission.MANAGE)
+    columns: list[Column[ScopeEntry]] = [
+        Column(
+            _("Quantity"),
+            lambda e: Cell(e.quantity, reverse("scope_edit", args=[e.pk]) if manages else ""),
+            "quantity",
+        ),
+        Column(_("Procedure"), lambda e: e.procedure or _("Any"), "procedure__code"),
+        Column(_("Range"), lambda e: f"{figure(e.range_from)} … {figure(e.range_to)} {e.unit}"),
+        Column(_("CMC"), lambda e: e.cmc),
+    ]
+    return list_page(
+        request,
+        ScopeEntry.objects.select_related("procedure").order_by("quantity", "pk"),
+        columns,
+        title=_("Accredited scope"),
+        introduction=_(
+            "No certificate states a U below the CMC. If you are accredited, points outside the scope are marked."
+        ),
+        empty=_("No scope is entered. A laboratory that is not accredited needs none."),
+        actions=offered(request, Permission.MANAGE, _("Add a line"), reverse("scope_new")),
+    )
+
+
+@needs(Permission.MANAGE)
+def scope_edit(request: Request, pk: int | None = None) -> HttpResponse:
+    entry = get_object_or_404(ScopeEntry, pk=pk) if pk else ScopeEntry()
+    return form_page(
+        request,
+        ScopeEntryForm(instance=entry, **posted(request)),
+        lambda form: services.save_scope_entry(form.edited(), by=request.user),
+        title=str(entry) if pk else _("Add a line to the scope"),
+        back="scope",
+        delete_url=reverse("scope_delete", args=[pk]) if pk else "",
+    )
+
+
+@require_POST
+def scope_delete(request: Request, pk: int) -> HttpResponse:
+    entry = get_object_or_404(ScopeEntry, pk=pk)
+    return act(
+        request, lambda: services.delete_scope_entry(entry, by=request.user), done=_("Deleted."), back="scope"
+    )

@@ -1,0 +1,175 @@
+from django.db.models import Q
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from lab.accounts.permissions import Permission, Request, needs, offered
+from lab.audit.changes import between
+from lab.documents.files import download
+from lab.pages.forms import act, form_page, posted, reason_page
+from lab.pages.listing import Column, Filter, list_page
+from lab.pages.tables import Cell
+from lab.procedures import description, files, services
+from lab.procedures.forms import AuthorisationForm, ImportForm
+from lab.procedures.models import Procedure, Version
+
+TONES: dict[str, str] = {
+    Version.State.DRAFT: "warn",
+    Version.State.APPROVED: "good",
+    Version.State.RETIRED: "plain",
+}
+
+
+def badge(version: Version) -> Cell:
+    return Cell(version.get_state_display(), tone=TONES[version.state])
+
+
+def procedures(request: Request) -> HttpResponse:
+    columns: list[Column[Version]] = [
+        Column(_("Title"), lambda v: Cell(v.title, v.get_absolute_url()), "search_text"),
+        Column(_("Code"), lambda v: v.code, "procedure__code"),
+        Column(_("Version"), lambda v: v.number, "number"),
+        Column(_("Quantity"), lambda v: v.stored_definition["quantity"]),
+        Column(_("State"), badge, "state"),
+    ]
+    states = {
+        "": (_("Drafts and approved"), ~Q(state="retired")),
+        "retired": (_("Retired"), Q(state="retired")),
+    }
+    buttons = {
+        "procedure_library": _("Adopt a built-in one"),
+        "procedure_new": _("Write one"),
+        "procedure_import": _("Import"),
+    }
+    return list_page(
+        request,
+        Version.objects.order_by("search_text", "-number"),
+        columns,
+        title=_("Procedures"),
+        empty=_("No procedures yet. The quickest start is to adopt a built-in one."),
+        filters=[Filter("show", _("Show"), states)],
+        actions=[
+            a
+            for name, label in buttons.items()
+            for a in offered(request, Permission.MEASURE, label, reverse(name))
+        ],
+    )
+
+
+def procedure(request: Request, pk: int) -> HttpResponse:
+    versions = Version.objects.filter(procedure=pk).order_by("-number")
+    return redirect(versions.filter(state=Version.State.APPROVED).first() or versions.first() or "procedures")
+
+
+def version(request: Request, pk: int) -> HttpResponse:
+    record = get_object_or_404(Version, pk=pk)
+    context = {
+        "version": record,
+        "badge": badge(record),
+        "versions": [(other, badge(other)) for other in record.procedure.versions.order_by("-number")],
+        "sections": description.sections(record.definition),
+    }
+    return render(request, "procedures/version.html", context | description.trial_context(record.definition))
+
+
+def compare(request: Request, pk: int, other: int) -> HttpResponse:
+    one = get_object_or_404(Version, pk=pk)
+    old, new = sorted([one, get_object_or_404(one.procedure.versions, pk=other)], key=lambda v: v.number)
+    changes = between(old.definition.model_dump(mode="json"), new.definition.model_dump(mode="json"))
+    return render(request, "procedures/compare.html", {"old": old, "new": new, "changes": changes})
+
+
+def export(request: Request, pk: int) -> HttpResponse:
+    record = get_object_or_404(Version, pk=pk)
+    return download(
+        f"{record.code}-v{record.number}.toml", files.write(record.definition), "application/toml"
+    )
+
+
+@needs(Permission.MEASURE)
+def import_file(request: Request) -> HttpResponse:
+    return form_page(
+        request,
+        ImportForm(**posted(request)),
+        lambda form: services.draft(files.read(form.cleaned_data["file"].read()), by=request.user),
+        title=_("Import a procedure"),
+        button=_("Import"),
+        done=_("Imported as a draft."),
+        back="procedures",
+    )
+
+
+def library(request: Request) -> HttpResponse:
+    adopted = {p.code: p for p in Procedure.objects.filter(versions__isnull=False)}
+    entries = [(d, description.typeset(d.model), adopted.get(code)) for code, d in files.library().items()]
+    return render(request, "procedures/library.html", {"entries": entries})
+
+
+@require_POST
+def adopt(request: Request, code: str) -> HttpResponse:
+    if code not in files.library():
+        raise Http404
+    return act(
+        request,
+        lambda: services.draft(files.library()[code], by=request.user),
+        done=_("Adopted as a draft. Once a manager approves it, it can be used."),
+        back="procedure_library",
+    )
+
+
+@require_POST
+def new_version(request: Request, pk: int) -> HttpResponse:
+    record = get_object_or_404(Version, pk=pk)
+    done = _("This is the new draft. Edit it, then have it approved.")
+    return act(request, lambda: services.draft(record.definition, by=request.user), done=done, back=record)
+
+
+@require_POST
+def approve(request: Request, pk: int) -> HttpResponse:
+    record = get_object_or_404(Version, pk=pk)
+    seen = request.POST.get("opened_at", "")
+    return act(
+        request,
+        lambda: services.approve(record, opened_at=int(seen) if seen.isdecimal() else -1, by=request.user),
+        done=_("Approved. New measurements can use it."),
+        back=record,
+    )
+
+
+@needs(Permission.REVIEW)
+def retire(request: Request, pk: int) -> HttpResponse:
+    record = get_object_or_404(Version, pk=pk)
+    return reason_page(
+        request,
+        record,
+        lambda reason: services.retire(record, by=request.user, reason=reason),
+        title=_("Retire this version"),
+        introduction=_("No new measurement can start with it. Those already begun keep it."),
+    )
+
+
+@require_POST
+def delete(request: Request, pk: int) -> HttpResponse:
+    record = get_object_or_404(Version, pk=pk)
+    return act(
+        request,
+        lambda: services.delete_draft(record, by=request.user),
+        done=_("Deleted."),
+        back=record,
+        then="procedures",
+    )
+
+
+@needs(Permission.MANAGE)
+def authorise(request: Request, pk: int) -> HttpResponse:
+    record = get_object_or_404(Procedure, pk=pk)
+    return form_page(
+        request,
+        AuthorisationForm(instance=record, initial={"people": record.authorised.all()}, **posted(request)),
+        lambda form: services.authorise(form.edited(), form.cleaned_data["people"], by=request.user),
+        title=_("Who may use this procedure"),
+        subtitle=record,
+        back=record,
+    )

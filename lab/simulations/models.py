@@ -1,0 +1,58 @@
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext
+
+from lab.stored import JSONTextField
+from uncertainty.messages import Message
+
+
+class Job(models.Model):
+    """One Monte Carlo run. This row is the truth: a queue only ever carries the wake-up.
+
+    A job is found by the fingerprint of its budget, so a late result cannot land on newer readings.
+    """
+
+    class State(models.TextChoices):
+        PENDING = "pending"
+        DONE = "done"
+        FAILED = "failed"
+
+    owner = models.CharField(max_length=60)
+    fingerprint = models.CharField(max_length=64)
+    budget = JSONTextField()
+    state = models.CharField(max_length=10, choices=State, default=State.PENDING, db_index=True)
+    # Chunks 0 to handed_out − 1 have gone to workers, of which the first `merged` are in `summary`.
+    wanted = models.PositiveIntegerField(default=1)
+    handed_out = models.PositiveIntegerField(default=0)
+    merged = models.PositiveIntegerField(default=0)
+    summary = models.BinaryField(default=b"")
+    progress = models.FloatField(default=0)
+    result = JSONTextField(null=True)
+    failure = JSONTextField(null=True)
+    updated_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["owner", "fingerprint"], name="one_job_per_budget")]
+
+    def __str__(self) -> str:
+        return f"{self.owner} {self.fingerprint[:8]}"
+
+    @property
+    def failure_text(self) -> str:
+        return Message.from_data(self.failure).render(gettext) if self.failure else ""
+
+
+class Chunk(models.Model):
+    """A piece of a job that a worker holds, or whose summary waits for an earlier one."""
+
+    job = models.ForeignKey(Job, models.CASCADE, related_name="chunks")
+    index = models.PositiveIntegerField()
+    held_until = models.DateTimeField()
+    attempts = models.PositiveSmallIntegerField(default=1)
+    summary = models.BinaryField(null=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["job", "index"], name="one_chunk_per_index")]
+
+    def __str__(self) -> str:
+        return f"{self.job} #{self.index}"

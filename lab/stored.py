@@ -1,0 +1,43 @@
+"""JSON kept in the database, and the typed classes it is read through."""
+
+import hashlib
+import json
+from typing import Any
+
+from django.db import models
+from pydantic import BaseModel, ConfigDict
+
+
+def to_text(data: Any) -> str:
+    return json.dumps(data, ensure_ascii=False, separators=(",", ":"), allow_nan=False)
+
+
+def sha256(content: str | bytes) -> str:
+    return hashlib.sha256(content.encode() if isinstance(content, str) else content).hexdigest()
+
+
+class Document(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True, allow_inf_nan=False)
+
+    def to_data(self) -> dict[str, Any]:
+        """Every field, so that a later change of a default cannot alter what was stored."""
+        return self.model_dump(mode="json")
+
+
+class JSONTextField(models.Field[Any, Any]):
+    """JSON stored as text. PostgreSQL's jsonb reorders keys, and the order of a budget's inputs matters."""
+
+    def get_internal_type(self) -> str:
+        return "TextField"
+
+    def from_db_value(self, value: str | None, expression: Any, connection: Any) -> Any:
+        return None if value is None else json.loads(value)
+
+    def to_python(self, value: Any) -> Any:
+        return json.loads(value) if isinstance(value, str) else value
+
+    def get_prep_value(self, value: Any) -> str | None:
+        return None if value is None else to_text(value)
+
+    def value_to_string(self, obj: models.Model) -> str:
+        return to_text(self.value_from_object(obj))

@@ -1,0 +1,93 @@
+// Moving about and pasting in a table of inputs, as in a spreadsheet. A table of class "rows" also grows.
+
+const CELL = "input:not([type=hidden]), select";
+const cellsOf = (parent) => [...parent.querySelectorAll(CELL)];
+const rowsOf = (sheet) => [...sheet.tBodies[0].rows].map(cellsOf).filter((cells) => cells.length);
+const isTyped = (cell) => cell.tagName === "INPUT" && cell.value.trim() !== "";
+
+function locate(cell) {
+  const sheet = cell.matches?.(CELL) && cell.closest("table.sheet");
+  if (!sheet) return null;
+  const rows = rowsOf(sheet);
+  const row = rows.findIndex((cells) => cells.includes(cell));
+  return { sheet, rows, row, column: rows[row].indexOf(cell) };
+}
+
+function addRow(sheet) {
+  const body = sheet.tBodies[0];
+  const row = body.lastElementChild.cloneNode(true);
+  for (const input of row.querySelectorAll("input")) input.value = "";
+  body.append(row);
+}
+
+function keepOneEmptyRow(sheet) {
+  if (sheet.matches(".rows") && rowsOf(sheet).at(-1).some(isTyped)) addRow(sheet);
+}
+
+function destination(event, { sheet, rows, row, column }) {
+  const cell = event.target;
+  if (event.key === "Enter") {
+    // On the bench, Enter runs on into the next grid, so a whole session needs no mouse.
+    const all = cellsOf(sheet.closest("[data-worksheet]") ?? sheet);
+    return all[all.indexOf(cell) + (event.shiftKey ? -1 : 1)] ?? cell;
+  }
+  if (cell.tagName !== "INPUT" || event.shiftKey) return null;
+  const [from, to, length] = [cell.selectionStart, cell.selectionEnd, cell.value.length];
+  const whole = from === 0 && to === length;
+  return {
+    ArrowUp: rows[row - 1]?.[column],
+    ArrowDown: rows[row + 1]?.[column],
+    ArrowLeft: (whole || to === 0) && rows[row][column - 1],
+    ArrowRight: (whole || from === length) && rows[row][column + 1],
+  }[event.key];
+}
+
+document.addEventListener("keydown", (event) => {
+  const place = locate(event.target);
+  const next = place && !event.isComposing && destination(event, place);
+  if (!next) return;
+  event.preventDefault();
+  if (next === event.target) next.dispatchEvent(new Event("change", { bubbles: true }));
+  next.focus();
+  next.select?.();
+});
+
+document.addEventListener("input", ({ target }) => {
+  const place = locate(target);
+  if (place) keepOneEmptyRow(place.sheet);
+});
+
+document.addEventListener("click", ({ target }) => {
+  if (!target.matches("[data-remove-row]")) return;
+  const sheet = target.closest("table");
+  target.closest("tr").remove();
+  sheet.dispatchEvent(new Event("change", { bubbles: true }));
+});
+
+function fill(cell, text) {
+  const option = [...(cell.options ?? [])].find((o) => [o.value, o.text].includes(text));
+  if (cell.options && !option) return;
+  cell.value = option ? option.value : text;
+  for (const type of ["input", "change"]) cell.dispatchEvent(new Event(type, { bubbles: true }));
+}
+
+document.addEventListener("paste", (event) => {
+  const place = locate(event.target);
+  const text = event.clipboardData.getData("text").replace(/\r\n?/g, "\n").replace(/\n+$/, "");
+  if (!place || event.target.readOnly || !/[\t\n]/.test(text)) return;
+  event.preventDefault();
+  const { sheet, rows, row, column } = place;
+  let block = text.split("\n").map((line) => line.split("\t").map((value) => value.trim()));
+  const fits = () =>
+    (sheet.matches(".rows") || row + block.length <= rows.length) &&
+    block.every((line) => column + line.length <= rows[row].length);
+  // One point's repeats are often a column in the spreadsheet, and a row here.
+  if (!fits() && block.every((line) => line.length === 1)) block = [block.flat()];
+  if (!fits()) {
+    alert(document.body.dataset.doesNotFit);
+    return;
+  }
+  while (rowsOf(sheet).length < row + block.length) addRow(sheet);
+  const grown = rowsOf(sheet);
+  block.forEach((line, i) => line.forEach((value, j) => fill(grown[row + i][column + j], value)));
+});

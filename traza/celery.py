@@ -1,0 +1,8 @@
+"""The Celery application, for workers and for the web process that wakes them."""
+
+from celery import Celery
+
+app = Celery("traza")
+app.config_from_object("django.conf:settings", namespace="CELERY")
+# Threads other than the one that imported this must find it too.
+app.set_default()

@@ -1,0 +1,32 @@
+"""The menu beside every page."""
+
+from typing import Any
+
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+# Each group, and in it each entry's label and route.
+MENU = [
+    (_("Work"), [(_("Home"), "home"), (_("Measurements"), "sessions"), (_("Certificates"), "certificates")]),
+    (
+        _("Equipment"),
+        [(_("Customers"), "customers"), (_("Instruments"), "instruments"), (_("Standards"), "standards")],
+    ),
+    (
+        _("Methods"),
+        [(_("Procedures"), "procedures"), (_("Studies"), "studies"), (_("Accredited scope"), "scope")],
+    ),
+    (_("Laboratory"), [(_("Audit trail"), "trail"), (_("People"), "people")]),
+]
+FILED_UNDER = {"versions": "procedures", "calibrations": "standards"}
+
+
+def page_context(request: HttpRequest) -> dict[str, Any]:
+    first = request.path.strip("/").partition("/")[0]
+    here = FILED_UNDER.get(first, first)
+    menu = [
+        (group, [(label, url := reverse(route), url.strip("/") == here) for label, route in entries])
+        for group, entries in MENU
+    ]
+    return {"menu": menu}

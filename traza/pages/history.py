@@ -1,0 +1,129 @@
+"""An instrument's results over the years."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from django.utils.formats import date_format
+from django.utils.translation import gettext as _
+
+from certificates.models import Certificate
+from lab.documents.charts import Series, results_chart
+from lab.equipment.corrections import Corrections
+from lab.equipment.models import Instrument, Standard
+from lab.measurements.models import Run
+from lab.pages.tables import Head, Table, figure
+from uncertainty.rounding import significant, to_place_of
+from uncertainty.units import convert
+
+MOST_CALIBRATIONS = 6
+
+
+@dataclass(frozen=True)
+class Found:
+    """One result as text: where, y and U."""
+
+    label: str
+    nominal: float
+    value: str
+    expanded: str
+
+
+@dataclass(frozen=True)
+class History:
+    """Results by calibration, oldest first."""
+
+    title: str
+    nominal_unit: str
+    unit: str
+    calibrations: list[tuple[str, list[Found]]]
+    centred_on_zero: bool = True
+
+    def table(self) -> Table:
+        heads = [Head(label, self.unit, centred=True) for label, _results in self.calibrations]
+        table = Table([Head(_("Nominal"), self.nominal_unit, True), Head(_("Label")), *heads])
+        for place in sorted({(f.nominal, f.label) for _label, results in self.calibrations for f in results}):
+            cells = [
+                "; ".join(
+                    f"{figure(f.value)} ± {figure(f.expanded)}"
+                    for f in results
+                    if (f.nominal, f.label) == place
+                )
+                for _label, results in self.calibrations
+            ]
+            table.add(f"{place[0]:.12g}", place[1], *cells)
+        return table.without_empty_columns()
+
+    def chart(self) -> bytes:
+        series = []
+        for label, results in self.calibrations:
+            ordered = sorted(results, key=lambda found: found.nominal)
+            x, y, expanded = zip(
+                *((f.nominal, float(f.value), float(f.expanded)) for f in ordered), strict=True
+            )
+            series.append(Series(label, x, y, expanded))
+        return results_chart(
+            series,
+            x_label=f"{_('Nominal')} / {self.nominal_unit}",
+            y_label=f"{self.title} / {self.unit}",
+            zero_line=self.centred_on_zero,
+        )
+
+
+def history_of(instrument: Instrument, channel: str) -> History | None:
+    standard = Standard.objects.filter(pk=instrument.pk).exclude(kind=Standard.Kind.CHARACTERISED).first()
+    history = _of_standard(standard) if standard else _of_certificates(instrument, channel)
+    return history if history and history.calibrations else None
+
+
+def _of_certificates(instrument: Instrument, channel: str) -> History | None:
+    """Only certificates that state the same thing in the same units as the latest can be set side by side."""
+    issued = (
+        Certificate.objects.filter(session__instrument=instrument)
+        .defer("pdf")
+        .order_by("-measured_on", "-pk")
+    )
+    reports = [certificate.snapshot.report for certificate in issued[:MOST_CALIBRATIONS]]
+    if not reports:
+        return None
+    kinds = [(r.method.code, r.method.meaning, r.unit, r.evaluations[0].output.unit or "") for r in reports]
+    calibrations = []
+    for report, kind in reversed(list(zip(reports, kinds, strict=True))):
+        for (run, of_channel), evaluations in report.groups().items():
+            if kind == kinds[0] and of_channel == channel:
+                results = [
+                    Found(e.point.label, float(e.point.nominal), e.output.reported.value, e.output.reported.U)
+                    for e in evaluations
+                ]
+                calibrations.append((_label(report.measured_on, run if report.adjustment else ""), results))
+    _code, meaning, nominal_unit, unit = kinds[0]
+    return History(reports[0].method.result_title, nominal_unit, unit, calibrations, meaning != "value")
+
+
+def _of_standard(standard: Standard) -> History | None:
+    """As corrections, whichever way each certificate states its results, at the latest one's points."""
+    records = list(standard.calibrations.filter(void_because="")[:MOST_CALIBRATIONS])
+    if not records:
+        return None
+    unit, latest = records[0].results.uncertainty_unit, Corrections(records[0].results, standard.unit)
+    calibrations = []
+    for record in reversed(records):
+        certificate = Corrections(record.results, standard.unit)
+        if standard.kind == Standard.Kind.PIECES:
+            labels = [point.label for point in record.results.points]
+            found = list(zip(labels, certificate.points, strict=True))
+        else:
+            found = [("", certificate.at(x)[0]) for x in latest.extent() if certificate.covers(x)]
+        results = []
+        for label, point in found:
+            correction, u = (
+                convert(x, standard.unit, unit, difference=True) for x in (point.correction, point.u)
+            )
+            expanded = significant(2 * u, 2)
+            results.append(Found(label, point.nominal, to_place_of(correction, expanded), expanded))
+        if results:
+            calibrations.append((_label(record.calibrated_on, ""), results))
+    return History(_("Correction ± 2u"), standard.unit, unit, calibrations)
+
+
+def _label(day: date, run: str) -> str:
+    return f"{date_format(day)}, {str(Run(run).label).lower()}" if run else date_format(day)

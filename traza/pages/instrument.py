@@ -1,0 +1,91 @@
+"""Everything about one instrument or standard."""
+
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.utils.translation import gettext as _
+
+from certificates.models import listed as listed_certificates
+from certificates.views.issued import CERTIFICATE_COLUMNS
+from lab.accounts.permissions import Request
+from lab.documents.charts import chart_response
+from lab.equipment.badges import standing
+from lab.equipment.chain import chain_of
+from lab.equipment.models import Calibration, Instrument, LogEntry, Standard
+from lab.measurements.models import State
+from lab.measurements.views.sessions import SESSION_COLUMNS, listed
+from lab.pages.listing import Column, Panel, table_of
+from lab.pages.tables import Cell, Head, Table
+from lab.procedures.services import usable_for
+from traza.pages.history import history_of
+
+
+def instrument(request: Request, pk: int) -> HttpResponse:
+    standard = Standard.objects.filter(pk=pk).first()
+    record = standard or get_object_or_404(Instrument, pk=pk)
+    channel = _channel(request, record)
+    sheet = Table([Head(_("Figure")), Head(_("For readings up to"), record.unit, True), Head(_("Value"))])
+    for row in record.data_sheet:
+        sheet.add(row["name"], row["up_to"], f"{row['value']} {row['unit']}")
+    unfinished = listed().filter(instrument=pk).exclude(state=State.ISSUED)
+    issued = listed_certificates().filter(session__instrument=pk)
+    panels = [
+        Panel(_("Measurements"), table_of(unfinished, [SESSION_COLUMNS[0], *SESSION_COLUMNS[2:]])),
+        Panel(_("Certificates issued"), table_of(issued, [CERTIFICATE_COLUMNS[0], *CERTIFICATE_COLUMNS[3:]])),
+        Panel(_("Data sheet"), sheet.without_empty_columns()),
+        Panel(_("Log"), _log(record), empty=_("Receipts, repairs, moves and documents go here.")),
+    ]
+    context = {
+        "instrument": record,
+        "standard": standard,
+        "badge": standing(record),
+        "channel": channel,
+        "history": history_of(record, channel),
+        "versions": usable_for(record),
+        "panels": panels,
+    }
+    if standard:
+        empty = _("Enter its certificate, and budgets can draw on it.")
+        panels.insert(0, Panel(_("Calibration history"), _calibrations(standard), empty=empty))
+        latest = standard.calibrations.filter(void_because="").first()
+        context["chain"] = chain_of(latest) if latest else None
+    return render(request, "equipment/instrument.html", context)
+
+
+def history_chart(request: Request, pk: int) -> HttpResponse:
+    record = get_object_or_404(Instrument, pk=pk)
+    history = history_of(record, _channel(request, record))
+    if history is None:
+        raise Http404
+    return chart_response(history.chart())
+
+
+def _channel(request: Request, record: Instrument) -> str:
+    return str(request.GET.get("channel") or next(iter(record.channels), ""))
+
+
+def _calibrations(standard: Standard) -> Table:
+    columns: list[Column[Calibration]] = [
+        Column(_("Certificate"), lambda c: Cell(c.number, c.get_absolute_url())),
+        Column(_("Issued by"), lambda c: c.issuer),
+        Column(_("Date"), lambda c: c.calibrated_on),
+        Column(_("Valid until"), lambda c: Cell(_("Void"), tone="bad") if c.void_because else c.due_on),
+        Column(_("Scan"), lambda c: Cell(c.scan.name, c.scan.get_absolute_url()) if c.scan else ""),
+    ]
+    return table_of(
+        standard.calibrations.select_related("scan").defer("scan__content"), columns
+    ).without_empty_columns()
+
+
+def _log(record: Instrument) -> Table:
+    columns: list[Column[LogEntry]] = [
+        Column(_("Date"), lambda entry: entry.on),
+        Column(_("What happened"), lambda entry: Cell(entry.get_kind_display(), note=entry.text)),
+        Column(_("Now at"), lambda entry: entry.location),
+        Column(
+            _("Attachment"),
+            lambda e: Cell(e.attachment.name, e.attachment.get_absolute_url()) if e.attachment else "",
+        ),
+        Column(_("By"), lambda entry: entry.by),
+    ]
+    entries = record.log.select_related("by", "attachment").defer("attachment__content")
+    return table_of(entries, columns).without_empty_columns()

@@ -1,0 +1,20 @@
+from django.urls import include, path
+
+import traza.celery  # noqa: F401  (pages wake workers through it)
+from lab.documents.files import stored_file
+from traza.pages import health, home, instrument, search, trail
+
+urlpatterns = [
+    path("", home.home, name="home"),
+    path("healthz", health.health, name="health"),
+    path("search/", search.search, name="search"),
+    path("trail/", trail.events, name="trail"),
+    path("instruments/<int:pk>/", instrument.instrument, name="instrument"),
+    path("instruments/<int:pk>/history.svg", instrument.history_chart, name="instrument_chart"),
+    path("files/<int:pk>/", stored_file, name="file"),
+    path("", include("lab.accounts.urls")),
+    path("", include("lab.equipment.urls")),
+    path("", include("lab.procedures.urls")),
+    path("", include("lab.measurements.urls")),
+    path("", include("certificates.urls")),
+]
