@@ -53,7 +53,8 @@ def _coverage(report: Report) -> list[str]:
     fixed = next((o.reported.k for o in outputs if o.coverage_method == "fixed"), "")
     sentences = {
         "fixed": _(
-            "The procedure fixes k = %(k)s; p is the probability that it gives at the point's effective degrees of freedom."
+            "The procedure fixes k = %(k)s; p is the probability that it gives at the point's effective "
+            "degrees of freedom."
         )
         % {"k": figure(fixed.rstrip("0").rstrip("."))},
         "normal": _("k is taken from the normal distribution."),
@@ -86,7 +87,8 @@ def _rule(report: Report) -> str:
         )
         % {"guard": guard},
         "non_binary": _(
-            "Four-way statement with a guard band w = %(guard)s × U: pass at least w inside the tolerance, conditional "
+            "Four-way statement with a guard band w = %(guard)s × U: pass at least w inside the "
+            "tolerance, conditional "
             "pass up to the limit, conditional fail up to w beyond it, and fail further out."
         )
         % {"guard": guard},
@@ -96,6 +98,7 @@ def _rule(report: Report) -> str:
         ),
         "method6": _(
             "Managed guard band (method 6): a result passes if it lies within L − M × U of the middle of the "
-            "tolerance, L being half its span and M = 1.04 − exp(0.38 ln(L/U) − 0.54), or 0 if that is negative."
+            "tolerance, L being half its span and M = 1.04 − exp(0.38 ln(L/U) − 0.54), or 0 if that is "
+            "negative."
         ),
     }[report.agreed.decision_rule]

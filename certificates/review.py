@@ -43,7 +43,8 @@ class Review:
         if not found and submitted != [evaluation.budget for evaluation in appraisal.report.evaluations]:
             found.append(
                 _(
-                    "A record that the budgets draw on (the instrument, a standard, a study or the scope) has "
+                    "A record that the budgets draw on (the instrument, a standard, a study or the scope)"
+                    " has "
                     "changed since this was submitted. Return it, so that its author sees the new figures."
                 )
             )

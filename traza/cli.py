@@ -13,6 +13,7 @@ COMMANDS = {
     "worker": "run a Celery worker for Monte Carlo jobs",
     "evaluate": "evaluate uncertainty budgets",
     "fit": "fit calibration curves",
+    "readings": "show what the importer reads from files",
     "export": "write every issued certificate to a folder",
 }
 

@@ -4,8 +4,11 @@ import argparse
 import ipaddress
 import signal
 import sys
+import threading
 from collections.abc import Callable
 from contextlib import nullcontext
+
+from uncertainty.units import check_unit
 
 
 def port(text: str) -> int:
@@ -24,7 +27,7 @@ def _is_loopback(host: str) -> bool:
 def serve(host: str, port: int, greeting: Callable[[str], str]) -> int:
     """Run until stopped. `greeting` is given the address, and says what to print below it."""
     from django.conf import settings
-    from waitress import create_server
+    from waitress.server import create_server
 
     from lab.simulations.local import local_workers
     from traza.wsgi import application
@@ -57,6 +60,8 @@ def serve(host: str, port: int, greeting: Callable[[str], str]) -> int:
     if not _is_loopback(host) and not behind_tls:
         print("Warning: there is no TLS, so passwords and readings cross the network unencrypted.")
     print(greeting(address), flush=True)
+    # The table of units takes a second to load, which the first typist should not wait for.
+    threading.Thread(target=check_unit, args=("mm",), daemon=True).start()
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     with nullcontext() if settings.REDIS_URL else local_workers():
         server.run()

@@ -45,7 +45,8 @@ def review(request: Request, pk: int) -> HttpResponse:
         jobs.keep_running(session.job_owner, current.appraisal.budgets)
     form = ApprovalForm(initial={"seen": current.digest}, **({} if polling else posted(request)))
     if form.is_valid():
-        # If this approval is refused, the page that says so shows the present content, and carries its digest.
+        # If this approval is refused, the page that says so shows the present content, and carries its
+        # digest.
         form.data["seen"] = current.digest  # type: ignore[index]
     return form_page(
         request,

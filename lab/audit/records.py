@@ -17,7 +17,10 @@ R = TypeVar("R", bound=Record)
 
 
 class Conflict(Refusal):
-    """The record changed after the form was opened. `differences` run from what is saved to what was typed."""
+    """The record changed after the form was opened.
+
+    `differences` run from what is saved to what was typed.
+    """
 
     def __init__(self, stored: Record, differences: list[Change]) -> None:
         last = trail.history(stored.audit_subject).first()

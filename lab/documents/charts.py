@@ -50,10 +50,7 @@ def results_chart(series: Sequence[Series], *, x_label: str, y_label: str, zero_
             axis.set_major_formatter(lambda value, _: figure(f"{round(value, 14) + 0:.10g}"))
         axes.spines[["top", "right"]].set_visible(False)
         axes.grid(color=INK, alpha=0.15)
-        # Handles are named one by one: matplotlib would hide a label that starts with an underscore.
-        chart.legend(
-            axes.containers, [line.label for line in series], loc="outside right upper", frameon=False
-        )
+        chart.legend(loc="outside right upper", frameon=False)
         svg = io.BytesIO()
         chart.savefig(svg, format="svg", transparent=True, metadata={"Date": None})
     return svg.getvalue()

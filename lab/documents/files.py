@@ -16,7 +16,8 @@ from lab.stored import sha256
 
 class UploadField(forms.FileField):
     def __init__(self, *, megabytes: int = 20, **options: Any) -> None:
-        super().__init__(**{"max_length": 200} | options)
+        options.setdefault("max_length", 200)
+        super().__init__(**options)
         self.megabytes = megabytes
 
     def validate(self, value: Any) -> None:
@@ -31,7 +32,7 @@ def store(name: str, content: bytes) -> StoredFile:
     return StoredFile.objects.create(name=name, content=content, sha256=sha256(content))
 
 
-def store_upload(upload: UploadedFile) -> StoredFile:
+def store_upload(upload: UploadedFile[bytes]) -> StoredFile:
     return store(upload.name or "file", upload.read())
 
 

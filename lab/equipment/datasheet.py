@@ -89,7 +89,9 @@ class DataSheet:
         return row["value"] if row else self.instrument.tolerance
 
     def limits(self, tolerance: str, *, indication: float | None = None) -> tuple[float | None, float | None]:
-        """The least and greatest error allowed by "±0.02", "+0.03 / -0.01", or one side alone such as "+0.03"."""
+        """The least and greatest error allowed by "±0.02", "+0.03 / -0.01", or one side alone such as
+        "+0.03".
+        """
         text = re.sub(r"^\+\s*/?\s*-", "±", tolerance.strip().replace("−", "-").replace("–", "-"))
         if text[0] not in "+-":
             size = self.size(text, of=indication)

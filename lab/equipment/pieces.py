@@ -8,7 +8,7 @@ MOST_STEPS = 200_000
 
 
 def fewest_pieces(nominals: Sequence[float], target: float) -> list[int] | None:
-    """Indices of the fewest pieces that add up to the target, preferring large ones; None if none is found."""
+    """Indices of the fewest pieces that add up to the target, large ones first; None if none is found."""
     sizes = sorted(((_exact(n), i) for i, n in enumerate(nominals) if n > 0), key=lambda piece: -piece[0])
     steps = 0
 

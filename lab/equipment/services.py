@@ -42,7 +42,7 @@ def delete(record: Customer | Instrument, *, by: User) -> None:
 
 
 @transaction.atomic
-def log(entry: LogEntry, *, by: User, upload: UploadedFile | None = None) -> Instrument:
+def log(entry: LogEntry, *, by: User, upload: UploadedFile[bytes] | None = None) -> Instrument:
     require(by, Permission.MEASURE)
     _refuse_future(entry.on, "on")
     instrument = records.locked(entry.instrument)
@@ -59,7 +59,7 @@ def log(entry: LogEntry, *, by: User, upload: UploadedFile | None = None) -> Ins
 
 @transaction.atomic
 def save_calibration(
-    calibration: Calibration, *, by: User, scan: UploadedFile | None = None, reason: str = ""
+    calibration: Calibration, *, by: User, scan: UploadedFile[bytes] | None = None, reason: str = ""
 ) -> Calibration:
     require(by, Permission.MEASURE)
     standard = records.locked(calibration.standard)

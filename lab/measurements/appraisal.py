@@ -194,7 +194,7 @@ def _of_the_worksheet(
 
 
 def _as_a_standard(session: MeasurementSession) -> list[str]:
-    """The certificate of one of the laboratory's standards feeds later budgets, so it must be fit for that."""
+    """A standard's own certificate feeds later budgets, so it must be fit for that."""
     standard = (
         Standard.objects.filter(pk=session.instrument_id).exclude(kind=Standard.Kind.CHARACTERISED).first()
     )

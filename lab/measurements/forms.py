@@ -27,7 +27,8 @@ class OpenForm(Form):
             help_text=""
             if versions
             else _(
-                "No approved procedure works in %(unit)s. Adopt or write one under Procedures, and have it approved."
+                "No approved procedure works in %(unit)s. Adopt or write one under Procedures, and have "
+                "it approved."
             )
             % {"unit": instrument.unit},
         )

@@ -113,7 +113,10 @@ class StandardUse(models.Model):
 
 
 class Reading(models.Model):
-    """One cell of the worksheet. What was `typed` is kept even when it is not a number, and `value` is empty."""
+    """One cell of the worksheet.
+
+    What was `typed` is kept even when it is not a number, and `value` is empty.
+    """
 
     session = models.ForeignKey(MeasurementSession, models.PROTECT, related_name="readings")
     name = models.CharField(max_length=60)

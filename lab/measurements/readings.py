@@ -1,4 +1,7 @@
-"""Saving what is typed. Each cell is saved on its own, and none replaces a value that its typist has not seen."""
+"""Saving what is typed.
+
+Each cell is saved on its own, and none replaces a value that its typist has not seen.
+"""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -34,7 +37,10 @@ class Entry:
 
 @dataclass(frozen=True)
 class Outcome:
-    """`stored` is what the cell holds now. `status` is saved, invalid (kept, but no number), conflict or refused."""
+    """`stored` is what the cell holds now.
+
+    `status` is saved, invalid (kept, but no number), conflict or refused.
+    """
 
     status: str
     stored: str
@@ -74,7 +80,8 @@ def _refusal(entry: Entry, typed: str, reading: Reading, slots: set[Slot]) -> Ou
         return Outcome("refused", reading.typed, _("Not saved: this is too long to be a reading."))
     if reading.typed not in (entry.was, typed):
         message = _(
-            "Not saved: this cell was changed to “%(theirs)s” in another window. Press Enter in it to keep yours."
+            "Not saved: this cell was changed to “%(theirs)s” in another window. Press Enter in it to "
+            "keep yours."
         )
         return Outcome("conflict", reading.typed, message % {"theirs": reading.typed})
     return None

@@ -23,6 +23,17 @@ class Section:
     table: Table
     curve: ChannelCurve | None
 
+    @property
+    def width(self) -> int:
+        """Roughly how many characters wide the table is, so that the certificate can make room for it."""
+
+        def longest(column: int) -> int:
+            head, cells = self.table.heads[column], [str(row[column].text) for row in self.table.rows]
+            words = cells if head.align else " ".join(cells).split()
+            return max(map(len, [*words, *str(head.title).split(), f"/ {head.unit}"]))
+
+        return sum(longest(column) + 2 for column in range(len(self.table.heads)))
+
 
 def statement(output: OutputResult) -> str:
     reported = output.reported
@@ -68,14 +79,14 @@ def sections(report: Report, standings: Sequence[Standing], link: Link | None) -
             Head(_("Nominal"), report.unit, True),
             Head(_("Label")),
             Head(_("Range"), report.unit, True),
-            *(Head(title, report.unit, True) for title in report.method.figure_titles),
-            Head(report.method.result_title, symbol="± U", centred=True),
-            Head("", numeric=True, symbol="k"),
-            Head("", "%", True, "p"),
+            *(Head(title, report.unit, True, always=True) for title in report.method.figure_titles),
+            Head(report.method.result_title, symbol="±\u00a0U", centred=True),
+            Head("", numeric=True, symbol="k", always=True),
+            Head("", "%", True, "p", always=True),
             Head(_("Total error"), unit, True),
             Head(_("Tolerance"), unit, centred=True),
             Head(_("Conformity")),
-            Head("Monte Carlo"),
+            Head("Monte Carlo", always=bool(link)),
         ]
         table = Table(heads, caption=group_title(report, run, channel))
         for standing in group:

@@ -97,6 +97,7 @@ def _fill_parameters(session: MeasurementSession) -> dict[str, str]:
                 text = f"{convert(*figure, unit, difference=True):.12g}"
             except BudgetError:
                 continue  # a figure in the wrong kind of unit: the empty cell asks for it
+            text = parameter.default if default and float(text) == float(default) else text
             Reading.objects.create(
                 session=session, **Slot(name)._asdict(), typed=text, value=decimal_text(text)
             )

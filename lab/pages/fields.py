@@ -34,7 +34,8 @@ class NumberField(forms.CharField):
     def __init__(self, *, positive: bool = False, least: float | None = None, **options: Any) -> None:
         self.positive = positive
         self.least = least
-        super().__init__(**{"max_length": 40} | options)
+        options.setdefault("max_length", 40)
+        super().__init__(**options)
         self.widget.attrs |= {"class": "number", "autocomplete": "off"}
 
     def to_python(self, value: Any) -> str:
@@ -56,7 +57,8 @@ class NameField(forms.CharField):
     """A name that formulas can use."""
 
     def __init__(self, **options: Any) -> None:
-        super().__init__(**{"max_length": 60} | options)
+        options.setdefault("max_length", 60)
+        super().__init__(**options)
         self.widget.attrs |= {"autocomplete": "off", "autocapitalize": "off", "spellcheck": "false"}
 
     def validate(self, value: str) -> None:
@@ -67,7 +69,8 @@ class NameField(forms.CharField):
 
 class UnitField(forms.CharField):
     def __init__(self, **options: Any) -> None:
-        super().__init__(**{"max_length": 30} | options)
+        options.setdefault("max_length", 30)
+        super().__init__(**options)
         self.widget.attrs |= {"list": "units", "autocomplete": "off", "autocapitalize": "off"}
 
     def validate(self, value: str) -> None:

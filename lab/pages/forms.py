@@ -1,11 +1,10 @@
 """The one way a form is laid out, refused and saved."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from django import forms
 from django.contrib import messages
-from django.db import models
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext_lazy as _
@@ -17,6 +16,14 @@ from lab.refusal import Refusal
 
 R = TypeVar("R", bound=Record)
 F = TypeVar("F", bound=forms.BaseForm)
+
+
+class HasPage(Protocol):
+    def get_absolute_url(self) -> str: ...
+
+
+# A record, the name of a route, or an address.
+Place = HasPage | str
 
 
 class Form(forms.Form):
@@ -58,7 +65,7 @@ class RevisionField(forms.IntegerField):
         return super().to_python(value) or 0
 
 
-class RecordForm(Form, forms.ModelForm[R]):  # type: ignore[misc]
+class RecordForm(Form, forms.ModelForm[R]):
     """Edits a record, carrying the revision it was opened at."""
 
     opened_at = RevisionField()
@@ -84,12 +91,12 @@ def posted(request: HttpRequest) -> dict[str, Any]:
 def form_page(
     request: HttpRequest,
     form: F,
-    save: Callable[[F], models.Model | str],
+    save: Callable[[F], Place],
     *,
     title: StrOrPromise,
-    back: models.Model | str = "",
-    button: StrOrPromise = _("Save"),
-    done: StrOrPromise = _("Saved."),
+    back: Place = "",
+    button: StrOrPromise = "",
+    done: StrOrPromise = "",
     template: str = "pages/form.html",
     **context: Any,
 ) -> HttpResponse:
@@ -103,16 +110,21 @@ def form_page(
                 form.data["opened_at"] = str(refusal.revision)  # type: ignore[index]
                 context["differences"] = refusal.differences
         else:
-            messages.success(request, str(done))
+            messages.success(request, str(done or _("Saved.")))
             return redirect(target)
-    context |= {"form": form, "title": title, "button": button, "back": redirect(back).url if back else ""}
+    context |= {
+        "form": form,
+        "title": title,
+        "button": button or _("Save"),
+        "back": redirect(back).url if back else "",
+    }
     return render(request, template, context)
 
 
 def reason_page(
     request: HttpRequest,
-    record: models.Model,
-    action: Callable[[str], models.Model],
+    record: Place,
+    action: Callable[[str], Place],
     *,
     title: str,
     **context: Any,
@@ -125,16 +137,17 @@ def reason_page(
         title=title,
         subtitle=record,
         back=record,
-        **{"button": title, "done": _("Recorded.")} | context,
+        button=title,
+        **context,
     )
 
 
 def act(
     request: HttpRequest,
-    action: Callable[[], models.Model | None],
+    action: Callable[[], Place | None],
     *,
     done: StrOrPromise,
-    back: models.Model | str,
+    back: Place,
     then: str = "",
 ) -> HttpResponse:
     """Carry out what a single button asks, and say how it went."""

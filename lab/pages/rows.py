@@ -39,7 +39,7 @@ class RowsWidget(forms.Widget):
         return False
 
     def get_context(self, name: str, value: Any, attrs: dict[str, Any] | None) -> dict[str, Any]:
-        rows = [*(value or []), {}]
+        rows: list[Row] = [*(value or []), {}]
         return {
             "name": name,
             "columns": self.columns.values(),

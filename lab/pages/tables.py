@@ -19,6 +19,7 @@ class Head:
     numeric: bool = False
     symbol: str = ""
     centred: bool = False
+    always: bool = False  # stays while it is empty, so that a table does not jump about as it fills
     sort_url: str = ""
     sorted: str = ""
 
@@ -50,7 +51,11 @@ class Table:
         self.rows.append([c if isinstance(c, Cell) else Cell("" if c is None else c) for c in cells])
 
     def without_empty_columns(self) -> "Table":
-        kept = [i for i in range(len(self.heads)) if any(row[i].text != "" for row in self.rows)]
+        kept = [
+            i
+            for i, head in enumerate(self.heads)
+            if head.always or any(row[i].text != "" for row in self.rows)
+        ]
         return Table(
             [self.heads[i] for i in kept], [[row[i] for i in kept] for row in self.rows], self.caption
         )
@@ -69,10 +74,14 @@ class Table:
                     cell,
                     text=figure(cell.text),
                     align=head.align,
-                    padding=decimals[len(_decimals(cell.text)) :],
+                    padding=_padding(cell.text, decimals),
                 )
                 for cell, head, decimals in zip(row, self.heads, widest, strict=True)
             ]
+
+
+def _padding(text: object, widest: str) -> str:
+    return "" if "×" in str(text) else widest[len(_decimals(text)) :]
 
 
 def _decimals(text: object) -> str:

@@ -118,7 +118,8 @@ def _of_settings(definition: Definition) -> Iterator[str]:
         parse_unit(definition.output.unit).dimension or definition.output.meaning == "value"
     ):
         yield _(
-            "The result must be in a unit of the procedure's quantity, or be an error or correction in % or ppm."
+            "The result must be in a unit of the procedure's quantity, or be an error or correction in % "
+            "or ppm."
         )
     if definition.curve and sum(given.curve for given in definition.inputs.values()) != 1:
         yield _("Exactly one input must take its estimate from the curve.")

@@ -1,4 +1,4 @@
-"""The procedure format, as docs/procedures.md describes it: a budget that says where its numbers come from."""
+"""The procedure format (docs/procedures.md): a budget that says where its numbers come from."""
 
 from typing import Annotated, Any, Literal
 

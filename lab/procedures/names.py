@@ -73,7 +73,8 @@ class PointNames:
         if study is None:
             raise NoData(
                 _(
-                    "There is no study with the code “%(code)s” on or before this date. Enter it under Studies."
+                    "There is no study with the code “%(code)s” on or before this date. Enter it under "
+                    "Studies."
                 )
                 % {"code": name}
             )
@@ -128,7 +129,8 @@ class PointNames:
             if piece.mpe is None:
                 raise NoData(
                     _(
-                        "The piece %(piece)s of %(standard)s has no maximum permissible error. Add it to its certificate."
+                        "The piece %(piece)s of %(standard)s has no maximum permissible error. Add it to "
+                        "its certificate."
                     )
                     % {"piece": piece.name, "standard": reference.standard}
                 )

@@ -68,7 +68,8 @@ def require_suitable(definition: Definition, unit: str) -> None:
     if not suits(definition, unit):
         raise Refusal(
             _(
-                "This procedure works in %(own)s and the instrument reads in %(unit)s. Choose another procedure."
+                "This procedure works in %(own)s and the instrument reads in %(unit)s. Choose another "
+                "procedure."
             )
             % {"own": definition.unit, "unit": unit},
             field="version",

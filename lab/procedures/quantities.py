@@ -61,7 +61,8 @@ class Quantity:
     def _other_scale(self, other: Unit) -> Refusal:
         return Refusal(
             _(
-                "A temperature in %(one)s meets one in %(other)s. Keep to one scale here, and convert in the model."
+                "A temperature in %(one)s meets one in %(other)s. Keep to one scale here, and convert in "
+                "the model."
             )
             % {"one": self.unit, "other": other}
         )
@@ -90,7 +91,7 @@ def common_unit(parts: Iterable[Quantity]) -> Unit | None:
 def _paired(
     a: NDArray[np.float64], b: NDArray[np.float64]
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """Two series go reading by reading, as far as both go: two rising series meet one falling in one cycle."""
+    """Two series go reading by reading, as far as both go: two rising and one falling make one cycle."""
     if a.ndim == 0 or b.ndim == 0 or a.shape == b.shape:
         return a, b
     if a.ndim > 1 or b.ndim > 1:

@@ -51,7 +51,10 @@ def try_out(definition: Definition) -> Trial:
 
 
 class _Invention:
-    """A nearly perfect instrument, and standards to suit. The procedure's `examples` replace invented figures."""
+    """A nearly perfect instrument, and standards to suit.
+
+    The procedure's `examples` replace invented figures.
+    """
 
     def __init__(self, definition: Definition) -> None:
         self.definition = definition

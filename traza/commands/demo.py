@@ -18,7 +18,8 @@ def run(arguments: argparse.Namespace) -> int:
     # Asked before migrating, so that a real laboratory is not touched at all.
     if demonstration.holds_real_laboratory():
         sys.exit(
-            "This database holds a real laboratory. Unset TRAZA_DATA and DATABASE_URL to run the demonstration."
+            "This database holds a real laboratory. Unset TRAZA_DATA and DATABASE_URL to run the "
+            "demonstration."
         )
     startup.migrate()
     accounts = demonstration.prepare(lambda: print("Creating the demonstration laboratory…", flush=True))

@@ -24,4 +24,5 @@ def _greeting(address: str) -> str:
     token = setup_token()
     if token is None:
         return ""
-    return f"\nThis laboratory is empty. Create its first manager at\n  {address}{reverse('setup', args=[token])}"
+    link = address + reverse("setup", args=[token])
+    return f"\nThis laboratory is empty. Create its first manager at\n  {link}"

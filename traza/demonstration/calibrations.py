@@ -154,8 +154,9 @@ class _Work:
 
     def micrometer(self) -> None:
         micrometer = self.clerk.instrument(
-            customer=self.workshop, description="Outside micrometer", maker="Example Tools", model="OM-25", serial="310877",
-            tag="MIC-03", unit="mm", range_from="0", range_to="25", resolution="0.001", tolerance="±2 µm", interval_months=12,
+            customer=self.workshop, description="Outside micrometer", maker="Example Tools", model="OM-25",
+            serial="310877", tag="MIC-03", unit="mm", range_from="0", range_to="25", resolution="0.001",
+            tolerance="±2 µm", interval_months=12,
         )  # fmt: skip
         session = self._open(
             micrometer,
@@ -183,8 +184,9 @@ class _Work:
         self._fill(session, "reading", lambda t: t + 0.08 + 0.001 * t, 0.006, 2)
         self._issue(session)
         logger = self.clerk.instrument(
-            customer=self.pharmacy, description="Cold-room thermometer", maker="Example Loggers", model="CR-2", serial="A19-0042",
-            tag="TERM-21", unit="°C", range_from="-30", range_to="30", resolution="0.1", tolerance="±0.5", interval_months=12,
+            customer=self.pharmacy, description="Cold-room thermometer", maker="Example Loggers",
+            model="CR-2", serial="A19-0042", tag="TERM-21", unit="°C", range_from="-30", range_to="30",
+            resolution="0.1", tolerance="±0.5", interval_months=12,
         )  # fmt: skip
         session = self._open(logger, "thermometer", 9, {"thermometer": "TH-02", "bath": "BA-01"})
         self.clerk.type_in(session, temperature="22.4 22.9")
@@ -194,13 +196,14 @@ class _Work:
 
     def sensors(self) -> None:
         scanner = self.clerk.instrument(
-            customer=self.utility, description="Six-channel thermocouple scanner", maker="Example Loggers", model="TS-6",
-            serial="TS6-1187", unit="°C", range_from="0", range_to="120", resolution="0.25", tolerance="±10",
-            channels=[f"T{number}" for number in range(1, 7)],
+            customer=self.utility, description="Six-channel thermocouple scanner", maker="Example Loggers",
+            model="TS-6", serial="TS6-1187", unit="°C", range_from="0", range_to="120", resolution="0.25",
+            tolerance="±10", channels=[f"T{number}" for number in range(1, 7)],
         )  # fmt: skip
         session = self._open(
-            scanner, "sensors", 30, {"thermometer": "TH-01", "block": "DB-01"}, dead_channels={"T5": "Open circuit."},
-            decision_rule="guard_band", agreed_by="Inés Vidal", agreed_on=self.clerk.days_ago(32),
+            scanner, "sensors", 30, {"thermometer": "TH-01", "block": "DB-01"},
+            dead_channels={"T5": "Open circuit."}, decision_rule="guard_band", agreed_by="Inés Vidal",
+            agreed_on=self.clerk.days_ago(32),
         )  # fmt: skip
         self.clerk.type_in(session, temperature="23.0 23.6")
         self._fill(session, "reference", lambda t: t - 0.03, 0.02, 3)
@@ -215,8 +218,9 @@ class _Work:
 
     def balance(self) -> None:
         balance = self.clerk.instrument(
-            customer=self.pharmacy, description="Analytical balance", maker="Example Weighing", model="AB-220", serial="B4471902",
-            tag="BAL-02", unit="g", range_from="0", range_to="220", resolution="0.0001", tolerance="±1 mg", interval_months=12,
+            customer=self.pharmacy, description="Analytical balance", maker="Example Weighing",
+            model="AB-220", serial="B4471902", tag="BAL-02", unit="g", range_from="0", range_to="220",
+            resolution="0.0001", tolerance="±1 mg", interval_months=12,
         )  # fmt: skip
         session = self._open(
             balance,
@@ -227,21 +231,25 @@ class _Work:
             place="Farmacéutica del Ebro, weighing room 2",
         )
         self.clerk.type_in(
-            session, temperature="21.0 21.3", test_load=100, just_adjusted=1, reading="0.0000 50.0001 100.0003 150.0004 220.0007",
-            repeatability="100.0003 100.0002 100.0004 100.0003 100.0001", eccentricity="100.0003 100.0002 100.0004 100.0005 100.0002",
+            session, temperature="21.0 21.3", test_load=100, just_adjusted=1,
+            reading="0.0000 50.0001 100.0003 150.0004 220.0007",
+            repeatability="100.0003 100.0002 100.0004 100.0003 100.0001",
+            eccentricity="100.0003 100.0002 100.0004 100.0005 100.0002",
         )  # fmt: skip
         self._issue(session)
 
     def pressure_gauges(self) -> None:
         for serial, days_ago in [("P-88120", 18), ("P-88121", 1)]:
             gauge = self.clerk.instrument(
-                customer=self.utility, description="Bourdon pressure gauge", maker="Example Pressure", model="BG-160", serial=serial,
-                unit="bar", range_from="0", range_to="10", resolution="0.1", scale_parts=5, tolerance="1 % FS", interval_months=12,
+                customer=self.utility, description="Bourdon pressure gauge", maker="Example Pressure",
+                model="BG-160", serial=serial, unit="bar", range_from="0", range_to="10", resolution="0.1",
+                scale_parts=5, tolerance="1 % FS", interval_months=12,
             )  # fmt: skip
             session = self._open(gauge, "pressure-gauge", days_ago, {"reference": "PR-01"})
             self.clerk.type_in(
                 session, temperature="21.5 21.9", height=0.12, fluid_density=860,
-                rising="0.00 0.00 2.00 2.02 4.02 4.02 6.02 6.04 8.04 8.04 10.04 10.06", falling="0.00 2.04 4.06 6.06 8.06 10.04",
+                rising="0.00 0.00 2.00 2.02 4.02 4.02 6.02 6.04 8.04 8.04 10.04 10.06",
+                falling="0.00 2.04 4.06 6.06 8.06 10.04",
             )  # fmt: skip
             if days_ago > 1:
                 self._issue(session)
@@ -251,8 +259,9 @@ class _Work:
     def multimeter(self) -> None:
         ranges = {"0.4": "0.0001", "4": "0.001", "40": "0.01", "400": "0.1"}
         meter = self.clerk.instrument(
-            customer=self.workshop, description="Hand-held multimeter", maker="Example Electronics", model="HM-40", serial="20931188",
-            tag="DMM-01", unit="V", range_from="0", range_to="400", tolerance="0.5 % of reading + 2 digits", interval_months=12,
+            customer=self.workshop, description="Hand-held multimeter", maker="Example Electronics",
+            model="HM-40", serial="20931188", tag="DMM-01", unit="V", range_from="0", range_to="400",
+            tolerance="0.5 % of reading + 2 digits", interval_months=12,
             data_sheet=[{"name": "resolution", "up_to": top, "value": step, "unit": ""} for top, step in ranges.items()],
         )  # fmt: skip
         points = [

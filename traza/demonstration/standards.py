@@ -45,8 +45,9 @@ def _number(clerk: Clerk, prefix: str, days_ago: int) -> str:
 
 def _gauge_blocks(clerk: Clerk, scatter: Random) -> Standard:
     standard = clerk.standard(
-        kind="pieces", description="Steel gauge blocks, grade 1", maker="Example Gauges", serial="091204", tag="GB-01",
-        unit="mm", interval_months=24, drift_limit="30 nm", drift_distribution="triangular", location="Length room",
+        kind="pieces", description="Steel gauge blocks, grade 1", maker="Example Gauges", serial="091204",
+        tag="GB-01", unit="mm", interval_months=24, drift_limit="30 nm", drift_distribution="triangular",
+        location="Length room",
         data_sheet=[{"name": "alpha", "up_to": "", "value": "0.0000108", "unit": "1/K"}],
     )  # fmt: skip
     sizes = ["2.5", "7.7", "12.9", "17.6", "22.8", "25", "50", "75", "100"]
@@ -70,8 +71,8 @@ def _gauge_blocks(clerk: Clerk, scatter: Random) -> Standard:
 
 def _weights(clerk: Clerk, scatter: Random) -> Standard:
     standard = clerk.standard(
-        kind="pieces", description="Weights, OIML class E2", maker="Example Weights", serial="E2-5531", tag="WT-01",
-        unit="g", interval_months=24, location="Mass room",
+        kind="pieces", description="Weights, OIML class E2", maker="Example Weights", serial="E2-5531",
+        tag="WT-01", unit="g", interval_months=24, location="Mass room",
     )  # fmt: skip
     # Marking, nominal value in g, and in mg the maximum permissible error of OIML R 111 and U.
     pieces = [("", 10, 0.06, 0.02), ("20", 20, 0.08, 0.025), ("20*", 20, 0.08, 0.025)]
@@ -106,8 +107,9 @@ def _characteristics(places: Sequence[int], **spans: str) -> list[dict[str, obje
 
 def _thermometry(clerk: Clerk, scatter: Random) -> list[Standard]:
     reference = clerk.standard(
-        kind="scale", description="Reference Pt100 with indicator", maker="Example Thermometry", model="RT-1000",
-        serial="77410", tag="TH-01", unit="°C", range_from="-40", range_to="150", resolution="0.001",
+        kind="scale", description="Reference Pt100 with indicator", maker="Example Thermometry",
+        model="RT-1000", serial="77410", tag="TH-01", unit="°C", range_from="-40", range_to="150",
+        resolution="0.001",
     )  # fmt: skip
     for age, days_ago in enumerate([120, 480, 840, 1200, 1560]):
         points = [

@@ -112,7 +112,8 @@ def _of_standard(standard: Standard) -> History | None:
             labels = [point.label for point in record.results.points]
             found = list(zip(labels, certificate.points, strict=True))
         else:
-            found = [("", certificate.at(x)[0]) for x in latest.extent() if certificate.covers(x)]
+            places = [point.nominal for point in latest.points] or latest.extent()
+            found = [("", certificate.at(x)[0]) for x in places if certificate.covers(x)]
         results = []
         for label, point in found:
             correction, u = (

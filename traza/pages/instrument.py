@@ -34,7 +34,7 @@ def instrument(request: Request, pk: int) -> HttpResponse:
         Panel(_("Data sheet"), sheet.without_empty_columns()),
         Panel(_("Log"), _log(record), empty=_("Receipts, repairs, moves and documents go here.")),
     ]
-    context = {
+    context: dict[str, object] = {
         "instrument": record,
         "standard": standard,
         "badge": standing(record),

@@ -3,7 +3,7 @@
 from typing import Any
 from urllib.parse import urlencode
 
-from django.db.models import Model, Q, QuerySet
+from django.db.models import Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -17,6 +17,7 @@ from lab.equipment.views.customers import CUSTOMER_COLUMNS
 from lab.equipment.views.instruments import INSTRUMENT_COLUMNS
 from lab.equipment.views.standards import STANDARD_COLUMNS
 from lab.measurements.views.sessions import SEARCHED, SESSION_COLUMNS, listed
+from lab.pages.forms import HasPage
 from lab.pages.listing import Column, Panel, table_of
 from lab.pages.tables import Cell
 from lab.searching import fold, matching
@@ -65,7 +66,7 @@ def _outside_certificates() -> QuerySet[Calibration]:
     return Calibration.objects.filter(in_house=False).select_related("standard")
 
 
-def _only_exact_match(code: str) -> Model | None:
+def _only_exact_match(code: str) -> HasPage | None:
     # Codes are whole words of the folded text, which narrows the candidates before they are compared.
     words = (
         Q(search_text__contains=f" {code} ")
@@ -78,7 +79,7 @@ def _only_exact_match(code: str) -> Model | None:
         (_outside_certificates(), ("number",)),
         (listed(), ("reference",)),
     ]
-    matches: list[Model] = [
+    matches: list[HasPage] = [
         record
         for records, names in sources
         for record in records.filter(words | Q(search_text=code))[:200]

@@ -118,7 +118,8 @@ class PiecesForm(CorrectionsForm):
         },
         label=_("Pieces"),
         help_text=_(
-            "One row a piece; you can paste them from a spreadsheet. A marking tells two pieces of one size apart. "
+            "One row a piece; you can paste them from a spreadsheet. A marking tells two pieces of one "
+            "size apart. "
             "The maximum permissible error, for weights, is in the unit of U."
         ),
     )

@@ -182,7 +182,8 @@ class InstrumentForm(EquipmentForm):
 class StandardForm(EquipmentForm):
     data_sheet = data_sheet_field(
         _(
-            "Optional: figures that a procedure asks for, such as alpha = 11.5e-6 in 1/K, or accuracy = 20 ppm + 1 µV."
+            "Optional: figures that a procedure asks for, such as alpha = 11.5e-6 in 1/K, or accuracy = "
+            "20 ppm + 1 µV."
         )
     )
     sections = [

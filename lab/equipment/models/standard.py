@@ -23,6 +23,9 @@ class Standard(Instrument):
         RECTANGULAR = "rectangular", _("rectangular")
         TRIANGULAR = "triangular", _("triangular")
 
+    instrument_ptr = models.OneToOneField(
+        Instrument, models.CASCADE, parent_link=True, primary_key=True, auto_created=True, serialize=False
+    )
     kind = models.CharField(_("kind"), max_length=20, choices=Kind)
     drift_limit = models.CharField(_("drift limit"), max_length=120, blank=True)
     drift_distribution = models.CharField(

@@ -91,7 +91,8 @@ def editor_tables() -> dict[str, RowsField]:
         "parameters": _named(
             _("Parameters"),
             _(
-                "Numbers typed once a session. A figure of the same name on the instrument's data sheet comes first."
+                "Numbers typed once a session. A figure of the same name on the instrument's data sheet "
+                "comes first."
             ),
             unit=_other_unit(),
             default=NumberField(label=_("Default"), required=False),

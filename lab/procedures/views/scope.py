@@ -31,7 +31,8 @@ def scope(request: Request) -> HttpResponse:
         columns,
         title=_("Accredited scope"),
         introduction=_(
-            "No certificate states a U below the CMC. If you are accredited, points outside the scope are marked."
+            "No certificate states a U below the CMC. If you are accredited, points outside the scope are"
+            " marked."
         ),
         empty=_("No scope is entered. A laboratory that is not accredited needs none."),
         actions=offered(request, Permission.MANAGE, _("Add a line"), reverse("scope_new")),

@@ -1,0 +1,63 @@
+# Shared by scripts/run, scripts/test and .ci/run. Everything it prints goes to standard error.
+
+fail() { echo "$*" >&2; exit 1; }
+
+# install_system PACKAGE...: install Debian packages where that is allowed, or else say how to.
+install_system() {
+  [ $# -gt 0 ] || return 0
+  command -v apt-get >/dev/null || fail "Install these (they are Debian's names), then run this again: $*"
+  if [ "$(id -u)" = 0 ]; then as_root=""
+  elif sudo -n true 2>/dev/null; then as_root="sudo -n"
+  else fail "Some system packages are missing. Run this, then try again:
+  sudo apt-get update && sudo apt-get install --no-install-recommends $*"
+  fi
+  echo "Installing system packages: $*" >&2
+  $as_root apt-get update -qq >&2 || echo "The package lists could not all be updated; trying those at hand." >&2
+  $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@" >&2
+}
+
+find_python() {
+  for candidate in "${PYTHON:-python3}" python3.11 python3.12 python3.13; do
+    if "$candidate" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; then
+      echo "$candidate"
+      return
+    fi
+  done
+  fail "Traza needs Python 3.11 or newer. Install it, or name it in PYTHON."
+}
+
+# The packages that WeasyPrint needs to write a PDF, if they are missing.
+missing_for_pdf() {
+  "$(find_python)" - <<'PYTHON'
+from ctypes.util import find_library
+
+needed = {"pango-1.0": "libpango-1.0-0", "pangoft2-1.0": "libpangoft2-1.0-0", "harfbuzz-subset": "libharfbuzz-subset0"}
+print(*(package for library, package in needed.items() if not find_library(library)))
+PYTHON
+}
+
+# prepare_venv REQUIREMENTS: make .venv hold those pins and this checkout. Does nothing if it already does.
+prepare_venv() {
+  python=$(find_python)
+  if ! "$root/.venv/bin/python" -c 'import pip' 2>/dev/null; then
+    "$python" -c 'import ensurepip' 2>/dev/null || install_system python3-venv
+    "$python" -m venv "$root/.venv"
+  fi
+  stamp="$root/.venv/installed-$1"
+  wanted=$(cat "$root/pyproject.toml" "$root"/requirements*.txt | cksum; echo "$root")
+  if [ "$(cat "$stamp" 2>/dev/null)" != "$wanted" ]; then
+    echo "Installing Python packages into .venv (once; it takes a minute or two)…" >&2
+    "$root/.venv/bin/python" -m pip install --quiet --requirement "$root/$1" --editable "$root" >&2
+    echo "$wanted" >"$stamp"
+  fi
+}
+
+prepare_for_tests() {
+  missing=$(missing_for_pdf)
+  command -v chromium >/dev/null || command -v chromium-browser >/dev/null || missing="$missing chromium"
+  command -v initdb >/dev/null || ls /usr/lib/postgresql/*/bin/initdb >/dev/null 2>&1 || missing="$missing postgresql"
+  command -v redis-server >/dev/null || missing="$missing redis-server"
+  command -v pdftotext >/dev/null || missing="$missing poppler-utils"
+  install_system $missing
+  prepare_venv requirements-dev.txt
+}

@@ -1,0 +1,56 @@
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests import servers
+from tests.laboratory import PASSWORD
+
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+expect.set_options(timeout=45_000)
+
+
+# For one module at a time: while Playwright's event loop runs, Django refuses to use a database.
+@pytest.fixture(scope="module")
+def browser():
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    assert chromium, "Chromium is not installed; scripts/test installs it"
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=QUIET)
+
+
+@pytest.fixture
+def new_page(browser):
+    """Opens pages, each with its own sign-in. A script error in any of them fails the test."""
+    contexts, errors = [], []
+
+    def open_page(site, username=None, **options):
+        options = {"viewport": {"width": 1400, "height": 900}, "locale": "en-GB"} | options
+        contexts.append(browser.new_context(base_url=site.url, **options))
+        page = contexts[-1].new_page()
+        page.on("pageerror", lambda error: errors.append(str(error)))
+        page.on(
+            "console",
+            lambda line: line.type == "error" and not page.expects_errors and errors.append(line.text),
+        )
+        page.expects_errors = False
+        if username:
+            page.goto("/sign-in/")
+            page.fill("#id_username", username)
+            page.fill("#id_password", PASSWORD)
+            page.keyboard.press("Enter")
+            page.wait_for_url("/")
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert errors == []
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    """An embedded laboratory with marta (manager), diego (metrologist), ada (auditor) and caliper drafts."""
+    with servers.installation("embedded", tmp_path_factory.mktemp("site")) as running:
+        servers.python(running.environment, "tests.scripts.drafts")
+        yield running

@@ -1,0 +1,59 @@
+"""What a person does on the pages."""
+
+from playwright.sync_api import expect
+
+
+def go(page, name):
+    page.get_by_role("navigation", name="Main menu").get_by_role("link", name=name, exact=True).click()
+
+
+def press(page, name):
+    main = page.get_by_role("main")
+    main.get_by_role("button", name=name, exact=True).or_(
+        main.get_by_role("link", name=name, exact=True)
+    ).first.click()
+
+
+def fill(page, **fields):
+    for name, value in fields.items():
+        field = page.locator(f"main [name={name}]")
+        if field.first.get_attribute("type") == "radio":
+            field.and_(page.locator(f"[value={value}]")).check()
+        elif field.evaluate("field => field.tagName") == "SELECT":
+            field.select_option(value)
+        else:
+            field.fill(value)
+
+
+def fill_rows(page, table, *rows):
+    """Type rows into one of a form's tables, from its first row on."""
+    for number, row in enumerate(rows):
+        for key, value in row.items():
+            cell = page.locator(f"[name={table}-{key}]").nth(number)
+            cell.select_option(value) if cell.evaluate("cell => cell.tagName") == "SELECT" else cell.fill(
+                value
+            )
+
+
+def type_from(page, label, words):
+    """Type values as a gauge does: each followed by Enter."""
+    page.get_by_label(label, exact=True).click()
+    page.keyboard.press("Control+a")
+    for word in words.split():
+        page.keyboard.type(word)
+        page.keyboard.press("Enter")
+
+
+def says(page, text):
+    expect(page.get_by_role("main")).to_contain_text(text)
+
+
+def all_saved(page):
+    expect(page.locator("[data-status=unsaved]")).to_have_count(0)
+    expect(page.locator("#saving")).to_have_class("badge good")
+
+
+def downloaded(page, name):
+    with page.expect_download() as download:
+        press(page, name)
+    return download.value.path().read_bytes()

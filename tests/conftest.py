@@ -1,0 +1,60 @@
+import pytest
+from django.test import Client
+
+from lab.accounts.models import User
+from tests import laboratory
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "db" in item.fixturenames or item.get_closest_marker("django_db"):
+            item.add_marker(pytest.mark.database)
+
+
+@pytest.fixture
+def clerk(db):
+    """A laboratory with one person in each role, and a way to take its everyday steps."""
+    return laboratory.found()
+
+
+@pytest.fixture
+def manager(clerk):
+    return clerk.manager
+
+
+@pytest.fixture
+def metrologist(clerk):
+    return clerk.metrologist
+
+
+@pytest.fixture
+def auditor(clerk):
+    return User.objects.get(username="ada")
+
+
+def _signed_in(person):
+    client = Client()
+    client.force_login(person)
+    return client
+
+
+@pytest.fixture
+def as_manager(manager):
+    return _signed_in(manager)
+
+
+@pytest.fixture
+def as_metrologist(metrologist):
+    return _signed_in(metrologist)
+
+
+@pytest.fixture
+def as_auditor(auditor):
+    return _signed_in(auditor)
+
+
+@pytest.fixture
+def session(clerk):
+    """The caliper's worked example, typed in and ready to submit."""
+    return laboratory.caliper_session(clerk)

@@ -1,0 +1,130 @@
+"""A small laboratory to test in, and the worked example of a caliper at 100 mm."""
+
+import subprocess
+
+from lab.accounts import services
+from lab.accounts.models import Laboratory, Role, User
+from lab.equipment.models import Customer
+from lab.equipment.services import save_customer
+from lab.measurements.appraisal import appraise
+from lab.measurements.models import MeasurementSession
+from lab.procedures.definition import Definition
+from lab.procedures.files import library
+from lab.procedures.models import Version
+from traza.demonstration.clerk import Clerk
+
+PASSWORD = "a long test phrase"
+# Medina, Rodríguez, Hernández and Rivera, calibration of a digital caliper (2025).
+READINGS = "99.81 99.80 99.80 99.80 99.81 99.80 99.79 99.79 99.81 99.79"
+PARALLELISM = "99.79 99.80 99.80 99.80 99.79 99.80 99.79 99.79 99.78"
+
+
+def found():
+    manager = User(username="marta", name="Marta Ruiz", job_title="Head of laboratory")
+    laboratory = Laboratory(name="Laboratorio Peñalba", address="Calle Mayor 1\nLeón")
+    services.found_laboratory(laboratory, manager, password=PASSWORD)
+    add_person(manager, "ada", Role.AUDITOR)
+    return Clerk(metrologist=add_person(manager, "diego", Role.METROLOGIST), manager=manager)
+
+
+def add_person(manager, username, role):
+    person = User(username=username, name=f"{username.title()} Vega", role=role)
+    return services.save_person(person, by=manager, password=PASSWORD)
+
+
+def built_in(code, **changes):
+    """A built-in procedure, with few enough trials to be quick."""
+    data = library()[code].to_data()
+    return Definition.from_data(data | {"monte_carlo": data["monte_carlo"] | {"trials": 100_000}} | changes)
+
+
+def approved(clerk, code):
+    return Version.objects.filter(procedure__code=code, state="approved").first() or clerk.adopt(
+        built_in(code)
+    )
+
+
+def customer(clerk, **fields):
+    return save_customer(
+        Customer(**{"name": "Talleres Muñoz", "address": "Toledo"} | fields), by=clerk.metrologist
+    )
+
+
+def gauge_block(clerk, days_ago=100, **fields):
+    record = {
+        "kind": "pieces",
+        "description": "Gauge block",
+        "tag": "GB-1",
+        "unit": "mm",
+        "drift_limit": "30 nm",
+    }
+    block = clerk.standard(**record | fields)
+    points = [{"nominal": 100, "result": 0, "U": 97, "k": 2}]
+    clerk.certificate(
+        block, "Institute", "L-17", days_ago, meaning="correction", uncertainty_unit="nm", points=points
+    )
+    return block
+
+
+def caliper(clerk, **fields):
+    record = {
+        "description": "Digital caliper",
+        "serial": "007",
+        "unit": "mm",
+        "resolution": "0.01",
+        "range_to": "150",
+    }
+    return clerk.instrument(**record | {"customer": fields.get("customer") or customer(clerk)} | fields)
+
+
+def caliper_session(clerk, instrument=None, block=None, version=None, **details):
+    """The worked example, typed in and ready to submit."""
+    standards = {"blocks": [block or gauge_block(clerk)]}
+    session = clerk.open(
+        instrument or caliper(clerk),
+        version or approved(clerk, "caliper"),
+        standards,
+        points=[100],
+        **details,
+    )
+    clerk.type_in(session, reading=READINGS, parallelism=PARALLELISM, temperature="19.5 19.75", warmer_by=0.2)
+    return session
+
+
+def now(session):
+    """The session's appraisal, from what the database holds."""
+    return appraise(MeasurementSession.objects.get(pk=session.pk))
+
+
+def outputs(session):
+    appraisal = now(session)
+    assert appraisal.obstacles == []
+    return [evaluation.output for evaluation in appraisal.report.evaluations]
+
+
+def pdf_text(pdf, *options):
+    done = subprocess.run(
+        ["pdftotext", *(options or ["-layout"]), "-", "-"], input=bytes(pdf), capture_output=True, check=True
+    )
+    return " ".join(done.stdout.decode().split())
+
+
+def form_data(form, **changes):
+    """What a browser would post for a form as it is shown, with these changes. A table is a list of rows."""
+    data = {}
+    for field in form:
+        value = changes.pop(field.name, field.value())
+        if columns := getattr(field.field.widget, "columns", None):
+            for key in columns:
+                data[f"{field.name}-{key}"] = [
+                    "" if row.get(key) is None else row[key] for row in value or []
+                ]
+        elif value is not None and value is not False:
+            data[field.name] = value
+    assert not changes, f"the form has no such fields: {changes}"
+    return data
+
+
+def fill_in(client, url, **changes):
+    """Open the form at this address, change some fields, and send it."""
+    return client.post(url, form_data(client.get(url).context["form"], **changes))

@@ -1,0 +1,1 @@
+"""Scripts that tests run in another process, against a real laboratory (see servers.python)."""
