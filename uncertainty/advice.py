@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from uncertainty.anova import Sample
+from uncertainty.budget import Input
 from uncertainty.correlation import label
 from uncertainty.coverage import CoverageFactor, dominant_rectangles
 from uncertainty.distributions import StudentT
-from uncertainty.gum import Propagated, Propagation
-from uncertainty.inputs import Quantity
+from uncertainty.gum import Propagated, Propagation, effective_dof
+from uncertainty.inputs import GROUPS, READINGS, Quantity
 from uncertainty.messages import gettext_noop, say
 from uncertainty.numbers import as_decimal
 from uncertainty.quantiles import t_factor
@@ -42,6 +43,22 @@ _TEMPLATES = {
         "'%(name)s' rests on only %(count)s readings or groups, so its uncertainty is poorly known, and "
         "drawn as t it has no standard deviation. Take more, or use a pooled_sd from earlier work."
     ),
+    "groups_agree": gettext_noop(
+        "The group means of '%(name)s' agree far better than the scatter within the groups predicts, so "
+        "their u may be small by chance. Add groups, or give all the readings as one series."
+    ),
+    "counted_twice": gettext_noop(
+        "'%(name)s' has both readings and a pooled_sd, so its repeatability counts twice. To use the "
+        "pooled_sd alone, give the mean of the readings as the value."
+    ),
+    "unusual_k": gettext_noop(
+        "The U of '%(name)s' is divided by k = %(k)s, which is an unusual coverage factor. Check the "
+        "certificate; a coverage probability goes under 'probability'."
+    ),
+    "dof_ignored": gettext_noop(
+        "The coverage of '%(name)s' comes from the distributions alone, so it leaves out the few degrees of "
+        "freedom of %(sources)s. Give them the distribution 't', or set coverage.method to 't'."
+    ),
     "no_variance": gettext_noop(
         "%(name)s is a t distribution with 2 degrees of freedom or fewer, so Monte Carlo gives an interval "
         "but no u. Use the interval."
@@ -49,6 +66,10 @@ _TEMPLATES = {
     "nonlinear": gettext_noop(
         "First order gives u(%(name)s) = %(first)s, but the model bends within the spread of its inputs and "
         "%(better)s is nearer the truth. Set coverage.method to 'monte_carlo', or order to 2."
+    ),
+    "beyond_second_order": gettext_noop(
+        "The GUM gives u(%(name)s) = %(first)s, but the model bends within the spread of its inputs and "
+        "%(better)s is nearer the truth. Set coverage.method to 'monte_carlo'."
     ),
     "not_smooth": gettext_noop(
         "The model of '%(name)s' has a corner, a flat spot or a sharp bend near the estimates, so its "
@@ -87,7 +108,7 @@ _TEMPLATES = {
 def warning(
     kind: str, name: str, *, output: bool = False, input: str | None = None, **params: str | int
 ) -> ResultWarning:
-    code = "nonlinear" if kind == "not_smooth" else kind
+    code = "nonlinear" if kind in ("not_smooth", "beyond_second_order") else kind
     message = say(_TEMPLATES[kind], name=name, **params)
     return ResultWarning.of(code, message, output=name if output else None, input=input)
 
@@ -117,7 +138,11 @@ def _follows_itself(sample: Sample) -> bool:
 def _about_readings(quantity: Quantity, readings: list[float]) -> Iterator[ResultWarning]:
     name, sample = quantity.name, quantity.components[0].sample
     resolution = max(component.resolution or 0.0 for component in quantity.components)
-    if not quantity.components[0].u:
+    if quantity.anova and quantity.anova.F is not None:
+        # Below this F, u is under half of what the scatter within the groups would give alone.
+        if quantity.anova.F < 0.25:
+            yield warning("groups_agree", name, input=name)
+    elif not quantity.components[0].u:
         named = any(c.u and "resol" in c.name.lower() for c in quantity.components)
         if not (resolution or named):
             yield warning("identical_readings", name, input=name)
@@ -128,6 +153,14 @@ def _about_readings(quantity: Quantity, readings: list[float]) -> Iterator[Resul
             yield warning("autocorrelated", name, input=name)
 
 
+def _slips(name: str, given: Input) -> Iterator[ResultWarning]:
+    if given.readings and given.pooled_sd is not None:
+        yield warning("counted_twice", name, input=name)
+    for source in (given, *given.sources):
+        if source.k and not 1 <= source.k <= max(6.0, t_factor(0.9973, source.dof or math.inf)):
+            yield warning("unusual_k", name, input=name, k=f"{source.k:g}")
+
+
 def about_inputs(propagation: Propagation) -> Iterator[ResultWarning]:
     outputs = propagation.outputs.values()
     for name, quantity in propagation.quantities.items():
@@ -135,6 +168,7 @@ def about_inputs(propagation: Propagation) -> Iterator[ResultWarning]:
         if not any(name in output.sensitivities for output in outputs):
             yield warning("unused_input", name, input=name)
             continue
+        yield from _slips(name, given)
         if given.readings or given.groups:
             yield from _about_readings(quantity, given.readings or [])
         for index, component in enumerate(quantity.components):
@@ -162,7 +196,9 @@ def about_model(propagation: Propagation) -> Iterator[ResultWarning]:
             )
 
 
-def _nonlinear(output: Propagated, simulated: MonteCarloResult | None) -> ResultWarning | None:
+def _nonlinear(
+    propagation: Propagation, output: Propagated, simulated: MonteCarloResult | None
+) -> ResultWarning | None:
     if output.linear:
         return None
     better = output.second_order_u
@@ -172,21 +208,41 @@ def _nonlinear(output: Propagated, simulated: MonteCarloResult | None) -> Result
         if simulated.u > output.u * max(1.0, widening) * (1 + _NEGLIGIBLE):
             better = simulated.u
     if better and abs(better - output.u) > _NEGLIGIBLE * output.u and not output.near_corner:
-        first, second = (f"{float(significant(u, 3)):g}" for u in (output.first_order_u, better))
-        return warning("nonlinear", output.name, output=True, first=first, better=second)
+        first, second = (f"{float(significant(u, 3)):g}" for u in (output.u, better))
+        order_helps = abs((output.second_order_u or 0.0) - better) <= _NEGLIGIBLE * better
+        kind = "nonlinear" if order_helps and not propagation.groups else "beyond_second_order"
+        return warning(kind, output.name, output=True, first=first, better=second)
     if output.second_order_u is None or output.near_corner or output.u == 0:
         return warning("not_smooth", output.name, output=True)
     return None
+
+
+def _ignored_dof(propagation: Propagation, output: Propagated) -> list[str]:
+    """The sources whose stated degrees of freedom would widen k, but change no distribution."""
+    stated = {
+        c: x * x
+        for c, x in output.contributions.items()
+        if x
+        and math.isfinite(c.dof)
+        and not isinstance(c.draws, StudentT)
+        and c.name not in (READINGS, GROUPS)
+    }
+    rest = max(0.0, output.u * output.u - math.fsum(stated.values()))
+    dof = effective_dof([(rest, math.inf), *((variance, c.dof) for c, variance in stated.items())])
+    p = propagation.budget.coverage.probability
+    return list(map(label, stated)) if t_factor(p, dof) > t_factor(p, math.inf) * (1 + _NEGLIGIBLE) else []
 
 
 def about_output(
     propagation: Propagation, output: Propagated, factor: CoverageFactor, simulated: MonteCarloResult | None
 ) -> Iterator[ResultWarning]:
     coverage, name = propagation.budget.coverage, output.name
-    if coverage.method != "monte_carlo" and (nonlinear := _nonlinear(output, simulated)):
+    if coverage.method != "monte_carlo" and (nonlinear := _nonlinear(propagation, output, simulated)):
         yield nonlinear
     if coverage.method == "t" and (dominant := dominant_rectangles(propagation, output)):
         yield warning("dominant_rectangular", name, output=True, sources=", ".join(map(label, dominant)))
+    if coverage.method in ("convolution", "monte_carlo") and (ignored := _ignored_dof(propagation, output)):
+        yield warning("dof_ignored", name, output=True, sources=", ".join(ignored[:10]))
     if factor.probability != coverage.probability:
         actual, stated = percent(factor.probability), percent(coverage.probability)
         yield warning("coverage_mismatch", name, output=True, k=f"{factor.k:g}", actual=actual, stated=stated)

@@ -138,14 +138,14 @@ class Analysis:
         ]
 
     def _from_simulation(self, gum: GumFigures, simulated: Simulated) -> _Adopted:
-        """Where the mean or u does not exist, the median and the GUM's u stand in."""
+        """Where the mean or u does not exist, the median and the GUM's u (if that is 0, U/k) stand in."""
         figures, (low, high) = simulated.figures, simulated.interval
         value = figures.median if figures.mean is None else figures.mean
-        u = gum.u if figures.u is None else figures.u
         reach, U = max(value - low, high - value), (high - low) / 2
         # Lopsided is what would show after rounding. U is then the longer arm, to cover the interval.
         lopsided = reach - U > max(numerical_tolerance(U, self.budget.rounding.digits), 0.01 * U)
         U = reach if lopsided else U
+        u = (gum.u or U / gum.k) if figures.u is None else figures.u
         return _Adopted(value, u, U / u if u else gum.k, U, simulated.cdf, (low, high) if lopsided else None)
 
     def _output(

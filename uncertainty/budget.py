@@ -56,12 +56,27 @@ _SYNONYMS = {
     "u_shaped": "arcsine",
     "trapezoidal": "trapezoid",
 }
+_TOP_LEVEL = frozenset(
+    {
+        "title",
+        "model",
+        "outputs",
+        "correlations",
+        "simultaneous",
+        "coverage",
+        "order",
+        "monte_carlo",
+        "rounding",
+    }
+)
 Count = Annotated[Whole, Field(ge=1, le=10**12)]
 Digits = Annotated[Whole, Field(ge=1, le=6)]
 
 
 class Source(Table):
     """One source of uncertainty."""
+
+    keys_from_above = _TOP_LEVEL
 
     name: str | None = None
     description: str | None = None
@@ -133,6 +148,8 @@ class Tolerance(Table):
 
 
 class Output(Table):
+    keys_from_above = _TOP_LEVEL
+
     unit: str | None = None
     description: str | None = None
     minimum_U: Size | None = None

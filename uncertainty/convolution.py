@@ -14,7 +14,7 @@ from uncertainty.quantiles import t_factor
 
 @dataclass(frozen=True)
 class Convolved:
-    """A distribution function of departures from the estimate, in units of the first-order u."""
+    """A distribution function of departures from the estimate, in units of u."""
 
     edges: Floats
     cumulative: Floats
@@ -31,9 +31,11 @@ class Convolved:
 
 def _independent_parts(propagation: Propagation, output: Propagated) -> list[tuple[float, Distribution]]:
     """Weights and distributions whose sum is the output over its u."""
-    u = output.first_order_u
+    u = max(output.first_order_u, output.u)
     alone = {c: x for c, x in output.contributions.items() if x and c not in propagation.correlated}
     normal = math.fsum(x * x for c, x in alone.items() if isinstance(c.draws, Normal))
+    # The shape of the higher-order terms is unknown. Left out, they would take that of the linear ones.
+    normal += u * u - output.first_order_u * output.first_order_u
     parts = [(x / c.u / u, c.draws) for c, x in alone.items() if not isinstance(c.draws, Normal)]
     for group in propagation.groups:
         active = [member for member in group.members if output.contributions.get(member)]

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from itertools import product
 from typing import Literal
 
 from uncertainty.convolution import convolve
@@ -53,6 +54,23 @@ def trapezoid_factor(probability: float, beta: float) -> float:
     return half_width / math.sqrt((1 + beta**2) / 6)
 
 
+def rectangles_cdf(t: float, half_widths: list[float]) -> float:
+    """The distribution function of one or two rectangles and a normal rest, which together have u = 1."""
+    if abs(t) > 10:
+        return float(t > 0)
+    rest = math.sqrt(max(1e-18, 1 - sum(a * a / 3 for a in half_widths)))
+
+    def integral(x: float) -> float:
+        """Of the rest's distribution function, once for each rectangle."""
+        below = math.erfc(-x / rest / math.sqrt(2)) / 2
+        once = x * below + rest * math.exp(-((x / rest) ** 2) / 2) / math.sqrt(2 * math.pi)
+        return once if len(half_widths) == 1 else (x * once + rest * rest * below) / 2
+
+    corners = product(*((a, -a) for a in half_widths))
+    total = math.fsum(math.copysign(1, math.prod(ends)) * integral(t + sum(ends)) for ends in corners)
+    return total / math.prod(2 * a for a in half_widths)
+
+
 def coverage_factor(propagation: Propagation, output: Propagated) -> CoverageFactor:
     coverage = propagation.budget.coverage
     probability, dof = coverage.probability, whole_dof(output.dof)
@@ -64,11 +82,14 @@ def coverage_factor(propagation: Propagation, output: Propagated) -> CoverageFac
         holds = 1 / _TAIL_SLACK <= tail / (1 - probability) <= _TAIL_SLACK
         return CoverageFactor(coverage.k, probability if holds else 1 - max(tail, 1e-12), "fixed", student)
     if coverage.method == "dominant" and (dominant := dominant_rectangles(propagation, output)):
+        u = max(output.u, output.first_order_u)
+        half_widths = [math.sqrt(3) * abs(output.contributions[component]) / u for component in dominant]
+        flat = partial(rectangles_cdf, half_widths=half_widths)
         if len(dominant) == 1:
-            return CoverageFactor(probability * math.sqrt(3), probability, "rectangular", student)
-        wider, narrower = (abs(output.contributions[component]) for component in dominant)
+            return CoverageFactor(probability * math.sqrt(3), probability, "rectangular", flat)
+        wider, narrower = half_widths
         k = trapezoid_factor(probability, (wider - narrower) / (wider + narrower))
-        return CoverageFactor(k, probability, "trapezoidal", student)
+        return CoverageFactor(k, probability, "trapezoidal", flat)
     if coverage.method == "convolution" and output.first_order_u:
         convolved = convolve(propagation, output, probability)
         return CoverageFactor(convolved.factor(probability), probability, "convolution", convolved.cdf)

@@ -10,6 +10,7 @@ from uncertainty.program import Caution, ProgramWriter
 from uncertainty.units import CONVERTERS, TEMPERATURE, ZEROS, Unit, is_difference, parse_unit, ratio
 
 PURE = Unit()
+_ICE_POINT = (273.15, 273.0)
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,11 @@ class Term:
     subtracted: float = 0.0
     # The inputs in kelvin that it sums, any of which may be an absolute temperature.
     kelvins: tuple[str, ...] = ()
+    # Those among its factors and divisors.
+    kelvin_factors: tuple[str, ...] = ()
+    # The plain numbers that multiply it and that were last added to it, which betray a conversion by hand.
+    scaling: float = 1.0
+    shift: float = 0.0
 
     @property
     def is_number(self) -> bool:
@@ -60,12 +66,48 @@ def mixed_scales(first: str, second: str) -> BudgetError:
     )
 
 
+def looks_absolute(name: str, scale: str) -> Caution:
+    message = say(
+        gettext_noop(
+            "'%(name)s' looks like an absolute temperature, but beside %(scale)s it counts as a "
+            "difference. If it is absolute, write %(function)s(%(name)s)."
+        ),
+        name=name,
+        scale=scale,
+        function=CONVERTERS[scale],
+    )
+    return Caution("temperature_offset", message, kelvin_input=name)
+
+
+def _by_hand() -> BudgetError:
+    return refusal(
+        gettext_noop(
+            "The model converts between °F and another scale by hand, so the result would carry the wrong "
+            "unit. Use celsius(), fahrenheit() or kelvin()."
+        )
+    )
+
+
 def _unclear(name: str, beside: Term) -> BudgetError:
     return refusal(
         gettext_noop("The unit of %(name)s beside %(term)s is unclear. Make it an input with a unit."),
         name=name,
         term=beside.describe(),
     )
+
+
+def _shifted(total: Term, temperature: Term, number: float) -> Term:
+    """A temperature plus a number, which is on another scale if the number is that scale's offset."""
+    scale = temperature.scale or ("K" if temperature.kelvins else None)
+    if scale == "°C" and number == 32 and math.isclose(temperature.scaling, 1.8):
+        raise _by_hand()
+    if scale == "°C" and number in _ICE_POINT and temperature.has_zero:
+        total = replace(total, scale="K")
+    elif scale == "K" and -number in _ICE_POINT and total.unit.factor == 1:
+        total = replace(total, scale="°C", scales=total.scales | {"°C"}, kelvins=())
+    elif scale == "°F" and number == 459.67:
+        total = replace(total, scale=None)
+    return replace(total, shift=number)
 
 
 class Algebra:
@@ -102,6 +144,7 @@ class Algebra:
                 function=function,
                 term=term.describe(),
             )
+        self._doubt_factor(term, Term(term.step))
         return Term(self.in_unit(term, PURE), PURE, term.names, has_pi=term.has_pi, scales=term.scales)
 
     def negated(self, term: Term) -> Term:
@@ -145,13 +188,22 @@ class Algebra:
             is_input = self.writer.steps[bare.step].operation == "input"
             if angle.unit.is_angle and angle.unit.factor != 1 and is_input and not bare.unit.powers:
                 raise _unclear(bare.names[0], angle)
+        self._doubt_factor(a, b)
         unit = b.unit if (b.has_zero and not a.has_zero) or not b.unit.powers else a.unit
         step = self.writer.apply(operation, self.in_unit(a, unit), self.in_unit(b, unit))
         term = self.joined(step, unit, a, b)
         if unit.dimension == TEMPERATURE:
             term = self._with_zeros(operation, term, a, b)
+        if a.scaling == b.scaling:
+            term = replace(term, scaling=a.scaling)
         differ = a.unit.factor != b.unit.factor and bool(unit.powers)
         return replace(term, mixed=True) if differ and not term.has_zero else term
+
+    def _doubt_factor(self, a: Term, b: Term) -> None:
+        """The 100 of 1 + d/100 with d in percent, or the 1000 of a − b/1000 with b in millivolts."""
+        conversion = float(a.unit.factor / b.unit.factor)
+        if conversion != 1 and math.isclose(a.scaling, b.scaling * conversion):
+            self.doubt_scaling(str(a.unit if a.scaling != 1 else b.unit))
 
     def _with_zeros(self, operation: str, term: Term, a: Term, b: Term) -> Term:
         """Follow the zeros of temperature scales through a sum."""
@@ -175,20 +227,11 @@ class Algebra:
         # Kelvins beside a scale count as differences, and so does one absolute temperature less another.
         settled = a.has_zero or b.has_zero or (sign < 0 and a.kelvins and b.kelvins)
         kelvins = () if settled else a.kelvins + b.kelvins
-        return replace(term, added=added, subtracted=subtracted, kelvins=kelvins[:10])
+        summed = replace(term, added=added, subtracted=subtracted, kelvins=kelvins[:10])
+        return _shifted(summed, a if a.names else b, number) if number and (a.names or sign > 0) else summed
 
     def doubt_kelvins(self, term: Term, scale: str) -> None:
-        for name in term.kelvins:
-            message = say(
-                gettext_noop(
-                    "'%(name)s' looks like an absolute temperature, but beside %(scale)s it counts as a "
-                    "difference. If it is absolute, write %(function)s(%(name)s)."
-                ),
-                name=name,
-                scale=scale,
-                function=CONVERTERS[scale],
-            )
-            self.cautions.append(Caution("temperature_offset", message, kelvin_input=name))
+        self.cautions += [looks_absolute(name, scale) for name in term.kelvins]
 
     def product(self, operation: str, a: Term, b: Term) -> Term:
         dividing = operation == "div"
@@ -204,7 +247,33 @@ class Algebra:
             added, subtracted = subtracted, added
         kelvins = a.kelvins if b.is_number else b.kelvins if a.is_number and not dividing else ()
         scale = temperature.scale or other.scale
-        return replace(term, scale=scale, added=added, subtracted=subtracted, kelvins=kelvins)
+        term = replace(term, scale=scale, added=added, subtracted=subtracted, kelvins=kelvins)
+        return self._with_factors(term, a, b, dividing=dividing)
+
+    def _with_factors(self, term: Term, a: Term, b: Term, *, dividing: bool) -> Term:
+        for on_scale, other in ((a, b), (b, a)):
+            if on_scale.has_zero and on_scale.scale != "K":
+                self._doubt_ratio(on_scale, other)
+        first, second = (abs(self.writer.value_of(x.step) or x.scaling) for x in (a, b))
+        scaling = (first / second if dividing else first * second) or 1.0
+        shift = a.shift or b.shift if a.is_number or b.is_number else 0.0
+        if "°F" in term.scales and shift in (-32, 459.67) and math.isclose(scaling, 5 / 9, rel_tol=1e-2):
+            raise _by_hand()
+        factors = (a.kelvins + a.kelvin_factors + b.kelvins + b.kelvin_factors)[:10]
+        return replace(term, kelvin_factors=factors, scaling=scaling, shift=shift)
+
+    def _doubt_ratio(self, on_scale: Term, other: Term) -> None:
+        for name in other.kelvins + other.kelvin_factors:
+            message = say(
+                gettext_noop(
+                    "On model line %(line)s a temperature in %(scale)s enters as written, beside '%(name)s', "
+                    "which looks like an absolute temperature. If both are meant to be, use kelvin()."
+                ),
+                line=self.writer.line,
+                scale=on_scale.scale or "",
+                name=name,
+            )
+            self.cautions.append(Caution("temperature_offset", message, kelvin_input=name))
 
     def _doubt_divisor(self, term: Term) -> None:
         if term.has_zero and term.scale != "K":
@@ -260,6 +329,17 @@ class Algebra:
                 function=function,
                 term=term.describe(),
             )
+        if term.added and not term.has_zero and not term.kelvins:
+            message = say(
+                gettext_noop(
+                    "%(function)s() adds an offset to what looks like a difference of temperatures "
+                    "(%(names)s). If it is one, remove the function; if not, give the correction the unit "
+                    "Δ°C or Δ°F."
+                ),
+                function=function,
+                names=", ".join(term.names),
+            )
+            self.cautions.append(Caution("temperature_offset", message))
         scale = next(scale for scale, name in CONVERTERS.items() if name == function)
         unit = Unit(parse_unit(scale).powers)
         # In T + (t1 − t2) the zero is that of the kelvin input, since the other two cancel.

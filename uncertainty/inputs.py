@@ -2,7 +2,7 @@
 
 import math
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from uncertainty import limits
 from uncertainty.anova import Anova, Sample, one_way
@@ -11,6 +11,11 @@ from uncertainty.distributions import Normal, StudentT
 from uncertainty.messages import excerpt, gettext_noop, refusal, within
 from uncertainty.sources import SOURCE_KEYS, Component, implied_estimate, resolve_source
 from uncertainty.units import check_unit
+
+# The names of sources that the budget leaves unnamed. Results hold them in English, for a page to translate.
+READINGS = gettext_noop("readings")
+GROUPS = gettext_noop("groups")
+RESOLUTION = gettext_noop("resolution")
 
 
 @dataclass(frozen=True)
@@ -49,9 +54,9 @@ def resolve_inputs(budget: Budget) -> dict[str, Quantity]:
 def _named_sources(name: str, given: Input) -> list[tuple[str, Source]]:
     named: list[tuple[str, Source]] = []
     if any(getattr(given, key) is not None for key in SOURCE_KEYS & given.model_fields_set):
-        named.append((given.name or ("resolution" if given.resolution is not None else name), given))
+        named.append((given.name or (RESOLUTION if given.resolution is not None else name), given))
     for number, source in enumerate(given.sources, start=1):
-        named.append((source.name or ("resolution" if source.resolution else f"#{number}"), source))
+        named.append((source.name or (RESOLUTION if source.resolution is not None else f"#{number}"), source))
     return named
 
 
@@ -76,12 +81,12 @@ def _resolve(name: str, given: Input, as_t: bool) -> Quantity:
             sample = Sample.of(given.readings)
             estimates.append(("readings", float(sample.mean)))
             components.append(
-                _type_a(name, "readings", sample.sd / math.sqrt(sample.n), sample.n - 1, as_t, sample)
+                _type_a(name, READINGS, sample.sd / math.sqrt(sample.n), sample.n - 1, as_t, sample)
             )
         if given.groups is not None:
             anova = one_way(given.groups)
             estimates.append(("groups", anova.mean))
-            components.append(_type_a(name, "groups", anova.u, anova.dof_between, as_t, None))
+            components.append(_type_a(name, GROUPS, anova.u, anova.dof_between, as_t, None))
     sources = _named_sources(name, given)
     for source_name, source in sources:
         with about_input(name, source_name):
@@ -95,8 +100,6 @@ def _resolve(name: str, given: Input, as_t: bool) -> Quantity:
             if component.u and not limits.SMALLEST / 10 <= component.u <= limits.LARGEST:
                 raise refusal(gettext_noop("The uncertainty is out of range. Use a unit nearer its size."))
         components.append(component)
-    if components and components[0].description is None and given.description:
-        components[0] = replace(components[0], description=given.description)
     return Quantity(name, (given.unit or "").strip() or None, value, tuple(components), anova)
 
 

@@ -8,7 +8,7 @@ from functools import lru_cache, reduce
 
 from uncertainty import limits
 from uncertainty.budget import Budget
-from uncertainty.dimensions import Algebra, Term, mixed_scales
+from uncertainty.dimensions import Algebra, Term, looks_absolute, mixed_scales
 from uncertainty.expressions import (
     PI,
     TEMPERATURE_FUNCTIONS,
@@ -57,13 +57,13 @@ def _weighted_sum(inputs: Units, outputs: Units, measured: Mapping[str, float | 
     if len(outputs) > 1:
         raise refusal(gettext_noop("Without a model there is one output. Write a model for several."))
     output, unit = outputs[0] if outputs else ("y", "")
-    unweighted = {name: written for name, written in inputs if written and abs(measured[name] or 1) == 1}
+    unweighted = {name: written for name, written in inputs if written and measured[name] in (None, 1, -1)}
     if not unit and len({parse_unit(written) for written in unweighted.values()}) > 1:
         raise refusal(gettext_noop("The inputs have different units. Give the output its unit."))
     unit = unit or next(iter(unweighted.values()), "")
     with about_output(output):
         target = parse_unit(unit)
-    writer, total = ProgramWriter(), None
+    writer, total, cautions = ProgramWriter(), None, []
     for name, written in inputs:
         step, sensitivity, source = writer.input(name), measured[name], parse_unit(written)
         # A weight of ±1 between units of one kind means "as it is", so the prefix is converted.
@@ -72,10 +72,33 @@ def _weighted_sum(inputs: Units, outputs: Units, measured: Mapping[str, float | 
                 if source.scale and source.scale != target.scale and not is_difference(unit):
                     raise mixed_scales(source.scale, unit)
                 step = writer.scaled(step, ratio(source, target))
+            if target.scale and not source.scale and not is_difference(written):
+                cautions.append(looks_absolute(name, target.scale))
+        elif sensitivity and written and source.dimension == target.dimension:
+            cautions += _unconverted(name, sensitivity, written, unit)
         if sensitivity is not None:
             step = writer.apply("mul", writer.constant(sensitivity), step)
         total = step if total is None else writer.apply("add", total, step)
-    return writer.finish({output: total or 0}, {output: unit or None})
+    return writer.finish({output: total or 0}, {output: unit or None}, tuple(cautions))
+
+
+def _unconverted(name: str, sensitivity: float, written: str, unit: str) -> list[Caution]:
+    """A weight of 0.5 on micrometres, in a budget in millimetres, may be meant as a pure number."""
+    conversion = float(parse_unit(written).factor / parse_unit(unit).factor)
+    if conversion == 1 or math.isclose(abs(sensitivity), conversion, rel_tol=1e-3):
+        return []
+    message = say(
+        gettext_noop(
+            "The sensitivity of '%(name)s' is taken as %(sensitivity)s %(unit)s per %(input_unit)s, with no "
+            "conversion. If it is a pure number, write %(converted)s instead."
+        ),
+        name=name,
+        sensitivity=sensitivity,
+        unit=unit or "1",
+        input_unit=written,
+        converted=sensitivity * conversion,
+    )
+    return [Caution("unit_assumed", message)]
 
 
 class _Compiler(Algebra):
@@ -141,7 +164,7 @@ class _Compiler(Algebra):
 
     def natural_unit(self, term: Term) -> str:
         """The unit of an output that states none: an input's own spelling where one fits."""
-        unit = term.unit.simplified()
+        unit = term.unit if term.unit in self.written_units else term.unit.simplified()
         may_be_absolute = term.kelvins and not term.has_zero
         if term.scale and unit.powers == parse_unit(term.scale).powers and not may_be_absolute:
             return term.scale
@@ -186,6 +209,8 @@ class _Compiler(Algebra):
             return
         error = mixed_scales(term.scale or "K", scale)
         if {term.scale, scale} == {"°C", "°F"} or (term.has_zero and not term.subtracted):
+            raise error
+        if term.scale == "K" and term.shift >= 273:
             raise error
         if term.has_zero:  # such as t1 − t2 + c, which is a difference if c is a correction
             message = say(

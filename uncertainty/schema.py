@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from numbers import Integral, Real
-from typing import Annotated, Any, Self, get_args
+from typing import Annotated, Any, ClassVar, Self, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 from pydantic_core import ErrorDetails
@@ -78,6 +78,8 @@ class Table(BaseModel):
     """A table of a file: immutable, and with no unknown keys."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+    # In TOML, a key of the whole file that is written below a [heading] lands in that heading's table.
+    keys_from_above: ClassVar[frozenset[str]] = frozenset()
 
     @model_validator(mode="before")
     @classmethod
@@ -86,6 +88,11 @@ class Table(BaseModel):
             return data
         known = cls.model_fields
         for key in data:
+            if key in cls.keys_from_above:
+                raise refusal(
+                    gettext_noop("'%(key)s' belongs to the whole budget. Move it above the first [heading]."),
+                    key=key,
+                )
             if key not in known:
                 raise refusal(
                     gettext_noop("'%(key)s' is not a known key. %(hint)s"),

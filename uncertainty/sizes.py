@@ -53,7 +53,7 @@ def _read(text: str, unit: str) -> tuple[Fraction, Fraction, bool]:
     if body.startswith("(") and body.endswith(")"):
         body = body[1:-1]
     own = parse_unit(unit)
-    fixed, share, bare = Fraction(0), Fraction(0), False
+    fixed, share, bare, unitless = Fraction(0), Fraction(0), False, False
     for term in _PLUS.split(body):
         amount, *base = _OF.split(_BARE_READING.sub(r" of \1", term.strip()), maxsplit=1)
         number, written = _quantity(amount, text)
@@ -81,6 +81,12 @@ def _read(text: str, unit: str) -> tuple[Fraction, Fraction, bool]:
             share, bare = share + number * written.factor, True
         else:
             fixed += _in_unit(number, written, own, text)
+            if unitless and written and written.factor != own.factor:
+                raise refusal(
+                    gettext_noop("In '%(size)s' the unit of a number is unclear. Give each term its unit."),
+                    size=excerpt(text),
+                )
+            unitless |= written is None and number != 0
     return fixed, share, bare
 
 
@@ -90,8 +96,8 @@ def _is_share(written: Unit, amount: str, own: Unit) -> bool:
 
 
 def _reads_two_ways(written: Unit, own: Unit) -> bool:
-    """2 % beside a value in % or %RH, or 2 ppm beside one in µm/m, could be the size itself."""
-    is_ratio = bool(own.powers) and not own.dimension and not own.is_angle
+    """2 % beside a value in % or %RH, or 2 ppm beside one in µm/m or ppm/K, could be the size itself."""
+    is_ratio = (bool(own.powers) and not own.dimension and not own.is_angle) or own.has(("ppm", "ppb"))
     return (own.has((*RATIOS, "%RH")) and len(own.powers) == 1) or (is_ratio and not written.has(["%"]))
 
 

@@ -27,21 +27,32 @@ from uncertainty.sizes import resolve_size
 _STATED = ["u", "U + k", "U + probability", "U + k + probability", "pooled_sd + n"]
 _BOUNDED = ["half_width", "u", "lower + upper"]
 # The sets of keys that size each distribution. An exponential needs only the input's value.
+# Results hold the names in English, for a page to translate.
 _SIZINGS = {
-    "normal": _STATED,
-    "t": [*_STATED, "sd"],
-    "rectangular": [*_BOUNDED, "resolution"],
-    "triangular": [*_BOUNDED, "lower + mode + upper"],
-    "arcsine": _BOUNDED,
-    "trapezoid": [f"{keys} + beta" for keys in _BOUNDED],
-    "curvilinear_trapezoid": ["half_width + limit_half_width", "lower + upper + limit_half_width"],
-    "exponential": [""],
-    "lognormal": ["u"],
-    "weibull": ["shape + scale", "u"],
-    "gamma": ["shape + scale", "u"],
-    "beta": ["shape + second_shape", "shape + second_shape + lower + upper", "u", "u + lower + upper"],
-    "truncated_normal": [f"location + scale + {ends}" for ends in ("lower + upper", "lower", "upper")],
-    "samples": ["samples"],
+    gettext_noop("normal"): _STATED,
+    gettext_noop("t"): [*_STATED, "sd"],
+    gettext_noop("rectangular"): [*_BOUNDED, "resolution"],
+    gettext_noop("triangular"): [*_BOUNDED, "lower + mode + upper"],
+    gettext_noop("arcsine"): _BOUNDED,
+    gettext_noop("trapezoid"): [f"{keys} + beta" for keys in _BOUNDED],
+    gettext_noop("curvilinear_trapezoid"): [
+        "half_width + limit_half_width",
+        "lower + upper + limit_half_width",
+    ],
+    gettext_noop("exponential"): [""],
+    gettext_noop("lognormal"): ["u"],
+    gettext_noop("weibull"): ["shape + scale", "u"],
+    gettext_noop("gamma"): ["shape + scale", "u"],
+    gettext_noop("beta"): [
+        "shape + second_shape",
+        "shape + second_shape + lower + upper",
+        "u",
+        "u + lower + upper",
+    ],
+    gettext_noop("truncated_normal"): [
+        f"location + scale + {ends}" for ends in ("lower + upper", "lower", "upper")
+    ],
+    gettext_noop("samples"): ["samples"],
 }
 _KEY_SETS = {name: [set(keys.split()) - {"+"} for keys in sizings] for name, sizings in _SIZINGS.items()}
 _SIZE_KEYS = frozenset(key for key_sets in _KEY_SETS.values() for keys in key_sets for key in keys)
@@ -74,6 +85,13 @@ def shape_of(source: Source) -> str:
         return shape
     if given == {"U"} and shape in ("normal", "t"):
         raise refusal(gettext_noop("U has neither k nor a probability. Add the one on the certificate."))
+    if not given and (source.dof or source.reliability) and source.distribution is None:
+        raise refusal(
+            gettext_noop(
+                "Degrees of freedom are given with no uncertainty beside them. Move them to the source "
+                "that they belong to; readings bring their own."
+            )
+        )
     if source.distribution is None and given & {"half_width", "lower", "upper"} and "u" not in given:
         raise refusal(gettext_noop("Limits need a distribution. Add one, such as 'rectangular'."))
     raise refusal(

@@ -37,6 +37,19 @@ def test_evaluate_prints_a_readable_budget(budget, capsys):
         assert words in printed
 
 
+def test_the_table_shows_exact_inputs_and_never_rounds_up_to_certainty(tmp_path, capsys):
+    path = tmp_path / "days.toml"
+    path.write_text(
+        'model = "y = 3*c + x"\noutputs.y.tolerance.upper = 1000\ninputs.c.value = 7.25\n'
+        "inputs.x.groups = [[1, 3], [5, 7], [9, 11]]\n"
+    )
+    assert main(["evaluate", str(path), "--trials", "0"]) == 0
+    printed = " ".join(capsys.readouterr().out.split())
+    assert "c 7.25 3.000 exact" in printed
+    assert "F(2, 3) = 16.0, s within = 1.41, s between = 3.87" in printed  # mean squares 32 and 2
+    assert "conformance > 99.9 %" in printed
+
+
 def test_a_refused_file_does_not_stop_the_others(budget, tmp_path, capsys):
     assert main(["evaluate", str(tmp_path / "missing.toml"), budget, "--json", "--trials", "0"]) == 2
     refused, result = map(json.loads, capsys.readouterr().out.splitlines())

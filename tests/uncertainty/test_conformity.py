@@ -115,3 +115,20 @@ def test_global_risks_match_quadrature(decision_on, U, lower):
 )
 def test_a_bad_tolerance_is_refused(refusal_of, tolerance, words):
     assert words in refusal_of("y = x", {"x": {"value": 0, "u": 1}}, outputs={"y": {"tolerance": tolerance}})
+
+
+@pytest.mark.parametrize(
+    ("widths", "rest", "upper", "probability"),
+    [
+        ([1], 0, 0.25, 0.75),
+        ([1], 0, -0.6, 0.0),
+        ([1, 1], 0, 0.5, 0.875),  # a triangle
+        ([2, 1], 0, 1.0, 0.9375),  # a trapezoid, whose tail holds 0.5²/(2·2·1)
+        ([1], 0.05, 0.5, 1 - 0.05 / (2 * math.pi) ** 0.5),  # the rest spills σ/√(2π) over the edge
+    ],
+)
+def test_conformance_follows_the_rectangles_that_gave_k(y_of, widths, rest, upper, probability):
+    inputs = {"x": {"value": 0, "u": rest, "sources": [{"resolution": width} for width in widths]}}
+    outputs = {"y": {"tolerance": {"upper": upper}}}
+    y = y_of("y = x", inputs, coverage={"method": "dominant"}, outputs=outputs)
+    assert y.decision.conformance_probability == pytest.approx(probability, abs=1e-9)

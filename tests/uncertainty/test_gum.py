@@ -149,3 +149,9 @@ def test_the_floor_holds_in_every_reported_form(y_of):
     assert (y.U, y.U_calculated, y.floored, y.u) == (pytest.approx(0.1234), 0.02, True, 0.01)
     assert y.statement.startswith("y = (10.00 ± 0.13) mm")
     assert (y.reported.concise, y.reported.relative_U) == ("10.000(62) mm", "1.3")
+
+
+def test_a_small_rectangle_does_not_set_k_for_the_higher_order_terms(y_of):
+    inputs = {"a": {"value": 0, "u": 1}, "b": {"value": 0, "u": 1}, "c": {"value": 0, "resolution": 0.01}}
+    y = y_of("y = a*b + c", inputs, order=2, coverage={"method": "convolution", "probability": 0.95})
+    assert (y.u, y.k) == pytest.approx((1.0, 1.96), abs=1e-3)

@@ -278,3 +278,9 @@ def test_a_chunk_from_a_fresh_process_is_the_same_chunk(mixed):
         [sys.executable, "-c", script], input=json.dumps(MIXED).encode(), capture_output=True
     )
     assert elsewhere.stdout == run_chunk(mixed[0], 3).to_bytes()
+
+
+def test_a_result_with_neither_u_is_not_stated_as_exact(y_of):
+    y = y_of("y = x^2", {"x": {"readings": [-1, 0, 1]}}, trials=10**5, coverage={"method": "monte_carlo"})
+    assert (y.gum.u, y.monte_carlo.u) == (0, None)
+    assert y.u == pytest.approx(y.U / 2, rel=1e-4)

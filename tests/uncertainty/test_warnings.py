@@ -1,11 +1,13 @@
 import ast
 import re
 from pathlib import Path
+from typing import get_args
 
 import pytest
 
 import uncertainty
 from uncertainty import Budget, BudgetError, Result, evaluate
+from uncertainty.budget import DistributionName
 
 STEADY = [10.1, 9.9, 10.0, 10.2, 9.8, 10.1, 10.0, 9.9, 10.1, 9.9]
 
@@ -22,6 +24,13 @@ STEADY = [10.1, 9.9, 10.0, 10.2, 9.8, 10.1, 10.0, 9.9, 10.1, 9.9]
         ("y = x", {"readings": [9, 10, 11]}, {"few_readings"}),
         ("y = x", {"groups": [[1, 2], [3, 5]]}, {"few_readings"}),
         ("y = x", {"value": 0, "distribution": "t", "u": 1, "dof": 2}, {"no_variance"}),
+        ("y = x", {"groups": [[1, 3], [3, 1], [0, 4], [1, 3.1]]}, {"groups_agree"}),
+        ("y = x", {"groups": [[1, 3], [3, 1], [0, 4], [1, 3]]}, {"groups_agree"}),
+        ("y = x", {"groups": [[1, 3], [3, 5], [0, 2], [4, 6]]}, set()),
+        ("y = x", {"readings": STEADY, "pooled_sd": 0.1, "n": 10}, {"counted_twice"}),
+        ("y = x", {"value": 1, "U": 1, "k": 95}, {"unusual_k"}),
+        ("y = x", {"value": 1, "sources": [{"U": 1, "k": 0.95}]}, {"unusual_k"}),
+        ("y = x", {"value": 1, "U": 1, "k": 13.97, "dof": 1}, set()),
         ("y = 2", {"value": 1, "u": 1}, {"unused_input"}),
         ("y = x^2", {"value": 10, "u": 1}, set()),
         ("y = x^2", {"value": 1, "u": 1}, {"nonlinear"}),
@@ -40,6 +49,24 @@ def test_monte_carlo_finds_a_bend_that_second_order_misses(codes_of):
     inputs = {"x": {"value": 0, "u": 1}}
     assert codes_of("y = x + x^5", inputs) == set()
     assert codes_of("y = x + x^5", inputs, trials=10**5) == {"nonlinear"}
+
+
+def test_second_order_is_advised_only_where_it_would_help(result_of):
+    inputs = {"a": {"value": 0, "u": 1}, "b": {"value": 0, "u": 1}}
+    [independent] = result_of("y = a*b", inputs).warnings
+    [correlated] = result_of("y = a*b", inputs, correlations=[["a", "b", 0.5]]).warnings
+    assert (independent.code, correlated.code) == ("nonlinear", "nonlinear")
+    assert "order to 2" in independent.message
+    assert "order" not in correlated.message
+
+
+@pytest.mark.parametrize(
+    ("given", "codes"),
+    [({"dof": 3}, {"dof_ignored"}), ({"dof": 50}, set()), ({"dof": 3, "distribution": "t"}, set())],
+)
+def test_degrees_of_freedom_that_convolution_leaves_out_are_pointed_out(codes_of, given, codes):
+    inputs = {"x": {"value": 0, "u": 1, **given}}
+    assert codes_of("y = x", inputs, coverage={"method": "convolution"}) == codes
 
 
 def test_a_short_run_is_pointed_out(codes_of):
@@ -64,6 +91,11 @@ def calls_of(*names):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.Call) and getattr(node.func, "id", None) in names:
                 yield node
+
+
+def test_the_names_in_budget_lines_are_marked_for_translation():
+    marked = {call.args[0].value for call in calls_of("gettext_noop")}
+    assert marked >= {"readings", "groups", "resolution", *get_args(DistributionName)}
 
 
 def test_every_template_is_marked_and_gets_its_parameters():

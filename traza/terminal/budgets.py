@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import groupby
+from math import floor, hypot
 
 from rich.console import RenderableType
 from rich.text import Text
@@ -31,11 +32,19 @@ _SHORT_NAMES = {
 
 
 def _dof(dof: float | None) -> str:
-    return "∞" if dof is None else figure(dof) if dof > 1e6 else to_place(dof, -1).removesuffix(".0")
+    """Rounded down, as k takes it: 8.97 shown as 9 would not give the k beside it."""
+    if dof is None:
+        return "∞"
+    return figure(dof) if dof > 1e6 else to_place(floor(dof * (10 + 1e-9)) / 10, -1).removesuffix(".0")
 
 
 def _percent(fraction: float, place: int = -1) -> str:
     return f"{to_place(100 * fraction, place)} %"
+
+
+def _chance(probability: float) -> str:
+    """Rounding never turns a probability into a certainty."""
+    return "> 99.9 %" if probability > 0.999 else "< 0.1 %" if probability < 0.001 else _percent(probability)
 
 
 def _source_cells(line: BudgetLine) -> list[str]:
@@ -54,16 +63,25 @@ def _rows(result: Result, output: OutputResult) -> Iterator[list[str]]:
             continue
         yield [label, *estimate]
         yield from ([f"  {line.source}", "", "", *_source_cells(line)] for line in lines)
+    listed = {line.input for line in output.budget}
+    for name, quantity in result.inputs.items():
+        if name not in listed and output.sensitivities[name] and not quantity.u:
+            label = f"{name} ({quantity.unit})" if quantity.unit else name
+            yield [label, beside(quantity.value, 0), figure(output.sensitivities[name], 4), "exact"]
 
 
 def _simulation(simulated: MonteCarloResult, output: OutputResult) -> Iterator[str]:
     spread = simulated.u or (simulated.symmetric[1] - simulated.symmetric[0]) / 4
     trials = f"{simulated.trials:,}".replace(",", " ")
-    yield f"Monte Carlo  {trials} trials, seed {simulated.seed}"
+    settled = "" if simulated.converged else ", not settled to δ/5"
+    yield f"Monte Carlo  {trials} trials, seed {simulated.seed}{settled}"
     yield f"             mean {beside(simulated.mean, spread)}, u = {figure(simulated.u)}"
     for kind, (low, high) in (("symmetric", simulated.symmetric), ("shortest", simulated.shortest)):
         yield f"             {kind} interval [{beside(low, spread)}, {beside(high, spread)}]"
     if output.validation:
+        if output.validation.interval not in (simulated.symmetric, simulated.shortest):
+            low, high = (beside(end, spread) for end in output.validation.interval)
+            yield f"             at the {output.reported.probability} % that k gives [{low}, {high}]"
         yield from _validation(output.validation, output.gum.U)
 
 
@@ -92,15 +110,33 @@ def _decision(decision: Decision, U: float) -> Iterator[str]:
         )
     yield f"Decision     {decision.verdict.replace('_', ' ')} (rule {decision.rule}, {accepted})"
     ratio = "" if decision.tur is None else f", TUR {figure(decision.tur)}"
-    yield f"             probability of conformance {_percent(decision.conformance_probability)}{ratio}"
+    yield f"             probability of conformance {_chance(decision.conformance_probability)}{ratio}"
     if decision.consumer_risk is not None and decision.producer_risk is not None:
         consumer, producer = (figure(100 * risk) for risk in (decision.consumer_risk, decision.producer_risk))
         yield f"             consumer's risk {consumer} %, producer's risk {producer} %"
 
 
+def _has_higher_order(output: OutputResult) -> bool:
+    first_order = hypot(*(line.contribution for line in output.budget))
+    return output.second_order is not None and figure(first_order) != figure(output.gum.u)
+
+
+def _analyses(result: Result) -> Iterator[Text]:
+    for name, quantity in result.inputs.items():
+        if anova := quantity.anova:
+            yield Text(
+                f"ANOVA of {name}: F({anova.dof_between}, {anova.dof_within}) = {figure(anova.F)}, "
+                f"s within = {figure(anova.s_within)}, s between = {figure(anova.s_between)}"
+            )
+
+
 def _summary(output: OutputResult) -> Iterator[str]:
     unit = f" {output.unit}" if output.unit else ""
     yield f"Combined     u = {figure(output.u, 4)}{unit}, ν = {_dof(output.dof)}, {output.reported.concise}"
+    if output.second_order and figure(output.second_order.u) != figure(output.gum.u):
+        yield f"             with the higher-order terms u = {figure(output.second_order.u, 4)}{unit}"
+    elif output.coverage_method != "monte_carlo" and _has_higher_order(output):
+        yield "             u includes the higher-order terms, which the table leaves out"
     relative = f" ({output.reported.relative_U} %)" if output.reported.relative_U else ""
     method = _METHODS[output.coverage_method]
     yield f"Expanded     U = {figure(output.U, 4)}{unit}{relative}, k = {output.reported.k} ({method})"
@@ -119,6 +155,7 @@ def describe(result: Result) -> Iterator[RenderableType]:
         yield table(["Input"], ["Estimate", "c", "Type", "u", "ν", "c·u", "Share"], _rows(result, output))
         yield Text(output.statement, style="bold")
         yield Text("\n".join(_summary(output)))
+    yield from _analyses(result)
     if result.correlations:
         names = list(result.outputs)
         cells = (

@@ -16,6 +16,11 @@ def describe(result: FitResult) -> Iterator[RenderableType]:
     variable = f"(x {sign} {abs(result.x_offset):.15g})" if result.x_offset else "x"
     yield Text(f"y = Σ b_i·{variable}^i, degree {result.degree}", style="bold")
     yield Text(f"Residual standard deviation {figure(result.residual_sd, 4)}, ν = {result.dof}")
+    if result.chi_squared is not None:
+        yield Text(f"Weighted by u_y, χ² = {figure(result.chi_squared)}")
+    number, largest = max(enumerate(result.residuals, 1), key=lambda point: abs(point[1]))
+    if largest:
+        yield Text(f"Largest residual {figure(largest)}, at point {number}")
     # Coefficients are correlated, so rounding each to its own u would give another curve.
     pairs = enumerate(zip(result.coefficients, result.u, strict=True))
     yield table(["Coefficient"], ["Value", "u"], ([f"b_{i}", f"{b:.15g}", figure(u)] for i, (b, u) in pairs))
