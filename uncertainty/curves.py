@@ -228,6 +228,29 @@ def _warnings(spec: Fit, solution: Solution, used_at: list[float]) -> list[Resul
     return warnings
 
 
+def _about_inversions(spec: Fit, solution: Solution, inversions: list[Inversion]) -> list[ResultWarning]:
+    warnings, span = [], max(spec.x) - min(spec.x)
+    if inversions and spec.u_y and (solution.residual_sd or 0.0) < min(spec.u_y) / 2:
+        message = say(
+            gettext_noop(
+                "An inversion takes the scatter of new readings from the residuals, %(scatter)s, which is "
+                "far below u_y. If new readings are as uncertain as the points, add that in a budget."
+            ),
+            scatter=solution.residual_sd or 0.0,
+        )
+        warnings.append(ResultWarning.of("small_scatter", message))
+    if vague := [inversion for inversion in inversions if inversion.u > span / 4]:
+        message = say(
+            gettext_noop(
+                "The curve is too flat for its scatter to place x = %(x)s, so its u is only a rough guide. "
+                "Calibrate over a wider range, or with more points."
+            ),
+            x=vague[0].value,
+        )
+        warnings.append(ResultWarning.of("flat_curve", message))
+    return warnings
+
+
 def fit(spec: Fit) -> FitResult:
     """Fit a polynomial by least squares. Raises BudgetError."""
     degrees, x_range = _degrees_to_try(spec), (min(spec.x, default=0.0), max(spec.x, default=0.0))
@@ -255,5 +278,6 @@ def fit(spec: Fit) -> FitResult:
         predictions=[centred.predict(x) for x in spec.predict],
         inversions=inversions,
         curve=centred,
-        warnings=_warnings(spec, solution, [*spec.predict, *(inversion.value for inversion in inversions)]),
+        warnings=_warnings(spec, solution, [*spec.predict, *(inversion.value for inversion in inversions)])
+        + _about_inversions(spec, solution, inversions),
     )

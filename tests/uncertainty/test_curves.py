@@ -91,3 +91,16 @@ def test_extrapolation_and_a_poor_fit_draw_warnings():
 def test_a_bad_fit_is_refused(keys, words):
     with pytest.raises(BudgetError, match=words):
         fitted(**keys)
+
+
+@pytest.mark.parametrize(
+    ("keys", "codes"),
+    [
+        ({"y": [0, 1, 2, 3], "u_y": 0.1, "invert": [[1.5]]}, ["small_scatter"]),
+        ({"y": [0, 1, 2, 3], "u_y": 0.1}, []),
+        ({"y": [0.1, 0.9, 1.9, 3.1], "u_y": 0.1, "invert": [[1.5]]}, []),
+        ({"y": [0, 0.1, 0, 0.1], "invert": [[0.05]]}, ["flat_curve"]),
+    ],
+)
+def test_a_doubtful_inversion_draws_a_warning(keys, codes):
+    assert [warning.code for warning in fit(Fit.from_data({"x": [0, 1, 2, 3], **keys})).warnings] == codes

@@ -80,8 +80,8 @@ def _simulation(simulated: MonteCarloResult, output: OutputResult) -> Iterator[s
         yield f"             {kind} interval [{beside(low, spread)}, {beside(high, spread)}]"
     if output.validation:
         if output.validation.interval not in (simulated.symmetric, simulated.shortest):
-            low, high = (beside(end, spread) for end in output.validation.interval)
-            yield f"             at the {output.reported.probability} % that k gives [{low}, {high}]"
+            ends = ", ".join(beside(end, spread) for end in output.validation.interval)
+            yield f"             at the {output.reported.probability} % that k gives [{ends}]"
         yield from _validation(output.validation, output.gum.U)
 
 
