@@ -16,7 +16,8 @@ from lab.documents.files import download
 from lab.equipment.chain import chain_of
 from lab.equipment.models import Calibration
 from lab.measurements.results import cautions, frozen
-from lab.measurements.views.results import point_page, tables_context
+from lab.measurements.views import points
+from lab.measurements.views.results import tables_context
 from lab.pages.budgets import VERDICTS
 from lab.pages.listing import Column, Filter, list_page, one_of
 from lab.pages.tables import Cell
@@ -72,7 +73,17 @@ def certificate(request: Request, pk: int) -> HttpResponse:
 
 def point(request: Request, pk: int) -> HttpResponse:
     record = get_object_or_404(Certificate.objects.defer("pdf"), pk=pk)
-    return point_page(request, frozen(record.snapshot.report), owner=record)
+    return points.point_page(request, frozen(record.snapshot.report), owner=record)
+
+
+def chart(request: Request, pk: int, name: str) -> HttpResponse:
+    record = get_object_or_404(Certificate.objects.defer("pdf"), pk=pk)
+    return points.chart_of(request, frozen(record.snapshot.report), name)
+
+
+def export(request: Request, pk: int, kind: str) -> HttpResponse:
+    record = get_object_or_404(Certificate.objects.defer("pdf"), pk=pk)
+    return points.export_of(request, frozen(record.snapshot.report), kind, reference=record.number)
 
 
 def pdf(request: Request, pk: int) -> HttpResponse:

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from lab.measurements.views import bench, results, sessions
+from lab.measurements.views import bench, points, results, sessions
 
 urlpatterns = [
     path("instruments/<int:pk>/calibrate/", sessions.open_session, name="session_open"),
@@ -9,7 +9,9 @@ urlpatterns = [
     path("measurements/<int:pk>/cells/", bench.save_cells, name="session_cells"),
     path("measurements/<int:pk>/exclude/", bench.exclude, name="session_exclude"),
     path("measurements/<int:pk>/results/", results.live_results, name="session_results"),
-    path("measurements/<int:pk>/budget/", results.point, name="session_point"),
+    path("measurements/<int:pk>/budget/", points.point, name="session_point"),
+    path("measurements/<int:pk>/budget/<slug:name>.svg", points.chart, name="session_chart"),
+    path("measurements/<int:pk>/budget/export.<slug:kind>", points.export, name="session_point_export"),
     path("measurements/<int:pk>/details/", sessions.details, name="session_details"),
     path("measurements/<int:pk>/points/", sessions.plan, name="session_plan"),
     path("measurements/<int:pk>/submit/", sessions.submit, name="session_submit"),

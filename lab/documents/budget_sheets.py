@@ -1,0 +1,116 @@
+"""A budget and its result for a spreadsheet, with every digit that the engine has."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from decimal import Decimal
+from itertools import zip_longest
+
+from django.http import HttpResponse
+from django.utils.formats import get_format
+from django.utils.translation import gettext as _
+
+from lab.documents.files import download
+from lab.documents.writing import Rows, write_csv, write_xlsx
+from lab.pages import origins
+from lab.pages.budget_tables import lines_with_origins
+from lab.pages.budgets import VERDICTS, assess, distribution_name, source_name, statement
+from lab.pages.tables import figure
+from uncertainty import Budget, Result
+
+Row = Sequence[object]
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+
+def csv_download(name: str, rows: Rows) -> HttpResponse:
+    content = write_csv(rows, decimal_comma=get_format("DECIMAL_SEPARATOR") == ",")
+    return download(f"{name}.csv", content, "text/csv; charset=utf-8")
+
+
+def xlsx_download(name: str, sheets: Mapping[str, Rows]) -> HttpResponse:
+    return download(f"{name}.xlsx", write_xlsx(sheets), XLSX)
+
+
+def budget_rows(budget: Budget, result: Result) -> Iterator[Row]:
+    """One table: each output's sources, then its combined and expanded uncertainty."""
+    yield (
+        _("Output"), _("Input"), _("Source"), _("Type"), _("Distribution"), _("Estimate"), "u", _("Unit"),
+        _("Sensitivity"), _("Contribution"), _("Unit of the result"), _("Degrees of freedom"),
+        _("Share of variance"), _("Stated as"), _("Description"),
+    )  # fmt: skip
+    for name, output in result.outputs.items():
+        for line, stated, description in lines_with_origins(budget, output):
+            yield (
+                name, line.input, source_name(line), line.type, distribution_name(line), line.value, line.u,
+                line.unit, line.sensitivity, line.contribution, output.unit, line.dof or "∞", line.share,
+                stated, description,
+            )  # fmt: skip
+        note = _("provisional") if output.provisional else None
+        yield (
+            name, None, _("Standard uncertainty u"), None, None, output.value, output.u, output.unit,
+            None, None, output.unit, output.dof or "∞", None, None, note,
+        )  # fmt: skip
+        coverage = f"k = {figure(output.reported.k)}"
+        yield (
+            name, None, _("Expanded uncertainty U"), None, None, Decimal(output.reported.value),
+            Decimal(output.reported.U), output.unit, None, None, output.unit, None, None, coverage, note,
+        )  # fmt: skip
+
+
+def budget_sheets(budget: Budget, result: Result) -> dict[str, Rows]:
+    sheets: dict[str, Rows] = {
+        _("Budget"): budget_rows(budget, result),
+        _("Result"): _result_rows(result),
+        _("Inputs"): _input_rows(budget, result),
+    }
+    if readings := {name: given.readings for name, given in budget.inputs.items() if given.readings}:
+        sheets[_("Readings")] = [list(readings), *zip_longest(*readings.values())]
+    if any(output.monte_carlo for output in result.outputs.values()):
+        sheets["Monte Carlo"] = _simulation_rows(result)
+    return sheets | {_("Model and notes"): _notes(budget, result)}
+
+
+def _result_rows(result: Result) -> Iterator[Row]:
+    yield (
+        _("Output"), _("Result"), _("Unit"), _("Estimate"), "u", _("Effective degrees of freedom"), "k", "U",
+        _("Coverage probability"), _("Conformity"), _("Validation by Monte Carlo"),
+    )  # fmt: skip
+    for name, output in result.outputs.items():
+        assessment = assess(output)
+        validation = assessment.badge.text if assessment else _("provisional") if output.provisional else None
+        yield (
+            name, statement(output), output.unit, output.value, output.u, output.dof or "∞", output.k,
+            output.U, output.probability, output.decision and VERDICTS[output.decision.verdict].text,
+            validation,
+        )  # fmt: skip
+
+
+def _input_rows(budget: Budget, result: Result) -> Iterator[Row]:
+    yield (
+        _("Output"), _("Input"), _("Description"), _("Estimate"), "u", _("Unit"),
+        _("Formula of the sensitivity"), _("Sensitivity"),
+    )  # fmt: skip
+    for name, output in result.outputs.items():
+        formulas = {key: slope.text for key, slope in origins.slopes(budget, name).items()}
+        for key, given in result.inputs.items():
+            yield (
+                name, key, given.description and _(given.description), given.value, given.u, given.unit,
+                formulas.get(key), output.sensitivities[key],
+            )  # fmt: skip
+
+
+def _simulation_rows(result: Result) -> Iterator[Row]:
+    yield _("Output"), _("Trials"), _("Estimate"), "u", _("Interval from"), _("Interval to"), _("Seed")
+    for name, output in result.outputs.items():
+        if simulated := output.monte_carlo:
+            for point in simulated.trace:
+                yield name, point.trials, point.mean, point.u, *point.interval, simulated.seed
+
+
+def _notes(budget: Budget, result: Result) -> Iterator[Row]:
+    yield _("What"), _("Text")
+    for label, text in ((_("Title"), budget.title), (_("Description"), budget.description)):
+        if text:
+            yield label, text
+    yield from ((_("Model"), line) for line in (budget.model or "").splitlines() if line.strip())
+    yield from ((_("Correlation"), f"{a}, {b}", r) for a, b, r in budget.correlations)
+    yield from ((_("Inputs read together"), ", ".join(group)) for group in budget.simultaneous)
+    yield from ((_("Warning"), warning.render(_)) for warning in result.warnings)

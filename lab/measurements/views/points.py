@@ -1,0 +1,109 @@
+"""The budget behind one result, of a session or of a certificate, with its charts and exports."""
+
+from typing import Any
+from urllib.parse import urlencode
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from lab.accounts.permissions import Request
+from lab.documents.budget_charts import budget_charts
+from lab.documents.budget_sheets import budget_rows, budget_sheets, csv_download, xlsx_download
+from lab.documents.charts import picture_response, pictures
+from lab.measurements import results
+from lab.measurements.appraisal import Appraisal, Standing, appraise
+from lab.measurements.charts import session_charts
+from lab.measurements.curves import value_at
+from lab.measurements.forms import IndicationForm
+from lab.measurements.models import MeasurementSession
+from lab.measurements.report import Evaluation
+from lab.measurements.views.results import OPEN
+from lab.measurements.worksheet import point_name
+from lab.pages.budget_tables import budget_context
+from lab.pages.fields import refusals_at
+from uncertainty import Budget
+
+
+def point(request: Request, pk: int) -> HttpResponse:
+    session = get_object_or_404(MeasurementSession, pk=pk, state__in=OPEN)
+    return point_page(request, appraise(session), owner=session)
+
+
+def chart(request: Request, pk: int, name: str) -> HttpResponse:
+    return chart_of(request, appraise(get_object_or_404(MeasurementSession, pk=pk, state__in=OPEN)), name)
+
+
+def export(request: Request, pk: int, kind: str) -> HttpResponse:
+    session = get_object_or_404(MeasurementSession, pk=pk, state__in=OPEN)
+    return export_of(request, appraise(session), kind, reference=session.reference)
+
+
+def _place(standing: Standing) -> dict[str, str]:
+    return {"run": standing.run, "channel": standing.channel, "point": str(standing.point.id)}
+
+
+def _standing(request: HttpRequest, appraisal: Appraisal) -> Standing:
+    for standing in appraisal.standings:
+        if all(request.GET.get(key, "") == value for key, value in _place(standing).items()):
+            return standing
+    raise Http404
+
+
+def _evaluation(standing: Standing) -> Evaluation:
+    if standing.evaluation is None:
+        raise Http404
+    return standing.evaluation
+
+
+def point_page(request: HttpRequest, appraisal: Appraisal, *, owner: object) -> HttpResponse:
+    standing = _standing(request, appraisal)
+    report, evaluation = appraisal.report, standing.evaluation
+    context: dict[str, Any] = {
+        "owner": owner,
+        "report": report,
+        "standing": standing,
+        "place": urlencode(_place(standing)),
+        "title": point_name(standing.point, report.unit),
+        "group": results.group_title(report, standing.run, standing.channel),
+        "points": [
+            (point_name(s.point, report.unit), s.point.id)
+            for s in appraisal.standings
+            if (s.run, s.channel) == (standing.run, standing.channel)
+        ],
+    }
+    if evaluation:
+        evaluated = Budget.from_data(evaluation.budget), evaluation.outcome, evaluation.name
+        context |= budget_context(*evaluated) | {
+            "pictures": pictures(budget_charts(*evaluated), request.path, **_place(standing)),
+            "validation": results.validation_cell(standing),
+        }
+    if fitted := report.curve_of(standing.run, standing.channel):
+        form = IndicationForm(request.GET if "indication" in request.GET else None)
+        if form.is_valid():
+            with refusals_at(form, "indication"):
+                context["on_curve"] = value_at(report, fitted, float(form.cleaned_data["indication"]))
+        context |= {"fitted": fitted, "form": form}
+    return render(request, "measurements/point.html", context)
+
+
+def chart_of(request: HttpRequest, appraisal: Appraisal, name: str) -> HttpResponse:
+    """A chart of the point that the address names, or else of the whole calibration."""
+    if "point" not in request.GET:
+        return picture_response(request, session_charts(appraisal).get(name))
+    evaluation = _evaluation(_standing(request, appraisal))
+    charts = budget_charts(Budget.from_data(evaluation.budget), evaluation.outcome, evaluation.name)
+    return picture_response(request, charts.get(name))
+
+
+def export_of(request: HttpRequest, appraisal: Appraisal, kind: str, *, reference: str) -> HttpResponse:
+    standing, report = _standing(request, appraisal), appraisal.report
+    evaluation = _evaluation(standing)
+    group = results.group_title(report, standing.run, standing.channel).replace(" · ", " ")
+    name = " ".join(filter(None, (reference, group, point_name(standing.point, report.unit))))
+    budget = Budget.from_data(evaluation.budget | {"title": name})
+    name = name.replace("−", "-")
+    if kind == "csv":
+        return csv_download(name, budget_rows(budget, evaluation.outcome))
+    if kind == "xlsx":
+        return xlsx_download(name, budget_sheets(budget, evaluation.outcome))
+    raise Http404
