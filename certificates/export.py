@@ -5,6 +5,7 @@ from pathlib import Path
 
 from certificates.models import Certificate
 from lab.documents.files import safe_name
+from lab.documents.writing import as_text
 
 COLUMNS = (
     "number",
@@ -30,12 +31,8 @@ def export(folder: Path) -> int:
             pdf, snapshot = (f"{safe_name(certificate.number)}.{ending}" for ending in ("pdf", "json"))
             (folder / pdf).write_bytes(bytes(certificate.pdf))
             (folder / snapshot).write_bytes(certificate.snapshot_text.encode())
-            index.writerow([*(_as_text(getattr(certificate, column)) for column in COLUMNS), pdf, snapshot])
+            index.writerow(
+                [*(as_text(str(getattr(certificate, column))) for column in COLUMNS), pdf, snapshot]
+            )
             count += 1
     return count
-
-
-def _as_text(value: object) -> str:
-    """A spreadsheet would run a name that starts like a formula."""
-    text = str(value)
-    return f"'{text}" if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text

@@ -30,7 +30,7 @@ class Laboratory(Record):
         return self.name
 
     def get_absolute_url(self) -> str:
-        return reverse("laboratory")
+        return reverse("home")
 
     @classmethod
     def current(cls) -> "Laboratory":

@@ -31,7 +31,10 @@ def decimal_text(typed: str) -> str:
 class NumberField(forms.CharField):
     """A number kept as decimal text, typed with either decimal mark."""
 
-    def __init__(self, *, positive: bool = False, least: float | None = None, **options: Any) -> None:
+    def __init__(
+        self, *, positive: bool = False, least: float | None = None, as_typed: bool = False, **options: Any
+    ) -> None:
+        self.as_typed = as_typed
         self.positive = positive
         self.least = least
         options.setdefault("max_length", 40)
@@ -50,7 +53,7 @@ class NumberField(forms.CharField):
             raise forms.ValidationError(_("%(number)s must be greater than zero.") % {"number": typed})
         if self.least is not None and float(text) < self.least:
             raise forms.ValidationError(_("This must be at least %(least)s.") % {"least": self.least})
-        return text
+        return typed if self.as_typed else text
 
 
 class NameField(forms.CharField):

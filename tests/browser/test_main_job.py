@@ -15,36 +15,39 @@ from tests.laboratory import PARALLELISM, PASSWORD, READINGS, pdf_text
 RESULT = "(−0.200 ± 0.012) mm"
 
 
-@pytest.mark.parametrize("mode", ["embedded", "server"])
-def test_three_roles_take_a_caliper_to_its_certificate(mode, new_page, tmp_path):
-    with servers.installation(mode, tmp_path) as site:
-        manager = new_page(site)
-        set_up_the_laboratory(manager, site.web.wait_to_print(r"http\S+/setup/\S+")[0])
-        metrologist = new_page(site, "diego")
-        register_the_gauge_block(metrologist)
-        register_the_caliper(metrologist)
-        measure(metrologist)
-        read_the_budget(metrologist)
-        press(metrologist, "Submit for review")
-        says(metrologist, "Submitted for review")
-        return_and_approve(manager, metrologist)
-        pdf = audit(new_page(site, "ada"))
+@pytest.fixture
+def site(mode, tmp_path):
+    with servers.installation(mode, tmp_path) as empty:
+        yield empty
 
-        text = pdf_text(pdf)
-        assert re.search(rf"{re.escape(RESULT)} 2\.00 95", text)
-        assert all(
-            words in text for words in ("k = 2", "Talleres Muñoz", "0074412", "L-2026-17", "Page 2 of 2")
-        )
-        assert site.traza("export", tmp_path / "export").returncode == 0
-        [exported] = (tmp_path / "export").glob("*.pdf")
-        assert exported.read_bytes() == pdf
-        snapshot = json.loads(exported.with_suffix(".json").read_text("utf-8"))
-        output = snapshot["report"]["evaluations"][0]["result"]["outputs"]["e"]
-        # By hand: √(0.002582² + 0.002887² + 0.003849² + 0.002887² + 0.000136²) mm.
-        assert output["u"] == pytest.approx(0.006178, abs=1e-6)
-        assert output["monte_carlo"]["u"] == pytest.approx(0.006178, abs=1e-5)
-        assert ("Celery workers" in site.web.output()) == (mode == "server")
-        assert "Traceback" not in site.web.output() + (site.worker.output() if site.worker else "")
+
+@pytest.mark.parametrize("mode", ["embedded", "server"])
+def test_three_roles_take_a_caliper_to_its_certificate(mode, site, new_page, tmp_path):
+    manager = new_page(site)
+    set_up_the_laboratory(manager, site.web.wait_to_print(r"http\S+/setup/\S+")[0])
+    metrologist = new_page(site, "diego")
+    register_the_gauge_block(metrologist)
+    register_the_caliper(metrologist)
+    measure(metrologist)
+    read_the_budget(metrologist)
+    press(metrologist, "Submit for review")
+    says(metrologist, "Submitted for review")
+    return_and_approve(manager, metrologist)
+    pdf = audit(new_page(site, "ada"))
+
+    text = pdf_text(pdf)
+    assert re.search(rf"{re.escape(RESULT)} 2\.00 95", text)
+    assert all(words in text for words in ("k = 2", "Talleres Muñoz", "0074412", "L-2026-17", "Page 2 of 2"))
+    assert site.traza("export", tmp_path / "export").returncode == 0
+    [exported] = (tmp_path / "export").glob("*.pdf")
+    assert exported.read_bytes() == pdf
+    snapshot = json.loads(exported.with_suffix(".json").read_text("utf-8"))
+    output = snapshot["report"]["evaluations"][0]["result"]["outputs"]["e"]
+    # By hand: √(0.002582² + 0.002887² + 0.003849² + 0.002887² + 0.000136²) mm.
+    assert output["u"] == pytest.approx(0.006178, abs=1e-6)
+    assert output["monte_carlo"]["u"] == pytest.approx(0.006178, abs=1e-5)
+    assert ("Celery workers" in site.web.output()) == (mode == "server")
+    assert "Traceback" not in site.web.output() + (site.worker.output() if site.worker else "")
 
 
 def set_up_the_laboratory(page, link):
@@ -148,7 +151,7 @@ def measure(page):
 def read_the_budget(page):
     press(page, RESULT)
     expect(page.get_by_role("row", name="Abbe error")).to_contain_text(
-        re.compile(r"(?s)rectangular.*0\.00385.*∞")
+        re.compile(r"rectangular.*0\.00385.*∞", re.DOTALL)
     )
     says(page, "The two methods give the same u")
     for method in ("GUM", "Monte Carlo"):

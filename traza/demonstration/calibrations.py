@@ -10,7 +10,7 @@ from lab.measurements.models import MeasurementSession, Run
 from lab.procedures.files import library
 from lab.procedures.models import ScopeEntry
 from lab.procedures.services import save_scope_entry
-from traza.demonstration.clerk import Clerk
+from traza.demonstration.clerk import Clerk, by_range
 
 # The readings at 100 mm are those published by Medina, Rodríguez, Hernández and Rivera (2025).
 PUBLISHED_READINGS = "99.81 99.80 99.80 99.80 99.81 99.80 99.79 99.79 99.81 99.79"
@@ -262,7 +262,7 @@ class _Work:
             customer=self.workshop, description="Hand-held multimeter", maker="Example Electronics",
             model="HM-40", serial="20931188", tag="DMM-01", unit="V", range_from="0", range_to="400",
             tolerance="0.5 % of reading + 2 digits", interval_months=12,
-            data_sheet=[{"name": "resolution", "up_to": top, "value": step, "unit": ""} for top, step in ranges.items()],
+            data_sheet=by_range("resolution", ranges),
         )  # fmt: skip
         points = [
             {"nominal": nominal, "range": top}

@@ -22,6 +22,20 @@ from lab.procedures.plans import Plan, Point
 from lab.simulations.work import work_once
 
 
+def by_range(name: str, values: Mapping[str, str]) -> list[dict[str, str]]:
+    """Rows of a data sheet, from a figure's value up to each reading."""
+    return [{"name": name, "up_to": top, "value": value, "unit": ""} for top, value in values.items()]
+
+
+def characteristics(places: Sequence[int], **spans: str) -> list[dict[str, object]]:
+    """Rows of a characterisation, from each figure's values at these places."""
+    return [
+        {"name": name, "at": at, "value": value}
+        for name, values in spans.items()
+        for at, value in zip(places, values.split(), strict=True)
+    ]
+
+
 @dataclass(frozen=True)
 class Clerk:
     metrologist: User

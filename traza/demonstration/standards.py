@@ -1,11 +1,10 @@
 """The invented laboratory's standards, with years of certificates."""
 
-from collections.abc import Sequence
 from random import Random
 
 from lab.equipment.models import Standard, Study
 from lab.equipment.services import save_study
-from traza.demonstration.clerk import Clerk
+from traza.demonstration.clerk import Clerk, by_range, characteristics
 
 INSTITUTE = "Example National Metrology Institute"
 OUTSIDE_LABORATORY = "Example Calibration Services"
@@ -97,14 +96,6 @@ def _weights(clerk: Clerk, scatter: Random) -> Standard:
     return standard
 
 
-def _characteristics(places: Sequence[int], **spans: str) -> list[dict[str, object]]:
-    return [
-        {"name": name, "at": at, "value": value}
-        for name, values in spans.items()
-        for at, value in zip(places, values.split(), strict=True)
-    ]
-
-
 def _thermometry(clerk: Clerk, scatter: Random) -> list[Standard]:
     reference = clerk.standard(
         kind="scale", description="Reference Pt100 with indicator", maker="Example Thermometry",
@@ -138,7 +129,7 @@ def _thermometry(clerk: Clerk, scatter: Random) -> list[Standard]:
         unit="°C",
         interval_months=36,
     )
-    spans = _characteristics(
+    spans = characteristics(
         [-30, -15, 0, 20, 40],
         stability="0.034 0.027 0.021 0.020 0.024",
         uniformity="0.052 0.040 0.030 0.027 0.033",
@@ -154,7 +145,7 @@ def _thermometry(clerk: Clerk, scatter: Random) -> list[Standard]:
         unit="°C",
         interval_months=24,
     )
-    spans = _characteristics(
+    spans = characteristics(
         [25, 55, 85, 120], axial="0.05 0.09 0.14 0.21", radial="0.02 0.03 0.03 0.05",
         stability="0.03 0.03 0.04 0.05", loading="0.02 0.03 0.05 0.06",
     )  # fmt: skip
@@ -196,7 +187,7 @@ def _calibrator(clerk: Clerk, scatter: Random) -> Standard:
     standard = clerk.standard(
         kind="scale", description="Multifunction calibrator", maker="Example Electronics", model="MC-550",
         serial="6120044", tag="EL-01", unit="V", range_from="0", range_to="330", interpolation_limit="10 ppm",
-        data_sheet=[{"name": "accuracy", "up_to": top, "value": text, "unit": ""} for top, text in accuracy.items()],
+        data_sheet=by_range("accuracy", accuracy),
     )  # fmt: skip
     for days_ago in [200, 560, 920]:
         points = [

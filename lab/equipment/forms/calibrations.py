@@ -77,7 +77,7 @@ class CalibrationForm(RecordForm[Calibration]):
                 with refusals_at(self, name):
                     convert(1, data[name], self.instance.standard.unit)
         if not self.errors:
-            self._check(data)
+            self._check(dict(data))  # a copy, since adding an error takes its field out of the data
         if not self.errors:
             self.instance.stored_results = CertifiedResults.model_validate(self._results(data)).to_data()
         return data

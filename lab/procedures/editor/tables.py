@@ -95,7 +95,7 @@ def editor_tables() -> dict[str, RowsField]:
                 "comes first."
             ),
             unit=_other_unit(),
-            default=NumberField(label=_("Default"), required=False),
+            default=NumberField(label=_("Default"), required=False, as_typed=True),
         ),
         "inputs": RowsField(
             {

@@ -1,0 +1,158 @@
+import hashlib
+from datetime import UTC, date, datetime
+
+import pytest
+from django.core.exceptions import PermissionDenied
+from django.utils import timezone
+
+from certificates import issuing
+from certificates.models import Certificate
+from certificates.review import Review
+from lab.accounts.models import Laboratory
+from lab.audit import trail
+from lab.equipment import services as equipment
+from lab.equipment.models import Customer, Instrument
+from lab.measurements import lifecycle
+from lab.measurements.models import MeasurementSession
+from lab.refusal import Refusal
+from tests.laboratory import built_in, caliper, caliper_session, form_data, gauge_block
+from traza.demonstration.clerk import Clerk
+
+
+def digest(session):
+    return Review.of(MeasurementSession.objects.get(pk=session.pk)).digest
+
+
+def approve(session, by, **options):
+    return issuing.approve(session, by=by, **{"seen": digest(session)} | options)
+
+
+def test_approval_issues_one_numbered_certificate_with_its_hashes(clerk, session):
+    certificate = clerk.issue(session)
+    assert certificate.number == f"CAL-{clerk.days_ago(0).year}-0001"
+    assert hashlib.sha256(bytes(certificate.pdf)).hexdigest() == certificate.pdf_sha256
+    assert certificate.snapshot.report.evaluations[0].output.monte_carlo.u == pytest.approx(
+        0.006178, rel=0.01
+    )
+    with pytest.raises(Refusal, match="now: issued"):
+        approve(session, clerk.manager)
+
+
+def test_only_a_manager_reviews(clerk, session, auditor):
+    clerk.submit(session)
+    for person in (clerk.metrologist, auditor):
+        with pytest.raises(PermissionDenied):
+            approve(session, person)
+        with pytest.raises(PermissionDenied):
+            lifecycle.return_for_rework(session, by=person, reason="No")
+
+
+def test_nobody_approves_a_measurement_they_took_part_in_unless_the_laboratory_allows_it(clerk, session):
+    Clerk(clerk.manager, clerk.manager).type_in(session, warmer_by=0.3)
+    clerk.submit(session)
+    with pytest.raises(Refusal, match="another manager"):
+        approve(session, clerk.manager)
+    Laboratory.objects.update(allows_self_approval=True)
+    assert approve(session, clerk.manager).snapshot.self_approved
+    assert trail.history(session).first().action == "approved by its own author"
+
+
+def test_approval_waits_for_monte_carlo(clerk, session):
+    lifecycle.submit(session, by=clerk.metrologist)
+    with pytest.raises(Refusal, match="still running"):
+        approve(session, clerk.manager)
+
+
+def test_approval_applies_to_exactly_what_the_reviewer_saw(clerk, session, as_manager):
+    clerk.submit(session)
+    url = f"/measurements/{session.pk}/review/"
+    opened = as_manager.get(url).context["form"]
+    Customer.objects.update(name="Renamed")
+    refused = as_manager.post(url, form_data(opened))
+    assert "changed after you opened the page" in refused.text
+    assert not Certificate.objects.exists()
+    as_manager.post(url, form_data(refused.context["form"]))
+    assert Certificate.objects.get().customer_name == "Renamed"
+    assert as_manager.post(url, form_data(opened)).url == Certificate.objects.get().get_absolute_url()
+
+
+def test_a_budget_that_changed_after_submission_goes_back_to_its_author(clerk, session):
+    clerk.submit(session)
+    Instrument.objects.filter(pk=session.instrument_id).update(resolution="0.02")
+    with pytest.raises(Refusal, match="has changed since this was submitted"):
+        approve(session, clerk.manager)
+
+
+def test_a_standard_withdrawn_while_the_pdf_is_rendered_stops_the_approval(clerk, session, monkeypatch):
+    clerk.submit(session)
+
+    def render(snapshot):
+        equipment.withdraw(session.uses.get().standard, by=clerk.metrologist, reason="Dropped")
+        return b"%PDF"
+
+    monkeypatch.setattr(issuing, "render_certificate", render)
+    with pytest.raises(Refusal, match="withdrawn"):
+        approve(session, clerk.manager)
+    assert not Certificate.objects.exists()
+
+
+def test_a_failed_rendering_uses_no_number(clerk, session, monkeypatch):
+    clerk.submit(session)
+    with monkeypatch.context() as patch:
+        patch.setattr(issuing, "render_certificate", lambda snapshot: 1 / 0)
+        with pytest.raises(ZeroDivisionError):
+            approve(session, clerk.manager)
+    assert approve(session, clerk.manager).sequence == 1
+
+
+def test_a_point_that_monte_carlo_finds_too_small_needs_the_reviewers_reason(clerk):
+    # At δT = 0 the first order misses the square, whose 95 % reach is about 0.09 mm.
+    inputs = built_in("caliper").to_data()["inputs"] | {
+        "q": {"unit": "mm", "value": 0, "sources": [{"name": "q", "u": 0.15}]}
+    }
+    inputs["one"] = {"unit": "mm", "value": 1}
+    session = caliper_session(
+        clerk, version=clerk.adopt(built_in("caliper", model="e = L_c - L_b + q^2/one", inputs=inputs))
+    )
+    clerk.submit(session)
+    with pytest.raises(Refusal, match="Say why you accept"):
+        approve(session, clerk.manager)
+    assert approve(session, clerk.manager, acknowledgement="Known").snapshot.acknowledgement == "Known"
+
+
+def test_later_changes_to_the_records_change_nothing_issued(clerk, session, as_auditor):
+    certificate = clerk.issue(session)
+    Customer.objects.update(name="Renamed")
+    points = [{"nominal": 100, "result": "0.05", "U": "0.1", "k": 2}]
+    clerk.certificate(session.uses.get().standard, "I", "new", 0, meaning="correction", points=points)
+    page = as_auditor.get(certificate.get_absolute_url()).text
+    assert "Talleres Muñoz" in page
+    assert "(−0.200 ± 0.012) mm" in page
+    assert as_auditor.get(f"/certificates/{certificate.pk}/certificate.pdf").content == bytes(certificate.pdf)
+
+
+def due(instrument):
+    return Instrument.objects.get(pk=instrument.pk).due_on
+
+
+def test_only_an_issued_calibration_moves_a_due_date_counted_from_the_day_of_measurement(clerk):
+    instrument, block = (
+        caliper(clerk, interval_months=6),
+        gauge_block(clerk, days_ago=3000, interval_months=240),
+    )
+    lifecycle.cancel(caliper_session(clerk, instrument, block), by=clerk.metrologist, reason="Wrong item")
+    session = clerk.submit(caliper_session(clerk, instrument, block, measured_on=date(2025, 8, 31)))
+    assert due(instrument) is None
+    approve(session, clerk.manager)
+    assert due(instrument) == date(2026, 2, 28)
+    clerk.issue(caliper_session(clerk, instrument, block, measured_on=date(2025, 1, 10)))
+    assert due(instrument) == date(2026, 2, 28)
+
+
+def test_the_day_is_the_laboratorys(clerk, monkeypatch):
+    Laboratory.objects.update(time_zone="America/Bogota")
+    monkeypatch.setattr(timezone, "now", lambda: datetime(2027, 1, 1, 3, tzinfo=UTC))
+    instrument = caliper(clerk, interval_months=12)
+    certificate = clerk.issue(caliper_session(clerk, instrument))
+    assert (certificate.number, certificate.issued_on) == ("CAL-2026-0001", date(2026, 12, 31))
+    assert due(instrument) == date(2027, 12, 31)

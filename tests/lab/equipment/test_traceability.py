@@ -1,0 +1,188 @@
+"""What a standard gives a budget. Expected values are worked by hand."""
+
+from math import sqrt
+
+import pytest
+
+from lab.equipment import services, traceability
+from lab.equipment.models import LogEntry
+from lab.equipment.pieces import fewest_pieces
+from lab.equipment.references import reference_on
+from lab.refusal import Refusal
+from tests.laboratory import approved, caliper_session, gauge_block, now
+
+
+def scale(clerk, *certificates, **fields):
+    """Each certificate is (days ago, results at 0, 10 and 20 °C, other facts)."""
+    standard = clerk.standard(**{"kind": "scale", "description": "Pt100", "tag": "T", "unit": "°C"} | fields)
+    for days_ago, results, facts in certificates:
+        points = [
+            {"nominal": t, "result": r, "U": U, "k": 2}
+            for t, r, U in zip((0, 10, 20), results, (0.02, 0.02, 0.06), strict=True)
+        ]
+        clerk.certificate(
+            standard, "I", f"N{days_ago}", days_ago, **{"meaning": "correction", "points": points} | facts
+        )
+    return standard
+
+
+def at(clerk, standard, x, days_ago=0, nominal=None, unit="°C"):
+    reference = reference_on(standard, clerk.days_ago(days_ago), unit)
+    nominal = x if nominal is None else nominal
+    found = traceability.from_scale(traceability.covering([reference], nominal, x), nominal, x)
+    return found.correction, {term.name: term.u for term in found.terms}
+
+
+@pytest.mark.parametrize(
+    ("meaning", "results"),
+    [("correction", (0.1, 0.2, 0.4)), ("error", (-0.1, -0.2, -0.4)), ("value", (0.1, 10.2, 20.4))],
+)
+def test_a_value_an_error_and_a_correction_say_the_same(clerk, meaning, results):
+    standard = scale(
+        clerk, (5, results, {"meaning": meaning}), drift_limit="30 mK", interpolation_limit="0.012"
+    )
+    assert at(clerk, standard, 10) == (0.2, pytest.approx({"certificate": 0.01, "drift": 0.03 / sqrt(3)}))
+    correction, terms = at(clerk, standard, 15)
+    assert correction == pytest.approx(0.3)
+    assert terms == pytest.approx(
+        {"certificate": 0.03, "interpolation": 0.012 / sqrt(3), "drift": 0.03 / sqrt(3)}
+    )
+    # 59 °F is 15 °C, and 0.3 K is 0.54 °F.
+    assert at(clerk, standard, 59, unit="°F")[0] == pytest.approx(0.54)
+
+
+def test_a_fit_gives_the_correction_and_its_own_interpolation_term(clerk):
+    standard = scale(clerk, (5, (0.1, 0.2, 0.4), {"method": "fit", "degree": 1}), drift_limit="0.01")
+    correction, terms = at(clerk, standard, 15)
+    # The line is 0.08333 + 0.015 t, with residuals 1/60, −1/30 and 1/60.
+    assert (correction, terms["interpolation"]) == pytest.approx((0.308333, sqrt(6) / 60), abs=1e-6)
+
+
+def test_a_certificates_own_curve_brings_its_covariance(clerk):
+    # GUM H.3: at 30 °C the correction is −0.1494 °C with u = 0.0041 °C.
+    covariance = [["8.28057e-6", "-1.788341e-6"], ["-1.788341e-6", "4.461422e-7"]]
+    curve = {
+        "coefficients": ["-0.171204", "0.0021827"],
+        "covariance": covariance,
+        "x_offset": "20",
+        "residual_sd": "0.0035",
+    }
+    standard = scale(
+        clerk,
+        (5, (0, 0, 0), {"method": "curve", "curve": curve, "points": [], "covers": ("20", "30")}),
+        drift_limit="0.01",
+    )
+    correction, terms = at(clerk, standard, 30)
+    assert (round(correction, 4), round(terms["certificate"], 4), terms["interpolation"]) == (
+        -0.1494,
+        0.0041,
+        0.0035,
+    )
+
+
+def test_the_calibration_in_force_is_that_of_the_day(clerk):
+    standard = scale(clerk, (700, (0, 0.10, 0), {}), (350, (0, 0.16, 0), {}), (10, (0, 0.17, 0), {}))
+    assert at(clerk, standard, 10, days_ago=11) == (
+        0.16,
+        pytest.approx({"certificate": 0.01, "drift": 0.06 / sqrt(3)}),
+    )
+    assert at(clerk, standard, 10, days_ago=10)[0] == 0.17
+    services.void_calibration(standard.calibrations.first(), by=clerk.manager, reason="Wrong standard")
+    assert at(clerk, standard, 10)[0] == 0.16
+    standard.refresh_from_db()
+    assert standard.calibrated_on == clerk.days_ago(350)
+    with pytest.raises(Refusal, match="no certificate dated on or before"):
+        at(clerk, standard, 10, days_ago=701)
+
+
+def test_a_term_with_no_data_is_never_a_silent_zero(clerk):
+    with pytest.raises(Refusal, match="State its drift limit"):
+        at(clerk, scale(clerk, (5, (0, 0, 0), {})), 10)
+    for facts in ({}, {"method": "fit", "degree": 2}):
+        with pytest.raises(Refusal, match="State its interpolation limit"):
+            at(clerk, scale(clerk, (5, (0.1, 0.2, 0.4), facts), drift_limit="0.01"), 15)
+
+
+def test_drift_is_not_counted_across_an_adjustment(clerk):
+    standard = scale(clerk, (400, (0, 5, 0), {}), (10, (0, 0.1, 0), {}), drift_limit="0.03")
+    assert at(clerk, standard, 10)[1]["drift"] == pytest.approx(4.9 / sqrt(3))
+    standard.calibrations.filter(number="N10").update(adjusted=True)
+    assert at(clerk, standard, 10)[1]["drift"] == pytest.approx(0.03 / sqrt(3))
+
+
+def test_a_standard_is_not_used_outside_its_range(clerk):
+    standard = scale(clerk, (5, (0.1, 0.2, 0.4), {}), drift_limit="0.01", interpolation_limit="0.01")
+    assert at(clerk, standard, 20.04, nominal=20)[0] == 0.4
+    for nominal, x in [(20.04, 20.04), (20, 20.6), (-1, -1)]:
+        with pytest.raises(
+            Refusal, match="outside the range of Pt100 T, whose certificate covers 0 to 20 °C"
+        ):
+            at(clerk, standard, x, nominal=nominal)
+
+
+def test_pieces_used_together_add_linearly_even_from_two_sets(clerk):
+    other = clerk.standard(kind="pieces", description="Set", tag="S", unit="mm", drift_limit="20 nm")
+    points = [
+        {"nominal": n, "result": d, "U": 60, "k": 2, "dof": 30} for n, d in [(20, 10), (30, 20), (50, -40)]
+    ]
+    clerk.certificate(
+        other, "I", "2", 5, meaning="correction", result_unit="nm", uncertainty_unit="nm", points=points
+    )
+    references = [reference_on(s, clerk.days_ago(0), "mm") for s in (gauge_block(clerk), other)]
+    found = traceability.from_pieces(traceability.choose_pieces(references, 150, ""))
+    assert (found.nominal, found.correction, found.terms[0].dof) == pytest.approx((150, -40e-6, 30))
+    assert [term.u for term in found.terms] == pytest.approx([78.5e-6, 50e-6 / sqrt(3)])
+    assert traceability.from_pieces(
+        traceability.choose_pieces(references, 150, "100+30 + 20")
+    ).correction == pytest.approx(30e-6)
+    for nominal, named, cause in [
+        (155, "", "No pieces"),
+        (150, "100 + 30", "do not add up"),
+        (100, "50 + 50", "no piece “50” left"),
+    ]:
+        with pytest.raises(Refusal, match=cause):
+            traceability.choose_pieces(references, nominal, named)
+
+
+def test_the_fewest_pieces_are_found_where_taking_the_largest_first_fails():
+    assert fewest_pieces([4, 3, 3, 1, 1], 6) == [1, 2]
+    blocks = [1.0005, *(1 + i / 1000 for i in range(1, 10)), *(1 + i / 100 for i in range(1, 50))]
+    blocks += [*(i / 2 for i in range(1, 50)), 25, 50, 75, 100]
+    chosen = fewest_pieces(blocks, 58.975)
+    assert (len(chosen), sum(blocks[i] for i in chosen)) == (4, pytest.approx(58.975))
+
+
+def overdue(clerk):
+    return gauge_block(clerk, days_ago=400)
+
+
+def withdrawn(clerk):
+    return services.withdraw(gauge_block(clerk), by=clerk.metrologist, reason="Dropped")
+
+
+def repaired(clerk):
+    block = gauge_block(clerk)
+    services.log(LogEntry(instrument=block, kind="repaired", on=clerk.days_ago(3)), by=clerk.metrologist)
+    return block
+
+
+@pytest.mark.parametrize(
+    ("unfit", "reason"),
+    [(overdue, "was overdue on"), (withdrawn, "withdrawn: Dropped"), (repaired, "repaired")],
+)
+def test_an_unfit_standard_blocks_submission_but_can_itself_be_calibrated(clerk, unfit, reason):
+    block = unfit(clerk)
+    with pytest.raises(Refusal, match=f"Gauge block GB-1 .*{reason}"):
+        clerk.submit(caliper_session(clerk, block=block))
+    block.resolution = "0.01"
+    block.revision = type(block).objects.get(pk=block.pk).revision
+    block.calibrated_on, block.due_on = (
+        type(block).objects.values_list("calibrated_on", "due_on").get(pk=block.pk)
+    )
+    services.save_instrument(block, by=clerk.metrologist)
+    assert now(caliper_session(clerk, instrument=block, block=gauge_block(clerk, tag="GB-2"))).obstacles == []
+
+
+def test_a_standard_that_was_valid_on_the_day_of_measurement_is_accepted_later(clerk):
+    approved(clerk, "caliper")
+    assert now(caliper_session(clerk, block=overdue(clerk), days_ago=60)).obstacles == []

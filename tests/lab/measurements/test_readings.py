@@ -1,0 +1,128 @@
+import json
+
+import pytest
+
+from lab.audit import trail
+from lab.measurements import lifecycle, readings
+from lab.measurements.models import Reading
+from lab.measurements.worksheet import key_of
+from lab.procedures.bench import Slot
+from lab.refusal import Refusal
+from tests.laboratory import PARALLELISM, READINGS, approved, caliper, caliper_session, fill_in, gauge_block, now, outputs
+
+FIRST = Slot("reading", "found", "", 1, 0)
+
+
+def send(client, session, typed, was="99.81", slot=FIRST):
+    body = json.dumps({"cells": [{"key": key_of(slot), "typed": typed, "was": was}]})
+    return client.post(f"/measurements/{session.pk}/cells/", body, content_type="application/json")
+
+
+def stored(slot=FIRST):
+    return Reading.objects.values_list("typed", "value").get(**slot._asdict())
+
+
+@pytest.mark.parametrize("typed", ["99,81", " 99.81 ", "+99,81", "9.981e1", "99.81\u200b"])
+def test_a_reading_is_the_same_however_it_is_typed(session, as_metrologist, typed):
+    budget = now(session).report.evaluations[0].budget
+    assert send(as_metrologist, session, typed).json()["cells"][0]["status"] == "saved"
+    assert stored()[1] == "99.81"
+    assert now(session).report.evaluations[0].budget == budget
+
+
+def test_what_is_not_a_number_is_kept_named_and_blocks_submission(clerk, session, as_metrologist):
+    [cell] = send(as_metrologist, session, "99.8O").json()["cells"]
+    assert (cell["status"], stored()) == ("invalid", ("99.8O", ""))
+    with pytest.raises(Refusal, match=r"Reading 1 at 100 mm: '99\.8O' is not a number"):
+        clerk.submit(session)
+
+
+def test_a_change_keeps_the_old_value_in_the_trail(session, as_metrologist):
+    send(as_metrologist, session, "99.800")
+    assert stored() == ("99.800", "99.800")
+    assert trail.history(session).first().changes == [("Reading 1 at 100 mm", "99.81", "99.800")]
+
+
+def test_a_cell_never_replaces_a_value_that_its_typist_has_not_seen(session, as_metrologist):
+    [cell] = send(as_metrologist, session, "99.70", was="").json()["cells"]
+    assert (cell["status"], cell["stored"], stored()[0]) == ("conflict", "99.81", "99.81")
+
+
+def test_a_repeated_request_is_not_a_conflict(session, as_metrologist):
+    assert [send(as_metrologist, session, "99.70").json()["cells"][0]["status"] for _ in range(2)] == ["saved"] * 2
+
+
+def test_a_cell_that_the_session_does_not_have_is_refused(session, as_metrologist):
+    assert send(as_metrologist, session, "1", slot=FIRST._replace(repeat=10)).json()["cells"][0]["status"] == "refused"
+    assert as_metrologist.post(f"/measurements/{session.pk}/cells/", "{", content_type="application/json").status_code == 400
+
+
+def test_readings_are_frozen_once_submitted(session, as_metrologist, metrologist):
+    lifecycle.submit(session, by=metrologist)
+    assert send(as_metrologist, session, "99.70").status_code == 409
+    assert stored()[0] == "99.81"
+
+
+def test_an_excluded_reading_stays_on_record_and_leaves_the_result(session, as_metrologist, metrologist):
+    fill_in(as_metrologist, f"/measurements/{session.pk}/exclude/?cell={key_of(FIRST)}", reason="Dirt on the jaw")
+    report = now(session).report
+    assert report.evaluations[0].outcome.inputs["L_c"].value == pytest.approx((998 - 99.81) / 9)
+    assert ("99.81", "Dirt on the jaw") in [(r.value, r.excluded_because) for r in report.readings]
+    readings.exclude(session, FIRST, by=metrologist, reason="")
+    assert now(session).report.evaluations[0].outcome.inputs["L_c"].value == pytest.approx(99.8)
+
+
+@pytest.mark.parametrize("change", [{"points": [{"nominal": "50"}]}, {"repeats_reading": 5}])
+def test_a_change_of_plan_never_drops_readings(session, as_metrologist, change):
+    assert "would drop readings" in fill_in(as_metrologist, f"/measurements/{session.pk}/points/", **change).text
+    assert outputs(session)[0].reported.value == "-0.200"
+
+
+def test_readings_follow_their_point_when_points_are_added_before_it(session, as_metrologist):
+    fill_in(as_metrologist, f"/measurements/{session.pk}/points/", points=[{"nominal": "0"}, {"id": 1, "nominal": "100"}], keep=True)
+    [evaluation] = now(session).report.evaluations
+    assert (evaluation.point.nominal, evaluation.output.reported.value) == ("100", "-0.200")
+    assert session.instrument.plans.get().plan.points[0].nominal == "0"
+
+
+def test_an_instrument_in_inches_gets_the_same_result_in_inches(clerk):
+    def inches(words):
+        return " ".join(repr(float(word) / 25.4) for word in words.split())
+
+    instrument = caliper(clerk, unit="in", resolution=inches("0.01"), range_to="6")
+    session = clerk.open(instrument, approved(clerk, "caliper"), {"blocks": [gauge_block(clerk)]}, points=[inches("100")])
+    clerk.type_in(session, reading=inches(READINGS), parallelism=inches(PARALLELISM), temperature="19.5 19.75", warmer_by=0.2)
+    [output] = outputs(session)
+    assert (output.unit, output.value * 25.4, output.u * 25.4) == ("in", pytest.approx(-0.19982392), pytest.approx(0.006178, abs=1e-6))
+
+
+def test_a_missing_standard_is_named_at_its_field(clerk, as_metrologist):
+    session = clerk.open(caliper(clerk), approved(clerk, "caliper"), {})
+    assert "No standard is chosen as “Gauge blocks”" in now(session).faults[0]
+    response = fill_in(as_metrologist, f"/measurements/{session.pk}/details/", order_reference="PO-1")
+    assert "Register it under Standards" in response.context["form"].errors["standard_blocks"][0]
+    assert "PO-1" in response.text
+
+
+def test_an_adjustment_adds_an_as_left_run(clerk):
+    session = caliper_session(clerk, adjustment="Scale replaced")
+    assert "Cells still empty: 19" in now(session).obstacles[0]
+    clerk.type_in(session, run="left", reading="100.00 " * 10, parallelism=PARALLELISM)
+    assert [output.reported.value for output in outputs(session)] == ["-0.200", "0.000"]
+
+
+@pytest.mark.parametrize(
+    ("tolerance", "rule", "verdict"),
+    [
+        ("0.205", "simple", "pass"),
+        ("0.205", "guard_band", "fail"),
+        ("0.205", "non_binary", "conditional_pass"),
+        ("+0.01", "simple", "pass"),
+        ("+0.3 / -0.1", "simple", "fail"),
+        ("0.19 % of reading + 1 digit", "simple", "fail"),  # 0.19962 against 0.19982
+        ("0.205", "", None),
+    ],
+)
+def test_the_verdict_follows_the_tolerance_and_the_agreed_rule(clerk, tolerance, rule, verdict):
+    [output] = outputs(caliper_session(clerk, caliper(clerk, tolerance=tolerance), decision_rule=rule))
+    assert (output.decision and output.decision.verdict) == verdict
