@@ -1,8 +1,9 @@
-from django.urls import path
+from django.urls import include, path
 
 from lab.equipment.views import customers, instruments, standards, studies
 
 urlpatterns = [
+    path("", include("lab.equipment.importing.urls")),
     path("customers/", customers.customers, name="customers"),
     path("customers/new/", customers.customer_edit, name="customer_new"),
     path("customers/<int:pk>/", customers.customer, name="customer"),

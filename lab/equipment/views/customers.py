@@ -35,7 +35,10 @@ def customers(request: Request) -> HttpResponse:
         title=_("Customers"),
         empty=_("No customers yet. Add one, then register their instruments."),
         filters=[Filter("show", _("Show"), current)],
-        actions=offered(request, Permission.MEASURE, _("Add a customer"), reverse("customer_new")),
+        actions=[
+            *offered(request, Permission.MEASURE, _("Add a customer"), reverse("customer_new")),
+            *offered(request, Permission.MEASURE, _("Import"), reverse("customer_import")),
+        ],
     )
 
 

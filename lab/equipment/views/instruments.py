@@ -50,7 +50,10 @@ def instruments(request: Request) -> HttpResponse:
         empty=_("No instruments yet. Register the first one that comes in for calibration."),
         searched=("search_text", "customer__search_text"),
         filters=[standing_filter()],
-        actions=offered(request, Permission.MEASURE, _("Register an instrument"), reverse("instrument_new")),
+        actions=[
+            *offered(request, Permission.MEASURE, _("Register an instrument"), reverse("instrument_new")),
+            *offered(request, Permission.MEASURE, _("Import"), reverse("instrument_import")),
+        ],
     )
 
 

@@ -1,0 +1,107 @@
+"""What an import would do, and doing it once."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from django import forms
+from django.db import transaction
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from lab.accounts.models import Laboratory, User
+from lab.accounts.permissions import Permission, require
+from lab.audit import records, trail
+from lab.audit.models import Event, Record
+from lab.equipment.importing.mapping import Entry, MappingForm
+from lab.equipment.importing.source import Source
+from lab.equipment.importing.targets import Target
+from lab.pages.forms import Place
+from lab.pages.tables import Table
+from lab.stored import sha256
+from uncertainty import BudgetError
+from uncertainty.units import convert
+
+IMPORTED = gettext_noop("imported from a file")
+
+
+@dataclass
+class DryRun:
+    entries: list[Entry]
+    preview: Table
+    # Stores every record and returns the page that shows them, or raises a Refusal.
+    save: Callable[[], Place]
+    details_are_valid: bool = True
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def is_ready(self) -> bool:
+        return self.details_are_valid and not any(entry.faults for entry in self.entries)
+
+    @property
+    def fingerprint(self) -> str:
+        """An import applies to exactly what its dry run showed."""
+        heads = [(str(head.title), head.unit) for head in self.preview.heads]
+        cells = [[str(cell.text) for cell in row] for row in self.preview.rows]
+        return sha256(repr([str(self.preview.caption), heads, cells]).encode())
+
+
+class Importer(ABC):
+    """One kind of record. `details` is the form for what the user states beside the file."""
+
+    targets: Sequence[Target]
+    details: forms.BaseForm | None = None
+    back: Place
+
+    def __init__(self, by: User) -> None:
+        self.by = by
+
+    @property
+    def subject(self) -> Record:
+        """The record in whose history the import is told."""
+        return Laboratory.current()
+
+    def ask(self, mapping: MappingForm, chosen: Mapping[str, Any], files: Any) -> None:
+        """Set `details`. `chosen` is empty when the file has just arrived."""
+        self.mapping = mapping
+
+    @abstractmethod
+    def try_out(self, entries: list[Entry]) -> DryRun: ...
+
+
+def is_imported(source: Source) -> bool:
+    return Event.objects.filter(action=IMPORTED, text__contains=source.ticket).exists()
+
+
+@transaction.atomic
+def carry_out(importer: Importer, run: DryRun, source: Source) -> Place | None:
+    """Save all of it or none. Returns None if this upload has been imported already."""
+    require(importer.by, Permission.MEASURE)
+    # The second of two clicks waits here, and then finds the first one's event.
+    subject = records.locked(importer.subject)
+    if is_imported(source):
+        return None
+    place = run.save()
+    trail.record(subject.audit_subject, IMPORTED, by=importer.by, reason=f"{source.name} ({source.ticket})")
+    return place
+
+
+def note_faults(entry: Entry, form: forms.BaseForm) -> None:
+    for name, errors in form.errors.items():
+        entry.faults.setdefault("" if name == "__all__" else name, " ".join(map(str, errors)))
+
+
+def is_same_unit(first: str, second: str, *, difference: bool) -> bool:
+    try:
+        return all(convert(x, first, second, difference=difference) == x for x in (0, 1))
+    except BudgetError:
+        return first == second
+
+
+def check_unit(entry: Entry, key: str, unit: str, *, difference: bool = False) -> None:
+    """A figure that states another unit is refused, never converted."""
+    stated = entry.values[key].unit if key in entry.values else None
+    if stated and unit and not is_same_unit(stated, unit, difference=difference):
+        message = _("The file gives this in %(stated)s, but it would be saved in %(unit)s.")
+        entry.faults.setdefault(key, message % {"stated": stated, "unit": unit})

@@ -1,0 +1,182 @@
+"""Customers and instruments: one record a row, each through the form in which it would be typed."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.http import QueryDict
+from django.utils.translation import gettext as _
+
+from lab.accounts.models import Laboratory
+from lab.equipment import services
+from lab.equipment.forms.instruments import CustomerForm, InstrumentForm
+from lab.equipment.importing.dry_run import DryRun, Importer, check_unit, note_faults
+from lab.equipment.importing.mapping import Entry, MappingForm
+from lab.equipment.importing.targets import CUSTOMERS, INSTRUMENTS, Holds, Target, plain
+from lab.equipment.models import Customer, Instrument
+from lab.pages.forms import Form
+from lab.pages.tables import Head, Table
+from lab.refusal import Refusal
+from lab.searching import fold
+from uncertainty.messages import excerpt
+
+OWN = "own"
+
+
+def _as_posted(values: Mapping[str, str]) -> QueryDict:
+    data = QueryDict(mutable=True)
+    data.update({"opened_at": "0", **values})
+    return data
+
+
+def _refuse_repeat(
+    entry: Entry, key: str, identity: tuple[str, ...], seen: dict[tuple[str, ...], int]
+) -> None:
+    first = seen.setdefault((key, *map(fold, identity)), entry.row)
+    if first != entry.row:
+        entry.faults.setdefault(key, _("Row %(row)d has the same.") % {"row": first})
+
+
+def _preview(known: Sequence[Target], rows: Iterable[tuple[Entry, Mapping[str, object]]]) -> Table:
+    table = Table([Head(_("Row")), *(Head(t.label, numeric=t.holds is Holds.NUMBER) for t in known)])
+    for entry, values in rows:
+        table.add(entry.row, *(_shown(target, values.get(target.key, "")) for target in known))
+    return table.without_empty_columns()
+
+
+def _shown(target: Target, value: object) -> object:
+    return target.choices[value][0] if value and isinstance(value, str) and value in target.choices else value
+
+
+def _changed_meanwhile(entry: Entry) -> Refusal:
+    return Refusal(_("Someone has just entered the record in row %(row)d. Check again.") % {"row": entry.row})
+
+
+class Customers(Importer):
+    targets = CUSTOMERS
+    back = "customers"
+
+    def try_out(self, entries: list[Entry]) -> DryRun:
+        taken = self._names()
+        seen: dict[tuple[str, ...], int] = {}
+        rows, drafts = [], []
+        for entry in entries:
+            values = entry.texts
+            town = " ".join(filter(None, (values.pop("postcode", ""), values.pop("town", ""))))
+            lines = (values.get("address", ""), town, values.pop("region", ""), values.pop("country", ""))
+            values["address"] = "\n".join(filter(None, lines))
+            values["name"] = " ".join(values.get("name", "").split())
+            form = CustomerForm(_as_posted({"guard": "1", **values}), instance=Customer())
+            note_faults(entry, form)
+            if values["name"]:
+                _refuse_repeat(entry, "name", (values["name"],), seen)
+            if fold(values["name"]) in taken:
+                entry.faults.setdefault("name", _("A customer of this name is already on record."))
+            drafts.append(form.instance)
+            rows.append((entry, {**values, "agreed_on": form.instance.agreed_on or ""}))
+
+        def save() -> str:
+            taken = self._names()
+            for entry, draft in zip(entries, drafts, strict=True):
+                if fold(draft.name) in taken:
+                    raise _changed_meanwhile(entry)
+                services.save_customer(draft, by=self.by)
+            return "customers"
+
+        return DryRun(entries, _preview(self.targets, rows), save)
+
+    def _names(self) -> set[str]:
+        return {fold(name) for name in Customer.objects.values_list("name", flat=True)}
+
+
+class Instruments(Importer):
+    targets = INSTRUMENTS
+    back = "instruments"
+
+    def ask(self, mapping: MappingForm, chosen: Mapping[str, Any], files: Any) -> None:
+        super().ask(mapping, chosen, files)
+        self.customers = {str(customer.pk): customer for customer in Customer.objects.filter(retired=False)}
+        self.by_name: dict[str, list[str]] = defaultdict(list)
+        for key, customer in self.customers.items():
+            self.by_name[plain(customer.name)].append(key)
+        named = {row for column in mapping.columns if column.target.key == "customer" for row in column.cells}
+        if named != set(mapping.body):
+            self.details = Form({"owner": chosen.get("owner", "")})
+            self.details.fields["owner"] = forms.ChoiceField(
+                label=_("Rows that name no customer belong to"),
+                choices=[("", "—"), (OWN, _("The laboratory's own")), *self.customers.items()],
+                error_messages={"required": _("Nothing in the file settles this. Choose one.")},
+            )
+
+    def try_out(self, entries: list[Entry]) -> DryRun:
+        is_valid = not self.details or self.details.is_valid()
+        owner = self.details.cleaned_data.get("owner", "") if self.details else ""
+        laboratory = Laboratory.current()
+        newest = Instrument.objects.order_by("-pk").values_list("pk", flat=True).first() or 0
+        seen: dict[tuple[str, ...], int] = {}
+        rows, filled = [], []
+        for entry in entries:
+            values = self._values(entry)
+            key = self._owner(entry, laboratory) if "customer" in entry.values else owner
+            values["customer"] = "" if key == OWN else key
+            draft = Instrument(calibrated_on=self._last_calibrated(entry, laboratory.today()))
+            form = InstrumentForm(_as_posted(values), instance=draft)
+            note_faults(entry, form)
+            if values.get("tag"):
+                _refuse_repeat(entry, "tag", (key, values["tag"]), seen)
+            if values.get("serial"):
+                _refuse_repeat(entry, "serial", (key, draft.maker, draft.model, values["serial"]), seen)
+            filled.append(form)
+            name = _("The laboratory's own") if key == OWN else self.customers.get(key, "")
+            rows.append((entry, {**values, "customer": name, "calibrated_on": draft.calibrated_on or ""}))
+
+        def save() -> str:
+            # Validating again holds up other writers, so it is done only if a twin can have appeared.
+            recheck = Instrument.objects.filter(pk__gt=newest).exists()
+            for entry, form in zip(entries, filled, strict=True):
+                if recheck and not InstrumentForm(form.data, instance=Instrument()).is_valid():
+                    raise _changed_meanwhile(entry)
+                services.save_instrument(form.edited(), by=self.by)
+            return "instruments"
+
+        return DryRun(entries, _preview(self.targets, rows), save, is_valid)
+
+    def _values(self, entry: Entry) -> dict[str, str]:
+        values = {"status": Instrument.Status.IN_SERVICE.value, **entry.texts}
+        figures = [key for key in ("range", "range_to", "range_from", "resolution") if key in entry.values]
+        values.setdefault("unit", next(filter(None, (entry.values[key].unit for key in figures)), ""))
+        for key in figures:
+            check_unit(entry, key, values["unit"], difference=key == "resolution")
+        if "range" in values and {"range_from", "range_to"} & values.keys():
+            entry.faults.setdefault("range", _("Give the range in one column or in two, not both."))
+        elif "range" in values and "range" not in entry.faults:
+            values["range_from"], values["range_to"] = values.pop("range").split()
+        return values
+
+    def _owner(self, entry: Entry, laboratory: Laboratory) -> str:
+        name = entry.values["customer"].text
+        found = self.by_name.get(plain(name), [])
+        found = [key for key in found if self.customers[key].name == name] or found
+        if len(found) == 1:
+            return found[0]
+        own = (laboratory.name, OWN, "propio", _("Own"), _("The laboratory's own"))
+        if not found and plain(name) in map(plain, own):
+            return OWN
+        if found:
+            message = _("Several customers are called “%(name)s”. Rename one of them first.")
+        else:
+            message = _(
+                "No current customer is called “%(name)s”. Correct the name, or add the customer first."
+            )
+        entry.faults.setdefault("customer", message % {"name": excerpt(name)})
+        return ""
+
+    def _last_calibrated(self, entry: Entry, today: date) -> date | None:
+        if "calibrated_on" not in entry.values or "calibrated_on" in entry.faults:
+            return None
+        day = date.fromisoformat(entry.values["calibrated_on"].text)
+        if day > today:
+            entry.faults["calibrated_on"] = _("This date is in the future.")
+        return day
