@@ -15,7 +15,12 @@ MENU = [
     ),
     (
         _("Methods"),
-        [(_("Procedures"), "procedures"), (_("Studies"), "studies"), (_("Accredited scope"), "scope")],
+        [
+            (_("Procedures"), "procedures"),
+            (_("Studies"), "studies"),
+            (_("Accredited scope"), "scope"),
+            (_("Calculator"), "calculations"),
+        ],
     ),
     (_("Laboratory"), [(_("Audit trail"), "trail"), (_("People"), "people")]),
 ]

@@ -15,6 +15,7 @@ urlpatterns = [
     path("", include("lab.accounts.urls")),
     path("", include("lab.equipment.urls")),
     path("", include("lab.procedures.urls")),
+    path("", include("lab.simulations.urls")),
     path("", include("lab.measurements.urls")),
     path("", include("certificates.urls")),
 ]

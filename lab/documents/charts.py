@@ -132,7 +132,19 @@ class Chart:
     def inline(self) -> SafeString:
         """The drawing as an element of a document. matplotlib escapes all text."""
         markup = self.svg().decode()
-        return mark_safe(markup[markup.index("<svg") :])
+        markup = re.sub(r"<style.*?</style>", "", markup[markup.index("<svg") :], flags=re.DOTALL)
+        prefix = f"c{self.version}-"
+        return mark_safe(re.sub(r"<\w[^<>]*>", lambda tag: _embedded(tag[0], prefix), markup))
+
+
+def _embedded(tag: str, prefix: str) -> str:
+    """In a document, ids must differ between charts, and a style would be read as the page's own CSS."""
+
+    def attributes(style: re.Match[str]) -> str:
+        properties = (entry.partition(":") for entry in style[1].split(";") if entry.strip())
+        return "".join(f' {name.strip()}="{value.strip()}"' for name, _colon, value in properties)
+
+    return re.sub(r'( id="|href="#|url\(#)', rf"\g<1>{prefix}", re.sub(r' style="([^"]*)"', attributes, tag))
 
 
 @dataclass(frozen=True)

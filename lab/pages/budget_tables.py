@@ -228,6 +228,7 @@ def budget_context(
         "name": name,
         "output": output,
         "statement": statement(output),
+        "estimate_label": _(output.description) if output.description else _("Estimate"),
         "y": to_place_of(output.value, significant(output.u or output.U, 3))
         if output.U
         else output.reported.value,

@@ -1,8 +1,15 @@
-from django.db import models
-from django.utils import timezone
-from django.utils.translation import gettext
+from functools import cached_property
 
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext, gettext_lazy
+
+from lab.accounts.models import User
+from lab.audit.models import Record
 from lab.stored import JSONTextField
+from uncertainty import Budget
+from uncertainty.curves import Fit
 from uncertainty.messages import Message
 
 
@@ -56,3 +63,35 @@ class Chunk(models.Model):
 
     def __str__(self) -> str:
         return f"{self.job} #{self.index}"
+
+
+class Calculation(Record):
+    """A budget or a curve saved in the calculator. Its result is always worked out anew."""
+
+    class Kind(models.TextChoices):
+        BUDGET = "budget", gettext_lazy("Budget")
+        FIT = "fit", gettext_lazy("Curve")
+
+    title = models.CharField(max_length=200)
+    kind = models.CharField(max_length=10, choices=Kind)
+    stored = JSONTextField("content")
+    # The publication or the file that it was first opened from.
+    origin = models.CharField(max_length=200, blank=True)
+    created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    created_on = models.DateField()
+
+    searched = ("title", "origin")
+
+    def __str__(self) -> str:
+        return self.title
+
+    def get_absolute_url(self) -> str:
+        return reverse("calculation", args=[self.pk])
+
+    @cached_property
+    def content(self) -> Budget | Fit:
+        return Fit.from_data(self.stored) if self.kind == self.Kind.FIT else Budget.from_data(self.stored)
+
+    @property
+    def job_owner(self) -> str:
+        return f"calculation:{self.pk}"
