@@ -58,6 +58,7 @@ prepare_for_tests() {
   command -v initdb >/dev/null || ls /usr/lib/postgresql/*/bin/initdb >/dev/null 2>&1 || missing="$missing postgresql"
   command -v redis-server >/dev/null || missing="$missing redis-server"
   command -v pdftotext >/dev/null || missing="$missing poppler-utils"
+  command -v xgettext >/dev/null || missing="$missing gettext"
   install_system $missing
   prepare_venv requirements-dev.txt
 }

@@ -99,7 +99,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
-    "lab.accounts.middleware.laboratory_time_zone",
+    "lab.accounts.middleware.language_and_time_zone",
 ]
 ROOT_URLCONF = "traza.urls"
 WSGI_APPLICATION = "traza.wsgi.application"
@@ -147,7 +147,8 @@ LOGIN_REDIRECT_URL = "home"
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
 
 LANGUAGE_CODE = "en"
-LANGUAGES = [("en", "English")]
+LANGUAGES = [("en", "English"), ("es", "Español")]
+LOCALE_PATHS = [ASSETS / "locale"]
 FORMAT_MODULE_PATH = "traza.formats"
 TIME_ZONE = "UTC"
 

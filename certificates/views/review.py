@@ -11,6 +11,7 @@ from certificates.printing import render_certificate
 from certificates.review import Review
 from lab.accounts.permissions import Permission, Request, needs
 from lab.measurements import lifecycle, results
+from lab.measurements.hints import remarks_on_readings
 from lab.measurements.models import MeasurementSession, State
 from lab.measurements.views.results import tables_context
 from lab.pages.forms import Form, form_page, posted, reason_page
@@ -58,7 +59,7 @@ def review(request: Request, pk: int) -> HttpResponse:
         session=session,
         review=current,
         obstacles=current.obstacles(request.user),
-        cautions=results.cautions(current.appraisal.report),
+        cautions=results.cautions(current.appraisal.report) + remarks_on_readings(session, current.appraisal),
         **tables_context(current.appraisal, reverse("session_point", args=[pk])),
     )
 

@@ -2,7 +2,7 @@ from collections.abc import Callable
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
-from django.utils import timezone
+from django.utils import timezone, translation
 from django.utils.functional import SimpleLazyObject
 
 from lab.accounts.models import Laboratory, User
@@ -11,10 +11,14 @@ from lab.accounts.permissions import Permission, may
 Handler = Callable[[HttpRequest], HttpResponse]
 
 
-def laboratory_time_zone(get_response: Handler) -> Handler:
+def language_and_time_zone(get_response: Handler) -> Handler:
+    """The person's language, where they chose one over their browser's, and the laboratory's time zone."""
+
     def middleware(request: HttpRequest) -> HttpResponse:
         if not request.user.is_authenticated:
             return get_response(request)
+        if request.user.language:
+            translation.activate(request.user.language)
         with timezone.override(Laboratory.current().time_zone):
             return get_response(request)
 

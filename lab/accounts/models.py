@@ -65,6 +65,8 @@ class User(AbstractBaseUser, Record):
     is_active = models.BooleanField(_("may sign in"), default=True)
     access_ends_on = models.DateField(_("last day of access"), null=True, blank=True)
 
+    language = models.CharField(_("language"), max_length=10, blank=True)
+
     objects: ClassVar[UserManager] = UserManager()
     USERNAME_FIELD = "username"
     searched = ("username", "name", "email")

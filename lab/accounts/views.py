@@ -1,11 +1,14 @@
+from django.conf import settings
 from django.contrib.auth import login, update_session_auth_hash
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.views import LoginView
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.crypto import constant_time_compare
+from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
 
 from lab.accounts import services
 from lab.accounts.forms import LaboratoryForm, OwnPasswordForm, PersonForm, SetupForm, SignInForm
@@ -39,6 +42,15 @@ def setup(request: HttpRequest, token: str) -> HttpResponse:
         button=_("Create the laboratory"),
         done=_("Your laboratory is ready."),
     )
+
+
+@require_POST
+def own_language(request: Request) -> HttpResponse:
+    """A preference, and so the one thing besides a password that an auditor may set."""
+    language, back = request.POST.get("language"), request.POST.get("next", "")
+    if language in dict(settings.LANGUAGES):
+        User.objects.filter(pk=request.user.pk).update(language=language)
+    return HttpResponseRedirect(back if url_has_allowed_host_and_scheme(back, None) else reverse("home"))
 
 
 def own_password(request: Request) -> HttpResponse:

@@ -23,7 +23,7 @@ def between(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[Change]:
 
 def state_of(record: models.Model) -> dict[str, Any]:
     """The record's fields by their English names: the trail reads the same whoever wrote to it."""
-    with translation.override(None):
+    with translation.override("en"):
         return {
             str(field.verbose_name): _plain(getattr(record, field.name))
             for field in record._meta.concrete_fields

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Protocol
 
 from django.db import connection, models, transaction
-from django.utils import timezone
+from django.utils import timezone, translation
 
 from lab.audit.changes import Change
 from lab.audit.models import Event
@@ -29,6 +29,8 @@ def record(
             cursor.execute("SELECT pg_advisory_xact_lock(%s)", [CHAIN_LOCK])
     number, previous = Event.objects.order_by("-number").values_list("number", "hash").first() or (0, "")
     now = timezone.now()
+    with translation.override("en"):  # the trail reads the same whoever wrote to it
+        name = str(subject)
     text = to_text(
         {
             "number": number + 1,
@@ -39,7 +41,7 @@ def record(
             "action": action,
             "subject_type": subject._meta.label_lower,
             "subject_id": subject.pk,
-            "subject": str(subject),
+            "subject": name,
             "changes": list(changes),
             "reason": reason,
         }
@@ -51,7 +53,7 @@ def record(
         action=action,
         subject_type=subject._meta.label_lower,
         subject_id=subject.pk,
-        search_text=fold(by.get_username(), str(by), action, str(subject), reason),
+        search_text=fold(by.get_username(), str(by), action, name, reason),
         text=text,
         hash=sha256(text),
     )

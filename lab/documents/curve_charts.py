@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -54,7 +55,7 @@ class Errors(Chart):
         labels = [shortened(self.points[place], 24) for place in labelled]
         slanted = {"rotation": 25, "ha": "right"} if max(map(len, labels)) * len(labels) > 75 else {}
         axes.set_xticks(labelled, labels, **slanted)
-        axes.set(xlabel=self.x_label, ylabel=shortened(self.y_label, 36), xlim=(-0.5, len(self.points) - 0.5))
+        axes.set(xlabel=self.x_label, ylabel=fill(self.y_label, 32), xlim=(-0.5, len(self.points) - 0.5))
         numbered(axes.yaxis)
         legend(sheet, entries)
 

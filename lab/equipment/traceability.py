@@ -14,6 +14,7 @@ from lab.equipment.interpolation import Interpolated, same
 from lab.equipment.models import Standard
 from lab.equipment.pieces import fewest_pieces
 from lab.equipment.references import Reference
+from lab.pages.tables import figure
 from lab.refusal import Refusal
 from lab.searching import fold
 
@@ -50,7 +51,7 @@ class Contribution:
 def choose_pieces(references: Sequence[Reference], nominal: float, named: str) -> list[Piece]:
     """The pieces named, as in "100 + 50", or else the fewest that make up the nominal value."""
     stock = [(reference, piece) for reference in references for piece in reference.corrections[0].points]
-    where = {"nominal": f"{nominal:.12g}", "unit": references[0].unit}
+    where = {"nominal": figure(f"{nominal:.12g}"), "unit": references[0].unit}
     if not named:
         found = fewest_pieces([piece.nominal for _r, piece in stock], nominal)
         if found is None:
@@ -140,11 +141,11 @@ def covering(
             "%(low)s to %(high)s %(unit)s. Use another standard, or change the point."
         )
         % {
-            "x": f"{x:.9g}",
+            "x": figure(f"{x:.9g}"),
             "unit": reference.unit,
             "standard": reference.standard,
-            "low": f"{extent[0]:.9g}",
-            "high": f"{extent[-1]:.9g}",
+            "low": figure(f"{extent[0]:.9g}"),
+            "high": figure(f"{extent[-1]:.9g}"),
         }
     )
 

@@ -1,6 +1,6 @@
 """A session as it stands now: every point evaluated from today's records, and what keeps it from going on."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cache
 
@@ -39,6 +39,8 @@ class Standing:
     job: Job | None = None
     problem: str = ""
     waiting: bool = False
+    # From the cells typed so far. It is shown on the bench, and goes no further.
+    preview: Evaluation | None = None
 
     @property
     def is_simulating(self) -> bool:
@@ -91,6 +93,14 @@ def appraise(session: MeasurementSession) -> Appraisal:
         for channel in session.live_channels:
             binding = ChannelBinding(bench, run, channel)
             group = [_standing(point, terms, running) for point in binding.points]
+            if any(standing.waiting for standing in group):
+                so_far = ChannelBinding(replace(bench, skips_empty_cells=True), run, channel).points
+                group = [
+                    replace(standing, preview=_standing(point, terms, {}).evaluation)
+                    if standing.waiting
+                    else standing
+                    for standing, point in zip(group, so_far, strict=True)
+                ]
             standings += group
             if session.definition.curve and group and all(standing.evaluation for standing in group):
                 curves.append(channel_curve(binding, [s.evaluation for s in group if s.evaluation]))
@@ -115,7 +125,7 @@ def standards_of(session: MeasurementSession) -> tuple[dict[str, list[Reference]
         chosen = [use.standard for use in uses if use.role == role]
         if not chosen:
             faults.append(
-                _("No standard is chosen as “%(role)s”. Choose one under Details.") % {"role": part.title}
+                _("No standard is chosen as “%(role)s”. Choose one under Details.") % {"role": _(part.title)}
             )
         for standard in chosen:
             try:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from django.utils.translation import gettext as _
 
@@ -14,6 +15,9 @@ from lab.pages.tables import figure
 from uncertainty import BudgetError
 from uncertainty.curves import Curve
 from uncertainty.units import convert
+
+# The ratio of the widest tolerance to the narrowest that one scale can still show.
+WIDEST_SPREAD = 20
 
 
 def session_charts(appraisal: Appraisal) -> dict[str, Chart]:
@@ -32,10 +36,11 @@ def _errors(appraisal: Appraisal) -> Errors:
     places = {key: place for place, key in enumerate(points)}
     unit, title = report.evaluations[0].output.unit or "", _(report.method.result_title)
     origins = _nominal_values(report, unit) if report.method.meaning == "value" else {}
-    return Errors(
+    quantity = _("Result − nominal") if origins else title
+    chart = Errors(
         alt=_("Each point's result with its expanded uncertainty, against the tolerance where there is one."),
         x_label=with_unit(_("Nominal"), report.unit),
-        y_label=with_unit(_("Result − nominal") if origins else title, unit),
+        y_label=with_unit(quantity, unit),
         points=[f"{figure(point.nominal)} {point.label}".strip() for point in points.values()],
         series=[
             (
@@ -44,6 +49,25 @@ def _errors(appraisal: Appraisal) -> Errors:
             )
             for group, evaluations in report.groups().items()
         ],
+    )
+    return _in_proportion(chart, quantity)
+
+
+def _in_proportion(chart: Errors, quantity: str) -> Errors:
+    """Where tolerances span decades, as over a meter's ranges, only a share of each shows every point."""
+    limits = [mark.limits for _label, marks in chart.series for mark in marks]
+    sizes = [upper for lower, upper in limits if upper and lower == -upper]
+    if len(sizes) < len(limits) or max(sizes) <= WIDEST_SPREAD * min(sizes):
+        return chart
+
+    def share(mark: Mark) -> Mark:
+        scale = 100 / (mark.limits[1] or 1)
+        return Mark(mark.place, mark.value * scale, mark.low * scale, mark.high * scale, (-100, 100))
+
+    return replace(
+        chart,
+        y_label=with_unit(quantity, _("percent of tolerance")),
+        series=[(label, [share(mark) for mark in marks]) for label, marks in chart.series],
     )
 
 

@@ -2,6 +2,7 @@ from typing import Any
 
 from django import forms
 from django.db.models import QuerySet
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from lab.equipment.badges import standing
@@ -86,7 +87,7 @@ class DetailsForm(RecordForm[MeasurementSession]):
             )
         return StandardsField(
             candidates,
-            label=session.definition.standards[role].title,
+            label=gettext(session.definition.standards[role].title),
             initial=chosen or (candidates if len(candidates) == 1 else []),
             error_messages={"required": missing},
             help_text="" if candidates else missing,

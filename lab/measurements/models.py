@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from lab.accounts.models import User
 from lab.audit.models import Record, WriteOnce
+from lab.documents.models import StoredFile
 from lab.equipment.models import Agreement, Calibration, Instrument, Standard
 from lab.procedures.bench import Slot, all_slots
 from lab.procedures.definition import Definition
@@ -127,6 +128,7 @@ class Reading(models.Model):
     typed = models.CharField(max_length=200, blank=True)
     value = models.CharField(max_length=250, blank=True)
     excluded_because = models.TextField(blank=True)
+    earlier = JSONTextField(default=list)
 
     class Meta:
         constraints = [
@@ -139,6 +141,16 @@ class Reading(models.Model):
     @property
     def slot(self) -> Slot:
         return Slot(self.name, self.run, self.channel, self.row, self.repeat)
+
+
+class Original(WriteOnce):
+    """A file that readings were imported from."""
+
+    session = models.ForeignKey(MeasurementSession, models.PROTECT, related_name="originals")
+    file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
+
+    def __str__(self) -> str:
+        return self.file.name
 
 
 class Submission(WriteOnce):

@@ -49,7 +49,12 @@ def particulars(
             for reference in references
         ],
         "readings": [
-            RawReading(**slot._asdict(), value=reading.value, excluded_because=reading.excluded_because)
+            RawReading(
+                **slot._asdict(),
+                value=reading.value,
+                excluded_because=reading.excluded_because,
+                earlier=reading.earlier,
+            )
             for slot, reading in sorted(readings.items())
             if reading.value
         ],

@@ -4,7 +4,6 @@ Each cell is saved on its own, and none replaces a value that its typist has not
 """
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 
 from django.db import transaction
@@ -28,18 +27,19 @@ LONGEST = 200
 
 @dataclass(frozen=True)
 class Entry:
-    """`was` is what the typist saw in the cell before typing."""
+    """`was` is what the typist saw in the cell before typing. `reason` is for a correction."""
 
     slot: Slot
     typed: str
     was: str = ""
+    reason: str = ""
 
 
 @dataclass(frozen=True)
 class Outcome:
     """`stored` is what the cell holds now.
 
-    `status` is saved, invalid (kept, but no number), conflict or refused.
+    `status` is saved, invalid (kept, but no number), needs_reason, conflict or refused.
     """
 
     status: str
@@ -52,16 +52,26 @@ def enter(session: MeasurementSession, entries: Sequence[Entry], *, by: User) ->
     session = lock_draft(session, by=by)
     slots = set(session.slots())
     readings = {reading.slot: reading for reading in session.readings.all()}
-    outcomes, changes = [], []
+    outcomes, changes, reasons = [], [], set()
     for entry in entries:
         reading = readings.setdefault(entry.slot, Reading(session=session, **entry.slot._asdict()))
         typed = "".join(c for c in entry.typed if c.isprintable() or c.isspace()).strip()
+        value = _value_of(typed)
+        # Parameters are settings, often filled in from a default; all else is an observation.
+        corrects = reading.value not in ("", value) and entry.slot.name not in session.definition.parameters
         outcome = _refusal(entry, typed, reading, slots)
+        if outcome is None and corrects and not entry.reason.strip():
+            message = _("Not saved yet: say why %(old)s changes, or press Escape to keep it.")
+            outcome = Outcome("needs_reason", reading.typed, message % {"old": reading.typed})
         if outcome is None and typed != reading.typed:
             changes.append(Change(_in_english(session, entry.slot), reading.typed, typed))
-            reading.typed, reading.value, reading.excluded_because = typed, "", ""
-            with suppress(BudgetError):
-                reading.value = decimal_text(typed)
+            if corrects:
+                reading.earlier, reading.excluded_because = (
+                    [*reading.earlier, [reading.value, entry.reason]],
+                    "",
+                )
+            reasons.add(entry.reason)
+            reading.typed, reading.value = typed, value
             reading.save()
         fault = fault_in(reading)
         outcomes.append(outcome or Outcome("invalid" if fault else "saved", reading.typed, fault))
@@ -69,8 +79,15 @@ def enter(session: MeasurementSession, entries: Sequence[Entry], *, by: User) ->
         session.measurers.add(by)
         corrected = any(change.old for change in changes)
         action = gettext_noop("readings changed") if corrected else gettext_noop("readings entered")
-        trail.record(session, action, by=by, changes=changes)
+        trail.record(session, action, by=by, changes=changes, reason="; ".join(sorted(filter(None, reasons))))
     return outcomes
+
+
+def _value_of(typed: str) -> str:
+    try:
+        return decimal_text(typed)
+    except BudgetError:
+        return ""
 
 
 def _refusal(entry: Entry, typed: str, reading: Reading, slots: set[Slot]) -> Outcome | None:

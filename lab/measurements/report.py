@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from lab.equipment.results import Meaning
+from lab.procedures.bench import Slot
 from lab.procedures.plans import Point
 from lab.stored import Document
 from uncertainty import Result
@@ -78,6 +79,12 @@ class RawReading(Document):
     repeat: int
     value: str
     excluded_because: str
+    # Each value that the cell held before, and why it was replaced.
+    earlier: list[tuple[str, str]]
+
+    @property
+    def slot(self) -> Slot:
+        return Slot(self.name, self.run, self.channel, self.row, self.repeat)
 
 
 class Evaluation(Document):

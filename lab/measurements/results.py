@@ -74,13 +74,13 @@ def sections(report: Report, standings: Sequence[Standing], link: Link | None) -
     """With a `link` to each point's budget, the tables are for the screen and also show the validation."""
     for run, channel in dict.fromkeys((standing.run, standing.channel) for standing in standings):
         group = [standing for standing in standings if (standing.run, standing.channel) == (run, channel)]
-        unit = next((s.evaluation.output.unit or "" for s in group if s.evaluation), report.unit)
+        unit = next((e.output.unit or "" for s in group if (e := s.evaluation or s.preview)), report.unit)
         heads = [
             Head(_("Nominal"), report.unit, True),
             Head(_("Label")),
             Head(_("Range"), report.unit, True),
-            *(Head(title, report.unit, True, always=True) for title in report.method.figure_titles),
-            Head(report.method.result_title, symbol="±\u00a0U", centred=True),
+            *(Head(_(title), report.unit, True, always=True) for title in report.method.figure_titles),
+            Head(_(report.method.result_title), symbol="±\u00a0U", centred=True),
             Head("", numeric=True, symbol="k", always=True),
             Head("", "%", True, "p", always=True),
             Head(_("Total error"), unit, True),
@@ -96,22 +96,23 @@ def sections(report: Report, standings: Sequence[Standing], link: Link | None) -
 
 
 def _figures(report: Report, standing: Standing, link: Link | None) -> list[object]:
-    evaluation = standing.evaluation
+    evaluation = standing.evaluation or standing.preview
     if evaluation is None:
         why = Cell("–") if standing.waiting else Cell(_("No result"), tone="bad")
         return [*[""] * len(report.method.figure_titles), why, *[""] * 6]
     output = evaluation.output
     marks = OUT_OF_SCOPE * (report.in_scope and evaluation.cmc is None) + AT_CMC * output.floored
-    url = link(standing.run, standing.channel, standing.point.id) if link else ""
+    url = link(standing.run, standing.channel, standing.point.id) if link and standing.evaluation else ""
+    note = _("so far") if standing.preview else _("provisional") if output.provisional else ""
     return [
         *evaluation.figures,
-        Cell(statement(output), url, mark=marks, note=_("provisional") if output.provisional else ""),
+        Cell(statement(output), url, mark=marks, note=note),
         output.reported.k,
         output.reported.probability,
         evaluation.total_error if report.method.prints_total_error else "",
         limits_text(evaluation) if link or output.decision else "",
         verdict_of(evaluation),
-        validation_cell(standing) if link else "",
+        validation_cell(standing) if url else "",
     ]
 
 
@@ -147,7 +148,7 @@ def footnotes(report: Report) -> list[str]:
 def cautions(report: Report) -> list[str]:
     """What does not stop the work, but a reviewer should see."""
     notes = [
-        _("%(title)s was outside the procedure's limits.") % {"title": ambient.title}
+        _("%(title)s was outside the procedure's limits.") % {"title": _(ambient.title)}
         for ambient in report.environment
         if not ambient.within_limits
     ]

@@ -1,5 +1,6 @@
 from django.urls import path
 
+from lab.measurements.importing import views as importing
 from lab.measurements.views import bench, points, results, sessions
 
 urlpatterns = [
@@ -12,6 +13,8 @@ urlpatterns = [
     path("measurements/<int:pk>/budget/", points.point, name="session_point"),
     path("measurements/<int:pk>/budget/<slug:name>.svg", points.chart, name="session_chart"),
     path("measurements/<int:pk>/budget/export.<slug:kind>", points.export, name="session_point_export"),
+    path("measurements/<int:pk>/import/", importing.upload, name="session_import"),
+    path("measurements/<int:pk>/import/<int:original>/", importing.mapping, name="session_import_mapping"),
     path("measurements/<int:pk>/details/", sessions.details, name="session_details"),
     path("measurements/<int:pk>/points/", sessions.plan, name="session_plan"),
     path("measurements/<int:pk>/submit/", sessions.submit, name="session_submit"),

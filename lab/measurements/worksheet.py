@@ -32,18 +32,18 @@ def describe(session: MeasurementSession, slot: Slot) -> str:
     """A cell as a person would point to it: "Caliper reading 3 at 100 mm"."""
     definition, name = session.definition, slot.name
     if name in definition.parameters:
-        return definition.parameters[name].title
+        return _(definition.parameters[name].title)
     if name in definition.conditions:
-        return f"{definition.conditions[name].title}, {_('end') if slot.repeat else _('start')}"
+        return f"{_(definition.conditions[name].title)}, {_('end') if slot.repeat else _('start')}"
     if name in definition.tests:
         test = definition.tests[name]
         parts = [
-            test.title,
-            f"{test.rows[slot.row]} {slot.repeat + 1}" if test.rows else str(slot.repeat + 1),
+            _(test.title),
+            f"{_(test.rows[slot.row])} {slot.repeat + 1}" if test.rows else str(slot.repeat + 1),
         ]
     else:
         point = next(point for point in session.plan.points if point.id == slot.row)
-        place = {"title": definition.columns[name].title, "number": slot.repeat + 1}
+        place = {"title": _(definition.columns[name].title), "number": slot.repeat + 1}
         parts = [_("%(title)s %(number)d at %(point)s") % {**place, "point": point_name(point, session.unit)}]
     run = str(Run(slot.run).label).lower() if len(session.runs) > 1 else ""
     return ", ".join(filter(None, [*parts, slot.channel, run]))
@@ -67,6 +67,7 @@ class Box:
     typed: str
     fault: str
     excluded_because: str
+    earlier: list[tuple[str, str]]
 
 
 @dataclass(frozen=True)
@@ -95,11 +96,11 @@ class Worksheet:
 
     def general(self) -> list[Grid]:
         conditions = [
-            self._line(f"{c.title} / {c.unit}", condition_slots(name), _limits(c.lower, c.upper))
+            self._line(f"{_(c.title)} / {c.unit}", condition_slots(name), _limits(c.lower, c.upper))
             for name, c in self.definition.conditions.items()
         ]
         parameters = [
-            self._line(self._with_unit(p.title, p.unit), [Slot(name)])
+            self._line(self._with_unit(_(p.title), p.unit), [Slot(name)])
             for name, p in self.definition.parameters.items()
         ]
         grids = [
@@ -116,8 +117,8 @@ class Worksheet:
 
     def _test(self, name: str, run: str) -> Grid:
         test = self.definition.tests[name]
-        lines = map(self._line, test.rows or [""], test_slots(self.definition, name, run))
-        return Grid(self._with_unit(test.title, test.unit), range(1, test.repeats + 1), list(lines))
+        lines = map(self._line, map(_, test.rows or [""]), test_slots(self.definition, name, run))
+        return Grid(self._with_unit(_(test.title), test.unit), range(1, test.repeats + 1), list(lines))
 
     def _points(self, run: str) -> Iterator[Grid]:
         series = [
@@ -128,7 +129,7 @@ class Worksheet:
         bands = []
         for name, channel in series:
             column = self.definition.columns[name]
-            bands.append((self._with_unit(channel or column.title, column.unit), self.plan.repeats[name]))
+            bands.append((self._with_unit(channel or _(column.title), column.unit), self.plan.repeats[name]))
         lines = []
         for point in self.plan.points:
             slots = [
@@ -170,6 +171,7 @@ class Worksheet:
                 reading.typed,
                 fault_in(reading),
                 reading.excluded_because,
+                reading.earlier,
             )
             for slot, reading in zip(slots, readings, strict=True)
         ]

@@ -10,6 +10,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django_stubs_ext import StrOrPromise
 
+from lab.pages.exporting import FORMATS, exported
 from lab.pages.tables import Head, Table
 from lab.searching import matching
 
@@ -89,6 +90,9 @@ def list_page(
         found = found.order_by(
             key.desc(nulls_last=True) if sort[0] == "-" else key.asc(nulls_last=True), "pk"
         )
+    if request.GET.get("export") in FORMATS:
+        rows = ([column.cell(record) for column in columns] for record in found.iterator())
+        return exported(str(title), [column.title for column in columns], rows, request.GET["export"])
     page = Paginator(found, PAGE_SIZE).get_page(request.GET.get("page"))
     table = table_of(page, columns)
     table.heads = [_sortable(request, column, sort) for column in columns]

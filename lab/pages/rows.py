@@ -25,11 +25,11 @@ class RowsWidget(forms.Widget):
         return [row for row in rows if any(row[key].strip() for key in self._typed_columns())]
 
     def _typed_columns(self) -> list[str]:
-        """Drop-downs and hidden cells have a value even in a row that nobody touched."""
+        """Hidden cells, and drop-downs with no empty choice, have a value even in an untouched row."""
         return [
             key
             for key, column in self.columns.items()
-            if not isinstance(column, forms.ChoiceField) and not column.widget.is_hidden
+            if not column.widget.is_hidden and next(iter(getattr(column, "choices", [("",)])))[0] == ""
         ]
 
     def value_omitted_from_data(self, data: Any, files: Any, name: str) -> bool:

@@ -45,6 +45,8 @@ class Bench:
     readings: Mapping[Slot, str]
     standards: Mapping[str, Sequence[Reference]]
     find_study: Callable[[str], Study | None]
+    # For a result so far: an empty cell counts as excluded, as long as its series has a reading.
+    skips_empty_cells: bool = False
     _in_unit: dict[tuple[str, str], list[Reference]] = field(default_factory=dict)
 
     def working(self, text: str) -> float:
@@ -55,7 +57,8 @@ class Bench:
     def references(self, role: str, unit: str) -> list[Reference]:
         if not self.standards.get(role):
             raise Waiting(
-                _("Choose a usable standard as “%(role)s”.") % {"role": self.definition.standards[role].title}
+                _("Choose a usable standard as “%(role)s”.")
+                % {"role": _(self.definition.standards[role].title)}
             )
         if (role, unit) not in self._in_unit:
             self._in_unit[role, unit] = [Reference(r.standard, r.history, unit) for r in self.standards[role]]
@@ -82,15 +85,16 @@ class Bench:
     def parameter(self, name: str) -> Quantity:
         parameter = self.definition.parameters[name]
         if Slot(name) not in self.readings:
-            raise Untyped(_("Fill in “%(title)s”.") % {"title": parameter.title})
+            raise Untyped(_("Fill in “%(title)s”.") % {"title": _(parameter.title)})
         value = self._numbers([Slot(name)], parameter.title, parameter.unit)[0]
         return Quantity.of(value, parameter.unit or self.definition.unit)
 
     def _numbers(self, slots: Sequence[Slot], title: str, own_unit: str) -> list[float]:
-        if not all(self.readings.get(slot) for slot in slots):
-            raise Waiting(_("Fill in “%(title)s”.") % {"title": title})
+        texts = [self.readings.get(slot, "") for slot in slots]
+        if not (any if self.skips_empty_cells else all)(texts):
+            raise Waiting(_("Fill in “%(title)s”.") % {"title": _(title)})
         read = float if own_unit else self.working
-        return [nan if self.readings[slot] == EXCLUDED else read(self.readings[slot]) for slot in slots]
+        return [nan if text in ("", EXCLUDED) else read(text) for text in texts]
 
 
 class Untyped(Waiting, NoData):

@@ -161,6 +161,25 @@ class Definition(Table):
             (given.unit or self.unit for given in self.inputs.values() if given.standard == role), None
         )
 
+    def texts(self) -> list[str]:
+        """Its words for people, as against names and formulas."""
+        parts = (self.standards, self.columns, self.tests, self.conditions, self.parameters)
+        return [
+            *(
+                self.title,
+                self.quantity,
+                self.method,
+                self.instructions,
+                self.output.title,
+                self.output.definition,
+            ),
+            *(part.title for named in parts for part in named.values()),
+            *(row for test in self.tests.values() for row in test.rows),
+            *(figure.title for figure in self.figures),
+            *(given.description for given in self.inputs.values()),
+            *(source.name for given in self.inputs.values() for source in given.sources),
+        ]
+
     def formulas(self) -> list[str]:
         always = [self.indication, *(figure.value for figure in self.figures)]
         always += [self.curve.x, self.curve.y] if self.curve else []

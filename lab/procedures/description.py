@@ -51,7 +51,7 @@ def sections(definition: Definition) -> Iterator[tuple[Any, list[tuple[Any, Any]
 def _shown(field: forms.Field, value: Any) -> Any:
     if isinstance(field, forms.ChoiceField):
         return dict(field.choices).get(value, value)  # type: ignore[arg-type]
-    return "✓" if value is True else value
+    return "✓" if value is True else _(value) if isinstance(value, str) else value
 
 
 def _table(caption: Any, field: RowsField, rows: list[dict[str, Any]]) -> Table:

@@ -1,6 +1,7 @@
 from typing import Any
 
 from django import forms
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from lab.accounts.models import Role, User
@@ -81,7 +82,7 @@ class PlanForm(Form):
         )
         for name, column in definition.columns.items():
             self.fields[f"repeats_{name}"] = forms.IntegerField(
-                label=_("Repeats: %(title)s") % {"title": column.title},
+                label=_("Repeats: %(title)s") % {"title": gettext(column.title)},
                 min_value=1,
                 max_value=MOST_REPEATS,
                 initial=plan.repeats[name],
@@ -142,7 +143,7 @@ class ScopeEntryForm(RecordForm[ScopeEntry]):
         names = sorted({definition.quantity for definition in definitions} | {self.instance.quantity})
         self.fields["quantity"] = forms.ChoiceField(
             label=_("Quantity"),
-            choices=[(name, name) for name in names],
+            choices=[(name, gettext(name)) for name in names],
             help_text=_("The quantities that your procedures measure."),
         )
 

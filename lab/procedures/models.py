@@ -2,6 +2,7 @@ from functools import cached_property
 
 from django.db import models
 from django.urls import reverse
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from lab.accounts.models import User
@@ -55,7 +56,7 @@ class Version(Record):
         ]
 
     def __str__(self) -> str:
-        return f"{self.title} ({self.code} v{self.number})"
+        return f"{self.local_title} ({self.code} v{self.number})"
 
     def get_absolute_url(self) -> str:
         return reverse("version", args=[self.pk])
@@ -63,6 +64,11 @@ class Version(Record):
     @property
     def title(self) -> str:
         return str(self.stored_definition["title"])
+
+    @property
+    def local_title(self) -> str:
+        """A built-in procedure's words are translated; a laboratory's own stay as it wrote them."""
+        return gettext(self.title)
 
     @property
     def code(self) -> str:

@@ -3,7 +3,7 @@
 const CELL = "input:not([type=hidden]), select";
 const cellsOf = (parent) => [...parent.querySelectorAll(CELL)];
 const rowsOf = (sheet) => [...sheet.tBodies[0].rows].map(cellsOf).filter((cells) => cells.length);
-const isTyped = (cell) => cell.tagName === "INPUT" && cell.value.trim() !== "";
+const isTyped = (cell) => !cell.options?.[0].value && cell.value.trim() !== "";
 
 function locate(cell) {
   const sheet = cell.matches?.(CELL) && cell.closest("table.sheet");

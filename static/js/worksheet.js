@@ -8,7 +8,10 @@ const cells = new Map([...worksheet.querySelectorAll("input[data-key]")].map((ce
 const status = document.getElementById("saving");
 const trouble = document.getElementById("saving-trouble");
 const excludeLink = document.getElementById("exclude");
+const why = document.getElementById("why");
 const queue = new Set();
+const reasons = new Map();
+const awaitingReason = () => [...worksheet.querySelectorAll("[data-status=needs_reason]")];
 const RETRY_MS = 2000;
 let sending = null;
 
@@ -37,6 +40,7 @@ function mark(cell, state, message = "") {
 }
 
 function report(problem = "") {
+  why.hidden = !awaitingReason().length;
   trouble.hidden = !problem;
   trouble.textContent = problem;
   const unsaved = [...cells.values()].some(isUnsaved);
@@ -59,7 +63,12 @@ async function post(batch) {
 async function send() {
   while (queue.size) {
     const sent = [...queue];
-    const batch = sent.map(({ dataset, value }) => ({ key: dataset.key, typed: value, was: dataset.was }));
+    const batch = sent.map((cell) => ({
+      key: cell.dataset.key,
+      typed: cell.value,
+      was: cell.dataset.was,
+      reason: reasons.get(cell) ?? "",
+    }));
     queue.clear();
     const answer = await post(batch).catch(() => ({ error: words.offline }));
     if (answer.error) {
@@ -71,11 +80,12 @@ async function send() {
       const cell = sent[i];
       const untouched = cell.value === batch[i].typed;
       const kept = ["saved", "invalid"].includes(outcome.status);
-      if (kept && outcome.stored !== cell.dataset.was) cell.classList.remove("excluded");
+      if (kept && batch[i].reason) cell.classList.replace("excluded", "corrected") || cell.classList.add("corrected");
+      reasons.delete(cell);
       if (kept && untouched && cell.value !== outcome.stored) cell.value = outcome.stored;
       // After a conflict, only a deliberate Enter may replace the other window's value.
       if (kept) cell.dataset.was = outcome.stored;
-      else cell.dataset.theirs = outcome.stored;
+      else if (outcome.status === "conflict") cell.dataset.theirs = outcome.stored;
       if (untouched || !kept) mark(cell, outcome.status, outcome.message);
       keepCopy(cell);
     });
@@ -107,6 +117,26 @@ worksheet.addEventListener("keydown", ({ target: cell, key }) => {
   delete cell.dataset.theirs;
   if (key === "Escape") cell.value = cell.dataset.was;
   if (disputed || key === "Escape") enqueue(cell);
+});
+
+// The question waits in the status bar and never takes the focus, or a gauge's next value would answer it.
+let askedFrom = null;
+document.addEventListener("keydown", ({ key }) => {
+  if (key !== "F2" || why.hidden) return;
+  askedFrom = document.activeElement;
+  why.elements.reason.focus();
+});
+
+why.addEventListener("submit", (event) => {
+  event.preventDefault();
+  const corrected = awaitingReason();
+  for (const cell of corrected) {
+    reasons.set(cell, event.submitter?.value || why.elements.reason.value);
+    enqueue(cell);
+  }
+  why.reset();
+  (askedFrom ?? corrected.at(-1))?.focus();
+  askedFrom = null;
 });
 
 worksheet.addEventListener("focusin", ({ target }) => {

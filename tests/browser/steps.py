@@ -1,5 +1,6 @@
 """What a person does on the pages."""
 
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 
@@ -51,6 +52,14 @@ def says(page, text):
 def all_saved(page):
     expect(page.locator("[data-status=unsaved]")).to_have_count(0)
     expect(page.locator("#saving")).to_have_class("badge good")
+
+
+def accessible(page):
+    """No serious finding from axe-core, and nothing that makes the whole page scroll sideways."""
+    findings = Axe().run(page).response["violations"]
+    serious = [(f["id"], f["nodes"][0]["html"]) for f in findings if f["impact"] in ("serious", "critical")]
+    assert serious == [], page.url
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), page.url
 
 
 def downloaded(page, name):

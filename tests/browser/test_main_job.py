@@ -132,7 +132,7 @@ def measure(page):
 
     type_from(page, "Temperature, start", "19,5 19.75 0,2")
     with_slips = READINGS.replace("99.81", "99,81").replace("99.80", "99.8O", 1)
-    type_from(page, "Reading 1 at 100 mm", f"{with_slips} {PARALLELISM}")
+    type_from(page, "Parallelism, Root 1", f"{PARALLELISM} {with_slips}")
     slip = page.get_by_label("Reading 2 at 100 mm")
     expect(slip).to_have_accessible_description(re.compile("Reading 2 at 100 mm: '99.8O' is not a number"))
     press(page, "Submit for review")

@@ -1,7 +1,7 @@
 from tests import laboratory
 
 
-def main(count=8):
+def main(count=14):
     """Empty caliper sessions M-1, M-2, ..., each with one point at 100 mm."""
     clerk = laboratory.found()
     version, block = laboratory.approved(clerk, "caliper"), laboratory.gauge_block(clerk)

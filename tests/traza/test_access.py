@@ -7,9 +7,9 @@ from django.apps import apps
 from django.test import Client
 from django.urls import get_resolver
 
-from lab.documents.files import store
 from lab.equipment.models import Study
 from lab.equipment.services import save_study
+from lab.measurements.importing.services import keep_original
 from lab.procedures import services as procedures
 from lab.procedures.models import ScopeEntry
 from tests.laboratory import built_in, caliper_session
@@ -38,7 +38,7 @@ def addresses(clerk, session):
     )
     readings = [{"group": group, "reading": reading} for group, reading in zip("AABB", "1235", strict=True)]
     save_study(Study(code="s", title="Study", made_on=clerk.days_ago(0), unit="mm", readings=readings), by=by)
-    store("scan.pdf", b"%PDF")
+    keep_original(session, "readings.csv", b"99.81\n99.80\n", by=by)
     models = {
         model._meta.verbose_name_plural.replace("studys", "studies"): model for model in apps.get_models()
     }
@@ -53,7 +53,7 @@ def addresses(clerk, session):
         kind = route.split("/")[1]
         model = models.get(renamed.get(kind, kind))
         keys = model.objects.values_list("pk", flat=True) if model and "<int:pk>" in route else [1]
-        route = re.sub(r"<int:(version|other)>", str(session.version_id), route).replace(
+        route = re.sub(r"<int:(version|other|original)>", str(session.version_id), route).replace(
             "<slug:code>", "balance"
         )
         found += [re.sub(r"<[^>]+>", "x", route.replace("<int:pk>", str(key))) for key in keys]

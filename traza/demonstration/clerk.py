@@ -110,7 +110,10 @@ class Clerk:
             else:
                 slots = condition_slots(name)[: 1 if name in definition.parameters else 2]
             pairs = zip(slots, str(words).split(), strict=True)
-            entries += [readings.Entry(slot, word, seen.get(slot, "")) for slot, word in pairs]
+            entries += [
+                readings.Entry(slot, word, seen.get(slot, ""), "Read again" * (slot in seen))
+                for slot, word in pairs
+            ]
         readings.enter(session, entries, by=self.metrologist)
 
     def submit(self, session: MeasurementSession) -> MeasurementSession:

@@ -96,7 +96,7 @@ def _of_certificates(instrument: Instrument, channel: str) -> History | None:
                 ]
                 calibrations.append((_label(report.measured_on, run if report.adjustment else ""), results))
     _code, meaning, nominal_unit, unit = kinds[0]
-    return History(reports[0].method.result_title, nominal_unit, unit, calibrations, meaning != "value")
+    return History(_(reports[0].method.result_title), nominal_unit, unit, calibrations, meaning != "value")
 
 
 def _of_standard(standard: Standard) -> History | None:

@@ -1,5 +1,6 @@
 from django.db.models import Q
 from django.http import HttpResponse
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from certificates.models import Certificate
@@ -26,7 +27,18 @@ def events(request: Request) -> HttpResponse:
         ("procedures.version", _("Procedures")),
         ("accounts.user", _("People")),
     ]
-    columns: list[Column[Event]] = [Column(_("No."), lambda event: event.number, "number")]
+    columns: list[Column[Event]] = [
+        Column(_("No."), lambda event: event.number, "number"),
+        Column(_("When"), lambda event: timezone.localtime(event.at).isoformat(" ", "seconds")),
+        Column(_("Who"), lambda event: event.content["actor_name"]),
+        Column(_("Record"), lambda event: event.content["subject"]),
+        Column(_("What"), lambda event: event.action_label),
+        Column(
+            _("Changes"), lambda event: "\n".join("{}: {} → {}".format(*change) for change in event.changes)
+        ),
+        Column(_("Reason"), lambda event: event.content["reason"]),
+        Column("SHA-256", lambda event: event.hash),
+    ]
     return list_page(
         request,
         found,

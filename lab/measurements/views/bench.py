@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import asdict
+from typing import Annotated
 
 from django.http import Http404, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, render
@@ -9,7 +10,7 @@ from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
-from pydantic import BaseModel, Json, ValidationError
+from pydantic import BaseModel, Field, Json, ValidationError
 
 from lab.accounts.permissions import Permission, Request, may, needs
 from lab.measurements import readings, services
@@ -27,6 +28,7 @@ class TypedCell(BaseModel):
     key: Json[Slot]
     typed: str
     was: str
+    reason: Annotated[str, Field(max_length=500, pattern="^[^\x00]*$")] = ""
 
 
 class TypedCells(BaseModel):
@@ -45,6 +47,7 @@ def session(request: Request, pk: int) -> HttpResponse:
         "uses": record.uses.select_related("standard"),
         # Unsaved cells wait in the browser under this name, which no other laboratory or person shares.
         "storage_key": salted_hmac("traza.worksheet", f"{request.user.pk}:{pk}").hexdigest()[:16],
+        "originals": record.originals.select_related("file").defer("file__content"),
         "editable": is_open and authorised,
         "unauthorised": is_open and not authorised,
         "newer": services.newer_version(record),
@@ -64,7 +67,7 @@ def save_cells(request: Request, pk: int) -> HttpResponse:
         return JsonResponse({"error": _("The page sent something unreadable. Reload it.")}, status=400)
     try:
         outcomes = readings.enter(
-            record, [readings.Entry(c.key, c.typed, c.was) for c in cells], by=request.user
+            record, [readings.Entry(c.key, c.typed, c.was, c.reason) for c in cells], by=request.user
         )
     except Refusal as refusal:
         return JsonResponse({"error": str(refusal)}, status=409)

@@ -12,6 +12,7 @@ from lab.documents.charts import pictures
 from lab.measurements import results
 from lab.measurements.appraisal import Appraisal, appraise
 from lab.measurements.charts import session_charts
+from lab.measurements.hints import hints
 from lab.measurements.models import MeasurementSession, State
 from lab.simulations import jobs
 
@@ -40,7 +41,11 @@ def results_context(request: Request, session: MeasurementSession) -> dict[str, 
     if request.method == "POST" and runs_jobs:
         jobs.keep_running(session.job_owner, appraisal.budgets)
     context = tables_context(appraisal, reverse("session_point", args=[session.pk]))
-    return context | {"session": session, "cautions": results.cautions(appraisal.report)}
+    return context | {
+        "session": session,
+        "cautions": results.cautions(appraisal.report),
+        "hints": hints(session, appraisal),
+    }
 
 
 def live_results(request: Request, pk: int) -> HttpResponse:

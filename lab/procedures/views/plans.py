@@ -29,5 +29,5 @@ def instrument_plan(request: Request, pk: int, version: int) -> HttpResponse:
     )
     title = _("Points, repeats and tolerances")
     return form_page(
-        request, form, save, title=title, subtitle=f"{instrument} · {chosen.title}", back=instrument
+        request, form, save, title=title, subtitle=f"{instrument} · {chosen.local_title}", back=instrument
     )

@@ -18,7 +18,7 @@ def scope(request: Request) -> HttpResponse:
     columns: list[Column[ScopeEntry]] = [
         Column(
             _("Quantity"),
-            lambda e: Cell(e.quantity, reverse("scope_edit", args=[e.pk]) if manages else ""),
+            lambda e: Cell(_(e.quantity), reverse("scope_edit", args=[e.pk]) if manages else ""),
             "quantity",
         ),
         Column(_("Procedure"), lambda e: e.procedure or _("Any"), "procedure__code"),

@@ -28,10 +28,10 @@ def badge(version: Version) -> Cell:
 
 def procedures(request: Request) -> HttpResponse:
     columns: list[Column[Version]] = [
-        Column(_("Title"), lambda v: Cell(v.title, v.get_absolute_url()), "search_text"),
+        Column(_("Title"), lambda v: Cell(v.local_title, v.get_absolute_url()), "search_text"),
         Column(_("Code"), lambda v: v.code, "procedure__code"),
         Column(_("Version"), lambda v: v.number, "number"),
-        Column(_("Quantity"), lambda v: v.stored_definition["quantity"]),
+        Column(_("Quantity"), lambda v: _(v.stored_definition["quantity"])),
         Column(_("State"), badge, "state"),
     ]
     states = {

@@ -13,8 +13,8 @@ from tests.laboratory import PARALLELISM, READINGS, approved, caliper, caliper_s
 FIRST = Slot("reading", "found", "", 1, 0)
 
 
-def send(client, session, typed, was="99.81", slot=FIRST):
-    body = json.dumps({"cells": [{"key": key_of(slot), "typed": typed, "was": was}]})
+def send(client, session, typed, was="99.81", slot=FIRST, reason="Slip"):
+    body = json.dumps({"cells": [{"key": key_of(slot), "typed": typed, "was": was, "reason": reason}]})
     return client.post(f"/measurements/{session.pk}/cells/", body, content_type="application/json")
 
 
@@ -126,3 +126,26 @@ def test_an_adjustment_adds_an_as_left_run(clerk):
 def test_the_verdict_follows_the_tolerance_and_the_agreed_rule(clerk, tolerance, rule, verdict):
     [output] = outputs(caliper_session(clerk, caliper(clerk, tolerance=tolerance), decision_rule=rule))
     assert (output.decision and output.decision.verdict) == verdict
+
+
+def test_a_correction_asks_why_and_keeps_the_old_value_for_the_reviewer(clerk, session, as_metrologist, as_manager):
+    for typed in ("99.82", "", "99.8O"):
+        assert send(as_metrologist, session, typed, reason=" ").json()["cells"][0]["status"] == "needs_reason"
+    assert send(as_metrologist, session, "99,81", reason="").json()["cells"][0]["status"] == "saved"
+    send(as_metrologist, session, "99.82", was="99,81", reason="Misread")
+    assert trail.history(session).first().content["reason"] == "Misread"
+    clerk.submit(session)
+    review = as_manager.get(f"/measurements/{session.pk}/review/").text
+    assert "Reading 1 at 100 mm was corrected from 99.81: Misread" in review
+
+
+def test_a_result_so_far_is_shown_but_never_simulated_or_submitted(clerk, session, as_metrologist):
+    for repeat, was in enumerate(READINGS.split()[2:], 2):
+        send(as_metrologist, session, "", was, FIRST._replace(repeat=repeat))
+    hints = as_metrologist.post(f"/measurements/{session.pk}/results/").context["hints"]
+    assert hints["means"][key_of(FIRST)] == "Mean of 2: 99.805"
+    # u² = 0.005² + 2 × 0.002887² + 0.003849² + 0.000136², so U = 0.015.
+    assert hints["results"]['["found","",1]']["text"] == "Error: (−0.195 ± 0.015) mm (so far)"
+    assert now(session).budgets == now(session).report.evaluations == []
+    with pytest.raises(Refusal, match="Cells still empty: 8"):
+        clerk.submit(session)

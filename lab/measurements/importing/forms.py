@@ -1,0 +1,103 @@
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from lab.documents.files import UploadField
+from lab.documents.reading import NumericColumn, read_columns
+from lab.measurements.importing.placing import (
+    Placed,
+    Placement,
+    column_name,
+    parts_in,
+    place,
+    series_in,
+    suggest,
+)
+from lab.measurements.models import MeasurementSession
+from lab.pages.fields import refusals_at
+from lab.pages.forms import Form
+from lab.pages.rows import RowsField
+
+
+class UploadForm(Form):
+    file = UploadField(
+        label=_("File with readings"),
+        help_text=_(
+            "CSV, TSV, text, XLSX, XLS or ODS. You will see what was read before anything is filled in."
+        ),
+    )
+
+    def clean(self) -> dict[str, Any]:
+        data = super().clean()
+        if "file" in data:
+            self.content = data["file"].read()
+            with refusals_at(self, "file"):
+                read_columns(self.content)
+        return data
+
+
+class MappingForm(Form):
+    # What the last preview showed: nothing is imported that was not seen.
+    previewed = forms.CharField(widget=forms.HiddenInput, required=False)
+
+    def __init__(self, session: MeasurementSession, content: bytes, **options: Any) -> None:
+        super().__init__(**options)
+        self.session, self.content = session, content
+        self.readout = read_columns(content)
+        columns = self.readout.columns
+        self.placed: list[Placed] = []
+        self.fields["placements"] = self._placements_field(columns)
+        self.questions = {f"mark_{position}": position for position, c in enumerate(columns) if c.ambiguous}
+        for key, position in self.questions.items():
+            self.fields[key] = forms.ChoiceField(
+                label=_("In %(column)s, the mark in %(example)s")
+                % {"column": column_name(columns[position], columns), "example": columns[position].ambiguous},
+                choices={"decimal": _("is the decimal mark"), "thousands": _("groups thousands")},
+                widget=forms.RadioSelect,
+                required=False,
+            )
+        self.sections = [(_("Where it goes"), " ".join(["placements", *self.questions]))]
+
+    def _placements_field(self, columns: Sequence[NumericColumn]) -> RowsField:
+        def row_number(label: Any) -> forms.IntegerField:
+            return forms.IntegerField(
+                label=label, required=False, min_value=1, widget=forms.TextInput({"class": "number"})
+            )
+
+        names = [
+            ("", ""),
+            *((position, column_name(column, columns)) for position, column in enumerate(columns)),
+        ]
+        series = {key: series.title for key, series in series_in(self.session).items()}
+        return RowsField(
+            {
+                "column": forms.TypedChoiceField(label=_("Column of the file"), choices=names, coerce=int),
+                "first": row_number(_("From row")),
+                "last": row_number(_("To row")),
+                "series": forms.ChoiceField(label=_("Goes to"), choices=series),
+                "part": forms.ChoiceField(label=_("Filling"), choices=parts_in(self.session)),
+            },
+            label=_("Columns and rows"),
+            initial=[asdict(placement) for placement in suggest(self.session, columns)],
+            help_text=_("Leave the rows empty to take the whole column."),
+        )
+
+    def clean(self) -> dict[str, Any]:
+        data = super().clean()
+        placements = [Placement(**row) for row in data.get("placements", [])]
+        answers = {position: data[key] for key, position in self.questions.items() if data.get(key)}
+        for key, position in self.questions.items():
+            if position not in answers and any(placement.column == position for placement in placements):
+                self.add_error(key, _("Nothing in the file settles this. Say which it is."))
+        if not self.errors:
+            with refusals_at(self, "placements"):
+                columns = (
+                    read_columns(self.content, comma_or_point=answers).columns
+                    if answers
+                    else self.readout.columns
+                )
+                self.placed = place(self.session, columns, placements)
+        return data

@@ -1,0 +1,193 @@
+"""Which numbers of a file go into which cells."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from django.utils.translation import gettext as _
+
+from lab.documents.reading import NumericColumn
+from lab.measurements.models import MeasurementSession, Run
+from lab.measurements.worksheet import describe, point_name
+from lab.procedures.bench import Slot, column_slots, test_slots
+from lab.refusal import Refusal
+from lab.searching import fold
+from lab.stored import to_text
+from uncertainty import BudgetError
+from uncertainty.units import check_unit, convert
+
+
+@dataclass(frozen=True)
+class Series:
+    """The cells of a test, or of a column in one run and channel: a row for each position or point."""
+
+    key: str
+    title: str
+    channel: str
+    unit: str
+    rows: list[list[Slot]]
+    is_test: bool = False
+
+    def cells(self, part: str) -> list[Slot]:
+        """`part` is "all", "point:ID" for one point's repeats, or "repeat:N" for one repeat of every row."""
+        kind, _colon, number = part.partition(":")
+        every = [slot for row in self.rows for slot in row]
+        if kind == "point":
+            return [slot for slot in every if slot.row == int(number) and not self.is_test]
+        return [slot for slot in every if kind == "all" or slot.repeat == int(number)]
+
+
+@dataclass(frozen=True)
+class Placement:
+    """Rows `first` to `last` of the file's column at this position go to a part of a series."""
+
+    column: int
+    series: str
+    part: str = "all"
+    first: int | None = None
+    last: int | None = None
+
+
+@dataclass(frozen=True)
+class Placed:
+    slot: Slot
+    value: str
+    origin: str
+
+
+def series_in(session: MeasurementSession) -> dict[str, Series]:
+    definition, plan, found = session.definition, session.plan, []
+    for run in session.runs:
+        of_run = str(Run(run).label).lower() if len(session.runs) > 1 else ""
+        for name, column in definition.columns.items():
+            for channel in [""] if column.shared else session.live_channels:
+                rows = [column_slots(definition, plan, name, run, channel, point) for point in plan.points]
+                title = ", ".join(filter(None, (_(column.title), channel, of_run)))
+                found.append(
+                    Series(to_text([name, run, channel]), title, channel, column.unit or session.unit, rows)
+                )
+        for name, test in definition.tests.items():
+            title, rows = ", ".join(filter(None, (_(test.title), of_run))), test_slots(definition, name, run)
+            found.append(
+                Series(to_text([name, run]), title, "", test.unit or session.unit, rows, is_test=True)
+            )
+    return {series.key: series for series in found if series.rows}
+
+
+def parts_in(session: MeasurementSession) -> dict[str, str]:
+    most = max((len(series.rows[0]) for series in series_in(session).values()), default=0)
+    return {
+        "all": _("every cell, row by row"),
+        **{
+            f"point:{p.id}": _("the repeats at %(point)s") % {"point": point_name(p, session.unit)}
+            for p in session.plan.points
+        },
+        **{
+            f"repeat:{n}": _("repeat %(number)d of every row") % {"number": n + 1}
+            for n in range(most if most > 1 else 0)
+        },
+    }
+
+
+def column_name(column: NumericColumn, among: Sequence[NumericColumn]) -> str:
+    sheet = f"{column.sheet}!" if len({other.sheet for other in among}) > 1 else ""
+    return f"{sheet}{column.letter} · {column.name}" if column.name else f"{sheet}{column.letter}"
+
+
+def place(
+    session: MeasurementSession, columns: Sequence[NumericColumn], placements: Sequence[Placement]
+) -> list[Placed]:
+    """The numbers must fit their cells exactly, or later ones would land at the wrong point."""
+    known, placed = series_in(session), {}
+    for placement in placements:
+        column, series = columns[placement.column], known[placement.series]
+        name, cells = column_name(column, columns), series.cells(placement.part)
+        first, last = placement.first or 1, placement.last or column.cells[-1][0]
+        taken = [(row, value) for row, value in column.cells if first <= row <= last]
+        if len(taken) != len(cells):
+            raise Refusal(
+                _(
+                    "%(column)s has %(numbers)d numbers in those rows, and they are to fill %(cells)d "
+                    "cells of “%(series)s”. Change the rows or the cells, or the session's repeats."
+                )
+                % {"column": name, "numbers": len(taken), "cells": len(cells), "series": series.title}
+            )
+        for slot, (row, value) in zip(cells, taken, strict=True):
+            if slot in placed:
+                raise Refusal(
+                    _("%(cell)s would be filled twice. Remove one line.") % {"cell": describe(session, slot)}
+                )
+            origin = _("%(column)s, row %(row)d") % {"column": name, "row": row}
+            placed[slot] = Placed(slot, _in_unit(value, column, series.unit, name), origin)
+    return list(placed.values())
+
+
+def has_known_unit(column: NumericColumn) -> bool:
+    try:
+        check_unit(column.unit or "?")
+    except BudgetError:
+        return False
+    return True
+
+
+def _in_unit(value: str, column: NumericColumn, unit: str, name: str) -> str:
+    if column.unit is None or not has_known_unit(column):
+        return value
+    try:
+        converted = Decimal(repr(convert(Decimal(value), column.unit, unit)))
+    except BudgetError as error:
+        raise Refusal(
+            _("%(column)s is in %(own)s, which cannot be converted to %(unit)s. Choose another column.")
+            % {"column": name, "own": column.unit, "unit": unit}
+        ) from error
+    factor = Decimal(repr(convert(1, column.unit, unit, difference=True))).normalize()
+    # A change of prefix moves the decimal mark, and keeps the digits that were read.
+    shifted = Decimal(value).scaleb(factor.adjusted())
+    return f"{shifted if shifted == converted else Decimal(f'{converted:.12g}'):f}"
+
+
+def suggest(session: MeasurementSession, columns: Sequence[NumericColumn]) -> list[Placement]:
+    """A first proposal for the person to correct, made only where names and sizes agree."""
+    every = list(series_in(session).values())
+    as_found = [series for series in every if series.rows[0][0].run == Run.AS_FOUND]
+    free = {
+        position: column for position, column in enumerate(columns) if not _lists_the_points(column, session)
+    }
+    placements = []
+    for series in as_found:
+        word = fold(series.channel or series.title.partition(",")[0])
+        named = [
+            i
+            for i, c in free.items()
+            if word in fold(c.name).replace("_", " ").split() or word == fold(c.name)
+        ]
+        if len(named) == 1 and len(free[named[0]].cells) == len(series.cells("all")):
+            placements.append(Placement(named[0], series.key))
+    of_points = [series for series in as_found if not series.is_test]
+    if placements or len(of_points) != 1:
+        return placements
+    [series] = of_points
+    points, repeats = len(series.rows), len(series.rows[0])
+    layouts = [
+        (points * repeats, ["all"]),
+        (points, [f"repeat:{n}" for n in range(repeats)]),
+        (repeats, [f"point:{row[0].row}" for row in series.rows]),
+    ]
+    for size, parts in (
+        layouts[:1] if points == repeats else layouts
+    ):  # a square table could be either way round
+        fitting = [i for i, column in free.items() if len(column.cells) == size and not _counts_up(column)]
+        if len(fitting) == len(parts):
+            return [
+                Placement(position, series.key, part) for position, part in zip(fitting, parts, strict=True)
+            ]
+    return []
+
+
+def _lists_the_points(column: NumericColumn, session: MeasurementSession) -> bool:
+    nominals = [point.nominal for point in session.plan.points]
+    return list(dict.fromkeys(column.values)) == nominals
+
+
+def _counts_up(column: NumericColumn) -> bool:
+    return column.values == [str(number) for number in range(1, len(column.cells) + 1)]

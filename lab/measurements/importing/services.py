@@ -1,0 +1,42 @@
+from collections.abc import Mapping, Sequence
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from lab.accounts.models import User
+from lab.audit import trail
+from lab.audit.changes import Change
+from lab.documents.files import store
+from lab.measurements import readings
+from lab.measurements.importing.placing import Placed
+from lab.measurements.models import MeasurementSession, Original
+from lab.measurements.services import lock_draft
+from lab.procedures.bench import Slot
+from lab.refusal import Refusal
+from lab.stored import sha256
+
+
+@transaction.atomic
+def keep_original(session: MeasurementSession, name: str, content: bytes, *, by: User) -> Original:
+    session = lock_draft(session, by=by)
+    known = session.originals.filter(file__sha256=sha256(content), file__name=name).first()
+    if known:
+        return known
+    original = Original.objects.create(session=session, file=store(name, content))
+    trail.record(
+        session, gettext_noop("file uploaded"), by=by, changes=[Change(name, "", original.file.sha256)]
+    )
+    return original
+
+
+@transaction.atomic
+def import_readings(
+    original: Original, placed: Sequence[Placed], seen: Mapping[Slot, str], *, by: User
+) -> MeasurementSession:
+    """All of them or none. `seen` is what the cells held when the preview was made."""
+    reason = _("Imported from %(file)s") % {"file": original.file.name}
+    entries = [readings.Entry(cell.slot, cell.value, seen.get(cell.slot, ""), reason) for cell in placed]
+    if any(outcome.status != "saved" for outcome in readings.enter(original.session, entries, by=by)):
+        raise Refusal(_("The session changed meanwhile, so nothing was imported. Check the preview again."))
+    return original.session

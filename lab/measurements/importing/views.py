@@ -1,0 +1,96 @@
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from lab.accounts.permissions import Permission, Request, needs
+from lab.documents.reading import Readout
+from lab.measurements.importing import services
+from lab.measurements.importing.forms import MappingForm, UploadForm
+from lab.measurements.importing.placing import column_name, has_known_unit
+from lab.measurements.models import MeasurementSession, Original
+from lab.measurements.worksheet import describe
+from lab.pages.fields import refusals_at
+from lab.pages.forms import form_page, posted
+from lab.pages.tables import Cell, Head, Table, figure
+from lab.stored import sha256, to_text
+
+SHOWN = 4
+
+
+@needs(Permission.MEASURE)
+def upload(request: Request, pk: int) -> HttpResponse:
+    session = get_object_or_404(MeasurementSession, pk=pk)
+
+    def save(form: UploadForm) -> str:
+        original = services.keep_original(
+            session, form.cleaned_data["file"].name, form.content, by=request.user
+        )
+        return reverse("session_import_mapping", args=[pk, original.pk])
+
+    return form_page(
+        request,
+        UploadForm(**posted(request)),
+        save,
+        title=_("Import readings"),
+        subtitle=session,
+        button=_("Read the file"),
+        done=_("The file is kept with the measurement."),
+        back=session,
+    )
+
+
+@needs(Permission.MEASURE)
+def mapping(request: Request, pk: int, original: int) -> HttpResponse:
+    record = get_object_or_404(Original, pk=original, session=pk)
+    session = record.session
+    form = MappingForm(session, bytes(record.file.content), **posted(request))
+    preview = None
+    if form.is_valid():
+        seen = {reading.slot: reading.typed for reading in session.readings.all()}
+        digest = sha256(to_text([(cell.slot, cell.value, seen.get(cell.slot, "")) for cell in form.placed]))
+        if "import" in request.POST and form.cleaned_data["previewed"] == digest:
+            with refusals_at(form, None):
+                services.import_readings(record, form.placed, seen, by=request.user)
+                messages.success(request, _("Readings imported: %(count)d.") % {"count": len(form.placed)})
+                return redirect(session)
+        form.data["previewed"] = digest  # type: ignore[index]
+        preview = Table(
+            [Head(_("Cell")), Head(_("Reading"), numeric=True), Head(_("From")), Head(_("Replaces"))]
+        )
+        for cell in form.placed:
+            preview.add(describe(session, cell.slot), cell.value, cell.origin, seen.get(cell.slot, ""))
+    context = {
+        "title": _("Import readings"),
+        "subtitle": f"{session} · {record.file.name}",
+        "form": form,
+        "back": session.get_absolute_url(),
+        "found": _found(form.readout),
+        "notes": [note.render(_) for note in form.readout.notes],
+        "preview": preview and preview.without_empty_columns(),
+    }
+    return render(request, "measurements/mapping.html", context)
+
+
+def _found(readout: Readout) -> Table:
+    heads = [Head(_("Column")), Head(_("Unit")), Head(_("Rows")), Head(_("Numbers"), numeric=True)]
+    table = Table([*heads, Head(_("What was read")), Head(_("Left out"))])
+    for column in readout.columns:
+        values = [figure(value) for value in column.values]
+        left_out = [
+            _("row %(row)d: %(text)s") % {"row": row, "text": text[:40]}
+            for row, text in column.left_out[:SHOWN]
+        ]
+        unknown = (
+            _("not a known unit, so not converted") if column.unit and not has_known_unit(column) else ""
+        )
+        table.add(
+            column_name(column, readout.columns),
+            Cell(column.unit or "", note=unknown),
+            f"{column.cells[0][0]}–{column.cells[-1][0]}",
+            len(values),
+            "; ".join(values if len(values) <= SHOWN + 1 else [*values[:SHOWN], "…", values[-1]]),
+            Cell(len(column.left_out) or "", note="; ".join(left_out)),
+        )
+    return table.without_empty_columns()

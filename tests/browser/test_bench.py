@@ -1,0 +1,174 @@
+"""The worksheet in Chromium, at desktop and tablet width. Each test has a draft of its own."""
+
+import itertools
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.steps import accessible, all_saved, press, says, type_from
+from tests.laboratory import PARALLELISM, PASSWORD, READINGS
+
+RESULT = "(−0.200 ± 0.012) mm"
+FIRST, SECOND = "Reading 1 at 100 mm", "Reading 2 at 100 mm"
+_drafts = itertools.count(1)
+
+
+@pytest.fixture(params=[1400, 820], ids=["desktop", "tablet"])
+def bench(request, site, new_page):
+    def open_bench(url=None, **options):
+        page = new_page(site, "diego", viewport={"width": request.param, "height": 900}, **options)
+        page.goto(url or f"/measurements/{next(_drafts)}/")
+        return page
+
+    return open_bench
+
+
+def cell(page, label):
+    return page.get_by_label(label, exact=True)
+
+
+def paste(page, label, text):
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    page.evaluate("text => navigator.clipboard.writeText(text)", text)
+    cell(page, label).click()
+    page.keyboard.press("Control+v")
+
+
+def tab_to(page, target):
+    for _ in range(60):
+        page.keyboard.press("Tab")
+        if target.evaluate("element => element === document.activeElement"):
+            return
+    raise AssertionError("Tab never reached it")
+
+
+def test_a_whole_session_from_the_keyboard_with_a_slip_corrected(bench):
+    page = bench()
+    keys = page.keyboard
+    tab_to(page, cell(page, "Temperature, start"))
+    # The four parameters that are already filled in are passed with Enter alone.
+    for word in ["19.5", "19.75", "0.2", "", "", "", "", *PARALLELISM.split(), "99.81", "99.80", "998.0"]:
+        keys.type(word)
+        keys.press("Enter")
+    says(page, "Reading 3 at 100 mm: About 100 was expected. Is the decimal mark in the right place?")
+    keys.press("ArrowLeft")
+    keys.type("99.80")
+    keys.press("Enter")
+    says(page, "say why 998.0 changes")
+    accessible(page)
+    keys.press("F2")
+    keys.type("Typing slip")
+    keys.press("Enter")
+    expect(page.locator("#now")).to_contain_text("Mean of 3: 99.803")
+    expect(page.locator("#now")).to_contain_text("so far")
+    expect(page.locator(".slip")).to_have_count(0)
+    for word in READINGS.split()[3:]:
+        keys.type(word)
+        keys.press("Enter")
+    expect(page.locator("#now .result")).to_have_text(f"Error: {RESULT}")
+    expect(page.locator("#results progress")).to_have_count(0)
+    tab_to(page, page.get_by_role("button", name="Submit for review"))
+    keys.press("Enter")
+    says(page, "Submitted for review")
+
+
+def test_a_block_from_a_spreadsheet_fills_the_cells(bench):
+    page = bench()
+    paste(
+        page, "Parallelism, Root 1", "99,79\t99,80\t99,80\r\n99,80\t99,79\t99,80\r\n99,79\t99,79\t99,78\r\n"
+    )
+    paste(page, FIRST, "\r\n".join(READINGS.split()))
+    type_from(page, "Temperature, start", "19.5 19.75 0.2")
+    expect(page.locator("#results")).to_contain_text(RESULT)
+    refusals = []
+    page.once("dialog", lambda dialog: (refusals.append(dialog.message), dialog.dismiss()))
+    paste(page, "Parallelism, Tip 3", "1\t2")
+    expect(cell(page, "Parallelism, Tip 3")).to_have_value("99,78")
+    assert "does not fit" in refusals[0]
+
+
+def test_nothing_is_lost_to_a_dropped_connection_a_reload_or_an_expired_sign_in(bench):
+    page = bench()
+    page.expects_errors = True  # the browser reports each failed request
+    page.on("dialog", lambda dialog: dialog.accept())
+    page.context.set_offline(True)
+    type_from(page, FIRST, "99.81 99.80")
+    says(page, "Traza cannot be reached")
+    page.context.set_offline(False)
+    all_saved(page)
+
+    page.route("**/cells/", lambda route: route.abort())
+    type_from(page, "Reading 3 at 100 mm", "99.79")
+    page.keyboard.type("99.78")
+    page.reload()
+    expect(cell(page, "Reading 4 at 100 mm")).to_have_value("99.78")
+    page.context.clear_cookies(name="sessionid")
+    page.unroute("**/cells/")
+    says(page, "You have been signed out")
+    other_tab = page.context.new_page()
+    other_tab.goto("/sign-in/")
+    other_tab.fill("#id_username", "diego")
+    other_tab.fill("#id_password", PASSWORD)
+    other_tab.keyboard.press("Enter")
+    all_saved(page)
+
+    elsewhere = bench(page.url)
+    for number, value in enumerate(["99.81", "99.80", "99.79", "99.78"], 1):
+        expect(cell(elsewhere, f"Reading {number} at 100 mm")).to_have_value(value)
+
+
+def test_two_windows_cannot_silently_overwrite_each_other(bench):
+    one = bench()
+    other = bench(one.url)
+    type_from(one, FIRST, "99.81 99.82")
+    all_saved(one)
+    type_from(other, FIRST, "99.70 99.71")
+    says(other, "was changed to “99.82” in another window")
+    cell(other, SECOND).press("Escape")
+    cell(other, FIRST).press("Enter")
+    press(other, "Typing slip")
+    all_saved(other)
+    one.reload()
+    expect(cell(one, FIRST)).to_have_value("99.70")
+    expect(cell(one, SECOND)).to_have_value("99.82")
+
+
+def test_readings_come_from_a_file(bench):
+    page = bench()
+    press(page, "Import readings")
+    text = "Pie de rey nº 7\r\n\r\nN;Lectura (mm)\r\n"
+    text += "".join(f"{n};{word.replace('.', ',')}\r\n" for n, word in enumerate(READINGS.split(), 1))
+    page.set_input_files(
+        "#id_file", {"name": "lecturas.csv", "mimeType": "text/csv", "buffer": text.encode("cp1252")}
+    )
+    press(page, "Read the file")
+    press(page, "Preview")
+    says(page, "B · Lectura, row 13")
+    accessible(page)
+    press(page, "Import these readings")
+    expect(cell(page, "Reading 10 at 100 mm")).to_have_value("99.79")
+    says(page, "lecturas.csv")
+
+
+def test_a_session_in_spanish(bench):
+    page = bench(locale="es-ES")
+    page.locator("[data-worksheet] input").first.click()
+    for word in [
+        "19,5",
+        "19,75",
+        "0,2",
+        "",
+        "",
+        "",
+        "",
+        *f"{PARALLELISM} {READINGS}".replace(".", ",").split(),
+    ]:
+        page.keyboard.type(word)
+        page.keyboard.press("Enter")
+    all_saved(page)
+    expect(page.locator("#results progress")).to_have_count(1)
+    expect(page.locator("#results progress")).to_have_count(0)
+    accessible(page)
+    press(page, "(−0,200 ± 0,012) mm")
+    says(page, "Incertidumbre típica")
+    accessible(page)
