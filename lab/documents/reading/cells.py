@@ -63,6 +63,8 @@ _PLAIN = {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)} | {
 }
 _RAISED = str.maketrans("⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "+-0123456789")
 _FORCED_TEXT = re.compile(r"""^'([^']*)'?$|^="([^"]*)"$""")
+# Most cells are like this, and need no closer look.
+_SIMPLE = re.compile(r"(?:-?[1-9][0-9]{0,14}|0)(\.(?:[0-9]{1,2}|[0-9]{4,15}))?")
 _NUMBER = re.compile(
     r"(?P<sign>[+-]?) *(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?[.,]?)"
     r"(?: ?(?:[eE]|[×x·*] ?10\^)(?P<power>[+-]?[0-9]{1,3})| ?[×x·*] ?10(?P<raised>[⁺⁻]?[⁰¹²³⁴-⁹]{1,3}))?"
@@ -85,7 +87,7 @@ _MOMENT = re.compile(rf"{_DATE}(?:(?:t|,? +){_TIME})?|{_TIME}(?: {_DATE})?", re.
 _NO_READING = re.compile(
     r"[+-]?(?:nan|inf(?:inity)?|∞|o\.?l\.?|ovld|ovl|ovf|ovr|over(?: ?(?:load|range|flow))?|open"
     r"|under(?: ?(?:load|range|flow))?|burn ?out|sobrecarga)|n/?a|n\.a\.|n/?d|s/d|null|err\.? ?\d*"
-    r"|-+|\*+|\?+|#{2,}|#[^ ]+[!?]|#n/[ad]",
+    r"|-+|\+{2,}|fault|fallo|\*+|\?+|#{2,}|#[^ ]+[!?]|#n/[ad]",
     re.I,
 )
 
@@ -97,6 +99,11 @@ def read_cell(text: str) -> Cell:
         return EMPTY
     if len(text) > LONGEST:
         return Cell(Kind.TEXT, text)
+    if simple := _SIMPLE.fullmatch(text):
+        plain = str(text)
+        return Cell(
+            Kind.NUMBER, plain, plain, None if simple[1] and not isinstance(text, StoredNumber) else plain
+        )
     cell = _read(str(text))
     if isinstance(text, StoredNumber) and cell.kind is Kind.NUMBER:
         return cell._replace(if_comma=cell.if_point)

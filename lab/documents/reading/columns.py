@@ -6,12 +6,13 @@ from collections.abc import Mapping
 from types import MappingProxyType
 
 from lab.documents.reading import marks, notes
-from lab.documents.reading.cells import Cell, Kind, read_cell
+from lab.documents.reading.cells import Cell, Kind
 from lab.documents.reading.codes import find_codes
 from lab.documents.reading.commas import refuse_cut_numbers
 from lab.documents.reading.formats import read_sheets
 from lab.documents.reading.heads import Heads
 from lab.documents.reading.layout import Table, find_tables
+from lab.documents.reading.neighbours import with_signs, with_units
 from lab.documents.reading.readout import NumericColumn, Readout
 from lab.documents.reading.rows import Row, filled_rows
 from lab.documents.reading.sheets import Sheet, column_letter
@@ -72,25 +73,16 @@ class _SheetReader:
         for place in range(len(data[0].cells)):
             cells = _without_markings({row.number: row.cells[place] for row in data})
             if _holds_readings(cells):
-                self._read_column(place, heads, self._signed(cells, data, place), aside)
+                cells, doubts = with_signs(cells, _texts(data, place - 1), spaced=self.sheet.separator == " ")
+                self.said += [notes.in_column(column_letter(place), note) for note in doubts]
+                cells = with_units(cells, _texts(data, place + 1), heads.last[place + 1 : place + 2])
+                self._read_column(place, heads, cells, aside)
             elif any(cell.kind is not Kind.EMPTY for cell in cells.values()):
                 name = heads.of(place)[0]
                 wordy.append(f"{column_letter(place)} ({excerpt(name)})" if name else column_letter(place))
         if wordy:
             template = gettext_noop("Left out as dates, times or words: column %(columns)s.")
             self.said.append(say(template, columns=", ".join(wordy)))
-
-    def _signed(self, cells: dict[int, Cell], data: list[Row], place: int) -> dict[int, Cell]:
-        """Some balances put the sign in a cell of its own. Without a plus, a dash may mean anything."""
-        signs = {row.number: row.cells[place - 1].text for row in data} if place else {}
-        dashed = [row for row, sign in signs.items() if sign in ("-", "−") and cells[row].value[:1].isdigit()]
-        only_signs = set(signs.values()) <= {"+", "-", "−", ""}
-        if only_signs and "+" in signs.values():
-            return cells | {row: read_cell("-" + cells[row].text.lstrip("+")) for row in dashed}
-        if only_signs or self.sheet.separator == " ":
-            doubts = notes.about_cells(notes.MAYBE_NEGATIVE, [(row, cells[row].text) for row in dashed])
-            self.said += [notes.in_column(column_letter(place), note) for note in doubts]
-        return cells
 
     def _read_column(self, place: int, heads: Heads, cells: dict[int, Cell], aside: list[Row]) -> None:
         name, stated = heads.of(place)
@@ -106,7 +98,7 @@ class _SheetReader:
         reasons: dict[str, list[tuple[int, str]]] = defaultdict(list)
         for row, cell in cells.items():
             if row not in values or values[row] in codes:
-                reasons[notes.NO_READING if row in values else _REASONS[cell.kind]].append((row, cell.text))
+                reasons[notes.NO_READING if row in values else _reason(cell)].append((row, cell.text))
         left_out = [cell for why, group in reasons.items() if why != notes.EMPTY for cell in group]
         left_out += [(row.number, row.cells[place].text) for row in aside if row.cells[place].text]
         reasons[notes.MAYBE_CODE] = [(row, value) for row, value in kept if value in suspects]
@@ -129,6 +121,14 @@ _REASONS = {
     Kind.MOMENT: notes.NOT_A_NUMBER,
     Kind.TEXT: notes.NOT_A_NUMBER,
 }
+
+
+def _texts(data: list[Row], place: int) -> dict[int, str]:
+    return {row.number: row.cells[place].text for row in data} if 0 <= place < len(data[0].cells) else {}
+
+
+def _reason(cell: Cell) -> str:
+    return notes.BRACKETED if re.fullmatch(r"\([\d.,]+\)", cell.text) else _REASONS[cell.kind]
 
 
 def _without_markings(cells: dict[int, Cell]) -> dict[int, Cell]:

@@ -38,28 +38,32 @@ def not_a_table() -> BudgetError:
 
 def decode(content: bytes) -> tuple[str, list[Message]]:
     """The text with plain line ends, and a note if its encoding had to be guessed."""
-    notes = []
+    notes, encoding = [], _unicode_encoding(content)
     try:
-        text = content.decode(_unicode_encoding(content))
+        text = content.decode(encoding)
     except UnicodeDecodeError:
-        if b"\0" in content.rstrip(b"\0"):
+        if encoding != "utf-8":
             raise refusal(
                 gettext_noop("The file is damaged, or is not a table. Export it again as CSV or XLSX.")
             ) from None
         text, name = _legacy(content.removeprefix(codecs.BOM_UTF8))
         template = gettext_noop("The text was read as %(encoding)s. If letters look wrong, save it as UTF-8.")
         notes.append(say(template, encoding=name))
-    text = _FRAMING.sub("", text).rstrip("\0")
-    if _BINARY.search(text):
+    text = re.sub(r"\r\r?\n|\n\r(?!\n)|\r", "\n", _FRAMING.sub("", text))
+    if "\0" in text:
+        # A logger that loses power pads its file. Noise inside a line spoils only its own cell.
+        text = "\n".join(line.strip("\0") for line in text.split("\n"))
+    text, noise = _BINARY.subn("\ufffd", text)
+    if noise > 1 + len(text) / 200:
         raise not_a_table()
-    return re.sub(r"\r\r?\n|\n\r(?!\n)|\r", "\n", text), notes
+    return text, notes
 
 
 def _unicode_encoding(content: bytes) -> str:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
-    start = content[:2000].rstrip(b"\0")
+    start = content[:2000].replace(bytes(4), b"")
     even, odd = start[::2].count(0), start[1::2].count(0)
     if max(even, odd) > len(start) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"

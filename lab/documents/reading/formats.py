@@ -9,7 +9,8 @@ from lab.documents.reading.sheets import Sheet
 from lab.documents.reading.workbooks import is_workbook, read_workbook
 from uncertainty.messages import gettext_noop, refusal
 
-_MARKUP = re.compile(r"""\s*(<(\?xml|!doctype|html|table|head|meta)\b|\{\\rtf|%PDF-|\[?\s*\{\s*")""", re.I)
+_PICTURES_AND_ARCHIVES = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"\x1f\x8b", b"Rar!", b"7z\xbc")
+_MARKUP = re.compile(r"""\s*(<(\?xml|!doctype|html|table|head|meta)\b|\{\\rtf|\[?\s*\{\s*")""", re.I)
 
 
 def read_sheets(content: bytes) -> list[Sheet]:
@@ -22,6 +23,8 @@ def read_sheets(content: bytes) -> list[Sheet]:
 
 
 def _read_text(content: bytes) -> Sheet:
+    if content.startswith(_PICTURES_AND_ARCHIVES):
+        raise not_a_table()
     text, notes = decode(content)
     if _MARKUP.match(text[:1000]):
         raise not_a_table()

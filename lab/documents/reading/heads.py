@@ -23,7 +23,7 @@ class Heads:
         )
         self.rows = [row for row in rows if row is not self.units] or table.heads
         self.last = [_clean(cell.text) for cell in self.rows[-1].cells] if self.rows else []
-        self.only_units = len(self.rows) == 1 and _holds_units(self.rows[0], places)
+        self.only_units = len(self.rows) == 1 and all(as_unit(self.last[i]) for i in places if i)
 
     def of(self, place: int) -> tuple[str, str | None]:
         name, unit = split_head(self.last[place]) if self.last else ("", None)

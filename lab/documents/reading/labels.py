@@ -36,6 +36,7 @@ UNITS = re.compile(r"(?:y )?(?:units?|unidad(?:es)?|einheit(?:en)?|unites?)(?: l
 
 def words_of(text: str) -> str:
     """Lower-case words, without accents, punctuation or a remark in brackets."""
+    text = text.replace("x\u0304", "mean").replace("X\u0304", "mean").replace("Σ", "sum ")
     text = unicodedata.normalize("NFKD", re.sub(r"[(\[].*", "", text[:60]).casefold())
     return " ".join(re.findall(r"[^\W_]+", "".join(c for c in text if not unicodedata.combining(c))))
 

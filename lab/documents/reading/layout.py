@@ -12,6 +12,9 @@ from lab.documents.reading.units import as_unit, split_head
 
 MOST_HEAD_ROWS = 12
 
+# Such as '99.8O', '(0.5)' or 'about 20.1': a reading that cannot be used, and no head.
+_SPOILT_NUMBER = re.compile(r"(?:[a-z]{2,7}\.? )?[(<>~≈?*]? ?[-+−]?\d+[.,]\d\S{0,12}")
+
 
 @dataclass(eq=False)
 class Table:
@@ -66,6 +69,8 @@ def _is_data(row: Row) -> bool:
     first = row.filled[0]
     if first.kind is Kind.MOMENT:
         return len(row.filled) > 1
+    if all(_SPOILT_NUMBER.fullmatch(cell.text) for cell in row.filled):
+        return True
     return all(
         cell.kind is Kind.NO_READING and not re.fullmatch(r"[-*#]{4,}", cell.text) for cell in row.filled
     )
@@ -123,8 +128,11 @@ def _table(words: list[Row], run: list[Row]) -> Table:
         row, rest = run[start], run[start + 1 : start + 1 + SAMPLE]
         if not _stands_above(row, rest, above):
             break
-        if _counts(row) or all(row.cells[i].kind is not Kind.EMPTY for i in usual_kinds(rest)):
+        spans = all(row.cells[i].kind is not Kind.EMPTY for i in usual_kinds(rest))
+        if _counts(row) or (spans and not rest[0].after_blank):
             numbered.append(row)
+        elif spans:
+            numbered.clear()
         above.append(row)
         start += 1
     body = run[start:]
@@ -146,6 +154,8 @@ def _stands_above(row: Row, rest: list[Row], above: list[Row]) -> bool:
         return False
     headed = _has_full_head(above, places)
     start = row.cells.index(row.filled[0])
+    if not headed and _names_points(row, rest):
+        return True
     if _counts(row) and not any(_counts(other) for other in rest):
         decimals = any(not other.cells[i].is_whole for other in rest for i in row.places(Kind.NUMBER))
         if decimals and not headed and (len(row.filled) > 2 or start > min(kinds) or row.label):
@@ -159,6 +169,13 @@ def _stands_above(row: Row, rest: list[Row], above: list[Row]) -> bool:
     if kinds.get(start) is Kind.TEXT:
         return not headed and _is_numbered_head(rest[0], [row])
     return not headed or row.label.endswith((":", "="))
+
+
+def _names_points(row: Row, rest: list[Row]) -> bool:
+    """'10 mm, 20 mm' over columns of bare readings."""
+    places = row.places(Kind.NUMBER)
+    stated = len(places) > 1 and all(row.cells[i].unit for i in places)
+    return stated and not any(cell.unit for other in rest for cell in other.cells)
 
 
 def _heads(above: list[Row], places: list[int]) -> list[Row]:

@@ -11,6 +11,7 @@ NOT_DATA = gettext_noop("Left out as a title, settings or remarks: row %(rows)s 
 SUMMARY = gettext_noop("Left out as a summary or footer: row %(rows)s ('%(text)s').")
 NO_READING = gettext_noop("Left out as an overload or a missing value: row %(rows)s ('%(text)s').")
 NOT_A_NUMBER = gettext_noop("Left out as not a number: row %(rows)s ('%(text)s').")
+BRACKETED = gettext_noop("Left out, as brackets may mean a minus or a doubt: row %(rows)s ('%(text)s').")
 OTHER_UNIT = gettext_noop("Left out as not in the column's unit: row %(rows)s ('%(text)s').")
 EMPTY = gettext_noop("There is no value in row %(rows)s.")
 MAYBE_CODE = gettext_noop("Kept, but it may be a code for no reading: row %(rows)s ('%(text)s').")

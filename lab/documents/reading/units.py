@@ -7,11 +7,15 @@ _SYMBOL = (
     r"|(?:mm|cm|in|m) ?(?:Hg|H2O|WS|WC|ca)|[mck]?N[·. ]?m|[mµu]?V ?(?:DC|AC|dc|ac|rms|pp)|[mµu]?A ?(?:DC|AC)"
     r"|[pnµumcdhkMG]?(?:Pa|Hz|Wh|VA|[Oo]hms?|OHMS?|Ω|mol|rad|lx|[mgsAVWNJKLlFHST])"
     r"|k?gf|lbf?|ozf?|µ?in|inch|ft|min|h|atm|ct|dB[mA]?|pH|NTU|HR[ABC]|HV|HBW|C|deg|sec|lux|div"
-    r"|(?i:newtons?|volts?|amps?|amperes?|grams?|kelvin|seconds?))(?:\^?-?[23]|[²³]|⁻¹)?"
+    r"|(?i:newtons?|volts?|amps?|amperes?|grams?|kelvin|seconds?))"
+    r"(?:(?<=[mnst])[23]|\^?-[123]|\^[23]|[²³]|⁻¹)?"
 )
 _UNIT = re.compile(rf"(?:1/)?{_SYMBOL}(?:[/·*]{_SYMBOL}){{0,3}}")
 _DEGREES = re.compile(r"(?:[°*] ?|(?i:deg(?:rees?|\.|_)? ?))([CFcf])|(?i:(c)elsius|(f)ahrenheit)")
 _LOOKALIKES = str.maketrans({"º": "°", "˚": "°", "℃": "°C", "℉": "°F", "μ": "µ", "\u2126": "Ω"})
+# In capitals these still have one meaning in a laboratory. MV and MPA do not.
+_SHOUTED = {unit.upper(): unit for unit in ("mm", "cm", "kg", "kPa", "hPa", "Hz", "kHz")}
+_WIDE_BRACKETS = str.maketrans({"（": " (", "）": ")", "［": " [", "］": "]"})
 _BRACKETS = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]")
 _JOINT = re.compile(r" ?, ?| ?/ ?| (?:in|en) |[ _]")
 LONGEST = 20
@@ -24,16 +28,19 @@ def as_unit(text: str) -> str | None:
     text = text.translate(_LOOKALIKES).strip()
     if degrees := _DEGREES.fullmatch(text):
         return "°" + "".join(degrees.groups("")).upper()
-    return text if _UNIT.fullmatch(text) else None
+    return text if _UNIT.fullmatch(text) else _SHOUTED.get(text)
 
 
 def split_head(head: str) -> tuple[str, str | None]:
     """'Length (mm)', 'Length [mm]', 'Length / mm', 'Length, mm' and 'length_mm' as a name and a unit."""
+    head = head.translate(_WIDE_BRACKETS)
     for bracket in reversed(list(_BRACKETS.finditer(head))):
         inside = bracket[0][1:-1].strip()
         unlisted = bracket[2] and re.fullmatch(r"[^\s\d#][^\s]{0,11}", inside)
         if unit := as_unit(inside) or (inside if unlisted else None):
             return _tidy(f"{head[: bracket.start()]} {head[bracket.end() :]}"), unit
+    if (last := re.fullmatch(r"(.*\))[ /,]+(\S+)", head)) and (unit := as_unit(last[2])):
+        return _tidy(last[1]), unit
     stem, opening, remark = head.partition(" (")
     for joint in _JOINT.finditer(stem):
         unit = as_unit(stem[joint.end() :])

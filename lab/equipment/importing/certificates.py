@@ -56,8 +56,8 @@ class Certificate(Importer):
         self.details = self._form(None)
 
     def _stated(self) -> dict[str, Any]:
-        """The units that the file states, and else the standard's. Never the meaning."""
-        stated = dict.fromkeys(UNITS.values(), self.standard.unit)
+        """The units that the file states. Results are often in a smaller one, so theirs is never assumed."""
+        stated = {"unit": self.standard.unit, "result_unit": "", "uncertainty_unit": ""}
         for column in reversed(self.mapping.columns):
             unit = split_head(column.head)[1] or next((c.unit for c in column.figures() if c.unit), None)
             if unit and column.target.key in UNITS and column.target.key != "mpe":

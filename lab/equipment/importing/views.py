@@ -1,3 +1,4 @@
+from dataclasses import replace
 from typing import Any
 
 from django.contrib import messages
@@ -20,6 +21,7 @@ from lab.pages.forms import posted
 from lab.pages.tables import Head, Table
 from lab.refusal import Refusal
 
+ROWS_UNFOLDED = 20
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
@@ -83,13 +85,17 @@ def _dry_run_page(
             problems.append(str(refusal))
     if importer.details:
         problems += [str(error) for error in importer.details.non_field_errors()]
+    faults = _faults(importer, mapping, run)
+    shown = run.preview if run and not faults.rows else faults
     context |= {
         "source": source,
         "mapping": mapping,
         "details": importer.details,
         "run": run,
         "problems": problems,
-        "faults": _faults(importer, mapping, run),
+        "faults": faults,
+        "first": replace(shown, rows=shown.rows[:ROWS_UNFOLDED]),
+        "rest": replace(shown, rows=shown.rows[ROWS_UNFOLDED:], caption=""),
         "warnings": mapping.warnings() + (run.warnings if run else []),
         "lost_scan": "upload" in request.FILES,
     }

@@ -100,7 +100,7 @@ def test_a_number_keeps_its_digits(cell, value):
 
 
 @pytest.mark.parametrize(
-    "cell", ["99.8O", "5²", "1.2.3", "<0.01", "(1.5)", "1.5 ± 0.1", "1/2", "12,34,5", "1-2"]
+    "cell", ["99.8O", "5²", "1.2.3", "<0.01", "20.\ufffd1", "1.5 ± 0.1", "1/2", "12,34,5", "1-2"]
 )
 def test_what_is_not_quite_a_number_is_left_out_and_named(cell):
     text = f"n;x\n1;{cell}\n2;99.81\n3;99.82\n"
@@ -138,6 +138,18 @@ LAYOUTS = {
     ),
     "units in cells": ("T\n20,1 ºC\n20,2°C\n20,3\n", ["T/°C: 20.1 20.2 20.3"]),
     "a unit in the preamble": ("Level = mm\n\nDay;Level\n3/2/2026;1,5\n", ["Level/mm: 1.5"]),
+    "units in capitals or wide brackets": ("L (MM);T（°C）\n1.5;2.5\n", ["L/mm: 1.5", "T/°C: 2.5"]),
+    "padding and noise": ("x\n1.5\n\0\0\0\0\0\x001.6\n1.\x007\n1.8\n\0\0", ["x: 1.5 1.6 1.8"]),
+    "units in their own column": ("U,Unit\n1.5,V\n950.0,mV\n1.6,V\n", ["U/V: 1.5 1.6"]),
+    "grades that look like units": ("x,Grade\n1.5,A\n1.6,K\n", ["x: 1.5 1.6"]),
+    "channels that look like units": ("Time,T1,T2\n10:00,1.5,1.6\n", ["T1: 1.5", "T2: 1.6"]),
+    "test points as heads": ("10 mm;20 mm\n10,01;20,01\n", ["10/mm: 10.01", "20/mm: 20.01"]),
+    "a mean as a symbol": ("P;x\n10;1,1\n10;1,3\nx̄;1,2\ns;0,14\n", ["P: 10 10", "x: 1.1 1.3"]),
+    "settings and then no head": (
+        "Room,20.5\nRH,45\n\n1,99.80\n2,99.81\n3,99.82\n",
+        [": 1 2 3", ": 99.80 99.81 99.82"],
+    ),
+    "a unit after a remark": ("U (k=2) / µm\n1.5\n", ["U (k=2)/µm: 1.5"]),
     "letters as heads": ("A,B,C\n1.5,2.5,3.5\n", ["A: 1.5", "B: 2.5", "C: 3.5"]),
     "a row of sampling under the units": (
         "LOG,site,7\nSTAMP,Batt,Air\nTS,Volts,Deg C\n,Min,Avg\n2026-02-03 10:00,12.5,20.1\n",
@@ -183,7 +195,7 @@ LAYOUTS = {
     "a balance's print-out": ("N  +  100.0012 g\nN  -    0.0003 g\n", ["/g: 100.0012 -0.0003"]),
     "a sign apart from its number": ("-   0.0003 g\n+ 100.0012 g\n", ["/g: -0.0003 100.0012"]),
     "a minus alone before a padded number": ("N    100.0012 g\nN  -   0.0003 g\n", ["/g: 100.0012 -0.0003"]),
-    "signs in their own column": ("N;+;100.0012;g\nN;-;0.0003;g\n", [": 100.0012 -0.0003"]),
+    "signs in their own column": ("N;+;100.0012;g\nN;-;0.0003;g\n", ["/g: 100.0012 -0.0003"]),
     "a framed balance": ("ST,+00100.12  g\nST,-00000.03  g\n", ["/g: 100.12 -0.03"]),
     "aligned columns with a hole": (
         "Date and time        Bath 1   Bath 2\n"
@@ -226,6 +238,16 @@ def test_a_dash_that_may_be_a_separator_is_pointed_out():
     text = "10:00 - 20.1\n10:01 - 20.2\n"
     assert shown(text) == [": 20.1 20.2"]
     assert "not read as a minus sign: row 1–2" in notes(text)
+
+
+@pytest.mark.parametrize("spoilt", ["99.8O", "about 20.1", "(0.50)"])
+def test_a_spoilt_first_reading_is_not_taken_for_the_head(spoilt):
+    [column] = read(f"x\n{spoilt}\n1.5\n1.6\n").columns
+    assert (column.name, column.left_out) == ("x", [(2, spoilt)])
+
+
+def test_brackets_are_not_guessed_to_be_a_minus():
+    assert "brackets may mean a minus or a doubt: row 3" in notes("x\n1.5\n(0.50)\n")
 
 
 def test_an_unlabelled_mean_is_kept_and_pointed_out():

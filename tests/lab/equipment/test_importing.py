@@ -129,6 +129,13 @@ def test_a_double_click_imports_once(customers):
     assert Customer.objects.count() == 2
 
 
+def test_a_long_list_is_shown_whole_with_most_of_it_folded(customers):
+    shown, folded = customers("Name,Address\n" + "".join(f"C{n}x,Leeds\n" for n in range(1, 31))).text.split(
+        "<details>"
+    )
+    assert ("C20x" in shown, "C21x" in shown, "C21x" in folded, "C30x" in folded) == (True, False, True, True)
+
+
 def test_the_user_can_correct_the_mapping(customers):
     visit = customers("Who,Where\nAcme,Leeds\n")
     assert "Choose the column that holds “Name”." in visit.text
@@ -330,7 +337,9 @@ def test_a_characterisation(certificate):
     visit = certificate(
         "Característica;Consigna;Valor\nstability;20;0,01\nstability;80;0,02\n", "characterised", "°C"
     )
-    visit.check(**PAPER, method="table").press_import()
+    assert not visit.check(**PAPER, method="table").is_ready
+    assert list(visit.page.context["details"].errors) == ["result_unit"]
+    visit.check(result_unit="K").press_import()
     assert [(c.at, c.value) for c in Calibration.objects.get().results.characteristics] == [
         ("20", "0.01"),
         ("80", "0.02"),

@@ -141,6 +141,18 @@ def test_the_errors_chart_has_the_printed_result_and_the_tolerance(clerk):
     assert mark.limits == (-0.03, 0.03)
 
 
+def test_tolerances_that_span_decades_are_charted_in_proportion(clerk):
+    points = [{"nominal": 100, "label": "a", "tolerance": "±0.4"}, {"nominal": 100, "tolerance": "±10"}]
+    standards = {"blocks": [laboratory.gauge_block(clerk)]}
+    version = laboratory.approved(clerk, "caliper")
+    session = clerk.open(laboratory.caliper(clerk), version, standards, points=points)
+    clerk.type_in(session, reading=f"{laboratory.READINGS} {laboratory.READINGS}", warmer_by=0.2)
+    clerk.type_in(session, parallelism=laboratory.PARALLELISM, temperature="19.5 19.75")
+    chart = session_charts(laboratory.now(session))["errors"]
+    assert chart.y_label == "Error / percent of tolerance"
+    assert [mark.value for mark in chart.series[0][1]] == pytest.approx([-50, -2])
+
+
 def sensor_session(clerk, **changes):
     thermometer = clerk.standard(
         kind="scale", description="Pt100", tag="T", unit="°C", resolution="0.001",

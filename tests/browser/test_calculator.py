@@ -1,0 +1,78 @@
+import tomllib
+
+from playwright.sync_api import expect
+
+from tests.browser.steps import accessible, all_saved, downloaded, fill, fill_rows, go, press, says, type_from
+from tests.laboratory import PARALLELISM, READINGS
+
+PASTE = """(cell, text) => {
+    const clipboardData = new DataTransfer();
+    clipboardData.setData("text", text);
+    cell.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true, cancelable: true }));
+}"""
+
+
+def paste(page, name, text):
+    page.locator(f"[name={name}]").first.evaluate(PASTE, text)
+
+
+def pictures_are_drawn(page, count):
+    pictures = page.locator("img.picture")
+    expect(pictures).to_have_count(count)
+    for picture in pictures.all():
+        picture.scroll_into_view_if_needed()
+        expect(picture).to_have_js_property("complete", True)
+        assert picture.evaluate("image => image.naturalWidth") > 0
+
+
+def test_a_budget_is_typed_with_its_result_beside_it_then_simulated_and_exported(site, new_page):
+    page = new_page(site, "diego")
+    go(page, "Calculator")
+    press(page, "Build a budget")
+    fill(page, title="Resistor", model="R = V/I", trials="100000")
+    preview = page.locator("#preview")
+    expect(preview.locator("mfrac")).to_be_visible()
+    fill_rows(page, "inputs", {"name": "V", "unit": "V"}, {"name": "I", "value": "2", "unit": "mA"})
+    paste(page, "inputs-readings", "9,97\r\n10,03\r\n")
+    expect(page.locator("[name=inputs-readings]").first).to_have_value("9,97; 10,03")
+    fill_rows(page, "sources", {"input": "I", "given_as": "U k", "size": "0.8 %"})
+    expect(preview).to_contain_text("Give these figures and no others: U; k.")
+    fill_rows(page, "sources", {"further": "2"})
+    fill_rows(page, "outputs", {"name": "R", "unit": "Ω"})
+    # 5000 Ω × √(0.3² + 0.4²) %
+    expect(preview).to_contain_text("u = 25.0 Ω")
+    press(page, "Save")
+    press(page, "Run Monte Carlo")
+    says(page, "Convergence with the number of trials")
+    pictures_are_drawn(page, 3)
+    accessible(page)
+    assert tomllib.loads(downloaded(page, "TOML").decode())["inputs"]["V"]["readings"] == [9.97, 10.03]
+
+
+def test_a_curve_is_fitted_to_pasted_points_on_a_tablet(site, new_page):
+    page = new_page(site, "diego", viewport={"width": 820, "height": 1100})
+    page.goto("/calculator/curve/")
+    paste(page, "points-x", "0\t1\n1\t3\n2\t3\n3\t5\n")
+    fill(page, predict="1,5")
+    # The line passes through the means; s² = 0.8/2, and u = s/√4 there.
+    expect(page.locator("#preview").get_by_role("row", name="1.5 3.00 0.32")).to_be_attached()
+    expect(page.locator("#preview")).to_be_in_viewport()
+    accessible(page)
+    press(page, "Save")
+    says(page, "Curve and residuals")
+    pictures_are_drawn(page, 1)
+
+
+def test_the_chart_on_the_bench_stays_put_while_the_results_refresh(site, new_page):
+    page = new_page(site, "diego")
+    page.goto("/measurements/1/")
+    type_from(page, "Temperature, start", "19.5 19.75 0.2")
+    type_from(page, "Parallelism, Root 1", f"{PARALLELISM} {READINGS}")
+    all_saved(page)
+    says(page, "(−0.200 ± 0.012) mm")
+    pictures_are_drawn(page, 1)
+    page.evaluate("document.querySelector('img.picture').seen = true")
+    page.evaluate("document.querySelector('#results table').dataset.old = ''")
+    page.evaluate("document.body.dispatchEvent(new Event('readings-saved'))")
+    expect(page.locator("#results table[data-old]")).to_have_count(0)
+    expect(page.locator("img.picture")).to_have_js_property("seen", True)
