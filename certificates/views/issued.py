@@ -15,11 +15,11 @@ from lab.audit import trail
 from lab.documents.files import download
 from lab.equipment.chain import chain_of
 from lab.equipment.models import Calibration
+from lab.lists.listing import Column, Filter, list_page, one_of
 from lab.measurements.results import cautions, frozen
 from lab.measurements.views import points
 from lab.measurements.views.results import tables_context
 from lab.pages.budgets import VERDICTS
-from lab.pages.listing import Column, Filter, list_page, one_of
 from lab.pages.tables import Cell
 
 CERTIFICATE_COLUMNS: list[Column[Certificate]] = [

@@ -10,7 +10,7 @@ from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 
 from lab.accounts.models import Role, User
-from lab.pages.listing import Action
+from lab.lists.listing import Action
 
 
 class Permission(StrEnum):

@@ -14,8 +14,8 @@ from lab.accounts import services
 from lab.accounts.forms import LaboratoryForm, OwnPasswordForm, PersonForm, SetupForm, SignInForm
 from lab.accounts.models import Laboratory, Role, User
 from lab.accounts.permissions import Permission, Request, may, needs, offered
+from lab.lists.listing import Column, list_page, one_of
 from lab.pages.forms import form_page, posted
-from lab.pages.listing import Column, list_page, one_of
 from lab.pages.tables import Cell
 
 sign_in = LoginView.as_view(template_name="accounts/sign_in.html", authentication_form=SignInForm)

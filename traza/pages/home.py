@@ -16,9 +16,9 @@ from lab.accounts.permissions import Permission, Request, may
 from lab.equipment.badges import SOON
 from lab.equipment.models import Calibration, Instrument, Standard
 from lab.equipment.views.standards import STANDARD_COLUMNS
+from lab.lists.listing import Panel, table_of
 from lab.measurements.models import MeasurementSession, State
 from lab.measurements.views.sessions import SESSION_COLUMNS, listed
-from lab.pages.listing import Panel, table_of
 from lab.pages.tables import Cell
 from lab.procedures.models import Version
 

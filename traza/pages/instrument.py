@@ -11,9 +11,9 @@ from lab.documents.charts import chart_response
 from lab.equipment.badges import standing
 from lab.equipment.chain import chain_of
 from lab.equipment.models import Calibration, Instrument, LogEntry, Standard
+from lab.lists.listing import Column, Panel, table_of
 from lab.measurements.models import State
 from lab.measurements.views.sessions import SESSION_COLUMNS, listed
-from lab.pages.listing import Column, Panel, table_of
 from lab.pages.tables import Cell, Head, Table
 from lab.procedures.services import usable_for
 from traza.pages.history import history_of

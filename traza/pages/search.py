@@ -16,9 +16,9 @@ from lab.equipment.models import Calibration, Customer, Instrument, Standard
 from lab.equipment.views.customers import CUSTOMER_COLUMNS
 from lab.equipment.views.instruments import INSTRUMENT_COLUMNS
 from lab.equipment.views.standards import STANDARD_COLUMNS
+from lab.lists.listing import Column, Panel, table_of
 from lab.measurements.views.sessions import SEARCHED, SESSION_COLUMNS, listed
 from lab.pages.forms import HasPage
-from lab.pages.listing import Column, Panel, table_of
 from lab.pages.tables import Cell
 from lab.searching import fold, matching
 

@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 from certificates.models import Certificate
 from lab.accounts.permissions import Request
 from lab.audit.models import Event
-from lab.pages.listing import Column, list_page, one_of
+from lab.lists.listing import Column, list_page, one_of
 
 
 def events(request: Request) -> HttpResponse:

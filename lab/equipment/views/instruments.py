@@ -12,8 +12,8 @@ from lab.equipment import services
 from lab.equipment.badges import SOON, standing
 from lab.equipment.forms.instruments import InstrumentForm, LogEntryForm, StandardForm
 from lab.equipment.models import Instrument, LogEntry, Standard
+from lab.lists.listing import Column, Filter, list_page
 from lab.pages.forms import act, form_page, posted
-from lab.pages.listing import Column, Filter, list_page
 from lab.pages.tables import Cell
 
 INSTRUMENT_COLUMNS: list[Column[Instrument]] = [

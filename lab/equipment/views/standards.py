@@ -13,8 +13,8 @@ from lab.equipment.forms.instruments import StandardForm
 from lab.equipment.models import Calibration, Standard
 from lab.equipment.results import MEANINGS, METHODS, CertifiedResults
 from lab.equipment.views.instruments import INSTRUMENT_COLUMNS, standing_filter
+from lab.lists.listing import Column, list_page
 from lab.pages.forms import form_page, posted, reason_page
-from lab.pages.listing import Column, list_page
 from lab.pages.tables import Head, Table
 
 STANDARD_COLUMNS: list[Column[Any]] = [c for c in INSTRUMENT_COLUMNS if c.order != "customer__search_text"]

@@ -7,8 +7,8 @@ from lab.accounts.permissions import Permission, Request, needs, offered
 from lab.equipment import services
 from lab.equipment.forms.studies import StudyForm
 from lab.equipment.models import Study
+from lab.lists.listing import Column, list_page
 from lab.pages.forms import form_page, posted
-from lab.pages.listing import Column, list_page
 from lab.pages.tables import Cell, Head, Table
 from uncertainty.rounding import significant
 

@@ -12,11 +12,11 @@ from django.views.decorators.http import require_POST
 
 from lab.accounts.permissions import Permission, Request, needs, offered
 from lab.equipment.models import Instrument
+from lab.lists.listing import Column, Filter, list_page, one_of
 from lab.measurements import lifecycle, services
 from lab.measurements.forms import DetailsForm, OpenForm
 from lab.measurements.models import MeasurementSession, State
 from lab.pages.forms import act, form_page, posted, reason_page
-from lab.pages.listing import Column, Filter, list_page, one_of
 from lab.pages.tables import Cell
 from lab.procedures.forms import PlanForm
 from lab.procedures.services import keep_plan

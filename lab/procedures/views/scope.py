@@ -5,8 +5,8 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from lab.accounts.permissions import Permission, Request, may, needs, offered
+from lab.lists.listing import Column, list_page
 from lab.pages.forms import act, form_page, posted
-from lab.pages.listing import Column, list_page
 from lab.pages.tables import Cell, figure
 from lab.procedures import services
 from lab.procedures.forms import ScopeEntryForm

@@ -8,8 +8,8 @@ from django.views.decorators.http import require_POST
 from lab.accounts.permissions import Permission, Request, needs, offered
 from lab.audit.changes import between
 from lab.documents.files import download
+from lab.lists.listing import Column, Filter, list_page
 from lab.pages.forms import act, form_page, posted, reason_page
-from lab.pages.listing import Column, Filter, list_page
 from lab.pages.tables import Cell
 from lab.procedures import description, files, services
 from lab.procedures.forms import AuthorisationForm, ImportForm

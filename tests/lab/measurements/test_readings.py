@@ -8,7 +8,17 @@ from lab.measurements.models import Reading
 from lab.measurements.worksheet import key_of
 from lab.procedures.bench import Slot
 from lab.refusal import Refusal
-from tests.laboratory import PARALLELISM, READINGS, approved, caliper, caliper_session, fill_in, gauge_block, now, outputs
+from tests.laboratory import (
+    PARALLELISM,
+    READINGS,
+    approved,
+    caliper,
+    caliper_session,
+    fill_in,
+    gauge_block,
+    now,
+    outputs,
+)
 
 FIRST = Slot("reading", "found", "", 1, 0)
 
@@ -49,12 +59,22 @@ def test_a_cell_never_replaces_a_value_that_its_typist_has_not_seen(session, as_
 
 
 def test_a_repeated_request_is_not_a_conflict(session, as_metrologist):
-    assert [send(as_metrologist, session, "99.70").json()["cells"][0]["status"] for _ in range(2)] == ["saved"] * 2
+    assert [send(as_metrologist, session, "99.70").json()["cells"][0]["status"] for _ in range(2)] == [
+        "saved"
+    ] * 2
 
 
 def test_a_cell_that_the_session_does_not_have_is_refused(session, as_metrologist):
-    assert send(as_metrologist, session, "1", slot=FIRST._replace(repeat=10)).json()["cells"][0]["status"] == "refused"
-    assert as_metrologist.post(f"/measurements/{session.pk}/cells/", "{", content_type="application/json").status_code == 400
+    assert (
+        send(as_metrologist, session, "1", slot=FIRST._replace(repeat=10)).json()["cells"][0]["status"]
+        == "refused"
+    )
+    assert (
+        as_metrologist.post(
+            f"/measurements/{session.pk}/cells/", "{", content_type="application/json"
+        ).status_code
+        == 400
+    )
 
 
 def test_readings_are_frozen_once_submitted(session, as_metrologist, metrologist):
@@ -64,7 +84,9 @@ def test_readings_are_frozen_once_submitted(session, as_metrologist, metrologist
 
 
 def test_an_excluded_reading_stays_on_record_and_leaves_the_result(session, as_metrologist, metrologist):
-    fill_in(as_metrologist, f"/measurements/{session.pk}/exclude/?cell={key_of(FIRST)}", reason="Dirt on the jaw")
+    fill_in(
+        as_metrologist, f"/measurements/{session.pk}/exclude/?cell={key_of(FIRST)}", reason="Dirt on the jaw"
+    )
     report = now(session).report
     assert report.evaluations[0].outcome.inputs["L_c"].value == pytest.approx((998 - 99.81) / 9)
     assert ("99.81", "Dirt on the jaw") in [(r.value, r.excluded_because) for r in report.readings]
@@ -74,12 +96,19 @@ def test_an_excluded_reading_stays_on_record_and_leaves_the_result(session, as_m
 
 @pytest.mark.parametrize("change", [{"points": [{"nominal": "50"}]}, {"repeats_reading": 5}])
 def test_a_change_of_plan_never_drops_readings(session, as_metrologist, change):
-    assert "would drop readings" in fill_in(as_metrologist, f"/measurements/{session.pk}/points/", **change).text
+    assert (
+        "would drop readings" in fill_in(as_metrologist, f"/measurements/{session.pk}/points/", **change).text
+    )
     assert outputs(session)[0].reported.value == "-0.200"
 
 
 def test_readings_follow_their_point_when_points_are_added_before_it(session, as_metrologist):
-    fill_in(as_metrologist, f"/measurements/{session.pk}/points/", points=[{"nominal": "0"}, {"id": 1, "nominal": "100"}], keep=True)
+    fill_in(
+        as_metrologist,
+        f"/measurements/{session.pk}/points/",
+        points=[{"nominal": "0"}, {"id": 1, "nominal": "100"}],
+        keep=True,
+    )
     [evaluation] = now(session).report.evaluations
     assert (evaluation.point.nominal, evaluation.output.reported.value) == ("100", "-0.200")
     assert session.instrument.plans.get().plan.points[0].nominal == "0"
@@ -90,10 +119,22 @@ def test_an_instrument_in_inches_gets_the_same_result_in_inches(clerk):
         return " ".join(repr(float(word) / 25.4) for word in words.split())
 
     instrument = caliper(clerk, unit="in", resolution=inches("0.01"), range_to="6")
-    session = clerk.open(instrument, approved(clerk, "caliper"), {"blocks": [gauge_block(clerk)]}, points=[inches("100")])
-    clerk.type_in(session, reading=inches(READINGS), parallelism=inches(PARALLELISM), temperature="19.5 19.75", warmer_by=0.2)
+    session = clerk.open(
+        instrument, approved(clerk, "caliper"), {"blocks": [gauge_block(clerk)]}, points=[inches("100")]
+    )
+    clerk.type_in(
+        session,
+        reading=inches(READINGS),
+        parallelism=inches(PARALLELISM),
+        temperature="19.5 19.75",
+        warmer_by=0.2,
+    )
     [output] = outputs(session)
-    assert (output.unit, output.value * 25.4, output.u * 25.4) == ("in", pytest.approx(-0.19982392), pytest.approx(0.006178, abs=1e-6))
+    assert (output.unit, output.value * 25.4, output.u * 25.4) == (
+        "in",
+        pytest.approx(-0.19982392),
+        pytest.approx(0.006178, abs=1e-6),
+    )
 
 
 def test_a_missing_standard_is_named_at_its_field(clerk, as_metrologist):
@@ -128,7 +169,9 @@ def test_the_verdict_follows_the_tolerance_and_the_agreed_rule(clerk, tolerance,
     assert (output.decision and output.decision.verdict) == verdict
 
 
-def test_a_correction_asks_why_and_keeps_the_old_value_for_the_reviewer(clerk, session, as_metrologist, as_manager):
+def test_a_correction_asks_why_and_keeps_the_old_value_for_the_reviewer(
+    clerk, session, as_metrologist, as_manager
+):
     for typed in ("99.82", "", "99.8O"):
         assert send(as_metrologist, session, typed, reason=" ").json()["cells"][0]["status"] == "needs_reason"
     assert send(as_metrologist, session, "99,81", reason="").json()["cells"][0]["status"] == "saved"

@@ -10,8 +10,8 @@ from django.views.decorators.http import require_POST
 
 from lab.accounts.permissions import Permission, Request, needs, offered
 from lab.documents.files import UploadField
+from lab.lists.listing import Action, Column, list_page, one_of
 from lab.pages.forms import Form, act, form_page, posted
-from lab.pages.listing import Action, Column, list_page, one_of
 from lab.pages.tables import Cell
 from lab.simulations.calculator import services
 from lab.simulations.models import Calculation

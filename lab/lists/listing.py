@@ -10,7 +10,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django_stubs_ext import StrOrPromise
 
-from lab.pages.exporting import FORMATS, exported
+from lab.lists.exporting import FORMATS, exported
 from lab.pages.tables import Head, Table
 from lab.searching import matching
 

@@ -1,0 +1,1 @@
+"""Lists of records that search, filter, sort, page and export."""
