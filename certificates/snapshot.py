@@ -27,6 +27,35 @@ class Person(Document):
         return cls(name=user.name, job_title=user.job_title)
 
 
+class Layout(Document):
+    """How the certificate is set. The images are stored files, named by their SHA-256."""
+
+    language: str = "en"
+    decimal_mark: str = "."
+    paper: str = "A4"
+    logo: str = ""
+    accreditation_mark: str = ""
+    wording: str = ""
+    budget_annex: bool = False
+    validation_annex: bool = False
+
+
+class Signer(Document):
+    name: str
+    fingerprint: str
+    self_signed: bool
+
+
+class Replaced(Document):
+    """The certificate that an amendment replaces. Each change is what, the old text and the new."""
+
+    number: str
+    issued_on: date
+    pdf_sha256: str
+    reason: str
+    changes: list[tuple[str, str, str]]
+
+
 class Snapshot(Document):
     format: Literal[1] = 1
     # Empty on the draft that a reviewer reads.
@@ -38,4 +67,9 @@ class Snapshot(Document):
     self_approved: bool
     # Why the reviewer accepted points that Monte Carlo did not validate.
     acknowledgement: str
+    layout: Layout = Layout()
+    signer: Signer | None = None
+    # Empty where the laboratory has no address that its customers can reach.
+    verification_url: str = ""
+    replaces: Replaced | None = None
     report: Report
