@@ -1,4 +1,11 @@
+import pytest
+from django.utils import translation
+
 from lab.audit.models import Event
+from lab.equipment.datasheet import DataSheet
+from lab.equipment.forms.instruments import TOLERANCE_HELP
+from lab.equipment.importing import targets
+from lab.equipment.models import Instrument
 from lab.procedures.files import library
 from tests.laboratory import now, pdf_text
 
@@ -39,3 +46,26 @@ def test_the_language_changes_no_budget_no_event_and_no_certificate(
     assert Event.objects.latest("number").changes == [("state", "draft", "in_review")]
     draft = in_spanish(as_manager).get(f"/measurements/{session.pk}/draft.pdf")
     assert "(−0.200 ± 0.012) mm" in pdf_text(draft.content)
+
+
+@pytest.mark.parametrize(
+    ("example", "limits"),
+    [
+        ("±0,02", (-0.02, 0.02)),
+        ("+0,03 / -0,01", (-0.01, 0.03)),
+        ("0,5 % de la lectura + 2 dígitos", (-0.06, 0.06)),
+        ("0,25 % FS", (-0.1, 0.1)),
+    ],
+)
+def test_the_tolerances_that_the_spanish_help_shows_can_be_typed(example, limits):
+    meter = Instrument(unit="V", resolution="0.01", range_from="0", range_to="40")
+    with translation.override("es"):
+        assert example in str(TOLERANCE_HELP)
+        assert DataSheet(meter, 8).limits(example) == pytest.approx(limits)
+
+
+def test_no_spanish_head_is_imported_as_another_column():
+    with translation.override("es"):
+        for columns in (targets.CUSTOMERS, targets.INSTRUMENTS, targets.PIECES, targets.CHARACTERISTICS):
+            heads = {place: str(column.label) for place, column in enumerate(columns)}
+            assert list(targets.recognise(heads, columns).values()) == [column.key for column in columns]
