@@ -48,6 +48,9 @@ prepare_venv() {
   if [ "$(cat "$stamp" 2>/dev/null)" != "$wanted" ]; then
     echo "Installing Python packages into .venv (once; it takes a minute or two)…" >&2
     "$root/.venv/bin/python" -m pip install --quiet --requirement "$root/$1" --editable "$root" >&2
+    if [ "$1" = requirements-dev.txt ]; then
+      "$root/.venv/bin/python" -m pip install --quiet --no-deps --requirement "$root/requirements-schemas.txt" >&2
+    fi
     echo "$wanted" >"$stamp"
   fi
 }

@@ -1,0 +1,1 @@
+"""PTB's Digital Calibration Certificate: its units, its vocabulary, and reading one."""
