@@ -7,11 +7,15 @@ from math import sqrt
 from certificates.snapshot import Snapshot
 from lab.accounts.models import User
 from lab.documents.files import store
+from lab.equipment.corrections import Corrections
+from lab.equipment.interpolation import same
 from lab.equipment.models import Calibration, Standard
 from lab.equipment.results import CertifiedCurve, CertifiedPoint, CertifiedResults
 from lab.equipment.services import save_calibration
 from lab.measurements.report import ChannelCurve, Evaluation, Report
 from lab.procedures.binding import FIT
+from lab.procedures.models import Version
+from lab.procedures.trial import response_to_indication
 from uncertainty.curves import Curve
 from uncertainty.units import convert
 
@@ -47,6 +51,7 @@ def _table(standard: Standard, report: Report, evaluations: Sequence[Evaluation]
     previous = standard.calibrations.filter(void_because="").first()
     earlier = previous.results if previous else None
     is_set, unit = standard.kind == Standard.Kind.PIECES, evaluations[0].output.unit or report.unit
+    at_indication = not is_set and _holds_at_the_indication(report)
     points = []
     for evaluation in evaluations:
         output, point = evaluation.output, evaluation.point
@@ -54,7 +59,7 @@ def _table(standard: Standard, report: Report, evaluations: Sequence[Evaluation]
             CertifiedPoint(
                 label=point.label if is_set else "",
                 # A correction is later looked up by what the standard indicates.
-                nominal=point.nominal if is_set else evaluation.indication or point.nominal,
+                nominal=(at_indication and evaluation.indication) or point.nominal,
                 result=output.reported.value,
                 U=output.reported.U,
                 k=output.reported.k,
@@ -77,14 +82,17 @@ def _table(standard: Standard, report: Report, evaluations: Sequence[Evaluation]
 
 def _mpe(earlier: CertifiedResults | None, nominal: str, nominal_unit: str, unit: str) -> str:
     """A weight keeps its class from one certificate to the next."""
-    for piece in earlier.points if earlier else ():
-        if (
-            earlier
-            and piece.mpe
-            and convert(Decimal(piece.nominal), earlier.unit, nominal_unit) == float(nominal)
-        ):
-            return repr(convert(Decimal(piece.mpe), earlier.uncertainty_unit, unit, difference=True))
+    for piece in Corrections(earlier, nominal_unit).points if earlier else ():
+        if piece.mpe and same(piece.nominal, float(nominal)):
+            return repr(convert(Decimal(repr(piece.mpe)), nominal_unit, unit, difference=True))
     return ""
+
+
+def _holds_at_the_indication(report: Report) -> bool:
+    """A value that is worked out from the readings, as a source's is, is the value at the point's setting."""
+    method = report.method
+    version = Version.objects.get(procedure__code=method.code, number=method.version)
+    return method.meaning != "value" or response_to_indication(version.definition) == 0
 
 
 def _curve(report: Report, fitted: ChannelCurve, evaluations: Sequence[Evaluation]) -> CertifiedResults:

@@ -17,6 +17,7 @@ PASSWORD = "a long test phrase"
 # Medina, Rodríguez, Hernández and Rivera, calibration of a digital caliper (2025).
 READINGS = "99.81 99.80 99.80 99.80 99.81 99.80 99.79 99.79 99.81 99.79"
 PARALLELISM = "99.79 99.80 99.80 99.80 99.79 99.80 99.79 99.79 99.78"
+MODELS = {"error": "y = t_ind - t_true", "correction": "y = t_true - t_ind", "value": "y = t_true + d"}
 
 
 def found():
@@ -36,6 +37,44 @@ def built_in(code, **changes):
     """A built-in procedure, with few enough trials to be quick."""
     data = library()[code].to_data()
     return Definition.from_data(data | {"monte_carlo": data["monte_carlo"] | {"trials": 100_000}} | changes)
+
+
+def comparison(meaning, **changes):
+    """A small procedure: a thermometer against a master, with a result of this meaning."""
+    inputs = {
+        "t_ind": {
+            "value": "=mean(reading)",
+            "sources": [{"name": "resolution", "resolution": "=instrument.resolution"}],
+        },
+        "t_true": {"standard": "master", "take": "value", "at": "mean(reference)"},
+        "d": {"value": 0, "sources": [{"name": "resolution", "resolution": "=instrument.resolution"}]},
+    }
+    data = {
+        **{
+            "code": meaning,
+            "title": "Comparison",
+            "quantity": "temperature",
+            "unit": "°C",
+            "points": [0, 50, 100],
+        },
+        **{"model": MODELS[meaning], "inputs": inputs, "indication": "mean(reading)", "coverage": {"k": 2}},
+        "output": {"name": "y", "title": meaning, "meaning": meaning},
+        "monte_carlo": {"trials": 100_000},
+        "standards": {"master": {"title": "Master", "kind": "scale"}},
+        "columns": {"reference": {"title": "Reference"}, "reading": {"title": "Reading"}},
+    }
+    return Definition.from_data(data | changes)
+
+
+def block_comparison(meaning, model):
+    """A procedure for pieces: a comparator reads the master `L`, then the block, which is longer by `d`."""
+    inputs = {
+        "L": {"standard": "master", "take": "value"},
+        "d": {"value": "=mean(reading) - mean(reference)"},
+        "L_0": {"value": "=point"},
+    }
+    standards = {"master": {"title": "Master", "kind": "pieces"}}
+    return comparison(meaning, quantity="length", unit="mm", model=model, standards=standards, inputs=inputs)
 
 
 def approved(clerk, code):

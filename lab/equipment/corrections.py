@@ -5,8 +5,9 @@ from decimal import Decimal
 from functools import cached_property
 from math import hypot, inf
 
+from lab.equipment.datasheet import figure_key
 from lab.equipment.interpolation import Interpolated, neighbours, read_off, same
-from lab.equipment.results import CertifiedPoint, CertifiedResults
+from lab.equipment.results import CertifiedPoint, CertifiedResults, is_share
 from uncertainty.curves import Curve
 from uncertainty.units import convert
 
@@ -41,6 +42,14 @@ class Corrections:
         ends = [self._place(end) for end in self.results.covers or ()]
         return sorted({*ends, *(point.nominal for point in self.points)})
 
+    def last_interval(self, x: float, characteristic: str = "") -> float:
+        """The spacing of the data at the end of the range that x is nearer."""
+        places = self.extent(characteristic)
+        if not characteristic and len(self.points) > 1:
+            places = sorted(point.nominal for point in self.points)
+        ends = places[:2] if x - places[0] < places[-1] - x else places[-2:]
+        return ends[-1] - ends[0]
+
     def covers(self, x: float, characteristic: str = "") -> bool:
         extent = self.extent(characteristic)
         return bool(extent) and (extent[0] <= x <= extent[-1] or same(x, extent[0]) or same(x, extent[-1]))
@@ -62,18 +71,25 @@ class Corrections:
         return read_off(self._characteristic(name), x, method=self.results.method, degree=self.results.degree)
 
     def _characteristic(self, name: str) -> list[tuple[float, float]]:
-        return [(self._place(c.at), float(c.value)) for c in self.results.characteristics if c.name == name]
+        named = [c for c in self.results.characteristics if figure_key(c.name) == figure_key(name)]
+        return [(self._place(c.at), float(c.value)) for c in named]
 
     def _correction(self, point: CertifiedPoint) -> Correction:
-        results = self.results
         return Correction(
             point.name,
             self._place(point.nominal),
             self._as_correction(Decimal(point.result), Decimal(point.nominal)),
-            self._size(point.U, results.uncertainty_unit) / float(point.k),
+            self._in_unit_of_U(point.U, point) / float(point.k),
             float(point.dof or inf),
-            self._size(point.mpe, results.uncertainty_unit) if point.mpe else None,
+            self._in_unit_of_U(point.mpe, point) if point.mpe else None,
         )
+
+    def _in_unit_of_U(self, number: str, point: CertifiedPoint) -> float:
+        results = self.results
+        if not is_share(results.uncertainty_unit, of=results.unit):
+            return self._size(number, results.uncertainty_unit)
+        share = convert(Decimal(number), results.uncertainty_unit, "")
+        return self._size(share * abs(float(point.nominal)), results.unit)
 
     def _on_curve(self, x: float) -> tuple[Correction, Interpolated]:
         stated, unit = self.results.curve, self.results.result_unit

@@ -7,16 +7,29 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from lab.equipment.models import Instrument
+from lab.equipment.notation import limits_in, with_units
+from lab.pages.tables import figure
 from lab.refusal import Refusal
+from lab.searching import fold
 from uncertainty import BudgetError
 from uncertainty.numbers import parse_decimal
 from uncertainty.sizes import resolve_size
+from uncertainty.units import parse_unit
 
 _DIGITS = re.compile(r"([\d.,]+)\s*(?:digits?|d[ií]gitos?|dgts?|counts?|cuentas?|d)\b", re.IGNORECASE)
 _OF = r"(?<=[%m])\s*(?:of(?: the)?|del?(?: la)?)?\s*"
-_FULL_SCALE = re.compile(rf"{_OF}(?:range|full[ -]scale|f\.?s\.?|rango|fondo de escala)(?!\w)", re.IGNORECASE)
+_FULL_SCALE = re.compile(
+    rf"{_OF}(?:range|rng\.?|full[ -]scale|f\.?s\.?|rango|fondo de escala)(?!\w)", re.IGNORECASE
+)
+_READING = re.compile(rf"{_OF}(?:reading|rdg\.?|rd\.?|lectura|lect\.?)(?!\w)", re.IGNORECASE)
 _SPAN = re.compile(rf"{_OF}span\b", re.IGNORECASE)
-_ONE_SIDE = re.compile(r"\s*/\s*(?=[+-])")
+_SYNONYMS = {"tolerancia": "tolerance", "resolucion": "resolution", "alfa": "alpha", "α": "alpha"}
+
+
+def figure_key(name: str) -> str:
+    """What a figure's name is matched by. Case and accents do not count, except in a symbol such as d."""
+    key = name if len(name) == 1 else fold(name)
+    return _SYNONYMS.get(key, key)
 
 
 class NoData(Refusal):
@@ -39,18 +52,20 @@ class DataSheet:
         row = self._row(name)
         if row is None:
             raise self._missing(name)
-        unit = row["unit"] or self.instrument.unit
+        own = self.instrument.unit
+        unit = row["unit"] or own
         try:
             return float(parse_decimal(row["value"])), unit
         except BudgetError:
-            return self.size(row["value"], unit), unit
+            if unit in SHARES or parse_unit(unit).dimension == parse_unit(own).dimension:
+                return self.size(row["value"], row["unit"]), own
+            return resolve_size(row["value"], estimate=0, unit=unit), unit
 
     def division(self) -> float:
         row = self._row("resolution")
         if row:
-            return resolve_size(
-                f"{row['value']} {row['unit']}", estimate=self.reading, unit=self.instrument.unit
-            )
+            text = with_units(row["value"], row["unit"])
+            return resolve_size(text, estimate=self.reading, unit=self.instrument.unit)
         if not self.instrument.resolution:
             raise self._missing(_("resolution"))
         return float(self.instrument.resolution)
@@ -73,42 +88,67 @@ class DataSheet:
         return high - low
 
     def size(self, text: str, unit: str = "", *, of: float | None = None) -> float:
-        """A size as data sheets write it: "0.5 % of reading + 2 digits", "0.25 % FS", "30 nm"."""
+        """A size as data sheets write it: "0.5 % of reading + 2 digits", "0.25 % FS", "30 nm".
+
+        Plain numbers in it are in `unit`, if one is given. The size is in the instrument's own.
+        """
         own = self.instrument.unit
+        text = _READING.sub(" of reading ", with_units(text, unit))
         text = _DIGITS.sub(
             lambda m: f"{parse_decimal(m[1]) * parse_decimal(repr(self.division()))} {own}", text
         )
         text = _FULL_SCALE.sub(lambda m: f" of {self.full_scale()!r} {own} ", text)
         text = _SPAN.sub(lambda m: f" of {self.span()!r} {own} ", text)
         # On a data sheet a bare share is of the reading, also where that is zero.
-        text = re.sub(r"(%|ppm)\s*(?=\+|\)|$)", r"\1 of reading ", text) if own not in _SHARES else text
-        return resolve_size(text, estimate=self.reading if of is None else of, unit=unit or own)
+        text = re.sub(r"(%|ppm)\s*(?=\+|\)|$)", r"\1 of reading ", text) if own not in SHARES else text
+        return resolve_size(text, estimate=self.reading if of is None else of, unit=own)
 
-    def tolerance_text(self) -> str:
+    def tolerance(self) -> tuple[str, str]:
+        """As it is written, and the unit of its plain numbers if that is stated."""
         row = self._row("tolerance")
-        return row["value"] if row else self.instrument.tolerance
+        return (row["value"], row["unit"]) if row else (self.instrument.tolerance, "")
 
-    def limits(self, tolerance: str, *, indication: float | None = None) -> tuple[float | None, float | None]:
+    def limits(
+        self, tolerance: str, unit: str = "", *, indication: float | None = None
+    ) -> tuple[float | None, float | None]:
         """The least and greatest error allowed by "±0.02", "+0.03 / -0.01", or one side alone such as
         "+0.03".
         """
-        text = re.sub(r"^\+\s*/?\s*-", "±", tolerance.strip().replace("−", "-").replace("–", "-"))
-        if text[0] not in "+-":
-            size = self.size(text, of=indication)
-            if size == 0 and not re.search("[1-9]", text):
-                raise Refusal(_("A tolerance of zero accepts nothing. Leave it empty if there is none."))
-            return -size, size
-        sides = _ONE_SIDE.split(text)
-        signed = sorted(self.size(side[1:], of=indication) * (1 if side[0] == "+" else -1) for side in sides)
+        sides = [(sign, self.size(text, unit, of=indication)) for sign, text in limits_in(tolerance)]
+        if sides[0][0] == "±":
+            sides = [("-", sides[0][1]), ("+", sides[0][1])]
+        signed = sorted(0 - size if sign == "-" else size for sign, size in sides)
         if len(signed) == 1:
-            return (None, signed[0]) if text[0] == "+" else (signed[0], None)
-        if len(signed) > 2:
-            raise Refusal(_("A tolerance has two limits at most, as in +0.03 / -0.01."))
+            return (None, signed[0]) if sides[0][0] == "+" else (signed[0], None)
+        if not re.search("[1-9]", tolerance):
+            raise Refusal(_("A tolerance of zero accepts nothing. Leave it empty if there is none."))
         return signed[0], signed[1]
+
+    def require_in_range(self) -> None:
+        """Zero is always a point, also of an instrument whose range starts above it."""
+        instrument, size = self.instrument, abs(self.reading) * (1 - 1e-9)
+        names = {"instrument": instrument, "point": f"{figure(f'{self.reading:.9g}')} {instrument.unit}"}
+        if self.selected_range and size > self.selected_range:
+            raise Refusal(
+                _("%(point)s is above the range that it is to be read on, %(range)s. Change one of them.")
+                % {**names, "range": f"{figure(f'{self.selected_range:.9g}')} {instrument.unit}"}
+            )
+        if not (instrument.range_to and self.reading):
+            return
+        high = float(instrument.range_to)
+        low = float(instrument.range_from) if instrument.range_from else -abs(high)
+        if not low - 1e-9 * abs(low) <= self.reading <= high + 1e-9 * abs(high):
+            raise Refusal(
+                _(
+                    "%(point)s is outside the range of %(instrument)s. Change the point, or the range in "
+                    "the instrument's record."
+                )
+                % names
+            )
 
     def _row(self, name: str) -> dict[str, Any] | None:
         needed = self.selected_range or abs(self.reading)
-        rows = [row for row in self.instrument.data_sheet if row["name"] == name]
+        rows = [row for row in self.instrument.data_sheet if figure_key(row["name"]) == figure_key(name)]
         covering = [row for row in rows if not row["up_to"] or float(row["up_to"]) >= needed]
         return min(covering, key=lambda row: float(row["up_to"] or "inf"), default=None)
 
@@ -125,4 +165,4 @@ class DataSheet:
 
 
 # Where the unit is itself a share, "2 %" is ambiguous and the engine asks which is meant.
-_SHARES = {"%", "ppm", "%RH", "%HR", "% RH", "% HR"}
+SHARES = {"%", "ppm", "%RH", "%HR", "% RH", "% HR"}

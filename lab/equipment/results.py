@@ -5,6 +5,7 @@ from typing import Literal
 from django.utils.translation import gettext_lazy as _
 
 from lab.stored import Document
+from uncertainty.units import parse_unit
 
 Meaning = Literal["value", "error", "correction"]
 
@@ -18,6 +19,11 @@ METHODS = {
     "fit": _("A polynomial fitted to the points"),
     "curve": _("The curve that the certificate gives"),
 }
+
+
+def is_share(unit: str, *, of: str) -> bool:
+    """Whether figures in this unit are shares of the nominal value, which is in the unit `of`."""
+    return unit in ("%", "ppm") and "%" not in of and bool(parse_unit(of).dimension)
 
 
 class CertifiedPoint(Document):

@@ -29,8 +29,16 @@ def save_study(study: Study, *, by: User) -> Study:
     return records.save(study, by=by)
 
 
+@transaction.atomic
 def save_instrument(instrument: Instrument, *, by: User) -> Instrument:
     require(by, Permission.MEASURE)
+    changes_unit = instrument.pk and records.locked(instrument).unit != instrument.unit
+    if changes_unit and (session := instrument.sessions.filter(state__in=("draft", "in_review")).first()):
+        raise Refusal(
+            _("The measurement %(session)s is open, in %(unit)s. Finish or cancel it first.")
+            % {"session": session.reference, "unit": session.unit},
+            field="unit",
+        )
     if instrument.calibrated_on and not instrument.is_standard:
         instrument.due_on = instrument.due_after(instrument.calibrated_on)
     return records.save(instrument, by=by)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from math import fsum, inf, sqrt
+from math import fsum, inf, isclose, sqrt
 
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
@@ -12,11 +12,12 @@ from lab.equipment.corrections import Correction, Corrections
 from lab.equipment.datasheet import NoData
 from lab.equipment.interpolation import Interpolated, same
 from lab.equipment.models import Standard
-from lab.equipment.pieces import fewest_pieces
+from lab.equipment.pieces import NEAR, fewest_pieces
 from lab.equipment.references import Reference
 from lab.pages.tables import figure
 from lab.refusal import Refusal
 from lab.searching import fold
+from uncertainty.units import convert
 
 CERTIFICATE, INTERPOLATION, DRIFT = (
     gettext_noop("certificate"),
@@ -49,7 +50,14 @@ class Contribution:
 
 
 def choose_pieces(references: Sequence[Reference], nominal: float, named: str) -> list[Piece]:
-    """The pieces named, as in "100 + 50", or else the fewest that make up the nominal value."""
+    """The pieces named, as in "100 + GB-2: 50", or else the fewest that make up the nominal value.
+
+    Naming only sets has the fewest taken from those.
+    """
+    names = [name.strip() for name in named.split("+")]
+    sets = [r for r in references if fold(r.standard.identifier) in map(fold, names)]
+    if len(sets) == len(names) and any(len(r.corrections[0].points) > 1 for r in sets):
+        references, named = sets, ""
     stock = [(reference, piece) for reference in references for piece in reference.corrections[0].points]
     where = {"nominal": figure(f"{nominal:.12g}"), "unit": references[0].unit}
     if not named:
@@ -63,8 +71,8 @@ def choose_pieces(references: Sequence[Reference], nominal: float, named: str) -
                 % {**where, "standards": ", ".join(str(reference.standard) for reference in references)}
             )
         return [stock[index] for index in found]
-    pieces = [stock.pop(_find(stock, name.strip())) for name in named.split("+")]
-    if not same(fsum(piece.nominal for _r, piece in pieces), nominal):
+    pieces = [stock.pop(_find(stock, name)) for name in names]
+    if not isclose(fsum(piece.nominal for _r, piece in pieces), nominal, rel_tol=NEAR):
         raise Refusal(
             _("The pieces %(pieces)s do not add up to %(nominal)s %(unit)s.") % {**where, "pieces": named}
         )
@@ -72,12 +80,18 @@ def choose_pieces(references: Sequence[Reference], nominal: float, named: str) -
 
 
 def _find(stock: Sequence[Piece], name: str) -> int:
-    wanted = fold(name).replace(",", ".")
-    for index, (reference, piece) in enumerate(stock):
-        alone = len(reference.corrections[0].points) == 1
-        names = {piece.name, f"{piece.nominal:.12g}", reference.standard.identifier if alone else piece.name}
-        if wanted in {fold(known).replace(",", ".") for known in names}:
-            return index
+    def plain(text: str) -> str:
+        return fold(text).replace(",", ".").replace(" ", "")
+
+    # A marking comes before a size, so that "20" is the piece marked so and not its twin "20*".
+    for by_size in (False, True):
+        for index, (reference, piece) in enumerate(stock):
+            own, certificate = reference.standard.identifier, reference.corrections[0]
+            size = convert(piece.nominal, reference.unit, certificate.results.unit)
+            names = [f"{size:.12g}", f"{piece.nominal:.12g}"] if by_size else [piece.name]
+            names += [f"{own}:{known}" for known in names] + [own] * (len(certificate.points) == 1)
+            if plain(name) in map(plain, names):
+                return index
     raise Refusal(_("The chosen standards have no piece “%(name)s” left to use.") % {"name": name})
 
 
@@ -86,7 +100,7 @@ def from_pieces(pieces: Sequence[Piece]) -> Contribution:
     if not pieces:
         return Contribution(0, 0, [])
     certificates = [Term(CERTIFICATE, piece.u, reference.citation, piece.dof) for reference, piece in pieces]
-    drifts = [_drift(reference, piece.nominal, _finder(piece)) for reference, piece in pieces]
+    drifts = [_drift(reference, piece.nominal, _finder(reference, piece)) for reference, piece in pieces]
     return Contribution(
         float(f"{fsum(piece.nominal for _r, piece in pieces):.15g}"),
         fsum(piece.correction for _r, piece in pieces),
@@ -94,19 +108,18 @@ def from_pieces(pieces: Sequence[Piece]) -> Contribution:
     )
 
 
-def _finder(piece: Correction) -> Callable[[Corrections], float | None]:
+def _finder(reference: Reference, piece: Correction) -> Callable[[Corrections], float | None]:
+    """A piece is known by its marking, or as the only one of its size whose marking has changed."""
+
+    def alike(certificate: Corrections) -> dict[str, float]:
+        return {p.name: p.correction for p in certificate.points if same(p.nominal, piece.nominal)}
+
     def earlier(certificate: Corrections) -> float | None:
-        alike = [other for other in certificate.points if same(other.nominal, piece.nominal)]
-        named = [other for other in alike if other.name == piece.name]
-        match = named or (alike if len(alike) == 1 and _unlabelled(alike[0], piece) else [])
-        return match[0].correction if match else None
+        now, then = alike(reference.corrections[0]), alike(certificate)
+        gone, new = then.keys() - now.keys(), now.keys() - then.keys()
+        return then.get(piece.name, then[gone.pop()] if len(gone) == len(new) == 1 else None)
 
     return earlier
-
-
-def _unlabelled(*pieces: Correction) -> bool:
-    """A piece known only by its nominal value is the same piece when that is written 100 or 100.0."""
-    return any(piece.name.replace(".", "").isdigit() for piece in pieces)
 
 
 def _added(terms: Sequence[Term]) -> Term:
@@ -130,8 +143,7 @@ def covering(
             return reference
         if certificate.covers(nominal, characteristic):
             extent = certificate.extent(characteristic)
-            end, inner = (extent[0], extent[:2][-1]) if x < extent[0] else (extent[-1], extent[-2:][0])
-            if abs(x - end) <= OVERSHOOT * abs(end - inner):
+            if max(extent[0] - x, x - extent[-1]) <= OVERSHOOT * certificate.last_interval(x, characteristic):
                 return reference
     reference = references[0]
     extent = reference.corrections[0].extent(characteristic)

@@ -9,15 +9,18 @@ from django.utils.translation import gettext as _
 from lab.equipment.models import Standard, Study
 from lab.equipment.references import Reference, reference_on, unfitness
 from lab.measurements.curves import channel_curve
+from lab.measurements.doubts import doubts_about
 from lab.measurements.models import MeasurementSession, Reading
 from lab.measurements.particulars import particulars
 from lab.measurements.report import ChannelCurve, Evaluation, Report
 from lab.measurements.worksheet import describe, fault_in
+from lab.procedures.auxiliary import AuxiliaryTest, auxiliary_tests
 from lab.procedures.bench import EXCLUDED, Bench, Slot, Waiting
 from lab.procedures.binding import ChannelBinding, PointBinding
 from lab.procedures.budgets import Terms, bind, is_relative
 from lab.procedures.plans import Point
 from lab.procedures.scope import current_scope
+from lab.procedures.trial import response_to_indication
 from lab.refusal import Refusal, explain
 from lab.simulations import jobs
 from lab.simulations.models import Job
@@ -89,6 +92,8 @@ def appraise(session: MeasurementSession) -> Appraisal:
     running = jobs.jobs_of(session.job_owner)
     standings: list[Standing] = []
     curves: list[ChannelCurve] = []
+    tests: list[AuxiliaryTest] = []
+    drawn_on: set[tuple[str, int]] = set()
     for run in session.runs:
         for channel in session.live_channels:
             binding = ChannelBinding(bench, run, channel)
@@ -102,10 +107,31 @@ def appraise(session: MeasurementSession) -> Appraisal:
                     for standing, point in zip(group, so_far, strict=True)
                 ]
             standings += group
+            drawn_on |= {
+                (role, reference.standard.pk)
+                for point in binding.points
+                for role, used in point.names.choice.used.items()
+                for reference, _piece in used
+            }
+            if group and channel == session.live_channels[0]:
+                try:
+                    tests += auxiliary_tests(binding.points[0].names)
+                except Refusal as refusal:
+                    faults.append(str(refusal))
             if session.definition.curve and group and all(standing.evaluation for standing in group):
                 curves.append(channel_curve(binding, [s.evaluation for s in group if s.evaluation]))
     evaluations = [standing.evaluation for standing in standings if standing.evaluation]
-    report = Report(**particulars(session, readings, standards), evaluations=evaluations, curves=curves)
+    listed = _used(standards, drawn_on) if len(evaluations) == len(standings) else standards
+    chosen, used = ([r.standard for rs in of.values() for r in rs] for of in (standards, listed))
+    report = Report(
+        **particulars(session, readings, listed),
+        evaluations=evaluations,
+        curves=curves,
+        tests=tests,
+        doubts=doubts_about(session, used, [standard for standard in chosen if standard not in used]),
+    )
+    if session.owner_changed:
+        faults.append(_("The instrument has another owner now. Check the agreed terms under Details."))
     typing_faults, unfinished = _of_the_worksheet(session, readings)
     faults += typing_faults + _as_a_standard(session)
     faults += dict.fromkeys(s.problem for s in standings if s.problem and not s.waiting)
@@ -136,6 +162,16 @@ def standards_of(session: MeasurementSession) -> tuple[dict[str, list[Reference]
                 found.setdefault(role, []).append(reference)
                 faults += unfitness(reference, session.last_day)
     return found, faults
+
+
+def _used(
+    standards: dict[str, list[Reference]], drawn_on: set[tuple[str, int]]
+) -> dict[str, list[Reference]]:
+    """Those that a point draws on. A role that no budget reads, such as a comparator's, keeps them all."""
+    return {
+        role: [r for r in references if (role, r.standard.pk) in drawn_on] or references
+        for role, references in standards.items()
+    }
 
 
 def _standing(binding: PointBinding, terms: Terms, running: dict[str, Job]) -> Standing:
@@ -176,6 +212,7 @@ def _standing(binding: PointBinding, terms: Terms, running: dict[str, Job]) -> S
         figures=[to_place_of(figure, like) for figure in bound.figures],
         # From the printed figures, so that a reader's own sum agrees.
         total_error=f"{abs(Decimal(reported.value)) + Decimal(reported.U):f}",
+        measured_with=str(binding.names.choice),
     )
     return Standing(*place, evaluation, bound.budget, job)
 
@@ -220,6 +257,13 @@ def _as_a_standard(session: MeasurementSession) -> list[str]:
     is_set = standard.kind == Standard.Kind.PIECES
     if is_set and session.definition.curve:
         faults.append(_("Pieces cannot be calibrated by a procedure that fits a curve."))
+    elif is_set and response_to_indication(session.definition) < 0:
+        faults.append(
+            _(
+                "This procedure finds the error of an instrument that indicates, which would give these "
+                "pieces the wrong sign. Use one whose result is a piece's value or its deviation."
+            )
+        )
     names = [(is_set and point.label) or Decimal(point.nominal) for point in session.plan.points]
     if len(set(names)) < len(names):
         faults.append(_("A standard's points must differ. Give two pieces of one size a label each."))

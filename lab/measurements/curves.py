@@ -38,6 +38,7 @@ def channel_curve(binding: ChannelBinding, evaluations: Sequence[Evaluation]) ->
             for power, b in enumerate(binding.fitted.coefficients)
         ],
         residual_sd=significant(curve.residual_sd or 0, 2),
+        warnings=binding.fitted.warnings,
     )
 
 

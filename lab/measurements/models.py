@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from lab.accounts.models import User
 from lab.audit.models import Record, WriteOnce
 from lab.documents.models import StoredFile
-from lab.equipment.models import Agreement, Calibration, Instrument, Standard
+from lab.equipment.models import Agreement, Calibration, Customer, Instrument, Standard
 from lab.procedures.bench import Slot, all_slots
 from lab.procedures.definition import Definition
 from lab.procedures.models import Version
@@ -44,6 +44,10 @@ class MeasurementSession(Record, Agreement):
     channels = JSONTextField(_("channels"), default=list)
     dead_channels = JSONTextField(_("channels not calibrated"), default=dict)
     stored_plan = JSONTextField(_("plan"))
+    # Whose terms and order these are.
+    customer = models.ForeignKey(
+        Customer, models.PROTECT, verbose_name=_("customer"), null=True, related_name="+"
+    )
 
     received_on = models.DateField(_("received on"), null=True, blank=True)
     measured_on = models.DateField(_("measured on"))
@@ -83,6 +87,15 @@ class MeasurementSession(Record, Agreement):
         if self._plan is None or self._plan[0] is not self.stored_plan:
             self._plan = self.stored_plan, Plan.model_validate(self.stored_plan)
         return self._plan[1]
+
+    @property
+    def owner_changed(self) -> bool:
+        return self.customer_id != self.instrument.customer_id
+
+    def take_owners_terms(self) -> None:
+        self.customer, self.order_reference = self.instrument.customer, ""
+        for term in Agreement.TERMS:
+            setattr(self, term, getattr(self.customer or Customer(), term))
 
     @property
     def last_day(self) -> date:

@@ -5,11 +5,12 @@ from functools import cached_property
 from typing import Any
 
 from lab.equipment.results import Meaning
+from lab.procedures.auxiliary import AuxiliaryTest
 from lab.procedures.bench import Slot
 from lab.procedures.plans import Point
 from lab.stored import Document
 from uncertainty import Result
-from uncertainty.results import OutputResult
+from uncertainty.results import OutputResult, ResultWarning
 
 
 class Party(Document):
@@ -101,6 +102,8 @@ class Evaluation(Document):
     indication: str
     figures: list[str]
     total_error: str
+    # The pieces, and the standard where a role has several: "GB-1: 100 + GB-2: 20".
+    measured_with: str = ""
 
     @cached_property
     def outcome(self) -> Result:
@@ -130,6 +133,17 @@ class ChannelCurve(Document):
     extent: tuple[str, str]
     coefficients: list[str]
     residual_sd: str
+    warnings: list[ResultWarning] = []
+
+
+class Doubts(Document):
+    """What the bench and the reviewer are told about the records. The certificate does not print it."""
+
+    procedure_retired: bool = False
+    unused_standards: list[str] = []
+    # An instrument or standard, and a name on its data sheet that no procedure reads.
+    unknown_figures: list[tuple[str, str]] = []
+    pieces_left_out: list[str] = []
 
 
 class Report(Document):
@@ -155,6 +169,8 @@ class Report(Document):
     readings: list[RawReading]
     evaluations: list[Evaluation]
     curves: list[ChannelCurve]
+    tests: list[AuxiliaryTest] = []
+    doubts: Doubts = Doubts()
 
     def groups(self) -> dict[tuple[str, str], list[Evaluation]]:
         """The evaluations by run and channel."""

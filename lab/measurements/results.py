@@ -2,17 +2,22 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
 from lab.measurements.appraisal import Appraisal, Standing
+from lab.measurements.doubts import about_the_budgets, about_the_records
 from lab.measurements.models import Run
 from lab.measurements.report import ChannelCurve, Evaluation, Report
 from lab.pages.budgets import VERDICTS, assess, shown
 from lab.pages.tables import Cell, Head, Table, figure
+from uncertainty.budget import Tolerance
+from uncertainty.conformity import decide
 from uncertainty.results import OutputResult
+from uncertainty.rounding import last_place, to_place
 
-OUT_OF_SCOPE, AT_CMC = "*", "†"
+OUT_OF_SCOPE, AT_CMC, BY_UNROUNDED = "*", "†", "‡"
 Link = Callable[[str, str, int], str]
 
 
@@ -43,11 +48,37 @@ def statement(output: OutputResult) -> str:
     return f"({figure(reported.value)} ± {figure(reported.U)}) {output.unit}"
 
 
-def limits_text(evaluation: Evaluation) -> str:
+def printed_limits(evaluation: Evaluation) -> tuple[float | None, float | None]:
+    """To the last place of the result, or to three digits where that is finer."""
     low, high = evaluation.limits or (None, None)
-    lower, upper = (
-        figure(shown(end, 9 if low and high and low > 0 else 6, trimmed=True)) for end in (low, high)
+    sizes = [low, high, None if low is None or high is None else (high - low) / 2]
+    places = [Decimal(repr(size)).adjusted() - 2 for size in sizes if size]
+    place = min([last_place(Decimal(evaluation.output.reported.U)), *places])
+    lower, upper = (None if end is None else float(to_place(end, place)) for end in (low, high))
+    return lower, upper
+
+
+def rounding_hides_verdict(evaluation: Evaluation) -> bool:
+    """Whether a reader who applies the rule to the printed figures comes to another verdict."""
+    output = evaluation.output
+    if output.decision is None:
+        return False
+    lower, upper = printed_limits(evaluation)
+    stated = evaluation.budget["outputs"][evaluation.name]["tolerance"]
+    printed = decide(
+        Tolerance.from_data(stated | {"lower": lower, "upper": upper}),
+        value=float(output.reported.value),
+        u=output.u,
+        U=float(output.reported.U),
+        noise=0,
+        below=lambda _limit: 0,  # only the verdict is wanted
     )
+    return printed.verdict != output.decision.verdict
+
+
+def limits_text(evaluation: Evaluation) -> str:
+    low, high = printed_limits(evaluation)
+    lower, upper = (figure(shown(end, 15, trimmed=True)) for end in (low, high))
     if low is None or high is None:
         return f"≥ {lower}" if low is not None else f"≤ {upper}" if high is not None else ""
     return f"±{upper}" if low == -high else f"{lower} … {upper}"
@@ -72,6 +103,7 @@ def group_title(report: Report, run: str, channel: str) -> str:
 
 def sections(report: Report, standings: Sequence[Standing], link: Link | None) -> Iterator[Section]:
     """With a `link` to each point's budget, the tables are for the screen and also show the validation."""
+    shares_a_role = len({used.role for used in report.standards}) < len(report.standards)
     for run, channel in dict.fromkeys((standing.run, standing.channel) for standing in standings):
         group = [standing for standing in standings if (standing.run, standing.channel) == (run, channel)]
         unit = next((e.output.unit or "" for s in group if (e := s.evaluation or s.preview)), report.unit)
@@ -79,6 +111,7 @@ def sections(report: Report, standings: Sequence[Standing], link: Link | None) -
             Head(_("Nominal"), report.unit, True),
             Head(_("Label")),
             Head(_("Range"), report.unit, True),
+            Head(_("Standard")),
             *(Head(_(title), report.unit, True, always=True) for title in report.method.figure_titles),
             Head(_(report.method.result_title), symbol="±\u00a0U", centred=True),
             Head("", numeric=True, symbol="k", always=True),
@@ -91,8 +124,22 @@ def sections(report: Report, standings: Sequence[Standing], link: Link | None) -
         table = Table(heads, caption=group_title(report, run, channel))
         for standing in group:
             point = standing.point
-            table.add(point.nominal, point.label, point.range, *_figures(report, standing, link))
+            used = standing.evaluation.measured_with if standing.evaluation and shares_a_role else ""
+            table.add(point.nominal, point.label, point.range, used, *_figures(report, standing, link))
         yield Section(run, channel, table.without_empty_columns(), report.curve_of(run, channel))
+
+
+def test_tables(report: Report) -> list[Table]:
+    """The results of the auxiliary tests: a table for each test of each run."""
+    tables = []
+    for test in report.tests:
+        caption = " · ".join(filter(None, [_(test.title), group_title(report, test.run, "")]))
+        table = Table([Head(_("Result")), Head(_("Value"), numeric=True), Head(_("Unit"))], caption=caption)
+        for finding in test.findings:
+            title = f"{_(finding.title)}: {_(finding.row)}" if finding.row else _(finding.title)
+            table.add(title, finding.value, finding.unit)
+        tables.append(table.without_empty_columns())
+    return tables
 
 
 def _figures(report: Report, standing: Standing, link: Link | None) -> list[object]:
@@ -102,6 +149,7 @@ def _figures(report: Report, standing: Standing, link: Link | None) -> list[obje
         return [*[""] * len(report.method.figure_titles), why, *[""] * 6]
     output = evaluation.output
     marks = OUT_OF_SCOPE * (report.in_scope and evaluation.cmc is None) + AT_CMC * output.floored
+    marks += BY_UNROUNDED * rounding_hides_verdict(evaluation)
     url = link(standing.run, standing.channel, standing.point.id) if link and standing.evaluation else ""
     note = _("so far") if standing.preview else _("provisional") if output.provisional else ""
     return [
@@ -139,6 +187,15 @@ def footnotes(report: Report) -> list[str]:
             f"{AT_CMC} "
             + _("U is the laboratory's best capability (CMC) at this point; the calculated U is smaller.")
         )
+    if any(map(rounding_hides_verdict, report.evaluations)):
+        notes.append(
+            f"{BY_UNROUNDED} "
+            + _(
+                "Conformity is decided before rounding. The rounded figures alone would give another verdict."
+            )
+        )
+    if report.method.prints_total_error and any(e.output.decision for e in report.evaluations):
+        notes.append(_("A result passes only if its total error, |e| + U, is within the tolerance."))
     return notes + [
         _("Channel %(name)s was not calibrated: %(reason)s") % {"name": name, "reason": reason}
         for name, reason in report.dead_channels.items()
@@ -147,7 +204,8 @@ def footnotes(report: Report) -> list[str]:
 
 def cautions(report: Report) -> list[str]:
     """What does not stop the work, but a reviewer should see."""
-    notes = [
+    notes = list(about_the_records(report))
+    notes += [
         _("%(title)s was outside the procedure's limits.") % {"title": _(ambient.title)}
         for ambient in report.environment
         if not ambient.within_limits
@@ -164,4 +222,4 @@ def cautions(report: Report) -> list[str]:
         )
     if report.agreed.decision_rule and any(evaluation.limits is None for evaluation in report.evaluations):
         notes.append(_("A decision rule is agreed, but points with no tolerance get no verdict."))
-    return notes
+    return [*notes, *about_the_budgets(report)]

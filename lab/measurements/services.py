@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from decimal import Decimal
 
 from django.db import transaction
 from django.utils.translation import gettext as _
@@ -12,13 +13,16 @@ from lab.accounts.permissions import Permission, require
 from lab.audit import records, trail
 from lab.audit.changes import between, state_of
 from lab.equipment.datasheet import DataSheet, NoData
-from lab.equipment.models import Agreement, Instrument, LogEntry, Standard
+from lab.equipment.models import Instrument, LogEntry, Standard
+from lab.equipment.references import reference_on
+from lab.equipment.traceability import choose_pieces
 from lab.measurements.models import MeasurementSession, Reading, StandardUse, State
+from lab.measurements.worksheet import point_name
 from lab.pages.fields import decimal_text
 from lab.procedures.bench import Slot
 from lab.procedures.definition import Definition
 from lab.procedures.models import Version
-from lab.procedures.plans import Plan, require_suitable
+from lab.procedures.plans import Plan, Point, default_plan, require_suitable
 from lab.procedures.services import plan_for
 from lab.refusal import Refusal
 from uncertainty import BudgetError
@@ -70,8 +74,7 @@ def open_session(instrument: Instrument, version: Version, *, by: User) -> Measu
         stored_plan=plan_for(instrument, version).to_data(),
         measured_on=Laboratory.current().today(),
     )
-    for term in Agreement.TERMS if instrument.customer else ():
-        setattr(session, term, getattr(instrument.customer, term))
+    session.take_owners_terms()
     receipt = instrument.log.filter(kind=LogEntry.Kind.RECEIVED).first()
     if receipt and instrument.status == Instrument.Status.RECEIVED:
         session.received_on, session.condition = receipt.on, receipt.text
@@ -84,25 +87,40 @@ def open_session(instrument: Instrument, version: Version, *, by: User) -> Measu
 
 
 def _fill_parameters(session: MeasurementSession) -> dict[str, str]:
-    """From the instrument's data sheet or the procedure's defaults, where nothing has been typed."""
+    """Those in which nothing has been typed. Returns what was filled in, by title."""
     filled = {}
+    for name, text in _defaults(session).items():
+        cell = {"typed": text, "value": decimal_text(text)}
+        if Reading.objects.get_or_create(cell, session=session, **Slot(name)._asdict())[1]:
+            filled[session.definition.parameters[name].title] = text
+    return filled
+
+
+def _defaults(session: MeasurementSession) -> dict[str, str]:
+    """What each parameter starts as: the figure on the instrument's data sheet, or the procedure's."""
+    defaults = {}
     for name, parameter in session.definition.parameters.items():
         unit = parameter.unit or session.unit
         default = parameter.default and decimal_text(parameter.default)
         figure = (float(default), parameter.unit or session.definition.unit) if default else None
         with suppress(NoData, BudgetError):
             figure = DataSheet(session.instrument, 0).figure(name)
-        if figure and not session.readings.filter(name=name).exists():
+        if figure:
             try:
                 text = f"{convert(*figure, unit, difference=True):.12g}"
             except BudgetError:
                 continue  # a figure in the wrong kind of unit: the empty cell asks for it
-            text = parameter.default if default and float(text) == float(default) else text
-            Reading.objects.create(
-                session=session, **Slot(name)._asdict(), typed=text, value=decimal_text(text)
-            )
-            filled[parameter.title] = text
-    return filled
+            defaults[name] = parameter.default if default and float(text) == float(default) else text
+    return defaults
+
+
+def _drop_defaults(session: MeasurementSession) -> dict[str, str]:
+    """Empty the parameters that still are as they started. Returns what they held, by title."""
+    return {
+        session.definition.parameters[name].title: text
+        for name, text in _defaults(session).items()
+        if session.readings.filter(**Slot(name)._asdict(), typed=text).delete()[0]
+    }
 
 
 @transaction.atomic
@@ -123,6 +141,7 @@ def save_details(
     if any(standard.pk == session.instrument_id for chosen in standards.values() for standard in chosen):
         raise Refusal(_("An item cannot be calibrated against itself."))
     _keep_readings_in_sight(session)
+    _suit_points_to_pieces(session, [standard for chosen in standards.values() for standard in chosen])
     before = _standards_by_role(session)
     session.uses.all().delete()
     StandardUse.objects.bulk_create(
@@ -131,6 +150,33 @@ def save_details(
         for standard in standards[role]
     )
     return records.save(session, by=by, also=between(before, _standards_by_role(session)))
+
+
+def _suit_points_to_pieces(session: MeasurementSession, standards: Sequence[Standard]) -> None:
+    """Points that the procedure proposes in millimetres become round ones for blocks in inches."""
+    definition, instrument = session.definition, session.instrument
+    if (
+        session.unit == definition.unit
+        or session.plan.points != default_plan(definition, instrument).points
+        or session.readings.filter(name__in=definition.columns).exists()
+    ):
+        return
+    references = []
+    for standard in standards:
+        if standard.kind == Standard.Kind.PIECES:
+            with suppress(Refusal):
+                references.append(reference_on(standard, session.measured_on, session.unit))
+
+    def possible(nominal: str) -> bool:
+        try:
+            Point(id=0, nominal=nominal).data_sheet(instrument, session.unit).require_in_range()
+            choose_pieces(references, float(nominal), "")
+        except (BudgetError, Refusal):
+            return False
+        return True
+
+    if references:
+        session.stored_plan = session.plan.rounded(possible).to_data()
 
 
 def _standards_by_role(session: MeasurementSession) -> dict[str, list[str]]:
@@ -143,6 +189,17 @@ def _standards_by_role(session: MeasurementSession) -> dict[str, list[str]]:
 @transaction.atomic
 def save_plan(session: MeasurementSession, plan: Plan, *, opened_at: int, by: User) -> MeasurementSession:
     session = lock_draft(session, by=by)
+    kept = {(point.id, Decimal(point.nominal)) for point in plan.points}
+    typed = session.readings.filter(name__in=session.definition.columns).exclude(typed="")
+    for point in session.plan.points:
+        if (point.id, Decimal(point.nominal)) not in kept and typed.filter(row=point.id).exists():
+            raise Refusal(
+                _(
+                    "The point %(point)s has readings, so it cannot be removed or get another nominal "
+                    "value. Clear its cells first, or add a new point."
+                )
+                % {"point": point_name(point, session.unit)}
+            )
     session.stored_plan, session.revision = plan.to_data(), opened_at
     _keep_readings_in_sight(session)
     return records.save(session, by=by, action=gettext_noop("points set"))
@@ -161,6 +218,7 @@ def move_to_newer_version(session: MeasurementSession, *, by: User) -> Measureme
     if newer is None:
         raise Refusal(_("This procedure has no newer approved version."))
     require_suitable(newer.definition, session.unit)
+    dropped = _drop_defaults(session)
     old, new = _units(session.definition), _units(newer.definition)
     for name in session.readings.exclude(typed="").values_list("name", flat=True).distinct():
         if name in old and name in new and old[name] != new[name]:
@@ -174,7 +232,7 @@ def move_to_newer_version(session: MeasurementSession, *, by: User) -> Measureme
         role = newer.definition.standards.get(use.role)
         if role is None or role.kind != use.standard.kind:
             use.delete()
-    filled = between({}, _fill_parameters(session))
+    filled = between(dropped, _fill_parameters(session))
     return records.save(session, by=by, action=gettext_noop("moved to a newer procedure"), also=filled)
 
 

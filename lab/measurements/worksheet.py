@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from django.utils.translation import gettext as _
@@ -12,6 +13,7 @@ from lab.measurements.models import MeasurementSession, Reading, Run
 from lab.pages.fields import decimal_text
 from lab.pages.tables import figure
 from lab.procedures.bench import Slot, column_slots, condition_slots, test_slots
+from lab.procedures.choice import Choice
 from lab.procedures.plans import Point
 from lab.refusal import Refusal, explain
 from lab.stored import to_text
@@ -137,25 +139,24 @@ class Worksheet:
                 for n, channel in series
                 for s in column_slots(self.definition, self.plan, n, run, channel, point)
             ]
-            lines.append(self._line(point_name(point, self.session.unit), slots, self._pieces(point)))
+            lines.append(self._line(point_name(point, self.session.unit), slots, self._measured_with(point)))
         if series and lines:
             yield Grid("", [number + 1 for _title, count in bands for number in range(count)], lines, bands)
 
-    def _pieces(self, point: Point) -> str:
-        """The pieces that the budget counts on, so that these are the ones used."""
-        used = []
-        for given in self.definition.inputs.values():
-            references = self.standards.get(given.standard)
-            if references and traceability.are_pieces(references) and not given.at:
-                try:
-                    nominal = convert(float(point.nominal), self.session.unit, self.definition.unit)
-                    used += [
-                        piece.name
-                        for _r, piece in traceability.choose_pieces(references, nominal, point.pieces)
-                    ]
-                except (BudgetError, Refusal):
-                    continue  # the results say why
-        return " + ".join(used) if len(used) > 1 or point.pieces or used != [point.nominal] else ""
+    def _measured_with(self, point: Point) -> str:
+        """The standards and pieces that the budget counts on, so that these are the ones used."""
+        unit = self.definition.unit
+        nominal = convert(float(point.nominal), self.session.unit, unit)
+        choice = Choice(self.standards, nominal, unit, point.pieces)
+        at_the_point = {given.standard for given in self.definition.inputs.values() if not given.at}
+        for role, references in self.standards.items():
+            with suppress(BudgetError, Refusal):  # the results say why
+                if not traceability.are_pieces(references):
+                    if len(candidates := choice.candidates(references)) == 1:
+                        choice.use(role, candidates[0])
+                elif role in at_the_point:
+                    choice.pieces(role, references, nominal)
+        return "" if str(choice) == point.nominal and not point.pieces else str(choice)
 
     def _with_unit(self, title: str, unit: str) -> str:
         return title if unit == "1" else f"{title} / {unit or self.session.unit}"

@@ -158,13 +158,14 @@ class PointBinding:
 
     def _from_standard(self, given: Input, unit: str) -> Estimate:
         references = self.bench.references(given.standard, unit)
-        x = self.number(given.at or "point", unit)
+        x, choice = self.number(given.at or "point", unit), self.names.choice
         if traceability.are_pieces(references):
-            found = traceability.from_pieces(traceability.choose_pieces(references, x, self.point.pieces))
+            found = traceability.from_pieces(choice.pieces(given.standard, references, x))
         else:
             comparable = parse_unit(unit).dimension == parse_unit(self.definition.unit).dimension
             nominal = self.number("point", unit) if comparable else x
-            found = traceability.from_scale(traceability.covering(references, nominal, x), nominal, x)
+            reference = traceability.covering(choice.candidates(references), nominal, x)
+            found = traceability.from_scale(choice.use(given.standard, reference), nominal, x)
         value = {
             "value": found.nominal + found.correction,
             "correction": found.correction,

@@ -26,6 +26,14 @@ class Terms:
     guard: str = "1"
     scope: Sequence[ScopeEntry] = ()
 
+    def rule_for(self, definition: Definition) -> tuple[str, str]:
+        """The rule and its guard. To hold |e| + U within a tolerance is a guard band of U."""
+        if not definition.output.total_error:
+            return self.decision_rule, self.guard
+        if self.decision_rule in ("guard_band", "non_binary"):
+            return self.decision_rule, max(self.guard, "1", key=float)
+        return "guard_band", "1"
+
 
 @dataclass(frozen=True)
 class Bound:
@@ -46,6 +54,7 @@ def is_relative(definition: Definition) -> bool:
 
 def bind(point: PointBinding, terms: Terms) -> Bound:
     definition, bench = point.definition, point.bench
+    point.names.data_sheet.require_in_range()
     inputs = point.inputs()
 
     def in_session_unit(formula: str) -> float:
@@ -61,12 +70,8 @@ def bind(point: PointBinding, terms: Terms) -> Bound:
         "minimum_U": cmc,
     }
     if limits and terms.decision_rule:
-        output["tolerance"] = {
-            "lower": limits[0],
-            "upper": limits[1],
-            "rule": terms.decision_rule,
-            "guard": terms.guard,
-        }
+        rule, guard = terms.rule_for(definition)
+        output["tolerance"] = {"lower": limits[0], "upper": limits[1], "rule": rule, "guard": guard}
     shared = ("model", "correlations", "simultaneous", "coverage", "order", "monte_carlo", "rounding")
     data = {key: value for key, value in definition.to_data().items() if key in shared}
     budget = Budget.from_data(
@@ -93,13 +98,14 @@ def _in_result_unit(point: PointBinding, size: float, unit: str) -> float:
 def _limits(point: PointBinding, indication: float | None) -> Limits | None:
     """A tolerance limits the error. These are the limits that it sets on the procedure's own result."""
     sheet, definition, bench = point.names.data_sheet, point.definition, point.bench
-    text = point.point.tolerance or sheet.tolerance_text()
+    text, written_in = (point.point.tolerance, "") if point.point.tolerance else sheet.tolerance()
     if not text:
         return None
     unit = bench.instrument.unit
     reading = None if indication is None or is_relative(definition) else convert(indication, bench.unit, unit)
     low, high = (
-        None if x is None else _in_result_unit(point, x, unit) for x in sheet.limits(text, indication=reading)
+        None if x is None else _in_result_unit(point, x, unit)
+        for x in sheet.limits(text, written_in, indication=reading)
     )
     if definition.output.meaning == "correction":
         return (None if high is None else -high, None if low is None else -low)

@@ -123,5 +123,7 @@ def _of_settings(definition: Definition) -> Iterator[str]:
         )
     if definition.curve and sum(given.curve for given in definition.inputs.values()) != 1:
         yield _("Exactly one input must take its estimate from the curve.")
+    if definition.output.total_error and definition.output.meaning == "value":
+        yield _("Only an error or a correction has a total error.")
     if definition.curve and is_relative(definition):
         yield _("A result from a curve cannot be relative.")

@@ -46,12 +46,19 @@ class Column(Named):
     unit: Text = ""
 
 
+class Figure(Named):
+    """Something that the certificate prints, and the formula for it."""
+
+    value: Required
+
+
 class Test(Named):
-    """Readings taken once for all points, such as an eccentricity test."""
+    """Readings taken once for all points, such as an eccentricity test, and the `results` to report."""
 
     rows: Annotated[list[Required], Field(max_length=20)] = []
     repeats: Repeats = 1
     unit: Text = ""
+    results: Annotated[list[Figure], Field(max_length=10)] = []
 
 
 class Condition(Named):
@@ -117,12 +124,6 @@ class CurveAcrossPoints(Table):
     max_degree: Annotated[Whole, Field(ge=1, le=5)] = 3
 
 
-class Figure(Named):
-    """A column of the certificate's table, printed before the result."""
-
-    value: Required
-
-
 class Definition(Table):
     format: Format = 1
     code: Annotated[Required, Field(max_length=60)]
@@ -175,6 +176,7 @@ class Definition(Table):
             ),
             *(part.title for named in parts for part in named.values()),
             *(row for test in self.tests.values() for row in test.rows),
+            *(figure.title for test in self.tests.values() for figure in test.results),
             *(figure.title for figure in self.figures),
             *(given.description for given in self.inputs.values()),
             *(source.name for given in self.inputs.values() for source in given.sources),
@@ -182,6 +184,7 @@ class Definition(Table):
 
     def formulas(self) -> list[str]:
         always = [self.indication, *(figure.value for figure in self.figures)]
+        always += [figure.value for test in self.tests.values() for figure in test.results]
         always += [self.curve.x, self.curve.y] if self.curve else []
         always += [text for given in self.inputs.values() for text in (given.readings, given.at)]
         marked = [given.value for given in self.inputs.values()]

@@ -33,8 +33,7 @@ def trial_context(definition: Definition) -> dict[str, Any]:
     contributions = Table([Head(_("Source")), Head(_("Contribution"), output.unit or "", True)])
     for line in output.budget:
         contributions.add(f"{line.input}, {_(line.source)}", shown(line.contribution, 2))
-    unused = [warning.render(_) for warning in trial.result.warnings if warning.code == "unused_input"]
-    return context | {"output": output, "contributions": contributions, "warnings": unused}
+    return context | {"output": output, "contributions": contributions, "warnings": trial.warnings}
 
 
 def sections(definition: Definition) -> Iterator[tuple[Any, list[tuple[Any, Any]], list[Table]]]:

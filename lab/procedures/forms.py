@@ -6,7 +6,6 @@ from django.utils.translation import gettext_lazy as _
 
 from lab.accounts.models import Role, User
 from lab.documents.files import UploadField
-from lab.equipment.datasheet import DataSheet
 from lab.equipment.forms.instruments import TOLERANCE_HELP
 from lab.equipment.models import Instrument
 from lab.pages.fields import NumberField, UnitField, refusals_at
@@ -56,7 +55,7 @@ class PlanForm(Form):
     ) -> None:
         super().__init__(**options)
         self.definition, self.instrument, self.unit = definition, instrument, unit
-        self.known_ids = {point.id for point in plan.points}
+        self.original = plan
         columns: dict[str, forms.Field] = {
             "id": forms.IntegerField(required=False, widget=forms.HiddenInput),
             "nominal": NumberField(label=_("Nominal value / %(unit)s") % {"unit": unit}),
@@ -69,9 +68,10 @@ class PlanForm(Form):
             ),
         }
         if any(role.kind == "pieces" for role in definition.standards.values()):
-            columns["pieces"] = forms.CharField(
-                label=_("Pieces, such as 100 + 50"), required=False, max_length=200
-            )
+            named = _("Pieces, such as 100 + 50 or GB-2: 100")
+        else:
+            named = _("Tag of the standard, if several are chosen")
+        columns["pieces"] = forms.CharField(label=named, required=False, max_length=200)
         self.fields["points"] = RowsField(
             columns,
             label=_("Points"),
@@ -90,24 +90,21 @@ class PlanForm(Form):
 
     def clean(self) -> dict[str, Any]:
         data = super().clean()
-        for row in data.get("points", []):
-            if row["tolerance"]:
-                reading = convert(float(row["nominal"]), self.unit, self.instrument.unit)
-                with refusals_at(self, "points", f"{row['nominal']} {self.unit}: "):
-                    DataSheet(self.instrument, reading).limits(row["tolerance"])
+        for point in self._points():
+            with refusals_at(self, "points"):
+                sheet = point.data_sheet(self.instrument, self.unit)
+                sheet.require_in_range()
+                if point.tolerance:
+                    with refusals_at(self, "points", f"{point.nominal} {self.unit}: "):
+                        sheet.limits(point.tolerance)
         return data
 
+    def _points(self) -> list[Point]:
+        return [Point(**row | {"id": row["id"] or 0}) for row in self.cleaned_data.get("points", [])]
+
     def plan(self) -> Plan:
-        unused, next_id, points = set(self.known_ids), max(self.known_ids, default=0), []
-        for row in self.cleaned_data["points"]:
-            if row["id"] in unused:
-                unused.remove(row["id"])
-            else:
-                row["id"] = next_id = next_id + 1
-            points.append(Point(**row))
-        return Plan(
-            points=points, repeats={n: self.cleaned_data[f"repeats_{n}"] for n in self.definition.columns}
-        )
+        repeats = {name: self.cleaned_data[f"repeats_{name}"] for name in self.definition.columns}
+        return self.original.with_points(self._points()).model_copy(update={"repeats": repeats})
 
 
 class ScopeEntryForm(RecordForm[ScopeEntry]):

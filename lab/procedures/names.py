@@ -1,6 +1,6 @@
 """What the names in a procedure's formulas stand for at one point."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from math import fsum, pi
 from unicodedata import normalize
@@ -12,10 +12,11 @@ from lab.equipment.datasheet import DataSheet, NoData
 from lab.equipment.models import Standard
 from lab.equipment.references import Reference
 from lab.procedures.bench import Bench
+from lab.procedures.choice import Choice
 from lab.procedures.plans import Point
 from lab.procedures.quantities import Quantity
 from lab.refusal import Refusal
-from uncertainty.units import convert, parse_unit
+from uncertainty.units import parse_unit
 
 
 class PointNames:
@@ -28,13 +29,11 @@ class PointNames:
         self.definition = bench.definition
         self.nominal = bench.working(point.nominal)
         self.estimate_of = estimate_of
+        self.choice = Choice(bench.standards, self.nominal, self.definition.unit, point.pieces)
 
     @cached_property
     def data_sheet(self) -> DataSheet:
-        instrument, point = self.bench.instrument, self.point
-        reading = convert(float(point.nominal), self.bench.unit, instrument.unit)
-        selected = convert(float(point.range), self.bench.unit, instrument.unit) if point.range else None
-        return DataSheet(instrument, reading, selected)
+        return self.point.data_sheet(self.bench.instrument, self.bench.unit)
 
     def value_of(self, name: str) -> Quantity:
         definition, bench = self.definition, self.bench
@@ -101,27 +100,28 @@ class PointNames:
     def _figure_of_instrument(self, figure: str) -> Quantity:
         return Quantity.of(*self.data_sheet.figure(figure)).as_difference()
 
-    def _references(self, role: str) -> list[Reference]:
+    def _references(self, role: str) -> Sequence[Reference]:
         if role not in self.definition.standards:
             raise Refusal(_("“%(name)s” is not one of the procedure's standards.") % {"name": role})
-        return self.bench.references(role, self.definition.unit)
+        references = self.bench.references(role, self.definition.unit)
+        return references if traceability.are_pieces(references) else self.choice.candidates(references)
 
     def _of_standard(self, role: str, figure: str) -> Quantity:
         references = self._references(role)
         first = references[0]
         if parse_unit(first.standard.unit).dimension != parse_unit(first.unit).dimension:
-            sheet = DataSheet(first.standard, 0)
-        elif any(c.name == figure for c in first.calibration.results.characteristics):
+            sheet = DataSheet(self.choice.use(role, first).standard, 0)
+        elif first.corrections[0].extent(figure):
             return self._characteristic(role, figure, scatter=False)
         elif first.standard.kind == Standard.Kind.PIECES:
-            pieces = traceability.choose_pieces(references, self.nominal, self.point.pieces)
+            pieces = self.choice.pieces(role, references, self.nominal)
             if figure == "mpe":
                 return self._mpe(pieces)
             sheet = (pieces[0][0] if pieces else first).data_sheet(self.nominal)
-        elif len(references) > 1 and first.standard.kind == Standard.Kind.SCALE:
-            sheet = traceability.covering(references, self.nominal, self.nominal).data_sheet(self.nominal)
         else:
-            sheet = first.data_sheet(self.nominal)
+            if len(references) > 1 and first.standard.kind == Standard.Kind.SCALE:
+                first = traceability.covering(references, self.nominal, self.nominal)
+            sheet = self.choice.use(role, first).data_sheet(self.nominal)
         return Quantity.of(*sheet.figure(figure), origin=sheet.instrument.identifier).as_difference()
 
     def _mpe(self, pieces: list[traceability.Piece]) -> Quantity:
@@ -143,7 +143,7 @@ class PointNames:
                 _("The report of %(standard)s has no characteristic “%(name)s”. Add it to the report.")
                 % {"standard": self._references(role)[0].standard, "name": name}
             )
-        reference = traceability.covering(references, self.nominal, self.nominal, name)
+        reference = self.choice.use(role, traceability.covering(references, self.nominal, self.nominal, name))
         found = reference.corrections[0].characteristic(name, self.nominal)
         unit = reference.calibration.results.result_unit
         if not scatter:

@@ -1,10 +1,12 @@
 """What is to be measured: the points, and how often each is read."""
 
+from collections.abc import Callable
 from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
-from lab.equipment.models import Instrument
+from lab.equipment.datasheet import DataSheet
+from lab.equipment.models import Calibration, Instrument, Standard
 from lab.procedures.definition import Definition
 from lab.refusal import Refusal
 from lab.stored import Document
@@ -23,17 +25,50 @@ class Point(Document):
     pieces: str = ""
     tolerance: str = ""
 
+    def data_sheet(self, instrument: Instrument, unit: str) -> DataSheet:
+        """The instrument's figures at this point, whose numbers are in `unit`."""
+        selected = convert(float(self.range), unit, instrument.unit) if self.range else None
+        return DataSheet(instrument, convert(float(self.nominal), unit, instrument.unit), selected)
+
 
 class Plan(Document):
     points: list[Point]
     repeats: dict[str, int]
+    # No id is given twice, so that a window left open cannot type into a point that it does not show.
+    last_id: int = 0
+
+    def with_points(self, points: list[Point]) -> "Plan":
+        """A point keeps its id only while it keeps its nominal value."""
+        known = {(point.id, Decimal(point.nominal)) for point in self.points}
+        last_id, numbered = max([self.last_id, *(point.id for point in self.points)]), []
+        for point in points:
+            if (key := (point.id, Decimal(point.nominal))) in known:
+                known.remove(key)
+                numbered.append(point)
+            else:
+                last_id += 1
+                numbered.append(point.model_copy(update={"id": last_id}))
+        return Plan(points=numbered, repeats=self.repeats, last_id=last_id)
+
+    def rounded(self, possible: Callable[[str], bool]) -> "Plan":
+        """Each point that is not `possible` moved to a round value within 3 % that is: 0.984 in to 1 in."""
+
+        def moved(point: Point) -> Point:
+            exact = float(point.nominal)
+            near = [_tidy(Decimal(f"{exact:.{digits}g}")) for digits in (1, 2, 3)]
+            near = [nominal for nominal in near if abs(float(nominal) - exact) <= 0.03 * abs(exact)]
+            nominal = next(filter(possible, [point.nominal, *near]), point.nominal)
+            return point.model_copy(update={"nominal": nominal})
+
+        points = [moved(point) for point in self.points]
+        return self if points == self.points else self.with_points(points)
 
     def fitted_to(self, definition: Definition) -> "Plan":
         """The same plan with a number of repeats for each column of this version."""
         repeats = {
             name: self.repeats.get(name, column.repeats) for name, column in definition.columns.items()
         }
-        return Plan(points=self.points, repeats=repeats)
+        return self.model_copy(update={"repeats": repeats})
 
 
 def default_plan(definition: Definition, instrument: Instrument) -> Plan:
@@ -49,6 +84,20 @@ def default_plan(definition: Definition, instrument: Instrument) -> Plan:
     within = [nominal for nominal in nominals if high is None or low <= Decimal(nominal) <= high]
     points = [Point(id=number, nominal=nominal) for number, nominal in enumerate(within, 1)]
     return Plan(points=points, repeats={}).fitted_to(definition)
+
+
+def pieces_of(instrument: Instrument, unit: str) -> list[Point]:
+    """If it is one of the laboratory's sets, a point for each piece on its latest certificate."""
+    latest = Calibration.objects.filter(
+        standard=instrument.pk, standard__kind=Standard.Kind.PIECES, void_because=""
+    ).first()
+    if latest is None:
+        return []
+    own = latest.results.unit
+    return [
+        Point(id=number, nominal=_tidy(convert(Decimal(piece.nominal), own, unit)), label=piece.label)
+        for number, piece in enumerate(latest.results.points, 1)
+    ]
 
 
 def _tidy(number: float | Decimal) -> str:

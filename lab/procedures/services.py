@@ -13,7 +13,7 @@ from lab.audit.changes import between
 from lab.equipment.models import Instrument
 from lab.procedures.definition import Definition
 from lab.procedures.models import InstrumentPlan, Procedure, ScopeEntry, Version
-from lab.procedures.plans import Plan, default_plan, suits
+from lab.procedures.plans import Plan, default_plan, pieces_of, suits
 from lab.procedures.trial import try_out
 from lab.refusal import Refusal
 
@@ -53,7 +53,7 @@ def approve(version: Version, *, opened_at: int, by: User) -> Version:
         raise Refusal(_("This draft was changed after you opened it. Read it again before you approve it."))
     if faults := try_out(version.definition).faults:
         raise Refusal(
-            _("This procedure cannot be approved, because it does not evaluate. %(why)s") % {"why": faults[0]}
+            _("This procedure cannot be approved, because it fails its trial. %(why)s") % {"why": faults[0]}
         )
     for earlier in version.procedure.versions.filter(state=Version.State.APPROVED):
         retire(earlier, by=by, reason=f"→ v{version.number}")
@@ -107,6 +107,8 @@ def plan_for(instrument: Instrument, version: Version) -> Plan:
     record = plan_record(instrument, version.procedure)
     if record.pk and record.unit == instrument.unit:
         return record.plan.fitted_to(version.definition)
+    if pieces := pieces_of(instrument, instrument.unit):
+        return Plan(points=pieces, repeats={}).fitted_to(version.definition)
     return default_plan(version.definition, instrument)
 
 

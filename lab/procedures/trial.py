@@ -1,30 +1,26 @@
 """Trying a procedure on invented data, to see that it evaluates before anyone relies on it."""
 
-import math
-from dataclasses import dataclass, field
-from datetime import date
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from unicodedata import normalize
 
 from django.utils.translation import gettext as _
 
-from lab.equipment.models import Calibration, Instrument, Standard, Study
-from lab.equipment.references import Reference
-from lab.procedures.bench import Bench, Slot, all_slots
-from lab.procedures.binding import ChannelBinding
-from lab.procedures.budgets import Terms, bind
+from lab.procedures.auxiliary import auxiliary_tests
+from lab.procedures.bench import Bench
+from lab.procedures.binding import ChannelBinding, PointBinding
+from lab.procedures.budgets import Terms, bind, is_relative
 from lab.procedures.checks import faults
 from lab.procedures.definition import Definition
 from lab.procedures.formulas import mentioned
-from lab.procedures.plans import Plan, default_plan
+from lab.procedures.invention import RUN, Invention
 from lab.refusal import Refusal, explain
 from uncertainty import BudgetError, Result, evaluate
-from uncertainty.numbers import parse_decimal
+from uncertainty.results import OutputResult
+from uncertainty.units import convert, parse_unit
 
-RUN = "trial"
-DAY = date(2000, 1, 1)
-# In steps of the resolution; no two neighbours alike, so that every series has some scatter.
-SCATTER = (0, 1, -1, 2, 0, -1, 1)
-OWN_FIGURES = ("resolution", "range", "span", "mpe")
+# These warnings would be about the invented figures, and say nothing of the procedure.
+OF_THE_DATA = ("outlier", "autocorrelated", "identical_readings", "groups_agree", "precision")
 
 
 @dataclass(frozen=True)
@@ -32,6 +28,7 @@ class Trial:
     faults: list[str] = field(default_factory=list)
     point: str = ""
     result: Result | None = None
+    warnings: list[str] = field(default_factory=list)
 
 
 def try_out(definition: Definition) -> Trial:
@@ -39,118 +36,126 @@ def try_out(definition: Definition) -> Trial:
     if found := faults(definition):
         return Trial(found)
     place = _("Examples")
+    warnings: dict[tuple[str, str | None], str] = {}
     try:
-        for point in ChannelBinding(_Invention(definition).bench(), RUN, "").points:
+        bench = Invention(definition).bench()
+        points, outputs = ChannelBinding(bench, RUN, "").points, {}
+        for point in points:
             place = _("At %(nominal)s %(unit)s") % {"nominal": point.point.nominal, "unit": definition.unit}
             result = evaluate(bind(point, Terms()).budget, monte_carlo=False)
+            outputs[point] = result.outputs[definition.output.name]
+            warnings |= {(w.code, w.input): w.render(_) for w in result.warnings if w.code not in OF_THE_DATA}
+        list(auxiliary_tests(points[0].names))
     except (BudgetError, Refusal) as error:
         return Trial([f"{place}: {explain(error)}"])
-    if result.outputs[definition.output.name].U == 0:
+    if outputs[points[-1]].U == 0:
         return Trial([_("The result has no uncertainty. Give the inputs their sources of uncertainty.")])
-    return Trial([], place, result)
+    largest = _largest(points)
+    found = [text for (code, _input), text in warnings.items() if code == "scaled_twice"]
+    if found := found or list(_against_its_meaning(largest, outputs[largest])):
+        return Trial(found)
+    return Trial([], place, result, [*_too_large(largest, outputs[largest]), *warnings.values()])
 
 
-class _Invention:
-    """A nearly perfect instrument, and standards to suit.
+def response_to_indication(definition: Definition) -> int:
+    """Whether the true value that the result implies rises (1) or falls (−1) with the readings, or neither.
 
-    The procedure's `examples` replace invented figures.
+    It falls for an instrument that indicates: to show more for the same load is to need more taken off.
+    It rises for a piece or a source, which is larger when more is read.
     """
+    invention = Invention(definition)
+    bench, columns = invention.bench(), _indicating(definition)
+    raised = {
+        slot: repr(float(text) + invention.step) if slot.name in columns else text
+        for slot, text in bench.readings.items()
+    }
+    try:
+        before, after = _at_the_largest(bench), _at_the_largest(replace(bench, readings=raised))
+    except (BudgetError, Refusal):
+        return 0
+    change = (after.value - before.value) * _direction(definition)
+    # An effect of the second order, such as thermal expansion, is no response.
+    return 0 if abs(change) <= 1e-3 * before.u else 1 if change > 0 else -1
 
-    def __init__(self, definition: Definition) -> None:
-        self.definition = definition
-        stated = [float(parse_decimal(point)) for point in definition.points if not point.endswith("%")]
-        self.bottom, self.top = min([0, *stated]), max(map(abs, stated), default=0) or 100
-        self.step = 10.0 ** (math.floor(math.log10(self.top)) - 4)
-        self.names = [pair for formula in definition.formulas() for pair in mentioned(formula)]
 
-    def bench(self) -> Bench:
-        definition = self.definition
-        instrument = Instrument(range_from=repr(self.bottom), **self._record("instrument", definition.unit))
-        plan = default_plan(definition, instrument)
-        if not plan.points:
-            raise Refusal(_("No point lies within the instrument's range."))
-        readings = {slot: self._reading(slot, plan) for slot in all_slots(definition, plan, [RUN], [""])}
-        standards = {role: [self._reference(role, plan)] for role in definition.standards}
-        return Bench(definition, plan, instrument, definition.unit, readings, standards, self._study)
+def _direction(definition: Definition) -> int:
+    """How the result goes with the true value."""
+    return -1 if definition.output.meaning == "error" else 1
 
-    def _example(self, name: str, otherwise: float) -> tuple[float, str]:
-        number, _space, unit = self.definition.examples.get(name, "").partition(" ")
-        return (float(parse_decimal(number)), unit) if number else (otherwise, "")
 
-    def _figures(self, owner: str) -> dict[str, tuple[float, str]]:
-        """A figure that a formula has a fallback for is left out, unless there is an example of it."""
+def _largest(points: list[PointBinding]) -> PointBinding:
+    return max(points, key=lambda point: (point.names.nominal > 0, abs(point.names.nominal)))
+
+
+def _at_the_largest(bench: Bench) -> OutputResult:
+    budget = bind(_largest(ChannelBinding(bench, RUN, "").points), Terms()).budget
+    return evaluate(budget, monte_carlo=False).outputs[bench.definition.output.name]
+
+
+def _indicating(definition: Definition) -> set[str]:
+    """The columns behind the indication. With none stated, those that are read near the nominal value."""
+    if not definition.indication:
         return {
-            name.removeprefix(f"{owner}."): self._example(name, self.step)
-            for name, within in self.names
-            if name.startswith(f"{owner}.") and (within != "either" or name in self.definition.examples)
+            name for name, c in definition.columns.items() if not (c.shared or name in definition.examples)
         }
+    inputs = {normalize("NFKC", name): given for name, given in definition.inputs.items()}
+    names: set[str] = set()
+    formulas = [definition.indication]
+    while formulas:
+        for name in {name for name, _within in mentioned(formulas.pop())} - names:
+            names.add(name)
+            if given := inputs.get(name):
+                texts = [given.readings, given.at, given.value if given.value.startswith("=") else ""]
+                formulas += filter(None, texts)
+    return names & definition.columns.keys()
 
-    def _record(self, owner: str, unit: str) -> dict[str, Any]:
-        figures = self._figures(owner)
-        return {
-            "description": _("Trial"),
-            "tag": owner,
-            "unit": unit,
-            "range_to": repr(self.top),
-            "resolution": repr(figures.get("resolution", (self.step, ""))[0]),
-            "data_sheet": [
-                {"name": name, "up_to": "", "value": repr(value), "unit": own}
-                for name, (value, own) in figures.items()
-                if name not in OWN_FIGURES
-            ],
-        }
 
-    def _reading(self, slot: Slot, plan: Plan) -> str:
-        definition, name = self.definition, slot.name
-        if name in definition.parameters:
-            return repr(
-                self._example(name, float(parse_decimal(definition.parameters[name].default or "1")))[0]
-            )
-        if name in definition.conditions:
-            ends = [
-                float(parse_decimal(end))
-                for end in (definition.conditions[name].lower, definition.conditions[name].upper)
-                if end
-            ]
-            return repr(
-                self._example(name, sum(ends) / len(ends) if ends else 20)[0] + 0.1 * (slot.repeat + 1)
-            )
-        nominal = float(plan.points[slot.row - 1].nominal) if name in definition.columns else self.top
-        order = list(definition.columns).index(name) if name in definition.columns else 0
-        steps = SCATTER[(slot.repeat + slot.row * (order + 1) + order) % len(SCATTER)]
-        return repr(self._example(name, nominal)[0] + steps * self.step)
+def _as_share(point: PointBinding, output: OutputResult) -> float | None:
+    """The result as a share of the nominal value, where the two can be compared."""
+    if is_relative(point.definition) or not point.names.nominal:
+        return None
+    return convert(output.value, output.unit or "", point.definition.unit) / point.names.nominal
 
-    def _reference(self, role: str, plan: Plan) -> Reference:
-        definition, kind = self.definition, self.definition.standards[role].kind
-        unit = definition.unit_of_role(role) or definition.unit
-        small = repr(self.step / 10)
-        standard = Standard(
-            kind=kind, drift_limit=small, interpolation_limit=small, **self._record(role, unit)
+
+def _against_its_meaning(point: PointBinding, output: OutputResult) -> Iterator[str]:
+    definition = point.definition
+    meaning, dimension = definition.output.meaning, parse_unit(definition.unit).dimension
+    sensitivities = {line.input: line.sensitivity or 0.0 for line in output.budget}
+    with_standards = [
+        sensitivities[name] * _direction(definition) * (-1 if given.take == "error" else 1)
+        for name, given in definition.inputs.items()
+        if given.standard
+        and sensitivities.get(name)
+        and parse_unit(given.unit or definition.unit).dimension == dimension
+    ]
+    if is_relative(definition) and point.names.nominal < 0:
+        return  # dividing by a negative value turns every sign
+    if with_standards:
+        wrong = max(with_standards) < 0
+    else:
+        wrong = meaning != "value" and bool(definition.indication) and response_to_indication(definition) > 0
+    share = _as_share(point, output)
+    if wrong and meaning == "error":
+        yield _(
+            "The result is said to be an error, indication − true value, but the model gives it the "
+            "opposite sign. Turn the model round, or call it a correction."
         )
-        places = ["-1e12", "1e12"]
-        if kind == "pieces":
-            places = [point.nominal for point in plan.points] + [repr(self._example(role, self.top)[0])]
-        results: dict[str, Any] = dict.fromkeys(("unit", "result_unit", "uncertainty_unit"), unit)
-        results["meaning"] = "correction"
-        if kind == "characterised":
-            results["characteristics"] = [
-                {"name": name, "at": at, "value": repr(value)}
-                for name, (value, own) in self._figures(role).items()
-                for at in places
-                if not own and name not in OWN_FIGURES
-            ]
-        else:
-            results["points"] = [
-                {"nominal": at, "result": "0", "U": small, "k": "2", "mpe": small} for at in places
-            ]
-        calibration = Calibration(
-            issuer=_("Trial"), number="1", calibrated_on=DAY, due_on=DAY, stored_results=results
+    elif wrong:
+        yield _(
+            "The result is said to be a true value or a correction, but the model gives it the sign of an "
+            "error, indication − true value. Turn the model round, or call it an error."
         )
-        return Reference(standard, [calibration], unit)
+    elif meaning == "value" and share is not None and abs(share) < 0.01:
+        yield _(
+            "The result is said to be a true value, but comes out near zero. Call it a correction, or "
+            "give the trial typical values for the readings."
+        )
 
-    def _study(self, code: str) -> Study:
-        step, unit = self._example(code, self.step)
-        readings = [{"group": str(i // 2), "reading": repr(step * (i // 2 + i % 2 / 2))} for i in range(6)]
-        return Study(
-            code=code, title=_("Trial"), made_on=DAY, unit=unit or self.definition.unit, readings=readings
+
+def _too_large(point: PointBinding, output: OutputResult) -> Iterator[str]:
+    share = _as_share(point, output)
+    if point.definition.output.meaning != "value" and share is not None and abs(abs(share) - 1) < 0.01:
+        yield _(
+            "The result is said to be an error or a correction, but comes out as large as the point. If "
+            "it is a true value, say so; if the readings are differences, give the trial typical values."
         )

@@ -139,6 +139,16 @@ why.addEventListener("submit", (event) => {
   askedFrom = null;
 });
 
+// Escape takes back one cell; this takes back a whole block that was pasted over readings.
+why.elements.keep.addEventListener("click", () => {
+  const kept = awaitingReason();
+  for (const cell of kept) {
+    cell.value = cell.dataset.was;
+    enqueue(cell);
+  }
+  kept[0]?.focus();
+});
+
 worksheet.addEventListener("focusin", ({ target }) => {
   if (!cells.has(target.dataset.key)) return;
   const isReading = JSON.parse(target.dataset.key)[1] !== "";

@@ -5,37 +5,19 @@ from math import hypot, sqrt
 import pytest
 
 from lab.equipment.chain import chain_of
-from lab.procedures.definition import Definition
+from lab.equipment.references import reference_on
+from lab.measurements.results import cautions
 from lab.refusal import Refusal
-from tests.laboratory import caliper, now, outputs
-
-MODELS = {"error": "y = t_ind - t_true", "correction": "y = t_true - t_ind", "value": "y = t_true + d"}
-
-
-def comparison(meaning, **changes):
-    inputs = {
-        "t_ind": {
-            "value": "=mean(reading)",
-            "sources": [{"name": "resolution", "resolution": "=instrument.resolution"}],
-        },
-        "t_true": {"standard": "master", "take": "value", "at": "mean(reference)"},
-        "d": {"value": 0, "sources": [{"name": "resolution", "resolution": "=instrument.resolution"}]},
-    }
-    data = {
-        **{
-            "code": meaning,
-            "title": "Comparison",
-            "quantity": "temperature",
-            "unit": "°C",
-            "points": [0, 50, 100],
-        },
-        **{"model": MODELS[meaning], "inputs": inputs, "indication": "mean(reading)", "coverage": {"k": 2}},
-        "output": {"name": "y", "title": meaning, "meaning": meaning},
-        "monte_carlo": {"trials": 100_000},
-        "standards": {"master": {"title": "Master", "kind": "scale"}},
-        "columns": {"reference": {"title": "Reference"}, "reading": {"title": "Reading"}},
-    }
-    return Definition.from_data(data | changes)
+from tests.laboratory import (
+    MODELS,
+    approved,
+    block_comparison,
+    caliper,
+    comparison,
+    gauge_block,
+    now,
+    outputs,
+)
 
 
 @pytest.fixture
@@ -120,3 +102,71 @@ def test_a_standard_cannot_be_calibrated_against_itself_or_without_an_interval(c
         clerk.open(master, version, {"master": [master]})
     type(working).objects.filter(pk=working.pk).update(interval_months=None)
     assert "needs a calibration interval" in now(clerk.open(working, version, {"master": [master]})).faults[0]
+
+
+@pytest.mark.parametrize(
+    ("model", "reference", "reading"),
+    [
+        # A source set to each point, whose output is read on the master.
+        ("y = t_ind + C + d", "0 50 100", "-0.10 49.70 99.50"),
+        # A thermometer, whose result is the true value for an indication of exactly the point.
+        ("y = t_set + t_true - t_ind", "0 50 100", "0.10 50.30 100.50"),
+    ],
+)
+def test_a_value_worked_out_from_the_readings_belongs_to_the_setting(
+    clerk, thermometers, model, reference, reading
+):
+    master, working = thermometers
+    inputs = comparison("value").to_data()["inputs"]
+    inputs |= {"C": {"standard": "master", "take": "correction"}, "t_set": {"value": "=point"}}
+    version = clerk.adopt(comparison("value", model=model, inputs=inputs))
+    session = clerk.open(working, version, {"master": [master]})
+    clerk.type_in(session, reference=reference, reading=reading)
+    clerk.issue(session)
+    # Its correction at 50.30 is −0.30 − 0.20 × 0.30/50.
+    assert customers_error(clerk, working).value == pytest.approx(0.1012, abs=1e-9)
+
+
+def test_a_working_standard_serves_at_its_own_end_points(clerk, thermometers):
+    master, working = thermometers
+    version = clerk.adopt(comparison("error"))
+    session = clerk.open(working, version, {"master": [master]})
+    clerk.type_in(session, reference="0 50 100", reading="0.10 50.30 100.50")
+    clerk.issue(session)
+    session = clerk.open(caliper(clerk, unit="°C"), version, {"master": [working]}, points=[0, 100])
+    clerk.type_in(session, reference="-0.05 100.60", reading="0 100")
+    assert [output.value for output in outputs(session)] == pytest.approx([0.15, -0.10])
+    clerk.type_in(session, reference="-0.05 103.1")  # 5 % of 50.2 past 100.5 is 103.01
+    assert "outside the range" in now(session).faults[0]
+
+
+@pytest.fixture
+def working_set(clerk):
+    blocks = clerk.standard(
+        kind="pieces", description="Set", tag="GB-2", unit="mm", drift_limit="30 nm", resolution="0.0001"
+    )
+    pieces = [{"nominal": 100, "label": label, "result": 0, "U": 0.0002, "k": 2} for label in ("", "100*")]
+    clerk.certificate(blocks, "I", "2", 99, meaning="correction", points=pieces)
+    return blocks
+
+
+def test_pieces_are_not_calibrated_as_if_they_indicated(clerk, working_set):
+    session = clerk.open(working_set, approved(clerk, "caliper"), {"blocks": [gauge_block(clerk)]})
+    assert "the wrong sign" in now(session).faults[0]
+
+
+@pytest.mark.parametrize(
+    ("meaning", "model"),
+    [("value", "y = L + d"), ("correction", "y = L + d - L_0"), ("error", "y = L_0 - L - d")],
+)
+def test_a_set_is_calibrated_by_comparison_piece_by_piece(clerk, working_set, meaning, model):
+    version, chosen = clerk.adopt(block_comparison(meaning, model)), {"master": [gauge_block(clerk)]}
+    whole = clerk.open(working_set, version, chosen)
+    assert [(point.nominal, point.label) for point in whole.plan.points] == [("100", ""), ("100", "100*")]
+    assert now(whole).report.doubts.pieces_left_out == []
+    session = clerk.open(working_set, version, chosen, points=[100])
+    clerk.type_in(session, reference="0.0001", reading="0.0004")
+    assert cautions(now(session).report)[0].endswith("replaces the last: 100*.")
+    clerk.issue(session)
+    [piece] = reference_on(working_set, clerk.days_ago(0), "mm").corrections[0].points
+    assert piece.correction == pytest.approx(0.0003)  # it read 0.3 µm longer than the master

@@ -5,7 +5,7 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from lab.documents.files import UploadField
-from lab.equipment.datasheet import DataSheet
+from lab.equipment.datasheet import DataSheet, figure_key
 from lab.equipment.models import Agreement, Customer, Instrument, LogEntry, Standard
 from lab.pages.fields import NameField, NumberField, UnitField, refusals_at
 from lab.pages.forms import RecordForm
@@ -128,14 +128,14 @@ class EquipmentForm(RecordForm[Instrument]):
             if data.get(name):
                 with refusals_at(self, name):
                     (sheet.limits if name == "tolerance" else sheet.size)(data[name])
-        places = [(row["name"], float(row["up_to"] or "inf")) for row in draft.data_sheet]
+        places = [(figure_key(row["name"]), float(row["up_to"] or "inf")) for row in draft.data_sheet]
         for name, top in places:
             with refusals_at(self, "data_sheet", f"{name}: "):
                 if places.count((name, top)) > 1:
                     raise Refusal(str(_("This figure is given twice for the same range.")))
                 sheet = DataSheet(draft, 1, min(top, 1e99))
                 if name == "tolerance":
-                    sheet.limits(sheet.tolerance_text())
+                    sheet.limits(*sheet.tolerance())
                 else:
                     sheet.figure(name)
 

@@ -29,6 +29,7 @@ def tables_context(appraisal: Appraisal, point_url: str) -> dict[str, Any]:
         "report": report,
         "sections": list(results.sections(report, appraisal.standings, link)),
         "footnotes": results.footnotes(report),
+        "test_tables": results.test_tables(report),
         "point_url": point_url,
         "pictures": pictures(session_charts(appraisal), point_url),
     }

@@ -100,11 +100,16 @@ def open_session(request: Request, pk: int) -> HttpResponse:
 @needs(Permission.MEASURE)
 def details(request: Request, pk: int) -> HttpResponse:
     session = get_object_or_404(MeasurementSession, pk=pk)
+    introduction = ""
+    if session.owner_changed:
+        session.take_owners_terms()
+        introduction = _("The instrument has another owner now, whose terms are filled in. Check them.")
     return form_page(
         request,
         DetailsForm(instance=session, **posted(request)),
         lambda form: services.save_details(form.edited(), form.standards(), by=request.user),
         title=_("Details"),
+        introduction=introduction,
         subtitle=session,
         back=session,
     )

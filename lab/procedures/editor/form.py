@@ -76,7 +76,9 @@ class ProcedureForm(Form):
         required=False,
         help_text=_("Such as µm, or % for a relative error."),
     )
-    output_total_error = forms.BooleanField(label=_("Also print the total error, |e| + U"), required=False)
+    output_total_error = forms.BooleanField(
+        label=_("Print and judge the total error, |e| + U"), required=False
+    )
     indication = _optional(
         _("The indication, as a formula"),
         _("For tolerances in % of reading, and for calibrating your own standards."),
@@ -125,7 +127,7 @@ class ProcedureForm(Form):
         ),
         (_("Budget"), "inputs sources simultaneous correlations"),
         (_("Curve across the points, if any"), "curve_x curve_y curve_degree curve_max_degree"),
-        (_("Certificate"), "figures indication output_total_error"),
+        (_("Certificate"), "figures test_results indication output_total_error"),
         (
             _("Coverage and rounding"),
             "coverage_method k probability order type_a validation_digits digits direction",
@@ -161,6 +163,10 @@ class ProcedureForm(Form):
                 row["name"] for row in data["inputs"]
             }:
                 self.add_error("sources", _("There is no input called %(name)s.") % {"name": name})
+        if "tests" in data:
+            tests = {row["name"] for row in data["tests"]}
+            for name in {row["test"] for row in data.get("test_results", [])} - tests:
+                self.add_error("test_results", _("There is no test called %(name)s.") % {"name": name})
         if "k" in data and bool(data["k"]) != (data.get("coverage_method") == "fixed"):
             self.add_error("k", _("Give k if the coverage factor is fixed, and only then."))
         if bool(data.get("curve_x")) != bool(data.get("curve_y")):

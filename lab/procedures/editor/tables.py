@@ -140,6 +140,16 @@ def editor_tables() -> dict[str, RowsField]:
             required=False,
             max_rows=5,
         ),
+        "test_results": RowsField(
+            {
+                "test": NameField(label=_("Test")),
+                "title": _text(_("Title"), wide=True),
+                "value": _text(_("Formula"), wide=True),
+            },
+            label=_("Results of auxiliary tests"),
+            required=False,
+            help_text=_("Such as sd(repeatability). A formula may give one value for each row of the test."),
+        ),
         "examples": RowsField(
             {
                 "name": _text(_("Name, such as block.alpha")),
@@ -167,6 +177,9 @@ def to_rows(definition: Definition) -> dict[str, list[Row]]:
         ],
         "correlations": [{"a": a, "b": b, "r": r} for a, b, r in definition.correlations],
         "figures": data["figures"],
+        "test_results": [
+            {"test": test["name"], **row} for test in tables["tests"] for row in test["results"]
+        ],
         "examples": [{"name": name, "value": value} for name, value in definition.examples.items()],
     }
 
@@ -208,6 +221,9 @@ def from_rows(tables: dict[str, Any]) -> dict[str, Any]:
     }
     for test in data["tests"].values():
         test["rows"] = [row.strip() for row in test["rows"].split(";") if row.strip()]
+        test["results"] = []
+    for row in tables["test_results"]:
+        data["tests"][row["test"]]["results"].append({"title": row["title"], "value": row["value"]})
     data["inputs"] = {row["name"]: _input(row) for row in tables["inputs"]}
     for row in tables["sources"]:
         data["inputs"][row["input"]]["sources"].append(_source(row))

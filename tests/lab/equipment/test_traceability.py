@@ -9,7 +9,7 @@ from lab.equipment.models import LogEntry
 from lab.equipment.pieces import fewest_pieces
 from lab.equipment.references import reference_on
 from lab.refusal import Refusal
-from tests.laboratory import approved, caliper_session, gauge_block, now
+from tests.laboratory import approved, block_comparison, caliper_session, gauge_block, now
 
 
 def scale(clerk, *certificates, **fields):
@@ -174,13 +174,10 @@ def test_an_unfit_standard_blocks_submission_but_can_itself_be_calibrated(clerk,
     block = unfit(clerk)
     with pytest.raises(Refusal, match=f"Gauge block GB-1 .*{reason}"):
         clerk.submit(caliper_session(clerk, block=block))
-    block.resolution = "0.01"
-    block.revision = type(block).objects.get(pk=block.pk).revision
-    block.calibrated_on, block.due_on = (
-        type(block).objects.values_list("calibrated_on", "due_on").get(pk=block.pk)
-    )
-    services.save_instrument(block, by=clerk.metrologist)
-    assert now(caliper_session(clerk, instrument=block, block=gauge_block(clerk, tag="GB-2"))).obstacles == []
+    version = clerk.adopt(block_comparison("value", "y = L + d"))
+    session = clerk.open(block, version, {"master": [gauge_block(clerk, tag="GB-2")]})
+    clerk.type_in(session, reference="0", reading="0.0001")
+    assert now(session).obstacles == []
 
 
 def test_a_standard_that_was_valid_on_the_day_of_measurement_is_accepted_later(clerk):

@@ -94,11 +94,15 @@ def test_an_excluded_reading_stays_on_record_and_leaves_the_result(session, as_m
     assert now(session).report.evaluations[0].outcome.inputs["L_c"].value == pytest.approx(99.8)
 
 
-@pytest.mark.parametrize("change", [{"points": [{"nominal": "50"}]}, {"repeats_reading": 5}])
-def test_a_change_of_plan_never_drops_readings(session, as_metrologist, change):
-    assert (
-        "would drop readings" in fill_in(as_metrologist, f"/measurements/{session.pk}/points/", **change).text
-    )
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"points": [{"nominal": "50"}]}, "100 mm has readings"),
+        ({"repeats_reading": 5}, "would drop readings"),
+    ],
+)
+def test_a_change_of_plan_never_drops_readings(session, as_metrologist, change, message):
+    assert message in fill_in(as_metrologist, f"/measurements/{session.pk}/points/", **change).text
     assert outputs(session)[0].reported.value == "-0.200"
 
 

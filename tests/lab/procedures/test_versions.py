@@ -54,7 +54,7 @@ def test_a_procedure_that_cannot_evaluate_cannot_be_approved_and_its_page_says_w
 ):
     assert cause in try_out(definition()).faults[0]
     draft = services.draft(definition(), by=manager)
-    with pytest.raises(Refusal, match="does not evaluate"):
+    with pytest.raises(Refusal, match="fails its trial"):
         services.approve(draft, opened_at=draft.revision, by=manager)
     for url in (draft.get_absolute_url(), f"/versions/{draft.pk}/edit/"):
         assert "Does not evaluate" in as_manager.get(url).text
@@ -97,6 +97,7 @@ def test_a_session_keeps_its_version_until_it_is_moved_with_its_readings(clerk, 
 def test_readings_never_move_to_a_version_that_reads_them_in_another_unit(clerk, session):
     parameters = built_in("caliper").to_data()["parameters"]
     parameters["play"]["unit"] = "µm"
+    clerk.type_in(session, play="0.02")
     clerk.adopt(built_in("caliper", parameters=parameters))
     with pytest.raises(Refusal, match="play"):
         measurements.move_to_newer_version(session, by=clerk.metrologist)

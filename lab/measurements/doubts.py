@@ -1,0 +1,98 @@
+"""What does not stop the work, but the bench and the reviewer should see."""
+
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+
+from django.utils.translation import gettext as _
+
+from lab.equipment.models import Instrument
+from lab.measurements.models import MeasurementSession, Run
+from lab.measurements.report import Doubts, Report
+from lab.measurements.worksheet import point_name
+from lab.pages.tables import figure
+from lab.procedures.figures import unknown_figures
+from lab.procedures.models import Version
+from lab.procedures.plans import pieces_of
+from uncertainty.results import ResultWarning
+
+MOST_NAMED = 8
+
+
+def doubts_about(
+    session: MeasurementSession, used: Sequence[Instrument], unused: Sequence[Instrument]
+) -> Doubts:
+    planned = [(Decimal(point.nominal), point.label) for point in session.plan.points]
+    pieces = pieces_of(session.instrument, session.unit)
+    sizes, planned_sizes = [Decimal(piece.nominal) for piece in pieces], [size for size, _label in planned]
+    return Doubts(
+        procedure_retired=session.version.state == Version.State.RETIRED,
+        unused_standards=[str(standard) for standard in unused],
+        unknown_figures=[
+            (str(owner), name)
+            for owner in (session.instrument, *used)
+            for name in unknown_figures(owner, session.definition)
+        ],
+        pieces_left_out=[
+            piece.label or f"{piece.nominal} {session.unit}"
+            for piece, size in zip(pieces, sizes, strict=True)
+            if (size, piece.label) not in planned and planned_sizes.count(size) < sizes.count(size)
+        ],
+    )
+
+
+def about_the_records(report: Report) -> Iterator[str]:
+    doubts = report.doubts
+    if doubts.procedure_retired:
+        yield _("Version %(version)d of the procedure %(code)s has been retired.") % {
+            "version": report.method.version,
+            "code": report.method.code,
+        }
+    for standard in doubts.unused_standards:
+        yield _("No point uses %(standard)s, so the certificate does not list it.") % {"standard": standard}
+    for owner, name in doubts.unknown_figures:
+        yield unknown_figure(owner, name)
+    if doubts.pieces_left_out:
+        yield _(
+            "These pieces of the set are not measured, and cannot be used once this certificate "
+            "replaces the last: %(pieces)s."
+        ) % {"pieces": "; ".join(map(figure, doubts.pieces_left_out))}
+
+
+def unknown_figure(owner: object, name: str) -> str:
+    return _("No procedure reads “%(name)s” on the data sheet of %(owner)s. Check its spelling.") % {
+        "owner": owner,
+        "name": name,
+    }
+
+
+def about_the_budgets(report: Report) -> Iterator[str]:
+    """The engine's warnings, each kind once, with the points that it is about."""
+
+    def place(run: str, *parts: str) -> str:
+        return " ".join(filter(None, [*parts, f"({Run(run).label.lower()})" if report.adjustment else ""]))
+
+    points = [place(e.run, point_name(e.point, report.unit), e.channel) for e in report.evaluations]
+    warned = [(at, e.outcome.warnings) for at, e in zip(points, report.evaluations, strict=True)]
+    warned += [(place(curve.run, _("Curve"), curve.channel), curve.warnings) for curve in report.curves]
+    kinds: dict[tuple[str, str | None], list[tuple[str, ResultWarning]]] = {}
+    for at, warnings in warned:
+        for warning in warnings:
+            kinds.setdefault((warning.code, warning.input), []).append((at, warning))
+    for found in kinds.values():
+        texts = list(dict.fromkeys(warning.render(_) for _at, warning in found))
+        places = list(dict.fromkeys(at for at, _warning in found))
+        if len(places) == 1:
+            yield f"{places[0]}: {' '.join(texts)}"
+        elif len(texts) > 1:
+            yield _("%(first)s: %(warning)s Likewise: %(others)s.") % {
+                "first": places[0],
+                "warning": texts[0],
+                "others": _listed(places[1:]),
+            }
+        else:
+            yield f"{_('Every point') if places == points else _listed(places)}: {texts[0]}"
+
+
+def _listed(places: Sequence[str]) -> str:
+    named, rest = "; ".join(places[:MOST_NAMED]), len(places) - MOST_NAMED
+    return _("%(places)s and %(count)d more") % {"places": named, "count": rest} if rest > 0 else named
