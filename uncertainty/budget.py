@@ -189,6 +189,10 @@ class MonteCarlo(Table):
     copula: Annotated[Copula, one_of(Copula)] = "matched"
     copula_dof: Annotated[Number, Field(ge=1)] | None = None
 
+    @property
+    def most_trials(self) -> int:
+        return self.max_trials if self.trials == "adaptive" else self.trials
+
 
 class Rounding(Table):
     digits: Digits = 2

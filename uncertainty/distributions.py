@@ -10,29 +10,15 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from uncertainty.variates import Floats as Floats
+from uncertainty.variates import fill_arcsine, fill_normal, fill_rectangular, fill_student
 
 
 def _scipy(family: str, *parameters: float) -> Any:
     from scipy import stats
 
     return getattr(stats, family)(*parameters)
-
-
-def _fill_rectangular(generator: np.random.Generator, half_width: float, out: Floats) -> None:
-    """Two draws from every 64 random bits. Steps of 2⁻³² of the width are far below any Monte Carlo noise."""
-    bits = generator.bit_generator.random_raw((out.size + 1) // 2)
-    np.copyto(out, bits.view(np.int32)[: out.size])
-    out *= half_width / 2**31
-
-
-def _sines(generator: np.random.Generator, size: int) -> NDArray[np.float32]:
-    """Sines of uniform angles. Seven digits are plenty for a factor, and single precision is far faster."""
-    angles = generator.bit_generator.random_raw((size + 1) // 2).view(np.int32)[:size].astype(np.float32)
-    angles *= math.pi / 2**32
-    return np.sin(angles, out=angles)
 
 
 class Distribution(ABC):
@@ -70,8 +56,7 @@ class Normal(Distribution):
         return self.scale
 
     def fill(self, generator: np.random.Generator, out: Floats) -> None:
-        generator.standard_normal(out=out)
-        out *= self.scale
+        fill_normal(generator, self.scale, out)
 
     @property
     def law(self) -> Any:
@@ -91,12 +76,7 @@ class StudentT(Distribution):
         return self.scale * math.sqrt(self.dof / (self.dof - 2)) if self.dof > 2 else math.inf
 
     def fill(self, generator: np.random.Generator, out: Floats) -> None:
-        """Bailey's polar method, which is exact and needs no rejection: t = √(ν(e^(2E/ν) − 1))·sin θ."""
-        generator.standard_exponential(out=out)
-        out *= 2 / self.dof
-        np.sqrt(np.expm1(out, out=out), out=out)
-        out *= _sines(generator, out.size)
-        out *= self.scale * math.sqrt(self.dof)
+        fill_student(generator, self.scale, self.dof, out)
 
     @property
     def law(self) -> Any:
@@ -115,10 +95,10 @@ class Trapezoid(Distribution):
         return self.half_width * math.sqrt((1 + self.beta**2) / 6)
 
     def fill(self, generator: np.random.Generator, out: Floats) -> None:
-        _fill_rectangular(generator, self.half_width * (1 + self.beta) / 2, out)
+        fill_rectangular(generator, self.half_width * (1 + self.beta) / 2, out)
         if self.beta < 1:
             narrower = np.empty_like(out)
-            _fill_rectangular(generator, self.half_width * (1 - self.beta) / 2, narrower)
+            fill_rectangular(generator, self.half_width * (1 - self.beta) / 2, narrower)
             out += narrower
 
     @property
@@ -136,8 +116,7 @@ class Arcsine(Distribution):
         return self.half_width / math.sqrt(2)
 
     def fill(self, generator: np.random.Generator, out: Floats) -> None:
-        np.copyto(out, _sines(generator, out.size))
-        out *= self.half_width
+        fill_arcsine(generator, self.half_width, out)
 
     @property
     def law(self) -> Any:
@@ -157,9 +136,9 @@ class CurvilinearTrapezoid(Distribution):
 
     def fill(self, generator: np.random.Generator, out: Floats) -> None:
         half_widths = np.empty_like(out)
-        _fill_rectangular(generator, self.doubt, half_widths)
+        fill_rectangular(generator, self.doubt, half_widths)
         half_widths += self.half_width
-        _fill_rectangular(generator, 1.0, out)
+        fill_rectangular(generator, 1.0, out)
         out *= half_widths
 
     def cdf(self, x: Floats) -> Floats:

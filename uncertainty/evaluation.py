@@ -12,7 +12,7 @@ from uncertainty.results import Result
 Progress = Callable[[float], None]
 
 
-def _cores() -> int:
+def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
@@ -26,7 +26,7 @@ def evaluate(
     """
     if not monte_carlo or budget.monte_carlo.trials == 0:
         return Analysis(budget).result()
-    simulation, workers = Simulation(budget.seeded()), workers or _cores()
+    simulation, workers = Simulation(budget.seeded()), workers or cores()
     running: dict[int, Future[Summary]] = {}
     # numpy releases the interpreter's lock while it draws, computes and sorts, so threads run side by side.
     pool = ThreadPoolExecutor(workers)

@@ -10,7 +10,8 @@ from scipy import optimize, stats
 
 from uncertainty import Budget, BudgetError, evaluate
 from uncertainty.montecarlo import Simulation, Summary, run_chunk
-from uncertainty.montecarlo.chunks import BATCH, CHUNK, Plan
+from uncertainty.montecarlo.chunks import CHUNK, Plan
+from uncertainty.montecarlo.counting import BATCH
 
 NORMAL = {"value": 0, "u": 1}
 FLAT = {"value": 0, "distribution": "rectangular", "u": 1}
@@ -129,19 +130,13 @@ def test_a_drawn_seed_is_reported_and_repeats_the_run_without_global_state():
         ("y = x", {"samples": [1, 2, 2, 7]}),
     ],
 )
-def test_the_summary_agrees_with_a_full_sort_far_within_the_noise(model, given, monkeypatch):
+def test_the_summary_agrees_with_a_full_sort_far_within_the_noise(model, given):
     budget = Budget.from_data(
         {"model": model, "inputs": {"x": given}, "monte_carlo": {"trials": 2 * CHUNK, "seed": 4}}
     )
     simulation, kept = Simulation(budget), []
-    fill = simulation.plan.runner.fill
-
-    def keeping(generator, workspace, out):
-        fill(generator, workspace, out)
-        kept.append(out[0].copy())
-
-    monkeypatch.setattr(simulation.plan.runner, "fill", keeping)
     for index in range(2):
+        kept += [rows[0].copy() for rows in simulation.plan.batches(index)]
         simulation.add(index, simulation.plan.run(index))
     y, departures = simulation.result().outputs["y"], np.sort(np.concatenate(kept))
     trials, count = y.value + departures, 2 * CHUNK

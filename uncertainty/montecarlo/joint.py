@@ -9,11 +9,14 @@ import numpy as np
 from uncertainty.budget import MonteCarlo
 from uncertainty.correlation import CorrelatedGroup, is_possible, lower_factor
 from uncertainty.distributions import Distribution, Floats, Normal, Resampled, StudentT
+from uncertainty.variates import fill_normal
 
 _REACH, _STEPS = 8.0, 8192
 _SCORES = np.linspace(-_REACH, _REACH, _STEPS + 1)
 _WEIGHTS = np.exp(-(_SCORES**2) / 2) / np.sum(np.exp(-(_SCORES**2) / 2))
 _TERMS = 200
+# OpenBLAS keeps a product of up to 2¹⁸ multiplications on the calling thread.
+_SMALL_PRODUCT = 250_000
 
 
 @lru_cache(maxsize=512)
@@ -98,32 +101,48 @@ class JointSampler:
         # Each column of the factor is drawn with the shape of the member that it weighs most.
         self.leaders = [self.members[int(np.argmax(np.abs(column).round(12)))] for column in self.factor.T]
 
-    def _mixed(self, independent: Floats) -> Floats:
-        # A small matrix product is not worth BLAS, which would start threads of its own.
-        if len(self.members) <= 16:
-            return np.asarray(np.einsum("ij,jk->ik", self.factor, independent))
-        return self.factor @ independent
+    def _mix(self, independent: Floats, out: Floats) -> None:
+        """The factor times the draws, in slabs too small for BLAS to start threads of its own."""
+        members, size = independent.shape
+        width = min(size, max(1, _SMALL_PRODUCT // members**2))
+        whole = size - size % width
 
-    def draw(self, generator: np.random.Generator, size: int) -> list[Floats]:
-        """The departures of each member from its estimate."""
-        independent = np.empty((len(self.members), size))
+        def slabs(rows: Floats) -> Floats:
+            return rows[:, :whole].reshape(members, -1, width).swapaxes(0, 1)
+
+        np.matmul(self.factor, slabs(independent), out=slabs(out))
+        np.matmul(self.factor, independent[:, whole:], out=out[:, whole:])
+
+    def draw(self, generator: np.random.Generator, independent: Floats, out: Floats) -> None:
+        """Fill a row of `out` with each member's departures. `independent` is as much room to work in."""
         if self.blended:
             for leader, row in zip(self.leaders, independent, strict=True):
                 leader.draws.fill(generator, row)
                 row /= _spread(leader.draws, leader.u)
-            rows = self._mixed(independent)
-            return [
-                row * _spread(member.draws, member.u) for member, row in zip(self.members, rows, strict=True)
-            ]
-        scores = self._mixed(generator.standard_normal(out=independent))
+            self._mix(independent, out)
+            for member, row in zip(self.members, out, strict=True):
+                row *= _spread(member.draws, member.u)
+            return
+        for row in independent:
+            fill_normal(generator, 1.0, row)
+        self._mix(independent, out)
         if self.shared_dof:
-            scores /= np.sqrt(generator.chisquare(self.shared_dof, size) / self.shared_dof)
+            out /= np.sqrt(generator.chisquare(self.shared_dof, out.shape[1]) / self.shared_dof)
+        for member, row in zip(self.members, out, strict=True):
             if self.multivariate_t:
-                return [member.u * row for member, row in zip(self.members, scores, strict=True)]
-            from scipy.special import ndtri, stdtr
+                row *= member.u
+            elif self.shared_dof:
+                row[:] = _from_scores(member.draws, _normal_scores(row, self.shared_dof))
+            elif isinstance(member.draws, Normal):
+                row *= member.draws.scale
+            else:
+                row[:] = _from_scores(member.draws, row)
 
-            scores = -np.sign(scores) * ndtri(stdtr(self.shared_dof, -np.abs(scores)))
-        return [_from_scores(member.draws, row) for member, row in zip(self.members, scores, strict=True)]
+
+def _normal_scores(t: Floats, dof: float) -> Floats:
+    from scipy.special import ndtri, stdtr
+
+    return np.asarray(-np.sign(t) * ndtri(stdtr(dof, -np.abs(t))))
 
 
 def _spread(draws: Distribution, u: float) -> float:

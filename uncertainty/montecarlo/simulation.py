@@ -12,7 +12,8 @@ from uncertainty.correlation import label
 from uncertainty.distributions import StudentT
 from uncertainty.gum import Propagated
 from uncertainty.messages import excerpt, gettext_noop, refusal
-from uncertainty.montecarlo.chunks import Plan, trace_row
+from uncertainty.montecarlo.chunks import Plan
+from uncertainty.montecarlo.counting import trace_row
 from uncertainty.montecarlo.sketch import Sketch
 from uncertainty.montecarlo.summary import Summary, Tally
 from uncertainty.results import Histogram, Interval, MonteCarloResult, Result, TracePoint
@@ -30,8 +31,8 @@ class Simulation:
     does not depend on the order of arrival, on the number of workers, or on chunks that were not needed.
     """
 
-    def __init__(self, budget: Budget) -> None:
-        self.plan = Plan(budget)
+    def __init__(self, budget: Budget | Plan) -> None:
+        self.plan = budget if isinstance(budget, Plan) else Plan(budget)
         self._outputs = list(self.plan.analysis.propagation.outputs.values())
         self._state: Summary | None = None
         self._waiting: dict[int, Summary] = {}
@@ -77,10 +78,10 @@ class Simulation:
         return self._state.to_bytes() if self._state else b""
 
     @classmethod
-    def from_bytes(cls, budget: Budget, data: bytes) -> "Simulation":
+    def from_bytes(cls, budget: Budget | Plan, data: bytes | memoryview) -> "Simulation":
         simulation = cls(budget)
         if data:
-            state = Summary.from_bytes(data)
+            state = Summary.from_bytes(bytes(data))
             if state.fingerprint != simulation.plan.fingerprint:
                 raise ValueError("This state belongs to another budget.")
             simulation._advance(state)
@@ -96,7 +97,9 @@ class Simulation:
         tallies = []
         for tally, probability in zip(state.tallies, self.plan.probabilities, strict=True):
             if tally.sketch and state.trials not in tally.trace[:, 0]:
-                row = trace_row(state.trials, tally.moments, tally.sketch, self.plan.kind, probability)
+                row = trace_row(
+                    state.trials, tally.moments, tally.sketch.interval(self.plan.kind, probability)
+                )
                 tally = replace(tally, trace=np.vstack([tally.trace, row]))
             tallies.append(tally)
         return replace(state, tallies=tuple(tallies))

@@ -1,33 +1,42 @@
 """A distribution function in fixed memory, which merges with others.
 
-The knots are order statistics of the first trials, closer together in the tails, so they follow any shape:
+The knots lie at set ranks among the first trials, closer together in the tails, so they follow any shape:
 heavy tails, a hard edge, a tiny spread. Trials below and at a knot are counted apart, which keeps the steps
 of a discrete output sharp.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from uncertainty.distributions import Floats
 from uncertainty.results import Interval
 
 _KNOTS = 4096
-_CELLS = 16384
-_SHARES = np.sin(np.linspace(0, math.pi / 2, _KNOTS)) ** 2
+
+
+@lru_cache(maxsize=16)
+def ranks_to_keep(count: int, knots: int | None = None) -> NDArray[np.intp]:
+    """Which of `count` sorted trials become knots, the first and the last among them.
+
+    Interpolation errs by about gap²/rank, and the noise is √rank. With the rank growing as the fourth power
+    of a knot's number, the one is the same small part of the other at every coverage probability.
+    """
+    knots = knots or _KNOTS
+    if count <= knots:
+        return np.arange(count)
+    lower = np.rint(np.linspace(0, 1, knots // 2) ** 4 * (count - 1) / 2).astype(np.intp)
+    return np.unique(np.concatenate([lower, count - 1 - lower]))
 
 
 def _reaching(knots: Floats, least: float, greatest: float) -> Floats:
     """The knots, with one more for each new extreme. Records are rare: M trials set about 2 ln M."""
     before, after = [least] if least < knots[0] else [], [greatest] if greatest > knots[-1] else []
     return np.concatenate([before, knots, after]) if before or after else knots
-
-
-def _ranks(ordered: Floats, knots: Floats) -> tuple[Floats, Floats]:
-    below, up_to = np.searchsorted(ordered, knots, "left"), np.searchsorted(ordered, knots, "right")
-    return below.astype(np.float64), up_to.astype(np.float64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,15 +47,20 @@ class Sketch:
     up_to: Floats
 
     @classmethod
-    def of(cls, ordered: Floats, knots: Floats | None = None) -> "Sketch":
-        """Count sorted trials, at knots of their own or at those given."""
-        if knots is not None:
-            knots = _reaching(knots, ordered[0], ordered[-1])
-        elif ordered.size > _KNOTS:
-            knots = np.unique(ordered[np.rint(_SHARES * (ordered.size - 1)).astype(np.intp)])
-        else:
-            knots = np.unique(ordered)
-        return cls(knots, *_ranks(ordered, knots))
+    def of(cls, ordered: Floats) -> "Sketch":
+        knots = np.unique(ordered[ranks_to_keep(ordered.size)])
+        below, up_to = ordered.searchsorted(knots, "left"), ordered.searchsorted(knots, "right")
+        return cls(knots, below.astype(np.float64), up_to.astype(np.float64))
+
+    @classmethod
+    def pooled(cls, sketches: Sequence["Sketch"]) -> "Sketch":
+        """All their trials, at knots chosen afresh, which reach further into the tails than any one's do."""
+        if len(sketches) == 1:
+            return sketches[0]
+        knots = np.unique(np.concatenate([sketch.knots for sketch in sketches]))
+        below, up_to = sum((np.array(sketch._counts_at(knots)) for sketch in sketches), np.zeros((2, 1)))
+        kept = np.unique(up_to.searchsorted(ranks_to_keep(round(up_to[-1])) + 0.5))
+        return cls(knots[kept], below[kept], up_to[kept])
 
     @property
     def count(self) -> float:
@@ -116,37 +130,3 @@ class Sketch:
 
     def interval(self, kind: str, probability: float) -> Interval:
         return self.shortest(probability) if kind == "shortest" else self.symmetric(probability)
-
-
-@dataclass(frozen=True)
-class Grid:
-    """Counts trials without sorting them: equal cells over the body, with only the far tails sorted."""
-
-    low: float
-    high: float
-
-    @classmethod
-    def suited_to(cls, ordered: Floats) -> "Grid | None":
-        """A grid for more trials like these, unless a step or a peak would crowd into one cell."""
-        if ordered.size < 50_000:
-            return None
-        tail = ordered.size // 1000
-        grid = cls(float(ordered[tail]), float(ordered[-tail]))
-        narrowest = float(np.min(ordered[tail:] - ordered[:-tail]))
-        return grid if narrowest > max((grid.high - grid.low) / _CELLS, 1e-200) else None
-
-    def count(self, trials: Floats, knots: Floats) -> Sketch:
-        per_cell = _CELLS / (self.high - self.low)
-        position = trials - self.low
-        position *= per_cell
-        position += 1
-        cells = position.clip(0, _CELLS + 1, out=position).astype(np.intp)
-        cumulative = np.cumsum(np.bincount(cells, minlength=_CELLS + 2)[:-1], dtype=np.float64)
-        tails = np.sort(trials[(position < 1) | (position >= _CELLS + 1)])
-        if tails.size:
-            knots = _reaching(knots, tails[0], tails[-1])
-        place = ((knots - self.low) * per_cell).clip(0, _CELLS)
-        cell = np.minimum(place.astype(np.intp), _CELLS - 1)
-        body = cumulative[cell] - cumulative[0] + (place - cell) * (cumulative[cell + 1] - cumulative[cell])
-        below, up_to = _ranks(tails, knots)
-        return Sketch(knots, below + body, up_to + body)

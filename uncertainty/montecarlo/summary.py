@@ -11,7 +11,7 @@ from uncertainty.distributions import Floats
 from uncertainty.montecarlo.sketch import Sketch
 
 _HEADER = struct.Struct("<4s16sQQ")
-_VERSION = b"TMC1"
+_VERSION = b"TMC2"
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,11 @@ class Moments:
         series, count = rows.shape
         if not count:
             return cls(0, np.zeros(series), np.zeros((series, series)))
-        mean = rows.mean(axis=1)
+        # einsum and not dot: BLAS would start threads of its own.
+        mean = np.einsum("ik->i", rows) / count
+        products = np.einsum("ik,jk->ij", rows, rows) - count * np.outer(mean, mean)
+        if (products.diagonal() > count * mean**2).all():  # the subtraction lost one bit at most
+            return cls(count, mean, products)
         centred = rows - mean[:, None]
         return cls(count, mean, np.einsum("ik,jk->ij", centred, centred))
 

@@ -10,6 +10,10 @@ from uncertainty.gum import Propagation
 from uncertainty.montecarlo.joint import JointSampler
 from uncertainty.operations import OPERATIONS
 
+# The largest block that fits is best: threads queue for the interpreter's lock after every numpy call.
+_BLOCKS = (100_000, 50_000, 25_000, 10_000, 2_500)
+_CACHE_BYTES = 8 * 2**20
+
 
 class TrialRunner:
     """It holds no state between calls, so threads can share it."""
@@ -29,8 +33,9 @@ class TrialRunner:
             others = [draws for draws in alone if not isinstance(draws, Normal)]
             self.independent[name] = [Normal(normal), *others] if normal else others
         self.slots, self.slot_count = self._allocate()
-        crowded = self.slot_count + 3 * len(propagation.correlated) > 100
-        self.block = 2_500 if crowded else 25_000
+        # A buffer for each slot, a spare one, and two for each correlated source.
+        self.buffers = self.slot_count + 1 + 2 * len(propagation.correlated)
+        self.block = next((size for size in _BLOCKS if 8 * size * self.buffers <= _CACHE_BYTES), _BLOCKS[-1])
 
     def _allocate(self) -> tuple[dict[int, int], int]:
         """Give each step a buffer, taking back those whose step will not be read again."""
@@ -49,13 +54,13 @@ class TrialRunner:
         return slots, count
 
     def workspace(self) -> Floats:
-        return np.empty((self.slot_count + 1, self.block))
+        return np.empty((self.buffers, self.block))
 
     def fill(self, generator: np.random.Generator, workspace: Floats, out: Floats) -> None:
         """Fill one row of `out` for each output with its departures from the GUM estimate."""
         for start in range(0, out.shape[1], self.block):
             size = min(self.block, out.shape[1] - start)
-            buffers = list(workspace[:, :size])
+            buffers = workspace[:, :size]
             self._run_block(generator, buffers)
             for row, end in zip(out[:, start : start + size], self.ends, strict=True):
                 if end in self.slots:
@@ -63,11 +68,13 @@ class TrialRunner:
                 else:
                     row.fill(0.0)
 
-    def _run_block(self, generator: np.random.Generator, buffers: list[Floats]) -> None:
-        spare = buffers[-1]
+    def _run_block(self, generator: np.random.Generator, workspace: Floats) -> None:
+        (*buffers, spare), rest = workspace[: self.slot_count + 1], workspace[self.slot_count + 1 :]
         correlated: dict[str, list[Floats]] = defaultdict(list)
         for sampler in self.joint:
-            for member, departures in zip(sampler.members, sampler.draw(generator, spare.size), strict=True):
+            independent, drawn, rest = np.split(rest, [len(sampler.members), 2 * len(sampler.members)])
+            sampler.draw(generator, independent, drawn)
+            for member, departures in zip(sampler.members, drawn, strict=True):
                 correlated[member.input].append(departures)
         for index in self.steps:
             operation, operands, name, _ = self.program.steps[index]
@@ -76,13 +83,12 @@ class TrialRunner:
                 arguments = [buffers[self.slots[i]] if i in self.slots else self.values[i] for i in operands]
                 OPERATIONS[operation].on_arrays(*arguments, out=out)
                 continue
-            if not self.independent[name]:
-                out.fill(0.0)
             for number, draws in enumerate(self.independent[name]):
                 draws.fill(generator, spare if number else out)
                 if number:
                     out += spare
-            for departures in correlated[name]:
-                out += departures
-            if self.values[index]:
-                out += self.values[index]
+            total, *others = [out, *correlated[name]] if self.independent[name] else correlated[name]
+            for departures in others:
+                total += departures
+            if self.values[index] or total is not out:
+                np.add(total, self.values[index], out=out)
