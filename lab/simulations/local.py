@@ -10,9 +10,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from multiprocessing.process import BaseProcess
 
+from lab.simulations import limits
+from uncertainty.evaluation import cores
+
 logger = logging.getLogger(__name__)
 
-IDLE_SECONDS = 0.2
+IDLE_SECONDS = 0.1
 MOST_WORKERS = 4
 
 
@@ -20,7 +23,7 @@ MOST_WORKERS = 4
 def local_workers() -> Iterator[None]:
     """Keep one worker a core running, replacing any that dies."""
     stopping = threading.Event()
-    workers = [_start() for _ in range(min(os.cpu_count() or 1, MOST_WORKERS))]
+    workers = [_start() for _ in range(limits.LOCAL_WORKERS or min(cores(), MOST_WORKERS))]
 
     def supervise() -> None:
         while not stopping.wait(2):
@@ -49,19 +52,20 @@ def _start() -> BaseProcess:
 def _work() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which then stops its workers
     import django
-    from django.db import DatabaseError, connection
+    from django.db import Error, connection
 
     django.setup()
-    from lab.simulations.work import work_once
+    from lab.simulations.work import warm_up, work_once
 
     if hasattr(os, "nice"):
-        os.nice(5)  # pages first
+        os.nice(10)  # pages first
+    warm_up()
     server = multiprocessing.parent_process()
     while server and server.is_alive():
         try:
             if not work_once():
                 time.sleep(IDLE_SECONDS)
-        except DatabaseError as error:
+        except Error as error:
             logger.warning("A worker cannot use the database (%s), and will try again.", error)
             connection.close()
             time.sleep(2)

@@ -1,8 +1,8 @@
 from functools import cached_property
 
 from django.db import models
+from django.db.models.functions import Now
 from django.urls import reverse
-from django.utils import timezone
 from django.utils.translation import gettext, gettext_lazy
 
 from lab.accounts.models import User
@@ -23,10 +23,13 @@ class Job(models.Model):
         PENDING = "pending"
         DONE = "done"
         FAILED = "failed"
+        CANCELLED = "cancelled"
 
     owner = models.CharField(max_length=60)
     fingerprint = models.CharField(max_length=64)
+    engine = models.CharField(max_length=40, default="")
     budget = JSONTextField()
+    started_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
     state = models.CharField(max_length=10, choices=State, default=State.PENDING, db_index=True)
     # Chunks 0 to handed_out − 1 have gone to workers, of which the first `merged` are in `summary`.
     wanted = models.PositiveIntegerField(default=1)
@@ -34,9 +37,13 @@ class Job(models.Model):
     merged = models.PositiveIntegerField(default=0)
     summary = models.BinaryField(default=b"")
     progress = models.FloatField(default=0)
+    # What a chunk has lately taken, and how many workers were at work on any job. Neither affects the result.
+    chunk_seconds = models.FloatField(default=0)
+    crew = models.FloatField(default=0)
     result = JSONTextField(null=True)
+    # Why it failed, or who cancelled it.
     failure = JSONTextField(null=True)
-    updated_at = models.DateTimeField(default=timezone.now)
+    updated_at = models.DateTimeField(db_default=Now())
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["owner", "fingerprint"], name="one_job_per_budget")]
@@ -49,20 +56,23 @@ class Job(models.Model):
         return Message.from_data(self.failure).render(gettext) if self.failure else ""
 
 
-class Chunk(models.Model):
-    """A piece of a job that a worker holds, or whose summary waits for an earlier one."""
+class Span(models.Model):
+    """Consecutive chunks of a job, which a worker holds or whose summaries wait for earlier ones."""
 
-    job = models.ForeignKey(Job, models.CASCADE, related_name="chunks")
-    index = models.PositiveIntegerField()
+    job = models.ForeignKey(Job, models.CASCADE, related_name="spans")
+    first = models.PositiveIntegerField()
+    count = models.PositiveIntegerField()
+    # The host and process that took it last.
+    worker = models.CharField(max_length=100)
     held_until = models.DateTimeField()
-    attempts = models.PositiveSmallIntegerField(default=1)
-    summary = models.BinaryField(null=True)
+    attempts = models.PositiveSmallIntegerField(default=0)
+    summaries = models.BinaryField(null=True)
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["job", "index"], name="one_chunk_per_index")]
+        constraints = [models.UniqueConstraint(fields=["job", "first"], name="one_span_per_chunk")]
 
     def __str__(self) -> str:
-        return f"{self.job} #{self.index}"
+        return f"{self.job} #{self.first}+{self.count}"
 
 
 class Calculation(Record):

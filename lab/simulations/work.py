@@ -1,99 +1,116 @@
-"""What a worker does, local or Celery: take a chunk, run it, hand in its summary."""
+"""What a worker does, local or Celery: take a span of chunks, run them, hand in their summaries."""
 
 import logging
-from datetime import timedelta
+import time
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
 
-from django.db import DatabaseError, transaction
-from django.db.models import F, QuerySet
-from django.utils import timezone
+import django.db
+from django.db.models.functions import Now
 from django.utils.translation import gettext_noop
 
-from lab.simulations.models import Chunk, Job
-from uncertainty import Budget, BudgetError
+from lab.simulations import leases
+from lab.simulations.models import Job, Span
+from uncertainty import Budget, BudgetError, evaluate
 from uncertainty.messages import Message
-from uncertainty.montecarlo import Simulation, Summary, run_chunk
+from uncertainty.montecarlo import Plan, Simulation, Summary
 
 logger = logging.getLogger(__name__)
 
-# A chunk not handed in by then is given out again. Running one twice is harmless.
-LEASE = timedelta(seconds=30)
-MOST_ATTEMPTS = 4
 CRASHED = Message(gettext_noop("The run stopped on an internal error, which is in the server's log."))
-ABANDONED = Message(gettext_noop("Workers kept stopping during this run. Check the server's memory and log."))
 
 
-def work_once() -> bool:
-    """Run one chunk. False if there was none to run."""
-    taken = take()
-    if taken is None:
+def warm_up() -> None:
+    """Units and scipy take a second or two to load, which the first job should not wait for."""
+    inputs = {"x": {"readings": [1, 2], "unit": "mm"}}
+    evaluate(Budget.from_data({"model": "y = x", "inputs": inputs}), monte_carlo=False)
+
+
+def work_once(on_taking: Callable[[], None] | None = None) -> bool:
+    """Run one span. False if there was none to run."""
+    span = leases.take()
+    if span is None:
         return False
-    job, index = taken
+    if on_taking:
+        on_taking()
+    this_job = leases.pending().filter(pk=span.job_id)
     try:
-        hand_in(job.pk, index, run_chunk(Budget.from_data(job.budget), index))
+        with leases.renewing(span):
+            hand_in(span, *run(span))
+    except Job.DoesNotExist:
+        pass  # its readings changed just as it was taken
     except BudgetError as error:
-        _fail(job.pk, error.message)
-    except DatabaseError:
-        raise  # not the job's fault: its chunk comes round again
+        leases.stop(this_job, Job.State.FAILED, error.message)
+    except django.db.Error:
+        raise  # not the job's fault: its span comes round again
     except Exception:
-        logger.exception("Monte Carlo job %s failed", job.pk)
-        _fail(job.pk, CRASHED)
+        logger.exception("Monte Carlo job %s failed", span.job_id)
+        leases.stop(this_job, Job.State.FAILED, CRASHED)
     return True
 
 
-def _pending() -> QuerySet[Job]:
-    return Job.objects.filter(state=Job.State.PENDING)
+@lru_cache(maxsize=4)
+def _plan(job_id: int, fingerprint: str) -> Plan:
+    budget = Job.objects.values_list("budget", flat=True).get(pk=job_id, fingerprint=fingerprint)
+    return Plan(Budget.from_data(budget))
 
 
-def take() -> tuple[Job, int] | None:
-    now = timezone.now()
-    overdue = Chunk.objects.filter(summary=None, held_until__lt=now)
-    ready = _pending().filter(handed_out__lt=F("wanted")) | _pending().filter(pk__in=overdue.values("job"))
-    if not ready.exists():  # looking takes no lock, so idle workers never hold up a typist
-        return None
-    with transaction.atomic():
-        # The job that has had least goes first, so a small one never waits behind a large one.
-        job = ready.select_for_update(skip_locked=True).defer("summary").order_by("handed_out", "pk").first()
-        if job is None:
-            return None
-        chunk = overdue.filter(job=job).order_by("index").first()
-        if chunk is None:
-            chunk = Chunk(job=job, index=job.handed_out, attempts=0)
-            job.handed_out += 1
-        if chunk.attempts >= MOST_ATTEMPTS:
-            _fail(job.pk, ABANDONED)
-            return None
-        chunk.attempts += 1
-        chunk.held_until, job.updated_at = now + LEASE, now
-        chunk.save()
-        job.save(update_fields=["handed_out", "updated_at"])
-    return job, chunk.index
+def run(span: Span) -> tuple[list[Summary], float]:
+    """The summaries of a span's chunks, and the seconds that one took."""
+    job, summaries = span.job, []
+    plan = _plan(job.pk, job.fingerprint)
+    # With all earlier chunks in hand, a worker can see an adaptive run settle, and spare itself the rest.
+    so_far = Simulation.from_bytes(plan, job.summary) if plan.adaptive and span.first == job.merged else None
+    began = time.perf_counter()
+    for index in range(span.first, span.first + span.count):
+        summaries.append(plan.run(index))
+        if so_far:
+            so_far.add(index, summaries[-1])
+            if so_far.done:
+                break
+    return summaries, (time.perf_counter() - began) / len(summaries)
 
 
-@transaction.atomic
-def hand_in(job_id: int, index: int, summary: Summary) -> None:
-    job = _pending().select_for_update().filter(pk=job_id).first()
-    if job is None or index < job.merged:
-        return
-    if index > job.merged:
-        job.chunks.filter(index=index).update(summary=summary.to_bytes())
-        return
-    simulation = Simulation.from_bytes(Budget.from_data(job.budget), bytes(job.summary))
-    simulation.add(index, summary)
-    for chunk in job.chunks.exclude(summary=None):
-        simulation.add(chunk.index, Summary.from_bytes(bytes(chunk.summary or b"")))
-    job.wanted, job.merged, job.updated_at = simulation.wanted, simulation.merged, timezone.now()
+def hand_in(span: Span, summaries: Sequence[Summary], chunk_seconds: float) -> None:
+    """Merge what can be merged, and keep the rest. A span that is late or comes twice changes nothing."""
+    plan, packed = _plan(span.job_id, span.job.fingerprint), _packed(summaries)
+    with leases.brief_transaction():
+        job = leases.pending().select_for_update().defer("budget").filter(pk=span.job_id).first()
+        if job is None or span.first < job.merged:
+            return
+        if span.first > job.merged:
+            job.spans.filter(first=span.first).update(summaries=packed)
+            return
+        simulation = Simulation.from_bytes(plan, job.summary)
+        waiting = job.spans.values_list("summaries", flat=True)
+        while summaries:
+            for summary in summaries:
+                simulation.add(summary.index, summary)
+            stored = None if simulation.done else waiting.filter(first=simulation.merged).first()
+            summaries = list(_unpacked(bytes(stored or b"")))
+        job.chunk_seconds = (chunk_seconds + (job.chunk_seconds or chunk_seconds)) / 2
+        _record(job, simulation)
+
+
+def _record(job: Job, simulation: Simulation) -> None:
+    job.wanted, job.merged, job.updated_at = simulation.wanted, simulation.merged, Now()
     # An adaptive run can raise its estimate of what is left; the bar never moves back.
     job.progress = max(job.progress, simulation.progress)
     if simulation.done:
         job.state, job.result, job.summary = Job.State.DONE, simulation.result().to_data(), b""
-        job.chunks.all().delete()
+        job.spans.all().delete()
     else:
         job.summary = simulation.to_bytes()
-        job.chunks.filter(index__lt=job.merged).delete()
+        job.spans.filter(first__lt=job.merged).delete()
     job.save()
 
 
-@transaction.atomic
-def _fail(job_id: int, why: Message) -> None:
-    _pending().filter(pk=job_id).update(state=Job.State.FAILED, failure=why.to_data(), summary=b"")
-    Chunk.objects.filter(job=job_id).delete()
+def _packed(summaries: Sequence[Summary]) -> bytes:
+    return b"".join(len(data).to_bytes(4) + data for data in map(Summary.to_bytes, summaries))
+
+
+def _unpacked(packed: bytes) -> Iterator[Summary]:
+    end = 0
+    while end < len(packed):
+        start, end = end + 4, end + 4 + int.from_bytes(packed[end : end + 4])
+        yield Summary.from_bytes(packed[start:end])

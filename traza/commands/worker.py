@@ -1,22 +1,31 @@
 import argparse
+import os
 import sys
-import threading
 
 from traza import startup
 
 
+def _processes(text: str) -> int:
+    if not text.isdecimal() or not 1 <= int(text) <= 1000:
+        raise argparse.ArgumentTypeError("give a number from 1 to 1000")
+    return int(text)
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--concurrency", type=int, metavar="N", help="processes to run (default: one a core)")
+    parser.add_argument(
+        "--concurrency", type=_processes, metavar="N", help="processes to run (default: one a core)"
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
     startup.set_up_django()
-    from celery.signals import worker_ready
     from django.conf import settings
     from django.db import connection
 
-    from lab.simulations.tasks import keep_waking
+    from lab.simulations.tasks import KeepWaking
+    from lab.simulations.work import warm_up
     from traza.celery import app
+    from uncertainty.evaluation import cores
 
     if not settings.REDIS_URL:
         sys.exit(
@@ -24,7 +33,10 @@ def run(arguments: argparse.Namespace) -> int:
         )
     startup.require_migrated()
     connection.close()  # the pool's processes open their own
-    worker_ready.connect(lambda **_: threading.Thread(target=keep_waking, daemon=True).start(), weak=False)
-    options = [f"--concurrency={arguments.concurrency}"] if arguments.concurrency else []
-    app.worker_main(["worker", "--loglevel=WARNING", "--without-gossip", "--without-mingle", *options])
+    warm_up()
+    if hasattr(os, "nice"):
+        os.nice(5)  # pages first, where they share the host
+    app.steps["consumer"].add(KeepWaking)
+    processes = f"--concurrency={arguments.concurrency or cores()}"
+    app.worker_main(["worker", "--loglevel=WARNING", "--without-gossip", "--without-mingle", processes])
     return 0

@@ -10,7 +10,6 @@ from lab.accounts.models import User
 from lab.accounts.permissions import Permission, require
 from lab.audit import records
 from lab.audit.changes import Change
-from lab.pages.budgets import count
 from lab.refusal import Refusal, explain
 from lab.simulations import jobs
 from lab.simulations.calculator.fit_form import MOST_POINTS
@@ -21,9 +20,6 @@ from uncertainty.curves import Fit, fit
 from uncertainty.examples import Example
 from uncertainty.files import decode, parse_table, read_budget, read_fit
 from uncertainty.nist.reading import is_nist
-
-# The workers are shared with the bench, whose points wait for them.
-MOST_TRIALS = 100_000_000
 
 
 def _one_line(text: str) -> str:
@@ -127,21 +123,15 @@ def result_of(budget: Budget, job: Job | None) -> Result:
     return Result.from_data(job.result) if job and job.result else evaluate(budget, monte_carlo=False)
 
 
+@transaction.atomic
 def simulate(calculation: Calculation, budget: Budget, *, by: User) -> None:
     require(by, Permission.MEASURE)
-    settings = budget.monte_carlo
-    trials = settings.max_trials if settings.trials == "adaptive" else settings.trials
-    if not trials:
+    if not budget.monte_carlo.most_trials:
         raise Refusal(_("This budget asks for no trials. Edit it, and change Trials."))
-    if trials > MOST_TRIALS:
-        raise Refusal(
-            _(
-                "This budget asks for up to %(trials)s trials, and the limit is %(limit)s. "
-                "Edit it, and ask for fewer."
-            )
-            % {"trials": count(trials), "limit": count(MOST_TRIALS)}
-        )
-    jobs.keep_running(calculation.job_owner, [_to_run(budget)], retry_failed=True)
+    if too_many := jobs.too_many_trials(budget):
+        raise Refusal(too_many.render(_))
+    if jobs.keep_running(calculation.job_owner, [_to_run(budget)], retry_failed=True, by=by):
+        raise Refusal(jobs.too_many_jobs())
 
 
 def stop(calculation: Calculation, *, by: User) -> None:

@@ -8,6 +8,7 @@ from django.urls import reverse
 from python_calamine import CalamineWorkbook
 
 from lab.audit import trail
+from lab.simulations import limits
 from lab.simulations.calculator import services
 from lab.simulations.models import Calculation, Job
 from lab.simulations.work import work_once
@@ -189,11 +190,21 @@ def test_monte_carlo_runs_in_the_background_and_never_outlives_its_figures(as_me
     assert not Job.objects.exists()
 
 
-@pytest.mark.parametrize("settings_", [{"trials": 10**8 + 1}, {"max_trials": 10**9}])
+@pytest.mark.parametrize("settings_", [{"trials": 10**9 + 1}, {"max_trials": 10**10}])
 def test_too_many_trials_are_refused_and_not_cut_down(as_metrologist, metrologist, settings_):
     page = as_metrologist.post(url("simulate", saved(metrologist, monte_carlo=settings_)), follow=True)
-    assert "the limit is 100 000 000" in words(page)
+    assert "the limit is 1 000 000 000" in words(page)
     assert not Job.objects.exists()
+
+
+def test_a_run_past_a_persons_limit_is_refused_until_one_ends(as_metrologist, as_manager, ohm, monkeypatch):
+    monkeypatch.setattr(limits, "MOST_JOBS", 1)
+    second, third = saved(ohm.created_by), saved(ohm.created_by)
+    as_metrologist.post(url("simulate", ohm))
+    assert "which is 1 for each person" in words(as_metrologist.post(url("simulate", second), follow=True))
+    assert "<progress" in as_manager.post(url("simulate", third), follow=True).text
+    work()
+    assert "<progress" in as_metrologist.post(url("simulate", second), follow=True).text
 
 
 @pytest.mark.parametrize(("route", "data"), [("simulate", {"stop": ""}), ("delete", {})])

@@ -17,9 +17,10 @@ from lab.documents.files import download
 from lab.pages.budgets import count
 from lab.pages.forms import act
 from lab.refusal import explain
-from lab.simulations import jobs
+from lab.simulations import limits
 from lab.simulations.calculator import fits, presentation, services
 from lab.simulations.models import Calculation, Job
+from lab.simulations.outlook import outlook_of
 from uncertainty import Budget, BudgetError, Result
 from uncertainty.curves import Fit, fit
 from uncertainty.files import to_toml
@@ -57,7 +58,7 @@ def _run_context(calculation: Calculation, job: Job | None) -> dict[str, Any]:
         "calculation": calculation,
         "job": job,
         "running": job is not None and job.state == Job.State.PENDING,
-        "unattended": job is not None and jobs.unattended([job]),
+        "outlook": outlook_of([job] if job else []),
     }
 
 
@@ -78,7 +79,7 @@ def page(request: Request, calculation: Calculation) -> HttpResponse:
         "summary": presentation.outputs_table(result),
         "names": list(result.outputs),
         "pictures": pictures(budget_charts(content, result, name), request.path, output=name),
-        "most_trials": count(services.MOST_TRIALS),
+        "most_trials": count(limits.MOST_TRIALS),
     }
     return render(request, "simulations/budget.html", context)
 
