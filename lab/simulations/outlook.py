@@ -16,10 +16,8 @@ class Outlook:
     total: int
     finished: int
     running: int
-    failed: int
-    cancelled: int
-    # Of the runs that have not stopped, 0 to 1.
-    progress: float
+    # Failed or cancelled.
+    stopped: int
     # None until a chunk has been timed.
     seconds_left: float | None
     unattended: bool
@@ -40,15 +38,12 @@ def outlook_of(runs: Sequence[Job | None]) -> Outlook:
     """None stands for a run that has yet to be started."""
     states = [job.state if job else Job.State.PENDING for job in runs]
     waiting = [job for job in runs if job and job.state == Job.State.PENDING]
-    finished, running = states.count(Job.State.DONE), states.count(Job.State.PENDING)
     unattended = jobs.unattended(waiting)
     return Outlook(
         total=len(runs),
-        finished=finished,
-        running=running,
-        failed=states.count(Job.State.FAILED),
-        cancelled=states.count(Job.State.CANCELLED),
-        progress=(finished + sum(job.progress for job in waiting)) / max(finished + running, 1),
+        finished=states.count(Job.State.DONE),
+        running=states.count(Job.State.PENDING),
+        stopped=sum(state in jobs.STOPPED for state in states),
         seconds_left=_seconds_left(runs) if waiting and not unattended else None,
         unattended=unattended,
     )

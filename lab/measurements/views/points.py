@@ -21,6 +21,7 @@ from lab.measurements.views.results import OPEN
 from lab.measurements.worksheet import point_name
 from lab.pages.budget_tables import budget_context
 from lab.pages.fields import refusals_at
+from lab.simulations.outlook import outlook_of
 from uncertainty import Budget
 
 
@@ -76,6 +77,7 @@ def point_page(request: HttpRequest, appraisal: Appraisal, *, owner: object) -> 
         context |= budget_context(*evaluated) | {
             "pictures": pictures(budget_charts(*evaluated), request.path, **_place(standing)),
             "validation": results.validation_cell(standing),
+            "outlook": outlook_of([standing.job] if standing.budget else []),
         }
     if fitted := report.curve_of(standing.run, standing.channel):
         form = IndicationForm(request.GET if "indication" in request.GET else None)

@@ -3,20 +3,24 @@
 from typing import Any
 from urllib.parse import urlencode
 
+from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
 from lab.accounts.permissions import Permission, Request, may
 from lab.documents.charts import pictures
-from lab.measurements import results
+from lab.measurements import results, runs
 from lab.measurements.appraisal import Appraisal, appraise
 from lab.measurements.charts import session_charts
 from lab.measurements.hints import hints
 from lab.measurements.models import MeasurementSession, State
+from lab.refusal import Refusal
 from lab.simulations import jobs
+from lab.simulations.outlook import outlook_of
 
 OPEN = (State.DRAFT, State.IN_REVIEW)
+_RUN_ACTIONS = {"cancel": runs.cancel, "restart": runs.restart}
 
 
 def tables_context(appraisal: Appraisal, point_url: str) -> dict[str, Any]:
@@ -30,6 +34,7 @@ def tables_context(appraisal: Appraisal, point_url: str) -> dict[str, Any]:
         "sections": list(results.sections(report, appraisal.standings, link)),
         "footnotes": results.footnotes(report),
         "test_tables": results.test_tables(report),
+        "outlook": outlook_of([standing.job for standing in appraisal.standings if standing.budget]),
         "point_url": point_url,
         "pictures": pictures(session_charts(appraisal), point_url),
     }
@@ -39,11 +44,17 @@ def results_context(request: Request, session: MeasurementSession) -> dict[str, 
     """A POST also brings the Monte Carlo jobs into line with the readings; a GET changes nothing."""
     appraisal = appraise(session)
     runs_jobs = may(request.user, Permission.MEASURE)
+    held_back = 0
     if request.method == "POST" and runs_jobs:
-        jobs.keep_running(session.job_owner, appraisal.budgets)
+        held_back = jobs.keep_running(session.job_owner, appraisal.budgets, by=request.user)
+    is_theirs = (
+        runs_jobs and session.state == State.DRAFT and session.version.procedure.authorises(request.user)
+    )
     context = tables_context(appraisal, reverse("session_point", args=[session.pk]))
     return context | {
         "session": session,
+        "controls_runs": is_theirs,
+        "over_limit": jobs.too_many_jobs() if held_back else "",
         "cautions": results.cautions(appraisal.report),
         "hints": hints(session, appraisal),
     }
@@ -53,4 +64,12 @@ def live_results(request: Request, pk: int) -> HttpResponse:
     session = get_object_or_404(MeasurementSession, pk=pk)
     if session.state not in OPEN:
         return HttpResponse(headers={"HX-Refresh": "true"})
+    if action := _RUN_ACTIONS.get(request.POST.get("runs", "")):
+        try:
+            action(session, by=request.user)
+        except Refusal as refusal:
+            messages.error(request, str(refusal))
+            return HttpResponse(headers={"HX-Refresh": "true"})
+        # The page asks for its results again in its own queue, so that older ones never replace newer ones.
+        return HttpResponse(status=204, headers={"HX-Trigger": "readings-saved"})
     return render(request, "measurements/results.html", results_context(request, session))
