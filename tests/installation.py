@@ -10,7 +10,6 @@ from contextlib import closing
 import psycopg
 
 from tests import servers
-from tests.laboratory import PASSWORD
 from tests.visitor import Visitor
 
 
@@ -30,10 +29,11 @@ class Installation:
         url, password = self.environment["DATABASE_URL"], self.environment["PGPASSWORD"]
         self.database = self.stack.enter_context(psycopg.connect(url, password=password, autocommit=True))
 
-    def found(self, script, *arguments):
+    def found(self, script, *arguments, password=""):
+        """Fill it by a script, and sign in. A script may print the password."""
         self.start_web()
-        servers.python(self.environment, script, *arguments)
-        self.diego = Visitor(self.site.url, "diego", PASSWORD)
+        printed = servers.python(self.environment, script, *arguments)
+        self.diego = Visitor(self.site.url, "diego", password or printed.strip())
         if self.database is None:
             self.database = self.stack.enter_context(
                 closing(sqlite3.connect(self.folder / "data/traza.sqlite3"))

@@ -31,3 +31,4 @@ def test_progress_time_left_cancel_and_restart(new_page, tmp_path):
         page.get_by_role("button", name="Run Monte Carlo again").click()
         expect(bars).to_have_count(2)
         expect(results).not_to_contain_text("cancelled")
+        page.close()  # it would go on asking the stopped server
