@@ -8,6 +8,9 @@ from django.utils import translation
 from certificates import dcc
 from certificates.snapshot import Issuer, Layout, Person, Replaced, Snapshot
 from lab.accounts.models import Laboratory
+from lab.documents.dcc.reading import read_dcc
+from lab.equipment.importing.dcc.choices import ChoicesForm
+from lab.equipment.models import Standard
 from lab.measurements.models import Run
 from lab.measurements.report import Party
 from lab.procedures.files import library
@@ -116,6 +119,24 @@ def seven_kinds(clerk):
     yield session
 
 
+def assert_reads_back(snapshot, is_after_curve=False):
+    """Each run and channel, taken as the calibration of a standard, has the printed figures and sign."""
+    report, contents = snapshot.report, read_dcc(dcc.write(snapshot))
+    assert (contents.issuer, contents.number) == ("Laboratorio Peñalba", "C-1")
+    assert (contents.calibrated_on, contents.adjusted) == (report.measured_on, bool(report.adjustment))
+    assert len(contents.tables) == len(report.groups())
+    for index, evaluations in enumerate(report.groups().values()):
+        form = ChoicesForm(contents, Standard(kind="scale", unit=report.unit), {"table": str(index)})
+        assert form.is_valid(), form.errors
+        assert form.cleaned_data["meaning"] == ("value" if is_after_curve else report.method.meaning)
+        assert form.points.result_unit == form.points.uncertainty_unit == evaluations[0].output.unit
+        assert [(row.nominal, row.result, row.U, row.k) for row in form.points.rows] == [
+            (e.indication, e.figures[0] if is_after_curve else r.value, r.U, r.k)
+            for e in evaluations
+            for r in [e.output.reported]
+        ]
+
+
 @pytest.fixture
 def snapshot(clerk):
     """The caliper's published example, which fails a tolerance of ±0.03 mm."""
@@ -136,6 +157,9 @@ def test_each_built_in_procedure_gives_a_valid_dcc_with_the_printed_figures(cler
         assert listed(root, ref, "valueExpandedMUXMLList") == [figures.U for figures in printed]
         assert listed(root, ref, "coverageFactorXMLList") == [figures.k for figures in printed]
         assert len(listed(root, "basic_referenceValue")) == len(printed), code
+
+    for code, snapshot in snapshots.items():
+        assert_reads_back(snapshot, is_after_curve=code == "sensors")
 
     assert texts(roots["micrometer"], "//dcc:status") == ["beforeAdjustment", "afterAdjustment"]
     assert texts(roots["micrometer"], "//dcc:conformityXMLList") == ["fail", "pass"]
@@ -242,6 +266,8 @@ def test_four_verdicts_open_limits_and_points_that_were_not_judged(snapshot):
 
 
 def test_an_asymmetric_interval_is_given_by_its_ends(snapshot):
+    skewed = with_points(snapshot, {"reported": {"interval": ["-0.205", "-0.181"]}})
+    assert_reads_back(skewed)
     root = valid(dcc.write(with_points(snapshot, {"reported": {"interval": ["-0.205", "-0.181"]}}, {})))
     assert listed(root, "basic_measurementError", "intervalMinXMLList") == ["-0.205", "-0.212"]
     assert listed(root, "basic_measurementError", "intervalMaxXMLList") == ["-0.181", "-0.188"]

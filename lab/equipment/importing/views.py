@@ -11,10 +11,12 @@ from lab.accounts.permissions import Permission, Request, needs
 from lab.documents.files import download
 from lab.documents.writing import write_xlsx
 from lab.equipment.importing.certificates import Certificate
+from lab.equipment.importing.dcc.preview import dcc_page
+from lab.equipment.importing.dcc.upload import Upload
 from lab.equipment.importing.dry_run import DryRun, Importer, carry_out, is_imported
 from lab.equipment.importing.mapping import MappingForm
 from lab.equipment.importing.registers import Customers, Instruments
-from lab.equipment.importing.source import MOST_ROWS, Source, UploadForm
+from lab.equipment.importing.source import MOST_ROWS, CertificateUploadForm, Source, UploadForm
 from lab.equipment.importing.targets import Holds
 from lab.equipment.models import Standard
 from lab.pages.forms import posted
@@ -39,11 +41,22 @@ def instrument_import(request: Request) -> HttpResponse:
 @needs(Permission.MEASURE)
 def calibration_import(request: Request, pk: int) -> HttpResponse:
     standard = get_object_or_404(Standard, pk=pk)
-    title = _("Import a certificate's table")
-    return _page(request, Certificate(request.user, standard), title=title, subtitle=standard)
+    context = {"title": _("Import a certificate"), "subtitle": standard, "back": standard.get_absolute_url()}
+    form = CertificateUploadForm(**posted(request))
+    try:
+        if "dcc" in request.POST:
+            return dcc_page(request, standard, Upload.unpack(request.POST["dcc"]), context)
+        if "source" not in request.POST and form.is_valid() and "dcc" in form.cleaned_data:
+            return dcc_page(request, standard, form.cleaned_data["dcc"], context)
+    except Refusal as refusal:
+        messages.error(request, str(refusal))
+        return redirect(request.path)
+    return _page(request, Certificate(request.user, standard), form, **context)
 
 
-def _page(request: Request, importer: Importer, **context: Any) -> HttpResponse:
+def _page(
+    request: Request, importer: Importer, form: UploadForm | None = None, **context: Any
+) -> HttpResponse:
     context["back"] = redirect(importer.back).url
     if request.method != "POST" and "template" in request.GET:
         return download(f"{context['title']}.xlsx", _template(importer), XLSX)
@@ -54,7 +67,7 @@ def _page(request: Request, importer: Importer, **context: Any) -> HttpResponse:
             messages.error(request, str(refusal))
             return redirect(request.path)
         return _dry_run_page(request, importer, source, request.POST.dict(), context)
-    form = UploadForm(**posted(request))
+    form = form or UploadForm(**posted(request))
     if form.is_valid():
         return _dry_run_page(request, importer, form.cleaned_data["source"], {}, context)
     context |= {"form": form, "targets": importer.targets}

@@ -1,0 +1,159 @@
+"""Which table of a DCC is imported and how it is read: what the file settles, or else what the user says."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext as _
+
+from lab.documents.dcc.contents import Contents, Figure, Table
+from lab.documents.dcc.units import from_dsi, to_dsi
+from lab.equipment.importing.dcc import meaning, platinum
+from lab.equipment.importing.dcc.points import Points, take
+from lab.equipment.importing.dcc.series import Series
+from lab.equipment.models import Standard
+from lab.equipment.results import MEANINGS
+from lab.pages.fields import NumberField
+from lab.pages.forms import Form
+from lab.refusal import Refusal
+
+TYPED = "typed"
+
+
+def table_name(table: Table) -> str:
+    state = {"before": _("Before adjustment or repair"), "after": _("After adjustment or repair"), "": ""}
+    return " · ".join(filter(None, (state[table.state], table.title)))
+
+
+def _series(table: Table, contents: Contents, unit: str) -> list[Series]:
+    """The columns in units like the standard's, or none if no uncertainty is among them."""
+    note = _(
+        "The uncertainties are given as intervals. Traza keeps the standard uncertainty, as U/k, and not "
+        "the shape of the interval."
+    )
+    found = [
+        replace(series, note=note) if column.from_intervals else series
+        for column in table.columns
+        if (series := Series.of(column, unit))
+    ]
+    found += platinum.derived(table, contents.constants, unit)
+    return found if any(series.uncertain for series in found) else []
+
+
+def usable(contents: Contents, standard: Standard) -> dict[str, tuple[Table, list[Series]]]:
+    if standard.kind == Standard.Kind.CHARACTERISED:
+        raise Refusal(_("A DCC gives a calibration, not a characterisation. Import a spreadsheet instead."))
+    found = {
+        str(i): (table, _series(table, contents, standard.unit)) for i, table in enumerate(contents.tables)
+    }
+    if fitting := {key: pair for key, pair in found.items() if pair[1]}:
+        return fitting
+    units = [f.unit for table in contents.tables for c in table.columns for f in c.forms[-1][:1]]
+    names = ", ".join(list(dict.fromkeys(from_dsi(unit) or unit for unit in units))[:10]) or "–"
+    raise Refusal(
+        _(
+            "The DCC has no results with an uncertainty in a unit like the standard's, %(unit)s. "
+            "Its results are in: %(units)s."
+        )
+        % {"unit": standard.unit, "units": names}
+    )
+
+
+class ChoicesForm(Form):
+    """Always bound. `points` is set once every question has an answer that the file does not contradict."""
+
+    shown = forms.CharField(widget=forms.HiddenInput, required=False)
+
+    def __init__(self, contents: Contents, standard: Standard, chosen: Mapping[str, Any]) -> None:
+        self.unit, self.is_set = standard.unit, standard.kind == Standard.Kind.PIECES
+        self.points: Points | None = None
+        self.evidence: meaning.Evidence | None = None
+        self.answers = {
+            name: chosen.get(name, "") for name in ("table", "place", "nominal", "result", "meaning")
+        }
+        super().__init__(self.answers)
+        tables = usable(contents, standard)
+        current = [key for key, (table, _columns) in tables.items() if table.state != "before"]
+        names = {key: table_name(table) for key, (table, _columns) in tables.items()}
+        key = self._ask("table", _("Table"), names, current[0] if len(current) == 1 else "")
+        if key != chosen.get("shown"):
+            # Answers about another table no longer apply.
+            self.answers.update(place="", nominal="", result="", meaning="")
+        self.answers["shown"] = key
+        self.table = tables[key][0] if key else None
+        self.columns = tables[key][1] if key else []
+        if self.table:
+            self._ask_about(self.table)
+
+    def _ask(
+        self, name: str, label: str, choices: Mapping[str, object], likely: str, help_text: str = ""
+    ) -> str:
+        self.fields[name] = forms.ChoiceField(
+            label=label,
+            choices=list(choices.items()),
+            widget=forms.RadioSelect,
+            help_text=help_text,
+            error_messages={"required": _("Nothing in the file settles this. Choose one.")},
+        )
+        if self.answers[name] not in choices:
+            self.answers[name] = next(iter(choices)) if len(choices) == 1 else likely
+        return str(self.answers[name])
+
+    def _ask_for_column(
+        self, name: str, label: str, among: Sequence[Series], likely: Series | None, **more: str
+    ) -> Series | None:
+        keyed = {str(i): column for i, column in enumerate(self.columns) if any(column is c for c in among)}
+        choices = {key: column.title for key, column in keyed.items()} | more
+        default = next((key for key, column in keyed.items() if column is likely), "")
+        return keyed.get(self._ask(name, label, choices, default))
+
+    def _ask_about(self, table: Table) -> None:
+        offered = [column for column in self.columns if column.role != "other"]
+        places = [column for column in offered if column.role not in ("error", "correction", "value")]
+        likely = meaning.likely_place(offered, is_set=self.is_set)
+        typed = {TYPED: _("The value typed below")} if len(table.labels) == 1 and likely is None else {}
+        label = _("The nominal values are") if self.is_set else _("What the standard indicates or is set to")
+        self.place = self._ask_for_column("place", label, places if len(offered) > 1 else [], likely, **typed)
+        if typed:
+            self.fields["nominal"] = NumberField(
+                label=f"{_('Nominal value')} / {self.unit}", required=self.answers["place"] == TYPED
+            )
+        self.result = None
+        if not self.answers["place"]:
+            return
+        # What was worked out for a platinum thermometer is never the result.
+        offered = [c for c in offered if c is not self.place and not c.is_derived]
+        self.result = self._ask_for_column(
+            "result", _("Results"), offered, meaning.likely_result(offered, None)
+        )
+        if self.result is None:
+            return
+        place = self.place or Series("", "nominal", [Figure(value="", unit=to_dsi(self.unit))])
+        self.evidence = meaning.evidence(offered, place, self.result, self.unit, is_set=self.is_set)
+        self._ask(
+            "meaning", _("The results are"), MEANINGS, self.evidence.settled or "", self.result.description
+        )
+
+    def clean(self) -> dict[str, Any]:
+        data = super().clean()
+        if self.errors or not (self.table and self.result and self.evidence):
+            return data
+        if self.evidence.proven not in (None, data["meaning"]):
+            message = _("The certificate's own figures show that these results are: %(meaning)s.")
+            self.add_error("meaning", message % {"meaning": MEANINGS[self.evidence.proven]})
+            return data
+        place = self.place or Series("", "nominal", [Figure(value=data["nominal"], unit=to_dsi(self.unit))])
+        try:
+            self.points = take(
+                self.columns,
+                self.table.labels,
+                place,
+                self.result,
+                data["meaning"],
+                self.unit,
+                is_set=self.is_set,
+            )
+        except Refusal as refusal:
+            self.add_error(None, str(refusal))
+        return data
