@@ -23,6 +23,14 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 _LISTS_OF_NUMBERS = re.compile(r"\[([-0-9.,\s]*)\]")
+# Any bytes pass for Windows-1252, but another code page or damaged UTF-8 comes out as nonsense.
+_GARBLED = re.compile(
+    r"[\ufffd¤¦¨¬¯¸ˆ˜ƒ‹›†‡]"  # no character, or one that nobody types
+    r"|[^\x00-\x7f\xa0]{4}"  # a word in another alphabet
+    r"|[ÂÃÎâ][^\x00-\x7fÀ-ÿ]"  # UTF-8
+    r"|[¡¢£¥§©][^\x00-\x7f\xa0ÁÉÍÓÚ]|[¢£][A-Za-z]"  # East Asian signs: °C as ¡ãC or ¢XC
+    r"|(?<![A-Za-z])[ø¡][CF]\b|\bæ[mgsVAL]\b|ci—n\b|[a-z]‚[a-z]"  # DOS and Mac: øC, æm, calibraci—n
+)
 _TYPOGRAPHY = str.maketrans({"“": '"', "”": '"', "„": '"', "‘": "'", "’": "'", "−": "-"})
 
 
@@ -38,9 +46,10 @@ def decode(content: bytes) -> str:
         encodings = ["utf-16-be" if content[0] == 0 else "utf-16-le"]
     for encoding in encodings or ["utf-8", "cp1252"]:
         try:
-            text = content.decode(encoding).replace("\ufeff", "").rstrip("\0\x1a")
+            text = content.decode(encoding, "replace" if encoding == "cp1252" else "strict")
         except UnicodeDecodeError:
             continue
+        text = text.replace("\ufeff", "").rstrip("\0\x1a")
         if not re.search(r"[\x00-\x08]", text):
             if encoding == "cp1252":
                 _refuse_other_code_pages(text)
@@ -49,8 +58,7 @@ def decode(content: bytes) -> str:
 
 
 def _refuse_other_code_pages(text: str) -> None:
-    """Any bytes decode as Windows-1252, but another alphabet or damaged UTF-8 comes out as nonsense."""
-    if garbled := re.search(r"[À-ÿ]{4}|[ÂÃÎâ][^\x00-\x7fÀ-ÿ]", text):
+    if garbled := _GARBLED.search(text):
         raise refusal(
             gettext_noop("Line %(line)s has characters in an unknown encoding. Save the file as UTF-8."),
             line=text.count("\n", 0, garbled.start()) + 1,

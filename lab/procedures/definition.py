@@ -2,10 +2,11 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from lab.equipment.results import Meaning
 from uncertainty.budget import Correlation, Coverage, EvaluationType, MonteCarlo, Rounding
+from uncertainty.messages import gettext_noop, refusal
 from uncertainty.schema import Format, Table, Whole, one_of
 
 MOST_POINTS = 200
@@ -19,9 +20,24 @@ def _as_text(value: object) -> object:
     return value.strip() if isinstance(value, str) else value
 
 
+def _not_empty(text: str) -> str:
+    if not text:
+        raise refusal(gettext_noop("It is empty. Fill it in."))
+    return text
+
+
+def _at_most(limit: int) -> AfterValidator:
+    def check(text: str) -> str:
+        if len(text) > limit:
+            raise refusal(gettext_noop("It is longer than %(limit)s characters. Shorten it."), limit=limit)
+        return text
+
+    return AfterValidator(check)
+
+
 # A number, a size such as "10 %", or a formula that starts with "=".
-Text = Annotated[str, BeforeValidator(_as_text), Field(max_length=500)]
-Required = Annotated[Text, Field(min_length=1)]
+Text = Annotated[str, BeforeValidator(_as_text), _at_most(500)]
+Required = Annotated[Text, AfterValidator(_not_empty)]
 Repeats = Annotated[Whole, Field(ge=1, le=MOST_REPEATS)]
 StandardKind = Literal["pieces", "scale", "characterised"]
 Take = Literal["value", "correction", "error"]
@@ -126,12 +142,12 @@ class CurveAcrossPoints(Table):
 
 class Definition(Table):
     format: Format = 1
-    code: Annotated[Required, Field(max_length=60)]
-    title: Annotated[Required, Field(max_length=200)]
-    quantity: Annotated[Required, Field(max_length=100)]
+    code: Annotated[Required, _at_most(60)]
+    title: Annotated[Required, _at_most(200)]
+    quantity: Annotated[Required, _at_most(100)]
     unit: Required
     method: Text = ""
-    instructions: Annotated[str, Field(max_length=20_000)] = ""
+    instructions: Annotated[str, _at_most(20_000)] = ""
     model: str
     points: Annotated[list[Required], Field(min_length=1, max_length=MOST_POINTS)]
     indication: Text = ""

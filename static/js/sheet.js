@@ -1,6 +1,6 @@
 // Moving about and pasting in a table of inputs, as in a spreadsheet. A table of class "rows" also grows.
 
-const CELL = "input:not([type=hidden]), select";
+const CELL = "input:not([type=hidden]), select, textarea";
 const cellsOf = (parent) => [...parent.querySelectorAll(CELL)];
 const rowsOf = (sheet) => [...sheet.tBodies[0].rows].map(cellsOf).filter((cells) => cells.length);
 const isTyped = (cell) => !cell.options?.[0].value && cell.value.trim() !== "";
@@ -16,7 +16,7 @@ function locate(cell) {
 function addRow(sheet) {
   const body = sheet.tBodies[0];
   const row = body.lastElementChild.cloneNode(true);
-  for (const input of row.querySelectorAll("input")) input.value = "";
+  for (const input of row.querySelectorAll("input, textarea")) input.value = "";
   body.append(row);
 }
 
@@ -31,7 +31,7 @@ function destination(event, { sheet, rows, row, column }) {
     const all = cellsOf(sheet.closest("[data-worksheet]") ?? sheet);
     return all[all.indexOf(cell) + (event.shiftKey ? -1 : 1)] ?? cell;
   }
-  if (cell.tagName !== "INPUT" || event.shiftKey) return null;
+  if (cell.tagName === "SELECT" || event.shiftKey) return null;
   const [from, to, length] = [cell.selectionStart, cell.selectionEnd, cell.value.length];
   const whole = from === 0 && to === length;
   return {

@@ -86,6 +86,21 @@ def test_a_block_from_a_spreadsheet_fills_the_cells(bench):
     expect(cell(page, "Parallelism, Tip 3")).to_have_value("99,78")
     assert "does not fit" in refusals[0]
 
+    # Over saved readings a block asks why, and until then changes nothing.
+    paste(page, FIRST, "\n".join(["99.9"] * 10))
+    says(page, "say why 99.81 changes")
+    expect(page.locator("[data-status=needs_reason]")).to_have_count(10)
+    expect(page.locator("#results")).to_contain_text(RESULT)
+    press(page, "Keep the saved readings")
+    all_saved(page)
+    expect(cell(page, FIRST)).to_have_value("99.81")
+    paste(page, FIRST, "\n".join(["99.9"] * 10))
+    expect(page.locator("[data-status=needs_reason]")).to_have_count(10)
+    press(page, "Typing slip")
+    expect(page.locator("#results")).to_contain_text("−0.100")
+    page.reload()
+    expect(cell(page, FIRST)).to_have_attribute("title", "99.81: Typing slip\n")
+
 
 def test_nothing_is_lost_to_a_dropped_connection_a_reload_or_an_expired_sign_in(bench):
     page = bench()

@@ -60,7 +60,7 @@ def write_the_procedure(page):
         {"input": "T_ind", "name": "resolution", "given_as": "resolution", "size": "=instrument.resolution"},
     )
     page.keyboard.press("Tab")
-    expect(trial).to_contain_text("Does not evaluate")
+    expect(trial).to_contain_text("Fails its trial")
     expect(trial).to_contain_text("T_rev")
     fill(page, model="e = T_ind - T_ref")
     page.keyboard.press("Tab")

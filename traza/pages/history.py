@@ -10,6 +10,7 @@ from certificates.models import Certificate
 from lab.documents.charts import Series, results_chart
 from lab.equipment.corrections import Corrections
 from lab.equipment.models import Instrument, Standard
+from lab.equipment.results import is_share
 from lab.measurements.models import Run
 from lab.pages.tables import Head, Table, figure
 from uncertainty.rounding import significant, to_place_of
@@ -104,7 +105,10 @@ def _of_standard(standard: Standard) -> History | None:
     records = list(standard.calibrations.filter(void_because="")[:MOST_CALIBRATIONS])
     if not records:
         return None
-    unit, latest = records[0].results.uncertainty_unit, Corrections(records[0].results, standard.unit)
+    stated, latest = records[0].results, Corrections(records[0].results, standard.unit)
+    unit = (
+        stated.result_unit if is_share(stated.uncertainty_unit, of=stated.unit) else stated.uncertainty_unit
+    )
     calibrations = []
     for record in reversed(records):
         certificate = Corrections(record.results, standard.unit)

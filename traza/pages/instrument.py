@@ -12,9 +12,11 @@ from lab.equipment.badges import standing
 from lab.equipment.chain import chain_of
 from lab.equipment.models import Calibration, Instrument, LogEntry, Standard
 from lab.lists.listing import Column, Panel, table_of
+from lab.measurements.doubts import unknown_figure
 from lab.measurements.models import State
 from lab.measurements.views.sessions import SESSION_COLUMNS, listed
 from lab.pages.tables import Cell, Head, Table
+from lab.procedures.figures import unknown_figures
 from lab.procedures.services import usable_for
 from traza.pages.history import history_of
 
@@ -42,6 +44,7 @@ def instrument(request: Request, pk: int) -> HttpResponse:
         "history": history_of(record, channel),
         "versions": usable_for(record),
         "panels": panels,
+        "cautions": [unknown_figure(record, name) for name in unknown_figures(record)],
     }
     if standard:
         empty = _("Enter its certificate, and budgets can draw on it.")

@@ -8,14 +8,18 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from lab.documents.files import UploadField
+from lab.equipment.datasheet import figure_key
 from lab.equipment.models import Calibration, Standard
-from lab.equipment.results import MEANINGS, METHODS, CertifiedResults
+from lab.equipment.results import MEANINGS, METHODS, CertifiedResults, is_share
 from lab.pages.fields import NameField, NumberField, UnitField, refusals_at
 from lab.pages.forms import RecordForm
 from lab.pages.rows import RowsField
+from uncertainty.quantiles import t_factor
 from uncertainty.units import convert
 
 MOST_COEFFICIENTS = 6
+# A larger k needs very few degrees of freedom; it is more often a probability in the wrong column.
+LARGEST_USUAL_K = 5
 CURVE_KEYS = ("x_offset", "residual_sd", "dof", "u_common")
 CERTIFICATE = (_("Certificate"), "issuer number calibrated_on due_on upload adjusted reason")
 
@@ -73,7 +77,8 @@ class CalibrationForm(RecordForm[Calibration]):
     def clean(self) -> dict[str, Any]:
         data = super().clean()
         for name in ("unit", "result_unit", "uncertainty_unit"):
-            if data.get(name):
+            relative = name == "uncertainty_unit" and is_share(data.get(name, ""), of=data.get("unit", ""))
+            if data.get(name) and not relative:
                 with refusals_at(self, name):
                     convert(1, data[name], self.instance.standard.unit)
         if not self.errors:
@@ -85,23 +90,38 @@ class CalibrationForm(RecordForm[Calibration]):
 
 class CorrectionsForm(CalibrationForm):
     meaning = forms.ChoiceField(label=_("The results are"), choices=MEANINGS, widget=forms.RadioSelect)
-    uncertainty_unit = UnitField(label=_("Unit of U"))
+    uncertainty_unit = UnitField(label=_("Unit of U"), help_text=_("% or ppm is of the nominal value."))
 
-    def _check(self, data: dict[str, Any]) -> None:
-        pairs = [
-            (
-                convert(float(p["result"]), data["result_unit"], data["unit"], difference=True),
-                float(p["nominal"]),
-            )
-            for p in data["points"]
-            if float(p["nominal"])
-        ]
-        if pairs and data["meaning"] == "value" and all(abs(r) < 0.05 * abs(n) for r, n in pairs):
+    def _check_meaning(self, data: dict[str, Any]) -> None:
+        """By the point furthest from zero: near zero, a value and a correction look alike."""
+        point = max(data["points"], key=lambda point: abs(float(point["nominal"])))
+        nominal = float(point["nominal"])
+        result = convert(float(point["result"]), data["result_unit"], data["unit"], difference=True)
+        if data["meaning"] == "value" and abs(result) < 0.05 * abs(nominal):
             self.add_error(
                 "meaning", _("These results are far too small to be true values. Check this and the units.")
             )
-        if pairs and data["meaning"] != "value" and all(abs(r - n) < 0.05 * abs(n) for r, n in pairs):
+        if data["meaning"] != "value" and abs(result - nominal) < 0.05 * abs(nominal):
             self.add_error("meaning", _("These results look like true values. Check this and the units."))
+
+    def _check_uncertainties(self, data: dict[str, Any]) -> None:
+        points = data["points"]
+        for k, dof in dict.fromkeys((point["k"], point["dof"]) for point in points):
+            if float(k) > max(LARGEST_USUAL_K, 1.01 * t_factor(0.99, float(dof or "inf"))):
+                message = _(
+                    "k = %(k)s is too large for a coverage factor, which is 2 for about 95 %%. "
+                    "If it is right, give the degrees of freedom."
+                )
+                self.add_error("points", message % {"k": k})
+        if is_share(data["uncertainty_unit"], of=data["unit"]) and not all(
+            float(p["nominal"]) for p in points
+        ):
+            self.add_error("uncertainty_unit", _("A share of zero is no uncertainty. Give U in a unit."))
+
+    def _check(self, data: dict[str, Any]) -> None:
+        if data["points"]:
+            self._check_meaning(data)
+            self._check_uncertainties(data)
         counts = Counter(point.get("label") or f"{float(point['nominal']):.15g}" for point in data["points"])
         for name in (name for name, count in counts.items() if count > 1):
             self.add_error("points", _("%(name)s is in the table twice.") % {"name": name})
@@ -149,10 +169,18 @@ class ScaleForm(CorrectionsForm):
     x_offset = NumberField(label="x₀", required=False)
     curve_from = NumberField(label=_("Valid from"), required=False)
     curve_to = NumberField(label=_("Valid to"), required=False)
-    residual_sd = NumberField(label=_("Residual standard deviation"), required=False, positive=True)
+    residual_sd = NumberField(
+        label=_("Residual standard deviation"),
+        required=False,
+        positive=True,
+        help_text=_("In the unit of the results."),
+    )
     dof = NumberField(label=_("Degrees of freedom of the fit"), required=False, least=1)
     u_common = NumberField(
-        label=_("Standard uncertainty not in the covariance"), required=False, positive=True
+        label=_("Standard uncertainty not in the covariance"),
+        required=False,
+        positive=True,
+        help_text=_("In the unit of the results. Divide an expanded uncertainty by its k first."),
     )
 
     sections = [
@@ -184,6 +212,15 @@ class ScaleForm(CorrectionsForm):
             self.add_error("degree", _("A polynomial needs more points than its degree."))
 
     def _check_curve(self, data: dict[str, Any]) -> None:
+        if data["points"]:
+            self.add_error(
+                "points", _("With a curve, points are not used. Clear them, or choose to use them.")
+            )
+        if data["uncertainty_unit"] != data["result_unit"]:
+            self.add_error(
+                "uncertainty_unit",
+                _("All of a curve's figures are in the unit of the results. Give that here."),
+            )
         matrix = _covariance(data["terms"])
         if not (
             data["curve_from"] and data["curve_to"] and float(data["curve_from"]) < float(data["curve_to"])
@@ -232,7 +269,9 @@ class CharacterisationForm(CalibrationForm):
     sections = [CERTIFICATE, (_("Results"), "unit result_unit method degree characteristics")]
 
     def _check(self, data: dict[str, Any]) -> None:
-        counts = Counter(f"{row['name']} {float(row['at']):.15g}" for row in data["characteristics"])
+        counts = Counter(
+            f"{figure_key(row['name'])} {float(row['at']):.15g}" for row in data["characteristics"]
+        )
         for name in (name for name, count in counts.items() if count > 1):
             self.add_error("characteristics", _("%(name)s is in the table twice.") % {"name": name})
 

@@ -70,7 +70,12 @@ class ProcedureForm(Form):
     )
     output_title = forms.CharField(label=_("Title of the result"), max_length=100)
     output_meaning = forms.ChoiceField(label=_("The result is"), choices=MEANINGS, widget=forms.RadioSelect)
-    output_definition = _optional(_("Definition, as the certificate states it"))
+    output_definition = forms.CharField(
+        label=_("Definition, as the certificate states it"),
+        required=False,
+        max_length=500,
+        widget=forms.Textarea({"rows": 2}),
+    )
     output_unit = UnitField(
         label=_("Unit of the result, if another"),
         required=False,

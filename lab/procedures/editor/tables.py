@@ -37,8 +37,10 @@ SHAPES = {
 
 
 def _text(label: StrOrPromise, *, required: bool = True, wide: bool = False) -> forms.CharField:
-    attrs = {"spellcheck": "false", "autocapitalize": "off", "class": "wide" if wide else ""}
-    return forms.CharField(label=label, required=required, max_length=500, widget=forms.TextInput(attrs))
+    """A wide cell grows downwards, so that a long formula can be read whole."""
+    attrs = {"spellcheck": "false", "autocapitalize": "off"}
+    widget = forms.Textarea(attrs | {"rows": "1"}) if wide else forms.TextInput(attrs)
+    return forms.CharField(label=label, required=required, max_length=500, widget=widget)
 
 
 def _named(label: StrOrPromise, help_text: StrOrPromise, **columns: forms.Field) -> RowsField:
@@ -104,7 +106,7 @@ def editor_tables() -> dict[str, RowsField]:
                 "unit": _other_unit(),
                 "kind": forms.ChoiceField(label=_("Its estimate is"), choices=ESTIMATES),
                 "of": _text(_("Number, formula, column or standard"), required=False, wide=True),
-                "at": _text(_("Standard read at"), required=False),
+                "at": _text(_("Standard read at"), required=False, wide=True),
             },
             label=_("Inputs"),
             help_text=_(

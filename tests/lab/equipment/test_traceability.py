@@ -152,6 +152,17 @@ def test_the_fewest_pieces_are_found_where_taking_the_largest_first_fails():
     assert (len(chosen), sum(blocks[i] for i in chosen)) == (4, pytest.approx(58.975))
 
 
+@pytest.mark.parametrize(("then", "now"), [(["A"], ["B"]), (["20", "20*"], ["20", "20•"])])
+def test_a_piece_keeps_its_history_when_its_marking_changes(clerk, then, now):
+    weights = clerk.standard(kind="pieces", description="Weights", tag="W", unit="g")
+    for days_ago, labels, result in [(400, then, 0.001), (30, now, 0.004)]:
+        points = [{"label": label, "nominal": 20, "result": 0, "U": 0.001, "k": 2} for label in labels]
+        points[-1]["result"] = result
+        clerk.certificate(weights, "I", str(days_ago), days_ago, meaning="correction", points=points)
+    pieces = traceability.choose_pieces([reference_on(weights, clerk.days_ago(0), "g")], 20, now[-1])
+    assert traceability.from_pieces(pieces).terms[1].u == pytest.approx(0.003 / sqrt(3))
+
+
 def overdue(clerk):
     return gauge_block(clerk, days_ago=400)
 

@@ -57,7 +57,7 @@ def test_a_procedure_that_cannot_evaluate_cannot_be_approved_and_its_page_says_w
     with pytest.raises(Refusal, match="fails its trial"):
         services.approve(draft, opened_at=draft.revision, by=manager)
     for url in (draft.get_absolute_url(), f"/versions/{draft.pk}/edit/"):
-        assert "Does not evaluate" in as_manager.get(url).text
+        assert "Fails its trial" in as_manager.get(url).text
 
 
 def test_only_a_manager_approves_and_only_what_they_read(metrologist, manager):
