@@ -27,6 +27,7 @@ def test_the_procedure_editor_shows_every_formula_whole_on_a_laptop(site, new_pa
     clipped = """parts => parts.filter((part) => part.scrollWidth > part.clientWidth + 1
         || part.scrollHeight > part.clientHeight + 1).map((part) => part.name ?? part.innerText)"""
     assert page.locator("main .scroll, .sheet textarea, .sheet input").evaluate_all(clipped) == []
+    assert page.locator(".equations mi").last.is_visible()
     accessible(page)
     page.goto("/versions/1/")
     assert page.get_by_role("heading", name="Who may use it").bounding_box()["y"] < 768
