@@ -32,7 +32,7 @@ def test_a_torque_wrench_goes_from_the_procedure_editor_to_a_certificate(site, n
     # At 100 N·m: e = 104.3 − (100 + 0.10); u² = 0.2121² + 0.0289² + 0.2² + 0.0289², so u = 0.2944.
     text = pdf_text(downloaded(manager, "Download the PDF"))
     assert re.search(r"\(0\.28 ± 0\.19\) N·m 2\.00 93\S* ±0\.812 Pass", text), text
-    assert re.search(r"\(4\.20 ± 0\.59\) N·m 2\.00 93\S* ±4\.172 Fail", text), text
+    assert re.search(r"\(4\.20 ± 0\.59\) N·m 2\.00 93\S* ±4\.17 Fail", text), text
 
 
 def today():
