@@ -85,7 +85,9 @@ def excerpt(value: object) -> str:
     """Quote what a user wrote without letting it flood the message."""
     if isinstance(value, int) and value.bit_length() > 200:
         return "…"
-    text = "".join(c if c.isprintable() or c.isspace() else "?" for c in str(value)[:61])
+    text = str(value)[:61]
+    if not text.isprintable():
+        text = "".join(c if c.isprintable() or c.isspace() else "?" for c in text)
     return text if len(text) <= 60 else f"{text[:57]}…"
 
 

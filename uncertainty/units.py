@@ -286,8 +286,14 @@ def convert(value: float | Decimal, from_unit: str, to_unit: str, *, difference:
     >>> convert(20, "°C", "K"), convert(30, "mK", "°C", difference=True)
     (293.15, 0.03)
     """
+    factor, offset = _conversion(from_unit, to_unit, difference)
+    converted = Fraction(as_decimal(value)) * factor
+    return float(converted + offset if offset else converted)
+
+
+@lru_cache(maxsize=1024)
+def _conversion(from_unit: str, to_unit: str, difference: bool) -> tuple[Fraction, Fraction]:
     source, target = parse_unit(from_unit), parse_unit(to_unit)
-    converted = Fraction(as_decimal(value)) * ratio(source, target)
-    if not (difference or is_difference(from_unit) or is_difference(to_unit)):
-        converted += (ZEROS[source.scale or "K"] - ZEROS[target.scale or "K"]) / target.factor
-    return float(converted)
+    if difference or is_difference(from_unit) or is_difference(to_unit):
+        return ratio(source, target), Fraction(0)
+    return ratio(source, target), (ZEROS[source.scale or "K"] - ZEROS[target.scale or "K"]) / target.factor
