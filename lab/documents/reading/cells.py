@@ -33,7 +33,8 @@ class Cell(NamedTuple):
 
     @property
     def has_comma(self) -> bool:
-        return "," in self.text or "，" in self.text
+        """In Spain a raised comma, as in 99'80, is a decimal mark too."""
+        return "," in self.text or "，" in self.text or bool(_RAISED_COMMA.search(self.text))
 
     @property
     def has_two_readings(self) -> bool:
@@ -51,7 +52,8 @@ class Cell(NamedTuple):
         return first or second or ""
 
 
-# SCPI instruments send ±9.9E+37 for an overload and 9.91E+37 for no value; others the largest float.
+# SCPI instruments send ±9.9E+37 for an overload and 9.91E+37 for no value; others the largest float,
+# or a display full of nines with a huge exponent.
 OVERLOAD = Decimal("9e37")
 LONGEST = 80
 
@@ -62,6 +64,9 @@ _PLAIN = {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)} | {
     ord("’"): "'",
 }
 _RAISED = str.maketrans("⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "+-0123456789")
+_RAISED_COMMA = re.compile(r"(?<=\d)['’´](?=\d)")
+# A verified balance brackets the digit that is finer than its verification interval.
+_AUXILIARY_DIGIT = re.compile(r"(?<=\d)([.,]\d*)\[(\d{1,2})\]")
 _FORCED_TEXT = re.compile(r"""^'([^']*)'?$|^="([^"]*)"$""")
 # Most cells are like this, and need no closer look.
 _SIMPLE = re.compile(r"(?:-?[1-9][0-9]{0,14}|0)(\.(?:[0-9]{1,2}|[0-9]{4,15}))?")
@@ -123,6 +128,9 @@ def _read(text: str) -> Cell:
 
 
 def _number(text: str, plain: str) -> Cell | None:
+    plain = _AUXILIARY_DIGIT.sub(r"\1\2", plain)
+    if len(_RAISED_COMMA.findall(plain)) == 1 and not re.search(r"\d[.,]|[.,]\d", plain):
+        plain = _RAISED_COMMA.sub(",", plain)
     parts = _NUMBER.fullmatch(plain)
     if not parts or (parts["sign"] and parts["minus"]):
         return None
@@ -138,7 +146,7 @@ def _number(text: str, plain: str) -> Cell | None:
             continue
         whole, fraction = re.sub(r"\D", "", digits["whole"]), (digits["fraction"] or "").replace(" ", "")
         number = Decimal(f"{parts['sign']}{parts['minus']}{whole}.{fraction}e{power or 0}")
-        if number.copy_abs() >= OVERLOAD:
+        if number.copy_abs() >= OVERLOAD or (number.adjusted() >= 20 and set(whole + fraction) == {"9"}):
             return Cell(Kind.NO_READING, text)
         readings.append(decimal_text(number))
     return Cell(Kind.NUMBER, text, readings[0], readings[1], unit) if any(readings) else None

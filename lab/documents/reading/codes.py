@@ -4,11 +4,13 @@ import re
 from collections.abc import Collection
 
 _CODE = re.compile(r"-?(9{3,}(\.9*0*)?|8{3,}(\.8*0*)?|(3276[78]|65535|10{9,10})(\.0*)?)|-99\.9+0*")
+# These are also a meter's last count, as in −1999, so only readings that keep close together give them away.
+_END_OF_SCALE = re.compile(r"-([1-8]9{3,}|12[78])(\.0*)?")
 
 
 def find_codes(values: Collection[str]) -> tuple[set[str], set[str]]:
     """The values that are codes, and those that may be. 999.9 is also an honest reading of 1000 V."""
-    shaped = {value for value in values if _CODE.fullmatch(value)}
+    shaped = {value for value in values if _CODE.fullmatch(value) or _END_OF_SCALE.fullmatch(value)}
     others = [float(value) for value in values if value not in shaped] if shaped else []
     if not others:
         return set(), {value for value in shaped if float(value) <= -999}
@@ -21,6 +23,8 @@ def find_codes(values: Collection[str]) -> tuple[set[str], set[str]]:
         if abs(number) <= 3 * size:
             continue
         # A series of test points spreads over decades; repeated readings do not.
-        certain = number <= -999 or (len(others) > 1 and abs(number) > 200 * (high - low))
+        certain = (number <= -999 and not _END_OF_SCALE.fullmatch(value)) or (
+            len(others) > 1 and abs(number) > 200 * (high - low)
+        )
         (codes if certain else suspects).add(value)
     return codes, suspects

@@ -12,11 +12,12 @@ from lab.documents.reading.commas import refuse_cut_numbers
 from lab.documents.reading.formats import read_sheets
 from lab.documents.reading.heads import Heads
 from lab.documents.reading.layout import Table, find_tables
-from lab.documents.reading.neighbours import with_signs, with_units
+from lab.documents.reading.neighbours import about_flags, name_before, with_signs, with_units
 from lab.documents.reading.readout import NumericColumn, Readout
 from lab.documents.reading.rows import Row, filled_rows
 from lab.documents.reading.sheets import Sheet, column_letter
-from lab.documents.reading.summaries import is_mean_or_sum, summary_rows
+from lab.documents.reading.summaries import is_cut_short, is_mean_or_sum, summary_rows
+from lab.documents.reading.units import split_head
 from uncertainty.messages import Message, excerpt, gettext_noop, refusal, say
 
 
@@ -76,16 +77,25 @@ class _SheetReader:
                 cells, doubts = with_signs(cells, _texts(data, place - 1), spaced=self.sheet.separator == " ")
                 self.said += [notes.in_column(column_letter(place), note) for note in doubts]
                 cells = with_units(cells, _texts(data, place + 1), heads.last[place + 1 : place + 2])
-                self._read_column(place, heads, cells, aside)
-            elif any(cell.kind is not Kind.EMPTY for cell in cells.values()):
+                name, unit = heads.of(place)
+                if not table.heads and (before := name_before(_texts(data, place - 1))):
+                    name, unit = split_head(before)
+                self._read_column(place, name, unit, cells, aside)
+            elif any(cell.text for cell in cells.values()) and (
+                table.heads or not name_before(_texts(data, place))
+            ):
                 name = heads.of(place)[0]
+                if not name:
+                    flags = about_flags(_texts(data, place))
+                    self.said += [notes.in_column(column_letter(place), note) for note in flags]
                 wordy.append(f"{column_letter(place)} ({excerpt(name)})" if name else column_letter(place))
         if wordy:
             template = gettext_noop("Left out as dates, times or words: column %(columns)s.")
             self.said.append(say(template, columns=", ".join(wordy)))
 
-    def _read_column(self, place: int, heads: Heads, cells: dict[int, Cell], aside: list[Row]) -> None:
-        name, stated = heads.of(place)
+    def _read_column(
+        self, place: int, name: str, stated: str | None, cells: dict[int, Cell], aside: list[Row]
+    ) -> None:
         numbers = {row: cell for row, cell in cells.items() if cell.kind is Kind.NUMBER}
         unit, accepted = _unit(stated, list(numbers.values()))
         numbers = {row: cell for row, cell in numbers.items() if cell.unit in accepted}
@@ -104,6 +114,9 @@ class _SheetReader:
         reasons[notes.MAYBE_CODE] = [(row, value) for row, value in kept if value in suspects]
         if is_mean_or_sum(kept[-1][1], [value for _, value in kept[:-1]]):
             reasons[notes.MAYBE_SUMMARY] = kept[-1:]
+        is_last_cell = kept[-1][0] == len(self.sheet.rows) and not any(self.sheet.rows[-1][place + 1 :])
+        if self.sheet.open_ended and is_last_cell and is_cut_short(kept[-1][1], [v for _, v in kept[:-1]]):
+            reasons[notes.MAYBE_CUT] = kept[-1:]
 
         said = [note for why, group in reasons.items() for note in notes.about_cells(why, group)]
         said += _about_marks(decided, list(numbers.values()), answered=answer is not None)

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from lab.documents.reading import limits
 from lab.documents.reading.aligned import split_at_spaces
 from lab.documents.reading.cells import Kind, read_cell
+from lab.documents.reading.pairs import are_pairs, split_pairs
 from lab.documents.reading.sheets import Sheet, rectangle
 from lab.documents.reading.units import split_head
 from uncertainty.messages import Message, excerpt, gettext_noop, refusal, say
@@ -22,13 +23,16 @@ _DECLARED = re.compile(r'"?sep=([^"\n])"?[,;\t]*(?=\n)', re.I)
 
 
 def split_text(text: str) -> Sheet:
-    text = text.rstrip()
+    open_ended, text = not text[-1:].isspace(), text.rstrip()
     limits.check_extent(rows=text.count("\n") + 1)
     notes: list[Message] = []
     if declared := _DECLARED.match(text):
         text, separator = text[declared.end() :], declared[1]
     else:
         text = _unwrapped(text)
+        if are_pairs(_sample(text)):
+            limits.check_extent(cells=text.count("=") + text.count(":"))
+            return Sheet("", rectangle(split_pairs(text.split("\n"))), "=")
         separator = _choose_separator(_sample(text), notes)
     if separator != " ":
         # A workbook's empty margins come out as separators, so only a gross excess is refused unread.
@@ -43,7 +47,7 @@ def split_text(text: str) -> Sheet:
                 )
             )
         )
-    return Sheet("", rows, separator, notes=notes)
+    return Sheet("", rows, separator, notes=notes, open_ended=open_ended)
 
 
 def _sample(text: str) -> list[str]:
@@ -73,7 +77,25 @@ def _choose_separator(lines: list[str], notes: list[Message]) -> str:
         for separator in candidates
         if separator in text or separator == "\t"
     }
-    return max(scores, key=scores.__getitem__)
+    best = max(scores, key=scores.__getitem__)
+    return " " if best == "," and _commas_are_marks(lines, notes) else best
+
+
+def _commas_are_marks(lines: list[str], notes: list[Message]) -> bool:
+    """Cut at its comma, 'N 20,0003 g' would give the reading 3 g."""
+    cut = [line.strip() for line in lines if "," in line]
+    if any(re.search(r'(?<!\d),|,(?!\d)|,\d+[.,]|"', line) for line in cut):
+        return False
+    starts = [line.partition(",")[0] for line in cut]
+    if not all(read_cell(start).kind is Kind.TEXT and re.search(r"\s[-+−]?\d+$", start) for start in starts):
+        return False
+    if _counts_up([start.split()[-1] for start in starts], ","):
+        return False
+    template = gettext_noop(
+        "'%(text)s' was read as one number. If it is two, add a head with two names, such as a,b."
+    )
+    notes.append(say(template, text=excerpt(f"{starts[0].split()[-1]},{cut[0].split(',')[1].split()[0]}")))
+    return True
 
 
 def _score(rows: list[list[str]], separator: str) -> float:
@@ -102,7 +124,17 @@ def _is_one_column(lines: list[str], notes: list[Message]) -> bool:
     head = lines[places[0] - 1].strip() if places[0] else ""
     if not cut:
         spaced = all(re.fullmatch(r"\d+ \d[\d .]*", cells[i].text) for i in places)
-        return not (spaced and len(split_head(head)[0].split()) > 1 and _counts_up(lines[places[0] :], " "))
+        if not spaced:
+            return True
+        names = split_head(head)[0].split()
+        if len(names) > 1 and _counts_up(lines[places[0] :], " "):
+            return False
+        if len(names) != 1:
+            template = gettext_noop(
+                "'%(text)s' was read as one number. If it is several, put tabs or semicolons between them."
+            )
+            notes.append(say(template, text=excerpt(cells[places[0]].text)))
+        return True
     if all(line.endswith(",") for line in cut):
         return False
     if head and "," not in split_head(head)[0] and not _counts_up(cut, ","):

@@ -5,29 +5,30 @@ import re
 from lab.documents.reading import limits
 from lab.documents.reading.decoding import decode, not_a_table
 from lab.documents.reading.delimited import split_text
+from lab.documents.reading.markup import read_markup
 from lab.documents.reading.sheets import Sheet
 from lab.documents.reading.workbooks import is_workbook, read_workbook
 from uncertainty.messages import gettext_noop, refusal
 
 _PICTURES_AND_ARCHIVES = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"\x1f\x8b", b"Rar!", b"7z\xbc")
-_MARKUP = re.compile(r"""\s*(<(\?xml|!doctype|html|table|head|meta)\b|\{\\rtf|\[?\s*\{\s*")""", re.I)
+_MARKUP = re.compile(
+    r"""\s*(<(\?xml|!doctype|html|table|head|meta|body|div|style|workbook)\b|\{\\rtf|\[?\s*\{\s*")""", re.I
+)
 
 
 def read_sheets(content: bytes) -> list[Sheet]:
     """Every sheet that holds anything, as text. Dates that a workbook holds as such are in ISO form."""
     limits.check_file(len(content))
-    sheets = read_workbook(content) if is_workbook(content) else [_read_text(content)]
+    sheets = read_workbook(content) if is_workbook(content) else _read_text(content)
     if filled := [sheet for sheet in sheets if sheet.rows]:
         return filled
     raise refusal(gettext_noop("The file is empty."))
 
 
-def _read_text(content: bytes) -> Sheet:
+def _read_text(content: bytes) -> list[Sheet]:
     if content.startswith(_PICTURES_AND_ARCHIVES):
         raise not_a_table()
     text, notes = decode(content)
-    if _MARKUP.match(text[:1000]):
-        raise not_a_table()
-    sheet = split_text(text)
-    sheet.notes.extend(notes)
-    return sheet
+    sheets = read_markup(text) if _MARKUP.match(text[:1000]) else [split_text(text)]
+    sheets[0].notes.extend(notes)
+    return sheets

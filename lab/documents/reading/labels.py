@@ -30,6 +30,8 @@ _SETTING = (
 )
 STATISTIC = _label(_STATISTIC)
 SUMMARY = _label(f"{_STATISTIC}|{_EXTREME}")
+# No test point is called so.
+SYMBOL = re.compile(r"n|s|x|cv|s ?rel|dif{1,2}")
 SETTING = re.compile(_SETTING)
 UNITS = re.compile(r"(?:y )?(?:units?|unidad(?:es)?|einheit(?:en)?|unites?)(?: label)?")
 

@@ -53,7 +53,7 @@ def decide(cells: Sequence[Cell], elsewhere: set[str], answer: str | None = None
 
 
 def _has_groups(cell: Cell) -> bool:
-    return len(re.findall("[.,]", cell.text)) > 1
+    return len(re.findall("[.,'’]", cell.text)) > 1
 
 
 def _groups_thousands(these: list[Cell], proofs: list[Cell]) -> bool:

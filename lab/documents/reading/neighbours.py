@@ -1,9 +1,11 @@
-"""Balances and meters may put a reading's sign, or its unit, in a cell of its own."""
+"""Balances and meters may put a reading's name, sign, unit or flag in a cell of its own."""
+
+import re
 
 from lab.documents.reading import labels, notes
 from lab.documents.reading.cells import Cell, Kind, read_cell
 from lab.documents.reading.units import as_unit
-from uncertainty.messages import Message
+from uncertainty.messages import Message, say
 
 Cells = dict[int, Cell]
 
@@ -16,6 +18,22 @@ def with_signs(cells: Cells, before: dict[int, str], *, spaced: bool) -> tuple[C
         return cells | {row: read_cell("-" + cells[row].text.lstrip("+")) for row in dashed}, []
     doubts = [(row, cells[row].text) for row in dashed if only_signs or spaced]
     return cells, notes.about_cells(notes.MAYBE_NEGATIVE, doubts)
+
+
+def name_before(before: dict[int, str]) -> str:
+    """The name that every row puts before its reading, as in 'T= 20.1'."""
+    names = set(before.values()) - {""}
+    return name[:-1].strip() if len(names) == 1 and (name := names.pop()).endswith(("=", ":")) else ""
+
+
+def about_flags(texts: dict[int, str]) -> list[Message]:
+    """A balance flags each line as stable or not, and as gross, tare or net, with a letter or two."""
+    flags = sorted(set(texts.values()))
+    if not 1 < len(flags) < min(len(texts), 5):
+        return []
+    if not all(re.fullmatch(r"[?*]? ?[A-Z]{0,2}#?", flag) for flag in flags):
+        return []
+    return [say(notes.FLAGS, flags=", ".join(f"'{flag}'" for flag in flags))]
 
 
 def with_units(cells: Cells, after: dict[int, str], head: list[str]) -> Cells:

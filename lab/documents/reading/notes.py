@@ -16,6 +16,10 @@ OTHER_UNIT = gettext_noop("Left out as not in the column's unit: row %(rows)s ('
 EMPTY = gettext_noop("There is no value in row %(rows)s.")
 MAYBE_CODE = gettext_noop("Kept, but it may be a code for no reading: row %(rows)s ('%(text)s').")
 MAYBE_NEGATIVE = gettext_noop("The dash before it was not read as a minus sign: row %(rows)s ('%(text)s').")
+MAYBE_CUT = gettext_noop("Kept, but the file may have been cut off in it: row %(rows)s ('%(text)s').")
+FLAGS = gettext_noop(
+    "Its rows are flagged differently (%(flags)s). All are kept: check for unstable, gross or tare values."
+)
 MAYBE_SUMMARY = gettext_noop("Kept, but it equals the mean or sum of the rest: row %(rows)s ('%(text)s').")
 
 

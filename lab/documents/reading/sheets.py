@@ -22,6 +22,8 @@ class Sheet:
     separator: str = ""
     hidden: bool = False
     notes: list[Message] = field(default_factory=list)
+    # A text file whose last line has no end, as when a logger loses power.
+    open_ended: bool = False
 
 
 def rectangle(rows: Iterable[list[str]]) -> list[list[str]]:

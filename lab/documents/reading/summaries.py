@@ -17,13 +17,34 @@ def summary_rows(body: list[Row]) -> set[Row]:
     rare = {row: label for row, label in labelled.items() if 2 * times[label] <= len(body)}
     strong = {row for row, label in rare.items() if labels.says(labels.STATISTIC, label)}
     weak = {row for row, label in rare.items() if labels.says(labels.SUMMARY, label)} - strong
-    found = set(strong)
-    if strong or kinds.get(min(kinds, default=0)) is not Kind.TEXT:
+    found = strong | _named_inside(body, kinds)
+    # A balance ends its printout with n, x and s, each once; positions may be N, S, E and W.
+    symbols = {row: word for row, word in rare.items() if word.islower() and labels.says(labels.SYMBOL, word)}
+    if len(set(symbols.values())) == len(symbols) > 1:
+        found |= weak | symbols.keys()
+    elif strong or kinds.get(min(kinds, default=0)) is not Kind.TEXT:
         found |= weak
     else:
         found |= {row for row in weak if _repeats_readings(row, body[: body.index(row)])}
     found |= _footer(body, found, kinds)
     return found if len(found) < len(body) else set()
+
+
+def _named_inside(body: list[Row], kinds: dict[int, Kind]) -> set[Row]:
+    """'10 mm, Mean, 10.015': the word stands where other rows number their repeat, before the figures."""
+    found = set()
+    for place, kind in kinds.items():
+        named = {
+            row
+            for row in body
+            if row.cells[place].kind is Kind.TEXT
+            and labels.says(labels.STATISTIC, row.cells[place].text)
+            and any(cell.kind is Kind.NUMBER for cell in row.cells[place + 1 :])
+        }
+        others = (row.cells[place].text for row in body if row not in named)
+        if named and (kind is not Kind.TEXT or all(not text or text[-1].isdigit() for text in others)):
+            found |= named
+    return found
 
 
 def _repeats_readings(row: Row, before: list[Row]) -> bool:
@@ -59,6 +80,12 @@ def _footer(body: list[Row], summaries: set[Row], kinds: dict[int, Kind]) -> set
 def _named_on_the_right(row: Row) -> bool:
     filled = row.filled
     return len(filled) == 2 and labels.says(labels.STATISTIC, filled[1].text)
+
+
+def is_cut_short(last: str, others: list[str]) -> bool:
+    """Whether the last value has fewer decimals than the rest, which all have the same number of them."""
+    decimals = {len(text.partition(".")[2]) for text in others}
+    return len(others) > 2 and len(decimals) == 1 and len(last.partition(".")[2]) < decimals.pop()
 
 
 def is_mean_or_sum(last: str, others: list[str]) -> bool:

@@ -11,7 +11,7 @@ _SYMBOL = (
     r"(?:(?<=[mnst])[23]|\^?-[123]|\^[23]|[²³]|⁻¹)?"
 )
 _UNIT = re.compile(rf"(?:1/)?{_SYMBOL}(?:[/·*]{_SYMBOL}){{0,3}}")
-_DEGREES = re.compile(r"(?:[°*] ?|(?i:deg(?:rees?|\.|_)? ?))([CFcf])|(?i:(c)elsius|(f)ahrenheit)")
+_DEGREES = re.compile(r"(?:[°*'] ?|(?i:deg(?:rees?|\.|_)? ?))([CFcf])|(?i:(c)elsius|(f)ahrenheit)")
 _LOOKALIKES = str.maketrans({"º": "°", "˚": "°", "℃": "°C", "℉": "°F", "μ": "µ", "\u2126": "Ω"})
 # In capitals these still have one meaning in a laboratory. MV and MPA do not.
 _SHOUTED = {unit.upper(): unit for unit in ("mm", "cm", "kg", "kPa", "hPa", "Hz", "kHz")}

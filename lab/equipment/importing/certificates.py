@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Mapping
+from decimal import Decimal
+from math import log10
 from typing import Any, cast
 
 from django import forms
@@ -13,6 +15,7 @@ from lab.accounts.models import User
 from lab.documents.reading.units import split_head
 from lab.equipment import services
 from lab.equipment.forms.calibrations import FORMS, CalibrationForm
+from lab.equipment.importing.columns import Value
 from lab.equipment.importing.dry_run import DryRun, Importer, check_unit
 from lab.equipment.importing.mapping import Entry, MappingForm
 from lab.equipment.importing.targets import CHARACTERISTICS, MEANING_HEADS, PIECES, POINTS, Holds, Target
@@ -22,6 +25,8 @@ from lab.pages.fields import NumberField
 from lab.pages.rows import RowsWidget
 from lab.pages.tables import Head, Table
 from lab.refusal import Refusal
+from uncertainty import BudgetError
+from uncertainty.units import convert
 
 TABLES = {
     Standard.Kind.PIECES: ("points", PIECES),
@@ -37,6 +42,15 @@ UNITS = {
     "U": "uncertainty_unit",
     "mpe": "uncertainty_unit",
 }
+
+
+def _places_between(source: str, target: str) -> int | None:
+    """None unless the two units differ by a power of ten alone."""
+    try:
+        zero, one = (convert(x, source, target) for x in (0, 1))
+    except BudgetError:
+        return None
+    return round(log10(one)) if target and zero == 0 and one == float(f"1e{round(log10(one))}") else None
 
 
 class Certificate(Importer):
@@ -59,9 +73,11 @@ class Certificate(Importer):
         """The units that the file states. Results are often in a smaller one, so theirs is never assumed."""
         stated = {"unit": self.standard.unit, "result_unit": "", "uncertainty_unit": ""}
         for column in reversed(self.mapping.columns):
-            unit = split_head(column.head)[1] or next((c.unit for c in column.figures() if c.unit), None)
-            if unit and column.target.key in UNITS and column.target.key != "mpe":
-                stated[UNITS[column.target.key]] = unit
+            units = [*filter(None, (cell.unit for cell in column.figures())), *column.units.values()]
+            unit = split_head(column.head)[1] or next(iter(units), None)
+            name = UNITS.get(column.target.key)
+            if unit and name and column.target.key != "mpe" and not (name == "unit" and len(set(units)) > 1):
+                stated[name] = unit
         return stated | {"method": "fit" if self.table == "characteristics" else "table"}
 
     def _form(self, entries: list[Entry] | None) -> CalibrationForm:
@@ -89,6 +105,7 @@ class Certificate(Importer):
         return form
 
     def try_out(self, entries: list[Entry]) -> DryRun:
+        converted = self._to_one_unit(entries)
         form = self._form(entries)
         is_valid = form.is_valid()
         self._note_faults(entries, form)
@@ -100,7 +117,30 @@ class Certificate(Importer):
         def save() -> Calibration:
             return services.save_calibration(form.edited(), by=self.by, scan=form.cleaned_data["upload"])
 
-        return DryRun(entries, self._preview(entries), save, is_valid, self._against_the_head())
+        return DryRun(entries, self._preview(entries), save, is_valid, self._against_the_head() + converted)
+
+    def _to_one_unit(self, entries: list[Entry]) -> list[str]:
+        """A set of weights runs from mg to kg in one column. Only the decimal mark moves."""
+        said = []
+        for key, name in UNITS.items():
+            unit, having = (
+                self.typed.get(name, ""),
+                [e for e in entries if key in e.values and key not in e.faults],
+            )
+            if len({entry.values[key].unit for entry in having} - {None}) < 2:
+                continue
+            for entry in having:
+                text, stated = entry.values[key]
+                if stated is None:
+                    entry.faults[key] = _("This has no unit, and the others in its column have several.")
+                elif (places := _places_between(stated, unit)) is not None:
+                    entry.values[key] = Value(f"{Decimal(text).scaleb(places):f}", unit)
+            [label] = [target.label for target in self.targets if target.key == key]
+            said.append(
+                _("“%(name)s” is in several units, and is converted to %(unit)s.")
+                % {"name": label, "unit": unit}
+            )
+        return said
 
     def _note_faults(self, entries: list[Entry], form: CalibrationForm) -> None:
         faults = cast(RowsWidget, form.fields[self.table].widget).faults

@@ -1,7 +1,7 @@
 """Turns the cells of one column into what would be typed in a form, and asks where they are ambiguous."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from django.utils.formats import date_format
@@ -22,6 +22,9 @@ _RANGE = re.compile(r"(.*?\d[^\d]*?)\s*(?:\bto\b|\ba\b|\bhasta\b|\.{2,}|…|÷|~
 _FIGURE = re.compile(r"\d+(?:[.,]\d+)+")
 _ROUNDED_CODE = re.compile(r"\d([.,]\d+)?E\+\d\d")
 _MONTHS_IN = {"month": 1, "mes": 1, "year": 12, "ano": 12}
+# Not "biannual", which is twice a year to some and every two years to others.
+_EVERY = {"monthly": 1, "mensual": 1, "quarterly": 3, "trimestral": 3, "semestral": 6, "annual": 12}
+_EVERY |= {"yearly": 12, "anual": 12, "biennial": 24, "bienal": 24, "trienal": 36}
 _PERIOD = re.compile(r"\b(month|mes|year|ano|day|dia|week|semana)(?:e?s)?\b")
 _ENDLESS = ("∞", "inf", "infinity", "infinite", "infinito")
 SPREADSHEET_DIGITS = 15
@@ -54,6 +57,7 @@ class Column:
     target: Target
     cells: dict[int, str]  # by row, without the empty ones
     proven: set[str]  # the decimal marks that the sheet's figures prove
+    units: dict[int, str] = field(default_factory=dict)  # by row, where a column of units stands beside it
 
     def figures(self) -> list[Cell]:
         cells = (read_cell(part) for text in self.cells.values() for part in self._parts(text))
@@ -94,7 +98,9 @@ class Column:
         values: dict[int, Value | Refusal] = {}
         for row, text in self.cells.items():
             try:
-                values[row] = self._value(text, decided, order)
+                value = self._value(text, decided, order)
+                own = row not in self.units or read_cell(self._parts(text)[0]).unit
+                values[row] = value if own else value._replace(unit=self.units[row])
             except Refusal as refusal:
                 values[row] = refusal
         return values
@@ -154,6 +160,8 @@ class Column:
         return Value(size)
 
     def _months(self, text: str) -> Value:
+        if months := _EVERY.get(plain(text)):
+            return Value(str(months))
         count = re.fullmatch(r"(\d{1,4})(?:[.,]0{1,2})?\s*([^\W\d]*)", text)
         period = _PERIOD.search(plain(count[2] or self.head)) if count else None
         if not count or (period[1] not in _MONTHS_IN if period else count[2]):

@@ -9,13 +9,13 @@ from django import forms
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from lab.documents.reading import Sheet
+from lab.documents.reading import Sheet, labels
 from lab.documents.reading.notes import ranges
 from lab.documents.reading.sheets import column_letter
 from lab.documents.reading.units import as_unit
 from lab.equipment.importing.columns import Column, Value, unguarded
 from lab.equipment.importing.source import MOST_COLUMNS, MOST_ROWS, Source
-from lab.equipment.importing.targets import Target, recognise
+from lab.equipment.importing.targets import Holds, Target, recognise
 from lab.pages.forms import Form
 from lab.refusal import Refusal
 from uncertainty.messages import excerpt
@@ -112,10 +112,27 @@ class MappingForm(Form):
             )
             names.append(name)
             if target := self.targets.get(data.get(name, "")):
-                self.columns.append(Column(letter, head, target, cells, set()))
-            else:
+                beside = target.holds is Holds.NUMBER and not data.get(f"column_{place + 1}")
+                units = self._units(place + 1) if beside else {}
+                self.columns.append(Column(letter, head, target, cells, set(), units))
+            elif not (
+                self.columns
+                and self.columns[-1].units
+                and self.columns[-1].letter == column_letter(place - 1)
+            ):
                 self.ignored.append(label)
         return names
+
+    def _units(self, place: int) -> dict[int, str]:
+        """Those of a column that holds nothing else. Without them, 500 mg would pass for 500 g."""
+        texts = {n: row[place] for n, row in self.body.items() if place < len(row) and row[place]}
+        if not texts or (self.heads[place] and not labels.UNITS.search(labels.words_of(self.heads[place]))):
+            return {}
+        return (
+            {n: as_unit(text) or str(text) for n, text in texts.items()}
+            if any(map(as_unit, texts.values()))
+            else {}
+        )
 
     def _add_questions(self) -> list[str]:
         if len(self.body) > MOST_ROWS:

@@ -159,7 +159,7 @@ INSTRUMENTS = [
         "interval_months",
         _("Calibration interval, months"),
         "interval,calibration interval,months,intervalo,intervalo de calibracion,periodo,"
-        "periodo de calibracion,periodicidad,meses",
+        "periodo de calibracion,periodicidad,frecuencia,frecuencia de calibracion,frequency,meses",
         Holds.MONTHS,
     ),
     Target(

@@ -304,7 +304,7 @@ def test_sheets_keep_text_as_it_is():
 REFUSED = {
     "is empty": b" \r\n",
     "no column of numbers": b"a,b\nc,d\n",
-    "not a table in CSV": b"<html><table><tr><td>1.5</td></tr></table></html>",
+    "not a table in CSV": b"<html><p>1.5</p></html>",
     "not a table": b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR",
     "damaged": b"PK\x03\x04 cut short",
     "larger than 20 MB": b"1" * (limits.FILE_MEGABYTES * 2**20 + 1),

@@ -369,3 +369,29 @@ def test_a_file_that_cannot_be_imported_is_told_why(customers, content, told):
 
 def test_an_auditor_cannot_import(as_auditor):
     assert Visit(as_auditor, "customer_import", TWO).page.status_code == 403
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Nominal;Unidad;Corrección (mg);U (mg);k\n500;mg;0,004;0,008;2\n1;g;-0,01;0,01;2\n1;kg;0,3;0,5;2\n",
+        "Nominal;Corrección;U (mg);k\n500 mg;0,004 mg;0,008;2\n1 g;-10 µg;0,01;2\n1 kg;0,3 mg;0,5;2\n",
+    ],
+)
+def test_a_set_of_weights_from_milligrams_to_kilograms(certificate, content):
+    visit = certificate(content, unit="g").check(**PAPER, meaning="correction")
+    assert "“Nominal value” is in several units, and is converted to g." in visit.text
+    visit.press_import()
+    results = Calibration.objects.get().results
+    assert (results.unit, results.result_unit) == ("g", "mg")
+    assert [(float(p.nominal), float(p.result)) for p in results.points] == [
+        (0.5, 0.004),
+        (1, -0.01),
+        (1000, 0.3),
+    ]
+
+
+def test_an_interval_in_words(instruments):
+    visit = instruments("Cliente;Equipo;Serie;Unidad;Frecuencia\nTalleres Muñoz;Calibre;A1;mm;Semestral\n")
+    visit.press_import()
+    assert Instrument.objects.get().interval_months == 6
