@@ -11,6 +11,9 @@ x-traza: &traza
     PGPASSWORD: ${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD in .env}
     REDIS_URL: redis://redis:6379/0
     TRAZA_URL: ${TRAZA_URL:-}
+    TRAZA_MOST_TRIALS: ${TRAZA_MOST_TRIALS:-}
+    TRAZA_MOST_JOBS: ${TRAZA_MOST_JOBS:-}
+    TRAZA_LEASE_SECONDS: ${TRAZA_LEASE_SECONDS:-}
   volumes:
     - data:/data
 

@@ -1,16 +1,25 @@
-"""Approval: from a reviewed measurement to a numbered certificate."""
+"""Approval: from a reviewed measurement to a numbered, signed certificate."""
+
+import secrets
+import threading
+from dataclasses import dataclass
 
 from django.db import transaction
-from django.db.models import Max
+from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
+from certificates import dcc, keys, numbering
+from certificates.amending import retract
+from certificates.configuring import public_address
 from certificates.in_house import enter_as_calibration
-from certificates.models import Certificate
+from certificates.layout import set_as
+from certificates.models import Certificate, CertificateSettings, Reliance, SigningKey
 from certificates.printing import render_certificate
 from certificates.review import Review
-from certificates.snapshot import Snapshot
-from lab.accounts.models import Laboratory, User
+from certificates.signing import sign
+from certificates.snapshot import Signer, Snapshot
+from lab.accounts.models import User
 from lab.accounts.permissions import Permission, require
 from lab.audit import records, trail
 from lab.audit.changes import Change
@@ -25,6 +34,18 @@ from lab.simulations import jobs
 from lab.stored import sha256, to_text
 
 MOST_ATTEMPTS = 20
+# Only spares this process's own approvals from rendering against one number. The database decides.
+_ONE_AT_A_TIME = threading.RLock()
+
+
+@dataclass(frozen=True)
+class Prepared:
+    number: numbering.Number
+    token: str
+    key: SigningKey
+    snapshot: Snapshot
+    xml: bytes
+    pdf: bytes
 
 
 def approve(session: MeasurementSession, *, by: User, seen: str, acknowledgement: str = "") -> Certificate:
@@ -35,22 +56,28 @@ def approve(session: MeasurementSession, *, by: User, seen: str, acknowledgement
     """
     require(by, Permission.REVIEW)
     for _attempt in range(MOST_ATTEMPTS):
-        review = _approvable(MeasurementSession.objects.get(pk=session.pk), by, seen)
-        if review.unvalidated and not acknowledgement.strip():
-            raise Refusal(
-                _("Say why you accept the points that Monte Carlo does not validate."),
-                field="acknowledgement",
-            )
-        sequence = _next_sequence()
-        snapshot = review.snapshot(_number(review.laboratory, sequence), by, acknowledgement)
-        pdf = render_certificate(snapshot)
-        with transaction.atomic():
-            session = lock(session, expecting=State.IN_REVIEW)
-            records.locked(review.laboratory)  # one number at a time
-            if _next_sequence() == sequence:
-                _hold_equipment(session)
-                _approvable(session, by, seen)
-                return _issue(session, sequence, snapshot, pdf, by)
+        with _ONE_AT_A_TIME:
+            review = _approvable(MeasurementSession.objects.get(pk=session.pk), by, seen)
+            if review.needing_action and not acknowledgement.strip():
+                raise Refusal(
+                    _("Say why you accept the points that Monte Carlo does not validate."),
+                    field="acknowledgement",
+                )
+            prepared = _prepare(review, by, acknowledgement)
+            with transaction.atomic():
+                session = lock(session, expecting=State.IN_REVIEW)
+                today = records.locked(review.laboratory).today()  # one number at a time
+                if (
+                    numbering.next_number(CertificateSettings.current(), today),
+                    today,
+                    SigningKey.objects.first(),
+                ) == (
+                    prepared.number,
+                    prepared.snapshot.issued_on,
+                    prepared.key,
+                ):
+                    _hold_equipment(session)
+                    return _issue(_approvable(session, by, seen), prepared, by)
     raise Refusal(_("Other certificates kept taking the next number. Try again."))
 
 
@@ -64,61 +91,53 @@ def _approvable(session: MeasurementSession, reviewer: User, seen: str) -> Revie
     return review
 
 
-def _next_sequence() -> int:
-    return int(Certificate.objects.aggregate(last=Max("sequence"))["last"] or 0) + 1
-
-
-def _number(laboratory: Laboratory, sequence: int) -> str:
-    return f"{'DEMO' if laboratory.is_demonstration else 'CAL'}-{laboratory.today().year}-{sequence:04}"
+def _prepare(review: Review, by: User, acknowledgement: str) -> Prepared:
+    number = numbering.next_number(review.settings, review.laboratory.today())
+    numbering.require_unused(number)
+    key, token, address = keys.key_in_use(by=by), secrets.token_hex(16), public_address(review.settings)
+    snapshot = review.snapshot(number.text, by, acknowledgement).model_copy(
+        update={
+            "signer": Signer(name=key.name, fingerprint=key.fingerprint, self_signed=key.self_signed),
+            "verification_url": address and address + reverse("verify", args=[token]),
+        }
+    )
+    with set_as(snapshot.layout):
+        xml = dcc.write(snapshot)
+        reason = _("Certificate %(number)s, authorised by %(name)s") % {
+            "number": number.text,
+            "name": by.name,
+        }
+    return Prepared(
+        number, token, key, snapshot, xml, sign(render_certificate(snapshot, xml), key, reason=reason)
+    )
 
 
 def _hold_equipment(session: MeasurementSession) -> None:
     """So that no standard is withdrawn or recalibrated between the last check and the commit."""
-    keys = [session.instrument_id, *session.uses.values_list("standard", flat=True)]
+    held = [session.instrument_id, *session.uses.values_list("standard", flat=True)]
     list(
-        Instrument.objects.select_for_update(no_key=True).filter(pk__in=keys).order_by("pk").values_list("pk")
+        Instrument.objects.select_for_update(no_key=True).filter(pk__in=held).order_by("pk").values_list("pk")
     )
 
 
-def _issue(
-    session: MeasurementSession, sequence: int, snapshot: Snapshot, pdf: bytes, by: User
-) -> Certificate:
-    report, text = snapshot.report, to_text(snapshot.to_data())
-    item, customer = report.item, report.customer.name if report.customer else ""
-    decisions = {
-        e.output.decision.verdict
-        for e in report.evaluations
-        if e.output.decision and e.run == report.final_run
-    }
+def _issue(review: Review, prepared: Prepared, by: User) -> Certificate:
+    session, snapshot = review.session, prepared.snapshot
     jobs.keep_running(session.job_owner, [])  # the snapshot holds their results now
-    standard = Standard.objects.filter(pk=session.instrument_id).first()
-    if standard is None:
+    if review.original:
+        reason = f"{snapshot.number}: {session.amendment_reason}"
+        retract(
+            review.original, gettext_noop("superseded"), by=by, reason=reason, replacement=snapshot.report
+        )
+    certificate = _as_row(prepared, session)
+    certificate.issued_by, certificate.replaces = by, review.original
+    if standard := Standard.objects.filter(pk=session.instrument_id).first():
+        certificate.calibration = enter_as_calibration(standard, snapshot, prepared.pdf, by=by)
+    else:
         move_due_date(session.instrument, session.last_day, by=by)
-    certificate = Certificate.objects.create(
-        sequence=sequence,
-        number=snapshot.number,
-        session=session,
-        issued_by=by,
-        issued_on=snapshot.issued_on,
-        measured_on=session.last_day,
-        customer_name=customer,
-        item_name=str(session.instrument),
-        verdict=max(decisions, key=list(VERDICTS).index, default=""),
-        search_text=fold(
-            snapshot.number,
-            customer,
-            report.order_reference,
-            item.description,
-            item.maker,
-            item.model,
-            item.serial,
-            item.tag,
-        ),
-        calibration=enter_as_calibration(standard, snapshot, pdf, by=by) if standard else None,
-        snapshot_text=text,
-        snapshot_sha256=sha256(text),
-        pdf=pdf,
-        pdf_sha256=sha256(pdf),
+    certificate.save()
+    Reliance.objects.bulk_create(
+        Reliance(certificate=certificate, calibration_id=calibration)
+        for calibration in sorted({used.calibration_id for used in snapshot.report.standards})
     )
     session.state = State.ISSUED
     action = (
@@ -131,9 +150,47 @@ def _issue(
         reason=snapshot.acknowledgement,
         also=[Change("certificate", "", snapshot.number)],
     )
-    hashes = [
+    trail.record(certificate, gettext_noop("issued"), by=by, changes=seals(certificate))
+    return certificate
+
+
+def seals(certificate: Certificate) -> list[Change]:
+    """The hashes by which the audit trail vouches for a certificate."""
+    return [
         Change("PDF SHA-256", "", certificate.pdf_sha256),
+        Change("XML SHA-256", "", certificate.xml_sha256),
         Change("snapshot SHA-256", "", certificate.snapshot_sha256),
     ]
-    trail.record(certificate, gettext_noop("issued"), by=by, changes=hashes)
-    return certificate
+
+
+def _as_row(prepared: Prepared, session: MeasurementSession) -> Certificate:
+    snapshot, report = prepared.snapshot, prepared.snapshot.report
+    text, item = to_text(snapshot.to_data()), report.item
+    customer = report.customer.name if report.customer else ""
+    decisions = {
+        e.output.decision.verdict
+        for e in report.evaluations
+        if e.output.decision and e.run == report.final_run
+    }
+    words = (item.description, item.maker, item.model, item.serial, item.tag, report.method.code)
+    return Certificate(
+        sequence=prepared.number.sequence,
+        serial=prepared.number.serial,
+        number=snapshot.number,
+        token=prepared.token,
+        session=session,
+        issued_on=snapshot.issued_on,
+        measured_on=session.last_day,
+        customer=session.customer,
+        customer_name=customer,
+        item_name=str(session.instrument),
+        verdict=max(decisions, key=list(VERDICTS).index, default=""),
+        search_text=fold(snapshot.number, customer, report.order_reference, *words),
+        signing_key=prepared.key,
+        snapshot_text=text,
+        snapshot_sha256=sha256(text),
+        xml=prepared.xml,
+        xml_sha256=sha256(prepared.xml),
+        pdf=prepared.pdf,
+        pdf_sha256=sha256(prepared.pdf),
+    )

@@ -1,81 +1,125 @@
 """What a reviewer is shown, and what must hold before it is approved."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from django.utils.translation import gettext as _
 
-from certificates.snapshot import Issuer, Person, Snapshot
+from certificates import differences, keys
+from certificates.layout import layout_for, set_as
+from certificates.models import Certificate, CertificateSettings, SigningKey, listed
+from certificates.snapshot import Issuer, Layout, Person, Replaced, Snapshot
 from lab.accounts.models import Laboratory, User
 from lab.measurements.appraisal import Appraisal, appraise
 from lab.measurements.models import MeasurementSession, Submission
-from lab.measurements.worksheet import point_name
-from lab.pages.budgets import assess
+from lab.measurements.remedies import without_remedy
+from lab.measurements.report import Evaluation
+from lab.measurements.results import place_of
 from lab.stored import sha256, to_text
 
 
 @dataclass
 class Review:
+    session: MeasurementSession
     laboratory: Laboratory
+    settings: CertificateSettings
     appraisal: Appraisal
     submission: Submission
     measurers: list[User]
 
     @classmethod
     def of(cls, session: MeasurementSession) -> "Review":
-        submission = session.submissions.select_related("by").latest("pk")
         return cls(
+            session,
             Laboratory.current(),
+            CertificateSettings.current(),
             appraise(session),
-            submission,
+            session.submissions.select_related("by").latest("pk"),
             list(session.measurers.order_by("name", "pk")),
         )
+
+    @cached_property
+    def layout(self) -> Layout:
+        return layout_for(self.settings, self.session.customer)
+
+    @cached_property
+    def original(self) -> Certificate | None:
+        """The certificate that this one would replace."""
+        amends = self.session.amends_id
+        return listed("snapshot_text").get(session=amends) if amends else None
 
     @property
     def digest(self) -> str:
         """Stands for exactly what the reviewer sees, so that nothing else can be approved."""
-        seen = [Issuer.of(self.laboratory), *map(Person.of, self.measurers), self.appraisal.report]
+        seen = [
+            Issuer.of(self.laboratory),
+            self.layout,
+            *map(Person.of, self.measurers),
+            self.appraisal.report,
+        ]
         return sha256(to_text([self.submission.pk, *(part.to_data() for part in seen)]))
+
+    @property
+    def unauthorised(self) -> list[User]:
+        """Those who took part, but for an amendment's first measurers, and are not authorised today."""
+        before = self.original.session.measurers.all() if self.original else ()
+        procedure = self.session.version.procedure
+        return [p for p in self.measurers if p not in before and not procedure.authorises(p)]
 
     def obstacles(self, reviewer: User) -> list[str]:
         appraisal = self.appraisal
         found = list(appraisal.obstacles)
-        submitted = [evaluation["budget"] for evaluation in self.submission.stored_report["evaluations"]]
-        if not found and submitted != [evaluation.budget for evaluation in appraisal.report.evaluations]:
+        submitted = [without_remedy(e["budget"]) for e in self.submission.stored_report["evaluations"]]
+        if not found and submitted != [without_remedy(e.budget) for e in appraisal.report.evaluations]:
             found.append(
                 _(
-                    "A record that the budgets draw on (the instrument, a standard, a study or the scope)"
-                    " has "
+                    "A record that the budgets draw on (the instrument, a standard, a study or the scope) "
+                    "has "
                     "changed since this was submitted. Return it, so that its author sees the new figures."
                 )
             )
         if appraisal.is_simulating:
             found.append(_("Monte Carlo is still running."))
-        if any(standing.job and standing.job.failure for standing in appraisal.standings):
+        elif any(standing.job and not standing.job.result for standing in appraisal.standings):
             found.append(
                 _("Monte Carlo failed for a point. Return the measurement; submitting it again runs it anew.")
             )
         if reviewer in self.measurers and not self.laboratory.allows_self_approval:
             found.append(_("You took part in this measurement, so another manager must approve it."))
+        if (key := SigningKey.objects.first()) and (fault := keys.fault_of(key)):
+            found.append(fault)
         return found
 
     @property
+    def needing_action(self) -> list[Evaluation]:
+        """The points whose U Monte Carlo finds too small to pass without a remedy or a stated reason."""
+        return [e for e in self.appraisal.report.evaluations if e.assessment and e.assessment.needs_action]
+
+    @property
     def unvalidated(self) -> list[str]:
-        """The points whose U Monte Carlo finds too small to pass without a stated reason."""
-        report = self.appraisal.report
-        return [
-            f"{point_name(evaluation.point, report.unit)} {evaluation.channel}".strip()
-            for evaluation in report.evaluations
-            if (assessment := assess(evaluation.output)) and assessment.needs_action
-        ]
+        return [place_of(self.appraisal.report, evaluation) for evaluation in self.needing_action]
 
     def snapshot(self, number: str = "", approver: User | None = None, acknowledgement: str = "") -> Snapshot:
-        return Snapshot(
+        snapshot = Snapshot(
             number=number,
             issued_on=self.laboratory.today(),
             laboratory=Issuer.of(self.laboratory),
             measured_by=[Person.of(person) for person in self.measurers],
             approved_by=Person.of(approver) if approver else None,
             self_approved=approver in self.measurers,
-            acknowledgement=acknowledgement,
+            acknowledgement=acknowledgement if self.needing_action else "",
+            layout=self.layout,
             report=self.appraisal.report,
         )
+        if self.original is None:
+            return snapshot
+        with set_as(self.layout):
+            changes = differences.in_print(self.original.snapshot, snapshot)
+        replaced = Replaced(
+            number=self.original.number,
+            issued_on=self.original.issued_on,
+            pdf_sha256=self.original.pdf_sha256,
+            reason=self.session.amendment_reason,
+            changes=[(change.what, change.old, change.new) for change in changes],
+        )
+        return snapshot.model_copy(update={"replaces": replaced})

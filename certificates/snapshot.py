@@ -11,6 +11,7 @@ from lab.stored import Document
 class Issuer(Party):
     accreditation_body: str
     accreditation_number: str
+    time_zone: str = "UTC"
     is_demonstration: bool
 
     @classmethod

@@ -4,6 +4,7 @@ from django.utils.translation import gettext as _
 
 from lab.measurements.report import Report
 from lab.pages.tables import figure
+from uncertainty.budget import Tolerance
 from uncertainty.quantiles import whole_dof
 
 
@@ -57,9 +58,12 @@ def coverage(report: Report) -> list[str]:
 
 def rule(report: Report) -> str:
     """Empty where no result has a verdict."""
-    if not any(evaluation.output.decision for evaluation in report.evaluations):
+    judged = next((evaluation for evaluation in report.evaluations if evaluation.output.decision), None)
+    if judged is None:
         return ""
-    guard = figure(report.agreed.guard)
+    # The rule as applied: a procedure that judges the total error tightens the one agreed.
+    applied = Tolerance.from_data(judged.budget["outputs"][judged.name]["tolerance"])
+    guard = figure(f"{applied.guard:.12g}")
     return {
         "simple": _(
             "Simple acceptance: a result passes if it lies within the tolerance, whatever its uncertainty."
@@ -83,4 +87,4 @@ def rule(report: Report) -> str:
             "tolerance, L being half its span and M = 1.04 − exp(0.38 ln(L/U) − 0.54), or 0 if that is "
             "negative."
         ),
-    }[report.agreed.decision_rule]
+    }[applied.rule]

@@ -15,6 +15,7 @@ COMMANDS = {
     "fit": "fit calibration curves",
     "readings": "show what the importer reads from files",
     "export": "write every issued certificate to a folder",
+    "verify": "check the audit trail and recompute every certificate",
 }
 
 

@@ -8,7 +8,15 @@ from django.utils.translation import gettext_lazy as _
 
 # Each group, and in it each entry's label and route.
 MENU = [
-    (_("Work"), [(_("Home"), "home"), (_("Measurements"), "sessions"), (_("Certificates"), "certificates")]),
+    (
+        _("Work"),
+        [
+            (_("Home"), "home"),
+            (_("Measurements"), "sessions"),
+            (_("Review queue"), "review_queue"),
+            (_("Certificates"), "certificates"),
+        ],
+    ),
     (
         _("Equipment"),
         [(_("Customers"), "customers"), (_("Instruments"), "instruments"), (_("Standards"), "standards")],
@@ -22,6 +30,7 @@ MENU = [
             (_("Calculator"), "calculations"),
         ],
     ),
+    (_("Quality"), [(_("Impact reviews"), "impact_reviews")]),
     (_("Laboratory"), [(_("Audit trail"), "trail"), (_("People"), "people")]),
 ]
 FILED_UNDER = {"versions": "procedures", "calibrations": "standards"}

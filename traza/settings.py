@@ -53,12 +53,6 @@ if REDIS_URL and not DATABASE_URL:
     raise ImproperlyConfigured(
         "REDIS_URL needs DATABASE_URL too: Celery workers share a PostgreSQL database."
     )
-CELERY_BROKER_URL = REDIS_URL
-CELERY_ACCEPT_CONTENT = ["json"]
-CELERY_TASK_IGNORE_RESULT = True
-CELERY_WORKER_PREFETCH_MULTIPLIER = 1
-CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
-CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.list("TRAZA_HOSTS", default=[])]
 PUBLIC_URL = env.str("TRAZA_URL", default="").rstrip("/")

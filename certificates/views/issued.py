@@ -1,26 +1,42 @@
+from collections.abc import Iterator
 from datetime import timedelta
+from typing import Any
 
+from django import forms
+from django.contrib import messages
 from django.db import transaction
 from django.db.models import Q
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, gettext_noop
 
-from certificates.models import Certificate, listed
-from lab.accounts.permissions import Request
+from certificates import amending
+from certificates.dossier import issued_between, members
+from certificates.models import IN_STATUS, Certificate, Status, listed
+from certificates.printing import render_label
+from lab.accounts.models import Laboratory
+from lab.accounts.permissions import Permission, Request, needs, offered
 from lab.audit import trail
-from lab.documents.files import download
+from lab.documents.archives import zipped
+from lab.documents.files import download, streamed
 from lab.equipment.chain import chain_of
-from lab.equipment.models import Calibration
-from lab.lists.listing import Column, Filter, list_page, one_of
+from lab.lists.listing import Action, Column, Filter, list_page, one_of
 from lab.measurements.results import cautions, frozen
 from lab.measurements.views import points
 from lab.measurements.views.results import tables_context
 from lab.pages.budgets import VERDICTS
+from lab.pages.forms import Form, reason_page
 from lab.pages.tables import Cell
+
+
+def status_badge(certificate: Certificate) -> Cell:
+    tones = {Status.VALID: "good", Status.SUPERSEDED: "plain", Status.WITHDRAWN: "bad"}
+    return Cell(certificate.status.label, tone=tones[certificate.status])
+
 
 CERTIFICATE_COLUMNS: list[Column[Certificate]] = [
     Column(gettext_lazy("Number"), lambda c: Cell(c.number, c.get_absolute_url()), "sequence"),
@@ -29,10 +45,11 @@ CERTIFICATE_COLUMNS: list[Column[Certificate]] = [
     Column(gettext_lazy("Measured"), lambda c: c.measured_on, "measured_on"),
     Column(gettext_lazy("Issued"), lambda c: c.issued_on, "issued_on"),
     Column(gettext_lazy("Conformity"), lambda c: VERDICTS.get(c.verdict), "verdict"),
+    Column(gettext_lazy("Status"), status_badge),
 ]
 
 
-def certificates(request: Request) -> HttpResponse:
+def certificates(request: Request) -> HttpResponseBase:
     today = timezone.localdate()
     periods = {
         "": (_("Any time"), Q()),
@@ -41,6 +58,7 @@ def certificates(request: Request) -> HttpResponse:
         "before": (_("Last year"), Q(issued_on__year=today.year - 1)),
     }
     verdicts = [(key, cell.text) for key, cell in VERDICTS.items()]
+    statuses = {status.value: (status.label, condition) for status, condition in IN_STATUS.items()}
     return list_page(
         request,
         listed(),
@@ -50,49 +68,130 @@ def certificates(request: Request) -> HttpResponse:
         filters=[
             Filter("issued", _("Issued"), periods),
             one_of("verdict", _("Conformity"), _("Any verdict"), verdicts),
+            Filter("status", _("Status"), {"": (_("Any status"), Q()), **statuses}),
+        ],
+        actions=[
+            Action(_("Download a period"), reverse("dossier")),
+            *offered(request, Permission.MANAGE, _("Certificate settings"), reverse("certificate_settings")),
         ],
     )
 
 
+def _with(pk: int, *needed: str) -> Certificate:
+    return get_object_or_404(listed(*needed), pk=pk)
+
+
 def certificate(request: Request, pk: int) -> HttpResponse:
-    record = get_object_or_404(Certificate.objects.defer("pdf"), pk=pk)
+    record = _with(pk, "snapshot_text")
     report = record.snapshot.report
-    used = Calibration.objects.filter(pk__in=[used.calibration_id for used in report.standards]).order_by(
-        "pk"
-    )
     context = {
         "certificate": record,
         "snapshot": record.snapshot,
-        "badge": VERDICTS.get(record.verdict),
+        "badge": VERDICTS.get(record.verdict) if record.status == Status.VALID else status_badge(record),
         "cautions": cautions(report),
-        "chains": [chain_of(calibration) for calibration in used],
+        "chains": [chain_of(calibration) for calibration in record.relied_on.order_by("pk")],
+        "amendment": amending.open_amendment(record),
+        "findings": record.findings.select_related("failure__standard").order_by("pk"),
     }
     context |= tables_context(frozen(report), reverse("certificate_point", args=[pk]))
     return render(request, "certificates/certificate.html", context)
 
 
 def point(request: Request, pk: int) -> HttpResponse:
-    record = get_object_or_404(Certificate.objects.defer("pdf"), pk=pk)
-    return points.point_page(request, frozen(record.snapshot.report), owner=record)
+    record = _with(pk, "snapshot_text")
+    return points.point_page(request, frozen(record.snapshot.report), owner=record, session=record.session)
 
 
 def chart(request: Request, pk: int, name: str) -> HttpResponse:
-    record = get_object_or_404(Certificate.objects.defer("pdf"), pk=pk)
-    return points.chart_of(request, frozen(record.snapshot.report), name)
+    return points.chart_of(request, frozen(_with(pk, "snapshot_text").snapshot.report), name)
 
 
 def export(request: Request, pk: int, kind: str) -> HttpResponse:
-    record = get_object_or_404(Certificate.objects.defer("pdf"), pk=pk)
+    record = _with(pk, "snapshot_text")
     return points.export_of(request, frozen(record.snapshot.report), kind, reference=record.number)
 
 
 def pdf(request: Request, pk: int) -> HttpResponse:
-    record = get_object_or_404(Certificate.objects.defer("snapshot_text"), pk=pk)
+    record = _with(pk, "pdf")
     with transaction.atomic():
         trail.record(record, gettext_noop("downloaded"), by=request.user)
     return download(f"{record.number}.pdf", bytes(record.pdf), "application/pdf")
 
 
+def xml(request: Request, pk: int) -> HttpResponse:
+    record = _with(pk, "xml")
+    return download(f"{record.number}.xml", bytes(record.xml), "application/xml")
+
+
 def snapshot(request: Request, pk: int) -> HttpResponse:
-    record = get_object_or_404(Certificate.objects.defer("pdf"), pk=pk)
+    record = _with(pk, "snapshot_text")
     return download(f"{record.number}.json", record.snapshot_text, "application/json")
+
+
+def label(request: Request, pk: int) -> HttpResponse:
+    record = _with(pk, "snapshot_text")
+    if record.status != Status.VALID:
+        messages.error(request, _("A certificate that is no longer valid has no label."))
+        return redirect(record)
+    return HttpResponse(render_label(record.snapshot, record.verdict), content_type="application/pdf")
+
+
+@needs(Permission.REVIEW)
+def amend(request: Request, pk: int) -> HttpResponse:
+    record = _with(pk)
+    return reason_page(
+        request,
+        record,
+        lambda reason: amending.amend(record, by=request.user, reason=reason),
+        title=_("Amend"),
+        introduction=_(
+            "This opens a draft with the same readings. Once corrected and approved it becomes a new "
+            "certificate, "
+            "which names this one and prints your reason and what changed. Write the reason for the customer."
+        ),
+        done=_("This draft amends the certificate. Correct it, then submit it."),
+    )
+
+
+@needs(Permission.REVIEW)
+def withdraw(request: Request, pk: int) -> HttpResponse:
+    record = _with(pk)
+    return reason_page(
+        request,
+        record,
+        lambda reason: amending.withdraw(record, by=request.user, reason=reason),
+        title=_("Withdraw"),
+        introduction=_(
+            "The certificate stays on record, and its verification page will say that it is withdrawn. "
+            "This cannot be undone. Remember to tell the customer."
+        ),
+        done=_("Withdrawn."),
+    )
+
+
+class PeriodForm(Form):
+    since = forms.DateField(label=gettext_lazy("Issued from"))
+    until = forms.DateField(label=gettext_lazy("To"))
+
+    def clean(self) -> dict[str, Any]:
+        data = super().clean()
+        if not self.errors:
+            data["until"] = min(data["until"], timezone.localdate())
+            data["since"] = max(data["since"], data["since"].replace(1970, 1, 1))
+            if not issued_between(data["since"], data["until"]).exists():
+                raise forms.ValidationError(_("No certificate was issued in this period."))
+        return data
+
+
+def dossier(request: Request) -> HttpResponseBase:
+    today = timezone.localdate()
+    year = {"since": today - timedelta(days=365), "until": today}
+    form = PeriodForm(request.GET if "since" in request.GET else None, initial=year)
+    if not form.is_valid():
+        return render(request, "certificates/dossier.html", {"form": form})
+    since, until = form.cleaned_data["since"], form.cleaned_data["until"]
+    with transaction.atomic():
+        period = f"{since} – {until}"
+        trail.record(Laboratory.current(), gettext_noop("period downloaded"), by=request.user, reason=period)
+    content: Iterator[bytes] = zipped(members(since, until))
+    return streamed(f"{_('Certificates')} {since} {until}.zip", content, "application/zip")

@@ -1,67 +1,142 @@
+from dataclasses import replace
+from typing import Any
+
 from django import forms
+from django.contrib.auth import authenticate
+from django.db.models import Max
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django.views.decorators.cache import never_cache
+from django.views.decorators.debug import sensitive_post_parameters
 
-from certificates import issuing
+from certificates import differences, issuing, previous
+from certificates.checks import checks
+from certificates.models import Certificate
 from certificates.printing import render_certificate
 from certificates.review import Review
-from lab.accounts.permissions import Permission, Request, needs
-from lab.measurements import lifecycle, results
-from lab.measurements.hints import remarks_on_readings
+from lab.accounts.permissions import Permission, Request, may, needs
+from lab.audit import trail
+from lab.lists.listing import Column, list_page
+from lab.measurements import lifecycle
 from lab.measurements.models import MeasurementSession, State
+from lab.measurements.report import Report
+from lab.measurements.views.remedy import remedy_context
 from lab.measurements.views.results import tables_context
+from lab.measurements.views.sessions import SEARCHED, SESSION_COLUMNS, listed
 from lab.pages.forms import Form, form_page, posted, reason_page
+from lab.pages.tables import Cell
+from lab.refusal import Refusal
 from lab.simulations import jobs
+
+TO_REVIEW = replace(SESSION_COLUMNS[0], cell=lambda s: Cell(s.reference, reverse("review", args=[s.pk])))
+
+
+def queue(request: Request) -> HttpResponse:
+    waiting = listed().filter(state=State.IN_REVIEW).annotate(submitted=Max("submissions__at"))
+    columns: list[Column[Any]] = [
+        TO_REVIEW if may(request.user, Permission.REVIEW) else SESSION_COLUMNS[0],
+        *SESSION_COLUMNS[1:-1],
+        Column(
+            _("Submitted"),
+            lambda s: Cell(timezone.localdate(s.submitted), note=_("amendment") if s.amends_id else ""),
+            "submitted",
+        ),
+    ]
+    return list_page(
+        request,
+        waiting.order_by("submitted", "pk"),
+        columns,
+        title=_("Waiting for review"),
+        empty=_("Nothing is waiting."),
+        searched=SEARCHED,
+    )
 
 
 class ApprovalForm(Form):
     seen = forms.CharField(widget=forms.HiddenInput)
     acknowledgement = forms.CharField(
-        label=gettext_lazy("Why you accept these points"),
+        label=gettext_lazy("Or say why you accept these points as they are"),
         widget=forms.Textarea,
         required=False,
         max_length=2000,
     )
+    password = forms.CharField(
+        label=gettext_lazy("Your password"),
+        strip=False,
+        widget=forms.PasswordInput({"autocomplete": "current-password"}),
+    )
 
 
 @never_cache
+@sensitive_post_parameters("password")
 @needs(Permission.REVIEW)
 def review(request: Request, pk: int) -> HttpResponse:
     session = get_object_or_404(MeasurementSession, pk=pk)
+    polling = bool(request.headers.get("HX-Request"))
     if session.state != State.IN_REVIEW:
         # Also where a second click on Approve arrives.
         elsewhere = redirect(getattr(session, "certificate", session))
-        return (
-            HttpResponse(headers={"HX-Redirect": elsewhere.url})
-            if request.headers.get("HX-Request")
-            else elsewhere
-        )
+        return HttpResponse(headers={"HX-Redirect": elsewhere.url}) if polling else elsewhere
     current = Review.of(session)
-    polling = bool(request.headers.get("HX-Request"))
     if polling and request.method == "POST":
         jobs.keep_running(session.job_owner, current.appraisal.budgets)
     form = ApprovalForm(initial={"seen": current.digest}, **({} if polling else posted(request)))
-    if form.is_valid():
-        # If this approval is refused, the page that says so shows the present content, and carries its
-        # digest.
+    seen = form.data.get("seen", "")
+    if form.is_bound:
+        # If this approval is refused, the page that says so shows the present content, and stands for it.
         form.data["seen"] = current.digest  # type: ignore[index]
+
+    def approve(form: ApprovalForm) -> Certificate:
+        data = form.cleaned_data
+        if authenticate(request, username=request.user.username, password=data["password"]) != request.user:
+            raise Refusal(_("That is not your password. Nothing was issued."), field="password")
+        try:
+            return issuing.approve(
+                session, by=request.user, seen=seen, acknowledgement=data["acknowledgement"]
+            )
+        except Refusal:
+            # A double click: the first request issued it while this one waited.
+            if (
+                issued := Certificate.objects.filter(session=session, issued_by=request.user)
+                .only("pk")
+                .first()
+            ):
+                return issued
+            raise
+
+    report = current.appraisal.report
     return form_page(
         request,
         form,
-        lambda form: issuing.approve(session, by=request.user, **form.cleaned_data),
+        approve,
         title=_("Review"),
         done=_("Approved and issued."),
         template="certificates/review.html",
         session=session,
         review=current,
         obstacles=current.obstacles(request.user),
-        cautions=results.cautions(current.appraisal.report) + remarks_on_readings(session, current.appraisal),
+        checks=checks(current),
+        previous=previous.compare(session, report),
+        **_changes(current),
+        **remedy_context(session, current.appraisal),
         **tables_context(current.appraisal, reverse("session_point", args=[pk])),
     )
+
+
+def _changes(current: Review) -> dict[str, Any]:
+    session, report = current.session, current.appraisal.report
+    context: dict[str, Any] = {}
+    if before := session.submissions.exclude(pk=current.submission.pk).first():
+        returned = trail.history(session).filter(action="returned").first()
+        changes = differences.in_work(session, Report.model_validate(before.stored_report), report)
+        context["resubmitted"] = {"before": before, "returned": returned, "changes": changes}
+    if current.original:
+        context["amended"] = differences.in_work(session, current.original.snapshot.report, report)
+    return context
 
 
 @needs(Permission.REVIEW)
@@ -76,6 +151,9 @@ def return_for_rework(request: Request, pk: int) -> HttpResponse:
     )
 
 
+@never_cache
 def draft_pdf(request: Request, pk: int) -> HttpResponse:
-    session = get_object_or_404(MeasurementSession, pk=pk, state=State.IN_REVIEW)
-    return HttpResponse(render_certificate(Review.of(session).snapshot()), content_type="application/pdf")
+    current = Review.of(get_object_or_404(MeasurementSession, pk=pk, state=State.IN_REVIEW))
+    if not current.appraisal.report.evaluations:  # its standard's certificate was voided, say
+        return redirect(current.session)
+    return HttpResponse(render_certificate(current.snapshot()), content_type="application/pdf")

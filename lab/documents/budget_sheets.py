@@ -12,7 +12,7 @@ from lab.documents.files import download
 from lab.documents.writing import Rows, write_csv, write_xlsx
 from lab.pages import origins
 from lab.pages.budget_tables import lines_with_origins
-from lab.pages.budgets import VERDICTS, assess, distribution_name, source_name, statement
+from lab.pages.budgets import VERDICTS, assess, distribution_name, from_few_readings, source_name, statement
 from lab.pages.tables import figure
 from uncertainty import Budget, Result
 
@@ -58,7 +58,7 @@ def budget_rows(budget: Budget, result: Result) -> Iterator[Row]:
 def budget_sheets(budget: Budget, result: Result) -> dict[str, Rows]:
     sheets: dict[str, Rows] = {
         _("Budget"): budget_rows(budget, result),
-        _("Result"): _result_rows(result),
+        _("Result"): _result_rows(budget, result),
         _("Inputs"): _input_rows(budget, result),
     }
     if readings := {name: given.readings for name, given in budget.inputs.items() if given.readings}:
@@ -68,13 +68,13 @@ def budget_sheets(budget: Budget, result: Result) -> dict[str, Rows]:
     return sheets | {_("Model and notes"): _notes(budget, result)}
 
 
-def _result_rows(result: Result) -> Iterator[Row]:
+def _result_rows(budget: Budget, result: Result) -> Iterator[Row]:
     yield (
         _("Output"), _("Result"), _("Unit"), _("Estimate"), "u", _("Effective degrees of freedom"), "k", "U",
         _("Coverage probability"), _("Conformity"), _("Validation by Monte Carlo"),
     )  # fmt: skip
     for name, output in result.outputs.items():
-        assessment = assess(output)
+        assessment = assess(output, few_readings=from_few_readings(budget, name, output))
         validation = assessment.badge.text if assessment else _("provisional") if output.provisional else None
         yield (
             name, statement(output), output.unit, output.value, output.u, output.dof or "∞", output.k,

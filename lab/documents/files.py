@@ -1,11 +1,12 @@
 """Taking files in and handing them out."""
 
 import re
+from collections.abc import Iterator
 from typing import Any
 
 from django import forms
 from django.core.files.uploadedfile import UploadedFile
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
 from django.shortcuts import get_object_or_404
 from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
@@ -41,9 +42,16 @@ def safe_name(name: str) -> str:
     return re.sub(r"[^\w.\- ]", "_", name).strip(". ") or "file"
 
 
+def _to_be_saved(name: str) -> dict[str, str | None]:
+    return {"Content-Disposition": content_disposition_header(as_attachment=True, filename=safe_name(name))}
+
+
 def download(name: str, content: str | bytes, content_type: str = "application/octet-stream") -> HttpResponse:
-    disposition = content_disposition_header(as_attachment=True, filename=safe_name(name))
-    return HttpResponse(content, content_type=content_type, headers={"Content-Disposition": disposition})
+    return HttpResponse(content, content_type=content_type, headers=_to_be_saved(name))
+
+
+def streamed(name: str, content: Iterator[bytes], content_type: str) -> StreamingHttpResponse:
+    return StreamingHttpResponse(content, content_type=content_type, headers=_to_be_saved(name))
 
 
 def stored_file(request: HttpRequest, pk: int) -> HttpResponse:

@@ -8,8 +8,8 @@ class StoredFile(WriteOnce):
     """An uploaded original. It lives in the database, so that one backup covers the laboratory."""
 
     name = models.CharField(max_length=200)
+    sha256 = models.CharField(max_length=64, db_index=True)
     content = models.BinaryField()
-    sha256 = models.CharField(max_length=64)
 
     def __str__(self) -> str:
         return self.name

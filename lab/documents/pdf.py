@@ -1,6 +1,9 @@
 """Templates to PDF, through WeasyPrint."""
 
 import threading
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -12,20 +15,51 @@ from django.template.loader import render_to_string
 _RENDERING = threading.Lock()
 
 
-def render_pdf(template: str, context: dict[str, Any]) -> bytes:
+@dataclass(frozen=True)
+class Embedded:
+    """A file carried inside the PDF that says the same in another form."""
+
+    name: str
+    content: bytes
+    description: str
+    made: datetime
+
+
+def render_pdf(
+    template: str,
+    context: dict[str, Any],
+    *,
+    images: Mapping[str, bytes] | None = None,
+    embedded: Sequence[Embedded] = (),
+) -> bytes:
+    """PDF/A-3b. The template finds each PNG of `images` at asset:/image/NAME."""
     # Imported here: it is slow to load, and needs system libraries that workers can do without.
-    from weasyprint import HTML
+    from weasyprint import HTML, Attachment
     from weasyprint.urls import URLFetcher, URLFetcherResponse
 
     class OwnAssets(URLFetcher):  # type: ignore[misc]
         def fetch(self, url: str, headers: Any = None) -> Any:
+            if image := given.get(url):
+                return URLFetcherResponse(url, image, {"Content-Type": "image/png"})
             kind = "text/css" if url.endswith(".css") else "application/octet-stream"
             return URLFetcherResponse(url, asset(url).read_bytes(), {"Content-Type": kind})
 
+    given = {f"asset:/image/{name}": image for name, image in (images or {}).items()}
+    attachments = [
+        Attachment(
+            string=file.content,
+            name=file.name,
+            description=file.description,
+            created=file.made,
+            modified=file.made,
+            relationship="Alternative",
+        )
+        for file in embedded
+    ]
     markup = render_to_string(template, context)
     with _RENDERING:
         document = HTML(string=markup, base_url="asset:/", url_fetcher=OwnAssets(fail_on_errors=True))
-        return bytes(document.write_pdf(pdf_variant="pdf/a-3b"))
+        return bytes(document.write_pdf(pdf_variant="pdf/a-3b", attachments=attachments))
 
 
 def asset(url: str) -> Path:

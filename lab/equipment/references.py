@@ -26,6 +26,11 @@ class Reference:
     def calibration(self) -> Calibration:
         return self.history[0]
 
+    @property
+    def key(self) -> int:
+        """That of the calibration in force; 0 for the invented one of a procedure's trial."""
+        return self.calibration.pk or 0
+
     @cached_property
     def corrections(self) -> list[Corrections]:
         return [Corrections(calibration.results, self.unit) for calibration in self.history]
@@ -56,17 +61,22 @@ def reference_on(standard: Standard, day: date, unit: str) -> Reference:
     return Reference(standard, history, unit)
 
 
+def out_of_use(standard: Standard) -> list[str]:
+    """Why the standard may not be used now."""
+    reasons = []
+    if standard.withdrawn_because:
+        names = {"standard": standard, "reason": standard.withdrawn_because}
+        reasons.append(_("%(standard)s is withdrawn: %(reason)s") % names)
+    if standard.status in {Instrument.Status.OUT_OF_SERVICE, Instrument.Status.RETIRED}:
+        reasons.append(_("%(standard)s is out of service. Use another standard.") % {"standard": standard})
+    return reasons
+
+
 def unfitness(reference: Reference, last_day: date) -> list[str]:
-    """Why the standard may not be used for work that ends on this day."""
+    """Why its certificate does not cover work that ends on this day."""
     standard, calibration = reference.standard, reference.calibration
     names = {"standard": standard, "due": date_format(calibration.due_on), "day": date_format(last_day)}
     reasons = []
-    if standard.withdrawn_because:
-        reasons.append(
-            _("%(standard)s is withdrawn: %(reason)s") % {**names, "reason": standard.withdrawn_because}
-        )
-    if standard.status in {Instrument.Status.OUT_OF_SERVICE, Instrument.Status.RETIRED}:
-        reasons.append(_("%(standard)s is out of service. Use another standard.") % names)
     if calibration.due_on < last_day:
         reasons.append(
             _(

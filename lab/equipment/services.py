@@ -9,7 +9,7 @@ from lab.accounts.models import Laboratory, User
 from lab.accounts.permissions import Permission, require
 from lab.audit import records
 from lab.documents.files import store_upload
-from lab.equipment.models import Calibration, Customer, Instrument, LogEntry, Standard, Study
+from lab.equipment.models import Calibration, Customer, Failure, Instrument, LogEntry, Standard, Study
 from lab.refusal import Refusal
 
 STATUS_AFTER: dict[str, Instrument.Status] = {
@@ -127,6 +127,26 @@ def move_due_date(instrument: Instrument, calibrated_on: date, *, by: User) -> N
     if instrument.calibrated_on is None or calibrated_on >= instrument.calibrated_on:
         instrument.calibrated_on, instrument.due_on = calibrated_on, instrument.due_after(calibrated_on)
         records.save(instrument, by=by, action=gettext_noop("due date moved"))
+
+
+def take_due_date_back(instrument: Instrument, calibrated_on: date, *, to: date | None, by: User) -> None:
+    """The calibration of that day no longer stands, so the interval counts from the one that does."""
+    instrument = records.locked(instrument)
+    if instrument.calibrated_on == calibrated_on:
+        instrument.calibrated_on, instrument.due_on = to, instrument.due_after(to) if to else None
+        records.save(instrument, by=by, action=gettext_noop("due date moved"))
+
+
+@transaction.atomic
+def save_failure(failure: Failure, *, by: User) -> Failure:
+    """A new one opens an impact review."""
+    require(by, Permission.REVIEW if failure.pk else Permission.MEASURE)
+    if failure.pk and records.locked(failure).closed_on:
+        raise Refusal(_("This review is closed."))
+    _refuse_future(failure.until, "until")
+    if failure.since and failure.since > failure.until:
+        raise Refusal(_("The period cannot end before it starts."), field="until")
+    return records.save(failure, by=by, action="" if failure.pk else gettext_noop("opened"))
 
 
 def _follow_latest_certificate(standard: Standard, *, by: User) -> None:

@@ -7,13 +7,15 @@ from functools import cache
 from django.utils.translation import gettext as _
 
 from lab.equipment.models import Standard, Study
-from lab.equipment.references import Reference, reference_on, unfitness
+from lab.equipment.references import Reference, out_of_use, reference_on, unfitness
 from lab.measurements.curves import channel_curve
 from lab.measurements.doubts import doubts_about
-from lab.measurements.models import MeasurementSession, Reading
+from lab.measurements.models import MeasurementSession, Reading, StandardUse
 from lab.measurements.particulars import particulars
+from lab.measurements.remedies import place_key, remedied
 from lab.measurements.report import ChannelCurve, Evaluation, Report
 from lab.measurements.worksheet import describe, fault_in
+from lab.pages.budgets import from_few_readings
 from lab.procedures.auxiliary import AuxiliaryTest, auxiliary_tests
 from lab.procedures.bench import EXCLUDED, Bench, Slot, Waiting
 from lab.procedures.binding import ChannelBinding, PointBinding
@@ -44,6 +46,17 @@ class Standing:
     waiting: bool = False
     # From the cells typed so far. It is shown on the bench, and goes no further.
     preview: Evaluation | None = None
+    # The GUM's first order sees none of its inputs' uncertainty, so only a remedy gives it a result.
+    blind: bool = False
+
+    @property
+    def key(self) -> str:
+        return place_key(self.run, self.channel, self.point.id)
+
+    @property
+    def needs_action(self) -> bool:
+        assessment = self.evaluation.assessment if self.evaluation else None
+        return self.blind or bool(assessment and assessment.needs_action)
 
     @property
     def is_simulating(self) -> bool:
@@ -71,10 +84,6 @@ class Appraisal:
     def is_simulating(self) -> bool:
         return any(standing.is_simulating for standing in self.standings)
 
-    @property
-    def unattended(self) -> bool:
-        return jobs.unattended(standing.job for standing in self.standings if standing.job)
-
 
 def appraise(session: MeasurementSession) -> Appraisal:
     readings = {reading.slot: reading for reading in session.readings.all()}
@@ -97,11 +106,11 @@ def appraise(session: MeasurementSession) -> Appraisal:
     for run in session.runs:
         for channel in session.live_channels:
             binding = ChannelBinding(bench, run, channel)
-            group = [_standing(point, terms, running) for point in binding.points]
+            group = [_standing(point, terms, running, session.remedies) for point in binding.points]
             if any(standing.waiting for standing in group):
                 so_far = ChannelBinding(replace(bench, skips_empty_cells=True), run, channel).points
                 group = [
-                    replace(standing, preview=_standing(point, terms, {}).evaluation)
+                    replace(standing, preview=_standing(point, terms, {}, {}).evaluation)
                     if standing.waiting
                     else standing
                     for standing, point in zip(group, so_far, strict=True)
@@ -147,6 +156,12 @@ def standards_of(session: MeasurementSession) -> tuple[dict[str, list[Reference]
     uses = list(session.uses.select_related("standard"))
     found: dict[str, list[Reference]] = {}
     faults = []
+    # An amendment is about work already done, which a standard's later fate does not forbid.
+    proven = (
+        set(StandardUse.objects.filter(session=session.amends_id).values_list("standard", flat=True))
+        if session.amends_id
+        else set()
+    )
     for role, part in session.definition.standards.items():
         chosen = [use.standard for use in uses if use.role == role]
         if not chosen:
@@ -160,6 +175,7 @@ def standards_of(session: MeasurementSession) -> tuple[dict[str, list[Reference]
                 faults.append(str(refusal))
             else:
                 found.setdefault(role, []).append(reference)
+                faults += [] if standard.pk in proven else out_of_use(standard)
                 faults += unfitness(reference, session.last_day)
     return found, faults
 
@@ -174,16 +190,21 @@ def _used(
     }
 
 
-def _standing(binding: PointBinding, terms: Terms, running: dict[str, Job]) -> Standing:
+def _standing(
+    binding: PointBinding, terms: Terms, running: dict[str, Job], remedies: dict[str, str]
+) -> Standing:
     place = (binding.names.run, binding.names.channel, binding.point)
+    name, remedy = binding.definition.output.name, remedies.get(place_key(*place[:2], binding.point.id), "")
     try:
         bound = bind(binding, terms)
-        job = running.get(jobs.fingerprint(bound.budget))
-        result = (
-            Result.from_data(job.result) if job and job.result else evaluate(bound.budget, monte_carlo=False)
-        )
-        output = result.outputs[binding.definition.output.name]
+        budget = remedied(bound.budget, remedy)
+        job = running.get(jobs.fingerprint(budget))
+        result = Result.from_data(job.result) if job and job.result else evaluate(budget, monte_carlo=False)
+        output = result.outputs[name]
         if output.U == 0 and not output.provisional:
+            if output.coverage_method != "monte_carlo" and any(line.u for line in output.budget):
+                problem = _("The GUM sees no uncertainty at a point. Report that point in another way.")
+                return Standing(*place, problem=problem, blind=True)
             raise Refusal(
                 _("The result has no uncertainty, which no certificate can state. Check the procedure.")
             )
@@ -204,7 +225,7 @@ def _standing(binding: PointBinding, terms: Terms, running: dict[str, Job]) -> S
         channel=place[1],
         point=binding.point,
         engine=VERSION,
-        budget=bound.budget.to_data(),
+        budget=budget.to_data(),
         result=result.to_data(),
         limits=bound.limits,
         cmc=bound.cmc,
@@ -213,8 +234,11 @@ def _standing(binding: PointBinding, terms: Terms, running: dict[str, Job]) -> S
         # From the printed figures, so that a reader's own sum agrees.
         total_error=f"{abs(Decimal(reported.value)) + Decimal(reported.U):f}",
         measured_with=str(binding.names.choice),
+        draws=binding.draws(),
+        remedy=remedy,
+        few_readings=from_few_readings(budget, name, output),
     )
-    return Standing(*place, evaluation, bound.budget, job)
+    return Standing(*place, evaluation, budget, job)
 
 
 def _of_the_worksheet(

@@ -49,7 +49,7 @@ class DetailsForm(RecordForm[MeasurementSession]):
         model = MeasurementSession
         fields = [
             *("measured_on", "finished_on", "received_on", "order_reference", "place", "condition"),
-            *("adjustment", "departures", "remarks", *Agreement.TERMS),
+            *("adjustment", "departures", "remarks", "supplied_data", "amendment_reason", *Agreement.TERMS),
         ]
         help_texts = {"adjustment": _("Filling this in adds an as-left run after the as-found one.")}
 
@@ -67,10 +67,14 @@ class DetailsForm(RecordForm[MeasurementSession]):
                 max_length=200,
                 initial=session.dead_channels.get(name),
             )
+        if session.amends_id:
+            self.fields["amendment_reason"].required = True
+        else:
+            del self.fields["amendment_reason"]
         self.sections = [
             (_("Standards"), " ".join(self.roles)),
             (_("The job"), "measured_on finished_on received_on order_reference place condition"),
-            (_("On the certificate"), "adjustment departures remarks"),
+            (_("On the certificate"), "amendment_reason adjustment departures supplied_data remarks"),
             (_("Channels that do not work"), " ".join(self.channels)),
             AGREEMENT,
         ]

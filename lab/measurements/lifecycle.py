@@ -1,5 +1,8 @@
 """Draft → in review → issued, and back. Each step checks, locks, changes and records in one transaction."""
 
+from collections.abc import Collection
+from typing import Any
+
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -7,9 +10,11 @@ from django.utils.translation import gettext_noop
 
 from lab.accounts.models import User
 from lab.accounts.permissions import Permission, require
-from lab.audit import records
+from lab.audit import records, trail
+from lab.audit.changes import Change, between, state_of
 from lab.measurements.appraisal import appraise
 from lab.measurements.models import MeasurementSession, State, Submission
+from lab.measurements.remedies import REMEDIES
 from lab.measurements.services import lock, lock_draft
 from lab.refusal import Refusal
 from lab.simulations import jobs
@@ -49,3 +54,50 @@ def cancel(session: MeasurementSession, *, by: User, reason: str) -> Measurement
     jobs.keep_running(session.job_owner, [])
     session.state = State.CANCELLED
     return records.save(session, by=by, action=gettext_noop("cancelled"), reason=reason)
+
+
+@transaction.atomic
+def set_remedy(
+    session: MeasurementSession, places: Collection[str], remedy: str, *, by: User
+) -> MeasurementSession:
+    """Report these points in another way or, with no `remedy`, as the procedure says. In review a manager
+    may.
+    """
+    if session.state == State.IN_REVIEW:
+        require(by, Permission.REVIEW)
+        session = lock(session, expecting=State.IN_REVIEW)
+    else:
+        session = lock_draft(session, by=by)
+    chosen = [standing.key for standing in appraise(session).standings if standing.key in places]
+    if not chosen or (remedy and remedy not in REMEDIES):
+        raise Refusal(_("Tick the points that this is for."))
+    wanted = session.remedies | dict.fromkeys(chosen, remedy)
+    session.remedies = {place: way for place, way in wanted.items() if way}
+    appraisal = appraise(session)
+    for standing in appraisal.standings:
+        if standing.key in chosen and standing.problem and (remedy or session.state == State.IN_REVIEW):
+            raise Refusal(standing.problem)
+    jobs.keep_running(session.job_owner, appraisal.budgets)
+    return records.save(session, by=by, action=gettext_noop("way of reporting changed"))
+
+
+@transaction.atomic
+def copy_to_amend(issued: MeasurementSession, *, by: User, reason: str) -> MeasurementSession:
+    """A new draft with all that was typed and imported for an issued session, which itself stays as it is."""
+    require(by, Permission.REVIEW)
+    draft = lock(issued, expecting=State.ISSUED)
+    draft.pk, draft.revision, draft.state, draft.opened_by = None, 0, State.DRAFT, by
+    draft.amends, draft.amendment_reason = issued, reason
+    draft.save(force_insert=True)
+    draft.index_for_search()  # its reference needs its key
+    draft.save()
+    everything: list[Any] = [issued.uses, issued.readings, issued.originals]
+    for related in everything:
+        rows = list(related.order_by("pk"))
+        for row in rows:
+            row.pk, row.session = None, draft
+        related.model._default_manager.bulk_create(rows)
+    draft.measurers.set(issued.measurers.all())
+    changes = [*between({}, state_of(draft)), Change("readings copied from", "", issued.reference)]
+    trail.record(draft, gettext_noop("opened"), by=by, changes=changes, reason=reason)
+    return draft

@@ -58,6 +58,13 @@ class MeasurementSession(Record, Agreement):
     adjustment = models.TextField(_("adjustment or repair made"), max_length=2000, blank=True)
     departures = models.TextField(_("departures from the procedure"), max_length=2000, blank=True)
     remarks = models.TextField(_("remarks for the certificate"), max_length=4000, blank=True)
+    supplied_data = models.TextField(_("data supplied by the customer"), max_length=2000, blank=True)
+    # By remedies.place_key.
+    remedies = JSONTextField(_("points reported in another way"), default=dict)
+    amends = models.ForeignKey(
+        "self", models.PROTECT, verbose_name=_("amends"), null=True, related_name="amendments"
+    )
+    amendment_reason = models.TextField(_("reason for the amendment"), max_length=2000, blank=True)
     returned_because = models.TextField(_("returned because"), blank=True)
 
     searched = ("reference", "order_reference")

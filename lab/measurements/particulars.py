@@ -13,7 +13,7 @@ from uncertainty.numbers import parse_decimal
 
 COPIED = (
     *("reference", "order_reference", "unit", "received_on", "measured_on", "finished_on"),
-    *("place", "adjustment", "departures", "remarks", "channels", "dead_channels"),
+    *("place", "adjustment", "departures", "remarks", "supplied_data", "channels", "dead_channels"),
 )
 
 

@@ -5,8 +5,10 @@ from functools import cached_property
 from typing import Any
 
 from lab.equipment.results import Meaning
+from lab.pages.budgets import Assessment, assess
 from lab.procedures.auxiliary import AuxiliaryTest
 from lab.procedures.bench import Slot
+from lab.procedures.draws import Draw
 from lab.procedures.plans import Point
 from lab.stored import Document
 from uncertainty import Result
@@ -104,6 +106,10 @@ class Evaluation(Document):
     total_error: str
     # The pieces, and the standard where a role has several: "GB-1: 100 + GB-2: 20".
     measured_with: str = ""
+    draws: list[Draw] = []
+    # How this point is reported, if not as its procedure says: a key of remedies.REMEDIES.
+    remedy: str = ""
+    few_readings: bool = False
 
     @cached_property
     def outcome(self) -> Result:
@@ -116,6 +122,10 @@ class Evaluation(Document):
     @property
     def output(self) -> OutputResult:
         return self.outcome.outputs[self.name]
+
+    @property
+    def assessment(self) -> Assessment | None:
+        return assess(self.output, few_readings=self.few_readings)
 
 
 class ChannelCurve(Document):
@@ -160,6 +170,7 @@ class Report(Document):
     adjustment: str
     departures: str
     remarks: str
+    supplied_data: str = ""
     agreed: Agreed
     accredited: bool
     environment: list[Ambient]

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from math import inf
 
 from django.utils.translation import gettext as _
 
@@ -10,14 +11,21 @@ from lab.measurements.appraisal import Appraisal, Standing
 from lab.measurements.doubts import about_the_budgets, about_the_records
 from lab.measurements.models import Run
 from lab.measurements.report import ChannelCurve, Evaluation, Report
-from lab.pages.budgets import VERDICTS, assess, shown
+from lab.measurements.worksheet import point_name
+from lab.pages.budgets import VERDICTS, degrees, shown
 from lab.pages.tables import Cell, Head, Table, figure
+from lab.simulations.models import Job
 from uncertainty.budget import Tolerance
 from uncertainty.conformity import decide
+from uncertainty.quantiles import whole_dof
 from uncertainty.results import OutputResult
 from uncertainty.rounding import last_place, to_place
+from uncertainty.units import parse_unit
 
 OUT_OF_SCOPE, AT_CMC, BY_UNROUNDED = "*", "†", "‡"
+REMEDY_MARKS = {"monte_carlo": "§", "second_order": "¶"}
+# With more degrees of freedom than this, Student's t is the normal k to the digits that matter.
+MANY_DEGREES = 100
 Link = Callable[[str, str, int], str]
 
 
@@ -101,9 +109,27 @@ def group_title(report: Report, run: str, channel: str) -> str:
     return " · ".join(filter(None, parts))
 
 
+def place_of(report: Report, result: Evaluation | Standing) -> str:
+    return " · ".join(
+        filter(None, (point_name(result.point, report.unit), group_title(report, result.run, result.channel)))
+    )
+
+
+def marks_of(report: Report, evaluation: Evaluation) -> str:
+    return (
+        OUT_OF_SCOPE * (report.in_scope and evaluation.cmc is None)
+        + AT_CMC * evaluation.output.floored
+        + BY_UNROUNDED * rounding_hides_verdict(evaluation)
+        + REMEDY_MARKS.get(evaluation.remedy, "")
+    )
+
+
 def sections(report: Report, standings: Sequence[Standing], link: Link | None) -> Iterator[Section]:
     """With a `link` to each point's budget, the tables are for the screen and also show the validation."""
     shares_a_role = len({used.role for used in report.standards}) < len(report.standards)
+    with_dof = any(
+        e.output.coverage_method == "t" and (e.output.dof or inf) <= MANY_DEGREES for e in report.evaluations
+    )
     for run, channel in dict.fromkeys((standing.run, standing.channel) for standing in standings):
         group = [standing for standing in standings if (standing.run, standing.channel) == (run, channel)]
         unit = next((e.output.unit or "" for s in group if (e := s.evaluation or s.preview)), report.unit)
@@ -116,6 +142,8 @@ def sections(report: Report, standings: Sequence[Standing], link: Link | None) -
             Head(_(report.method.result_title), symbol="±\u00a0U", centred=True),
             Head("", numeric=True, symbol="k", always=True),
             Head("", "%", True, "p", always=True),
+            Head("", numeric=True, symbol="ν"),
+            Head("", "%", True, "U/|y|"),
             Head(_("Total error"), unit, True),
             Head(_("Tolerance"), unit, centred=True),
             Head(_("Conformity")),
@@ -125,7 +153,9 @@ def sections(report: Report, standings: Sequence[Standing], link: Link | None) -
         for standing in group:
             point = standing.point
             used = standing.evaluation.measured_with if standing.evaluation and shares_a_role else ""
-            table.add(point.nominal, point.label, point.range, used, *_figures(report, standing, link))
+            table.add(
+                point.nominal, point.label, point.range, used, *_figures(report, standing, link, with_dof)
+            )
         yield Section(run, channel, table.without_empty_columns(), report.curve_of(run, channel))
 
 
@@ -142,21 +172,27 @@ def test_tables(report: Report) -> list[Table]:
     return tables
 
 
-def _figures(report: Report, standing: Standing, link: Link | None) -> list[object]:
+def _relative(report: Report, output: OutputResult) -> str:
+    """It says nothing about an error or a correction, or on a scale whose zero is a convention."""
+    helps = report.method.meaning == "value" and not parse_unit(output.unit or "").scale
+    return (output.reported.relative_U or "") if helps else ""
+
+
+def _figures(report: Report, standing: Standing, link: Link | None, with_dof: bool) -> list[object]:
     evaluation = standing.evaluation or standing.preview
     if evaluation is None:
         why = Cell("–") if standing.waiting else Cell(_("No result"), tone="bad")
-        return [*[""] * len(report.method.figure_titles), why, *[""] * 6]
+        return [*[""] * len(report.method.figure_titles), why, *[""] * 8]
     output = evaluation.output
-    marks = OUT_OF_SCOPE * (report.in_scope and evaluation.cmc is None) + AT_CMC * output.floored
-    marks += BY_UNROUNDED * rounding_hides_verdict(evaluation)
     url = link(standing.run, standing.channel, standing.point.id) if link and standing.evaluation else ""
     note = _("so far") if standing.preview else _("provisional") if output.provisional else ""
     return [
         *evaluation.figures,
-        Cell(statement(output), url, mark=marks, note=note),
+        Cell(statement(output), url, mark=marks_of(report, evaluation), note=note),
         output.reported.k,
         output.reported.probability,
+        degrees(output.dof and whole_dof(output.dof)) if with_dof and output.coverage_method == "t" else "",
+        _relative(report, output),
         evaluation.total_error if report.method.prints_total_error else "",
         limits_text(evaluation) if link or output.decision else "",
         verdict_of(evaluation),
@@ -165,9 +201,10 @@ def _figures(report: Report, standing: Standing, link: Link | None) -> list[obje
 
 
 def validation_cell(standing: Standing) -> Cell:
-    assessment = assess(standing.evaluation.output) if standing.evaluation else None
-    if assessment:
+    if standing.evaluation and (assessment := standing.evaluation.assessment):
         return assessment.badge
+    if standing.job and standing.job.state == Job.State.CANCELLED:
+        return Cell(_("Cancelled"), tone="plain", note=standing.job.failure_text)
     if standing.job and standing.job.failure:
         return Cell(_("Failed"), tone="bad", note=standing.job.failure_text)
     return Cell(_("Running"), progress=standing.job.progress if standing.job else 0.0)
@@ -194,6 +231,12 @@ def footnotes(report: Report) -> list[str]:
                 "Conformity is decided before rounding. The rounded figures alone would give another verdict."
             )
         )
+    ways = {
+        "monte_carlo": _("This result and its interval were found by the Monte Carlo method (JCGM 101)."),
+        "second_order": _("This result's uncertainty includes the second-order terms of the model."),
+    }
+    used = {evaluation.remedy for evaluation in report.evaluations}
+    notes += [f"{REMEDY_MARKS[remedy]} {text}" for remedy, text in ways.items() if remedy in used]
     if report.method.prints_total_error and any(e.output.decision for e in report.evaluations):
         notes.append(_("A result passes only if its total error, |e| + U, is within the tolerance."))
     return notes + [
@@ -202,20 +245,26 @@ def footnotes(report: Report) -> list[str]:
     ]
 
 
-def cautions(report: Report) -> list[str]:
-    """What does not stop the work, but a reviewer should see."""
-    notes = list(about_the_records(report))
-    notes += [
+def outside_limits(report: Report) -> list[str]:
+    return [
         _("%(title)s was outside the procedure's limits.") % {"title": _(ambient.title)}
         for ambient in report.environment
         if not ambient.within_limits
     ]
-    notes += [
+
+
+def exclusions(report: Report) -> list[str]:
+    return [
         _("The reading %(value)s is excluded: %(reason)s")
         % {"value": figure(r.value), "reason": r.excluded_because}
         for r in report.readings
         if r.excluded_because
     ]
+
+
+def cautions(report: Report) -> list[str]:
+    """What does not stop the work, but a reviewer should see."""
+    notes = [*about_the_records(report), *outside_limits(report), *exclusions(report)]
     if report.evaluations and report.accredited and not report.in_scope:
         notes.append(
             _("No point is within the accredited scope, so the certificate will not mention accreditation.")

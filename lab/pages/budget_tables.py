@@ -14,6 +14,7 @@ from lab.pages.budgets import (
     count,
     degrees,
     distribution_name,
+    from_few_readings,
     shown,
     source_name,
     statement,
@@ -211,7 +212,7 @@ def _conformity(output: OutputResult) -> dict[str, Any]:
     }
 
 
-def _correlations(budget: Budget) -> list[str]:
+def correlations(budget: Budget) -> list[str]:
     return [f"r({a}, {b}) = {figure(origins.exact(r))}" for a, b, r in budget.correlations] + [
         _("Read together: %(names)s") % {"names": ", ".join(group)} for group in budget.simultaneous
     ]
@@ -242,9 +243,9 @@ def budget_context(
         "equations": origins.equations(budget.model),
         "inputs": inputs_table(budget, result, name, typeset=typeset),
         "budget": budget_table(budget, output),
-        "correlations": _correlations(budget),
+        "correlations": correlations(budget),
         "warnings": [w.render(_) for w in result.warnings if w.output in (None, name)],
-        "assessment": assess(output, advice),
+        "assessment": assess(output, advice, few_readings=from_few_readings(budget, name, output)),
         "comparison": comparison_table(output),
         "convergence": convergence_table(budget, output),
         "criteria": {key: shown(getattr(validation, key), 2, trimmed=True) for key in criteria}

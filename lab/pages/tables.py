@@ -1,15 +1,29 @@
 """Tables of figures, set the same way on screen and on paper. Nothing here rounds."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 
 from django.utils.formats import get_format
 from django_stubs_ext import StrOrPromise
 
+_MARK: ContextVar[str] = ContextVar("decimal_mark", default="")
+
 
 def figure(text: object) -> str:
     """Decimal text with a true minus sign and the reader's decimal mark."""
-    return str(text).replace("-", "−").replace(".", get_format("DECIMAL_SEPARATOR"))
+    return str(text).replace("-", "−").replace(".", _MARK.get() or get_format("DECIMAL_SEPARATOR"))
+
+
+@contextmanager
+def decimal_mark(mark: str) -> Iterator[None]:
+    """Set figures with this mark whatever the language: Mexico writes Spanish with a point."""
+    token = _MARK.set(mark)
+    try:
+        yield
+    finally:
+        _MARK.reset(token)
 
 
 @dataclass(frozen=True)

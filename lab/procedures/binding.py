@@ -15,6 +15,7 @@ from lab.equipment import traceability
 from lab.equipment.traceability import Term
 from lab.procedures.bench import Bench, Waiting
 from lab.procedures.definition import SIZE_KEYS, Input, Source
+from lab.procedures.draws import Draw
 from lab.procedures.formulas import calculate
 from lab.procedures.names import PointNames
 from lab.procedures.plans import Point
@@ -47,6 +48,7 @@ class Estimate:
     value: float
     readings: list[float] = field(default_factory=list)
     terms: list[Term] = field(default_factory=list)
+    draws: list[Draw] = field(default_factory=list)
 
 
 def fit_term(curve: Curve, x: float) -> Term:
@@ -96,6 +98,9 @@ class PointBinding:
     def inputs(self) -> dict[str, Any]:
         return {name: self._input(name, given) for name, given in self.definition.inputs.items()}
 
+    def draws(self) -> list[Draw]:
+        return [draw for name in self.definition.inputs for draw in self._estimate(name).draws]
+
     def _input(self, name: str, given: Input) -> dict[str, Any]:
         estimate, unit = self._estimate(name), given.unit or self.definition.unit
         sources = [_as_source(term) for term in estimate.terms]
@@ -128,7 +133,7 @@ class PointBinding:
             readings = self._kept_readings(name)
             return Estimate(float(np.mean(readings)), readings)
         if given.standard:
-            return self._from_standard(given, unit)
+            return self._from_standard(name, given, unit)
         if given.curve:
             assert self.definition.curve is not None
             curve, x = self.siblings.fitted.curve, self.number(self.definition.curve.x)
@@ -156,22 +161,35 @@ class PointBinding:
             raise Refusal(_("The scatter of readings needs at least two of them. Add repeats."))
         return [single(reading) for reading in kept]
 
-    def _from_standard(self, given: Input, unit: str) -> Estimate:
+    def _from_standard(self, name: str, given: Input, unit: str) -> Estimate:
+        assert given.take is not None
         references = self.bench.references(given.standard, unit)
         x, choice = self.number(given.at or "point", unit), self.names.choice
         if traceability.are_pieces(references):
-            found = traceability.from_pieces(choice.pieces(given.standard, references, x))
+            pieces = choice.pieces(given.standard, references, x)
+            found = traceability.from_pieces(pieces)
+            draws = [Draw.of_piece(piece, input=name, take=given.take) for piece in pieces]
         else:
             comparable = parse_unit(unit).dimension == parse_unit(self.definition.unit).dimension
             nominal = self.number("point", unit) if comparable else x
             reference = traceability.covering(choice.candidates(references), nominal, x)
             found = traceability.from_scale(choice.use(given.standard, reference), nominal, x)
+            draws = [
+                Draw(
+                    input=name,
+                    take=given.take,
+                    unit=unit,
+                    calibration_id=reference.key,
+                    at=x,
+                    correction=found.correction,
+                )
+            ]
         value = {
             "value": found.nominal + found.correction,
             "correction": found.correction,
             "error": -found.correction,
         }
-        return Estimate(single(np.array(value[given.take or ""])), terms=found.terms)
+        return Estimate(single(np.array(value[given.take])), terms=found.terms, draws=draws)
 
     def _source(self, source: Source, unit: str) -> dict[str, Any]:
         data: dict[str, Any] = source.model_dump(exclude_defaults=True)

@@ -9,6 +9,7 @@ from lab.accounts import services
 from lab.accounts.models import Laboratory, Role, User
 from traza.demonstration.calibrations import calibrate_everything
 from traza.demonstration.clerk import Clerk
+from traza.demonstration.letterhead import set_letterhead
 from traza.demonstration.standards import register_standards
 
 PEOPLE = [
@@ -58,4 +59,5 @@ def _create() -> None:
     for person in others:
         services.save_person(person, by=manager, password=_password(person.username))
     clerk = Clerk(metrologist=others[0], manager=manager)
+    set_letterhead(manager)
     calibrate_everything(clerk, register_standards(clerk))

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from random import Random
 from typing import Any
 
+from certificates.amending import amend
 from lab.equipment import services as equipment
 from lab.equipment.models import Customer, Instrument, LogEntry, Standard
 from lab.measurements.models import MeasurementSession, Run
@@ -11,6 +12,7 @@ from lab.procedures.files import library
 from lab.procedures.models import ScopeEntry
 from lab.procedures.services import save_scope_entry
 from traza.demonstration.clerk import Clerk, by_range
+from traza.demonstration.letterhead import print_annexes
 
 # The readings at 100 mm are those published by Medina, Rodríguez, Hernández and Rivera (2025).
 PUBLISHED_READINGS = "99.81 99.80 99.80 99.80 99.81 99.80 99.79 99.79 99.81 99.79"
@@ -28,7 +30,9 @@ SCOPE = [
 def calibrate_everything(clerk: Clerk, standards: dict[str, Standard]) -> None:
     work = _Work(clerk, standards)
     work.calipers()
+    print_annexes(clerk.manager, True)
     work.micrometer()
+    print_annexes(clerk.manager, False)
     work.thermometers()
     work.sensors()
     work.balance()
@@ -54,15 +58,26 @@ class _Work:
             "Talleres Muñoz, S.L.", "Polígono El Calibre 7\n45006 Toledo", "Pilar Muñoz", "simple", due=True
         )
         self.pharmacy = self._customer(
-            "Farmacéutica del Ebro", "Avenida de la Balanza 12\n50014 Zaragoza", "Joan Ferré", "non_binary"
+            "Farmacéutica del Ebro",
+            "Avenida de la Balanza 12\n50014 Zaragoza",
+            "Joan Ferré",
+            "non_binary",
+            language="es",
         )
         self.utility = self._customer(
             "Aguas de Peñalba", "Camino del Depósito 3\n24001 León", "Inés Vidal", ""
         )
 
-    def _customer(self, name: str, address: str, contact: str, rule: str, *, due: bool = False) -> Customer:
+    def _customer(
+        self, name: str, address: str, contact: str, rule: str, *, due: bool = False, language: str = ""
+    ) -> Customer:
         customer = Customer(
-            name=name, address=address, contact=contact, decision_rule=rule, due_date_agreed=due
+            name=name,
+            address=address,
+            contact=contact,
+            decision_rule=rule,
+            due_date_agreed=due,
+            language=language,
         )
         if rule:
             customer.agreed_by, customer.agreed_on = contact, self.clerk.days_ago(1000)
@@ -272,3 +287,8 @@ class _Work:
         readings = " ".join(f"{shown} " * 5 for shown in ("0.1001", "1.001", "10.01", "100.1"))
         self.clerk.type_in(session, temperature="22.7 23.0", reading=readings)
         self._issue(session)
+        meter = Instrument.objects.get(pk=meter.pk)
+        meter.serial = "20931183"
+        equipment.save_instrument(meter, by=self.clerk.metrologist)
+        certificate = MeasurementSession.objects.get(pk=session.pk).certificate
+        self.clerk.issue(amend(certificate, by=self.clerk.manager, reason="The serial number was misread."))

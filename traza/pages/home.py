@@ -1,7 +1,5 @@
 """Each role's first page is its work."""
 
-from dataclasses import replace
-
 from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import render
@@ -12,6 +10,7 @@ from django.utils.translation import gettext as _
 from certificates.models import Certificate
 from certificates.models import listed as listed_certificates
 from certificates.views.issued import CERTIFICATE_COLUMNS
+from certificates.views.review import TO_REVIEW
 from lab.accounts.permissions import Permission, Request, may
 from lab.equipment.badges import SOON
 from lab.equipment.models import Calibration, Instrument, Standard
@@ -19,7 +18,6 @@ from lab.equipment.views.standards import STANDARD_COLUMNS
 from lab.lists.listing import Panel, table_of
 from lab.measurements.models import MeasurementSession, State
 from lab.measurements.views.sessions import SESSION_COLUMNS, listed
-from lab.pages.tables import Cell
 from lab.procedures.models import Version
 
 SHOWN = 10
@@ -28,14 +26,11 @@ SHOWN = 10
 def home(request: Request) -> HttpResponse:
     user, sessions, panels = request.user, reverse("sessions"), []
     if may(user, Permission.REVIEW):
-        to_review = replace(
-            SESSION_COLUMNS[0], cell=lambda s: Cell(s.reference, reverse("review", args=[s.pk]))
-        )
         waiting = table_of(
-            listed().filter(state=State.IN_REVIEW).reverse()[:SHOWN], [to_review, *SESSION_COLUMNS[1:]]
+            listed().filter(state=State.IN_REVIEW).reverse()[:SHOWN], [TO_REVIEW, *SESSION_COLUMNS[1:]]
         )
         panels.append(
-            Panel(_("Waiting for review"), waiting, f"{sessions}?state=in_review", _("Nothing is waiting."))
+            Panel(_("Waiting for review"), waiting, reverse("review_queue"), _("Nothing is waiting."))
         )
     if may(user, Permission.MEASURE):
         mine = listed().filter(Q(opened_by=user) | Q(pk__in=user.measured.values("pk")), state=State.DRAFT)

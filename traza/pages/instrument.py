@@ -4,6 +4,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext as _
 
+from certificates.impact.views import FAILURE_COLUMNS
 from certificates.models import listed as listed_certificates
 from certificates.views.issued import CERTIFICATE_COLUMNS
 from lab.accounts.permissions import Request
@@ -49,6 +50,8 @@ def instrument(request: Request, pk: int) -> HttpResponse:
     if standard:
         empty = _("Enter its certificate, and budgets can draw on it.")
         panels.insert(0, Panel(_("Calibration history"), _calibrations(standard), empty=empty))
+        failures = table_of(standard.failures.order_by("-pk"), FAILURE_COLUMNS)
+        panels.insert(1, Panel(_("Impact reviews"), failures))
         latest = standard.calibrations.filter(void_because="").first()
         context["chain"] = chain_of(latest) if latest else None
     return render(request, "equipment/instrument.html", context)

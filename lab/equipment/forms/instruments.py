@@ -35,11 +35,25 @@ def data_sheet_field(help_text: Any) -> RowsField:
 
 class CustomerForm(RecordForm[Customer]):
     guard = guard_field()
-    sections = [(_("Customer"), "name contact address email telephone retired"), AGREEMENT]
+    sections = [
+        (_("Customer"), "name contact address email telephone retired"),
+        (_("Their certificates"), "language decimal_mark"),
+        AGREEMENT,
+    ]
 
     class Meta:
         model = Customer
-        fields = ["name", "contact", "address", "email", "telephone", "retired", *Agreement.TERMS]
+        fields = [
+            "name",
+            "contact",
+            "address",
+            "email",
+            "telephone",
+            "retired",
+            "language",
+            "decimal_mark",
+            *Agreement.TERMS,
+        ]
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)

@@ -1,4 +1,5 @@
 from lab.equipment.models.customer import Agreement, Customer, DecisionRule
+from lab.equipment.models.failure import Failure
 from lab.equipment.models.instrument import Instrument, LogEntry
 from lab.equipment.models.standard import Calibration, Standard
 from lab.equipment.models.study import Study
@@ -8,6 +9,7 @@ __all__ = [
     "Calibration",
     "Customer",
     "DecisionRule",
+    "Failure",
     "Instrument",
     "LogEntry",
     "Standard",

@@ -1,3 +1,4 @@
+from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.urls import reverse
@@ -43,6 +44,18 @@ class Customer(Record, Agreement):
     contact = models.CharField(_("contact person"), max_length=150, blank=True)
     email = models.EmailField(_("e-mail"), blank=True)
     telephone = models.CharField(_("telephone"), max_length=60, blank=True)
+    language = models.CharField(
+        _("language"),
+        max_length=10,
+        choices=[("", _("The laboratory's usual one")), *settings.LANGUAGES],
+        blank=True,
+    )
+    decimal_mark = models.CharField(
+        _("decimal mark"),
+        max_length=1,
+        choices=[("", _("That of the language")), (".", _("Point (0.5)")), (",", _("Comma (0,5)"))],
+        blank=True,
+    )
     retired = models.BooleanField(_("no longer a customer"), default=False)
 
     searched = ("name", "contact", "email")

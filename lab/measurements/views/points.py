@@ -10,7 +10,7 @@ from lab.accounts.permissions import Request
 from lab.documents.budget_charts import budget_charts
 from lab.documents.budget_sheets import budget_rows, budget_sheets, csv_download, xlsx_download
 from lab.documents.charts import picture_response, pictures
-from lab.measurements import results
+from lab.measurements import provenance, results
 from lab.measurements.appraisal import Appraisal, Standing, appraise
 from lab.measurements.charts import session_charts
 from lab.measurements.curves import value_at
@@ -27,7 +27,7 @@ from uncertainty import Budget
 
 def point(request: Request, pk: int) -> HttpResponse:
     session = get_object_or_404(MeasurementSession, pk=pk, state__in=OPEN)
-    return point_page(request, appraise(session), owner=session)
+    return point_page(request, appraise(session), owner=session, session=session)
 
 
 def chart(request: Request, pk: int, name: str) -> HttpResponse:
@@ -56,7 +56,9 @@ def _evaluation(standing: Standing) -> Evaluation:
     return standing.evaluation
 
 
-def point_page(request: HttpRequest, appraisal: Appraisal, *, owner: object) -> HttpResponse:
+def point_page(
+    request: HttpRequest, appraisal: Appraisal, *, owner: object, session: MeasurementSession
+) -> HttpResponse:
     standing = _standing(request, appraisal)
     report, evaluation = appraisal.report, standing.evaluation
     context: dict[str, Any] = {
@@ -76,6 +78,9 @@ def point_page(request: HttpRequest, appraisal: Appraisal, *, owner: object) -> 
         evaluated = Budget.from_data(evaluation.budget), evaluation.outcome, evaluation.name
         context |= budget_context(*evaluated) | {
             "pictures": pictures(budget_charts(*evaluated), request.path, **_place(standing)),
+            "readings": provenance.readings_behind(session, report, evaluation),
+            "standards": provenance.standards_behind(report, evaluation),
+            "worksheet_url": session.get_absolute_url(),
             "validation": results.validation_cell(standing),
             "outlook": outlook_of([standing.job] if standing.budget else []),
         }

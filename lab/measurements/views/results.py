@@ -15,6 +15,7 @@ from lab.measurements.appraisal import Appraisal, appraise
 from lab.measurements.charts import session_charts
 from lab.measurements.hints import hints
 from lab.measurements.models import MeasurementSession, State
+from lab.measurements.views.remedy import remedy_context
 from lab.refusal import Refusal
 from lab.simulations import jobs
 from lab.simulations.outlook import outlook_of
@@ -53,6 +54,7 @@ def results_context(request: Request, session: MeasurementSession) -> dict[str, 
     context = tables_context(appraisal, reverse("session_point", args=[session.pk]))
     return context | {
         "session": session,
+        **(remedy_context(session, appraisal) if is_theirs else {}),
         "controls_runs": is_theirs,
         "over_limit": jobs.too_many_jobs() if held_back else "",
         "cautions": results.cautions(appraisal.report),

@@ -1,0 +1,163 @@
+"""What Traza checks for the reviewer, each with its outcome and what it found."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from django.utils.formats import date_format
+from django.utils.translation import gettext as _
+
+from certificates.review import Review
+from lab.equipment.models import Failure
+from lab.measurements import results
+from lab.measurements.appraisal import standards_of
+from lab.measurements.hints import remarks_on_readings
+from lab.pages.tables import Cell, figure
+
+
+@dataclass(frozen=True)
+class Check:
+    """`tone` is good, plain (does not apply), warn (look at it) or bad (stops approval)."""
+
+    title: str
+    tone: str
+    findings: Sequence[str]
+
+    @property
+    def badge(self) -> Cell:
+        words = {"good": _("In order"), "plain": _("Does not apply"), "warn": _("Look"), "bad": _("Not met")}
+        return Cell(words.get(self.tone, _("Running")), tone=self.tone)
+
+
+def checks(review: Review) -> list[Check]:
+    made = [
+        check(review)
+        for check in (_standards, _environment, _scope, _validation, _readings, _authorisation, _content)
+    ]
+    told = {finding for check in made for finding in check.findings}
+    others = [note for note in results.cautions(review.appraisal.report) if note not in told]
+    return [*made, Check(_("Other remarks"), "warn", others)] if others else made
+
+
+def _standards(review: Review) -> Check:
+    title, report = _("Standards valid"), review.appraisal.report
+    if faults := standards_of(review.session)[1]:
+        return Check(title, "bad", faults)
+    if not report.standards:
+        return Check(title, "plain", [_("The procedure uses no standard.")])
+    doubts = [
+        _("%(standard)s has since been withdrawn: %(reason)s")
+        % {"standard": s, "reason": s.withdrawn_because}
+        for s in (use.standard for use in review.session.uses.select_related("standard"))
+        if s.withdrawn_because
+    ]
+    doubts += [
+        _("%(standard)s is under an impact review that covers this day: %(reason)s")
+        % {"standard": failure.standard, "reason": failure.reason}
+        for failure in Failure.objects.filter(
+            standard__uses__session=review.session, closed_on=None
+        ).distinct()
+        if failure.covers(review.session.measured_on, review.session.last_day)
+    ]
+    valid = [
+        _("%(standard)s: certificate %(number)s, valid until %(due)s.")
+        % {"standard": used.identifier, "number": used.number, "due": date_format(used.due_on)}
+        for used in report.standards
+    ]
+    return Check(title, "warn" if doubts else "good", doubts + valid)
+
+
+def _environment(review: Review) -> Check:
+    title, report = _("Environment"), review.appraisal.report
+    if outside := results.outside_limits(report):
+        return Check(title, "warn", outside)
+    if not report.environment:
+        return Check(title, "plain", [_("The procedure records no condition.")])
+    return Check(
+        title,
+        "good",
+        [f"{_(a.title)}: {figure(a.start)} → {figure(a.end)} {a.unit}" for a in report.environment],
+    )
+
+
+def _scope(review: Review) -> Check:
+    title, report = _("Accredited scope (CMC)"), review.appraisal.report
+    if not report.accredited:
+        return Check(title, "plain", [_("The laboratory is not accredited.")])
+    if not report.in_scope:
+        return Check(
+            title,
+            "warn",
+            [
+                _(
+                    "No point is within the accredited scope, so the certificate will not mention "
+                    "accreditation."
+                )
+            ],
+        )
+    outside = [results.place_of(report, e) for e in report.evaluations if e.cmc is None]
+    raised = [results.place_of(report, e) for e in report.evaluations if e.output.floored]
+    findings = [_("No U is below the CMC.")]
+    if raised:
+        findings.append(_("U is raised to the CMC at: %(points)s.") % {"points": _some(raised)})
+    if outside:
+        findings.append(_("Outside the scope, and marked so: %(points)s.") % {"points": _some(outside)})
+    return Check(title, "warn" if outside else "good", findings)
+
+
+def _validation(review: Review) -> Check:
+    title, report = _("Monte Carlo validation"), review.appraisal.report
+    if review.appraisal.is_simulating:
+        return Check(title, "info", [_("Monte Carlo is still running.")])
+    by_outcome: dict[str, list[str]] = {}
+    for evaluation in report.evaluations:
+        outcome = evaluation.assessment.badge.text if evaluation.assessment else _("Failed")
+        by_outcome.setdefault(str(outcome), []).append(results.place_of(report, evaluation))
+    findings = [
+        f"{outcome}: " + (_("every point") if len(by_outcome) == 1 else _some(places))
+        for outcome, places in by_outcome.items()
+    ]
+    tones = {e.assessment.badge.tone if e.assessment else "bad" for e in report.evaluations}
+    return Check(title, next((tone for tone in ("bad", "warn") if tone in tones), "good"), findings)
+
+
+def _readings(review: Review) -> Check:
+    found = results.exclusions(review.appraisal.report) + remarks_on_readings(
+        review.session, review.appraisal
+    )
+    nothing = [_("No reading is excluded, was corrected or looks like a slip.")]
+    return Check(_("Excluded and corrected readings"), "warn" if found else "good", found or nothing)
+
+
+def _authorisation(review: Review) -> Check:
+    title, procedure = _("Authorisation"), review.session.version.procedure
+    if lapsed := review.unauthorised:
+        text = _("%(person)s was authorised when the work was done, and no longer is.")
+        return Check(title, "warn", [text % {"person": person} for person in lapsed])
+    if not procedure.restricted:
+        return Check(title, "plain", [_("The procedure names nobody, so every metrologist may use it.")])
+    names = ", ".join(person.name for person in review.measurers)
+    return Check(
+        title, "good", [_("Authorised for %(code)s: %(names)s.") % {"code": procedure.code, "names": names}]
+    )
+
+
+def _content(review: Review) -> Check:
+    report, gaps = review.appraisal.report, []
+    if report.customer and not report.place and not report.received_on:
+        gaps.append(_("No date of receipt is recorded, so none will be printed."))
+    if not report.item.condition:
+        gaps.append(_("The item's condition is not recorded."))
+    return Check(
+        _("Particulars"),
+        "warn" if gaps else "good",
+        gaps or [_("Dates and the item's condition are recorded.")],
+    )
+
+
+def _some(places: Sequence[str]) -> str:
+    shown = "; ".join(places[:8])
+    return (
+        shown
+        if len(places) <= 8
+        else _("%(first)s and %(count)d more") % {"first": shown, "count": len(places) - 8}
+    )

@@ -1,0 +1,151 @@
+"""A certificate's frozen budgets, evaluated again with what its standards now prove to be."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+
+from certificates.models import Move
+from lab.equipment.corrections import Corrections
+from lab.equipment.interpolation import same
+from lab.equipment.results import CertifiedPoint, CertifiedResults
+from lab.measurements.report import Evaluation, Report
+from lab.procedures.definition import Definition
+from lab.procedures.draws import Draw
+from lab.searching import fold
+from uncertainty import Budget, BudgetError, evaluate
+from uncertainty.results import OutputResult
+from uncertainty.rounding import significant, to_place_of
+
+
+class Unknowable(Exception):
+    """The standard enters this certificate in a way that moving an estimate does not reproduce."""
+
+
+class Shift:
+    """How far a standard's true value lies from what a budget took it to be.
+
+    `results` replace the standard's certificate or, with `on_top`, are added to it.
+    """
+
+    def __init__(self, results: CertifiedResults, *, on_top: bool) -> None:
+        self.in_unit = cache(lambda unit: Corrections(results, unit))
+        self.on_top = on_top
+
+    def of(self, draw: Draw) -> float:
+        corrections = self.in_unit(draw.unit)
+        if draw.piece:
+            correction = self._of_piece(corrections, draw)
+        else:
+            extent = corrections.extent()
+            # Past the last point that is known, the error is taken to stay as it is there.
+            correction = corrections.at(min(max(draw.at, extent[0]), extent[-1]))[0].correction
+        if correction is None:
+            return 0.0
+        return correction if self.on_top else correction - draw.correction
+
+    @staticmethod
+    def _of_piece(corrections: Corrections, draw: Draw) -> float | None:
+        pairs = zip(corrections.results.points, corrections.points, strict=True)
+        alike = [(stated.label, piece) for stated, piece in pairs if same(piece.nominal, draw.at)]
+        named = [piece for _label, piece in alike if fold(piece.name) == fold(draw.piece)]
+        found = named or [piece for label, piece in alike if not label or not draw.has_twin]
+        return found[0].correction if found else None
+
+
+@dataclass(frozen=True)
+class Shifted:
+    evaluation: Evaluation
+    output: OutputResult
+
+    @property
+    def shift(self) -> float:
+        return self.output.value - self.evaluation.output.value
+
+
+def shifted(report: Report, definition: Definition, shifts: Mapping[int, Shift | None]) -> list[Shifted]:
+    """`shifts` is by calibration: None where the standard is in doubt by an amount that nobody knows."""
+    draws = [draw for e in report.evaluations for draw in e.draws if draw.calibration_id in shifts]
+    if {draw.calibration_id for draw in draws} != set(shifts) or _built_on(
+        definition, {d.input for d in draws}
+    ):
+        raise Unknowable
+    try:
+        return [_shifted(evaluation, shifts, bool(report.curves)) for evaluation in report.evaluations]
+    except BudgetError as error:
+        raise Unknowable from error
+
+
+def _built_on(definition: Definition, names: set[str]) -> bool:
+    """Whether another input's estimate was worked out from one of these."""
+    formulas = [text for given in definition.inputs.values() for text in (given.value, given.readings)]
+    return any(names & set(re.findall(r"\w+", formula)) for formula in formulas)
+
+
+def _shifted(evaluation: Evaluation, shifts: Mapping[int, Shift | None], has_curve: bool) -> Shifted:
+    inputs = dict(evaluation.budget["inputs"])
+    for draw in evaluation.draws:
+        if draw.calibration_id not in shifts:
+            continue
+        shift = shifts[draw.calibration_id]
+        # A curve stays as it was issued, so the standard must reach the result by another way as well.
+        if shift is None or (has_curve and not evaluation.output.sensitivities.get(draw.input)):
+            raise Unknowable
+        change = shift.of(draw) * (-1 if draw.take == "error" else 1)
+        inputs[draw.input] = inputs[draw.input] | {"value": inputs[draw.input]["value"] + change}
+    if inputs == evaluation.budget["inputs"]:
+        return Shifted(evaluation, evaluation.output)
+    budget = Budget.from_data(evaluation.budget | {"inputs": inputs})
+    result = evaluate(budget, monte_carlo=evaluation.output.coverage_method == "monte_carlo")
+    return Shifted(evaluation, result.outputs[evaluation.name])
+
+
+def moves(report: Report, results: list[Shifted]) -> list[Move]:
+    found = []
+    for result in results:
+        evaluation, old, new = result.evaluation, result.evaluation.output, result.output
+        before, after = (output.decision.verdict if output.decision else "" for output in (old, new))
+        if abs(result.shift) > 1e-6 * old.U or before != after:
+            found.append(
+                Move(
+                    run=evaluation.run if report.adjustment else "",
+                    channel=evaluation.channel,
+                    nominal=evaluation.point.nominal,
+                    label=evaluation.point.label,
+                    nominal_unit=report.unit,
+                    unit=old.unit or "",
+                    old=old.reported.value,
+                    new=to_place_of(new.value, old.reported.U),
+                    shift=to_place_of(result.shift, significant(old.U, 3)),
+                    U=old.reported.U,
+                    beyond_U=abs(result.shift) > float(old.reported.U),
+                    old_verdict=before,
+                    new_verdict=after,
+                )
+            )
+    return found
+
+
+def handed_down(report: Report, results: list[Shifted]) -> Shift:
+    """Where the item is a standard, how far its own true value moves."""
+    final = [result for result in results if result.evaluation.run == report.final_run]
+    unit = final[0].output.unit or report.unit
+    points = [
+        CertifiedPoint(
+            label=r.evaluation.point.label,
+            nominal=r.evaluation.point.nominal,
+            result=repr(r.shift),
+            U="0",
+            k="1",
+        )
+        for r in final
+    ]
+    meaning = "error" if report.method.meaning == "error" else "correction"
+    stated = {
+        "meaning": meaning,
+        "unit": report.unit,
+        "result_unit": unit,
+        "uncertainty_unit": unit,
+        "points": points,
+    }
+    return Shift(CertifiedResults.model_validate(stated), on_top=True)

@@ -1,0 +1,269 @@
+from collections.abc import Sequence
+from datetime import timedelta
+
+from django.db.models import Q
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+from django.views.decorators.http import require_POST
+
+from certificates.impact import services
+from certificates.impact.forms import DecisionForm, FailureForm
+from certificates.impact.tracing import Affected, affected_by
+from certificates.models import Finding
+from certificates.views.issued import status_badge
+from lab.accounts.models import Laboratory
+from lab.accounts.permissions import Permission, Request, may, needs
+from lab.equipment.models import Customer, Failure, Standard
+from lab.equipment.results import MEANINGS
+from lab.equipment.services import save_failure
+from lab.lists.exporting import FORMATS, exported
+from lab.lists.listing import Column, Filter, list_page
+from lab.measurements.models import Run
+from lab.pages.budgets import VERDICTS
+from lab.pages.forms import act, form_page, posted, reason_page
+from lab.pages.tables import Cell, Head, Table
+
+TONES = {"unknown": "plain", "none": "good", "within": "info", "beyond": "bad", "flips": "bad"}
+
+
+def _state(failure: Failure) -> Cell:
+    return Cell(_("Closed"), tone="plain") if failure.closed_on else Cell(_("Open"), tone="warn")
+
+
+FAILURE_COLUMNS: list[Column[Failure]] = [
+    Column(
+        gettext_lazy("Standard"), lambda f: Cell(f.standard, f.get_absolute_url()), "standard__search_text"
+    ),
+    Column(gettext_lazy("From"), lambda f: f.since, "since"),
+    Column(gettext_lazy("To"), lambda f: f.until, "until"),
+    Column(gettext_lazy("Reason"), lambda f: f.reason),
+    Column(gettext_lazy("Status"), _state, "closed_on"),
+]
+
+
+def failures(request: Request) -> HttpResponse:
+    states = {
+        "": (_("Open and closed"), Q()),
+        "open": (_("Open"), Q(closed_on=None)),
+        "closed": (_("Closed"), ~Q(closed_on=None)),
+    }
+    return list_page(
+        request,
+        Failure.objects.select_related("standard").order_by("-pk"),
+        FAILURE_COLUMNS,
+        title=_("Impact reviews"),
+        introduction=_(
+            "When a standard proves wrong: the certificates that relied on it, and the decision on each."
+        ),
+        empty=_("There is none. To start one, open the standard and press Trace its impact."),
+        searched=("search_text", "standard__search_text"),
+        filters=[Filter("state", _("Status"), states)],
+    )
+
+
+@needs(Permission.REVIEW)
+def new(request: Request, pk: int) -> HttpResponse:
+    standard, today = get_object_or_404(Standard, pk=pk), Laboratory.current().today()
+    # A certificate of the last days is likely the one that found the error.
+    good = standard.calibrations.filter(void_because="", calibrated_on__lt=today - timedelta(days=30)).first()
+    return _form(request, Failure(standard=standard, since=good.calibrated_on if good else None, until=today))
+
+
+@needs(Permission.REVIEW)
+def edit(request: Request, pk: int) -> HttpResponse:
+    return _form(request, get_object_or_404(Failure, pk=pk))
+
+
+def _form(request: Request, failure: Failure) -> HttpResponse:
+    return form_page(
+        request,
+        FailureForm(instance=failure, **posted(request)),
+        lambda form: services.recompute(save_failure(form.edited(), by=request.user), by=request.user),
+        title=_("Impact review"),
+        subtitle=failure.standard,
+        button=_("Find and recompute the certificates"),
+        back=failure if failure.pk else failure.standard,
+    )
+
+
+def review(request: Request, pk: int) -> HttpResponse:
+    failure = get_object_or_404(Failure, pk=pk)
+    everything = affected_by(failure)
+    tables = {"certificates": _certificates(failure, everything), "customers": _customers(everything)}
+    if request.GET.get("export") in FORMATS and (table := tables.get(request.GET.get("table", ""))):
+        return exported(
+            str(table.caption), [head.title for head in table.heads], table.rows, request.GET["export"]
+        )
+    context = {
+        "failure": failure,
+        "badge": _state(failure),
+        "found": _found(failure),
+        "editable": not failure.closed_on and may(request.user, Permission.REVIEW),
+        "unfinished": [] if failure.closed_on else services.unfinished(everything),
+        "minor": sum(map(services.is_minor, everything)),
+        **tables,
+    }
+    return render(request, "certificates/impact.html", context)
+
+
+def _found(failure: Failure) -> Table | None:
+    found = failure.found
+    if found is None or failure.found_in_id:
+        return None
+    table = Table(
+        [
+            Head(_("Marking")),
+            Head(_("Nominal"), found.unit, True),
+            Head(MEANINGS[found.meaning], found.result_unit, True),
+        ]
+    )
+    for point in found.points:
+        table.add(point.label, point.nominal, point.result)
+    return table.without_empty_columns()
+
+
+def _effect(finding: Finding) -> Cell:
+    return Cell(finding.get_effect_display(), tone=TONES[finding.effect])
+
+
+def _certificates(failure: Failure, everything: Sequence[Affected]) -> Table:
+    titles = (
+        _("Certificate"),
+        _("Item"),
+        _("Customer"),
+        _("Measured"),
+        _("Through"),
+        _("Status"),
+        _("Effect"),
+        _("Decision"),
+    )
+    table = Table([Head(title) for title in titles], caption=_("Certificates that relied on it"))
+    for affected in everything:
+        certificate, finding, through = affected.certificate, affected.finding, affected.through
+        url = reverse("impact_finding", args=[failure.pk, certificate.pk])
+        undecided = _("To be decided") if services.is_undecided(affected) else "–"
+        table.add(
+            Cell(certificate.number, url),
+            certificate.item_name,
+            certificate.customer_name or _("Own"),
+            certificate.measured_on,
+            Cell(through.item_name, through.get_absolute_url()) if through else "",
+            status_badge(certificate),
+            _effect(finding),
+            Cell(
+                finding.get_decision_display() or undecided,
+                url,
+                note=finding.reason if finding.decision else "",
+            ),
+        )
+    return table.without_empty_columns()
+
+
+def _customers(everything: Sequence[Affected]) -> Table:
+    concerned: dict[Customer, list[Affected]] = {}
+    for affected in everything:
+        if affected.certificate.customer and affected.finding.concerns_customer:
+            concerned.setdefault(affected.certificate.customer, []).append(affected)
+    titles = (_("Customer"), _("Contact person"), _("E-mail"), _("Telephone"), _("Certificates"), _("Told"))
+    table = Table([Head(title) for title in titles], caption=_("Customers to tell"))
+    for customer, theirs in concerned.items():
+        days = [affected.finding.customer_told_on for affected in theirs]
+        table.add(
+            Cell(customer.name, customer.get_absolute_url()),
+            customer.contact,
+            customer.email,
+            customer.telephone,
+            ", ".join(affected.certificate.number for affected in theirs),
+            max(filter(None, days)) if all(days) else Cell(_("Not yet"), tone="warn"),
+        )
+    return table.without_empty_columns()
+
+
+def finding(request: Request, pk: int, certificate: int) -> HttpResponse:
+    failure = get_object_or_404(Failure, pk=pk)
+    affected = next((a for a in affected_by(failure) if a.certificate.pk == certificate), None)
+    if affected is None:
+        raise Http404
+    return form_page(
+        request,
+        DecisionForm(instance=affected.finding, **posted(request)),
+        lambda form: services.decide(form.edited(), by=request.user).failure,
+        title=_("Impact on %(number)s") % {"number": affected.certificate.number},
+        subtitle=failure,
+        back=failure,
+        button=_("Record the decision"),
+        template="certificates/finding.html",
+        affected=affected,
+        badge=_effect(affected.finding),
+        table=_moves(affected.finding),
+        editable=not failure.closed_on and may(request.user, Permission.REVIEW),
+    )
+
+
+def _moves(finding: Finding) -> Table | None:
+    if not finding.moves:
+        return None
+    first = finding.moves[0]
+    figures = [Head(title, first.unit, True) for title in (_("Printed"), _("Recomputed"), _("Change"))]
+    table = Table(
+        [
+            *(
+                Head(_("Run")),
+                Head(_("Channel")),
+                Head(_("Nominal"), first.nominal_unit, True),
+                Head(_("Label")),
+            ),
+            *(*figures, Head("", first.unit, True, "U"), Head(_("Against U"))),
+            *(Head(_("Verdict printed")), Head(_("Verdict now"))),
+        ]
+    )
+    for move in finding.moves:
+        table.add(
+            *(Run(move.run).label if move.run else "", move.channel, move.nominal, move.label),
+            *(move.old, move.new, move.shift, move.U),
+            Cell(_("Beyond"), tone="bad") if move.beyond_U else Cell(_("Within"), tone="good"),
+            *(VERDICTS.get(move.old_verdict), VERDICTS.get(move.new_verdict)),
+        )
+    return table.without_empty_columns()
+
+
+@require_POST
+@needs(Permission.REVIEW)
+def recompute(request: Request, pk: int) -> HttpResponse:
+    failure = get_object_or_404(Failure, pk=pk)
+    return act(
+        request, lambda: services.recompute(failure, by=request.user), done=_("Recomputed."), back=failure
+    )
+
+
+@needs(Permission.REVIEW)
+def let_stand(request: Request, pk: int) -> HttpResponse:
+    failure = get_object_or_404(Failure, pk=pk)
+    return reason_page(
+        request,
+        failure,
+        lambda reason: services.let_minor_ones_stand(failure, by=request.user, reason=reason),
+        title=_("Let them stand"),
+        introduction=_(
+            "This decides every undecided certificate whose results move by less than U and keep their "
+            "verdicts."
+        ),
+    )
+
+
+@needs(Permission.REVIEW)
+def close(request: Request, pk: int) -> HttpResponse:
+    failure = get_object_or_404(Failure, pk=pk)
+    return reason_page(
+        request,
+        failure,
+        lambda reason: services.close(failure, by=request.user, conclusion=reason),
+        title=_("Close the review"),
+        introduction=_(
+            "Say what was concluded, and what keeps it from happening again. A closed review cannot be "
+            "changed."
+        ),
+    )

@@ -1,0 +1,63 @@
+"""Whether what is stored of a certificate is still what was issued."""
+
+from collections.abc import Iterator
+
+from django.utils.translation import gettext as _
+from pydantic import ValidationError
+
+from certificates.issuing import seals
+from certificates.models import Certificate
+from certificates.signing import signed_by
+from lab.audit import trail
+from lab.stored import sha256
+
+
+def faults_of(certificate: Certificate) -> Iterator[str]:
+    files: list[tuple[str, str | bytes, str]] = [
+        (_("The PDF is not the one that was issued."), bytes(certificate.pdf), certificate.pdf_sha256),
+        (_("The XML is not the one that was issued."), bytes(certificate.xml), certificate.xml_sha256),
+        (
+            _("The frozen data are not those that were issued."),
+            certificate.snapshot_text,
+            certificate.snapshot_sha256,
+        ),
+    ]
+    yield from (fault for fault, content, digest in files if sha256(content) != digest)
+    events = list(trail.history(certificate).filter(action__in=("issued", "withdrawn", "superseded")))
+    issued = [(event.content["subject"], event.changes) for event in events if event.action == "issued"]
+    if issued != [(certificate.number, seals(certificate))]:
+        yield _("Its number or hashes are not those in the audit trail.")
+    told = {event.action for event in events}
+    stored = hasattr(certificate, "withdrawal"), hasattr(certificate, "replacement")
+    if ("withdrawn" in told, "superseded" in told) != stored:
+        yield _("Its status is not the one that the audit trail gives.")
+    try:
+        snapshot = certificate.snapshot
+        _outcomes = [evaluation.outcome for evaluation in snapshot.report.evaluations]
+    except ValidationError:
+        yield _("The frozen data cannot be read.")
+        return
+    key = certificate.signing_key
+    if (
+        not snapshot.signer
+        or snapshot.signer.fingerprint != key.fingerprint
+        or not signed_by(bytes(certificate.pdf), key)
+    ):
+        yield _("The PDF's signature does not hold.")
+    report = snapshot.report
+    listed = certificate.issued_on, certificate.measured_on, certificate.customer_name
+    if listed != (
+        snapshot.issued_on,
+        report.finished_on or report.measured_on,
+        report.customer.name if report.customer else "",
+    ):
+        yield _("Its dates or customer in the lists are not those printed.")
+    if set(certificate.relied_on.values_list("pk", flat=True)) != {
+        used.calibration_id for used in report.standards
+    }:
+        yield _("The standards on record for it are not those printed.")
+    kept = {r.slot: (r.value, r.excluded_because) for r in certificate.session.readings.exclude(value="")}
+    if kept != {r.slot: (r.value, r.excluded_because) for r in report.readings}:
+        yield _("The readings of %(session)s are not those that it was issued on.") % {
+            "session": report.reference
+        }

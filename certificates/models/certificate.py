@@ -1,0 +1,104 @@
+from functools import cached_property
+
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from certificates.models.settings import SigningKey
+from certificates.snapshot import Snapshot
+from lab.accounts.models import User
+from lab.audit.models import WriteOnce
+from lab.equipment.models import Calibration, Customer
+from lab.measurements.models import MeasurementSession
+
+BULKY = ("snapshot_text", "pdf", "xml")
+
+
+class Status(models.TextChoices):
+    VALID = "valid", _("Valid")
+    SUPERSEDED = "superseded", _("Superseded")
+    WITHDRAWN = "withdrawn", _("Withdrawn")
+
+
+class Certificate(WriteOnce):
+    """What was issued. The columns beside the snapshot repeat parts of it for lists and search."""
+
+    # `sequence` counts every certificate; `serial` is the count inside the number, which can start anew.
+    sequence = models.PositiveBigIntegerField(unique=True)
+    serial = models.PositiveBigIntegerField()
+    number = models.CharField(max_length=60, unique=True)
+    # The secret in the address of its public page.
+    token = models.CharField(max_length=40, unique=True)
+    session = models.OneToOneField(MeasurementSession, models.PROTECT, related_name="certificate")
+    replaces = models.OneToOneField("self", models.PROTECT, null=True, related_name="replacement")
+    issued_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    issued_on = models.DateField(db_index=True)
+    measured_on = models.DateField(db_index=True)
+    customer = models.ForeignKey(Customer, models.PROTECT, null=True, related_name="certificates")
+    customer_name = models.CharField(max_length=200, blank=True)
+    item_name = models.CharField(max_length=400)
+    verdict = models.CharField(max_length=20, blank=True)
+    search_text = models.TextField()
+    relied_on = models.ManyToManyField(Calibration, through="Reliance", related_name="certificates_resting")
+    # Where the item is one of the laboratory's standards, the calibration that this became.
+    calibration = models.OneToOneField(Calibration, models.PROTECT, null=True, related_name="certificate")
+
+    signing_key = models.ForeignKey(SigningKey, models.PROTECT, related_name="certificates")
+    snapshot_sha256 = models.CharField(max_length=64)
+    pdf_sha256 = models.CharField(max_length=64)
+    xml_sha256 = models.CharField(max_length=64)
+    # Last, because SQLite reads a row up to the last column that it is asked for.
+    snapshot_text = models.TextField()
+    xml = models.BinaryField()
+    pdf = models.BinaryField()
+
+    def __str__(self) -> str:
+        return self.number
+
+    def get_absolute_url(self) -> str:
+        return reverse("certificate", args=[self.pk])
+
+    @cached_property
+    def snapshot(self) -> Snapshot:
+        return Snapshot.model_validate_json(self.snapshot_text)
+
+    @property
+    def status(self) -> Status:
+        if hasattr(self, "withdrawal"):
+            return Status.WITHDRAWN
+        return Status.SUPERSEDED if hasattr(self, "replacement") else Status.VALID
+
+
+class Reliance(WriteOnce):
+    """A standard's calibration that a certificate rests on."""
+
+    certificate = models.ForeignKey(Certificate, models.PROTECT, related_name="+")
+    calibration = models.ForeignKey(Calibration, models.PROTECT, related_name="+")
+
+    def __str__(self) -> str:
+        return f"{self.certificate} ← {self.calibration}"
+
+
+class Withdrawal(WriteOnce):
+    certificate = models.OneToOneField(Certificate, models.PROTECT, related_name="withdrawal")
+    by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    on = models.DateField()
+    reason = models.TextField()
+
+    def __str__(self) -> str:
+        return f"{self.certificate}: {self.reason}"
+
+
+IN_STATUS = {
+    Status.VALID: models.Q(withdrawal=None, replacement=None),
+    Status.SUPERSEDED: models.Q(withdrawal=None, replacement__isnull=False),
+    Status.WITHDRAWN: models.Q(withdrawal__isnull=False),
+}
+
+
+def listed(*needed: str) -> models.QuerySet[Certificate]:
+    """Certificates with their status, newest first, and of the bulky columns only those `needed`."""
+    unread = [name for name in BULKY if name not in needed] + [f"replacement__{name}" for name in BULKY]
+    return (
+        Certificate.objects.select_related("withdrawal", "replacement").defer(*unread).order_by("-sequence")
+    )

@@ -1,0 +1,79 @@
+from functools import cached_property
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from certificates.models.certificate import Certificate
+from lab.accounts.models import User
+from lab.audit.models import Record
+from lab.equipment.models import Failure
+from lab.stored import Document, JSONTextField
+
+
+class Move(Document):
+    """One result as printed and as recomputed. Figures are decimal text in `unit`."""
+
+    run: str
+    channel: str
+    nominal: str
+    label: str
+    nominal_unit: str
+    unit: str
+    old: str
+    new: str
+    shift: str
+    U: str
+    beyond_U: bool
+    old_verdict: str
+    new_verdict: str
+
+
+class Finding(Record):
+    """What a standard's failure means for one certificate, and what the laboratory decided."""
+
+    class Effect(models.TextChoices):
+        UNKNOWN = "unknown", _("Not recomputed")
+        NONE = "none", _("No result moves")
+        WITHIN = "within", _("Moves by less than U")
+        BEYOND = "beyond", _("Moves by more than U")
+        FLIPS = "flips", _("A verdict flips")
+
+    class Decision(models.TextChoices):
+        STANDS = "stands", _("The certificate stands")
+        INFORM = "inform", _("It stands; tell the customer")
+        AMEND = "amend", _("Amend it")
+        WITHDRAW = "withdraw", _("Withdraw it")
+        RECALL = "recall", _("Recall the item and calibrate it again")
+
+    failure = models.ForeignKey(Failure, models.PROTECT, related_name="findings", editable=False)
+    certificate = models.ForeignKey(Certificate, models.PROTECT, related_name="findings", editable=False)
+    effect = models.CharField(
+        _("effect"), max_length=10, choices=Effect, default=Effect.UNKNOWN, editable=False
+    )
+    stored_moves = JSONTextField(_("results that move"), default=list, editable=False)
+    decision = models.CharField(_("decision"), max_length=10, choices=Decision, blank=True)
+    reason = models.TextField(_("reason"), max_length=2000, blank=True)
+    customer_told_on = models.DateField(_("customer told on"), null=True, blank=True)
+    decided_by = models.ForeignKey(
+        User, models.PROTECT, verbose_name=_("decided by"), null=True, related_name="+", editable=False
+    )
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["failure", "certificate"], name="one_finding_each")]
+
+    def __str__(self) -> str:
+        return str(self.certificate)
+
+    @property
+    def audit_subject(self) -> Failure:
+        return self.failure
+
+    @cached_property
+    def moves(self) -> list[Move]:
+        return [Move.model_validate(move) for move in self.stored_moves]
+
+    @property
+    def concerns_customer(self) -> bool:
+        """A serious effect is the customer's business whatever is decided."""
+        serious = self.effect in (self.Effect.BEYOND, self.Effect.FLIPS)
+        return serious or self.decision not in ("", self.Decision.STANDS)

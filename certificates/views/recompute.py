@@ -1,0 +1,120 @@
+"""One button that shows an auditor that the printed figures follow."""
+
+from urllib.parse import urlencode
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.cache import never_cache
+
+from certificates.integrity import faults_of
+from certificates.models import Certificate, listed
+from certificates.recomputing import Recomputed, recompute
+from lab.accounts.permissions import Request
+from lab.measurements import results
+from lab.measurements.report import Evaluation
+from lab.pages.tables import Cell, Head, Table, figure
+from lab.simulations import jobs
+from lab.simulations.models import Job
+from uncertainty import Budget, BudgetError, Result
+from uncertainty.results import OutputResult
+from uncertainty.version import VERSION
+
+
+def _owner(certificate: Certificate) -> str:
+    return f"certificate:{certificate.pk}"
+
+
+def _budget(evaluation: Evaluation) -> Budget | None:
+    try:
+        return Budget.from_data(evaluation.budget)
+    except BudgetError:
+        return None
+
+
+@never_cache
+def recomputation(request: Request, pk: int) -> HttpResponse:
+    """The GUM figures are worked out for each request. A POST also has Monte Carlo run anew."""
+    certificate = get_object_or_404(listed("snapshot_text", "pdf", "xml"), pk=pk)
+    faults = list(faults_of(certificate))
+    if _("The frozen data cannot be read.") in faults:
+        return render(
+            request, "certificates/recomputation.html", {"certificate": certificate, "faults": faults}
+        )
+    report = certificate.snapshot.report
+    budgets = [_budget(evaluation) for evaluation in report.evaluations]
+    if request.method == "POST":
+        jobs.keep_running(_owner(certificate), [])
+        if jobs.keep_running(_owner(certificate), filter(None, budgets), by=request.user):
+            messages.error(request, jobs.too_many_jobs())
+        return redirect(request.path)
+    running = jobs.jobs_of(_owner(certificate))
+    table = Table(
+        [
+            Head(_("Point")),
+            Head(_("Printed"), centred=True),
+            Head(_("Recomputed"), centred=True),
+            Head("GUM"),
+            Head("Monte Carlo"),
+        ]
+    )
+    outcomes = []
+    for evaluation, budget in zip(report.evaluations, budgets, strict=True):
+        job = running.get(jobs.fingerprint(budget)) if budget else None
+        by_gum = recompute(evaluation)
+        whole = recompute(evaluation, result=Result.from_data(job.result)) if job and job.result else by_gum
+        outcomes.append(whole)
+        place = {"run": evaluation.run, "channel": evaluation.channel, "point": evaluation.point.id}
+        table.add(
+            Cell(
+                results.place_of(report, evaluation),
+                f"{reverse('certificate_point', args=[pk])}?{urlencode(place)}",
+            ),
+            _figures(evaluation.output),
+            _figures(whole.output),
+            _outcome(by_gum, by_gum.differences),
+            _simulated(job, whole, by_gum),
+        )
+    waiting = [job for job in running.values() if job.state == Job.State.PENDING]
+    context = {
+        "certificate": certificate,
+        "faults": faults,
+        "table": table,
+        "differs": any(o.differences and not o.explained_by for o in outcomes),
+        "explained": list(dict.fromkeys(o.explained_by.description for o in outcomes if o.explained_by)),
+        "simulated": all(outcome.simulated for outcome in outcomes),
+        "waiting": bool(waiting),
+        "unattended": jobs.unattended(waiting),
+        "then": ", ".join(sorted({evaluation.engine for evaluation in report.evaluations})),
+        "now": VERSION,
+    }
+    return render(request, "certificates/recomputation.html", context)
+
+
+def _figures(output: OutputResult | None) -> str:
+    if output is None or output.provisional:
+        return "–"
+    return f"{results.statement(output)}, k = {figure(output.reported.k)}"
+
+
+def _outcome(recomputed: Recomputed, differences: list[str]) -> Cell:
+    if not differences:
+        return Cell(_("Agrees"), tone="good")
+    note = "\n".join(differences)
+    return (
+        Cell(_("Explained"), tone="warn", note=note)
+        if recomputed.explained_by
+        else Cell(_("Differs"), tone="bad", note=note)
+    )
+
+
+def _simulated(job: Job | None, whole: Recomputed, by_gum: Recomputed) -> Cell:
+    if job is None:
+        return Cell(_("Not run"), tone="plain")
+    if job.state == Job.State.PENDING:
+        return Cell(_("Running"), progress=job.progress)
+    if not job.result:
+        return Cell(_("Failed"), tone="bad", note=job.failure_text)
+    return _outcome(whole, [text for text in whole.differences if text not in by_gum.differences])

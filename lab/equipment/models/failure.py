@@ -1,0 +1,50 @@
+from datetime import date
+from functools import cached_property
+
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from lab.audit.models import Record
+from lab.equipment.models.standard import Calibration, Standard
+from lab.equipment.results import CertifiedResults
+from lab.stored import JSONTextField
+
+
+class Failure(Record):
+    """A standard found wrong, or in doubt, over a period. Until it is closed it is an open impact review."""
+
+    standard = models.ForeignKey(
+        Standard, models.PROTECT, verbose_name=_("standard"), related_name="failures"
+    )
+    since = models.DateField(_("work done from"), null=True, blank=True)
+    until = models.DateField(_("work done until"))
+    reason = models.TextField(_("what was found"), max_length=2500)
+    # What the standard proves to be: typed, or copied from the certificate that showed it.
+    stored_found = JSONTextField(_("results found"), null=True, editable=False)
+    found_in = models.ForeignKey(
+        Calibration,
+        models.PROTECT,
+        verbose_name=_("certificate that shows it"),
+        null=True,
+        blank=True,
+        related_name="+",
+    )
+    closed_on = models.DateField(_("closed on"), null=True, editable=False, db_index=True)
+    conclusion = models.TextField(_("conclusion"), blank=True, editable=False)
+
+    searched = ("reason",)
+
+    def __str__(self) -> str:
+        return gettext("Impact review of %(standard)s") % {"standard": self.standard}
+
+    def get_absolute_url(self) -> str:
+        return reverse("impact", args=[self.pk])
+
+    @cached_property
+    def found(self) -> CertifiedResults | None:
+        return CertifiedResults.model_validate(self.stored_found) if self.stored_found else None
+
+    def covers(self, first_day: date, last_day: date) -> bool:
+        return first_day <= self.until and (self.since is None or self.since <= last_day)

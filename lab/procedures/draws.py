@@ -1,0 +1,33 @@
+"""Where a budget's input took a standard's correction from, so that a failure can be traced to it."""
+
+from lab.equipment.interpolation import same
+from lab.equipment.traceability import Piece
+from lab.procedures.definition import Take
+from lab.stored import Document
+
+
+class Draw(Document):
+    """`at` and `correction` are in `unit`, the input's. A twin is another piece of the same size."""
+
+    input: str
+    take: Take
+    unit: str
+    calibration_id: int
+    at: float
+    correction: float
+    piece: str = ""
+    has_twin: bool = False
+
+    @classmethod
+    def of_piece(cls, chosen: Piece, *, input: str, take: Take) -> "Draw":
+        reference, piece = chosen
+        return cls(
+            input=input,
+            take=take,
+            unit=reference.unit,
+            calibration_id=reference.key,
+            at=piece.nominal,
+            correction=piece.correction,
+            piece=piece.name,
+            has_twin=sum(same(other.nominal, piece.nominal) for other in reference.corrections[0].points) > 1,
+        )
