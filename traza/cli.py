@@ -16,6 +16,10 @@ COMMANDS = {
     "readings": "show what the importer reads from files",
     "export": "write every issued certificate to a folder",
     "verify": "check the audit trail and recompute every certificate",
+    "validate": "run the published examples on this installation",
+    "backup": "write the whole laboratory to one file",
+    "restore": "fill an empty database from a backup",
+    "recover": "let a locked-out manager in again",
 }
 
 

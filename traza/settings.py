@@ -80,6 +80,7 @@ INSTALLED_APPS = [
     "lab.procedures",
     "lab.simulations",
     "lab.measurements",
+    "lab.quality",
     "certificates",
 ]
 MIDDLEWARE = [

@@ -17,5 +17,6 @@ urlpatterns = [
     path("", include("lab.procedures.urls")),
     path("", include("lab.simulations.urls")),
     path("", include("lab.measurements.urls")),
+    path("", include("lab.quality.urls")),
     path("", include("certificates.urls")),
 ]

@@ -1,0 +1,1 @@
+"""The evidence that results are valid: checks, control charts, comparisons and software validation."""
