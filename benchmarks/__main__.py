@@ -3,8 +3,10 @@
 import argparse
 import os
 import platform
+import signal
 import subprocess
 import sys
+import threading
 from importlib.metadata import version
 from pathlib import Path
 
@@ -18,6 +20,11 @@ def _processor() -> str:
     )
 
 
+def _ticks() -> list[int]:
+    """The processors' time by use, ending with what was stolen for other virtual machines."""
+    return [int(word) for word in Path("/proc/stat").read_text().split()[1:9]]
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)} (default: all)")
@@ -28,10 +35,18 @@ def main() -> int:
         f"{_processor()}, {len(os.sched_getaffinity(0))} cores, load {os.getloadavg()[0]:.1f}; "
         f"Python {platform.python_version()}, numpy {version('numpy')}"
     )
+    # Ctrl-C reaches the running part too, which must be left the time to stop its servers.
+    interrupted = threading.Event()
+    signal.signal(signal.SIGINT, lambda *_: interrupted.set())
     status = 0
     for part in parts:
         print(f"\n## {part}", flush=True)
+        before = _ticks()
         status |= subprocess.run([sys.executable, "-m", f"benchmarks.{part}"]).returncode
+        if interrupted.is_set():
+            return 130
+        spent = [now - then for now, then in zip(_ticks(), before, strict=True)]
+        print(f"\nA hypervisor took {spent[-1] / sum(spent):.0%} of the processors' time during this part.")
     return status
 
 

@@ -1,4 +1,4 @@
-"""One timed program in a process of its own: python -m benchmarks.contenders PROGRAM MODEL REPEATS
+"""One program and one model in a process of their own, timed once for each line of standard input.
 
 Each builds the model, runs the trials, and finds u and the symmetric 95 % interval. A short run comes first,
 so that no import is timed. Traza also gives its shortest interval, histogram, trace and validation.
@@ -88,17 +88,16 @@ PROGRAMS: dict[str, Callable[[dict[str, Any]], Figures]] = {
 }
 
 
-def main(program: str, model: str, repeats: str) -> None:
-    run, seconds = PROGRAMS[program], []
+def main(program: str, model: str) -> None:
+    run = PROGRAMS[program]
     run(budget(model, 1000))
-    for _ in range(int(repeats)):
-        gc.collect()
+    print("ready", flush=True)
+    for _ in sys.stdin:
         began = time.perf_counter()
-        figures = run(budget(model, trials_of(model)))
-        seconds.append(time.perf_counter() - began)
-    print(
-        json.dumps({"seconds": seconds, "megabytes": peak_megabytes(), "figures": list(map(float, figures))})
-    )
+        figures = list(map(float, run(budget(model, trials_of(model)))))
+        seconds = time.perf_counter() - began
+        gc.collect()
+        print(json.dumps({"seconds": seconds, "megabytes": peak_megabytes(), "figures": figures}), flush=True)
 
 
 if __name__ == "__main__":

@@ -14,6 +14,8 @@ from tests import servers
 from tests.installation import Installation, Run
 from uncertainty import Budget, evaluate
 
+Rows = list[list[str]]
+
 POINTS = 20
 RESULTS = "/measurements/1/results/"
 # The pause of the session's page between two requests for its results.
@@ -90,8 +92,7 @@ def set_workers(lab: Installation, number: int) -> None:
     time.sleep(0.5)
 
 
-def main() -> None:
-    models, sessions, huge = [], [], []
+def measure(models: Rows, sessions: Rows, huge: Rows) -> None:
     for mode in ("local", "Celery"):
         with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
             lab = Installation(Path(folder), stack, TRAZA_LOCAL_WORKERS="1")
@@ -113,24 +114,28 @@ def main() -> None:
                 models.append([name, *(f"{short:.2f} / {long:.2f}" for short, long in times)])
                 sessions.append([name, *session(lab)])
             huge.append([name, *beside_a_huge_job(lab)])
-    tables = [
-        ("Seconds for the trials of the speed table / for ten times as many.", list(MODELS), models),
-        (
-            f"A caliper session of {POINTS} points. Its results page in ms, median / slowest.",
-            ["Seconds", "Trials", "Page meanwhile", "Page afterwards"],
-            sessions,
-        ),
-        (
-            "10⁹ trials of the caliper.",
-            ["Seconds", "10⁶ trials asked meanwhile, s", "Peak of a worker"],
-            huge,
-        ),
-    ]
-    for caption, titles, rows in tables:
-        print(f"\n{caption}")
-        head("Workers", *titles)
-        for cells in rows:
-            row(*cells)
+
+
+def main() -> None:
+    captions = {
+        "Seconds for the trials of the speed table / for ten times as many.": list(MODELS),
+        f"A caliper session of {POINTS} points. Its results page in ms, median / slowest.": [
+            "Seconds",
+            "Trials",
+            "Page meanwhile",
+            "Page afterwards",
+        ],
+        "10⁹ trials of the caliper.": ["Seconds", "10⁶ trials asked meanwhile, s", "Peak of a worker"],
+    }
+    tables: list[Rows] = [[] for _ in captions]
+    try:
+        measure(*tables)
+    finally:
+        for (caption, titles), rows in zip(captions.items(), tables, strict=True):
+            print(f"\n{caption}")
+            head("Workers", *titles)
+            for cells in rows:
+                row(*cells)
 
 
 if __name__ == "__main__":

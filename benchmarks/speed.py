@@ -2,9 +2,10 @@
 
 import json
 import statistics
-import subprocess
 import sys
+from contextlib import ExitStack
 from pathlib import Path
+from subprocess import PIPE, Popen
 from typing import Any
 
 from benchmarks.contenders import PROGRAMS
@@ -15,23 +16,38 @@ PEERS = Path(__file__).resolve().parent.parent / "build/peers/bin/python"
 REPEATS = 3
 
 
-def measure(program: str, model: str) -> dict[str, Any]:
-    python = sys.executable if program.startswith("Traza") else str(PEERS)
-    command = [python, "-m", "benchmarks.contenders", program, model, str(REPEATS)]
-    return dict(json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout))
+def measure(model: str) -> list[list[dict[str, Any]]]:
+    """Each program's runs. They take turns, so that a slow spell of the machine falls on all of them."""
+    with ExitStack() as stack:
+        pipes = []
+        for program in PROGRAMS:
+            python = sys.executable if program.startswith("Traza") else str(PEERS)
+            command = [python, "-m", "benchmarks.contenders", program, model]
+            process = stack.enter_context(Popen(command, stdin=PIPE, stdout=PIPE, text=True))
+            assert process.stdin
+            assert process.stdout
+            pipes.append((process.stdin, process.stdout))
+        assert all(answers.readline() == "ready\n" for _, answers in pipes)
+        runs: list[list[dict[str, Any]]] = [[] for _ in pipes]
+        for _ in range(REPEATS):
+            for (orders, answers), own in zip(pipes, runs, strict=True):
+                print(file=orders, flush=True)
+                own.append(json.loads(answers.readline()))
+    return runs
 
 
 def main() -> None:
     print(f"Seconds, the median of {REPEATS} runs, and peak memory.")
     head("Model", "Trials", *PROGRAMS, "Faster peer over Traza, 1 and 2 threads")
     for model in MODELS:
-        runs = [measure(program, model) for program in PROGRAMS]
+        repeated = measure(model)
+        runs = [own[-1] for own in repeated]
         ours = runs[-1]["figures"]
         assert runs[-2]["figures"] == ours, "the number of threads changed the result"
         for program, run in zip(PROGRAMS, runs, strict=True):
             gaps = [abs(theirs - our) for theirs, our in zip(run["figures"], ours, strict=True)]
             assert max(gaps) < 0.01 * ours[0], f"{program} ran another {model}: {run['figures']}, not {ours}"
-        times = [statistics.median(run["seconds"]) for run in runs]
+        times = [statistics.median(run["seconds"] for run in own) for own in repeated]
         cells = [f"{time:.2f} s, {run['megabytes']} MB" for time, run in zip(times, runs, strict=True)]
         row(
             model,

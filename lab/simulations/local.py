@@ -55,6 +55,7 @@ def _work() -> None:
     from django.db import Error, connection
 
     django.setup()
+    from lab.simulations.leases import pending
     from lab.simulations.work import warm_up, work_once
 
     if hasattr(os, "nice"):
@@ -63,7 +64,7 @@ def _work() -> None:
     server = multiprocessing.parent_process()
     while server and server.is_alive():
         try:
-            if not work_once():
+            if not (pending().exists() and work_once()):  # the cheaper question first: most turns are idle
                 time.sleep(IDLE_SECONDS)
         except Error as error:
             logger.warning("A worker cannot use the database (%s), and will try again.", error)
