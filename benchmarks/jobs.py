@@ -110,15 +110,19 @@ def measure(models: Rows, sessions: Rows, huge: Rows) -> None:
             for number in (1, 2):
                 set_workers(lab, number)
                 name = f"{number} {mode}"
-                times = [[timed_run(lab, model, n * trials_of(model)) for n in (1, 10)] for model in MODELS]
-                models.append([name, *(f"{short:.2f} / {long:.2f}" for short, long in times)])
+                sizes = [("caliper", 10**7), *((model, 5 * trials_of(model)) for model in MODELS)]
+                models.append([name, *(f"{timed_run(lab, *size):.2f}" for size in sizes)])
                 sessions.append([name, *session(lab)])
-            huge.append([name, *beside_a_huge_job(lab)])
+            if mode == "Celery":
+                huge.append([name, *beside_a_huge_job(lab)])
 
 
 def main() -> None:
     captions = {
-        "Seconds for the trials of the speed table / for ten times as many.": list(MODELS),
+        "Seconds for a job.": [
+            "caliper, 1e+07",
+            *(f"{model}, {5 * trials_of(model):.0e}" for model in MODELS),
+        ],
         f"A caliper session of {POINTS} points. Its results page in ms, median / slowest.": [
             "Seconds",
             "Trials",
