@@ -1,6 +1,8 @@
 """Who calibrated what, for whom and when, and what the certificate declares."""
 
 from collections.abc import Iterator
+from functools import cache
+from importlib.resources import files
 
 from django.utils.translation import gettext as _
 
@@ -49,11 +51,19 @@ def administrative_data(snapshot: Snapshot, results: Element) -> Element:
     )
 
 
+@cache
+def _country(time_zone: str) -> str:
+    """The laboratory's address is free text, but its time zone names one country."""
+    table = files("tzdata").joinpath("zoneinfo/zone.tab").read_text(encoding="utf-8")
+    rows = (line.split("\t") for line in table.splitlines() if not line.startswith("#"))
+    return next((row[0] for row in rows if row[2] == time_zone), UNKNOWN_COUNTRY)
+
+
 def _core(snapshot: Snapshot) -> Element:
     report, replaced, language = snapshot.report, snapshot.replaces, snapshot.layout.language[:2]
     return dcc(
         "coreData",
-        leaf("countryCodeISO3166_1", UNKNOWN_COUNTRY),
+        leaf("countryCodeISO3166_1", _country(snapshot.laboratory.time_zone)),
         leaf("usedLangCodeISO639_1", language),
         leaf("mandatoryLangCodeISO639_1", language),
         leaf("uniqueIdentifier", clean(snapshot.number) or _("(draft, not valid)")),
@@ -165,6 +175,16 @@ def _statements(snapshot: Snapshot) -> Iterator[Child]:
             ref="traza_amendment",
         )
     yield statement(_("Place of calibration"), report.place)
+    if clean(report.supplied_data):
+        yield statement(
+            _("Data supplied by the customer"),
+            report.supplied_data,
+            _(
+                "The laboratory is not responsible for these data, which may affect the validity of "
+                "the results."
+            ),
+            ref="traza_suppliedByCustomer",
+        )
     if report.standards:
         yield statement(
             _("Traceability"),

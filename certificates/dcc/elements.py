@@ -67,6 +67,10 @@ def numbers(tag: str, figures: Sequence[str | None]) -> Child:
     return leaf(tag, " ".join(map(number, figures)), SI)
 
 
+def as_list(labels: Sequence[str]) -> str:
+    return " ".join(LABEL_SPACE.join(clean(label).split()) or NO_LABEL for label in labels)
+
+
 def real(figure: str, unit: str, label: str = "") -> Element:
     return si("real", leaf("label", label, SI), numbers("value", [figure]), leaf("unit", unit, SI))
 
@@ -74,10 +78,9 @@ def real(figure: str, unit: str, label: str = "") -> Element:
 def reals(
     figures: Sequence[str | None], unit: str, uncertainty: Child = None, labels: Sequence[str] = ()
 ) -> Element:
-    words = [LABEL_SPACE.join(clean(label).split()) for label in labels]
     return si(
         "realListXMLList",
-        leaf("labelXMLList", " ".join(word or NO_LABEL for word in words), SI) if any(words) else None,
+        leaf("labelXMLList", as_list(labels), SI) if any(labels) else None,
         numbers("valueXMLList", figures),
         leaf("unitXMLList", unit, SI),
         uncertainty,

@@ -21,16 +21,35 @@ from certificates.dcc.elements import (
 )
 from certificates.dcc.points import table_of_points
 from lab.documents.dcc.units import to_dsi
-from lab.documents.dcc.vocabulary import SI
+from lab.documents.dcc.vocabulary import CURVE, SI, TEST
 from lab.measurements.models import Run
 from lab.measurements.report import Ambient, ChannelCurve, Evaluation, Report, StandardUsed
 from lab.measurements.results import group_title
+from lab.procedures.auxiliary import AuxiliaryTest
 from uncertainty.curves import Curve
 
 
 def measurement_results(report: Report) -> Element:
     """Each result repeats the method, standards and conditions, where readers of earlier versions look."""
-    return dcc("measurementResults", *(_result(report, points) for points in report.groups().values()))
+    results = [_result(report, points) for points in report.groups().values()]
+    return dcc("measurementResults", *results, *(_test(report, test) for test in report.tests))
+
+
+def _test(report: Report, test: AuxiliaryTest) -> Element:
+    """A test such as a balance's eccentricity belongs to a run, and to no point or channel."""
+    findings = [
+        quantity(
+            f"{_(finding.title)}: {_(finding.row)}" if finding.row else _(finding.title),
+            real(finding.value, to_dsi(finding.unit)),
+        )
+        for finding in test.findings
+    ]
+    return dcc(
+        "measurementResult",
+        name(" · ".join(filter(None, [_(test.title), group_title(report, test.run, "")]))),
+        group("influenceConditions", _adjustment(report, test.run)),
+        dcc("results", dcc("result", name(_(test.title)), dcc("data", *findings), ref=TEST)),
+    )
 
 
 def _result(report: Report, evaluations: Sequence[Evaluation]) -> Element:
@@ -175,5 +194,5 @@ def _curve(fitted: ChannelCurve) -> Element:
             coefficients("c", [repr(c) for c in curve.coefficients], "traza_centredCoefficients"),
             dcc("list", *covariance, ref="traza_covariance"),
         ),
-        ref="traza_curve",
+        ref=CURVE,
     )

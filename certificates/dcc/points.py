@@ -9,6 +9,7 @@ from certificates import statements
 from certificates.dcc.elements import (
     Child,
     Element,
+    as_list,
     column,
     dcc,
     group,
@@ -22,6 +23,7 @@ from certificates.dcc.elements import (
 from lab.documents.dcc import vocabulary
 from lab.documents.dcc.units import to_dsi
 from lab.measurements.report import Evaluation, Report
+from lab.measurements.results import rounding_hides_verdict
 from uncertainty import BudgetError
 from uncertainty.curves import Curve
 from uncertainty.results import Reported
@@ -60,7 +62,7 @@ def table_of_points(report: Report, evaluations: Sequence[Evaluation]) -> Elemen
             _(method.result_title),
             text("description", statements.meaning(report)),
             reals([figures.value for figures in printed], own, _uncertainty(printed, as_intervals)),
-            group("measurementMetaData", _conformity(report, evaluations, own), *_scope(report, evaluations)),
+            group("measurementMetaData", _conformity(report, evaluations, own), *_marks(report, evaluations)),
             ref=vocabulary.AFTER_CURVE if has_curve else RESULTS[method.meaning],
         ),
     ]
@@ -70,6 +72,10 @@ def table_of_points(report: Report, evaluations: Sequence[Evaluation]) -> Elemen
     if method.prints_total_error:
         totals = [evaluation.total_error for evaluation in evaluations]
         columns.append(column(_("Total error"), totals, size, "traza_totalError"))
+    if any(pieces := [evaluation.measured_with for evaluation in evaluations]):
+        columns.append(
+            quantity(_("Standard"), leaf("charsXMLList", as_list(pieces)), ref="traza_measuredWith")
+        )
     return dcc("list", *columns, ref="traza_points")
 
 
@@ -151,6 +157,12 @@ def _conformity(report: Report, evaluations: Sequence[Evaluation], unit: str) ->
         text(
             "declaration",
             statements.rule(report),
+            _("A result passes only if its total error, |e| + U, is within the tolerance.")
+            if report.method.prints_total_error
+            else "",
+            _("Conformity is decided before rounding. The rounded figures alone would give another verdict.")
+            if any(map(rounding_hides_verdict, evaluations))
+            else "",
             _("Where a tolerance has no acceptance limits, the guard band leaves nothing to accept.")
             if nothing_to_accept
             else "",
@@ -183,7 +195,9 @@ def _limits(pairs: Sequence[Ends], end: int) -> list[str | None]:
     return [rounded(pair) for pair in pairs]
 
 
-def _scope(report: Report, evaluations: Sequence[Evaluation]) -> Iterator[Element]:
+def _marks(report: Report, evaluations: Sequence[Evaluation]) -> Iterator[Element]:
+    """What the PDF says in footnotes, as true or false for each point."""
+
     def flags(declaration: str, holds: Sequence[bool], ref: str) -> Element:
         valid = leaf("validXMLList", " ".join("true" if flag else "false" for flag in holds))
         return dcc("metaData", text("declaration", declaration), valid, ref=ref)
@@ -191,6 +205,13 @@ def _scope(report: Report, evaluations: Sequence[Evaluation]) -> Iterator[Elemen
     if report.in_scope:
         within = [evaluation.cmc is not None for evaluation in evaluations]
         yield flags(_("The result is within the laboratory's accredited scope."), within, "basic_isInCMC")
+    remedies = {
+        "monte_carlo": _("This result and its interval were found by the Monte Carlo method (JCGM 101)."),
+        "second_order": _("This result's uncertainty includes the second-order terms of the model."),
+    }
+    for remedy, declaration in remedies.items():
+        if any(remedied := [evaluation.remedy == remedy for evaluation in evaluations]):
+            yield flags(declaration, remedied, f"traza_{remedy}")
     if any(floored := [evaluation.output.floored for evaluation in evaluations]):
         yield flags(
             _("U is the laboratory's best capability (CMC) at this point; the calculated U is smaller."),

@@ -168,6 +168,11 @@ def test_each_built_in_procedure_gives_a_valid_dcc_with_the_printed_figures(cler
     assert listed(roots["thermometer"], "traza_correction", "unitXMLList") == [r"\kelvin"]
     assert listed(roots["multimeter-dcv"], "traza_range") == ["4", "40"]
     assert texts(roots["balance"], "//dcc:performanceLocation") == ["other"]
+    # The load reads 100.0003 g in the middle, and at most 100.0005 g off it.
+    assert "0.0002" in texts(roots["balance"], "//*[@refType='traza_auxiliaryTest']//si:value")
+    assert texts(roots["balance"], "//*[@refType='traza_auxiliaryTest']//si:value") == [
+        finding.value for test in snapshots["balance"].report.tests for finding in test.findings
+    ]
     sensors, curves = roots["sensors"], snapshots["sensors"].report.curves
     assert texts(sensors, "//*[@refType='traza_channel']//dcc:content") == ["T1", "T3"]
     assert "T2 was not calibrated: Open circuit." in "".join(sensors.itertext())
@@ -260,7 +265,9 @@ def test_four_verdicts_open_limits_and_points_that_were_not_judged(snapshot):
     assert "nothing to accept" in "".join(root.itertext())
 
     root = valid(dcc.write(with_points(snapshot, {"decision": None, "limits": None}, {})))
-    assert texts(root, "//dcc:conformityXMLList | //dcc:charsXMLList") == ["none fail"]
+    assert texts(root, "//dcc:conformityXMLList | //*[@refType='traza_verdict']/dcc:charsXMLList") == [
+        "none fail"
+    ]
     root = valid(dcc.write(with_points(snapshot, {"decision": None})))
     assert texts(root, "//*[@refType='basic_conformity']") == []
 
@@ -282,6 +289,16 @@ def test_points_outside_the_scope_are_marked(snapshot):
     assert texts(root, "//*[@refType='traza_uncertaintyIsCMC']/dcc:validXMLList") == ["true false"]
     assert "Accredited" in "".join(root.itertext())
     assert b"Accredited" not in dcc.write(with_points(accredited, {"cmc": None}))
+
+
+def test_the_country_the_customers_data_and_remedies(snapshot):
+    assert texts(valid(dcc.write(snapshot)), "//dcc:countryCodeISO3166_1") == ["ZZ"]
+    laboratory = snapshot.laboratory.model_copy(update={"time_zone": "America/Bogota"})
+    snapshot = with_report(snapshot, supplied_data="Steel.").model_copy(update={"laboratory": laboratory})
+    root = valid(dcc.write(with_points(snapshot, {}, {"remedy": "second_order"})))
+    assert texts(root, "//dcc:countryCodeISO3166_1") == ["CO"]
+    assert texts(root, "//*[@refType='traza_suppliedByCustomer']/dcc:declaration/*")[0].startswith("Steel.")
+    assert texts(root, "//*[@refType='traza_second_order']/dcc:validXMLList") == ["false true"]
 
 
 def test_every_kind_of_unit_is_valid_or_declared(snapshot):

@@ -17,6 +17,8 @@ INDICATION = "traza_indication"
 AFTER_CURVE = "traza_resultAfterCurve"
 EXPANDED = "traza_expandedUncertainty"
 COVERAGE_FACTOR = "traza_coverageFactor"
+CURVE = "traza_curve"
+TEST = "traza_auxiliaryTest"
 
 # White space parts the items of a list, so a label holds no-break spaces, and a dash stands for none.
 LABEL_SPACE, NO_LABEL = "\u00a0", "-"

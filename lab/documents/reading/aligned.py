@@ -17,12 +17,14 @@ class Word(NamedTuple):
 
 
 _WORD = re.compile(r'"[^"]*"|\S+')
+_FIGURES = re.compile(r"(?<!\S)[-+]?\d[\d.,]*(?!\S)")
 _PHRASE = re.compile(r"\S+(?: \S+)*")
 
 
 def split_at_spaces(lines: list[str]) -> list[list[str]]:
-    # A cell may be several words: a date, a time and 'PM'.
+    # A cell may be several words (a date, a time and 'PM'), but not two numbers.
     limits.check_extent(cells=sum(len(line.split()) for line in lines) // 3)
+    limits.check_extent(cells=sum(len(_FIGURES.findall(line)) for line in lines))
     signs = _dashes_are_signs(lines)
     split = [_words(line, signs) for line in lines]
     figures = [sum(read_cell(word.text).kind is not Kind.TEXT for word in words) for words in split]

@@ -22,8 +22,8 @@ _MISSPELT = re.compile(
 )
 _FAMILIAR = re.compile(r"[°º][CF]|µ[mgsVAL]|[cs]ión|[a-z]ñ[aeo]|ção|[Nn]\.?º")
 _UTF8_LETTER = re.compile(rb"[\xc2\xc3\xce][\x80-\xbf]|\xe2[\x80-\x88][\x80-\xbf]")
-# Serial ports frame their lines with these, and DOS ends a file with one.
-_FRAMING = re.compile("[\x02\x03\x0c\x11\x13\x1a\ufeff]")
+# Serial ports frame their lines with these, terminals colour them, and DOS ends a file with one.
+_FRAMING = re.compile("[\x02\x03\x0c\x11\x13\x1a\ufeff]|\x1b\\[[0-9;]{0,20}[mK]")
 _BINARY = re.compile("[\x00-\x08]")
 
 
@@ -51,7 +51,9 @@ def decode(content: bytes) -> tuple[str, list[Message]]:
         notes.append(say(template, encoding=name))
     text = re.sub(r"\r\r?\n|\n\r(?!\n)|\r", "\n", _FRAMING.sub("", text))
     if "\0" in text:
-        # A logger that loses power pads its file. Noise inside a line spoils only its own cell.
+        # A logger that loses power pads its file, and a fixed-width export its texts. Other noise spoils
+        # only its own cell.
+        text = re.sub(r"(?<=[^\W\d])\0+(?=[,;\t\"])", "", text)
         text = "\n".join(line.strip("\0") for line in text.split("\n"))
     text, noise = _BINARY.subn("\ufffd", text)
     if noise > 1 + len(text) / 200:

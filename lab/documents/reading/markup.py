@@ -16,7 +16,8 @@ _EXCEL = "{urn:schemas-microsoft-com:office:spreadsheet}"
 
 def read_markup(text: str) -> list[Sheet]:
     limits.check_extent(
-        rows=len(re.findall(r"<(?:tr|(?:ss:)?row)\b", text, re.I)), cells=text.count("<") // 4
+        rows=len(re.findall(r"<(?:tr|(?:ss:)?row)\b", text, re.I)),
+        cells=len(re.findall(r"<(?:t[dh]|(?:ss:)?cell)\b", text, re.I)),
     )
     content = re.sub(r"^\s*<\?xml[^>]*>", "", text).encode()
     try:

@@ -14,7 +14,7 @@ _UNIT = re.compile(rf"(?:1/)?{_SYMBOL}(?:[/·*]{_SYMBOL}){{0,3}}")
 _DEGREES = re.compile(r"(?:[°*'] ?|(?i:deg(?:rees?|\.|_)? ?))([CFcf])|(?i:(c)elsius|(f)ahrenheit)")
 _LOOKALIKES = str.maketrans({"º": "°", "˚": "°", "℃": "°C", "℉": "°F", "μ": "µ", "\u2126": "Ω"})
 # In capitals these still have one meaning in a laboratory. MV and MPA do not.
-_SHOUTED = {unit.upper(): unit for unit in ("mm", "cm", "kg", "kPa", "hPa", "Hz", "kHz")}
+_SHOUTED = {unit.upper(): unit for unit in ("mm", "cm", "µm", "µg", "µV", "kg", "kPa", "hPa", "Hz", "kHz")}
 _WIDE_BRACKETS = str.maketrans({"（": " (", "）": ")", "［": " [", "］": "]"})
 _BRACKETS = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]")
 _JOINT = re.compile(r" ?, ?| ?/ ?| (?:in|en) |[ _]")

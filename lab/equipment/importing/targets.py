@@ -38,7 +38,7 @@ class Target:
 
     def is_named(self, head: str) -> bool:
         known = {plain(name) for name in (str(self.label), self.key, *self.heads.split(","))} - {""}
-        return not known.isdisjoint({plain(head), plain(re.split(r"[(\[/,]", head)[0])})
+        return not known.isdisjoint({plain(head), plain(re.split(r"[(\[/,（［]", head)[0])})
 
     def choose(self, text: str) -> str | None:
         for value, (label, words) in self.choices.items():

@@ -2,7 +2,7 @@
 
 import pytest
 
-from lab.documents.reading import read_columns, read_sheets
+from lab.documents.reading import aligned, read_columns, read_sheets
 from uncertainty.messages import BudgetError
 
 EXCEL_2003 = """<?xml version="1.0"?><?mso-application progid="Excel.Sheet"?>
@@ -57,6 +57,8 @@ LAYOUTS = {
         ["Temp/°C: 20.10 -0.30", "Hum/%: 45.0 45.2"],
         "",
     ),
+    "a terminal's colours": ("T\n\x1b[32m20.1\x1b[0m\n\x1b[1;31m25.2\x1b[0m\n", ["T: 20.1 25.2"], ""),
+    "padded texts in capitals": ("PIEZA\0\0;E (ΜM)\0\nA\0\0;0,10\nB\0\0;0,20\n", ["E/µm: 0.10 0.20"], ""),
     "cut off": ("T\n20.15\n20.16\n20.14\n2", ["T: 20.15 20.16 20.14 2"], "cut off"),
     "spaces that may part columns": ("100 200\n101 201\n", [": 100200 101201"], "read as one number"),
     "a web page": (
@@ -77,6 +79,12 @@ def test_layouts(text, columns, note):
     ] == columns
     notes = "\n".join(readout.to_data()["notes"])
     assert note in notes if note else "Kept" not in notes and "Nothing in the file" not in notes
+
+
+def test_too_many_numbers_between_spaces_are_refused_before_they_are_read(monkeypatch):
+    monkeypatch.setattr(aligned, "_words", None)
+    with pytest.raises(BudgetError, match="1000000 cells"):
+        aligned.split_at_spaces(["1.5 " * 20] * 50_001)
 
 
 @pytest.mark.parametrize(
