@@ -50,6 +50,8 @@ def _context(snapshot: Snapshot) -> dict[str, Any]:
         "changes": _changes(snapshot),
         "qr": qr_code(snapshot.verification_url),
         "budgets": list(annexes.budgets(report)) if layout.budget_annex else [],
+        "partly_in_scope": report.in_scope and any(e.cmc is None for e in report.evaluations),
+        "model": report.method.model.replace("**", "^").replace("*", "·").replace(" - ", " − "),
         "symbols": annexes.symbols(report),
         "validation": annexes.validation(report) if layout.validation_annex else None,
     }

@@ -27,7 +27,7 @@ def _in_data_files() -> Iterator[str]:
     for definition in library().values():
         yield from definition.texts()
     for example in load_examples().values():
-        yield from (example.title, example.note or "")
+        yield from (example.title, example.note or "", *(figure.note or "" for figure in example.figures))
 
 
 def gathered() -> list[polib.POEntry]:

@@ -1,5 +1,3 @@
-from functools import cached_property
-
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
@@ -68,7 +66,7 @@ class Finding(Record):
     def audit_subject(self) -> Failure:
         return self.failure
 
-    @cached_property
+    @property
     def moves(self) -> list[Move]:
         return [Move.model_validate(move) for move in self.stored_moves]
 

@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests import servers
-from tests.browser.steps import all_saved, downloaded, fill, fill_rows, go, press, says, type_from
+from tests.browser.steps import accessible, all_saved, downloaded, fill, fill_rows, go, press, says, type_from
 from tests.laboratory import PARALLELISM, PASSWORD, READINGS, pdf_text
 
 RESULT = "(−0.200 ± 0.012) mm"
@@ -162,7 +162,6 @@ def read_the_budget(page):
 def return_and_approve(manager, metrologist):
     go(manager, "Home")
     press(manager, "M-1")
-    press(manager, "Return for rework")
     fill(manager, reason="Add the order number.")
     press(manager, "Return for rework")
 
@@ -178,6 +177,9 @@ def return_and_approve(manager, metrologist):
     go(manager, "Home")
     press(manager, "M-1")
     says(manager, RESULT)
+    says(manager, "Changes since the last submission")
+    fill(manager, password=PASSWORD)
+    accessible(manager)
     press(manager, "Approve and issue")
     says(manager, "Approved and issued")
 
@@ -188,6 +190,9 @@ def audit(page):
     page.get_by_role("link", name=re.compile(r"CAL-\d{4}-0001")).click()
     pdf = downloaded(page, "Download the PDF")
     says(page, hashlib.sha256(pdf).hexdigest())
+    press(page, "Recompute")
+    says(page, "Every printed figure follows from its budget")
+    page.go_back()
     press(page, "History")
     for step in (
         "Opened",

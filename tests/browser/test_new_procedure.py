@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from playwright.sync_api import expect
 
 from tests.browser.steps import all_saved, downloaded, fill, fill_rows, go, press, says, type_from
-from tests.laboratory import pdf_text
+from tests.laboratory import PASSWORD, pdf_text
 
 
 def test_a_torque_wrench_goes_from_the_procedure_editor_to_a_certificate(site, new_page):
@@ -26,6 +26,7 @@ def test_a_torque_wrench_goes_from_the_procedure_editor_to_a_certificate(site, n
     says(page, "Submitted for review")
     manager.goto(page.url)
     press(manager, "Review")
+    fill(manager, password=PASSWORD)
     press(manager, "Approve and issue")
 
     # By hand at 20 N·m: e = 20.3 − (20 + 0.02); u² = 0.0707² + 0.0289² + 0.05² + 0.0289², so u = 0.0957.

@@ -18,4 +18,9 @@ def test_approvals_at_the_same_moment_leave_no_gap_and_no_duplicate(database, tm
             [sys.executable, servers.ROOT / "manage.py", "migrate", "-v0"], env=environment, check=True
         )
         outcome = json.loads(servers.python(environment, "tests.scripts.approve_at_once"))
-    assert outcome == {"numbers": ["0001", "0002", "0003"], "printed": [True] * 3, "one_chain": True}
+    assert outcome == {
+        "numbers": ["0001", "0002", "0003"],
+        "printed": [True] * 3,
+        "one_chain": True,
+        "written_once": True,
+    }

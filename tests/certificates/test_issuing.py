@@ -7,24 +7,17 @@ from django.utils import timezone
 
 from certificates import issuing
 from certificates.models import Certificate
-from certificates.review import Review
 from lab.accounts.models import Laboratory
 from lab.audit import trail
 from lab.equipment import services as equipment
 from lab.equipment.models import Customer, Instrument
 from lab.measurements import lifecycle
-from lab.measurements.models import MeasurementSession
 from lab.refusal import Refusal
-from tests.laboratory import built_in, caliper, caliper_session, form_data, gauge_block
+from tests.certificates.cases import approve
+from tests.laboratory import PASSWORD, caliper, caliper_session, form_data, gauge_block
 from traza.demonstration.clerk import Clerk
 
-
-def digest(session):
-    return Review.of(MeasurementSession.objects.get(pk=session.pk)).digest
-
-
-def approve(session, by, **options):
-    return issuing.approve(session, by=by, **{"seen": digest(session)} | options)
+pytestmark = pytest.mark.usefixtures("blank_pdf")
 
 
 def test_approval_issues_one_numbered_certificate_with_its_hashes(clerk, session):
@@ -68,10 +61,13 @@ def test_approval_applies_to_exactly_what_the_reviewer_saw(clerk, session, as_ma
     url = f"/measurements/{session.pk}/review/"
     opened = as_manager.get(url).context["form"]
     Customer.objects.update(name="Renamed")
-    refused = as_manager.post(url, form_data(opened))
+    mistyped = as_manager.post(url, form_data(opened, password="wrong"))
+    assert "not your password" in mistyped.text
+    assert as_manager.post(url, form_data(opened)).context["form"].errors.keys() == {"password"}
+    refused = as_manager.post(url, form_data(opened, password=PASSWORD))
     assert "changed after you opened the page" in refused.text
     assert not Certificate.objects.exists()
-    as_manager.post(url, form_data(refused.context["form"]))
+    as_manager.post(url, form_data(refused.context["form"], password=PASSWORD))
     assert Certificate.objects.get().customer_name == "Renamed"
     assert as_manager.post(url, form_data(opened)).url == Certificate.objects.get().get_absolute_url()
 
@@ -86,9 +82,11 @@ def test_a_budget_that_changed_after_submission_goes_back_to_its_author(clerk, s
 def test_a_standard_withdrawn_while_the_pdf_is_rendered_stops_the_approval(clerk, session, monkeypatch):
     clerk.submit(session)
 
-    def render(snapshot):
+    blank = issuing.render_certificate
+
+    def render(snapshot, xml):
         equipment.withdraw(session.uses.get().standard, by=clerk.metrologist, reason="Dropped")
-        return b"%PDF"
+        return blank(snapshot, xml)
 
     monkeypatch.setattr(issuing, "render_certificate", render)
     with pytest.raises(Refusal, match="withdrawn"):
@@ -96,28 +94,30 @@ def test_a_standard_withdrawn_while_the_pdf_is_rendered_stops_the_approval(clerk
     assert not Certificate.objects.exists()
 
 
-def test_a_failed_rendering_uses_no_number(clerk, session, monkeypatch):
+@pytest.mark.parametrize("step", ["render_certificate", "sign", "seals"])
+def test_a_failure_on_the_way_uses_no_number(clerk, session, monkeypatch, step):
     clerk.submit(session)
     with monkeypatch.context() as patch:
-        patch.setattr(issuing, "render_certificate", lambda snapshot: 1 / 0)
+        patch.setattr(issuing, step, lambda *arguments, **options: 1 / 0)
         with pytest.raises(ZeroDivisionError):
             approve(session, clerk.manager)
-    assert approve(session, clerk.manager).sequence == 1
+    assert approve(session, clerk.manager).number.endswith("-0001")
 
 
-def test_a_point_that_monte_carlo_finds_too_small_needs_the_reviewers_reason(clerk):
-    # At δT = 0 the first order misses the square, whose 95 % reach is about 0.09 mm.
-    inputs = built_in("caliper").to_data()["inputs"] | {
-        "q": {"unit": "mm", "value": 0, "sources": [{"name": "q", "u": 0.15}]}
-    }
-    inputs["one"] = {"unit": "mm", "value": 1}
-    session = caliper_session(
-        clerk, version=clerk.adopt(built_in("caliper", model="e = L_c - L_b + q^2/one", inputs=inputs))
-    )
+def test_an_approval_that_loses_its_number_to_another_is_rendered_again(clerk, session, monkeypatch):
+    other = clerk.submit(caliper_session(clerk, block=session.uses.get().standard))
     clerk.submit(session)
-    with pytest.raises(Refusal, match="Say why you accept"):
-        approve(session, clerk.manager)
-    assert approve(session, clerk.manager, acknowledgement="Known").snapshot.acknowledgement == "Known"
+    blank, rendered = issuing.render_certificate, []
+
+    def render(snapshot, xml):
+        rendered.append(snapshot.number[-1])
+        if len(rendered) == 1:
+            approve(other, clerk.manager)
+        return blank(snapshot, xml)
+
+    monkeypatch.setattr(issuing, "render_certificate", render)
+    assert approve(session, clerk.manager).snapshot.number.endswith("-0002")
+    assert rendered == ["1", "1", "2"]
 
 
 def test_later_changes_to_the_records_change_nothing_issued(clerk, session, as_auditor):

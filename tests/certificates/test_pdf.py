@@ -1,54 +1,15 @@
+import io
 import re
+import subprocess
 
 import pytest
+from PIL import Image
 
+from lab.accounts.models import Laboratory
 from lab.documents.pdf import asset
+from lab.refusal import Refusal
+from tests.certificates.cases import agreed, configure
 from tests.laboratory import PARALLELISM, built_in, caliper, caliper_session, customer, pdf_text
-
-
-def test_the_certificate_says_what_iso_17025_asks(clerk):
-    agreed = {
-        "decision_rule": "simple",
-        "due_date_agreed": True,
-        "agreed_by": "Pilar",
-        "agreed_on": clerk.days_ago(9),
-    }
-    instrument = caliper(clerk, customer=customer(clerk, **agreed), tolerance="0.03", interval_months=12)
-    session = caliper_session(
-        clerk, instrument, received_on=clerk.days_ago(2), condition="Worn jaws", departures="One point only"
-    )
-    certificate = clerk.issue(session)
-    text = pdf_text(certificate.pdf)
-    for words in [
-        "Calibration certificate",
-        "Laboratorio Peñalba",
-        "Calle Mayor 1",
-        "Talleres Muñoz",
-        "Digital caliper",
-        "007",
-        "Worn jaws",
-        "procedure caliper, version 1",
-        "One point only",
-        f"Date of receipt {clerk.days_ago(2)}",
-        "19.5 °C at the start",
-        "GB-1 L-17 Institute",
-        "(−0.200 ± 0.012) mm 2.00 95 ±0.03 Fail",
-        "k = 2",
-        "Simple acceptance",
-        "Marta Ruiz",
-        "Head of laboratory",
-        "only in full",
-        "Next calibration due",
-        "End of the certificate",
-    ]:
-        assert words in text
-    assert re.findall(rf"{certificate.number} Page (\d) of 2", text) == ["1", "2"]
-
-
-def test_with_nothing_agreed_there_is_no_verdict_and_no_due_date(clerk):
-    session = caliper_session(clerk, caliper(clerk, tolerance="0.03", interval_months=12))
-    text = pdf_text(clerk.issue(session).pdf)
-    assert not re.search("Fail|Pass|Conformity|Tolerance|due", text)
 
 
 def test_users_text_stays_text(clerk, as_auditor):
@@ -96,3 +57,52 @@ def test_a_wide_table_stays_within_the_margins(clerk, columns):
         width = float(re.match(r'width="([\d.]+)"', page)[1])
         assert max(map(float, re.findall(r'xMax="([\d.]+)"', page))) < width - 56  # 20 mm
     assert "Conditional" in "".join(pages)
+
+
+def picture(mode="RGB", kind="PNG"):
+    Image.new(mode, (300, 100)).save(file := io.BytesIO(), kind)
+    return file.getvalue()
+
+
+def test_the_letterhead_paper_and_annexes_are_the_laboratorys(clerk, session):
+    with pytest.raises(Refusal, match="not a picture"):
+        configure(clerk, images={"logo": b"<svg xmlns='http://www.w3.org/2000/svg'/>"})
+    images = {"logo": picture("CMYK", "JPEG"), "accreditation_mark": picture("P", "GIF")}
+    configure(clerk, images=images, paper="letter", budget_annex=True, validation_annex=True)
+    pdf = bytes(clerk.issue(session).pdf)
+    assert set(re.findall(r'<page width="(\d+)\S+ height="(\d+)', pdf_text(pdf, "-bbox"))) == {("612", "792")}
+    listed = subprocess.run(["pdfimages", "-list", "-"], input=pdf, capture_output=True).stdout
+    assert len(listed.splitlines()) - 2 == 1  # no mark, since the laboratory is not accredited
+    text = pdf_text(pdf)
+    # The resolution gives 0.01/√12 mm.
+    assert re.search(
+        r"Annex: uncertainty budgets.*resolution rectangular 0\.00289.*Annex: validation.*0\.00618.*End of",
+        text,
+    )
+
+
+@pytest.mark.parametrize(
+    ("address", "cause"),
+    [
+        ("http://localhost:8000", "only on the computer"),
+        ("https://other.example", "would be dead"),
+        ("lab.example", "with no path"),
+        ("https://lab.example/x", "with no path"),
+    ],
+)
+def test_an_address_that_would_be_a_dead_link_is_refused(clerk, settings, address, cause):
+    settings.ALLOWED_HOSTS = ["lab.example", "localhost"]
+    with pytest.raises(Refusal, match=cause):
+        configure(clerk, public_address=address)
+
+
+def test_the_certificate_and_its_one_page_label_link_to_the_public_page(clerk, settings, as_auditor):
+    settings.PUBLIC_URL = "https://lab.example"
+    Laboratory.objects.update(name="Laboratorio " * 16)
+    owner = customer(clerk, **agreed(clerk, due_date_agreed=True))
+    item = caliper(clerk, customer=owner, tag="W" * 100, interval_months=12, tolerance="0.03")
+    certificate = clerk.issue(caliper_session(clerk, item))
+    assert f"https://lab.example/verify/{certificate.token}/" in pdf_text(certificate.pdf)
+    label = as_auditor.get(f"/certificates/{certificate.pk}/label.pdf").content
+    assert pdf_text(label, "-bbox").count("<page ") == 1
+    assert re.search(f"{certificate.number} Calibrated: {clerk.days_ago(0)} Due: \\S+ Fail", pdf_text(label))

@@ -1,6 +1,10 @@
 import json
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from threading import Barrier
+
+from django.core.management import call_command
+from django.db import DatabaseError, connection
 
 from certificates import issuing
 from certificates.models import Certificate
@@ -10,12 +14,29 @@ from lab.refusal import Refusal
 from tests import laboratory
 
 
+def refuses_after_a_migration():
+    """SQLite rebuilds a table to alter a column, and drops its triggers."""
+    field = Certificate._meta.get_field("customer_name")
+    changed = field.clone()
+    changed.null, changed.model = True, Certificate
+    changed.set_attributes_from_name("customer_name")
+    with connection.schema_editor() as editor:
+        editor.alter_field(Certificate, field, changed)
+    call_command("migrate", verbosity=0)
+    try:
+        Certificate.objects.update(pdf=b"")
+    except DatabaseError as error:
+        return "written once" in str(error)
+    return False
+
+
 def main():
     """Two managers each approve the same three measurements, all at the same moment."""
     clerk = laboratory.found()
     managers = [clerk.manager, laboratory.add_person(clerk.manager, "lucia", "manager")]
     block = laboratory.gauge_block(clerk)
     sessions = [clerk.submit(laboratory.caliper_session(clerk, block=block)) for _ in range(3)]
+    issuing._ONE_AT_A_TIME = nullcontext()  # as between processes, the database alone keeps order
     attempts = [(session, manager, Review.of(session).digest) for session in sessions for manager in managers]
     start = Barrier(len(attempts))
 
@@ -35,5 +56,6 @@ def main():
         "printed": [c.number in laboratory.pdf_text(c.pdf) for c in Certificate.objects.all()],
         "one_chain": [event.content["previous"] for event in events[1:]]
         == [event.hash for event in events[:-1]],
+        "written_once": refuses_after_a_migration(),
     }
     print(json.dumps(outcome))

@@ -11,6 +11,8 @@ import yaml
 
 from certificates.export import export
 from tests import servers
+from tests.certificates.cases import pdfsig
+from tests.dcc import valid
 from tests.laboratory import caliper, caliper_session, customer
 
 
@@ -27,7 +29,14 @@ def test_the_demonstration_holds_a_certificate_of_each_kind_and_starts_again_unc
     with servers.running(["traza", "demo", "--port", "0"], tmp_path / "log", env=environment) as demo:
         demo.wait_to_print(accounts[-1][2])
         assert servers.is_healthy("web", demo.wait_to_print(r"127.0.0.1:(\d+)")[1], environment)
-    assert servers.traza(environment, "export", tmp_path / "out").stdout.endswith(": 10\n")
+    assert servers.traza(environment, "export", tmp_path / "out").stdout.endswith(": 11\n")
+    for file in sorted((tmp_path / "out").glob("*.pdf")):
+        pdf = file.read_bytes()
+        assert "Signature is Valid" in pdfsig(pdf, tmp_path)
+        assert "Digest Mismatch" in pdfsig(pdf[:11] + b"x" + pdf[12:], tmp_path)
+        valid(file.with_suffix(".xml").read_bytes())
+    verified = servers.traza(environment, "verify")
+    assert (verified.returncode, "11 checked" in verified.stdout) == (0, True), verified.stdout
     with closing(sqlite3.connect(tmp_path / "data" / "traza.sqlite3")) as database:
         kinds = (
             "SELECT COUNT(DISTINCT version_id) FROM measurements_measurementsession WHERE state = 'issued'"

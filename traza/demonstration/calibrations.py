@@ -30,9 +30,7 @@ SCOPE = [
 def calibrate_everything(clerk: Clerk, standards: dict[str, Standard]) -> None:
     work = _Work(clerk, standards)
     work.calipers()
-    print_annexes(clerk.manager, True)
     work.micrometer()
-    print_annexes(clerk.manager, False)
     work.thermometers()
     work.sensors()
     work.balance()
@@ -291,4 +289,5 @@ class _Work:
         meter.serial = "20931183"
         equipment.save_instrument(meter, by=self.clerk.metrologist)
         certificate = MeasurementSession.objects.get(pk=session.pk).certificate
+        print_annexes(self.clerk.manager)
         self.clerk.issue(amend(certificate, by=self.clerk.manager, reason="The serial number was misread."))

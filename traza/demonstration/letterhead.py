@@ -19,9 +19,9 @@ def set_letterhead(manager: User) -> None:
     save_settings(settings, by=manager, images={"logo": _logo()})
 
 
-def print_annexes(manager: User, wanted: bool) -> None:
+def print_annexes(manager: User) -> None:
     settings = CertificateSettings.current()
-    settings.budget_annex = settings.validation_annex = wanted
+    settings.budget_annex = settings.validation_annex = True
     save_settings(settings, by=manager)
 
 

@@ -1,5 +1,4 @@
 from datetime import date
-from functools import cached_property
 
 from django.db import models
 from django.urls import reverse
@@ -42,7 +41,7 @@ class Failure(Record):
     def get_absolute_url(self) -> str:
         return reverse("impact", args=[self.pk])
 
-    @cached_property
+    @property
     def found(self) -> CertifiedResults | None:
         return CertifiedResults.model_validate(self.stored_found) if self.stored_found else None
 

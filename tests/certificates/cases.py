@@ -1,0 +1,74 @@
+"""Steps and small set-ups that the tests of certificates share."""
+
+import subprocess
+
+from certificates import issuing
+from certificates.configuring import save_settings
+from certificates.models import CertificateSettings, listed
+from certificates.printing import render_certificate
+from certificates.review import Review
+from lab.measurements.models import MeasurementSession
+from tests.laboratory import built_in, caliper_session, pdf_text
+
+
+def fresh(record):
+    return type(record).objects.get(pk=record.pk)
+
+
+def review_of(session):
+    return Review.of(MeasurementSession.objects.get(pk=session.pk))
+
+
+def approve(session, by, **options):
+    return issuing.approve(session, by=by, **{"seen": review_of(session).digest} | options)
+
+
+def status(certificate):
+    return listed().get(pk=certificate.pk).status
+
+
+def configure(clerk, *, next_serial=None, reason="", images=None, **fields):
+    settings = CertificateSettings.current()
+    for name, value in fields.items():
+        setattr(settings, name, value)
+    return save_settings(settings, by=clerk.manager, next_serial=next_serial, reason=reason, images=images)
+
+
+def printed(clerk, session):
+    """The text of the certificate that this session would get."""
+    clerk.submit(session)
+    return pdf_text(render_certificate(review_of(session).snapshot("N-1", clerk.manager)))
+
+
+def agreed(clerk, rule="simple", **more):
+    return {"decision_rule": rule, "agreed_by": "Pilar", "agreed_on": clerk.days_ago(9), **more}
+
+
+def squared(clerk, **details):
+    """A caliper whose model adds q², with q = 0 ± 0.15 mm, which the GUM's first order misses."""
+    inputs = built_in("caliper").to_data()["inputs"] | {
+        "q": {"unit": "mm", "value": 0, "sources": [{"name": "q", "u": 0.15}]},
+        "one": {"unit": "mm", "value": 1},
+    }
+    version = clerk.adopt(built_in("caliper", model="e = L_c - L_b + q^2/one", inputs=inputs))
+    return caliper_session(clerk, version=version, **details)
+
+
+def thermometer(clerk, tag, **fields):
+    limits = {"drift_limit": "0.003", "interpolation_limit": "0.003"}
+    return clerk.standard(
+        kind="scale", unit="°C", resolution="0.01", description="Pt100", tag=tag, **limits | fields
+    )
+
+
+def master_thermometer(clerk, correction=0, days_ago=300):
+    master = thermometer(clerk, "master")
+    points = [{"nominal": t, "result": correction, "U": 0.02, "k": 2} for t in (0, 100)]
+    clerk.certificate(master, "Institute", "T-1", days_ago, meaning="correction", points=points)
+    return master
+
+
+def pdfsig(pdf, folder):
+    file = folder / "signed.pdf"
+    file.write_bytes(bytes(pdf))
+    return subprocess.run(["pdfsig", "-nocert", file], capture_output=True, text=True).stdout

@@ -1,0 +1,134 @@
+import pytest
+from django.core.exceptions import PermissionDenied
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import DatabaseError, connection, transaction
+from django.test import Client
+
+from certificates import amending
+from certificates.integrity import faults_of
+from lab.equipment import services as equipment
+from lab.equipment.models import Customer, Failure
+from lab.measurements import lifecycle
+from lab.refusal import Refusal
+from tests.certificates.cases import fresh, master_thermometer, status, thermometer
+from tests.laboratory import READINGS, caliper, caliper_session, comparison, gauge_block, pdf_text
+
+
+def test_an_amendment_is_a_new_certificate_that_names_the_original_and_says_what_changed(clerk, session):
+    original = clerk.issue(session)
+    draft = amending.amend(original, by=clerk.manager, reason="A reading was miscopied.")
+    assert status(original) == "valid"
+    Customer.objects.update(address="Cuenca")
+    clerk.type_in(draft, reading=READINGS[:-5] + "99.81")
+    amended = clerk.issue(draft)
+
+    text = pdf_text(amended.pdf)
+    for words in [
+        amended.number[:-1] + "2",
+        f"amends and replaces certificate {original.number}",
+        "Reason: A reading was miscopied.",
+        "Customer Talleres Muñoz, Toledo Talleres Muñoz, Cuenca",
+        "Error, 100 mm (−0.200 ± 0.012) mm, k = 2.00 (−0.198 ± 0.012) mm, k = 2.00",
+    ]:
+        assert words in text
+    assert (status(original), status(amended)) == ("superseded", "valid")
+    assert bytes(fresh(original).pdf) == bytes(original.pdf)
+    assert [*faults_of(fresh(original)), *faults_of(fresh(amended))] == []
+    assert original.number.encode() in bytes(amended.xml)
+    for act in (amending.amend, amending.withdraw):
+        with pytest.raises(Refusal, match="has replaced this certificate"):
+            act(original, by=clerk.manager, reason="Again")
+
+
+@pytest.mark.usefixtures("blank_pdf")
+class TestAfterIssue:
+    def test_there_is_one_amendment_at_a_time_and_only_a_manager_opens_it(self, clerk, session):
+        certificate = clerk.issue(session)
+        for act in (amending.amend, amending.withdraw):
+            with pytest.raises(PermissionDenied):
+                act(certificate, by=clerk.metrologist, reason="x")
+            with pytest.raises(Refusal, match="Say why"):
+                act(certificate, by=clerk.manager, reason=" ")
+        draft = amending.amend(certificate, by=clerk.manager, reason="x")
+        with pytest.raises(Refusal, match="already amends"):
+            amending.amend(certificate, by=clerk.manager, reason="y")
+        lifecycle.cancel(draft, by=clerk.manager, reason="Not needed")
+        assert status(certificate) == "valid"
+        assert amending.amend(certificate, by=clerk.manager, reason="y").amends == session
+
+    def test_a_standard_withdrawn_since_does_not_keep_a_certificate_from_being_amended(self, clerk, session):
+        certificate = clerk.issue(session)
+        equipment.withdraw(session.uses.get().standard, by=clerk.manager, reason="Lost")
+        assert (
+            clerk.issue(amending.amend(certificate, by=clerk.manager, reason="Typo")).replaces == certificate
+        )
+
+    def test_withdrawal_takes_the_due_date_back(self, clerk):
+        item, block = caliper(clerk, interval_months=12), gauge_block(clerk)
+        first, second = (clerk.issue(caliper_session(clerk, item, block, days_ago=days)) for days in (50, 5))
+        amending.withdraw(second, by=clerk.manager, reason="Wrong item")
+        assert (status(second), fresh(item).calibrated_on) == ("withdrawn", clerk.days_ago(50))
+        amending.withdraw(first, by=clerk.manager, reason="Wrong item")
+        assert fresh(item).due_on is None
+        clerk.issue(amending.amend(second, by=clerk.manager, reason="Right item"))
+        assert (status(second), fresh(item).calibrated_on) == ("withdrawn", clerk.days_ago(5))
+        assert list(faults_of(fresh(second))) == []
+
+    def test_a_standards_amended_certificate_takes_the_old_ones_place(self, clerk):
+        version, working = clerk.adopt(comparison("error")), thermometer(clerk, "working")
+        session = clerk.open(working, version, {"master": [master_thermometer(clerk)]}, days_ago=20)
+        clerk.type_in(session, reference="0 50 100", reading="0.1 50.1 100.1")
+        original = clerk.issue(session)
+        job = clerk.open(caliper(clerk, unit="°C"), version, {"master": [working]}, points=[50], days_ago=7)
+        clerk.type_in(job, reference="50.1", reading="50")
+        clerk.issue(job)
+
+        reworded = clerk.issue(amending.amend(original, by=clerk.manager, reason="Words"))
+        assert list(working.calibrations.filter(void_because="")) == [reworded.calibration]
+        assert not Failure.objects.exists()
+        draft = amending.amend(reworded, by=clerk.manager, reason="Figures")
+        clerk.type_in(draft, reading="0.1 50.4 100.1")
+        clerk.issue(draft)
+        failure = Failure.objects.get()
+        assert (failure.standard, failure.since, failure.until) == (
+            working,
+            clerk.days_ago(7),
+            clerk.days_ago(7),
+        )
+
+    def test_the_public_page_gives_the_status_and_checks_a_copy_and_no_more(self, clerk, session):
+        certificate, stranger = clerk.issue(session), Client(enforce_csrf_checks=True)
+        url = f"/verify/{certificate.token}/"
+
+        def checked(content):
+            return stranger.post(url, {"file": SimpleUploadedFile("copy.pdf", bytes(content))}).context[
+                "matches"
+            ]
+
+        assert len(certificate.token) == 32
+        assert "neither replaced nor withdrawn" in stranger.get(url).text
+        assert [
+            checked(certificate.pdf),
+            checked(certificate.xml),
+            checked(bytes(certificate.pdf) + b" "),
+        ] == [True, True, False]
+        amended = clerk.issue(amending.amend(certificate, by=clerk.manager, reason="Secret one"))
+        amending.withdraw(amended, by=clerk.manager, reason="Secret two")
+        superseded, withdrawn = stranger.get(url).text, stranger.get(f"/verify/{amended.token}/").text
+        assert ("Superseded" in superseded, amended.number in superseded, "Withdrawn" in withdrawn) == (
+            True,
+        ) * 3
+        for private in ("Muñoz", "caliper", "0.200", "Secret", amended.token):
+            assert private not in superseded + withdrawn
+        assert stranger.get(f"/verify/{'0' * 32}/").status_code == 404
+
+    @pytest.mark.parametrize("table", ["certificate", "withdrawal", "reliance"])
+    def test_the_database_refuses_to_change_what_was_issued(self, clerk, session, table):
+        amending.withdraw(clerk.issue(session), by=clerk.manager, reason="x")
+        for statement in (f"UPDATE certificates_{table} SET id = id", f"DELETE FROM certificates_{table}"):
+            with (
+                pytest.raises(DatabaseError, match="written once"),
+                transaction.atomic(),
+                connection.cursor() as cursor,
+            ):
+                cursor.execute(statement)

@@ -1,0 +1,182 @@
+import csv
+
+import pytest
+
+from certificates import amending
+from certificates.impact import services
+from certificates.impact.tracing import affected_by
+from lab.equipment.models import Failure
+from lab.refusal import Refusal
+from tests.certificates.cases import agreed, fresh, master_thermometer, thermometer
+from tests.laboratory import MODELS, approved, caliper, caliper_session, comparison, customer, fill_in
+
+pytestmark = pytest.mark.usefixtures("blank_pdf")
+
+
+def calibrate(clerk, item, version, standard, days_ago, reading="0.10 50.10 100.10", **details):
+    session = clerk.open(item, version, {"master": [standard]}, days_ago=days_ago, **details)
+    clerk.type_in(session, reference="0.1 50 100", reading=reading)
+    return clerk.issue(session)
+
+
+def open_review(client, standard, since, meaning="", rows=(), **fields):
+    found = {"meaning": meaning, "rows": list(rows)} | fields
+    response = fill_in(client, f"/standards/{standard.pk}/impact/", since=since, reason="Found out", **found)
+    assert response.status_code == 302, response.context["form"].errors
+    return Failure.objects.latest("pk")
+
+
+def shifts(failure):
+    return [[float(move.shift) for move in affected.finding.moves] for affected in affected_by(failure)]
+
+
+@pytest.mark.parametrize("meaning", MODELS)
+def test_an_error_is_followed_down_a_chain_of_in_house_standards_with_its_sign(clerk, as_manager, meaning):
+    master, second, third = (
+        master_thermometer(clerk, correction="0.02"),
+        thermometer(clerk, "2"),
+        thermometer(clerk, "3"),
+    )
+    in_house, for_customers = clerk.adopt(comparison(meaning)), clerk.adopt(comparison("error", code="next"))
+    item = caliper(clerk, unit="°C")
+    calibrate(clerk, item, for_customers, master, 200)  # before the period
+    chain = [
+        calibrate(clerk, second, in_house, master, 90),
+        calibrate(clerk, third, in_house, second, 20),
+        calibrate(clerk, item, for_customers, third, 1),  # after it, and still affected
+    ]
+    # The master reads 0.08 low where its certificate said 0.02 low, so every bath was 0.06 warmer.
+    failure = open_review(
+        as_manager,
+        master,
+        clerk.days_ago(100),
+        "error",
+        [{"nominal": 50, "result": "-0,08"}],
+        until=clerk.days_ago(80),
+    )
+    found = affected_by(failure)
+    assert [(a.certificate, a.through) for a in found] == list(zip(chain, [None, *chain], strict=False))
+    own = -0.06 if meaning == "error" else 0.06
+    assert shifts(failure) == [[own] * 3, [own] * 3, [-0.06] * 3]
+    assert [a.finding.effect for a in found] == ["beyond"] * 3
+
+
+def test_a_new_certificate_gives_the_error_and_each_certificate_gets_a_decision(
+    clerk, as_manager, as_auditor
+):
+    master, version = master_thermometer(clerk), clerk.adopt(comparison("error"))
+    owners = [
+        customer(clerk, name=name, email=f"{name}@example.org", **agreed(clerk))
+        for name in ("flips", "holds")
+    ]
+    items = [caliper(clerk, unit="°C", customer=owner, tolerance="0.105") for owner in owners]
+    flips = calibrate(clerk, items[0], version, master, 9)
+    holds = calibrate(clerk, items[1], version, master, 8, reading="0.10 50.05 100.05")
+    points = [{"nominal": t, "result": c, "U": 0.02, "k": 2} for t, c in ((0, 0), (100, "-0.008"))]
+    new = clerk.certificate(master, "Institute", "T-2", 0, meaning="correction", points=points)
+    failure = open_review(as_manager, master, clerk.days_ago(300), found_in=new.pk)
+
+    first, second = affected_by(failure)
+    # Errors of 0.100 become 0.104 at 50 °C and 0.108 at 100 °C, against ±0.105. U is 0.021.
+    assert [(m.new, m.beyond_U, m.new_verdict) for m in first.finding.moves[-2:]] == [
+        ("0.104", False, "pass"),
+        ("0.108", False, "fail"),
+    ]
+    assert (first.finding.effect, second.finding.effect) == ("flips", "within")
+    export = as_auditor.get(f"/impact/{failure.pk}/?table=customers&export=csv").content.decode("utf-8-sig")
+    assert list(csv.reader(export.splitlines()))[1:] == [
+        ["flips", "flips@example.org", flips.number, "Not yet"]
+    ]
+
+    def close():
+        return services.close(failure, by=clerk.manager, conclusion="Interval halved")
+
+    with pytest.raises(Refusal, match=f"No decision yet: {flips.number}, {holds.number}"):
+        close()
+    as_manager.post(f"/impact/{failure.pk}/stand/", {"reason": "Small"})
+    url = f"/impact/{failure.pk}/certificates/{flips.pk}/"
+    assert as_auditor.post(url, {"decision": "stands", "reason": "x", "opened_at": 1}).status_code == 403
+    fill_in(as_manager, url, decision="withdraw", reason="The verdict was wrong")
+    with pytest.raises(Refusal, match=r"has not been told.*Still to be amended or withdrawn"):
+        close()
+    fill_in(as_manager, url, customer_told_on=clerk.days_ago(0))
+    amending.withdraw(flips, by=clerk.manager, reason="The verdict was wrong")
+    assert close().closed_on == clerk.days_ago(0)
+    assert [(a.finding.decision, a.finding.decided_by) for a in affected_by(failure)] == [
+        ("withdraw", clerk.manager),
+        ("stands", clerk.manager),
+    ]
+    assert "This review is closed" in fill_in(as_manager, f"/impact/{failure.pk}/edit/", reason="Other").text
+
+
+def test_only_the_piece_that_failed_moves_a_result_and_a_restated_error_undoes_the_decision(
+    clerk, as_manager
+):
+    blocks = clerk.standard(kind="pieces", description="Set", tag="GB", unit="mm", drift_limit="30 nm")
+    pieces = [
+        {"label": label, "nominal": size, "result": "0.001", "U": "0.0001", "k": 2}
+        for label, size in (("", 50), ("50*", 50), ("", 20))
+    ]
+    clerk.certificate(blocks, "I", "1", 50, meaning="correction", points=pieces)
+    points = [20, {"nominal": 70, "pieces": "50 + 20"}, 100]
+    session = clerk.open(caliper(clerk), approved(clerk, "caliper"), {"blocks": [blocks]}, points=points)
+    typed = {"parallelism": "50 " * 9, "temperature": "20 20", "warmer_by": 0}
+    clerk.type_in(session, reading="20.00 " * 10 + "70.00 " * 10 + "100.00 " * 10, **typed)
+    clerk.issue(session)
+    worn = {"label": "50*", "nominal": 50, "result": -4}
+    failure = open_review(as_manager, blocks, "", "correction", [worn], result_unit="µm")
+    # It is 5 µm shorter than its certificate said, so the caliper's error at 50 + 50* is 5 µm greater.
+    assert [(move.nominal, float(move.shift)) for move in affected_by(failure)[0].finding.moves] == [
+        ("100", 0.005)
+    ]
+    services.let_minor_ones_stand(failure, by=clerk.manager, reason="Small")
+    url = f"/impact/{failure.pk}/edit/"
+    assert "has no piece 30 mm" in fill_in(as_manager, url, rows=[{"nominal": 30, "result": 1}]).text
+    assert "a wrong sign" in fill_in(as_manager, url, meaning="").text
+    fill_in(as_manager, url, rows=[worn | {"result": -40}])
+    [affected] = affected_by(fresh(failure))
+    assert (affected.finding.effect, affected.finding.decision) == ("beyond", "")
+
+
+def test_with_no_error_stated_certificates_are_listed_and_never_called_unmoved(clerk, as_manager):
+    session = caliper_session(clerk)
+    certificate = clerk.issue(session)
+    failure = open_review(as_manager, session.uses.get().standard, "")
+    services.let_minor_ones_stand(failure, by=clerk.manager, reason="Small")
+    [affected] = affected_by(failure)
+    assert (affected.certificate, affected.finding.effect, affected.finding.decision) == (
+        certificate,
+        "unknown",
+        "",
+    )
+
+
+def test_an_issued_curve_stays_and_the_error_left_after_it_moves(clerk, as_manager):
+    master, working = master_thermometer(clerk), thermometer(clerk, "working")
+    inputs = comparison("error").to_data()["inputs"] | {"t_ind": {"curve": True}}
+    curve = {"x": "mean(reading)", "y": "t_true", "degree": 1}
+    calibrate(
+        clerk,
+        working,
+        clerk.adopt(comparison("error", inputs=inputs, curve=curve)),
+        master,
+        9,
+        "0.10 50.11 100.10",
+    )
+    calibrate(clerk, caliper(clerk, unit="°C"), clerk.adopt(comparison("correction")), working, 2)
+    failure = open_review(as_manager, master, "", "value", [{"nominal": 50, "result": "50.3"}])
+    assert shifts(failure) == [[-0.3] * 3, [0.3] * 3]
+
+
+def test_a_budget_that_builds_on_the_standard_in_a_formula_is_left_to_a_person(clerk, as_manager):
+    master = master_thermometer(clerk)
+    inputs = comparison("error").to_data()["inputs"] | {"d": {"value": "=t_true"}}
+    calibrate(
+        clerk,
+        caliper(clerk, unit="°C"),
+        clerk.adopt(comparison("error", model="y = t_ind - d", inputs=inputs)),
+        master,
+        1,
+    )
+    failure = open_review(as_manager, master, "", "error", [{"nominal": 50, "result": 1}])
+    assert affected_by(failure)[0].finding.effect == "unknown"

@@ -1,0 +1,77 @@
+from datetime import UTC, date, datetime
+
+import pytest
+from django.utils import timezone
+
+from certificates import numbering
+from lab.refusal import Refusal
+from tests.certificates.cases import configure
+from tests.laboratory import caliper_session, fill_in, form_data, gauge_block
+
+pytestmark = pytest.mark.usefixtures("blank_pdf")
+
+
+@pytest.fixture
+def issue_on(clerk, monkeypatch):
+    monkeypatch.setattr(timezone, "now", lambda: datetime(2026, 12, 30, tzinfo=UTC))
+    block = gauge_block(clerk, interval_months=60)
+
+    def issue(*day):
+        monkeypatch.setattr(timezone, "now", lambda: datetime(*day, 12, tzinfo=UTC))
+        return clerk.issue(caliper_session(clerk, block=block)).number
+
+    return issue
+
+
+def test_a_pattern_is_filled_in_and_a_count_outgrows_its_digits():
+    assert numbering.written("Nº {NNN}/{YY}.{MM}-{YYYY}", 7, date(2027, 3, 9)) == "Nº 007/27.03-2027"
+    assert numbering.written("{NN}", 100, date(2027, 3, 9)) == "100"
+
+
+def test_the_count_starts_where_the_laboratory_is_and_again_each_year(clerk, issue_on):
+    configure(clerk, pattern="{NNNN}/{YY}", yearly_reset=True, next_serial=1520)
+    days = [(2026, 12, 30), (2026, 12, 31), (2027, 1, 1), (2027, 1, 2)]
+    assert [issue_on(*day) for day in days] == ["1520/26", "1521/26", "0001/27", "0002/27"]
+    configure(clerk, yearly_reset=False)
+    assert issue_on(2028, 1, 1) == "0003/28"
+
+
+def test_a_start_set_for_one_year_is_not_carried_into_the_next(clerk, issue_on):
+    configure(clerk, yearly_reset=True, next_serial=1520)
+    assert issue_on(2027, 1, 2) == "CAL-2027-0001"
+
+
+@pytest.mark.parametrize(
+    ("pattern", "cause"),
+    [
+        ("CAL-{YYYY}", "count exactly once"),
+        ("{N}{NN}", "count exactly once"),
+        ("{year}-{NN}", "Use letters"),
+        ("{NNN}", "would repeat"),
+    ],
+)
+def test_a_pattern_that_could_repeat_a_number_is_refused(clerk, pattern, cause):
+    with pytest.raises(Refusal, match=cause):
+        configure(clerk, pattern=pattern, yearly_reset=True)
+
+
+def test_the_count_never_goes_back_and_skips_only_for_a_reason(clerk, issue_on):
+    configure(clerk, pattern="1{N}", next_serial=2)
+    assert issue_on(2026, 12, 30) == "12"
+    with pytest.raises(Refusal, match="next free one is 3"):
+        configure(clerk, next_serial=2)
+    with pytest.raises(Refusal, match="skips the counts 3 to 9"):
+        configure(clerk, next_serial=10)
+    with pytest.raises(Refusal, match="would be 12, which is taken"):
+        configure(clerk, pattern="{N}", next_serial=12, reason="Paper")
+    configure(clerk, next_serial=10, reason="Issued on paper")
+    assert issue_on(2026, 12, 30) == "110"
+
+
+def test_a_settings_form_left_open_during_an_approval_does_not_move_the_count(clerk, session, as_manager):
+    url = "/laboratory/certificates/"
+    fill_in(as_manager, url, next_serial=40)
+    opened = form_data(as_manager.get(url).context["form"], paper="letter") | {"initial-next_serial": 40}
+    assert clerk.issue(session).serial == 40
+    assert as_manager.post(url, opened).status_code == 302
+    assert as_manager.get(url).context["form"]["next_serial"].value() == 41

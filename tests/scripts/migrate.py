@@ -1,0 +1,5 @@
+from traza.startup import migrate
+
+
+def main():
+    migrate()
