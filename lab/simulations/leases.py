@@ -89,23 +89,27 @@ def _lease(job: Job) -> Span | None:
     return span
 
 
+def renew(span: Span) -> None:
+    Span.objects.filter(pk=span.pk).update(held_until=Now() + limits.LEASE)
+
+
 @contextmanager
 def renewing(span: Span) -> Iterator[None]:
     """Keep the lease while this process lives, however slow the model is."""
     finished = threading.Event()
 
-    def renew() -> None:
+    def keep() -> None:
         for _ in range(limits.LONGEST_SPAN // limits.PULSE):
             if finished.wait(limits.PULSE.total_seconds()):
                 return
             try:
-                Span.objects.filter(pk=span.pk).update(held_until=Now() + limits.LEASE)
+                renew(span)
             except django.db.Error as error:
                 logger.warning("A worker could not renew its lease (%s).", error)
             finally:
                 connection.close()
 
-    threading.Thread(target=renew, daemon=True).start()
+    threading.Thread(target=keep, daemon=True).start()
     try:
         yield
     finally:

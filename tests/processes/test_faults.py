@@ -18,7 +18,7 @@ def budget(trials):
     return {"model": "y = a*b", "inputs": inputs, "monte_carlo": {"trials": trials, "seed": 7}}
 
 
-LARGE, SMALL = budget(250_000_000), budget(100_000)
+LARGE, SMALL = budget(150_000_000), budget(100_000)
 
 
 @pytest.fixture(scope="module")

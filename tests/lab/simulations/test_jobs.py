@@ -1,8 +1,8 @@
 import os
 import subprocess
 import sys
-import time
 from datetime import timedelta
+from queue import SimpleQueue
 
 import pytest
 from django.core.exceptions import PermissionDenied
@@ -65,17 +65,15 @@ def test_a_span_whose_worker_died_is_given_out_again():
     assert states() == {"a": "done"}
 
 
-@pytest.mark.django_db(transaction=True)
 def test_a_worker_on_a_slow_model_keeps_its_lease(monkeypatch):
-    monkeypatch.setattr(limits, "PULSE", timedelta(milliseconds=20))
     jobs.keep_running("a", [budget(trials=1000)])
     abandon()
+    # The thread's own connection could not see this test's rows, so its request is carried out here.
+    asked, renew = SimpleQueue(), leases.renew
+    monkeypatch.setattr(leases, "renew", asked.put)
+    monkeypatch.setattr(limits, "PULSE", timedelta(milliseconds=10))
     with leases.renewing(Span.objects.get()):
-        for _ in range(100):
-            time.sleep(0.03)
-            if renewed := leases.held().exists():
-                break
-    assert renewed
+        renew(asked.get(timeout=30))
     assert leases.take() is None
 
 
