@@ -5,7 +5,7 @@ from functools import cached_property
 
 from django.utils.translation import gettext as _
 
-from certificates import differences, keys
+from certificates import differences, hold, keys
 from certificates.layout import layout_for, set_as
 from certificates.models import Certificate, CertificateSettings, SigningKey, listed
 from certificates.snapshot import Issuer, Layout, Person, Replaced, Snapshot
@@ -88,7 +88,7 @@ class Review:
             found.append(_("You took part in this measurement, so another manager must approve it."))
         if (key := SigningKey.objects.first()) and (fault := keys.fault_of(key)):
             found.append(fault)
-        return found
+        return found + hold.obstacles(self.settings)
 
     @property
     def needing_action(self) -> list[Evaluation]:

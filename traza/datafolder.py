@@ -2,11 +2,19 @@
 
 import os
 import secrets
+import sqlite3
 import tempfile
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from platformdirs import user_data_path
+
+KEY_FILE = "secret-key"
+
+
+class InUse(Exception):
+    """Another Traza has claimed the data folder."""
 
 
 def locate(default_name: str = "traza") -> Path:
@@ -16,14 +24,11 @@ def locate(default_name: str = "traza") -> Path:
 
 def secret_key(folder: Path) -> str:
     """The installation's key, generated on first start."""
-    file = folder / "secret-key"
+    file = folder / KEY_FILE
     if not file.exists():
         # Web and workers may start together: the key appears whole, and the first one to arrive stays.
         handle, draft = tempfile.mkstemp(dir=folder)
-        with os.fdopen(handle, "w") as stream:
-            stream.write(secrets.token_urlsafe(50))
-            stream.flush()
-            os.fsync(stream.fileno())
+        _write(handle, [secrets.token_urlsafe(50).encode()])
         try:
             with suppress(FileExistsError):
                 os.link(draft, file)
@@ -31,3 +36,46 @@ def secret_key(folder: Path) -> str:
             Path(draft).replace(file)
         Path(draft).unlink(missing_ok=True)
     return file.read_text().strip()
+
+
+def write_privately(file: Path, pieces: Iterable[bytes]) -> None:
+    """The file appears whole or not at all, and only its owner can read it."""
+    handle, draft = tempfile.mkstemp(dir=file.parent, prefix=f".{file.name[:50]}.", suffix=".partial")
+    try:
+        _write(handle, pieces)
+        Path(draft).replace(file)
+    finally:
+        Path(draft).unlink(missing_ok=True)
+    with suppress(OSError):  # Windows, and some network drives, cannot sync a folder
+        folder = os.open(file.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
+
+
+def _write(handle: int, pieces: Iterable[bytes]) -> None:
+    with os.fdopen(handle, "wb") as stream:
+        stream.writelines(pieces)
+        stream.flush()
+        os.fsync(stream.fileno())
+
+
+@contextmanager
+def claimed(folder: Path, *, alone: bool) -> Iterator[None]:
+    """Servers share a folder. A restore or an upgrade needs it `alone`. A claim ends with its process."""
+    # An empty SQLite file serves as the lock, because its locking works on every system.
+    with closing(sqlite3.connect(folder / "lock", timeout=1, isolation_level=None)) as lock:
+        try:
+            lock.execute("PRAGMA journal_mode=OFF")
+            lock.execute("BEGIN EXCLUSIVE" if alone else "BEGIN")
+            lock.execute("SELECT count(*) FROM sqlite_master").fetchall()
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
+                raise
+            raise InUse(
+                f"Traza is running on the data folder {folder}. Stop it first."
+                if alone
+                else f"The laboratory in {folder} is being restored or upgraded. Wait until that ends."
+            ) from error
+        yield

@@ -1,42 +1,81 @@
 """Bringing Django and the database up for a command, with plain words when that fails."""
 
 import os
+import sqlite3
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from traza import datafolder
 
 
-def set_up_django() -> None:
+def set_up_django(*, connect: bool = True) -> None:
     import django
     from django.core.exceptions import ImproperlyConfigured
-    from django.db import OperationalError, connection
+    from django.db import DatabaseError, connection
 
     os.environ["DJANGO_SETTINGS_MODULE"] = "traza.settings"
     try:
         django.setup()
-        connection.ensure_connection()
+        if connect:
+            connection.ensure_connection()
     except ImproperlyConfigured as error:
         sys.exit(str(error))
     except OSError as error:
         sys.exit(f"The data folder cannot be used: {error}. Name another with TRAZA_DATA.")
-    except OperationalError as error:
+    except DatabaseError as error:
+        if connection.vendor == "sqlite":
+            sys.exit(f"{connection.settings_dict['NAME']} cannot be opened. {_explained(error)}")
         sys.exit(
             f"The database cannot be opened. Check DATABASE_URL, and that its server is running.\n{error}"
         )
 
 
-def migrate() -> None:
-    from django.core.management import call_command
+@contextmanager
+def plain_words(outcome: str = "") -> Iterator[None]:
+    """End the command with the cause of a refusal or a fault, followed by its `outcome`."""
+    from django.db import Error
 
-    call_command("migrate", verbosity=0)
+    from lab.refusal import Refusal
+
+    try:
+        yield
+    except (Refusal, datafolder.InUse) as refusal:
+        sys.exit(f"{refusal}\n{outcome}".strip())
+    except (Error, sqlite3.Error, OSError) as error:
+        sys.exit(f"{_explained(error)}\n{outcome}".strip())
+
+
+def _explained(error: Exception) -> str:
+    from traza.faults import diagnose
+
+    fault = diagnose(error)
+    return f"{fault.cause} {fault.cure} ({str(error).strip()})" if fault else str(error).strip()
+
+
+@contextmanager
+def laboratory_in_service() -> Iterator[None]:
+    """What a server needs first: the libraries for PDFs, this version's tables, and the data folder."""
+    from django.conf import settings
+
+    from lab.documents.libraries import require_libraries
+    from traza.backups.upgrading import upgrade
+
+    with plain_words():
+        require_libraries()
+    with plain_words("The database was not changed."):
+        upgrade(lambda line: print(line, flush=True))
+    with plain_words(), datafolder.claimed(settings.DATA_FOLDER, alone=False):
+        yield
 
 
 def require_migrated() -> None:
     """For commands that only use a laboratory, and must not create or upgrade one."""
-    from django.db import connection
-    from django.db.migrations.executor import MigrationExecutor
+    from traza import schema
 
-    executor = MigrationExecutor(connection)
-    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
-        sys.exit(
-            "This database holds no laboratory of this version. Check TRAZA_DATA and DATABASE_URL, "
-            "or run 'traza serve' once to create or upgrade it."
-        )
+    with plain_words():
+        if not schema.is_current():
+            sys.exit(
+                "This database holds no laboratory of this version. Check TRAZA_DATA and DATABASE_URL, "
+                "or run 'traza serve' once to create or upgrade it."
+            )

@@ -41,6 +41,8 @@ class CertificateSettings(Record):
     start_at = models.PositiveBigIntegerField(_("count set to"), default=1, editable=False)
     start_year = models.PositiveSmallIntegerField(_("count set in the year"), default=0, editable=False)
     start_after = models.PositiveBigIntegerField(_("certificates issued by then"), default=0, editable=False)
+    # Set by a restore, and cleared when a manager confirms the last number that went out (see hold.py).
+    held_since = models.DateTimeField(_("numbers unconfirmed since"), null=True, editable=False)
 
     only = models.BooleanField(default=True, unique=True, editable=False)
 

@@ -11,6 +11,8 @@ from typing import Any
 from django.contrib.staticfiles import finders
 from django.template.loader import render_to_string
 
+from lab.documents.libraries import require_libraries
+
 # Pango's font map is not safe to share between threads.
 _RENDERING = threading.Lock()
 
@@ -33,6 +35,7 @@ def render_pdf(
     embedded: Sequence[Embedded] = (),
 ) -> bytes:
     """PDF/A-3b. The template finds each PNG of `images` at asset:/image/NAME."""
+    require_libraries()
     # Imported here: it is slow to load, and needs system libraries that workers can do without.
     from weasyprint import HTML, Attachment
     from weasyprint.urls import URLFetcher, URLFetcherResponse

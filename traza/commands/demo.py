@@ -21,11 +21,11 @@ def run(arguments: argparse.Namespace) -> int:
             "This database holds a real laboratory. Unset TRAZA_DATA and DATABASE_URL to run the "
             "demonstration."
         )
-    startup.migrate()
-    accounts = demonstration.prepare(lambda: print("Creating the demonstration laboratory…", flush=True))
-    lines = [f"  {role:<12} {username:<8} {password}" for role, username, password in accounts]
-    text = "\n".join(["", "Everything in it is invented. Sign in as:", *lines])
-    if arguments.no_serve:
-        print(text)
-        return 0
-    return server.serve("127.0.0.1", arguments.port, lambda address: text)
+    with startup.laboratory_in_service():
+        accounts = demonstration.prepare(lambda: print("Creating the demonstration laboratory…", flush=True))
+        lines = [f"  {role:<12} {username:<8} {password}" for role, username, password in accounts]
+        text = "\n".join(["", "Everything in it is invented. Sign in as:", *lines])
+        if arguments.no_serve:
+            print(text)
+            return 0
+        return server.serve("127.0.0.1", arguments.port, lambda address: text)

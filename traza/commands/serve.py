@@ -12,8 +12,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     startup.set_up_django()
-    startup.migrate()
-    return server.serve(arguments.host, arguments.port, _greeting)
+    with startup.laboratory_in_service():
+        return server.serve(arguments.host, arguments.port, _greeting)
 
 
 def _greeting(address: str) -> str:

@@ -1,0 +1,152 @@
+"""Any table's rows, out of and into either database.
+
+Values travel as SQLite stores them: times as UTC text, truth as 0 or 1. No model reads them on the way, so
+text that was hashed comes back to the letter.
+"""
+
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from django.db import connection, models
+from django.db.migrations.state import ProjectState
+
+Row = Sequence[Any]
+
+_AS_STORED = "{}"
+# How PostgreSQL gives each kind of column in that form.
+_SELECTED = {
+    **dict.fromkeys(("CharField", "SlugField", "TextField", "BinaryField"), _AS_STORED),
+    **dict.fromkeys(("AutoField", "BigAutoField", "SmallAutoField"), _AS_STORED),
+    **dict.fromkeys(("IntegerField", "BigIntegerField", "SmallIntegerField"), _AS_STORED),
+    **dict.fromkeys(
+        ("PositiveIntegerField", "PositiveBigIntegerField", "PositiveSmallIntegerField"), _AS_STORED
+    ),
+    **dict.fromkeys(("FloatField", "DecimalField", "DateField", "TimeField"), _AS_STORED),
+    "BooleanField": "{}::int",
+    "DateTimeField": "{} AT TIME ZONE 'UTC'",
+    "DurationField": "(extract(epoch FROM {}) * 1000000)::bigint",
+    "GenericIPAddressField": "host({})",
+    "JSONField": "{}::text",
+    "UUIDField": "replace({}::text, '-', '')",
+}
+_quoted = connection.ops.quote_name
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    kinds: dict[str, str]  # by column, in the order of a row's values
+    key: tuple[str, ...]
+    counted: str  # the column that the database numbers, if there is one
+
+    @classmethod
+    def of(cls, model: type[models.Model]) -> "Table":
+        options = model._meta
+        kinds = {str(f.column): _kind(f) for f in options.local_concrete_fields if not f.generated}
+        counted = options.auto_field.column if options.auto_field in options.local_fields else ""
+        return cls(options.db_table, kinds, tuple(str(f.column) for f in options.pk_fields), counted or "")
+
+    def places_of(self, kind: str) -> list[int]:
+        return [place for place, its in enumerate(self.kinds.values()) if its == kind]
+
+
+def _kind(field: Any) -> str:
+    while field.is_relation:
+        field = field.target_field
+    if (kind := str(field.get_internal_type())) not in _SELECTED:
+        raise NotImplementedError(f"A backup cannot hold {field}, which is a {kind}.")
+    return kind
+
+
+def tables_of(state: ProjectState) -> list[Table]:
+    stored = [m for m in state.apps.get_models(include_auto_created=True) if m._meta.can_migrate(connection)]
+    return sorted(map(Table.of, stored), key=lambda table: table.name)
+
+
+@contextmanager
+def one_moment() -> Iterator[None]:
+    """Everything read inside is of one moment, and no writer waits for it."""
+    if connection.in_atomic_block:
+        yield
+        return
+    # Not atomic(), which on SQLite takes the write lock.
+    begin = "BEGIN" if connection.vendor == "sqlite" else "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
+    with connection.cursor() as cursor:
+        cursor.execute(begin)
+    try:
+        yield
+    finally:
+        connection.close()  # ends the transaction, in whatever state a fault has left it
+
+
+def rows_of(table: Table) -> Generator[Row]:
+    """One at a time, since one row can hold a file of many megabytes."""
+    name = _quoted(table.name)
+    source = f"FROM {name} ORDER BY {', '.join(f'{name}.{_quoted(column)}' for column in table.key)}"
+    with connection.wrap_database_errors:
+        if connection.vendor == "sqlite":
+            # The plus sign changes no value, but keeps Django's converters from parsing it.
+            columns = ", ".join(f"+{_quoted(column)}" for column in table.kinds)
+            with closing(connection.connection.execute(f"SELECT {columns} {source}")) as found:
+                yield from found
+        else:
+            from psycopg import Cursor
+
+            columns = ", ".join(_SELECTED[kind].format(_quoted(c)) for c, kind in table.kinds.items())
+            with Cursor(connection.connection) as cursor:
+                yield from cursor.stream(f"SELECT {columns} {source}", binary=True)
+
+
+def fill(table: Table, rows: Iterable[list[Any]]) -> None:
+    target = f"{_quoted(table.name)} ({', '.join(map(_quoted, table.kinds))})"
+    with connection.wrap_database_errors, closing(connection.connection.cursor()) as cursor:
+        cursor.execute(f"DELETE FROM {_quoted(table.name)}")  # what a migration has put there
+        if connection.vendor == "sqlite":
+            cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join('?' * len(table.kinds))})", rows)
+            return
+        durations = table.places_of("DurationField")
+        with cursor.copy(f"COPY {target} FROM STDIN") as copy:
+            for row in rows:
+                for place in durations:
+                    row[place] = None if row[place] is None else f"{row[place]} microseconds"
+                copy.write_row(row)
+
+
+def last_key(table: Table) -> int:
+    """The highest key ever given. That of a deleted record is not free: the trail still speaks of it."""
+    if not table.counted:
+        return 0
+    with connection.cursor() as cursor:
+        if connection.vendor == "sqlite":
+            cursor.execute("SELECT max(seq) FROM sqlite_sequence WHERE name = %s", [table.name])
+        else:
+            cursor.execute(
+                "SELECT pg_sequence_last_value(pg_get_serial_sequence(%s, %s))",
+                [_quoted(table.name), table.counted],
+            )
+        return int(cursor.fetchone()[0] or 0)
+
+
+def count_on_from(table: Table, key: int) -> None:
+    if not table.counted:
+        return
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT max({_quoted(table.counted)}) FROM {_quoted(table.name)}")
+        if not (key := max(key, cursor.fetchone()[0] or 0)):
+            return
+        if connection.vendor == "sqlite":
+            cursor.execute("DELETE FROM sqlite_sequence WHERE name = %s", [table.name])
+            cursor.execute("INSERT INTO sqlite_sequence VALUES (%s, %s)", [table.name, key])
+        else:
+            cursor.execute(
+                "SELECT setval(pg_get_serial_sequence(%s, %s), %s)", [_quoted(table.name), table.counted, key]
+            )
+
+
+def drop(names: Iterable[str]) -> None:
+    cascade = " CASCADE" if connection.vendor == "postgresql" else ""
+    with connection.cursor() as cursor:
+        for name in names:
+            cursor.execute(f"DROP TABLE IF EXISTS {_quoted(name)}{cascade}")
