@@ -61,9 +61,12 @@ def _held(certificate: Certificate, by: User, reason: str) -> Certificate:
 
 def retract(
     certificate: Certificate, action: str, *, by: User, reason: str, replacement: Report | None = None
-) -> None:
-    """Undo what the certificate did to the records: a due date, or a standard's calibration."""
-    calibration, instrument = certificate.calibration, certificate.session.instrument
+) -> Failure | None:
+    """Undo what the certificate did to the records: a due date, or a standard's calibration.
+
+    Returns the impact review that this opens, if any.
+    """
+    calibration, instrument, failure = certificate.calibration, certificate.session.instrument, None
     if calibration is None and not instrument.is_standard:
         others = Certificate.objects.filter(IN_STATUS[Status.VALID], session__instrument=instrument)
         last = (
@@ -73,15 +76,18 @@ def retract(
     elif calibration is not None and not calibration.void_because:
         equipment.void_calibration(calibration, by=by, reason=reason)
         if replacement is None or _figures(replacement) != _figures(certificate.snapshot.report):
-            _doubt_what_rests_on(certificate, by, reason)
+            failure = _doubt_what_rests_on(certificate, by, reason)
     trail.record(certificate, action, by=by, reason=reason)
+    return failure
 
 
 def _figures(report: Report) -> list[object]:
-    return [(e.run, e.point, e.indication, e.output.reported) for e in report.evaluations]
+    """The curves too: a fit takes up a change in the reference, and leaves every result as it was."""
+    points = [(e.run, e.point, e.indication, e.output.reported) for e in report.evaluations]
+    return [*points, *(curve.coefficients for curve in report.curves)]
 
 
-def _doubt_what_rests_on(certificate: Certificate, by: User, reason: str) -> None:
+def _doubt_what_rests_on(certificate: Certificate, by: User, reason: str) -> Failure | None:
     """Work done with a standard on the strength of this certificate needs an impact review."""
     calibrations: list[Calibration] = []
     link: Certificate | None = certificate
@@ -97,4 +103,5 @@ def _doubt_what_rests_on(certificate: Certificate, by: User, reason: str) -> Non
         failure = Failure(
             standard=calibrations[0].standard, since=first, until=last, reason=f"{certificate}: {reason}"
         )
-        equipment.save_failure(failure, by=by)
+        return equipment.save_failure(failure, by=by)
+    return None

@@ -7,7 +7,6 @@ from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
 from certificates.review import Review
-from lab.equipment.models import Failure
 from lab.measurements import results
 from lab.measurements.appraisal import standards_of
 from lab.measurements.hints import remarks_on_readings
@@ -53,10 +52,7 @@ def _standards(review: Review) -> Check:
     doubts += [
         _("%(standard)s is under an impact review that covers this day: %(reason)s")
         % {"standard": failure.standard, "reason": failure.reason}
-        for failure in Failure.objects.filter(
-            standard__uses__session=review.session, closed_on=None
-        ).distinct()
-        if failure.covers(review.session.measured_on, review.session.last_day)
+        for failure in review.open_failures
     ]
     valid = [
         _("%(standard)s: certificate %(number)s, valid until %(due)s.")

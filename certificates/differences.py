@@ -1,6 +1,6 @@
 """What differs between two submissions, or between a certificate and its amendment, in the reader's words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 
 from django.conf import settings
@@ -26,9 +26,11 @@ def in_print(old: Snapshot, new: Snapshot) -> list[Change]:
         accreditation = f"{laboratory.accreditation_body} {laboratory.accreditation_number}"
         yield _("Accreditation"), accreditation if snapshot.report.in_scope else ""
         yield _("Measured by"), ", ".join(person.name for person in snapshot.measured_by)
+        yield _("Wording"), snapshot.layout.wording if one_language else ""
         yield _("Language"), dict(settings.LANGUAGES)[snapshot.layout.language]
-        yield from _printed(snapshot.report)
+        yield from _printed(snapshot.report, old.report, new.report)
 
+    one_language = old.layout.language == new.layout.language
     return between(_by_name(facts(old)), _by_name(facts(new)))
 
 
@@ -44,7 +46,7 @@ def in_work(session: MeasurementSession, old: Report, new: Report) -> list[Chang
             excluded = f" ({_('excluded')})" if reading.excluded_because else ""
             if reading.slot in slots or reading not in new.readings:
                 yield name, figure(reading.value) + excluded
-        yield from _printed(report)
+        yield from _printed(report, old, new)
 
     return between(_by_name(facts(old)), _by_name(facts(new)))
 
@@ -65,7 +67,7 @@ def _party(party: Party | None) -> str:
     return ", ".join(filter(None, (party.name, *party.address.splitlines(), party.contact))) if party else ""
 
 
-def _printed(report: Report) -> Facts:
+def _printed(report: Report, *compared: Report) -> Facts:
     item, method = report.item, report.method
     yield _("Item"), item.description
     yield _("Maker and model"), f"{item.maker} {item.model}".strip()
@@ -83,7 +85,7 @@ def _printed(report: Report) -> Facts:
     yield _("Date of receipt"), _day(report.received_on)
     yield (
         _("Date of calibration"),
-        " – ".join(filter(None, map(_day, (report.measured_on, report.finished_on)))),
+        " – ".join(filter(None, map(_day, dict.fromkeys((report.measured_on, report.finished_on))))),
     )
     yield _("Place of calibration"), report.place
     yield _("Next calibration due"), _day(report.agreed.next_due)
@@ -91,19 +93,32 @@ def _printed(report: Report) -> Facts:
     yield _("Departures from the procedure"), report.departures
     yield _("Adjustment or repair"), report.adjustment
     yield _("Decision rule"), statements.rule(report)
+    if statements.rule(report):
+        yield _("Agreed by"), f"{report.agreed.by}, {_day(report.agreed.on)}"
     yield _("Remarks"), report.remarks
     for ambient in report.environment:
         yield _(ambient.title), f"{figure(ambient.start)} → {figure(ambient.end)} {ambient.unit}"
     for used in report.standards:
-        yield _("Standards"), f"{used.identifier} ({used.issuer} {used.number}, {_day(used.calibrated_on)})"
+        certificate = f"{used.issuer} {used.number}, {_day(used.calibrated_on)}"
+        yield _("Standards"), f"{used.description} {used.identifier} ({certificate})"
     for name, reason in report.dead_channels.items():
         yield _("Channels not calibrated"), f"{name}: {reason}"
+    # Where only one of the two was adjusted, the other's results pair off with those as found.
+    adjustment = next((other.adjustment for other in compared if other.adjustment), "")
+    yield from _results(report.model_copy(update={"adjustment": adjustment}), compared)
+
+
+def _results(report: Report, compared: Sequence[Report]) -> Facts:
+    method = report.method
+    with_pieces = any(len({used.role for used in r.standards}) < len(r.standards) for r in compared)
     for table in results.test_tables(report):
         for row in table.typeset():
             yield f"{table.caption} {row[0].text}".strip(), " ".join(str(cell.text) for cell in row[1:])
     for curve in report.curves:
         name = f"{_('Curve')} {results.group_title(report, curve.run, curve.channel)}".strip()
         yield name, "; ".join(map(figure, curve.coefficients))
+        yield f"{name}, {_('Range').lower()}", f"{' … '.join(map(figure, curve.extent))} {curve.unit}"
+        yield f"{name}, s", f"{figure(curve.residual_sd)} {curve.unit}"
     for evaluation in report.evaluations:
         place, output = results.place_of(report, evaluation), evaluation.output
         for title, value in zip(method.figure_titles, evaluation.figures, strict=True):
@@ -113,6 +128,10 @@ def _printed(report: Report) -> Facts:
             f"{_(method.result_title)}, {place}",
             f"{results.statement(output)}{marks}, k = {figure(output.reported.k)}",
         )
+        yield f"p, {place}", f"{figure(output.reported.probability)} %"
+        if with_pieces:
+            yield f"{_('Standard')}, {place}", evaluation.measured_with
         if output.decision:
             verdict = results.verdict_of(evaluation).text
-            yield f"{_('Conformity')}, {place}", f"{verdict} ({results.limits_text(evaluation)})"
+            limits = f"{results.limits_text(evaluation)} {output.unit or ''}".strip()
+            yield f"{_('Conformity')}, {place}", f"{verdict} ({limits})"

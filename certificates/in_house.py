@@ -27,8 +27,6 @@ def enter_as_calibration(
     if standard.kind == Standard.Kind.CHARACTERISED:
         return None
     report = snapshot.report
-    evaluations = report.groups()[report.final_run, ""]
-    fitted = report.curve_of(report.final_run, "")
     calibration = Calibration(
         standard=standard,
         issuer=snapshot.laboratory.name,
@@ -37,13 +35,16 @@ def enter_as_calibration(
         adjusted=bool(report.adjustment),
         in_house=True,
         scan=store(f"{snapshot.number}.pdf", pdf),
-        stored_results=(
-            _curve(report, fitted, evaluations) if fitted else _table(standard, report, evaluations)
-        ).to_data(),
+        stored_results=as_results(standard, report, report.final_run).to_data(),
     )
     calibration = save_calibration(calibration, by=by)
     calibration.relied_on.set({used.calibration_id for used in report.standards})
     return calibration
+
+
+def as_results(standard: Standard, report: Report, run: str) -> CertifiedResults:
+    evaluations, fitted = report.groups()[run, ""], report.curve_of(run, "")
+    return _curve(report, fitted, evaluations) if fitted else _table(standard, report, evaluations)
 
 
 def _table(standard: Standard, report: Report, evaluations: Sequence[Evaluation]) -> CertifiedResults:

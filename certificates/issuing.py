@@ -24,7 +24,7 @@ from lab.accounts.permissions import Permission, require
 from lab.audit import records, trail
 from lab.audit.changes import Change
 from lab.equipment.models import Instrument, Standard
-from lab.equipment.services import move_due_date
+from lab.equipment.services import move_due_date, save_failure
 from lab.measurements.models import MeasurementSession, State
 from lab.measurements.services import expect, lock
 from lab.pages.budgets import VERDICTS
@@ -87,8 +87,12 @@ def _approvable(session: MeasurementSession, reviewer: User, seen: str) -> Revie
     if obstacles := review.obstacles(reviewer):
         raise Refusal(obstacles[0])
     if review.digest != seen:
-        raise Refusal(_("Something on this certificate changed after you opened the page. Read it again."))
+        raise Refusal(changed_since_seen())
     return review
+
+
+def changed_since_seen() -> str:
+    return _("Something on this certificate changed after you opened the page. Read it again.")
 
 
 def _prepare(review: Review, by: User, acknowledgement: str) -> Prepared:
@@ -123,15 +127,19 @@ def _hold_equipment(session: MeasurementSession) -> None:
 def _issue(review: Review, prepared: Prepared, by: User) -> Certificate:
     session, snapshot = review.session, prepared.snapshot
     jobs.keep_running(session.job_owner, [])  # the snapshot holds their results now
+    failure = None
     if review.original:
         reason = f"{snapshot.number}: {session.amendment_reason}"
-        retract(
+        failure = retract(
             review.original, gettext_noop("superseded"), by=by, reason=reason, replacement=snapshot.report
         )
     certificate = _as_row(prepared, session)
     certificate.issued_by, certificate.replaces = by, review.original
     if standard := Standard.objects.filter(pk=session.instrument_id).first():
         certificate.calibration = enter_as_calibration(standard, snapshot, prepared.pdf, by=by)
+        if failure and (amended := certificate.calibration):
+            failure.found_in, failure.stored_found = amended, amended.stored_results
+            save_failure(failure, by=by)
     else:
         move_due_date(session.instrument, session.last_day, by=by)
     certificate.save()

@@ -10,8 +10,9 @@ from lab.equipment.interpolation import same
 from lab.measurements import results
 from lab.measurements.models import MeasurementSession, Run
 from lab.measurements.report import Evaluation, Report
-from lab.pages.tables import Cell, Head, Table
+from lab.pages.tables import Cell, Head, Table, figure
 from uncertainty import BudgetError
+from uncertainty.curves import Curve
 from uncertainty.rounding import to_place_of
 from uncertainty.units import convert
 
@@ -51,7 +52,7 @@ def compare(session: MeasurementSession, report: Report) -> Comparison | None:
             then = next((e for e in unmatched if _same_place(e, before, now, report)), None)
             if then is not None:
                 unmatched.remove(then)  # a point measured twice pairs off in order
-                table.add(results.place_of(report, now), *_change(then, now, report.method.meaning))
+                table.add(results.place_of(report, now), *_change(then, before, now, report))
         except BudgetError:  # another kind of quantity
             break
     return Comparison(earlier, table)
@@ -68,14 +69,30 @@ def _same_place(then: Evaluation, before: Report, now: Evaluation, report: Repor
     )
 
 
-def _change(then: Evaluation, now: Evaluation, meaning: str) -> list[object]:
+def _hidden_by_the_fit(then: Evaluation, before: Report, now: Evaluation, report: Report) -> float | None:
+    """How far today's result moves with the earlier curve. Its own takes up any drift, however large."""
+    old, new = before.curve_of(then.run, then.channel), report.curve_of(now.run, now.channel)
+    if old is None or new is None:
+        return None
+    x = new.at[now.point.id]
+    earlier = Curve.from_data(old.curve).predict(convert(x, new.unit, old.unit)).value
+    gap = convert(earlier, old.unit, new.unit) - Curve.from_data(new.curve).predict(x).value
+    return gap * (now.output.sensitivities[new.input] or 0)
+
+
+def _change(then: Evaluation, before: Report, now: Evaluation, report: Report) -> list[object]:
     old, new = then.output, now.output
     units = old.unit or "", new.unit or ""
-    change = new.value - convert(old.value, *units, difference=meaning != "value")
+    hidden = _hidden_by_the_fit(then, before, now, report)
+    value, shown = new.value + (hidden or 0), Cell(results.statement(new))
+    if hidden is not None:
+        figures = f"({figure(to_place_of(value, new.reported.U))} ± {figure(new.reported.U)}) {new.unit}"
+        shown = Cell(figures, note=_("with the earlier curve"))
+    change = value - convert(old.value, *units, difference=report.method.meaning != "value")
     explained = abs(change) <= hypot(new.U, convert(old.U, *units, difference=True))
     return [
         results.statement(old),
-        results.statement(new),
+        shown,
         to_place_of(change, new.reported.U),
         Cell(_("Within"), tone="good") if explained else Cell(_("Beyond"), tone="warn"),
     ]

@@ -10,6 +10,7 @@ from certificates.layout import layout_for, set_as
 from certificates.models import Certificate, CertificateSettings, SigningKey, listed
 from certificates.snapshot import Issuer, Layout, Person, Replaced, Snapshot
 from lab.accounts.models import Laboratory, User
+from lab.equipment.models import Failure
 from lab.measurements.appraisal import Appraisal, appraise
 from lab.measurements.models import MeasurementSession, Submission
 from lab.measurements.remedies import without_remedy
@@ -57,7 +58,25 @@ class Review:
             *map(Person.of, self.measurers),
             self.appraisal.report,
         ]
-        return sha256(to_text([self.submission.pk, *(part.to_data() for part in seen)]))
+        doubts = [failure.pk for failure in self.open_failures]
+        return sha256(to_text([self.submission.pk, doubts, *(part.to_data() for part in seen)]))
+
+    @cached_property
+    def open_failures(self) -> list[Failure]:
+        """The impact reviews that put one of its standards in doubt on the day."""
+        failures = Failure.objects.filter(standard__uses__session=self.session, closed_on=None)
+        days = self.session.measured_on, self.session.last_day
+        return [failure for failure in failures.distinct().order_by("pk") if failure.covers(*days)]
+
+    @property
+    def measured_by(self) -> list[User]:
+        """Whoever amends a certificate and leaves its readings alone has measured nothing."""
+        if self.original and self.original.snapshot.report.readings == self.appraisal.report.readings:
+            named = {person.name for person in self.original.snapshot.measured_by}
+            if len(same := [person for person in self.measurers if person.name in named]) >= len(named):
+                return same
+            return list(self.original.session.measurers.order_by("name", "pk"))  # one has another name now
+        return self.measurers
 
     @property
     def unauthorised(self) -> list[User]:
@@ -104,7 +123,7 @@ class Review:
             number=number,
             issued_on=self.laboratory.today(),
             laboratory=Issuer.of(self.laboratory),
-            measured_by=[Person.of(person) for person in self.measurers],
+            measured_by=[Person.of(person) for person in self.measured_by],
             approved_by=Person.of(approver) if approver else None,
             self_approved=approver in self.measurers,
             acknowledgement=acknowledgement if self.needing_action else "",

@@ -53,6 +53,11 @@ def coverage(report: Report) -> list[str]:
         ),
     }
     methods = {output.coverage_method for output in outputs}
+    if len(methods) > 1:  # only the points with that remedy
+        sentences["monte_carlo"] = _(
+            "The results marked § and their coverage intervals were found by the Monte Carlo method "
+            "(JCGM 101); an interval that is not symmetric is given in square brackets."
+        )
     return [sentence for method, sentence in sentences.items() if method in methods]
 
 

@@ -1,3 +1,4 @@
+from datetime import date
 from typing import Any
 
 from django import forms
@@ -82,6 +83,14 @@ class FailureForm(RecordForm[Failure]):
         certificate, rows = data.get("found_in"), data.get("rows")
         if certificate and rows:
             self.add_error("found_in", _("Choose a certificate or type results, not both."))
+        elif certificate and _hides_the_error(certificate, data["since"]):
+            self.add_error(
+                "found_in",
+                _(
+                    "This certificate gives the standard as it was after an adjustment. Type the results "
+                    "found before the adjustment instead."
+                ),
+            )
         elif rows and not data["meaning"]:
             self.add_error("meaning", _("Say what the results are: a wrong sign would double the error."))
         elif rows:
@@ -99,18 +108,32 @@ class FailureForm(RecordForm[Failure]):
         if len(set(places)) < len(places):
             raise Refusal(_("Two rows are for the same point."))
         if standard.kind == Standard.Kind.PIECES:
-            pieces = [
-                p for c in standard.calibrations.all() for p in Corrections(c.results, standard.unit).points
-            ]
-            for row, (label, nominal) in zip(data["rows"], places, strict=True):
-                if not any(same(p.nominal, nominal) and label in ("", fold(p.name)) for p in pieces):
-                    name = f"{row['label']} {figure(row['nominal'])} {standard.unit}".strip()
-                    raise Refusal(
-                        _("%(standard)s has no piece %(name)s.") % {"standard": standard, "name": name}
-                    )
+            for row in data["rows"]:
+                _require_one_piece(standard, row["label"], row["nominal"])
         points = [row | {"U": "0", "k": "1"} for row in data["rows"]]
         units = {"unit": standard.unit, "result_unit": unit, "uncertainty_unit": unit}
         return CertifiedResults.model_validate({"meaning": data["meaning"], **units, "points": points})
+
+
+def _hides_the_error(certificate: Calibration, since: date | None) -> bool:
+    later = since is None or since < certificate.calibrated_on
+    return certificate.adjusted and not certificate.in_house and later
+
+
+def _require_one_piece(standard: Standard, label: str, nominal: str) -> None:
+    names = {"standard": standard, "name": f"{label} {figure(nominal)} {standard.unit}".strip()}
+    sets = [
+        [
+            stated
+            for stated, piece in zip(results.points, Corrections(results, standard.unit).points, strict=True)
+            if same(piece.nominal, float(nominal))
+        ]
+        for results in (calibration.results for calibration in standard.calibrations.all())
+    ]
+    if not any(fold(label) in ("", fold(piece.name)) for alike in sets for piece in alike):
+        raise Refusal(_("%(standard)s has no piece %(name)s.") % names)
+    if not label and any(len(alike) > 1 and all(piece.label for piece in alike) for alike in sets):
+        raise Refusal(_("%(standard)s has several pieces of %(name)s. Give the marking.") % names)
 
 
 class DecisionForm(RecordForm[Finding]):

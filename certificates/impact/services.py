@@ -7,13 +7,15 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from certificates.impact import shifting
+from certificates.impact.found import shifts_of
 from certificates.impact.tracing import Affected, affected_by
 from certificates.models import Finding, Move, Status, listed
 from lab.accounts.models import Laboratory, User
 from lab.accounts.permissions import Permission, require
 from lab.audit import records, trail
 from lab.audit.changes import Change
-from lab.equipment.models import Failure
+from lab.equipment.models import Calibration, Failure
+from lab.equipment.services import save_failure
 from lab.refusal import Refusal
 
 Effect, Decision = Finding.Effect, Finding.Decision
@@ -30,6 +32,7 @@ def _lock_open(failure: Failure, by: User) -> Failure:
 def recompute(failure: Failure, *, by: User) -> Failure:
     """Work out each certificate's findings. A decision taken on other figures must be taken again."""
     require(by, Permission.REVIEW)
+    failure = _with_its_certificate_as_it_is_now(failure, by)
     outcomes = list(_outcomes(failure))  # slow, so before any lock
     with transaction.atomic():
         if _lock_open(failure, by).revision != failure.revision:
@@ -50,9 +53,21 @@ def recompute(failure: Failure, *, by: User) -> Failure:
     return failure
 
 
+def _with_its_certificate_as_it_is_now(failure: Failure, by: User) -> Failure:
+    """The certificate that shows the error may have been corrected, or voided, since it was chosen."""
+    shown_by = Calibration.objects.filter(pk=failure.found_in_id or 0).first()
+    if shown_by and shown_by.void_because:
+        raise Refusal(
+            _("%(certificate)s is void. Choose another under Period and error.") % {"certificate": shown_by}
+        )
+    if shown_by is None or shown_by.stored_results == failure.stored_found:
+        return failure
+    failure.stored_found = shown_by.stored_results
+    return save_failure(failure, by=by)
+
+
 def _outcomes(failure: Failure) -> Iterator[tuple[Affected, str, list[Move]]]:
-    own = set(failure.standard.calibrations.values_list("pk", flat=True))
-    found = shifting.Shift(failure.found, on_top=False) if failure.found else None
+    own = shifts_of(failure)
     handed_down: dict[int, shifting.Shift | None] = {}
     for affected in affected_by(failure):
         certificate = listed("snapshot_text").get(pk=affected.certificate.pk)
@@ -60,7 +75,7 @@ def _outcomes(failure: Failure) -> Iterator[tuple[Affected, str, list[Move]]]:
         used = {standard.calibration_id for standard in report.standards}
         shifts = {key: handed_down[key] for key in used & set(handed_down)}
         if affected.through is None:
-            shifts |= dict.fromkeys(used & own, found)
+            shifts |= {key: own[key] for key in used & set(own)}
         try:
             results = shifting.shifted(report, certificate.session.definition, shifts)
         except shifting.Unknowable:

@@ -46,11 +46,18 @@ class Shift:
 
     @staticmethod
     def _of_piece(corrections: Corrections, draw: Draw) -> float | None:
+        """None for a piece that the results leave out. Twins are told apart by their markings alone."""
         pairs = zip(corrections.results.points, corrections.points, strict=True)
-        alike = [(stated.label, piece) for stated, piece in pairs if same(piece.nominal, draw.at)]
-        named = [piece for _label, piece in alike if fold(piece.name) == fold(draw.piece)]
-        found = named or [piece for label, piece in alike if not label or not draw.has_twin]
-        return found[0].correction if found else None
+        alike = [(stated, piece) for stated, piece in pairs if same(piece.nominal, draw.at)]
+        # An unmarked piece is named by its size, which may be written with more zeros.
+        size = float(draw.piece) if re.fullmatch(r"\d+(\.\d+)?", draw.piece) else None
+        for stated, piece in alike:
+            unmarked = not stated.label and size is not None and same(size, float(stated.nominal))
+            if unmarked or fold(piece.name) == fold(draw.piece) or (len(alike) == 1 and not draw.has_twin):
+                return piece.correction
+        if len(alike) > 1:  # the twins are there, under other markings
+            raise Unknowable
+        return None
 
 
 @dataclass(frozen=True)
@@ -112,6 +119,7 @@ def moves(report: Report, results: list[Shifted]) -> list[Move]:
                     channel=evaluation.channel,
                     nominal=evaluation.point.nominal,
                     label=evaluation.point.label,
+                    range=evaluation.point.range,
                     nominal_unit=report.unit,
                     unit=old.unit or "",
                     old=old.reported.value,

@@ -215,6 +215,7 @@ def _moves(finding: Finding) -> Table | None:
                 Head(_("Channel")),
                 Head(_("Nominal"), first.nominal_unit, True),
                 Head(_("Label")),
+                Head(_("Range"), first.nominal_unit, True),
             ),
             *(*figures, Head("", first.unit, True, "U"), Head(_("Against U"))),
             *(Head(_("Verdict printed")), Head(_("Verdict now"))),
@@ -222,7 +223,7 @@ def _moves(finding: Finding) -> Table | None:
     )
     for move in finding.moves:
         table.add(
-            *(Run(move.run).label if move.run else "", move.channel, move.nominal, move.label),
+            *(Run(move.run).label if move.run else "", move.channel, move.nominal, move.label, move.range),
             *(move.old, move.new, move.shift, move.U),
             Cell(_("Beyond"), tone="bad") if move.beyond_U else Cell(_("Within"), tone="good"),
             *(VERDICTS.get(move.old_verdict), VERDICTS.get(move.new_verdict)),

@@ -15,6 +15,7 @@ class Move(Document):
     channel: str
     nominal: str
     label: str
+    range: str = ""
     nominal_unit: str
     unit: str
     old: str

@@ -16,6 +16,7 @@ from django.utils.translation import gettext_lazy, gettext_noop
 
 from certificates import amending
 from certificates.dossier import issued_between, members
+from certificates.impact.tracing import affected_by
 from certificates.models import IN_STATUS, Certificate, Status, listed
 from certificates.printing import render_label
 from lab.accounts.models import Laboratory
@@ -91,7 +92,12 @@ def certificate(request: Request, pk: int) -> HttpResponse:
         "cautions": cautions(report),
         "chains": [chain_of(calibration) for calibration in record.relied_on.order_by("pk")],
         "amendment": amending.open_amendment(record),
-        "findings": record.findings.select_related("failure__standard").order_by("pk"),
+        "findings": [
+            finding
+            for finding in record.findings.select_related("failure__standard").order_by("pk")
+            # A review's period may have been narrowed since.
+            if any(affected.certificate == record for affected in affected_by(finding.failure))
+        ],
     }
     context |= tables_context(frozen(report), reverse("certificate_point", args=[pk]))
     return render(request, "certificates/certificate.html", context)

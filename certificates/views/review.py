@@ -90,6 +90,10 @@ def review(request: Request, pk: int) -> HttpResponse:
         # If this approval is refused, the page that says so shows the present content, and stands for it.
         form.data["seen"] = current.digest  # type: ignore[index]
 
+    if form.is_bound and seen != current.digest:
+        # Said whatever else is wrong, or a mistyped password would carry the approval over to new content.
+        form.add_error(None, issuing.changed_since_seen())
+
     def approve(form: ApprovalForm) -> Certificate:
         data = form.cleaned_data
         if authenticate(request, username=request.user.username, password=data["password"]) != request.user:

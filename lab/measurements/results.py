@@ -110,9 +110,11 @@ def group_title(report: Report, run: str, channel: str) -> str:
 
 
 def place_of(report: Report, result: Evaluation | Standing) -> str:
-    return " · ".join(
-        filter(None, (point_name(result.point, report.unit), group_title(report, result.run, result.channel)))
-    )
+    point = result.point
+    # A meter is calibrated at one value in several ranges.
+    in_range = point.range and f"{_('Range')} {figure(point.range)} {report.unit}"
+    parts = point_name(point, report.unit), in_range, group_title(report, result.run, result.channel)
+    return " · ".join(filter(None, parts))
 
 
 def marks_of(report: Report, evaluation: Evaluation) -> str:

@@ -8,7 +8,7 @@ from certificates.models import CertificateSettings, listed
 from certificates.printing import render_certificate
 from certificates.review import Review
 from lab.measurements.models import MeasurementSession
-from tests.laboratory import built_in, caliper_session, pdf_text
+from tests.laboratory import built_in, caliper_session, comparison, pdf_text
 
 
 def fresh(record):
@@ -66,6 +66,13 @@ def master_thermometer(clerk, correction=0, days_ago=300):
     points = [{"nominal": t, "result": correction, "U": 0.02, "k": 2} for t in (0, 100)]
     clerk.certificate(master, "Institute", "T-1", days_ago, meaning="correction", points=points)
     return master
+
+
+def with_a_curve(clerk, **changes):
+    """A comparison whose result is the error left after a straight line."""
+    inputs = comparison("error").to_data()["inputs"] | {"t_ind": {"curve": True}}
+    curve = {"x": "mean(reading)", "y": "t_true", "degree": 1}
+    return clerk.adopt(comparison("error", inputs=inputs, curve=curve, **changes))
 
 
 def pdfsig(pdf, folder):

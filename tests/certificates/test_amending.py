@@ -6,12 +6,36 @@ from django.test import Client
 
 from certificates import amending
 from certificates.integrity import faults_of
+from lab.accounts.models import Role
 from lab.equipment import services as equipment
-from lab.equipment.models import Customer, Failure
+from lab.equipment.models import Customer, Failure, Standard
 from lab.measurements import lifecycle
+from lab.measurements.models import MeasurementSession
+from lab.measurements.results import place_of
 from lab.refusal import Refusal
-from tests.certificates.cases import fresh, master_thermometer, status, thermometer
-from tests.laboratory import READINGS, caliper, caliper_session, comparison, gauge_block, pdf_text
+from lab.simulations.work import work_once
+from tests.certificates.cases import (
+    agreed,
+    approve,
+    configure,
+    fresh,
+    master_thermometer,
+    review_of,
+    status,
+    thermometer,
+)
+from tests.laboratory import (
+    PARALLELISM,
+    READINGS,
+    add_person,
+    caliper,
+    caliper_session,
+    comparison,
+    customer,
+    gauge_block,
+    now,
+    pdf_text,
+)
 
 
 def test_an_amendment_is_a_new_certificate_that_names_the_original_and_says_what_changed(clerk, session):
@@ -132,3 +156,51 @@ class TestAfterIssue:
                 connection.cursor() as cursor,
             ):
                 cursor.execute(statement)
+
+
+@pytest.mark.usefixtures("blank_pdf")
+class TestListOfChanges:
+    def changes(self, clerk, draft):
+        replaced = review_of(clerk.submit(draft)).snapshot().replaces
+        return {what: (old, new) for what, old, new in replaced.changes}
+
+    def test_it_has_who_agreed_the_rule_the_standards_name_and_the_wording(self, clerk):
+        item = caliper(clerk, customer=customer(clerk, **agreed(clerk)), tolerance="0.3")
+        draft = amending.amend(clerk.issue(caliper_session(clerk, item)), by=clerk.manager, reason="x")
+        MeasurementSession.objects.filter(pk=draft.pk).update(agreed_by="Inés", finished_on=draft.measured_on)
+        Standard.objects.update(description="Ceramic block")
+        configure(clerk, wording_en="Our terms apply.")
+        changes = self.changes(clerk, draft)
+        assert list(changes) == ["Wording", "Agreed by", "Standards"]
+        assert [text.split(",")[0] for text in changes["Agreed by"]] == ["Pilar", "Inés"]
+
+    def test_a_forgotten_adjustment_adds_the_results_as_left_and_changes_none_as_found(self, clerk, session):
+        draft = amending.amend(clerk.issue(session), by=clerk.manager, reason="x")
+        MeasurementSession.objects.filter(pk=draft.pk).update(adjustment="Zeroed")
+        clerk.type_in(
+            fresh(draft), run="left", reading=READINGS.replace("99.", "100."), parallelism=PARALLELISM
+        )
+        changes = self.changes(clerk, draft)
+        assert [what for what in changes if "As left" not in what] == ["Adjustment or repair"]
+        assert changes["Error, 100 mm · As left"] == ("", "(0.800 ± 0.012) mm, k = 2.00")
+
+    def test_whoever_only_corrects_words_is_not_said_to_have_measured(self, clerk, session):
+        other = add_person(clerk.manager, "rosa", Role.METROLOGIST)
+        certificate = clerk.issue(session)
+        for _time in range(2):
+            draft = lifecycle.submit(amending.amend(certificate, by=clerk.manager, reason="x"), by=other)
+            while work_once():
+                pass
+            certificate = approve(draft, clerk.manager)
+            assert [person.name for person in certificate.snapshot.measured_by] == ["Diego Vega"]
+            assert certificate.snapshot.replaces.changes == []
+
+    def test_one_value_in_two_ranges_has_two_names(self, clerk):
+        version, chosen = clerk.adopt(comparison("error")), {"master": [master_thermometer(clerk)]}
+        points = [{"nominal": 50, "range": top} for top in (60, 150)]
+        session = clerk.open(caliper(clerk, unit="°C"), version, chosen, points=points)
+        appraisal = now(session)
+        assert [place_of(appraisal.report, standing) for standing in appraisal.standings] == [
+            "50 °C · Range 60 °C",
+            "50 °C · Range 150 °C",
+        ]

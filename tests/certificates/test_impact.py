@@ -6,8 +6,9 @@ from certificates import amending
 from certificates.impact import services
 from certificates.impact.tracing import affected_by
 from lab.equipment.models import Failure
+from lab.equipment.services import save_calibration, void_calibration
 from lab.refusal import Refusal
-from tests.certificates.cases import agreed, fresh, master_thermometer, thermometer
+from tests.certificates.cases import agreed, fresh, master_thermometer, thermometer, with_a_curve
 from tests.laboratory import MODELS, approved, caliper, caliper_session, comparison, customer, fill_in
 
 pytestmark = pytest.mark.usefixtures("blank_pdf")
@@ -153,16 +154,7 @@ def test_with_no_error_stated_certificates_are_listed_and_never_called_unmoved(c
 
 def test_an_issued_curve_stays_and_the_error_left_after_it_moves(clerk, as_manager):
     master, working = master_thermometer(clerk), thermometer(clerk, "working")
-    inputs = comparison("error").to_data()["inputs"] | {"t_ind": {"curve": True}}
-    curve = {"x": "mean(reading)", "y": "t_true", "degree": 1}
-    calibrate(
-        clerk,
-        working,
-        clerk.adopt(comparison("error", inputs=inputs, curve=curve)),
-        master,
-        9,
-        "0.10 50.11 100.10",
-    )
+    calibrate(clerk, working, with_a_curve(clerk), master, 9, "0.10 50.11 100.10")
     calibrate(clerk, caliper(clerk, unit="°C"), clerk.adopt(comparison("correction")), working, 2)
     failure = open_review(as_manager, master, "", "value", [{"nominal": 50, "result": "50.3"}])
     assert shifts(failure) == [[-0.3] * 3, [0.3] * 3]
@@ -180,3 +172,83 @@ def test_a_budget_that_builds_on_the_standard_in_a_formula_is_left_to_a_person(c
     )
     failure = open_review(as_manager, master, "", "error", [{"nominal": 50, "result": 1}])
     assert affected_by(failure)[0].finding.effect == "unknown"
+
+
+def test_results_after_an_adjustment_are_never_taken_for_the_error_before_it(clerk, as_manager):
+    master, working = master_thermometer(clerk), thermometer(clerk, "working")
+    version, item = clerk.adopt(comparison("error")), caliper(clerk, unit="°C")
+    calibrate(clerk, working, version, master, 90)
+    calibrate(clerk, item, version, working, 50)
+    again = clerk.open(working, version, {"master": [master]}, days_ago=10, adjustment="Trimmed")
+    clerk.type_in(again, reference="0.1 50 100", reading="0.50 50.50 100.50")
+    clerk.type_in(again, run="left", reference="0.1 50 100", reading="0.10 50.00 100.00")
+    adjusted = clerk.issue(again).calibration
+    calibrate(clerk, item, version, working, 2)
+    failure = open_review(as_manager, working, "", found_in=adjusted.pk)
+    before, after = affected_by(failure)
+    # At 50 and 100 °C it was 0.5 high and not 0.1: the baths were 0.4 colder, the errors 0.4 greater.
+    assert [float(move.shift) for move in before.finding.moves[1:]] == pytest.approx([0.4, 0.4], abs=0.002)
+    assert after.finding.effect == "none"
+
+    points = [{"nominal": t, "result": 0, "U": 0.02, "k": 2} for t in (0, 100)]
+    repaired, later = (
+        clerk.certificate(master, "Institute", f"T-{days}", days, meaning="error", points=points)
+        for days in (5, 1)
+    )
+    repaired.adjusted = True
+    save_calibration(repaired, by=clerk.manager)
+    refused = fill_in(as_manager, f"/standards/{master.pk}/impact/", reason="x", found_in=repaired.pk)
+    assert "after an adjustment" in refused.text
+    failure = open_review(as_manager, master, "", found_in=later.pk)
+    assert {affected.finding.effect for affected in affected_by(failure)} == {"unknown"}
+
+
+@pytest.mark.parametrize("first", ["", "A"])
+def test_a_piece_is_not_given_the_error_of_its_twin(clerk, as_manager, first):
+    blocks = clerk.standard(kind="pieces", description="Set", tag="GB", unit="mm", drift_limit="30 nm")
+    pieces = [{"label": label, "nominal": 50, "result": 0, "U": "0.0001", "k": 2} for label in (first, "2")]
+    clerk.certificate(blocks, "I", "1", 50, meaning="correction", points=pieces)
+    clerk.issue(caliper_session(clerk, block=blocks))
+    rows = [{"nominal": "50.0", "result": "-0.004"}]
+    if first:
+        url = f"/standards/{blocks.pk}/impact/"
+        assert (
+            "Give the marking" in fill_in(as_manager, url, reason="x", meaning="correction", rows=rows).text
+        )
+        rows[0]["label"] = "a"
+    # One of the two blocks that make 100 mm is 4 µm short.
+    assert shifts(open_review(as_manager, blocks, "", "correction", rows)) == [[0.004]]
+
+
+def test_recomputing_follows_the_certificate_that_shows_the_error_and_the_period(clerk, as_manager):
+    master = master_thermometer(clerk)
+    certificate = calibrate(clerk, caliper(clerk, unit="°C"), clerk.adopt(comparison("error")), master, 9)
+    points = [{"nominal": t, "result": "0.5", "U": 0.02, "k": 2} for t in (0, 100)]
+    new = clerk.certificate(master, "Institute", "T-2", 0, meaning="correction", points=points)
+    failure = open_review(as_manager, master, "", found_in=new.pk)
+    assert shifts(failure) == [[-0.5] * 3]
+    new.stored_results |= {"meaning": "error"}
+    save_calibration(new, by=clerk.manager, reason="Wrong sign")
+    as_manager.post(f"/impact/{failure.pk}/recompute/")
+    assert shifts(failure) == [[0.5] * 3]
+
+    assert "Moves by more than U" in as_manager.get(certificate.get_absolute_url()).text
+    fill_in(as_manager, f"/impact/{failure.pk}/edit/", since=clerk.days_ago(3))
+    assert "Moves by more than U" not in as_manager.get(certificate.get_absolute_url()).text
+    void_calibration(new, by=clerk.manager, reason="Another standard's")
+    with pytest.raises(Refusal, match="is void"):
+        services.recompute(fresh(failure), by=clerk.manager)
+
+
+def test_an_amendment_that_moves_only_a_standards_curve_opens_a_review_with_the_new_curve(clerk):
+    master, working = master_thermometer(clerk), thermometer(clerk, "working")
+    original = calibrate(clerk, working, with_a_curve(clerk), master, 9, "0.10 50.11 100.10")
+    calibrate(clerk, caliper(clerk, unit="°C"), clerk.adopt(comparison("correction")), working, 2)
+    miscopied = master.calibrations.get()
+    for point in miscopied.stored_results["points"]:
+        point["result"] = "0.3"
+    save_calibration(miscopied, by=clerk.manager, reason="Miscopied")
+    amended = clerk.issue(amending.amend(original, by=clerk.manager, reason="The master's correction"))
+    assert [what for what, _old, _new in amended.snapshot.replaces.changes] == ["Curve"]
+    failure = services.recompute(Failure.objects.get(), by=clerk.manager)
+    assert (failure.found_in, shifts(failure)) == (amended.calibration, [[0.3] * 3])

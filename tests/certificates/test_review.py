@@ -1,7 +1,7 @@
 import pytest
 from django.core.exceptions import PermissionDenied
 
-from certificates import previous
+from certificates import previous, statements
 from certificates.checks import checks
 from lab.equipment.models import Failure
 from lab.equipment.services import save_failure
@@ -10,8 +10,8 @@ from lab.procedures.bench import Slot
 from lab.procedures.models import Procedure
 from lab.refusal import Refusal
 from lab.simulations.work import work_once
-from tests.certificates.cases import approve, fresh, master_thermometer, review_of, squared
-from tests.laboratory import READINGS, caliper, caliper_session, comparison, now, pdf_text
+from tests.certificates.cases import approve, fresh, master_thermometer, review_of, squared, with_a_curve
+from tests.laboratory import PASSWORD, READINGS, caliper, caliper_session, comparison, now, pdf_text
 
 
 def outcomes(session):
@@ -160,3 +160,38 @@ def test_a_gap_that_comes_from_few_readings_needs_no_action(clerk):
     [evaluation] = review.appraisal.report.evaluations
     assert evaluation.output.validation.excess > 0.05
     assert (evaluation.assessment.badge.text, review.needing_action) == ("Few readings", [])
+
+
+@pytest.mark.usefixtures("blank_pdf")
+@pytest.mark.parametrize(("unit", "change"), [("°C", 2), ("mK", 2000)])
+def test_a_new_curve_does_not_hide_the_drift_since_the_last(clerk, unit, change):
+    output = {"name": "y", "title": "Error", "meaning": "error", "unit": unit}
+    item, version = caliper(clerk, unit="°C"), with_a_curve(clerk, output=output)
+    chosen = {"master": [master_thermometer(clerk)]}
+    first, second = (clerk.open(item, version, chosen, days_ago=days) for days in (200, 0))
+    for session, reading in ((first, "0.10 50.11 100.10"), (second, "2.10 52.11 102.10")):
+        clerk.type_in(session, reference="0 50 100", reading=reading)
+    clerk.issue(first)
+    rows = previous.compare(second, now(second).report).table.rows
+    assert [(float(row[3].text), row[4].text) for row in rows] == [(change, "Beyond")] * 3
+
+
+@pytest.mark.parametrize("password", [PASSWORD, "mistyped", ""])
+def test_a_reviewer_is_told_of_a_change_whatever_else_is_wrong(clerk, session, as_manager, password):
+    url = f"/measurements/{clerk.submit(session).pk}/review/"
+    seen = as_manager.get(url).context["form"]["seen"].value()
+    failure = Failure(standard=session.uses.get().standard, until=clerk.days_ago(0), reason="Scratched")
+    save_failure(failure, by=clerk.manager)
+    page = as_manager.post(url, {"seen": seen, "password": password})
+    assert page.text.count("changed after you opened the page") == 1
+    assert fresh(session).state == "in_review"
+
+
+def test_a_remedy_at_one_point_is_not_claimed_for_all(clerk):
+    session = clerk.open(
+        caliper(clerk, unit="°C"), clerk.adopt(comparison("error")), {"master": [master_thermometer(clerk)]}
+    )
+    clerk.type_in(session, reference="0 50 100", reading="0 50 100")
+    lifecycle.set_remedy(session, [now(session).standings[0].key], "monte_carlo", by=clerk.metrologist)
+    run_jobs()
+    assert statements.coverage(now(session).report)[-1].startswith("The results marked § and")
