@@ -1,8 +1,12 @@
+from datetime import timedelta
+
 import pytest
 from django.test import Client
+from django.utils import timezone
 
 from lab.accounts.models import User
 from tests import laboratory
+from tests.api import Program
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -52,6 +56,23 @@ def as_metrologist(metrologist):
 @pytest.fixture
 def as_auditor(auditor):
     return _signed_in(auditor)
+
+
+@pytest.fixture
+def wait(monkeypatch):
+    """Moves Django's clock on, as in wait(minutes=5)."""
+
+    def move(**span):
+        later = timezone.now() + timedelta(**span)
+        monkeypatch.setattr(timezone, "now", lambda: later)
+
+    return move
+
+
+@pytest.fixture
+def api(metrologist):
+    """A program with the metrologist's token."""
+    return Program(metrologist)
 
 
 @pytest.fixture

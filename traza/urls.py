@@ -19,4 +19,6 @@ urlpatterns = [
     path("", include("lab.measurements.urls")),
     path("", include("lab.quality.urls")),
     path("", include("certificates.urls")),
+    path("", include("traza.pages.urls")),
+    path("api/v1/", include("traza.api.urls")),
 ]

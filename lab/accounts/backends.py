@@ -1,11 +1,31 @@
 from typing import Any
 
 from django.contrib.auth.backends import ModelBackend
+from django.http import HttpRequest
 
+from lab.accounts import lockout
+from lab.accounts.actors import STRANGER
 from lab.accounts.models import User
 
 
 class CurrentAccessBackend(ModelBackend):
+    def authenticate(
+        self,
+        request: HttpRequest | None,
+        username: str | None = None,
+        password: str | None = None,
+        **more: Any,
+    ) -> User | None:
+        """Every page that asks for a password comes here, so all count towards one lock. Raises LockedOut."""
+        if username is None or password is None:
+            return None
+        lockout.refuse_if_locked(username)
+        person = super().authenticate(request, username, password)
+        asker = getattr(request, "user", None)
+        by = asker if isinstance(asker, User) else STRANGER
+        lockout.count(username, "passwords", right=person is not None, by=by)
+        return person
+
     def user_can_authenticate(self, user: Any) -> bool:
         """Django asks this on every request, so an ended account loses its open sign-ins too."""
         return isinstance(user, User) and user.has_access

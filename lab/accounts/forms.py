@@ -2,11 +2,14 @@ from typing import Any
 from zoneinfo import available_timezones
 
 from django import forms
-from django.contrib.auth.forms import AuthenticationForm, PasswordChangeForm
+from django.contrib.auth import authenticate
+from django.contrib.auth.forms import AuthenticationForm
 from django.contrib.auth.password_validation import validate_password
 from django.utils.translation import gettext_lazy as _
 
 from lab.accounts.models import Laboratory, User
+from lab.accounts.permissions import Request
+from lab.pages.fields import refusals_at
 from lab.pages.forms import Form, RecordForm
 
 
@@ -36,21 +39,80 @@ class SignInForm(Form, AuthenticationForm):
         "invalid_login": _("That user name and password do not match an account that may sign in."),
     }
 
+    def clean(self) -> dict[str, Any]:
+        with refusals_at(self, None):
+            super().clean()
+        return self.cleaned_data
 
-class OwnPasswordForm(Form, PasswordChangeForm):
-    def __init__(self, user: User, **options: Any) -> None:
-        super().__init__(user, **options)
-        self.fields["new_password1"].help_text = _("At least 10 characters.")
+
+def code_field(help_text: Any = "") -> forms.CharField:
+    hints = {"autocomplete": "one-time-code", "autocapitalize": "off", "spellcheck": "false"}
+    return forms.CharField(label=_("Code"), max_length=40, widget=forms.TextInput(hints), help_text=help_text)
 
 
-class SetupForm(Form):
+class CodeForm(Form):
+    code = code_field(_("The six digits in your authenticator app, or one of your recovery codes."))
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.fields["code"].widget.attrs["autofocus"] = True
+
+
+class NewPasswordForm(Form):
+    password = password_field()
+    password_again = forms.CharField(
+        label=_("Password again"), strip=False, widget=forms.PasswordInput({"autocomplete": "new-password"})
+    )
+
+    def clean_password_again(self) -> None:
+        if self.cleaned_data.get("password") not in (None, self.cleaned_data["password_again"]):
+            raise forms.ValidationError(_("The two passwords differ."))
+
+
+class ConfirmationForm(Form):
+    """Asks for the password again, so that a tablet left signed in is not enough."""
+
+    present_password = forms.CharField(
+        label=_("Your present password"),
+        strip=False,
+        widget=forms.PasswordInput({"autocomplete": "current-password"}),
+    )
+
+    def __init__(self, request: Request, **options: Any) -> None:
+        super().__init__(**options)
+        self.request = request
+        self.fields["present_password"] = self.fields.pop("present_password")  # last
+
+    def clean_present_password(self) -> None:
+        typed = self.cleaned_data["present_password"]
+        with refusals_at(self, "present_password"):
+            if authenticate(self.request, username=self.request.user.username, password=typed) is None:
+                raise forms.ValidationError(_("That is not your password."))
+
+
+class OwnPasswordForm(ConfirmationForm, NewPasswordForm):
+    sections = [("", "present_password"), (_("New password"), "password password_again")]
+
+
+class TwoStepForm(ConfirmationForm):
+    code = code_field(_("The six digits that the app now shows."))
+
+
+class TokenForm(ConfirmationForm):
+    name = forms.CharField(
+        label=_("Name"), max_length=100, help_text=_("Where it will be used, such as “Balance room PC”.")
+    )
+    last_day = forms.DateField(
+        label=_("Last day"), required=False, help_text=_("Without one, it works until it is revoked.")
+    )
+
+
+class SetupForm(NewPasswordForm):
     laboratory = forms.CharField(label=_("Laboratory name"), max_length=200)
     time_zone = time_zone_field()
     address = forms.CharField(label=_("Address"), widget=forms.Textarea, max_length=500)
     name = forms.CharField(label=_("Full name"), max_length=150)
     username = forms.CharField(label=_("User name"), max_length=150)
-    password = password_field()
-    password_again = forms.CharField(label=_("Password again"), strip=False, widget=forms.PasswordInput)
 
     sections = [
         (_("The laboratory"), "laboratory time_zone address"),
@@ -60,10 +122,6 @@ class SetupForm(Form):
     def clean_username(self) -> str:
         return User.normalize_username(str(self.cleaned_data["username"])).lower()
 
-    def clean_password_again(self) -> None:
-        if self.cleaned_data.get("password") not in (None, self.cleaned_data["password_again"]):
-            raise forms.ValidationError(_("The two passwords differ."))
-
 
 class LaboratoryForm(RecordForm[Laboratory]):
     time_zone = time_zone_field()
@@ -71,17 +129,18 @@ class LaboratoryForm(RecordForm[Laboratory]):
     sections = [
         (_("As printed on certificates"), "name contact address"),
         (_("Accreditation"), "accreditation_body accreditation_number"),
-        (_("Way of working"), "time_zone allows_self_approval"),
+        (_("Way of working"), "time_zone idle_minutes allows_self_approval"),
     ]
 
     class Meta:
         model = Laboratory
         fields = [
             *("name", "contact", "address", "accreditation_body", "accreditation_number"),
-            *("time_zone", "allows_self_approval"),
+            *("time_zone", "idle_minutes", "allows_self_approval"),
         ]
         help_texts = {
             "accreditation_number": _("Leave empty if the laboratory is not accredited."),
+            "idle_minutes": _("From 5 to 720. Typing counts as activity."),
             "allows_self_approval": _("For a one-person laboratory. The record then says so."),
         }
 
@@ -110,10 +169,13 @@ class PersonForm(RecordForm[User]):
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
+        self.fields["new_password"].required = False
+        self.fields["new_password"].help_text = _(
+            "Leave empty to invite them with a link, to choose their own."
+        )
         if self.instance.pk:
             # The trail names people by user name.
             self.fields["username"].disabled = True
-            self.fields["new_password"].required = False
             self.fields["new_password"].help_text = _("Leave empty to keep the present one.")
 
     def clean_username(self) -> str:

@@ -3,12 +3,14 @@ from typing import ClassVar
 from zoneinfo import ZoneInfo
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from lab.audit.models import Record
+from lab.stored import JSONTextField
 
 
 class Laboratory(Record):
@@ -22,6 +24,11 @@ class Laboratory(Record):
     accreditation_number = models.CharField(_("accreditation number"), max_length=60, blank=True)
     allows_self_approval = models.BooleanField(
         _("managers may approve their own measurements"), default=False
+    )
+    idle_minutes = models.PositiveSmallIntegerField(
+        _("minutes without activity before a sign-in ends"),
+        default=60,
+        validators=[MinValueValidator(5), MaxValueValidator(720)],
     )
     is_demonstration = models.BooleanField(_("demonstration"), default=False, editable=False)
     only = models.BooleanField(default=True, unique=True, editable=False)
@@ -82,3 +89,85 @@ class User(AbstractBaseUser, Record):
         return self.is_active and (
             not self.access_ends_on or Laboratory.current().today() <= self.access_ends_on
         )
+
+    @property
+    def has_password(self) -> bool:
+        return bool(self.password) and self.has_usable_password()
+
+    @property
+    def has_two_step(self) -> bool:
+        return SecondStep.objects.filter(person=self).exists()
+
+
+# What follows holds secrets or their digests. None is a Record, so that the trail never copies one.
+
+
+class Failures(models.Model):
+    """Recent wrong passwords and codes under one user name, whether or not an account has that name."""
+
+    # A keyed digest, since people type passwords into the wrong box.
+    name_digest = models.CharField(max_length=64, unique=True)
+    passwords = models.PositiveSmallIntegerField(default=0)
+    codes = models.PositiveSmallIntegerField(default=0)
+    last_at = models.DateTimeField(default=timezone.now, db_index=True)
+
+    def __str__(self) -> str:
+        return f"{self.passwords} + {self.codes}"
+
+
+class SecondStep(models.Model):
+    """A person's authenticator app (RFC 6238), and the codes that stand in for it."""
+
+    person = models.OneToOneField(User, models.CASCADE, related_name="+")
+    key = models.CharField(max_length=32)
+    # No code of this 30 s period or an earlier one is accepted again.
+    last_period = models.PositiveBigIntegerField()
+    recovery_digests = JSONTextField(default=list)
+
+    def __str__(self) -> str:
+        return str(self.person)
+
+
+class PasswordLink(models.Model):
+    """An invitation or a password reset. A person has one at most."""
+
+    person = models.OneToOneField(User, models.CASCADE, related_name="+")
+    digest = models.CharField(max_length=64, unique=True)
+    expires_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return str(self.person)
+
+
+class Token(models.Model):
+    """Lets a program use the API as its owner."""
+
+    person = models.ForeignKey(User, models.CASCADE, related_name="tokens")
+    name = models.CharField(max_length=100)
+    digest = models.CharField(max_length=64, unique=True)
+    created_on = models.DateField()
+    last_day = models.DateField(null=True)
+    last_used_on = models.DateField(null=True)
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Receipt(models.Model):
+    """The answer to an API request that carried an Idempotency-Key."""
+
+    person = models.ForeignKey(User, models.CASCADE, related_name="+")
+    key = models.CharField(max_length=200)
+    request_digest = models.CharField(max_length=64)
+    at = models.DateTimeField(default=timezone.now, db_index=True)
+    status = models.PositiveSmallIntegerField(default=0)
+    body = models.TextField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["person", "key"], name="one_receipt_per_key")]
+
+    def __str__(self) -> str:
+        return self.key

@@ -3,9 +3,11 @@ from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from lab.accounts.models import Laboratory, Role, User
+from lab.accounts import lockout, sign_ins, tokens
+from lab.accounts.models import Laboratory, PasswordLink, Role, User
 from lab.accounts.permissions import Permission, require
 from lab.audit import records, trail
+from lab.audit.changes import Change
 from lab.refusal import Refusal
 
 
@@ -37,6 +39,14 @@ def save_person(person: User, *, by: User, password: str = "") -> User:
     require(by, Permission.MANAGE)
     # Two managers demoting each other at once must not both succeed.
     records.locked(Laboratory.current())
+    stored = records.locked(person) if person.pk else None
+    if stored:
+        # The form does not carry these, and their owner may have changed them meanwhile.
+        person.password, person.language = stored.password, stored.language
+        if not (stored.has_access and person.has_access):
+            _cut_off(stored, by=by)
+    else:
+        person.set_unusable_password()
     person = records.save(person, by=by)
     if not User.objects.filter(role=Role.MANAGER, is_active=True, access_ends_on=None).exists():
         raise Refusal(
@@ -47,10 +57,29 @@ def save_person(person: User, *, by: User, password: str = "") -> User:
     return person
 
 
+def _cut_off(person: User, *, by: User) -> None:
+    """For good: letting the person in again later brings no old sign-in, link or token back."""
+    sign_ins.end_all(person)
+    PasswordLink.objects.filter(person=person).delete()
+    for token in person.tokens.all():
+        tokens.revoke(token, by=by)
+
+
 @transaction.atomic
 def set_password(person: User, password: str, *, by: User) -> None:
     if person != by:
         require(by, Permission.MANAGE)
     person.set_password(password)
     person.save(update_fields=["password"])
+    PasswordLink.objects.filter(person=person).delete()
+    lockout.forget(person)
     trail.record(person, gettext_noop("password set"), by=by)
+
+
+@transaction.atomic
+def set_language(person: User, language: str) -> None:
+    before = records.locked(person).language
+    if language != before:
+        User.objects.filter(pk=person.pk).update(language=language)
+        change = Change("language", before, language)
+        trail.record(person, gettext_noop("language changed"), by=person, changes=[change])

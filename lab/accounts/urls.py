@@ -1,16 +1,30 @@
 from django.contrib.auth.views import LogoutView
 from django.urls import path
 
-from lab.accounts import views
+from lab.accounts.views import entering, own, people
 
 urlpatterns = [
-    path("sign-in/", views.sign_in, name="sign_in"),
+    path("sign-in/", entering.SignIn.as_view(), name="sign_in"),
+    path("sign-in/code/", entering.SecondStep.as_view(), name="sign_in_code"),
     path("sign-out/", LogoutView.as_view(), name="sign_out"),
-    path("setup/<str:token>/", views.setup, name="setup"),
-    path("password/", views.own_password, name="own_password"),
-    path("language/", views.own_language, name="own_language"),
-    path("laboratory/", views.laboratory, name="laboratory"),
-    path("people/", views.people, name="people"),
-    path("people/new/", views.person_edit, name="person_new"),
-    path("people/<int:pk>/edit/", views.person_edit, name="person_edit"),
+    path("setup/<str:token>/", entering.setup, name="setup"),
+    path("welcome/<str:token>/", entering.choose_password, name="choose_password"),
+    path("still-here/", own.still_here, name="still_here"),
+    path("account/", own.account, name="account"),
+    path("account/two-step/", own.two_step_on, name="two_step_on"),
+    path("account/two-step/off/", own.two_step_off, name="two_step_off"),
+    path("account/two-step/codes/", own.recovery_codes, name="recovery_codes"),
+    path("account/tokens/new/", own.token_new, name="token_new"),
+    path("tokens/<int:pk>/revoke/", own.token_revoke, name="token_revoke"),
+    path("password/", own.password, name="own_password"),
+    path("language/", own.language, name="own_language"),
+    path("laboratory/", people.laboratory, name="laboratory"),
+    path("people/", people.people, name="people"),
+    path("people/new/", people.person_edit, name="person_new"),
+    path("people/<int:pk>/", people.person, name="person"),
+    path("people/<int:pk>/edit/", people.person_edit, name="person_edit"),
+    path("people/<int:pk>/link/", people.link, name="person_link"),
+    path("people/<int:pk>/link/cancel/", people.cancel_link, name="person_link_cancel"),
+    path("people/<int:pk>/unlock/", people.unlock, name="person_unlock"),
+    path("people/<int:pk>/two-step/reset/", people.reset_two_step, name="person_two_step_reset"),
 ]

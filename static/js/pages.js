@@ -7,9 +7,48 @@ document.addEventListener("htmx:configRequest", (event) => {
   event.detail.headers["X-CSRFToken"] = csrfToken();
 });
 
+const { signIn, stillHere, tooLarge } = document.body.dataset;
+const signedOut = document.getElementById("signed-out");
+
 // After a sign-in has expired, the answer is the sign-in page, which does not belong inside this one.
 document.addEventListener("htmx:beforeSwap", (event) => {
-  if (new URL(event.detail.xhr.responseURL).pathname === document.body.dataset.signIn) event.preventDefault();
+  const ended = new URL(event.detail.xhr.responseURL).pathname === signIn;
+  if (ended) event.preventDefault();
+  if (signedOut) signedOut.hidden = !ended;
+});
+
+// Typing is activity, although it may send nothing for a long while.
+const BEAT_MS = 60_000;
+let lastBeat = Date.now();
+async function beat() {
+  if (!stillHere || Date.now() - lastBeat < (signedOut.hidden ? BEAT_MS : 1000)) return;
+  lastBeat = Date.now();
+  const options = { method: "POST", redirect: "manual", headers: { "X-CSRFToken": csrfToken() } };
+  const response = await fetch(stillHere, options).catch(() => null);
+  if (response) signedOut.hidden = response.type !== "opaqueredirect";
+}
+for (const kind of ["keydown", "input", "pointerdown", "wheel"]) addEventListener(kind, beat, { passive: true });
+
+// A file that the server would refuse is refused as it is chosen, while the rest of the form is still here.
+document.addEventListener("change", ({ target: input }) => {
+  if (input.type !== "file") return;
+  const id = `${input.id}-too-large`;
+  const limit = Number(input.dataset.megabytes ?? 20);
+  const large = [...input.files].find((file) => file.size > limit * 2 ** 20);
+  document.getElementById(id)?.remove();
+  if (!large) return;
+  input.value = "";
+  const textContent = tooLarge.replace("{limit}", limit).replace("{name}", () => large.name);
+  input.after(Object.assign(document.createElement("p"), { id, className: "fault", role: "alert", textContent }));
+}, true);
+
+document.addEventListener("click", async ({ target: button }) => {
+  if (!button.dataset?.copy) return;
+  const source = document.getElementById(button.dataset.copy);
+  source.select();
+  // Browsers offer navigator.clipboard only over TLS and on loopback.
+  const written = await navigator.clipboard?.writeText(source.value).then(() => true, () => false);
+  if (written || document.execCommand("copy")) button.nextElementSibling.textContent = button.dataset.copied;
 });
 
 document.addEventListener("change", ({ target }) => {
@@ -19,6 +58,8 @@ document.addEventListener("change", ({ target }) => {
 document.addEventListener("submit", (event) => {
   const form = event.target;
   if (form.method !== "post" || event.defaultPrevented) return;
+  const token = form.elements.csrfmiddlewaretoken;
+  if (token) token.value = csrfToken() || token.value;
   const declined = form.dataset.confirm && !confirm(form.dataset.confirm);
   const doubleClick = Date.now() - Number(form.dataset.sentAt ?? 0) < 2000;
   if (declined || doubleClick) event.preventDefault();

@@ -38,6 +38,6 @@ def test_the_last_manager_cannot_lock_the_laboratory_out(manager, as_manager):
 
 def test_a_person_changes_their_own_password_and_stays_signed_in(as_auditor):
     new = "another long phrase"
-    fill_in(as_auditor, "/password/", old_password=PASSWORD, new_password1=new, new_password2=new)
+    fill_in(as_auditor, "/password/", present_password=PASSWORD, password=new, password_again=new)
     assert User.objects.get(username="ada").check_password(new)
     assert as_auditor.get("/").status_code == 200

@@ -1,0 +1,53 @@
+"""A request that changes something does all of it or none, and with an Idempotency-Key does it once."""
+
+import re
+from collections.abc import Callable
+from datetime import timedelta
+
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from lab.accounts.models import Receipt, User
+from lab.stored import sha256
+from traza.api.problems import Declined, invalid
+
+HEADER = "Idempotency-Key"
+KEY = r"^[!-~]{1,200}$"
+KEPT = timedelta(days=30)
+
+
+def once(request: HttpRequest, person: User, run: Callable[[], HttpResponse]) -> HttpResponse:
+    key = request.headers.get(HEADER)
+    if key is not None and not re.fullmatch(KEY, key):
+        raise invalid(HEADER, _("Use 1 to 200 ASCII characters without spaces, such as a UUID."))
+    digest = sha256(f"{request.method} {request.get_full_path()}\n".encode() + request.body)
+    if key:
+        Receipt.objects.filter(person=person, at__lt=timezone.now() - KEPT).delete()
+    with transaction.atomic():
+        receipt = None
+        if key:
+            # A twin that arrives meanwhile waits here on the unique index, then finds the finished receipt.
+            receipt, is_new = Receipt.objects.get_or_create(
+                {"request_digest": digest}, person=person, key=key
+            )
+            if not is_new:
+                return _replayed(receipt, digest)
+        response = run()
+        if response.status_code >= 400:
+            transaction.set_rollback(
+                True
+            )  # the receipt too, so that the key can be used once this is put right
+        elif receipt:
+            receipt.status, receipt.body = response.status_code, response.content.decode()
+            receipt.save()
+        return response
+
+
+def _replayed(receipt: Receipt, digest: str) -> HttpResponse:
+    if receipt.request_digest != digest:
+        why = _("This Idempotency-Key was used for another request. Give each request its own.")
+        raise Declined(409, "key_reused", why)
+    headers = {"Idempotent-Replayed": "true"}
+    return HttpResponse(receipt.body, "application/json; charset=utf-8", receipt.status, headers=headers)
