@@ -1,20 +1,42 @@
-"""Every route, walked as a stranger and as each role."""
+"""Every route, walked as a stranger and as each role. routes.txt says what to expect."""
 
 import re
+from html import unescape
+from pathlib import Path
+from urllib.parse import urlencode, urlsplit
 
 import pytest
-from django.apps import apps
+from django.db import connection, transaction
 from django.test import Client
-from django.urls import get_resolver
+from django.urls import get_resolver, resolve
 
-from lab.equipment.models import Study
-from lab.equipment.services import save_study
+from lab.accounts import links, tokens
+from lab.accounts.models import User
+from lab.equipment.models import Failure, Study
+from lab.equipment.services import save_failure, save_study
 from lab.measurements.importing.services import keep_original
+from lab.measurements.worksheet import key_of
 from lab.procedures import services as procedures
 from lab.procedures.models import ScopeEntry
-from tests.laboratory import built_in, caliper_session
+from lab.simulations.calculator import services as calculator
+from tests.laboratory import add_person, built_in, caliper_session
+from uncertainty import Budget
 
-PUBLIC = {"/healthz", "/sign-in/", "/setup/x/"}
+LINES = [line.split() for line in Path(__file__).with_name("routes.txt").read_text().splitlines()]
+TABLE = [line for line in LINES if line and not line[0].startswith("#")]
+
+ROLES = {"manager", "metrologist", "auditor"}
+ALLOWED = dict.fromkeys(["all", "logged", "jobs", "own"], ROLES) | {
+    "public": ROLES | {"stranger"},
+    "staff": {"manager", "metrologist"},
+    "manager": {"manager"},
+    "-": set(),
+}
+# The tables that a GET, or any request of an auditor or a stranger, may write to.
+WRITES = {"logged": "audit_event", "jobs": "simulations_job", "own": "audit_event|accounts_.*"}
+ALWAYS_WRITABLE = "django_session|accounts_token"  # when each was last used
+# Enough for the simpler forms, so that a missing check would show as a write.
+POSTED = {"reason": "x", "name": "x", "address": "x", "guard": "1", "opened_at": "1", "seen": "x"}
 
 
 def routes(patterns=None, prefix="/"):
@@ -22,82 +44,151 @@ def routes(patterns=None, prefix="/"):
         if hasattr(pattern, "url_patterns"):
             yield from routes(pattern.url_patterns, prefix + str(pattern.pattern))
         else:
-            yield prefix + str(pattern.pattern)
+            yield prefix + str(pattern.pattern).removeprefix("^")
+
+
+def route_of(address):
+    return "/" + resolve(urlsplit(address).path).route
+
+
+def by_route():
+    return {route_of(re.sub(r"\{\w+\}", "1", line[0])): line for line in TABLE}
 
 
 @pytest.fixture
-def addresses(clerk, session):
-    """Each route, filled in with every record that it can be about."""
-    block, by = session.uses.get().standard, clerk.manager
-    others = [caliper_session(clerk, session.instrument, block) for _ in range(2)]
-    clerk.issue(others[0])
-    clerk.submit(others[1])
-    procedures.draft(built_in("caliper"), by=by)
-    procedures.save_scope_entry(
-        ScopeEntry(quantity="mass", unit="g", range_from="0", range_to="1", constant="1"), by=by
-    )
-    readings = [{"group": group, "reading": reading} for group, reading in zip("AABB", "1235", strict=True)]
-    save_study(Study(code="s", title="Study", made_on=clerk.days_ago(0), unit="mm", readings=readings), by=by)
+def records(clerk, session):
+    """What the names in the table's addresses stand for."""
+    block, by, today = session.uses.get().standard, clerk.manager, clerk.days_ago(0)
+    issued, in_review = (caliper_session(clerk, session.instrument, block) for _ in range(2))
+    certificate, person = clerk.issue(issued), add_person(by, "luis", "metrologist")
+    tokens.create(person, "Bench PC")
     keep_original(session, "readings.csv", b"99.81\n99.80\n", by=by)
-    models = {
-        model._meta.verbose_name_plural.replace("studys", "studies"): model for model in apps.get_models()
+    readings = [{"group": group, "reading": reading} for group, reading in zip("AABB", "1235", strict=True)]
+    scope = ScopeEntry(quantity="mass", unit="g", range_from="0", range_to="1", constant="1")
+    budget = Budget.from_data({"model": "y = a", "inputs": {"a": {"value": 1, "u": 0.1}}})
+    found = {
+        "person": person,
+        "token": person.tokens.get(),
+        "customer": session.customer,
+        "instrument": session.instrument,
+        "standard": block,
+        "calibration": block.calibrations.get(),
+        "study": save_study(
+            Study(code="s", title="Study", made_on=today, unit="mm", readings=readings), by=by
+        ),
+        "procedure": session.version.procedure,
+        "version": session.version,
+        "unapproved": procedures.draft(built_in("caliper"), by=clerk.metrologist),
+        "scope": procedures.save_scope_entry(scope, by=by),
+        "calculation": calculator.create(budget, by=by),
+        "draft": session,
+        "original": session.originals.get(),
+        "file": session.originals.get().file,
+        "in_review": clerk.submit(in_review),
+        "certificate": certificate,
+        "key": certificate.signing_key,
+        "failure": save_failure(Failure(standard=block, until=today, reason="Dropped"), by=by),
     }
-    renamed = {
-        "measurements": "measurement sessions",
-        "people": "users",
-        "files": "stored files",
-        "scope": "scope entrys",
+    return {name: record.pk for name, record in found.items()} | {
+        "spent": "spent",  # the one name that stands for nothing
+        "invitation": links.make(person, by=by).secret,
+        "public_token": certificate.token,
+        "point": "run=found&point=1",
+        "cell": urlencode({"cell": key_of(session.slots()[-1])}),
     }
-    found = []
-    for route in routes():
-        kind = route.split("/")[1]
-        model = models.get(renamed.get(kind, kind))
-        keys = model.objects.values_list("pk", flat=True) if model and "<int:pk>" in route else [1]
-        route = re.sub(r"<int:(version|other|original)>", str(session.version_id), route).replace(
-            "<slug:code>", "balance"
-        )
-        found += [re.sub(r"<[^>]+>", "x", route.replace("<int:pk>", str(key))) for key in keys]
-    return [address for address in found if address != "/sign-out/"]
 
 
-def everything():
-    kept = [model for model in apps.get_models() if model._meta.app_label != "sessions"]
-    return {model: list(model.objects.order_by("pk").values_list()) for model in kept}
+class Visitor:
+    """Someone with a browser and, unless a stranger, a sign-in and a token. What they do is undone."""
+
+    def __init__(self, role):
+        self.role, self.client, self.token = role, Client(), {}
+        if role != "stranger":
+            person = User.objects.filter(role=role).earliest("pk")
+            self.client.force_login(person)
+            self.token = {"Authorization": f"Bearer {tokens.create(person, 'Walk')}"}
+        self.cookies = {name: cookie.value for name, cookie in self.client.cookies.items()}
+
+    def ask(self, method, address):
+        self.written = set()
+        self.client.cookies.clear()
+        self.client.cookies.load(self.cookies)
+        with transaction.atomic(), connection.execute_wrapper(self._note_writes):
+            if address.startswith("/api/"):
+                response = self.client.generic(method, address, "{}", "application/json", headers=self.token)
+            else:
+                response = self.client.get(address) if method == "GET" else self.client.post(address, POSTED)
+            transaction.set_rollback(True)
+        return response
+
+    def _note_writes(self, execute, sql, *more):
+        self.written.update(re.findall(r'^(?:INSERT.*? INTO|UPDATE|DELETE FROM) "(\w+)"', sql))
+        return execute(sql, *more)
+
+    def faults(self, method, address, level):
+        response = self.last = self.ask(method, address)
+        status, sent_on = response.status_code, response.get("Location", "")
+        asked_to_sign_in = status == 401 or sent_on.startswith(f"/sign-in/?next={urlsplit(address).path[:2]}")
+        if self.role in ALLOWED[level]:
+            as_expected = (
+                status < 500 and status not in (403, 405) and (status == 404) == ("spent" in address)
+            )
+            as_expected &= not asked_to_sign_in or address == "/sign-in/code/"
+        elif self.role == "stranger":
+            as_expected = asked_to_sign_in
+        else:
+            as_expected = status == 403 or (level == "-" and status == 405)
+        if not as_expected:
+            yield f"answered {status} {sent_on}"
+        if method == "GET" or self.role not in ALLOWED[level] & ALLOWED["staff"]:
+            writable = f"{ALWAYS_WRITABLE}|{WRITES.get(level, '')}"
+            yield from (f"wrote to {table}" for table in self.written if not re.fullmatch(writable, table))
+        policy = response["Content-Security-Policy"]
+        is_page = response.get("Content-Type", "").startswith("text/html")
+        if is_page and ("unsafe" in policy or "default-src 'none'" not in policy):
+            yield f"has the policy {policy}"
+        if is_page and (inline := re.search(r"<style|<script>|<[^<>]* (style|on[a-z]+)=\"", response.text)):
+            yield f"holds {inline[0]}, which the content security policy blocks"
 
 
-def test_a_stranger_is_sent_to_sign_in_from_everywhere_but_the_public_routes(addresses):
-    stranger = Client()
-    for address in set(addresses) - PUBLIC:
-        for response in (stranger.get(address), stranger.post(address)):
-            assert response.status_code == 302, address
-            assert response.url.startswith("/sign-in/"), address
+def requests_of(line):
+    _address, get, post = line
+    method, _colon, level = post.rpartition(":")
+    return [("GET", get), *([("POST", "-")] if method else []), (method or "POST", level)]
 
 
-def test_an_auditor_can_change_nothing(addresses, as_auditor):
-    before = everything()
-    data = {"reason": "x", "name": "x", "address": "x", "guard": "1", "opened_at": "1", "seen": "x"}
-    # A download is the one thing of an auditor's that is recorded.
-    for address in [address for address in addresses if not address.endswith("/certificate.pdf")]:
-        assert as_auditor.post(address, data).status_code < 500, address
-    assert everything() == before
-
-
-@pytest.mark.parametrize("role", ["as_manager", "as_metrologist", "as_auditor"])
-def test_every_page_opens_and_links_only_to_what_the_role_may_open(addresses, request, role):
-    client, links = request.getfixturevalue(role), set()
-    for address in addresses:
-        response = client.get(address)
-        assert response.status_code in (200, 302, 403, 404, 405), address
-        if response.status_code == 200 and response["Content-Type"].startswith("text/html"):
-            links |= set(re.findall(r'<a [^>]*href="(/[^"]*)"', response.text))
-    assert len(links) > 30
-    for link in links - {link for link in links if "sort=" in link}:
-        assert client.get(link.replace("&amp;", "&"), follow=True).status_code == 200, link
-
-
-def test_a_metrologist_cannot_open_a_managers_pages(addresses, as_metrologist):
-    managers = (
-        r"/(review|return|retire|void|reinstate|authorised)/|^/laboratory/|^/(people|scope)/.*(new|edit)/"
+def test_every_route_has_one_line_in_the_table():
+    missing = [re.sub(r"<\w+:\w+>", "{record}", route) for route in routes() if route not in by_route()]
+    assert not missing, (
+        "Add a line for each of these to tests/traza/routes.txt, saying who may GET and who may POST, and "
+        "add "
+        "any new {record} to `records` in this file:\n"
+        + "\n".join(f"{route:<55} all      staff" for route in missing)
     )
-    refused = {address for address in addresses if as_metrologist.get(address).status_code == 403}
-    assert refused == {address for address in addresses if re.search(managers, address)}
+    assert len(by_route()) == len(TABLE)
+
+
+def test_every_route_answers_as_the_table_says_and_links_only_to_what_the_reader_may_open(records):
+    faults, table, tried = [], by_route(), {line[0].format(**records) for line in TABLE}
+    for visitor in map(Visitor, ("stranger", "auditor", "metrologist", "manager")):
+        shown = set()
+        for line in TABLE:
+            address = line[0].format(**records)
+            for method, level in requests_of(line):
+                faults += [
+                    f"{visitor.role}: {method} {line[0]} {fault}"
+                    for fault in visitor.faults(method, address, level)
+                ]
+                if method == "GET" and visitor.last.status_code == 200:
+                    shown |= set(re.findall(rb'<a [^>]*href="(/[^"#]*)', visitor.last.getvalue()))
+        assert len(shown) > 30 or visitor.role == "stranger"
+        for link in sorted(unescape(link.decode()) for link in shown):
+            if visitor.role not in ALLOWED[table[route_of(link)][1]] and (visitor.role, link) != (
+                "stranger",
+                "/",
+            ):
+                faults.append(f"{visitor.role} is offered {link}")
+            elif link not in tried and visitor.ask("GET", link).status_code >= 400:
+                faults.append(f"{visitor.role} is offered {link}, which does not open")
+            tried.add(link)
+    assert not faults, "\n".join(faults)
