@@ -20,5 +20,6 @@ urlpatterns = [
     path("", include("lab.quality.urls")),
     path("", include("certificates.urls")),
     path("", include("traza.pages.urls")),
+    path("", include("traza.backups.urls")),
     path("api/v1/", include("traza.api.urls")),
 ]

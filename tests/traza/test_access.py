@@ -37,6 +37,7 @@ WRITES = {"logged": "audit_event", "jobs": "simulations_job", "own": "audit_even
 ALWAYS_WRITABLE = "django_session|accounts_token"  # when each was last used
 # Enough for the simpler forms, so that a missing check would show as a write.
 POSTED = {"reason": "x", "name": "x", "address": "x", "guard": "1", "opened_at": "1", "seen": "x"}
+POSTED["decision"] = "stands"
 
 
 def routes(patterns=None, prefix="/"):
@@ -158,14 +159,15 @@ def requests_of(line):
 
 
 def test_every_route_has_one_line_in_the_table():
-    missing = [re.sub(r"<\w+:\w+>", "{record}", route) for route in routes() if route not in by_route()]
+    table = by_route()
+    missing = [re.sub(r"<\w+:\w+>", "{record}", route) for route in routes() if route not in table]
     assert not missing, (
         "Add a line for each of these to tests/traza/routes.txt, saying who may GET and who may POST, and "
         "add "
         "any new {record} to `records` in this file:\n"
         + "\n".join(f"{route:<55} all      staff" for route in missing)
     )
-    assert len(by_route()) == len(TABLE)
+    assert len(table) == len(TABLE)
 
 
 def test_every_route_answers_as_the_table_says_and_links_only_to_what_the_reader_may_open(records):

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from django.contrib.auth.decorators import login_not_required
+from django.core.signals import got_request_exception
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.utils import timezone, translation
@@ -19,6 +20,7 @@ from lab.accounts.permissions import Permission, View, may
 from lab.refusal import Refusal
 from traza.api.problems import Declined, forbidden
 from traza.api.retries import once
+from traza.faults import diagnose
 from traza.guards import body_size
 
 logger = logging.getLogger(__name__)
@@ -40,6 +42,15 @@ def as_token_owner(request: HttpRequest) -> Iterator[User]:
     language = person.language or translation.get_language()
     with timezone.override(laboratory.time_zone), translation.override(language):
         yield person
+
+
+def _failed(request: HttpRequest, error: Exception) -> Declined:
+    logger.error("%s %r failed", request.method, request.path, exc_info=error)
+    if fault := diagnose(error):
+        return Declined(503, "unavailable", f"{fault.cause} {fault.cure}")
+    got_request_exception.send(sender=None, request=request)  # as Django does for a page
+    why = _("Something went wrong; the cause is in the server's log. It is safe to send this again.")
+    return Declined(500, "fault", why)
 
 
 def gated(view: View, *, changes_nothing: bool = False) -> View:
@@ -71,10 +82,8 @@ def gated(view: View, *, changes_nothing: bool = False) -> View:
                 response = admit(request, person, arguments)
         except Declined as declined:
             response = declined.response()
-        except Exception:
-            logger.exception("%s %s failed", request.method, request.path)
-            why = _("Something went wrong; the cause is in the server's log. It is safe to send this again.")
-            response = Declined(500, "fault", why).response()
+        except Exception as error:
+            response = _failed(request, error).response()
         add_never_cache_headers(response)
         return response
 

@@ -11,6 +11,8 @@ from pydantic import BaseModel, Field
 from lab.audit.records import Conflict
 from lab.refusal import Refusal
 
+_LATER = {"Retry-After": "5"}
+
 
 class Problem(BaseModel):
     code: str = Field(description="For programs: it does not change with the language.")
@@ -30,7 +32,7 @@ class Declined(Exception):
 
     def response(self) -> JsonResponse:
         problem = Problem(code=self.code, detail=str(self), fields=self.fields)
-        headers = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "5"}}.get(self.status)
+        headers = {401: {"WWW-Authenticate": "Bearer"}, 429: _LATER, 503: _LATER}.get(self.status)
         return JsonResponse(problem.model_dump(), status=self.status, headers=headers)
 
 

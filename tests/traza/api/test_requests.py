@@ -1,5 +1,6 @@
 """What holds for every request: retries, refusals and limits."""
 
+import errno
 import threading
 import time
 
@@ -38,17 +39,21 @@ def test_a_refused_request_leaves_its_key_free(api):
     assert "Idempotency-Key" in api("POST", "customers", CUSTOMER, key="", expect=422)["fields"]
 
 
-def test_a_change_whose_receipt_cannot_be_stored_is_undone(api, monkeypatch):
-    save = Receipt.save
+@pytest.mark.parametrize(
+    ("error", "status", "words"),
+    [(OSError(errno.ENOSPC, "Full"), 503, "disk is full"), (KeyError(), 500, "log")],
+)
+def test_a_change_whose_receipt_cannot_be_stored_is_undone(api, monkeypatch, error, status, words):
+    save, api.client.raise_request_exception = Receipt.save, False
 
     def fail_at_the_end(receipt, **options):
         if receipt.status:
-            raise OSError("No space left on device")
+            raise error
         save(receipt, **options)
 
     with monkeypatch.context() as patch:
         patch.setattr(Receipt, "save", fail_at_the_end)
-        assert api("POST", "customers", CUSTOMER, key="a", expect=500)["code"] == "fault"
+        assert words in api("POST", "customers", CUSTOMER, key="a", expect=status)["detail"]
     assert not Customer.objects.exists()
     api("POST", "customers", CUSTOMER, key="a", expect=201)
 
