@@ -65,7 +65,7 @@ def budgets(report: Report) -> Iterator[PointBudget]:
             )
         figures = [
             f"u = {figure(shown(output.u))} {output.unit or ''}".strip(),
-            f"ν = {figure(degrees(output.dof))}",
+            f"ν = {figure(degrees(output.dof))}".replace("= >", ">"),
             f"k = {figure(output.reported.k)}",
             f"{evaluation.name} = {statement(output)}",
         ]
