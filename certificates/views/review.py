@@ -90,14 +90,16 @@ def review(request: Request, pk: int) -> HttpResponse:
         # If this approval is refused, the page that says so shows the present content, and stands for it.
         form.data["seen"] = current.digest  # type: ignore[index]
 
+    if form.is_bound and "password" not in form.errors:
+        password = form.cleaned_data["password"]
+        if authenticate(request, username=request.user.username, password=password) != request.user:
+            form.add_error("password", _("That is not your password. Nothing was issued."))
     if form.is_bound and seen != current.digest:
         # Said whatever else is wrong, or a mistyped password would carry the approval over to new content.
         form.add_error(None, issuing.changed_since_seen())
 
     def approve(form: ApprovalForm) -> Certificate:
         data = form.cleaned_data
-        if authenticate(request, username=request.user.username, password=data["password"]) != request.user:
-            raise Refusal(_("That is not your password. Nothing was issued."), field="password")
         try:
             return issuing.approve(
                 session, by=request.user, seen=seen, acknowledgement=data["acknowledgement"]

@@ -63,7 +63,7 @@ def test_approval_applies_to_exactly_what_the_reviewer_saw(clerk, session, as_ma
     Customer.objects.update(name="Renamed")
     mistyped = as_manager.post(url, form_data(opened, password="wrong"))
     assert "not your password" in mistyped.text
-    assert as_manager.post(url, form_data(opened)).context["form"].errors.keys() == {"password"}
+    assert as_manager.post(url, form_data(opened)).context["form"].errors.keys() == {"password", "__all__"}
     refused = as_manager.post(url, form_data(opened, password=PASSWORD))
     assert "changed after you opened the page" in refused.text
     assert not Certificate.objects.exists()
