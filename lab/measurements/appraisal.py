@@ -8,13 +8,14 @@ from django.utils.translation import gettext as _
 
 from lab.equipment.models import Standard, Study
 from lab.equipment.references import Reference, out_of_use, reference_on, unfitness
+from lab.measurements.cells import fault_in
 from lab.measurements.curves import channel_curve
 from lab.measurements.doubts import doubts_about
 from lab.measurements.models import MeasurementSession, Reading, StandardUse
 from lab.measurements.particulars import particulars
 from lab.measurements.remedies import place_key, remedied
 from lab.measurements.report import ChannelCurve, Evaluation, Report
-from lab.measurements.worksheet import describe, fault_in
+from lab.measurements.worksheet import describe
 from lab.pages.budgets import from_few_readings
 from lab.procedures.auxiliary import AuxiliaryTest, auxiliary_tests
 from lab.procedures.bench import EXCLUDED, Bench, Slot, Waiting

@@ -9,6 +9,7 @@ from lab.equipment.models import Instrument
 from lab.measurements.models import MeasurementSession, Run
 from lab.measurements.report import Doubts, Report
 from lab.measurements.worksheet import point_name
+from lab.pages.advice import as_in_forms
 from lab.pages.tables import figure
 from lab.procedures.figures import unknown_figures
 from lab.procedures.models import Version
@@ -79,7 +80,7 @@ def about_the_budgets(report: Report) -> Iterator[str]:
         for warning in warnings:
             kinds.setdefault((warning.code, warning.input), []).append((at, warning))
     for found in kinds.values():
-        texts = list(dict.fromkeys(warning.render(_) for _at, warning in found))
+        texts = list(dict.fromkeys(warning.render(as_in_forms) for _at, warning in found))
         places = list(dict.fromkeys(at for at, _warning in found))
         if len(places) == 1:
             yield f"{places[0]}: {' '.join(texts)}"

@@ -14,25 +14,28 @@ from django.utils.translation import gettext_noop
 from lab.accounts.models import User
 from lab.audit import trail
 from lab.audit.changes import Change
+from lab.measurements.cells import fault_in, shown, unit_of, value_of
 from lab.measurements.models import MeasurementSession, Reading
 from lab.measurements.services import lock_draft
-from lab.measurements.worksheet import describe, fault_in
-from lab.pages.fields import decimal_text
+from lab.measurements.worksheet import describe
 from lab.procedures.bench import Slot
 from lab.refusal import Refusal
-from uncertainty import BudgetError
 
 LONGEST = 200
 
 
 @dataclass(frozen=True)
 class Entry:
-    """`was` is what the typist saw in the cell before typing. `reason` is for a correction."""
+    """`was` is what the typist saw in the cell before typing, and `unit` the unit that it asked for.
+
+    `reason` is for a correction.
+    """
 
     slot: Slot
     typed: str
     was: str = ""
     reason: str = ""
+    unit: str = ""
 
 
 @dataclass(frozen=True)
@@ -56,14 +59,14 @@ def enter(session: MeasurementSession, entries: Sequence[Entry], *, by: User) ->
     for entry in entries:
         reading = readings.setdefault(entry.slot, Reading(session=session, **entry.slot._asdict()))
         typed = "".join(c for c in entry.typed if c.isprintable() or c.isspace()).strip()
-        value = _value_of(typed)
+        value = value_of(typed, unit_of(session, entry.slot))
         # Parameters are settings, often filled in from a default; all else is an observation.
         corrects = reading.value not in ("", value) and entry.slot.name not in session.definition.parameters
-        outcome = _refusal(entry, typed, reading, slots)
+        outcome = _refusal(session, entry, typed, reading, slots)
         if outcome is None and corrects and not entry.reason.strip():
             message = _("Not saved yet: say why %(old)s changes, or press Escape to keep it.")
-            outcome = Outcome("needs_reason", reading.typed, message % {"old": reading.typed})
-        if outcome is None and typed != reading.typed:
+            outcome = Outcome("needs_reason", shown(reading), message % {"old": shown(reading)})
+        if outcome is None and not _holds(reading, typed, session):
             changes.append(Change(_in_english(session, entry.slot), reading.typed, typed))
             if corrects:
                 reading.earlier, reading.excluded_because = (
@@ -74,7 +77,7 @@ def enter(session: MeasurementSession, entries: Sequence[Entry], *, by: User) ->
             reading.typed, reading.value = typed, value
             reading.save()
         fault = fault_in(reading)
-        outcomes.append(outcome or Outcome("invalid" if fault else "saved", reading.typed, fault))
+        outcomes.append(outcome or Outcome("invalid" if fault else "saved", shown(reading), fault))
     if changes:
         session.measurers.add(by)
         corrected = any(change.old for change in changes)
@@ -83,24 +86,30 @@ def enter(session: MeasurementSession, entries: Sequence[Entry], *, by: User) ->
     return outcomes
 
 
-def _value_of(typed: str) -> str:
-    try:
-        return decimal_text(typed)
-    except BudgetError:
-        return ""
+def _holds(reading: Reading, text: str, session: MeasurementSession) -> bool:
+    """Each person sees a reading with their own decimal mark, so the digits decide."""
+    if reading.value:
+        return reading.value == value_of(text, unit_of(session, reading.slot))
+    # Text that was no number when it was typed is judged afresh.
+    return reading.typed == text and not value_of(text, unit_of(session, reading.slot))
 
 
-def _refusal(entry: Entry, typed: str, reading: Reading, slots: set[Slot]) -> Outcome | None:
+def _refusal(
+    session: MeasurementSession, entry: Entry, typed: str, reading: Reading, slots: set[Slot]
+) -> Outcome | None:
     if entry.slot not in slots:
         return Outcome("refused", "", _("Not saved: this cell is no longer in the session. Reload the page."))
+    if entry.unit and entry.unit != (unit := unit_of(session, entry.slot)):
+        message = _("Not saved: another window changed this cell from %(old)s to %(new)s. Reload the page.")
+        return Outcome("refused", "", message % {"old": entry.unit, "new": unit})
     if len(typed) > LONGEST:
-        return Outcome("refused", reading.typed, _("Not saved: this is too long to be a reading."))
-    if reading.typed not in (entry.was, typed):
+        return Outcome("refused", shown(reading), _("Not saved: this is too long to be a reading."))
+    if not any(text == reading.typed or _holds(reading, text, session) for text in (entry.was, typed)):
         message = _(
             "Not saved: this cell was changed to “%(theirs)s” in another window. Press Enter in it to "
             "keep yours."
         )
-        return Outcome("conflict", reading.typed, message % {"theirs": reading.typed})
+        return Outcome("conflict", shown(reading), message % {"theirs": shown(reading)})
     return None
 
 

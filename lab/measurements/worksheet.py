@@ -9,13 +9,13 @@ from django.utils.translation import gettext as _
 
 from lab.equipment import traceability
 from lab.equipment.references import Reference
+from lab.measurements.cells import fault_in, shown, unit_of
 from lab.measurements.models import MeasurementSession, Reading, Run
-from lab.pages.fields import decimal_text
 from lab.pages.tables import figure
 from lab.procedures.bench import Slot, column_slots, condition_slots, test_slots
 from lab.procedures.choice import Choice
 from lab.procedures.plans import Point
-from lab.refusal import Refusal, explain
+from lab.refusal import Refusal
 from lab.stored import to_text
 from uncertainty import BudgetError
 from uncertainty.units import convert
@@ -51,19 +51,11 @@ def describe(session: MeasurementSession, slot: Slot) -> str:
     return ", ".join(filter(None, [*parts, slot.channel, run]))
 
 
-def fault_in(reading: Reading) -> str:
-    try:
-        if reading.typed and not reading.value:
-            decimal_text(reading.typed)
-    except BudgetError as error:
-        return explain(error)
-    return ""
-
-
 @dataclass(frozen=True)
 class Box:
     id: str
     key: str
+    unit: str
     starts_series: bool
     label: str
     typed: str
@@ -167,9 +159,10 @@ class Worksheet:
             Box(
                 f"cell-{next(self._ids)}",
                 key_of(slot),
+                unit_of(self.session, slot),
                 slot.repeat == 0 and slot != slots[0],
                 describe(self.session, slot),
-                reading.typed,
+                shown(reading),
                 fault_in(reading),
                 reading.excluded_because,
                 reading.earlier,

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from lab.pages import origins
+from lab.pages.advice import as_in_forms
 from lab.pages.budgets import (
     VERDICTS,
     assess,
@@ -244,7 +245,7 @@ def budget_context(
         "inputs": inputs_table(budget, result, name, typeset=typeset),
         "budget": budget_table(budget, output),
         "correlations": correlations(budget),
-        "warnings": [w.render(_) for w in result.warnings if w.output in (None, name)],
+        "warnings": [w.render(as_in_forms) for w in result.warnings if w.output in (None, name)],
         "assessment": assess(output, advice, few_readings=from_few_readings(budget, name, output)),
         "comparison": comparison_table(output),
         "convergence": convergence_table(budget, output),

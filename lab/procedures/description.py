@@ -57,5 +57,7 @@ def _table(caption: Any, field: RowsField, rows: list[dict[str, Any]]) -> Table:
     columns = field.widget.columns
     table = Table([Head(column.label or "") for column in columns.values()], caption=caption)
     for row in rows:
-        table.add(*(_shown(column, row[key]) for key, column in columns.items()))
+        # A test's rows are joined in one cell, and the catalogue has them one by one.
+        local = row | {"rows": "; ".join(map(_, row["rows"].split("; ")))} if row.get("rows") else row
+        table.add(*(_shown(column, local[key]) for key, column in columns.items()))
     return table.without_empty_columns()

@@ -14,9 +14,8 @@ from lab.pages.rows import RowsField
 from lab.procedures.definition import MOST_POINTS, MOST_REPEATS, Definition
 from lab.procedures.models import Procedure, ScopeEntry, Version
 from lab.procedures.plans import Plan, Point
-from lab.procedures.scope import cmc_of
+from lab.procedures.scope import cmc_of, quantity_key
 from lab.refusal import Refusal
-from lab.searching import fold
 from uncertainty.units import convert
 
 
@@ -134,10 +133,11 @@ class ScopeEntryForm(RecordForm[ScopeEntry]):
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
         definitions = [version.definition for version in Version.objects.order_by("pk")]
-        self.units = {fold(definition.quantity): definition.unit for definition in definitions}
+        self.units = {quantity_key(definition.quantity): definition.unit for definition in definitions}
         self.quantities = {definition.code: definition.quantity for definition in definitions}
         # A choice, since a misspelt quantity would silently leave every point outside the scope.
-        names = sorted({definition.quantity for definition in definitions} | {self.instance.quantity})
+        written = [*(definition.quantity for definition in definitions), self.instance.quantity]
+        names = sorted({quantity_key(name): name for name in written}.values())
         self.fields["quantity"] = forms.ChoiceField(
             label=_("Quantity"),
             choices=[(name, gettext(name)) for name in names],
@@ -153,11 +153,12 @@ class ScopeEntryForm(RecordForm[ScopeEntry]):
         if not (data["constant"] or data["share"]):
             self.add_error("constant", _("Give a constant part, a share of the value, or both."))
         procedure = data["procedure"]
-        if procedure and fold(self.quantities.get(procedure.code, "")) != fold(data["quantity"]):
+        quantity = quantity_key(data["quantity"])
+        if procedure and quantity_key(self.quantities.get(procedure.code, "")) != quantity:
             self.add_error("procedure", _("This procedure measures another quantity."))
         unit = data["unit"]
         with refusals_at(self, "unit"):
-            convert(1, unit, self.units.get(fold(data["quantity"]), unit))
+            convert(1, unit, self.units.get(quantity, unit))
         for part in ("constant", "share"):
             with refusals_at(self, part):
                 entry = ScopeEntry(unit=unit, **{part: data.get(part, "")})

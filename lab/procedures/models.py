@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from lab.accounts.models import User
 from lab.audit.models import Record
 from lab.equipment.models import Instrument
+from lab.pages.tables import figure
 from lab.procedures.definition import Definition
 from lab.procedures.plans import Plan
 from lab.stored import JSONTextField
@@ -132,7 +133,7 @@ class ScopeEntry(Record):
     searched = ("quantity",)
 
     def __str__(self) -> str:
-        return f"{self.quantity}, {self.range_from} – {self.range_to} {self.unit}"
+        return f"{gettext(self.quantity)}, {figure(self.range_from)} – {figure(self.range_to)} {self.unit}"
 
     def get_absolute_url(self) -> str:
         return reverse("scope")

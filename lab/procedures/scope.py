@@ -1,13 +1,47 @@
 """The accredited scope: the least uncertainty that the laboratory may claim (ILAC P14)."""
 
 from collections.abc import Sequence
+from functools import cache
 from math import hypot
+
+from django.conf import settings
+from django.utils import translation
+from django.utils.translation import gettext_noop
 
 from lab.procedures.definition import Definition
 from lab.procedures.models import ScopeEntry
 from lab.searching import fold
 from uncertainty.sizes import resolve_size
 from uncertainty.units import convert, parse_unit
+
+QUANTITIES = (
+    gettext_noop("length"),
+    gettext_noop("mass"),
+    gettext_noop("temperature"),
+    gettext_noop("pressure"),
+    gettext_noop("DC voltage"),
+    gettext_noop("force"),
+    gettext_noop("torque"),
+    gettext_noop("volume"),
+    gettext_noop("resistance"),
+    gettext_noop("frequency"),
+    gettext_noop("humidity"),
+)
+
+
+def quantity_key(name: str) -> str:
+    """The same for a quantity in either language, whichever language the page is in."""
+    folded = fold(name)
+    return _english_names().get(folded, folded)
+
+
+@cache
+def _english_names() -> dict[str, str]:
+    names: dict[str, str] = {}
+    for code, _name in settings.LANGUAGES:
+        with translation.override(code):
+            names |= {fold(translation.gettext(name)): fold(name) for name in QUANTITIES}
+    return names
 
 
 def cmc_of(entry: ScopeEntry, value: float) -> float:
@@ -19,11 +53,11 @@ def cmc_of(entry: ScopeEntry, value: float) -> float:
 
 def cmc_at(scope: Sequence[ScopeEntry], definition: Definition, value: float) -> float | None:
     """In the procedure's unit; None outside the scope. Where two ranges meet, the larger CMC holds."""
-    dimension = parse_unit(definition.unit).dimension
+    quantity, dimension = quantity_key(definition.quantity), parse_unit(definition.unit).dimension
     entries = [
         entry
         for entry in scope
-        if fold(entry.quantity) == fold(definition.quantity) and parse_unit(entry.unit).dimension == dimension
+        if quantity_key(entry.quantity) == quantity and parse_unit(entry.unit).dimension == dimension
     ]
     # A procedure with lines of its own is accredited for those alone.
     own = [entry for entry in entries if entry.procedure and entry.procedure.code == definition.code]

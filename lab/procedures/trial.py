@@ -6,6 +6,7 @@ from unicodedata import normalize
 
 from django.utils.translation import gettext as _
 
+from lab.pages.advice import as_in_forms
 from lab.procedures.auxiliary import auxiliary_tests
 from lab.procedures.bench import Bench
 from lab.procedures.binding import ChannelBinding, PointBinding
@@ -44,7 +45,9 @@ def try_out(definition: Definition) -> Trial:
             place = _("At %(nominal)s %(unit)s") % {"nominal": point.point.nominal, "unit": definition.unit}
             result = evaluate(bind(point, Terms()).budget, monte_carlo=False)
             outputs[point] = result.outputs[definition.output.name]
-            warnings |= {(w.code, w.input): w.render(_) for w in result.warnings if w.code not in OF_THE_DATA}
+            warnings |= {
+                (w.code, w.input): w.render(as_in_forms) for w in result.warnings if w.code not in OF_THE_DATA
+            }
         list(auxiliary_tests(points[0].names))
     except (BudgetError, Refusal) as error:
         return Trial([f"{place}: {explain(error)}"])

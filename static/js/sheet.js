@@ -64,11 +64,21 @@ document.addEventListener("click", ({ target }) => {
   sheet.dispatchEvent(new Event("change", { bubbles: true }));
 });
 
-function fill(cell, text) {
-  const option = [...(cell.options ?? [])].find((o) => [o.value, o.text].includes(text));
-  if (cell.options && !option) return;
-  cell.value = option ? option.value : text;
-  for (const type of ["input", "change"]) cell.dispatchEvent(new Event(type, { bubbles: true }));
+const folded = (text) => text.normalize("NFKD").replace(/[\p{M}\s_-]/gu, "").toLowerCase();
+
+// An exact match comes first, since u and U are different things.
+function optionFor(select, text) {
+  const options = [...select.options];
+  if (!text) return options[0];
+  const alike = options.filter((option) => [option.value, option.text].map(folded).includes(folded(text)));
+  return options.find((option) => [option.value, option.text].includes(text)) ?? (text.length > 1 && alike.length === 1 && alike[0]);
+}
+
+// A spreadsheet quotes a cell that holds a line break or a tab, which must not start another row or column.
+function blockOf(text) {
+  const quoted = /(?<=^|[\t\n])"((?:[^"]|"")*)"(?=$|[\t\n])/g;
+  const flat = text.replace(quoted, (whole, inner) => (/[\t\n]/.test(inner) ? inner.replaceAll('""', '"').replace(/[\t\n]+/g, " ") : whole));
+  return flat.split("\n").map((line) => line.split("\t").map((value) => value.trim()));
 }
 
 document.addEventListener("paste", (event) => {
@@ -77,7 +87,7 @@ document.addEventListener("paste", (event) => {
   if (!place || event.target.readOnly || !/[\t\n]/.test(text)) return;
   event.preventDefault();
   const { sheet, rows, row, column } = place;
-  let block = text.split("\n").map((line) => line.split("\t").map((value) => value.trim()));
+  let block = blockOf(text);
   const fits = () =>
     (sheet.matches(".rows") || row + block.length <= rows.length) &&
     block.every((line) => column + line.length <= rows[row].length);
@@ -87,7 +97,25 @@ document.addEventListener("paste", (event) => {
     alert(document.body.dataset.doesNotFit);
     return;
   }
-  while (rowsOf(sheet).length < row + block.length) addRow(sheet);
+  // A drop-down left as it was would give the figures beside it another meaning.
+  const isRefused = (value, j) => rows[row][column + j].options && !optionFor(rows[row][column + j], value);
+  const refused = block.flatMap((line) => line.filter(isRefused));
+  if (refused.length) {
+    alert(`${document.body.dataset.notAChoice} ${[...new Set(refused)].slice(0, 5).join("; ")}`);
+    return;
+  }
+  // One row more than the block needs stays empty for the next entry.
+  if (sheet.matches(".rows")) for (let count = rows.length; count <= row + block.length; count++) addRow(sheet);
   const grown = rowsOf(sheet);
-  block.forEach((line, i) => line.forEach((value, j) => fill(grown[row + i][column + j], value)));
+  const filled = block.flatMap((line, i) =>
+    line.map((value, j) => {
+      const cell = grown[row + i][column + j];
+      cell.value = cell.options ? optionFor(cell, value).value : value;
+      return cell;
+    }),
+  );
+  // The bench saves each cell. A form is read whole, and thousands of events would freeze its page.
+  for (const cell of sheet.matches(".rows") ? filled.slice(-1) : filled) {
+    for (const type of ["input", "change"]) cell.dispatchEvent(new Event(type, { bubbles: true }));
+  }
 });

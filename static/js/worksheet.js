@@ -17,11 +17,13 @@ let sending = null;
 
 // `was` is what the server held when the typist last looked: it refuses to replace anything else.
 const isUnsaved = (cell) => cell.value.trim() !== cell.dataset.was;
-const copyKey = (cell) => `${storageKey}:${cell.dataset.key}`;
+// With the unit in its name, a copy never lands in a cell that a newer procedure reads in another unit.
+const copyKey = (cell) => `${storageKey}:${cell.dataset.key}:${cell.dataset.unit}`;
 
 function keepCopy(cell) {
   try {
-    if (isUnsaved(cell)) localStorage.setItem(copyKey(cell), JSON.stringify([cell.value, cell.dataset.was]));
+    const copy = { typed: cell.value, was: cell.dataset.was, label: cell.ariaLabel };
+    if (isUnsaved(cell)) localStorage.setItem(copyKey(cell), JSON.stringify(copy));
     else localStorage.removeItem(copyKey(cell));
   } catch {
     // With storage switched off, the warning before leaving the page still guards what is unsaved.
@@ -48,6 +50,14 @@ function report(problem = "") {
   status.className = `badge ${unsaved ? "warn" : "good"}`;
 }
 
+// A selected cell stays selected, or a gauge's next value would be added to its end.
+function rewrite(cell, text) {
+  if (cell.value === text) return;
+  const selected = cell === document.activeElement && cell.selectionEnd - cell.selectionStart === cell.value.length;
+  cell.value = text;
+  if (selected) cell.select();
+}
+
 async function post(batch) {
   const response = await fetch(saveUrl, {
     method: "POST",
@@ -67,6 +77,7 @@ async function send() {
       key: cell.dataset.key,
       typed: cell.value,
       was: cell.dataset.was,
+      unit: cell.dataset.unit,
       reason: reasons.get(cell) ?? "",
     }));
     queue.clear();
@@ -82,7 +93,7 @@ async function send() {
       const kept = ["saved", "invalid"].includes(outcome.status);
       if (kept && batch[i].reason) cell.classList.replace("excluded", "corrected") || cell.classList.add("corrected");
       reasons.delete(cell);
-      if (kept && untouched && cell.value !== outcome.stored) cell.value = outcome.stored;
+      if (kept && untouched) rewrite(cell, outcome.stored);
       // After a conflict, only a deliberate Enter may replace the other window's value.
       if (kept) cell.dataset.was = outcome.stored;
       else if (outcome.status === "conflict") cell.dataset.theirs = outcome.stored;
@@ -108,20 +119,29 @@ function enqueue(cell) {
   setTimeout(save);
 }
 
-worksheet.addEventListener("input", ({ target }) => keepCopy(target));
+worksheet.addEventListener("input", ({ target }) => {
+  keepCopy(target);
+  if (target.dataset.status === "saved") delete target.dataset.status;
+  report(trouble.textContent);
+});
 worksheet.addEventListener("change", ({ target }) => enqueue(target));
 worksheet.addEventListener("keydown", ({ target: cell, key }) => {
   if (!cells.has(cell.dataset.key) || !["Enter", "Escape"].includes(key)) return;
   const disputed = "theirs" in cell.dataset;
   if (disputed) cell.dataset.was = cell.dataset.theirs;
   delete cell.dataset.theirs;
-  if (key === "Escape") cell.value = cell.dataset.was;
+  if (key === "Escape") {
+    cell.value = cell.dataset.was;
+    cell.select();
+  }
   if (disputed || key === "Escape") enqueue(cell);
 });
 
 // The question waits in the status bar and never takes the focus, or a gauge's next value would answer it.
 let askedFrom = null;
-document.addEventListener("keydown", ({ key }) => {
+document.addEventListener("keydown", ({ key, altKey, ctrlKey }) => {
+  // Tab cannot reach the link without passing, and so selecting, every later cell.
+  if (key === "F4" && !altKey && !ctrlKey && !excludeLink.hidden) excludeLink.click();
   if (key !== "F2" || why.hidden) return;
   askedFrom = document.activeElement;
   why.elements.reason.focus();
@@ -156,6 +176,21 @@ worksheet.addEventListener("focusin", ({ target }) => {
   excludeLink.href = `${excludeUrl}?${new URLSearchParams({ cell: target.dataset.key })}`;
 });
 
+// As in a spreadsheet, the first click selects a cell, so that what is typed or pasted replaces it.
+worksheet.addEventListener("mousedown", (event) => {
+  const cell = event.target;
+  if (!cells.has(cell.dataset.key) || cell === document.activeElement || event.button) return;
+  event.preventDefault();
+  cell.focus();
+  cell.select();
+});
+
+// Results that failed to arrive would leave those of earlier readings on the page.
+document.getElementById("results").addEventListener("htmx:afterRequest", ({ target, detail: { xhr } }) => {
+  const lost = xhr.status === 0 || [502, 503, 504].includes(xhr.status);
+  if (lost && target.id === "results") setTimeout(() => document.body.dispatchEvent(new Event("readings-saved")), RETRY_MS);
+});
+
 document.getElementById("submit").addEventListener("submit", async (event) => {
   event.preventDefault();
   await save();
@@ -167,14 +202,29 @@ addEventListener("beforeunload", (event) => {
   if ([...cells.values()].some(isUnsaved)) event.preventDefault();
 });
 
-for (const cell of cells.values()) {
-  let copy = null;
+function waitingCopies() {
   try {
-    copy = JSON.parse(localStorage.getItem(copyKey(cell)));
+    const keys = Object.keys(localStorage).filter((key) => key.startsWith(`${storageKey}:`));
+    return new Map(keys.map((key) => [key, JSON.parse(localStorage.getItem(key))]));
   } catch {
-    // No storage, so nothing to restore.
+    return new Map(); // No storage, so nothing to restore.
   }
-  if (!copy) continue;
-  [cell.value, cell.dataset.was] = copy;
+}
+
+const copies = waitingCopies();
+for (const cell of cells.values()) {
+  const copy = copies.get(copyKey(cell));
+  if (!copies.delete(copyKey(cell))) continue;
+  [cell.value, cell.dataset.was] = [copy.typed, copy.was];
   enqueue(cell);
 }
+
+const strays = document.getElementById("strays");
+const lines = [...copies.values()].filter(({ typed }) => typed.trim()).map(({ label, typed }) => `${label}: ${typed}`);
+lines.sort((a, b) => a.localeCompare(b, undefined, { numeric: true }));
+strays.hidden = !lines.length;
+strays.querySelector("ul").append(...lines.map((textContent) => Object.assign(document.createElement("li"), { textContent })));
+strays.querySelector("button").addEventListener("click", () => {
+  for (const key of copies.keys()) localStorage.removeItem(key);
+  strays.hidden = true;
+});

@@ -83,7 +83,7 @@ def test_a_block_from_a_spreadsheet_fills_the_cells(bench):
     refusals = []
     page.once("dialog", lambda dialog: (refusals.append(dialog.message), dialog.dismiss()))
     paste(page, "Parallelism, Tip 3", "1\t2")
-    expect(cell(page, "Parallelism, Tip 3")).to_have_value("99,78")
+    expect(cell(page, "Parallelism, Tip 3")).to_have_value("99.78")
     assert "does not fit" in refusals[0]
 
     # Over saved readings a block asks why, and until then changes nothing.
@@ -146,6 +146,36 @@ def test_two_windows_cannot_silently_overwrite_each_other(bench):
     one.reload()
     expect(cell(one, FIRST)).to_have_value("99.70")
     expect(cell(one, SECOND)).to_have_value("99.82")
+
+
+def test_a_waiting_reading_is_listed_when_its_point_has_changed(site, new_page):
+    page = new_page(site, "diego")
+    page.goto(url := f"/measurements/{next(_drafts)}/")
+    page.expects_errors = True
+    page.on("dialog", lambda dialog: dialog.accept())
+    other = new_page(site, "diego")
+    other.goto(f"{url}points/")
+    other.locator("[name=points-nominal]").first.fill("50")
+    press(other, "Save")
+    expect(cell(other, "Reading 1 at 50 mm")).to_be_visible()
+
+    cell(page, FIRST).click()
+    page.keyboard.type("99.81")
+    expect(page.locator("#saving")).to_have_text("Not all saved")
+    page.keyboard.press("Enter")
+    says(page, "this cell is no longer in the session")
+    page.reload()
+    expect(page.locator("#strays li")).to_have_text(f"{FIRST}: 99.81")
+    expect(cell(page, "Reading 1 at 50 mm")).to_have_value("")
+    press(page, "Discard them")
+
+    # A click selects the whole cell, and F4 leads to its exclusion.
+    type_from(page, "Reading 1 at 50 mm", "50.01")
+    all_saved(page)
+    cell(page, "Reading 1 at 50 mm").click()
+    assert page.evaluate("document.activeElement.selectionEnd - document.activeElement.selectionStart") == 5
+    page.keyboard.press("F4")
+    says(page, "Reading 1 at 50 mm: 50.01")
 
 
 def test_readings_come_from_a_file(bench):

@@ -49,6 +49,21 @@ def test_a_budget_is_typed_with_its_result_beside_it_then_simulated_and_exported
     assert tomllib.loads(downloaded(page, "TOML").decode())["inputs"]["V"]["readings"] == [9.97, 10.03]
 
 
+def test_a_pasted_budget_keeps_its_distributions_and_fits_a_laptop(site, new_page):
+    page = new_page(site, "diego", viewport={"width": 1280, "height": 800})
+    page.goto("/calculator/budget/")
+    refusals = []
+    page.on("dialog", lambda dialog: (refusals.append(dialog.message), dialog.dismiss()))
+    paste(page, "inputs-name", "a\t10000.005\t\t\t1\n")
+    paste(page, "sources-input", "a\tdrift\tsquare\thalf-width\t0.3\n")
+    assert "no such choice: square" in refusals[0]
+    paste(page, "sources-input", 'a\t"drift\nper year"\tRectangular\tHalf width\t0.3\n')
+    expect(page.locator("#preview")).to_contain_text("u = 0.173")  # 0.3/√3
+    assert page.eval_on_selector_all(
+        ".scroll:has(.rows), .rows .number", "all => all.every(box => box.scrollWidth <= box.clientWidth + 1)"
+    )
+
+
 def test_a_curve_is_fitted_to_pasted_points_on_a_tablet(site, new_page):
     page = new_page(site, "diego", viewport={"width": 820, "height": 1100})
     page.goto("/calculator/curve/")

@@ -107,7 +107,7 @@ def _result_tables(results: CertifiedResults) -> list[Table]:
         points.add(p.nominal, p.result, p.U, p.k, p.dof or "∞", p.label, p.mpe)
     characteristics = Table([Head(_("Characteristic")), Head(_("At"), results.unit, True), result])
     for c in results.characteristics:
-        characteristics.add(c.name, c.at, c.value)
+        characteristics.add(_(c.name), c.at, c.value)
     terms = (
         list(zip(results.curve.coefficients, results.curve.covariance, strict=True)) if results.curve else []
     )

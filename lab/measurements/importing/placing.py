@@ -150,9 +150,13 @@ def suggest(session: MeasurementSession, columns: Sequence[NumericColumn]) -> li
     """A first proposal for the person to correct, made only where names and sizes agree."""
     every = list(series_in(session).values())
     as_found = [series for series in every if series.rows[0][0].run == Run.AS_FOUND]
-    free = {
-        position: column for position, column in enumerate(columns) if not _lists_the_points(column, session)
-    }
+    nominals = list(dict.fromkeys(Decimal(point.nominal) for point in session.plan.points))
+    listed = [list(dict.fromkeys(map(Decimal, column.values))) for column in columns]
+    # Only the first such column lists the points: a good instrument's readings equal them too.
+    of_nominals = next((i for i, values in enumerate(listed) if sorted(values) == sorted(nominals)), None)
+    if of_nominals is not None and listed[of_nominals] != nominals:
+        return []  # the file has the points in another order
+    free = {position: column for position, column in enumerate(columns) if position != of_nominals}
     placements = []
     for series in as_found:
         word = fold(series.channel or series.title.partition(",")[0])
@@ -182,11 +186,6 @@ def suggest(session: MeasurementSession, columns: Sequence[NumericColumn]) -> li
                 Placement(position, series.key, part) for position, part in zip(fitting, parts, strict=True)
             ]
     return []
-
-
-def _lists_the_points(column: NumericColumn, session: MeasurementSession) -> bool:
-    nominals = [point.nominal for point in session.plan.points]
-    return list(dict.fromkeys(column.values)) == nominals
 
 
 def _counts_up(column: NumericColumn) -> bool:

@@ -1,3 +1,5 @@
+from collections.abc import Sequence
+
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -6,10 +8,13 @@ from django.utils.translation import gettext as _
 
 from lab.accounts.permissions import Permission, Request, needs
 from lab.documents.reading import Readout
+from lab.measurements.cells import shown
 from lab.measurements.importing import services
 from lab.measurements.importing.forms import MappingForm, UploadForm
-from lab.measurements.importing.placing import column_name, has_known_unit
+from lab.measurements.importing.placing import Placed, column_name, has_known_unit
 from lab.measurements.models import MeasurementSession, Original
+from lab.measurements.report import RawReading
+from lab.measurements.slips import slips
 from lab.measurements.worksheet import describe
 from lab.pages.fields import refusals_at
 from lab.pages.forms import form_page, posted
@@ -46,7 +51,7 @@ def mapping(request: Request, pk: int, original: int) -> HttpResponse:
     record = get_object_or_404(Original, pk=original, session=pk)
     session = record.session
     form = MappingForm(session, bytes(record.file.content), **posted(request))
-    preview = None
+    preview, doubtful = None, 0
     if form.is_valid():
         seen = {reading.slot: reading.typed for reading in session.readings.all()}
         digest = sha256(to_text([(cell.slot, cell.value, seen.get(cell.slot, "")) for cell in form.placed]))
@@ -56,11 +61,7 @@ def mapping(request: Request, pk: int, original: int) -> HttpResponse:
                 messages.success(request, _("Readings imported: %(count)d.") % {"count": len(form.placed)})
                 return redirect(session)
         form.data["previewed"] = digest  # type: ignore[index]
-        preview = Table(
-            [Head(_("Cell")), Head(_("Reading"), numeric=True), Head(_("From")), Head(_("Replaces"))]
-        )
-        for cell in form.placed:
-            preview.add(describe(session, cell.slot), cell.value, cell.origin, seen.get(cell.slot, ""))
+        preview, doubtful = _preview(session, form.placed)
     context = {
         "title": _("Import readings"),
         "subtitle": f"{session} · {record.file.name}",
@@ -68,9 +69,25 @@ def mapping(request: Request, pk: int, original: int) -> HttpResponse:
         "back": session.get_absolute_url(),
         "found": _found(form.readout),
         "notes": [note.render(_) for note in form.readout.notes],
-        "preview": preview and preview.without_empty_columns(),
+        "preview": preview,
+        "doubtful": doubtful,
     }
     return render(request, "measurements/mapping.html", context)
+
+
+def _preview(session: MeasurementSession, placed: Sequence[Placed]) -> tuple[Table, int]:
+    """Each cell to be filled, and how many of them look like slips."""
+    before = {reading.slot: shown(reading) for reading in session.readings.all()}
+    flagged = slips(
+        session,
+        [RawReading(**c.slot._asdict(), value=c.value, excluded_because="", earlier=[]) for c in placed],
+    )
+    heads = [Head(_("Cell")), Head(_("Reading"), numeric=True), Head(_("From")), Head(_("Replaces"))]
+    table = Table([*heads, Head(_("Likely slip"))])
+    for cell in placed:
+        slot = cell.slot
+        table.add(describe(session, slot), cell.value, cell.origin, before.get(slot), flagged.get(slot))
+    return table.without_empty_columns(), len(flagged)
 
 
 def _found(readout: Readout) -> Table:

@@ -15,6 +15,7 @@ from pydantic import BaseModel, Field, Json, ValidationError
 from lab.accounts.permissions import Permission, Request, may, needs
 from lab.measurements import readings, services
 from lab.measurements.appraisal import standards_of
+from lab.measurements.cells import shown
 from lab.measurements.models import MeasurementSession, State
 from lab.measurements.views.results import results_context
 from lab.measurements.views.sessions import badge
@@ -28,6 +29,7 @@ class TypedCell(BaseModel):
     key: Json[Slot]
     typed: str
     was: str
+    unit: Annotated[str, Field(max_length=200)] = ""
     reason: Annotated[str, Field(max_length=500, pattern="^[^\x00]*$")] = ""
 
 
@@ -67,7 +69,7 @@ def save_cells(request: Request, pk: int) -> HttpResponse:
         return JsonResponse({"error": _("The page sent something unreadable. Reload it.")}, status=400)
     try:
         outcomes = readings.enter(
-            record, [readings.Entry(c.key, c.typed, c.was, c.reason) for c in cells], by=request.user
+            record, [readings.Entry(c.key, c.typed, c.was, c.reason, c.unit) for c in cells], by=request.user
         )
     except Refusal as refusal:
         return JsonResponse({"error": str(refusal)}, status=409)
@@ -90,7 +92,7 @@ def exclude(request: Request, pk: int) -> HttpResponse:
         form,
         lambda form: readings.exclude(record, slot, by=request.user, reason=form.cleaned_data["reason"]),
         title=_("Exclude a reading"),
-        subtitle=f"{describe(record, slot)}: {reading.typed}",
+        subtitle=f"{describe(record, slot)}: {shown(reading)}",
         introduction=_("It stays on record and the reviewer sees it, but the result leaves it out."),
         back=record,
     )

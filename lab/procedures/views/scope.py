@@ -23,7 +23,7 @@ def scope(request: Request) -> HttpResponse:
         ),
         Column(_("Procedure"), lambda e: e.procedure or _("Any"), "procedure__code"),
         Column(_("Range"), lambda e: f"{figure(e.range_from)} … {figure(e.range_to)} {e.unit}"),
-        Column(_("CMC"), lambda e: e.cmc),
+        Column(_("CMC"), lambda e: figure(e.cmc)),
     ]
     return list_page(
         request,

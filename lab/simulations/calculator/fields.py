@@ -1,10 +1,12 @@
 """Cells for lists, counts and percentages, and stored figures as they are put back in a form."""
 
 import re
+from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
 from django import forms
+from django.utils.formats import get_format
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
@@ -19,6 +21,14 @@ LIST_CHARACTERS = 200_000
 PLAIN = {"spellcheck": "false", "autocapitalize": "off", "autocomplete": "off"}
 # A space that could as well group the digits of one number: 1 234.5, or 100.021 47.
 _DIGIT_GROUPS = re.compile(r"(?<!\S)(?:[-+−]?[1-9]\d{0,2} \d{3}(?!\d)\S*|\S*[.,]\d{3} \d{1,4}(?!\S))")
+
+
+def may_be_thousands(cells: Iterable[str]) -> str:
+    """A figure such as 1,500 from an English spreadsheet, unless another shows that mark to be decimal."""
+    mark = re.escape("," if get_format("DECIMAL_SEPARATOR") == "." else ".")
+    words = [word for cell in cells for word in re.findall(rf"(?<![\w.,])\d+{mark}\d+(?![\w.,])", cell)]
+    grouped = [word for word in words if re.fullmatch(r"[1-9]\d{0,2}.\d{3}", word)]
+    return grouped[0] if grouped and len(grouped) == len(words) else ""
 
 
 def text_field(

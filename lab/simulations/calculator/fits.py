@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from lab.documents.charts import Chart
 from lab.documents.curve_charts import Curves, Fitted
 from lab.documents.writing import Rows
+from lab.pages.advice import as_in_forms
 from lab.pages.budgets import shown
 from lab.pages.origins import exact
 from lab.pages.tables import Head, Table, figure
@@ -75,7 +76,7 @@ def fit_context(spec: Fit, result: FitResult) -> dict[str, Any]:
         "equation": _equation(result),
         "residual_sd": shown(result.residual_sd),
         "chi_squared": "" if result.chi_squared is None else shown(result.chi_squared),
-        "warnings": [warning.render(_) for warning in result.warnings],
+        "warnings": [warning.render(as_in_forms) for warning in result.warnings],
         "coefficients": _table("", [_("Coefficient"), _("Value"), "u"], coefficients, named=True),
         "predictions": _table(_("Predictions"), ["x", "y", "u(y)"], predictions),
         "inversions": _table(_("Inversions"), [_("Readings of y"), "x", "u(x)"], inversions, named=True),
@@ -127,6 +128,6 @@ def fit_sheets(spec: Fit, result: FitResult) -> dict[str, Rows]:
             [_("Residual standard deviation"), result.residual_sd],
             [_("Degrees of freedom"), result.dof],
             ["χ²", result.chi_squared],
-            *([_("Warning"), warning.render(_)] for warning in result.warnings),
+            *([_("Warning"), warning.render(as_in_forms)] for warning in result.warnings),
         ],
     }

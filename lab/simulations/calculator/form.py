@@ -7,11 +7,12 @@ from django.conf import settings
 from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
-from lab.pages.fields import refusals_at
+from lab.pages.advice import as_in_forms
 from lab.pages.forms import Form, RevisionField
 from lab.pages.rows import RowsWidget
-from lab.simulations.calculator.fields import kept, typed
-from uncertainty import Budget
+from lab.pages.tables import figure
+from lab.simulations.calculator.fields import kept, may_be_thousands, typed
+from uncertainty import Budget, BudgetError
 from uncertainty.curves import Fit
 
 C = TypeVar("C", Budget, Fit)
@@ -67,10 +68,12 @@ class CalculationForm(Form, Generic[C]):
                 "title": kept(data["title"], self.original.title if self.original else None),
                 "description": self.paragraphs("description"),
             }
-            with refusals_at(self, None):
+            try:
                 if content := self.read(dict(data), heading):
                     same = self.original is not None and meaning(content) == meaning(self.original)
                     self.content: C = self.original if same and self.original else content
+            except BudgetError as error:
+                self.add_error(None, error.message.render(as_in_forms))
         return data
 
     def unfinished(self) -> list[tuple[object, str]]:
@@ -83,6 +86,15 @@ class CalculationForm(Form, Generic[C]):
             if not cells:
                 faults += [(field.label, str(error)) for error in field.errors]
         return faults + [("", str(error)) for error in self.non_field_errors()]
+
+    def doubts(self) -> list[str]:
+        tables = [field.value() or [] for field in self if isinstance(field.field.widget, RowsWidget)]
+        cells = (text for rows in tables for row in rows for key, text in row.items() if key != "description")
+        if not (word := may_be_thousands(cells)):
+            return []
+        doubt = _("“%(text)s” is read as %(decimal)s. If it is %(whole)s, remove the mark from such figures.")
+        digits = word.replace(",", ".")
+        return [doubt % {"text": word, "decimal": figure(digits), "whole": digits.replace(".", "")}]
 
     @classmethod
     def holds(cls, content: C) -> bool:

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from lab.accounts.models import Laboratory
 from lab.documents.budget_charts import budget_charts
 from lab.documents.pdf import render_pdf
+from lab.pages.advice import as_in_forms
 from lab.pages.budget_tables import budget_context
 from lab.pages.budgets import VERDICTS, degrees, shown, source_name, statement
 from lab.pages.tables import Cell, Head, Table, figure
@@ -78,7 +79,7 @@ def preview_context(result: Result) -> dict[str, Any]:
         }
         for name, output in result.outputs.items()
     ]
-    return {"outputs": outputs, "warnings": [warning.render(_) for warning in result.warnings]}
+    return {"outputs": outputs, "warnings": [warning.render(as_in_forms) for warning in result.warnings]}
 
 
 def _pdf(calculation: Calculation, **context: Any) -> bytes:

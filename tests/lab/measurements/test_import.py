@@ -140,3 +140,16 @@ def test_a_file_with_no_numbers_is_refused_at_its_field(empty, as_metrologist):
         f"/measurements/{empty.pk}/import/", {"file": SimpleUploadedFile("a.csv", b"a,b\nc,d\n")}
     )
     assert "no column of numbers" in response.context["form"].errors["file"][0]
+
+
+def test_nominal_values_are_never_proposed_as_readings(empty, preview):
+    assert preview(empty, "Nominal;R1\n25,0;25,01\n50,0;50,03\n100,0;99,91\n").context["preview"] is None
+    confirm(preview(empty, "Nominal;R1;R2\n25,0;25,00;25,01\n50,0;50,00;50,03\n100,0;100,00;99,91\n"))
+    assert values(empty) == ["25.00", "25.01", "50.00", "50.03", "100.00", "99.91"]
+
+
+def test_points_in_another_order_are_not_proposed_and_the_preview_flags_them(empty, preview):
+    content = "Nominal;R\n100;99,90\n100;99,91\n50;50,02\n50;50,03\n25;25,00\n25;25,01\n"
+    assert preview(empty, content).context["preview"] is None
+    page = preview(empty, content, placements=[{"column": 1, "series": READING, "part": "all"}])
+    assert "Readings that look like slips: 4." in page.text

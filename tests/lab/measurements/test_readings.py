@@ -23,8 +23,9 @@ from tests.laboratory import (
 FIRST = Slot("reading", "found", "", 1, 0)
 
 
-def send(client, session, typed, was="99.81", slot=FIRST, reason="Slip"):
-    body = json.dumps({"cells": [{"key": key_of(slot), "typed": typed, "was": was, "reason": reason}]})
+def send(client, session, typed, was="99.81", slot=FIRST, reason="Slip", unit=""):
+    cell = {"key": key_of(slot), "typed": typed, "was": was, "reason": reason, "unit": unit}
+    body = json.dumps({"cells": [cell]})
     return client.post(f"/measurements/{session.pk}/cells/", body, content_type="application/json")
 
 
@@ -32,7 +33,9 @@ def stored(slot=FIRST):
     return Reading.objects.values_list("typed", "value").get(**slot._asdict())
 
 
-@pytest.mark.parametrize("typed", ["99,81", " 99.81 ", "+99,81", "9.981e1", "99.81\u200b"])
+@pytest.mark.parametrize(
+    "typed", ["99,81", " 99.81 ", "+99,81", "9.981e1", "99.81\u200b", "+099.81 mm", "99.8[1]", "99'81"]
+)
 def test_a_reading_is_the_same_however_it_is_typed(session, as_metrologist, typed):
     budget = now(session).report.evaluations[0].budget
     assert send(as_metrologist, session, typed).json()["cells"][0]["status"] == "saved"
@@ -45,6 +48,32 @@ def test_what_is_not_a_number_is_kept_named_and_blocks_submission(clerk, session
     assert (cell["status"], stored()) == ("invalid", ("99.8O", ""))
     with pytest.raises(Refusal, match=r"Reading 1 at 100 mm: '99\.8O' is not a number"):
         clerk.submit(session)
+
+
+@pytest.mark.parametrize(
+    ("typed", "message"), [("3.9295 in", "is not in mm"), ("+9.9E+37", "overload"), ("OL", "overload")]
+)
+def test_another_unit_or_an_overload_is_no_reading(session, as_metrologist, typed, message):
+    [cell] = send(as_metrologist, session, typed).json()["cells"]
+    assert (cell["status"], stored()) == ("invalid", (typed, ""))
+    assert message in cell["message"]
+
+
+def test_readings_show_the_readers_decimal_mark_which_changes_nothing(session, as_metrologist):
+    as_metrologist.defaults["HTTP_ACCEPT_LANGUAGE"] = "es"
+    page = as_metrologist.get(session.get_absolute_url()).text
+    assert ('value="99,81"' in page, 'value="99.81"' in page) == (True, False)
+    events = trail.history(session).count()
+    assert send(as_metrologist, session, "99,81", was="99,81").json()["cells"][0]["status"] == "saved"
+    assert trail.history(session).count() == events
+    [cell] = send(as_metrologist, session, "99.70", was="99,81").json()["cells"]
+    assert (cell["status"], cell["stored"], stored()) == ("saved", "99,70", ("99.70", "99.70"))
+
+
+def test_a_reading_typed_in_one_unit_never_lands_in_a_cell_of_another(session, as_metrologist):
+    [cell] = send(as_metrologist, session, "9.98", unit="cm").json()["cells"]
+    assert (cell["status"], stored()[1]) == ("refused", "99.81")
+    assert "from cm to mm" in cell["message"]
 
 
 def test_a_change_keeps_the_old_value_in_the_trail(session, as_metrologist):

@@ -313,6 +313,15 @@ def test_pressure_gauge(clerk, gauge_session, rising, falling, expected):
     assert (output.value, output.u) == pytest.approx((expected.x, expected.u), rel=1e-7)
 
 
+def test_a_pressure_gauge_that_repeats_gets_the_k_of_its_resolution(clerk, gauge_session):
+    session = gauge_session(rising=2, falling=1)
+    clerk.type_in(session, rising="0.00 0.00 6.02 6.02", falling="0.00 6.02")
+    evaluation = now(session).report.evaluations[1]
+    # Nearly one rectangle, for which k = 0.9545 √3.
+    assert float(evaluation.output.reported.k) == pytest.approx(1.653, abs=0.02)
+    assert evaluation.outcome.warnings == []
+
+
 def test_one_pressure_cycle_asks_for_a_known_repeatability(clerk, gauge_session):
     session = gauge_session(rising=1, falling=1)
     clerk.type_in(session, rising="0.00 6.02", falling="0.02 6.08")

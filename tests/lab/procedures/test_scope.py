@@ -1,4 +1,5 @@
 import pytest
+from django.utils import translation
 
 from lab.accounts.models import Laboratory
 from lab.procedures.models import Procedure, ScopeEntry
@@ -21,6 +22,7 @@ def entry(**fields):
         ({"constant": "3e-6", "unit": "m", "range_to": "0.08"}, 0.003),
         ({"constant": "3 µm", "range_to": "79.9"}, None),
         ({"constant": "3 µm", "quantity": "height"}, None),
+        ({"constant": "3 µm", "quantity": "Longitud"}, 0.003),
     ],
 )
 def test_the_cmc_at_80_mm(fields, expected):
@@ -33,6 +35,11 @@ def test_where_ranges_meet_the_larger_holds_and_a_procedures_own_lines_come_firs
     scope.append(entry(constant="0.005", procedure=Procedure(code="caliper")))
     assert (cmc_at(scope, built_in("caliper"), 100), cmc_at(scope, built_in("caliper"), 150)) == (0.005, None)
     assert cmc_at(scope, built_in("micrometer"), 50) == 0.01
+
+
+def test_a_scope_line_is_named_in_the_readers_language():
+    with translation.override("es"):
+        assert str(entry(quantity="length", range_from="0.5")) == "longitud, 0,5 – 100 mm"
 
 
 def accredit():

@@ -63,11 +63,11 @@ def _editor(request: Request, form: BudgetForm | FitForm, save: Any, **page: Any
 
 
 def _preview(form: BudgetForm | FitForm) -> dict[str, Any]:
-    context: dict[str, Any] = {}
+    context: dict[str, Any] = {"doubts": form.doubts()}
     if isinstance(form, BudgetForm):
         context["equations"] = equations((form["model"].value() or "").replace("\r\n", "\n"))
     if not form.is_valid():
         return context | {"unfinished": form.unfinished()}
     if isinstance(form, BudgetForm):
         return context | preview_context(form.result)
-    return fit_context(form.content, form.result)
+    return context | fit_context(form.content, form.result)

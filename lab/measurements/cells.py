@@ -1,0 +1,75 @@
+"""What the text in a cell of the worksheet means, and how it is shown again."""
+
+import re
+from contextlib import suppress
+
+from django.utils.formats import get_format
+from django.utils.translation import gettext as _
+
+from lab.documents.reading.cells import Kind, read_cell
+from lab.measurements.models import MeasurementSession, Reading
+from lab.pages.fields import decimal_text
+from lab.procedures.bench import Slot
+from lab.refusal import Refusal, explain
+from uncertainty import BudgetError
+from uncertainty.units import convert
+
+_WITH_EXPONENT = re.compile(r"[+-]?[0-9]+([.,][0-9]*)?[eE][+-]?[0-9]+")
+
+
+def unit_of(session: MeasurementSession, slot: Slot) -> str:
+    definition = session.definition
+    for parts in (definition.columns, definition.tests, definition.conditions, definition.parameters):
+        if slot.name in parts:
+            return parts[slot.name].unit or session.unit
+    return session.unit
+
+
+def _number(typed: str, unit: str) -> str:
+    """As lenient as the reader of files, since a balance types its unit too. Nothing is converted."""
+    cell = read_cell(typed)
+    if cell.kind is Kind.NO_READING:
+        raise Refusal(_("“%(text)s” is an overload or an error code. Read again.") % {"text": typed})
+    try:
+        return decimal_text(typed)
+    except BudgetError:
+        if cell.kind is not Kind.NUMBER or (cell.unit and not _is_known(cell.unit)):
+            raise
+    if cell.unit and not _are_alike(cell.unit, unit):
+        raise Refusal(_("“%(text)s” is not in %(unit)s, as this cell is.") % {"text": typed, "unit": unit})
+    return decimal_text(cell.value)
+
+
+def _is_known(unit: str) -> bool:
+    return _are_alike(unit, unit)
+
+
+def _are_alike(one: str, other: str) -> bool:
+    with suppress(BudgetError):
+        return convert(1, one, other) == 1
+    return False
+
+
+def value_of(typed: str, unit: str) -> str:
+    """The decimal text of a number, and else nothing."""
+    try:
+        return _number(typed, unit)
+    except (BudgetError, Refusal):
+        return ""
+
+
+def fault_in(reading: Reading) -> str:
+    try:
+        if reading.typed and not reading.value:
+            _number(reading.typed, unit_of(reading.session, reading.slot))
+    except (BudgetError, Refusal) as error:
+        return explain(error)
+    return ""
+
+
+def shown(reading: Reading) -> str:
+    """The number as it was understood, with the reader's decimal mark. An exponent stays as typed."""
+    if not reading.value:
+        return reading.typed
+    text = reading.typed.replace(",", ".") if _WITH_EXPONENT.fullmatch(reading.typed) else reading.value
+    return text.replace(".", get_format("DECIMAL_SEPARATOR"))
