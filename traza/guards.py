@@ -18,8 +18,8 @@ PAGE_POLICY = (
     "form-action 'self'; img-src 'self'"
 )
 _OTHER_POLICIES = {
-    # A chart is an image that carries its own styles. Opened by itself, it still runs and loads nothing.
-    "image/svg+xml": f"{_NOTHING}; style-src 'unsafe-inline'",
+    # A chart is an image that carries its own styles. Opened by itself, it still runs nothing.
+    "image/svg+xml": f"{_NOTHING}; img-src 'self'; style-src 'unsafe-inline'",
     # A browser's PDF viewer is an embedded object with styles of its own.
     "application/pdf": "base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
 }

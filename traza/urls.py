@@ -1,4 +1,7 @@
+from django.conf import settings
+from django.contrib.auth.decorators import login_not_required
 from django.urls import include, path
+from django.views.generic import RedirectView
 
 import traza.celery  # noqa: F401  (pages wake workers through it)
 from lab.documents.files import stored_file
@@ -7,6 +10,8 @@ from traza.pages import health, home, instrument, search, trail
 urlpatterns = [
     path("", home.home, name="home"),
     path("healthz", health.health, name="health"),
+    # Browsers ask for it beside a PDF or a chart, which cannot name an icon.
+    path("favicon.ico", login_not_required(RedirectView.as_view(url=f"{settings.STATIC_URL}icon.svg"))),
     path("search/", search.search, name="search"),
     path("trail/", trail.events, name="trail"),
     path("instruments/<int:pk>/", instrument.instrument, name="instrument"),

@@ -82,7 +82,7 @@ def test_a_file_that_is_too_large_is_refused_as_it_is_chosen(site, new_page, tmp
     assert page.input_value("[name=upload]") == ""
 
 
-def test_the_policy_lets_charts_and_pdfs_open_and_stops_inline_code(site, new_page):
+def test_the_policy_lets_a_chart_open_and_stops_inline_code(site, new_page):
     page = new_page(site, "diego")
     page.goto("/calculator/examples/")
     page.locator("main form button").first.click()

@@ -26,7 +26,8 @@ from traza.api.shapes import Day, Given, Id, Page, Search, Shown, Word, page
 router = Router()
 R = TypeVar("R", Customer, Instrument)
 Rule = Annotated[DecisionRule, Field(strict=False)]
-InstrumentStatus = Annotated[Instrument.Status, Field(strict=False)]
+# Spelt out, because the OpenAPI description would take it for a certificate's Status.
+InstrumentStatus = Literal["in_service", "received", "out_of_service", "retired"]
 
 
 class Terms(Given):
@@ -110,7 +111,7 @@ class NewInstrument(Given):
     tolerance: str = ""
     data_sheet: list[DataSheetRow] = []
     interval_months: int | None = None
-    status: InstrumentStatus = Instrument.Status.IN_SERVICE
+    status: InstrumentStatus = "in_service"
     location: str = ""
 
 
@@ -129,7 +130,7 @@ class Equipment(Shown):
     tolerance: str
     data_sheet: list[dict[str, Any]]
     interval_months: int | None
-    status: Instrument.Status
+    status: InstrumentStatus
     location: str
     calibrated_on: date | None
     due_on: date | None
@@ -152,7 +153,7 @@ class EquipmentSearch(Search):
 
 class InstrumentSearch(EquipmentSearch):
     customer: Id | None = None
-    status: Instrument.Status | None = None
+    status: InstrumentStatus | None = None
 
 
 class StandardSearch(EquipmentSearch):

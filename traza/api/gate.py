@@ -1,7 +1,7 @@
 """What every request passes before it reaches an operation."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -53,18 +53,21 @@ def _failed(request: HttpRequest, error: Exception) -> Declined:
     return Declined(500, "fault", why)
 
 
-def gated(view: View, *, changes_nothing: bool = False) -> View:
+def gated(view: View, methods: Collection[str] = (), *, changes_nothing: bool = False) -> View:
+    """With no `methods`, the view takes any."""
+
     def admit(request: HttpRequest, person: User, arguments: dict[str, Any]) -> HttpResponseBase:
         def run() -> HttpResponse:
             response = view(request, **arguments)
             assert isinstance(response, HttpResponse)
-            if response.status_code == 405:
-                allowed = ", ".join(sorted(response["Allow"].split(", ")))
-                why = _("This address takes only: %(methods)s.") % {"methods": allowed}
-                response = Declined(405, "method_not_allowed", why).response()
-                response["Allow"] = allowed
             return response
 
+        if methods and request.method not in methods:
+            allowed = ", ".join(methods)
+            why = _("This address takes only: %(methods)s.") % {"methods": allowed}
+            refusal = Declined(405, "method_not_allowed", why).response()
+            refusal["Allow"] = allowed
+            return refusal
         if body_size(request) > MOST_BYTES:
             raise Declined(413, "too_large", _("A request may be up to 1 MB. Send it in several parts."))
         if changes_nothing or request.method == "GET":

@@ -69,8 +69,12 @@ api = API(
 )
 for kind in (Exception, Http404, HttpError, ValidationError):
     api.add_exception_handler(kind, problems.answer)
+# By the name of each operation.
+METHODS: dict[str, str] = {}
 for subject in (equipment, procedures, sessions, readings, results, certificates, budgets):
     api.add_router("", subject.router)
+    for address in subject.router.path_operations.values():
+        METHODS |= {operation.view_func.__name__: operation.methods[0] for operation in address.operations}
 
 
 def _statuses(path: str, method: str, operation_id: str) -> list[str]:
@@ -104,7 +108,7 @@ def description() -> dict[str, Any]:
 
 
 def _signed_in_or_token(view: Callable[[HttpRequest], HttpResponse]) -> View:
-    by_token = gated(view, changes_nothing=True)
+    by_token = gated(view, ["GET"])
 
     @csrf_exempt
     @login_not_required

@@ -90,7 +90,14 @@ def test_schemathesis_finds_nothing(site, tmp_path):
             "--header",
             f"Authorization: Bearer {site.token}",
         ),
-        *("--checks=all", "--phases=examples,fuzzing", "--max-examples=8", "--seed=17025", "--no-color"),
+        *(
+            "--checks=all",
+            "--phases=examples,fuzzing",
+            "--max-examples=8",
+            "--seed=17025",
+            "--no-color",
+            "--request-timeout=60",
+        ),
     ]
     done = subprocess.run(command, env=site.environment, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout
