@@ -5,11 +5,18 @@ from collections.abc import Iterator
 from django.utils.translation import gettext as _
 from pydantic import ValidationError
 
-from certificates.issuing import seals
+from certificates.issuing import overall_verdict, seals
 from certificates.models import Certificate
 from certificates.signing import signed_by
 from lab.audit import trail
+from lab.audit.models import Event
+from lab.audit.seals import is_of_our_key, seal_for
 from lab.stored import sha256
+
+
+def _is_inherited(event: Event) -> bool:
+    """Sealed under an earlier key. Walking the chain says whether that can be so."""
+    return not is_of_our_key(event.seal) and sha256(event.text) == event.hash
 
 
 def faults_of(certificate: Certificate) -> Iterator[str]:
@@ -23,7 +30,10 @@ def faults_of(certificate: Certificate) -> Iterator[str]:
         ),
     ]
     yield from (fault for fault, content, digest in files if sha256(content) != digest)
-    events = list(trail.history(certificate).filter(action__in=("issued", "withdrawn", "superseded")))
+    about_it = trail.history(certificate).filter(action__in=("issued", "withdrawn", "superseded"))
+    events = [
+        event for event in about_it if event.seal == seal_for(sha256(event.text)) or _is_inherited(event)
+    ]
     issued = [(event.content["subject"], event.changes) for event in events if event.action == "issued"]
     if issued != [(certificate.number, seals(certificate))]:
         yield _("Its number or hashes are not those in the audit trail.")
@@ -52,6 +62,8 @@ def faults_of(certificate: Certificate) -> Iterator[str]:
         report.customer.name if report.customer else "",
     ):
         yield _("Its dates or customer in the lists are not those printed.")
+    if certificate.verdict != overall_verdict(report):
+        yield _("Its verdict in the lists is not the one printed.")
     if set(certificate.relied_on.values_list("pk", flat=True)) != {
         used.calibration_id for used in report.standards
     }:

@@ -26,6 +26,7 @@ from lab.audit.changes import Change
 from lab.equipment.models import Instrument, Standard
 from lab.equipment.services import move_due_date, save_failure
 from lab.measurements.models import MeasurementSession, State
+from lab.measurements.report import Report
 from lab.measurements.services import expect, lock
 from lab.pages.budgets import VERDICTS
 from lab.refusal import Refusal
@@ -171,15 +172,16 @@ def seals(certificate: Certificate) -> list[Change]:
     ]
 
 
+def overall_verdict(report: Report) -> str:
+    """The worst of the item as it leaves."""
+    final = (e.output.decision for e in report.evaluations if e.run == report.final_run)
+    return max((decision.verdict for decision in final if decision), key=list(VERDICTS).index, default="")
+
+
 def _as_row(prepared: Prepared, session: MeasurementSession) -> Certificate:
     snapshot, report = prepared.snapshot, prepared.snapshot.report
     text, item = to_text(snapshot.to_data()), report.item
     customer = report.customer.name if report.customer else ""
-    decisions = {
-        e.output.decision.verdict
-        for e in report.evaluations
-        if e.output.decision and e.run == report.final_run
-    }
     words = (item.description, item.maker, item.model, item.serial, item.tag, report.method.code)
     return Certificate(
         sequence=prepared.number.sequence,
@@ -192,7 +194,7 @@ def _as_row(prepared: Prepared, session: MeasurementSession) -> Certificate:
         customer=session.customer,
         customer_name=customer,
         item_name=str(session.instrument),
-        verdict=max(decisions, key=list(VERDICTS).index, default=""),
+        verdict=overall_verdict(report),
         search_text=fold(snapshot.number, customer, report.order_reference, *words),
         signing_key=prepared.key,
         snapshot_text=text,

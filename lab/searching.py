@@ -3,7 +3,10 @@
 import unicodedata
 from collections.abc import Sequence
 
-from django.db.models import Q
+from django.db.models import Model, Q
+
+# Up to this many related rows are named outright, which lets the database use its indexes for the rest.
+FEW = 200
 
 
 def fold(*texts: str) -> str:
@@ -14,9 +17,35 @@ def fold(*texts: str) -> str:
     return " ".join(letters.split())
 
 
-def matching(query: str, folded_fields: Sequence[str]) -> Q:
-    """Every word of the query is somewhere in the fields, which hold folded text."""
+def matching(query: str, folded_fields: Sequence[str], model: type[Model] | None = None) -> Q:
+    """Every word of the query is somewhere in the fields, which hold folded text.
+
+    Given their `model`, fields of related records are searched first and on their own, which is far quicker
+    than a join on large tables.
+    """
     condition = Q()
     for word in fold(query).split()[:12]:
-        condition &= Q(*[(f"{field}__contains", word) for field in folded_fields], _connector=Q.OR)
+        condition &= _anywhere(word, folded_fields, model)
     return condition
+
+
+def _anywhere(word: str, fields: Sequence[str], model: type[Model] | None) -> Q:
+    related: dict[str, list[str]] = {}
+    conditions = []
+    for field in fields:
+        link, _joint, rest = field.partition("__")
+        if model and rest and model._meta.get_field(link).many_to_one:
+            related.setdefault(link, []).append(rest)
+        else:
+            conditions.append(Q((f"{field}__contains", word)))
+    for link, theirs in related.items():
+        other = model and model._meta.get_field(link).related_model
+        assert isinstance(other, type)
+        keys = (
+            other._default_manager.filter(_anywhere(word, theirs, other))
+            .order_by()
+            .values_list("pk", flat=True)
+        )
+        few = list(keys[: FEW + 1])
+        conditions.append(Q((f"{link}__in", few if len(few) <= FEW else keys)))
+    return Q(*conditions, _connector=Q.OR)

@@ -1,7 +1,9 @@
-"""Checking the whole record: the audit chain, and every certificate against its hashes and its budgets."""
+"""Checking the whole record: the audit chain, the readings, stored files and every certificate."""
 
 from collections.abc import Callable, Iterator
+from itertools import chain as joined
 
+from django.db.models import Exists, OuterRef
 from pydantic import ValidationError
 
 from certificates.integrity import faults_of
@@ -9,28 +11,58 @@ from certificates.models import BULKY, Certificate, listed
 from certificates.recomputing import recompute
 from lab.audit.models import Event
 from lab.audit.verification import walk
+from lab.documents.models import StoredFile
+from lab.measurements.ledger import discrepancies
 from lab.measurements.results import place_of
+from lab.stored import sha256
+
+Say = Callable[[str], None]
 
 
-def verify(say: Callable[[str], None], *, monte_carlo: bool = False) -> bool:
+def verify(say: Say, *, monte_carlo: bool = False, noted: tuple[int, str] | None = None) -> bool:
     """Tell what was found, line by line. False if anything is not as it was written."""
-    chain = walk()
-    say(
-        f"MISMATCH  Audit trail: {chain.fault}"
-        if chain.fault
-        else f"Audit trail: {chain.length} events in one chain."
-    )
-    if not chain.fault:
-        say(f"Last event, to keep apart from Traza: {chain.length}:{chain.head}")
-    checked, mismatches, explained = 0, 0, 0
-    for line in _missing_certificates():
-        mismatches += 1
+    sound = _trail(say, noted)
+    for line in joined(discrepancies(), _damaged_files(), _missing_certificates()):
+        sound = False
         say(f"MISMATCH  {line}")
-    for certificate in (
-        listed(*BULKY).select_related("signing_key", "session").order_by("sequence").iterator(20)
-    ):
+    return _certificates(say, monte_carlo) and sound
+
+
+def _trail(say: Say, noted: tuple[int, str] | None) -> bool:
+    chain = walk()
+    if not chain.fault and noted and not Event.objects.filter(number=noted[0], hash=noted[1]).exists():
+        chain.fault = f"Event {noted[0]} is not the one noted: the trail was cut short or rewritten."
+    if chain.fault:
+        say(f"MISMATCH  Audit trail: {chain.fault}")
+        return False
+    say(f"Audit trail: {chain.length} events in one chain.")
+    if chain.inherited:
+        say(f"WARNING   Events 1 to {chain.inherited} were sealed with another key, and cannot be checked.")
+    say(f"Last event, to keep apart from Traza: {chain.length}:{chain.head}")
+    return True
+
+
+def _damaged_files() -> Iterator[str]:
+    for file in StoredFile.objects.order_by("pk").iterator(chunk_size=1):
+        if sha256(bytes(file.content)) != file.sha256:
+            yield f"The stored file {file.pk}, {file.name!r}, does not match its hash."
+
+
+def _missing_certificates() -> Iterator[str]:
+    issued = Event.objects.filter(subject_type=Certificate._meta.label_lower, action="issued")
+    gone = issued.filter(~Exists(Certificate.objects.filter(pk=OuterRef("subject_id"))))
+    for number in gone.values_list("number", flat=True).iterator():
+        yield f"The certificate that event {number} issued was removed."
+
+
+def _certificates(say: Say, monte_carlo: bool) -> bool:
+    everything = listed(*BULKY).select_related("signing_key", "session").order_by("sequence")
+    checked, mismatches, explained = 0, 0, 0
+    for certificate in everything.iterator(chunk_size=20):
         checked += 1
         found = list(_findings(certificate, monte_carlo))
+        if found:  # it may have been withdrawn or replaced since its row was read
+            found = list(_findings(everything.get(pk=certificate.pk), monte_carlo))
         mismatches += any(not known for known, _line in found)
         explained += any(known for known, _line in found)
         for known, line in found:
@@ -39,13 +71,7 @@ def verify(say: Callable[[str], None], *, monte_carlo: bool = False) -> bool:
     say(f"Certificates: {checked} checked and recomputed {how}; {mismatches} with a mismatch.")
     if explained:
         say(f"{explained} differ by a later correction of Traza, not by tampering. Consider amending them.")
-    return not (chain.fault or mismatches)
-
-
-def _missing_certificates() -> Iterator[str]:
-    issued = Event.objects.filter(subject_type=Certificate._meta.label_lower, action="issued")
-    for event in issued.exclude(subject_id__in=Certificate.objects.values("pk")):
-        yield f"The certificate that event {event.number} issued was removed."
+    return not mismatches
 
 
 def _findings(certificate: Certificate, monte_carlo: bool) -> Iterator[tuple[bool, str]]:

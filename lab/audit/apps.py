@@ -6,7 +6,8 @@ class AuditConfig(AppConfig):
     name = "lab.audit"
 
     def ready(self) -> None:
-        from lab.audit.triggers import install
+        from lab.audit import indexes, triggers
 
         # SQLite drops a table's triggers when a migration rebuilds it.
-        post_migrate.connect(install, sender=self)
+        post_migrate.connect(triggers.install, sender=self)
+        post_migrate.connect(indexes.install, sender=self)

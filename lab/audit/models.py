@@ -49,9 +49,13 @@ class Event(WriteOnce):
     search_text = models.TextField()
     text = models.TextField()
     hash = models.CharField(max_length=64)
+    seal = models.CharField(max_length=50, default="")
 
     class Meta:
-        indexes = [models.Index(fields=["subject_type", "subject_id"])]
+        indexes = [
+            models.Index(fields=["subject_type", "subject_id", "number"]),
+            models.Index(fields=["subject_type", "number"]),
+        ]
 
     def __str__(self) -> str:
         return f"{self.number}: {self.action}"

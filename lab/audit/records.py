@@ -1,6 +1,6 @@
 """Saving a record so that the trail knows, and nobody's edit is overwritten unseen."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TypeVar
 
 from django.db import transaction
@@ -42,7 +42,15 @@ def locked(record: R) -> R:
 
 
 @transaction.atomic
-def save(record: R, *, by: trail.Actor, action: str = "", reason: str = "", also: Iterable[Change] = ()) -> R:
+def save(
+    record: R,
+    *,
+    by: trail.Actor,
+    action: str = "",
+    reason: str = "",
+    also: Iterable[Change] = (),
+    cells: Mapping[str, object] | None = None,
+) -> R:
     """Store the record, whose `revision` is the one its editor started from. `also` tells of related rows."""
     stored = locked(record) if record.pk else None
     changes = [*between(state_of(stored) if stored else {}, state_of(record)), *also]
@@ -54,7 +62,7 @@ def save(record: R, *, by: trail.Actor, action: str = "", reason: str = "", also
     record.index_for_search()
     record.save()
     action = action or (gettext_noop("changed") if stored else gettext_noop("created"))
-    trail.record(record.audit_subject, action, by=by, changes=changes, reason=reason)
+    trail.record(record.audit_subject, action, by=by, changes=changes, reason=reason, cells=cells)
     return record
 
 

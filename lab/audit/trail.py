@@ -1,6 +1,6 @@
 """The append-only trail: each event carries the hash of the one before."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Protocol
 
 from django.db import connection, models, transaction
@@ -8,10 +8,12 @@ from django.utils import timezone, translation
 
 from lab.audit.changes import Change
 from lab.audit.models import Event
+from lab.audit.seals import seal_for
 from lab.searching import fold
 from lab.stored import sha256, to_text
 
 CHAIN_LOCK = 0x7472617A61  # "traza"
+SEARCHED_LENGTH = 1000
 
 
 class Actor(Protocol):
@@ -19,16 +21,26 @@ class Actor(Protocol):
 
 
 def record(
-    subject: models.Model, action: str, *, by: Actor, changes: Iterable[Change] = (), reason: str = ""
+    subject: models.Model,
+    action: str,
+    *,
+    by: Actor,
+    changes: Iterable[Change] = (),
+    reason: str = "",
+    cells: Mapping[str, object] | None = None,
 ) -> Event:
-    """Append an event. Call it last in the transaction that made the change: it holds every writer up."""
+    """Append an event. Call it last in the transaction that made the change: it holds every writer up.
+
+    `changes` are for people. `cells` are the readings that it wrote, for `traza verify` to play back.
+    """
     if not connection.in_atomic_block:
         raise transaction.TransactionManagementError("An event belongs in the transaction that it describes.")
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             cursor.execute("SELECT pg_advisory_xact_lock(%s)", [CHAIN_LOCK])
     number, previous = Event.objects.order_by("-number").values_list("number", "hash").first() or (0, "")
-    now = timezone.now()
+    now, changes = timezone.now(), list(changes)
+    values = " ".join(text for change in changes for text in (change.old, change.new))[:SEARCHED_LENGTH]
     with translation.override("en"):  # the trail reads the same whoever wrote to it
         name = str(subject)
     text = to_text(
@@ -42,8 +54,9 @@ def record(
             "subject_type": subject._meta.label_lower,
             "subject_id": subject.pk,
             "subject": name,
-            "changes": list(changes),
+            "changes": changes,
             "reason": reason,
+            **({"cells": cells} if cells else {}),
         }
     )
     return Event.objects.create(
@@ -53,9 +66,10 @@ def record(
         action=action,
         subject_type=subject._meta.label_lower,
         subject_id=subject.pk,
-        search_text=fold(by.get_username(), str(by), action, name, reason),
+        search_text=fold(by.get_username(), str(by), action, name, reason, values),
         text=text,
         hash=sha256(text),
+        seal=seal_for(sha256(text)),
     )
 
 

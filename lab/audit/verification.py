@@ -5,42 +5,67 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from lab.audit.models import Event
+from lab.audit.seals import is_of_our_key, seal_for
 from lab.stored import sha256
 
 
-@dataclass(frozen=True)
+@dataclass
 class Chain:
-    """`head` is the hash of the last sound event, and `fault` names the first that is not."""
+    """`head` is the hash of the last sound event, and `fault` names the first that is not.
 
-    length: int
-    head: str
+    `inherited` events, at the start, were sealed before this installation had its present key.
+    """
+
+    length: int = 0
+    head: str = ""
+    inherited: int = 0
     fault: str = ""
 
 
 def walk() -> Chain:
-    length, head = 0, ""
-    for event in Event.objects.order_by("number").iterator(chunk_size=500):
-        if fault := _fault(event, length + 1, head):
-            return Chain(length, head, fault)
-        length, head = event.number, event.hash
-    return Chain(length, head)
+    chain = Chain()
+    for event in Event.objects.defer("search_text").order_by("number").iterator(chunk_size=500):
+        chain.fault = _broken(event, chain) or _forged(event, chain)
+        if chain.fault:
+            return chain
+        chain.length, chain.head = event.number, event.hash
+        chain.inherited += not is_of_our_key(event.seal)
+    if chain.length and chain.inherited == chain.length:
+        chain.fault = (
+            "No event has this installation's seal: its secret-key is another, or the trail was rewritten."
+        )
+    return chain
 
 
-def _fault(event: Event, expected: int, previous: str) -> str:
-    if event.number > expected:
-        return f"Event {expected} was removed."
-    if sha256(event.text) != event.hash:
-        return f"Event {event.number} was altered."
+def _broken(event: Event, chain: Chain) -> str:
+    if event.number > chain.length + 1:
+        return f"Event {chain.length + 1} was removed."
     try:
         told = json.loads(event.text)
         columns = told["actor"], told["action"], told["subject_type"], told["subject_id"]
         number, at, link = told["number"], datetime.fromisoformat(told["at"]), told["previous"]
     except (ValueError, KeyError, TypeError):
         return f"Event {event.number} was altered."
-    if number != event.number:
-        return f"Event {event.number} was written as number {number}: events were inserted or removed."
-    if link != previous:
-        return f"Event {event.number - 1} was altered or replaced: event {event.number} follows another."
-    if (at, *columns) != (event.at, event.actor, event.action, event.subject_type, event.subject_id):
+    stored = event.at, event.actor, event.action, event.subject_type, event.subject_id
+    if sha256(event.text) != event.hash or (at, *columns) != stored:
         return f"Event {event.number} was altered."
+    if number != event.number:
+        gone = f"Event {event.number} was removed, and later ones renumbered."
+        return gone if number > event.number else f"Event {event.number} was inserted: it is a copy."
+    if link != chain.head:
+        return f"Event {event.number} does not follow event {chain.length}: one of the two was altered."
     return ""
+
+
+def _forged(event: Event, chain: Chain) -> str:
+    if event.seal == seal_for(event.hash) or (
+        chain.inherited == chain.length and not is_of_our_key(event.seal)
+    ):
+        return ""
+    # Where its successor still names another hash, this one was there and has been rewritten.
+    following = Event.objects.filter(number=event.number + 1).first()
+    was_there = (
+        following and f'"number":{following.number},' in following.text and event.hash not in following.text
+    )
+    how = "altered" if was_there else "inserted or rewritten"
+    return f"Event {event.number} was {how}: it does not have this installation's seal."

@@ -3,30 +3,48 @@
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
+from itertools import chain, islice
 
-from django.http import HttpResponse
+from django.http.response import HttpResponseBase
+from django.utils import timezone, translation
 from django.utils.formats import get_format
 
-from lab.documents.files import download
+from lab.documents.files import download, streamed
 from lab.documents.writing import write_csv, write_xlsx
 from lab.pages.tables import Cell
 
 FORMATS = ("csv", "xlsx")
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+CSV = "text/csv; charset=utf-8"
+# A workbook is put together in memory. A CSV file is sent a batch at a time, and has no limit.
+MOST_IN_A_WORKBOOK = 50_000
+BATCH = 2000
 
 
 def exported(
     title: str, heads: Sequence[object], rows: Iterable[Sequence[object]], ending: str
-) -> HttpResponse:
-    def plain() -> Iterator[list[object]]:
-        yield [str(head) for head in heads]
-        for row in rows:
-            yield [_plain(cell) for cell in row]
-
+) -> HttpResponseBase:
+    plain: Iterator[Sequence[object]] = chain(
+        [[str(head) for head in heads]], ([_plain(cell) for cell in row] for row in rows)
+    )
     if ending == "xlsx":
-        return download(f"{title}.xlsx", write_xlsx({title: plain()}), XLSX)
-    content = write_csv(plain(), decimal_comma=get_format("DECIMAL_SEPARATOR") == ",")
-    return download(f"{title}.csv", content, "text/csv; charset=utf-8")
+        return download(f"{title}.xlsx", write_xlsx({title: plain}), XLSX)
+    comma, first = get_format("DECIMAL_SEPARATOR") == ",", list(islice(plain, BATCH))
+    start = write_csv(first, decimal_comma=comma)
+    if len(first) < BATCH:
+        return download(f"{title}.csv", start, CSV)
+    language, zone = translation.get_language(), timezone.get_current_timezone()
+
+    def rest() -> Iterator[bytes]:
+        while True:
+            # This runs after the request's own language and time zone have been put away.
+            with translation.override(language), timezone.override(zone):
+                batch = write_csv(islice(plain, BATCH), decimal_comma=comma).removeprefix("\ufeff".encode())
+            if not batch:
+                return
+            yield batch
+
+    return streamed(f"{title}.csv", chain([start], rest()), CSV)
 
 
 def _plain(cell: object) -> object:

@@ -4,18 +4,20 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from django.core.paginator import Paginator
+from django.contrib import messages
 from django.db.models import F, Model, Q, QuerySet
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponseRedirect
+from django.http.response import HttpResponseBase
 from django.shortcuts import render
+from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
-from lab.lists.exporting import FORMATS, exported
+from lab.lists.exporting import FORMATS, MOST_IN_A_WORKBOOK, exported
+from lab.lists.paging import page_of
 from lab.pages.tables import Head, Table
 from lab.searching import matching
 
 M = TypeVar("M", bound=Model)
-PAGE_SIZE = 50
 
 
 @dataclass(frozen=True)
@@ -81,9 +83,13 @@ def list_page(
     actions: Sequence[Action] = (),
     introduction: StrOrPromise = "",
     template: str = "pages/list.html",
-) -> HttpResponse:
+) -> HttpResponseBase:
     query = request.GET.get("q", "").strip()
-    found = records.filter(matching(query, searched), *(f.options[f.chosen(request)][1] for f in filters))
+    conditions = [
+        matching(query, searched, records.model),
+        *(f.options[f.chosen(request)][1] for f in filters),
+    ]
+    found = records.filter(*conditions)
     sort = request.GET.get("sort", "")
     if sort.removeprefix("-") in {column.order for column in columns if column.order}:
         key = F(sort.removeprefix("-"))
@@ -91,9 +97,13 @@ def list_page(
             key.desc(nulls_last=True) if sort[0] == "-" else key.asc(nulls_last=True), "pk"
         )
     if request.GET.get("export") in FORMATS:
+        if request.GET["export"] == "xlsx" and found.order_by()[MOST_IN_A_WORKBOOK:].exists():
+            text = _("A workbook takes up to %(limit)d rows. Narrow the list, or export it as CSV.")
+            messages.error(request, text % {"limit": MOST_IN_A_WORKBOOK})
+            return HttpResponseRedirect(request.path)
         rows = ([column.cell(record) for column in columns] for record in found.iterator())
         return exported(str(title), [column.title for column in columns], rows, request.GET["export"])
-    page = Paginator(found, PAGE_SIZE).get_page(request.GET.get("page"))
+    page = page_of(found, request.GET.get("page", ""))
     table = table_of(page, columns)
     table.heads = [_sortable(request, column, sort) for column in columns]
     context = {

@@ -13,6 +13,7 @@ from lab.accounts.permissions import Permission, require
 from lab.audit import records, trail
 from lab.audit.changes import Change, between, state_of
 from lab.measurements.appraisal import appraise
+from lab.measurements.ledger import cells_of
 from lab.measurements.models import MeasurementSession, State, Submission
 from lab.measurements.remedies import REMEDIES
 from lab.measurements.services import lock, lock_draft
@@ -99,5 +100,12 @@ def copy_to_amend(issued: MeasurementSession, *, by: User, reason: str) -> Measu
         related.model._default_manager.bulk_create(rows)
     draft.measurers.set(issued.measurers.all())
     changes = [*between({}, state_of(draft)), Change("readings copied from", "", issued.reference)]
-    trail.record(draft, gettext_noop("opened"), by=by, changes=changes, reason=reason)
+    trail.record(
+        draft,
+        gettext_noop("opened"),
+        by=by,
+        changes=changes,
+        reason=reason,
+        cells=cells_of(draft.readings.all()),
+    )
     return draft

@@ -15,6 +15,7 @@ from lab.accounts.models import User
 from lab.audit import trail
 from lab.audit.changes import Change
 from lab.measurements.cells import fault_in, shown, unit_of, value_of
+from lab.measurements.ledger import cells_of
 from lab.measurements.models import MeasurementSession, Reading
 from lab.measurements.services import lock_draft
 from lab.measurements.worksheet import describe
@@ -55,7 +56,7 @@ def enter(session: MeasurementSession, entries: Sequence[Entry], *, by: User) ->
     session = lock_draft(session, by=by)
     slots = set(session.slots())
     readings = {reading.slot: reading for reading in session.readings.all()}
-    outcomes, changes, reasons = [], [], set()
+    outcomes, changes, reasons, written = [], [], set(), []
     for entry in entries:
         reading = readings.setdefault(entry.slot, Reading(session=session, **entry.slot._asdict()))
         typed = "".join(c for c in entry.typed if c.isprintable() or c.isspace()).strip()
@@ -76,13 +77,15 @@ def enter(session: MeasurementSession, entries: Sequence[Entry], *, by: User) ->
             reasons.add(entry.reason)
             reading.typed, reading.value = typed, value
             reading.save()
+            written.append(reading)
         fault = fault_in(reading)
         outcomes.append(outcome or Outcome("invalid" if fault else "saved", shown(reading), fault))
     if changes:
         session.measurers.add(by)
         corrected = any(change.old for change in changes)
         action = gettext_noop("readings changed") if corrected else gettext_noop("readings entered")
-        trail.record(session, action, by=by, changes=changes, reason="; ".join(sorted(filter(None, reasons))))
+        reason = "; ".join(sorted(filter(None, reasons)))
+        trail.record(session, action, by=by, changes=changes, reason=reason, cells=cells_of(written))
     return outcomes
 
 
@@ -125,7 +128,7 @@ def exclude(session: MeasurementSession, slot: Slot, *, by: User, reason: str) -
     session.measurers.add(by)
     action = gettext_noop("reading excluded") if reason else gettext_noop("reading counted again")
     change = Change(_in_english(session, slot), *((reading.typed, "") if reason else ("", reading.typed)))
-    trail.record(session, action, by=by, changes=[change], reason=reason)
+    trail.record(session, action, by=by, changes=[change], reason=reason, cells=cells_of([reading]))
     return session
 
 

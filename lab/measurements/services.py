@@ -16,6 +16,7 @@ from lab.equipment.datasheet import DataSheet, NoData
 from lab.equipment.models import Instrument, LogEntry, Standard
 from lab.equipment.references import reference_on
 from lab.equipment.traceability import choose_pieces
+from lab.measurements.ledger import cells_of, changed
 from lab.measurements.models import MeasurementSession, Reading, StandardUse, State
 from lab.measurements.worksheet import point_name
 from lab.pages.fields import decimal_text
@@ -82,7 +83,9 @@ def open_session(instrument: Instrument, version: Version, *, by: User) -> Measu
     session.index_for_search()  # its reference needs its key
     session.save()
     changes = between({}, state_of(session) | _fill_parameters(session))
-    trail.record(session, gettext_noop("opened"), by=by, changes=changes)
+    trail.record(
+        session, gettext_noop("opened"), by=by, changes=changes, cells=cells_of(session.readings.all())
+    )
     return session
 
 
@@ -218,6 +221,7 @@ def move_to_newer_version(session: MeasurementSession, *, by: User) -> Measureme
     if newer is None:
         raise Refusal(_("This procedure has no newer approved version."))
     require_suitable(newer.definition, session.unit)
+    before = cells_of(session.readings.all())
     dropped = _drop_defaults(session)
     old, new = _units(session.definition), _units(newer.definition)
     for name in session.readings.exclude(typed="").values_list("name", flat=True).distinct():
@@ -233,7 +237,10 @@ def move_to_newer_version(session: MeasurementSession, *, by: User) -> Measureme
         if role is None or role.kind != use.standard.kind:
             use.delete()
     filled = between(dropped, _fill_parameters(session))
-    return records.save(session, by=by, action=gettext_noop("moved to a newer procedure"), also=filled)
+    cells = changed(before, cells_of(session.readings.all()))
+    return records.save(
+        session, by=by, action=gettext_noop("moved to a newer procedure"), also=filled, cells=cells
+    )
 
 
 def _units(definition: Definition) -> dict[str, object]:

@@ -20,7 +20,7 @@ LISTS = [
 @pytest.mark.parametrize("name", LISTS)
 def test_every_list_exports_the_rows_it_shows(clerk, session, as_auditor, name):
     clerk.issue(session)
-    shown = as_auditor.get(f"/{name}/").context["page"].paginator.count
+    shown = as_auditor.get(f"/{name}/").context["page"].total
     for ending in ("csv", "xlsx"):
         assert len(read_sheets(as_auditor.get(f"/{name}/?export={ending}").content)[0].rows) == shown + 1
 

@@ -55,7 +55,7 @@ def search(request: Request) -> HttpResponse:
     ]
     panels = []
     for title, records, fields, columns, route in kinds:
-        found = list(records.filter(matching(query, fields))[: SHOWN + 1])
+        found = list(records.filter(matching(query, fields, records.model))[: SHOWN + 1])
         more = f"{reverse(route)}?{urlencode({'q': query})}" if route and len(found) > SHOWN else ""
         if found:
             panels.append(Panel(title, table_of(found[:SHOWN], columns), more))

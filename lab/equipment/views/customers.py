@@ -11,7 +11,8 @@ from lab.equipment import services
 from lab.equipment.forms.instruments import CustomerForm
 from lab.equipment.models import Customer
 from lab.equipment.views.instruments import INSTRUMENT_COLUMNS
-from lab.lists.listing import PAGE_SIZE, Column, Filter, list_page, table_of
+from lab.lists.listing import Column, Filter, list_page, table_of
+from lab.lists.paging import PAGE_SIZE
 from lab.pages.forms import act, form_page, posted
 from lab.pages.tables import Cell
 

@@ -1,0 +1,150 @@
+"""Changes made behind the application's back, by someone who can drop the database's triggers."""
+
+import json
+
+import pytest
+from django.db import connection
+from django.db.models import F
+
+from certificates.amending import amend, withdraw
+from certificates.models import Certificate, Reliance, Withdrawal
+from lab.audit.models import Event
+from lab.documents.files import store
+from lab.documents.models import StoredFile
+from lab.measurements import readings, services
+from lab.measurements.models import Reading
+from lab.procedures.bench import Slot
+from lab.stored import sha256, to_text
+from tests.certificates.conftest import blank_pdf  # noqa: F401
+from tests.laboratory import READINGS, built_in, customer
+from traza.verification import verify
+
+pytestmark = pytest.mark.usefixtures("blank_pdf")
+
+
+@pytest.fixture(autouse=True)
+def no_triggers(db):
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            cursor.execute("DROP FUNCTION refuse_change CASCADE")
+        else:
+            for (name,) in cursor.execute("SELECT name FROM sqlite_master WHERE type = 'trigger'").fetchall():
+                cursor.execute(f"DROP TRIGGER {name}")
+
+
+def mismatches(**options):
+    lines = []
+    sound = verify(lines.append, **options)
+    found = [line.removeprefix("MISMATCH  ") for line in lines if line.startswith("MISMATCH")]
+    assert sound == (not found)
+    return found
+
+
+def rewrite(number, *, as_number=None, **changes):
+    """An event with other content and a hash to match, as anyone can make."""
+    event = Event.objects.get(number=number)
+    event.number = as_number or number
+    event.text = to_text(json.loads(event.text) | {"number": event.number} | changes)
+    event.hash = sha256(event.text)
+    return event
+
+
+def shift(after, by):
+    Event.objects.filter(number__gt=after).update(number=F("number") + 1000)
+    Event.objects.filter(number__gt=1000).update(number=F("number") - 1000 + by)
+
+
+def test_every_way_of_writing_a_reading_leaves_the_record_sound(clerk, session):
+    clerk.type_in(session, reading="99.82" + READINGS[5:])
+    readings.exclude(session, Slot("reading", "found", "", 1, 1), by=clerk.metrologist, reason="Dirt")
+    parameters = built_in("caliper").to_data()["parameters"]
+    parameters["alpha"]["default"] = "11e-6"
+    clerk.adopt(built_in("caliper", parameters=parameters))
+    session = services.move_to_newer_version(session, by=clerk.metrologist)
+    draft = amend(clerk.issue(session), by=clerk.manager, reason="Typo")
+    readings.enter(draft, [readings.Entry(Slot("warmer_by"), "0.2O", "0.2")], by=clerk.metrologist)
+    assert mismatches() == []
+
+
+@pytest.mark.parametrize(
+    ("meddle", "told"),
+    [
+        (lambda: Event.objects.filter(number__in=(5, 9)).update(text="{}"), "Event 5 was altered."),
+        (lambda: Event.objects.filter(number=5).update(actor="ada"), "Event 5 was altered."),
+        (lambda: rewrite(5, reason="Other").save(), "Event 5 was altered: it does not have"),
+        (lambda: Event.objects.filter(number=5).delete(), "Event 5 was removed."),
+        (lambda: (Event.objects.filter(number=5).delete(), shift(5, -1)), "Event 5 was removed, and later"),
+        (
+            lambda: (shift(5, 1), rewrite(5, as_number=6, previous=Event.objects.get(number=5).hash).save()),
+            "Event 6 was inserted",
+        ),
+    ],
+)
+def test_the_first_event_that_was_meddled_with_is_named(session, meddle, told):
+    meddle()
+    assert mismatches()[0].startswith(f"Audit trail: {told}")
+
+
+def test_an_event_added_at_the_end_lacks_the_seal_and_a_cut_end_shows_against_a_noted_event(clerk):
+    last = Event.objects.latest("number")
+    rewrite(last.number, as_number=last.number + 1, previous=last.hash).save()
+    assert f"Event {last.number + 1} was inserted" in mismatches()[0]
+    Event.objects.filter(number__gte=last.number).delete()
+    assert mismatches() == []
+    assert "cut short or rewritten" in mismatches(noted=(last.number, last.hash))[0]
+
+
+def test_another_secret_key_is_told_and_vouches_for_nothing_before_it(clerk, settings):
+    before, lines = Event.objects.count(), []
+    settings.SECRET_KEY = "another"
+    assert "its secret-key is another" in mismatches()[0]
+    customer(clerk)
+    assert verify(lines.append)
+    assert f"Events 1 to {before} were sealed with another" in lines[1]
+
+
+def test_a_changed_reading_is_named_even_after_more_typing(clerk, session):
+    cells = Reading.objects.filter(name="reading")
+    cells.filter(repeat=2).update(value="100.00")
+    cells.filter(repeat=3).update(excluded_because="Unwelcome")
+    cells.filter(repeat=4).delete()
+    Reading.objects.create(session=session, name="reading", run="left", row=1, repeat=0, typed="1", value="1")
+    clerk.type_in(session, temperature="20 20")
+    assert [line.removeprefix(f"{session.reference}, ") for line in mismatches()] == [
+        "Reading 3 at 100 mm: value is '100.00', and the trail has '99.80'.",
+        "Reading 4 at 100 mm: excluded_because is 'Unwelcome', and the trail has ''.",
+        "Reading 5 at 100 mm: '99.81' was removed.",
+        """["reading","left","",1,0]: '1' was inserted.""",
+    ]
+
+
+def other_figure():
+    text = Certificate.objects.get().snapshot_text.replace('"value":"-0.200"', '"value":"-0.020"')
+    Certificate.objects.update(snapshot_text=text, snapshot_sha256=sha256(text))
+
+
+@pytest.mark.parametrize(
+    ("meddle", "told"),
+    [
+        (lambda: Certificate.objects.update(pdf=b"%PDF"), ["The PDF is not", "signature does not hold"]),
+        (
+            lambda: Certificate.objects.update(xml=b"x", xml_sha256=sha256("x")),
+            ["not those in the audit trail"],
+        ),
+        (other_figure, ["not those in the audit trail", "y: −0.020 on the certificate, −0.200 now"]),
+        (lambda: Certificate.objects.update(snapshot_text="{"), ["frozen data are not", "cannot be read"]),
+        (lambda: Certificate.objects.update(verdict="pass"), ["verdict in the lists"]),
+        (lambda: Withdrawal.objects.all().delete(), ["status is not"]),
+        (lambda: Reliance.objects.all().delete(), ["standards on record"]),
+        (
+            lambda: [model.objects.all().delete() for model in (Reliance, Withdrawal, Certificate)],
+            ["issued was removed"],
+        ),
+        (lambda: StoredFile.objects.update(content=b"other"), ["'scan.pdf', does not match"]),
+    ],
+)
+def test_a_changed_certificate_is_named(clerk, session, meddle, told):
+    withdraw(clerk.issue(session), by=clerk.manager, reason="x")
+    store("scan.pdf", b"scan")
+    meddle()
+    assert [words in line for words, line in zip(told, mismatches(), strict=True)] == [True] * len(told)
