@@ -1,5 +1,6 @@
 """A session as it stands now: every point evaluated from today's records, and what keeps it from going on."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cache
@@ -13,6 +14,7 @@ from lab.measurements.curves import channel_curve
 from lab.measurements.doubts import doubts_about
 from lab.measurements.models import MeasurementSession, Reading, StandardUse
 from lab.measurements.particulars import particulars
+from lab.measurements.recall import Inputs, Memory
 from lab.measurements.remedies import place_key, remedied
 from lab.measurements.report import ChannelCurve, Evaluation, Report
 from lab.measurements.worksheet import describe
@@ -49,6 +51,9 @@ class Standing:
     preview: Evaluation | None = None
     # The GUM's first order sees none of its inputs' uncertainty, so only a remedy gives it a result.
     blind: bool = False
+    fingerprint: str = ""
+    # The role and the key of each standard that it draws on.
+    drawn_on: frozenset[tuple[str, int]] = frozenset()
 
     @property
     def key(self) -> str:
@@ -86,7 +91,11 @@ class Appraisal:
         return any(standing.is_simulating for standing in self.standings)
 
 
-def appraise(session: MeasurementSession) -> Appraisal:
+_RECALLED: Memory[Standing] = Memory(600)
+
+
+def appraise(session: MeasurementSession, *, recall: bool = False) -> Appraisal:
+    """With `recall`, a point whose inputs have not changed is not worked out again."""
     readings = {reading.slot: reading for reading in session.readings.all()}
     standards, faults = standards_of(session)
     bench = Bench(
@@ -103,26 +112,23 @@ def appraise(session: MeasurementSession) -> Appraisal:
     standings: list[Standing] = []
     curves: list[ChannelCurve] = []
     tests: list[AuxiliaryTest] = []
-    drawn_on: set[tuple[str, int]] = set()
+    inputs = Inputs(session, bench, terms) if recall else None
     for run in session.runs:
         for channel in session.live_channels:
             binding = ChannelBinding(bench, run, channel)
-            group = [_standing(point, terms, running, session.remedies) for point in binding.points]
-            if any(standing.waiting for standing in group):
-                so_far = ChannelBinding(replace(bench, skips_empty_cells=True), run, channel).points
-                group = [
-                    replace(standing, preview=_standing(point, terms, {}, {}).evaluation)
-                    if standing.waiting
-                    else standing
-                    for standing, point in zip(group, so_far, strict=True)
-                ]
+            so_far = ChannelBinding(replace(bench, skips_empty_cells=True), run, channel)
+            group = []
+            for point, partial in zip(binding.points, so_far.points, strict=True):
+                key = inputs and inputs.of(run, channel, point.point)
+                standing = _recalled(key, running) if key else None
+                if standing is None:
+                    standing = _standing(point, terms, running, session.remedies)
+                    if standing.waiting:
+                        standing = replace(standing, preview=_standing(partial, terms, {}, {}).evaluation)
+                    if key:
+                        _RECALLED.put(key, standing)
+                group.append(standing)
             standings += group
-            drawn_on |= {
-                (role, reference.standard.pk)
-                for point in binding.points
-                for role, used in point.names.choice.used.items()
-                for reference, _piece in used
-            }
             if group and channel == session.live_channels[0]:
                 try:
                     tests += auxiliary_tests(binding.points[0].names)
@@ -131,6 +137,7 @@ def appraise(session: MeasurementSession) -> Appraisal:
             if session.definition.curve and group and all(standing.evaluation for standing in group):
                 curves.append(channel_curve(binding, [s.evaluation for s in group if s.evaluation]))
     evaluations = [standing.evaluation for standing in standings if standing.evaluation]
+    drawn_on = {use for standing in standings for use in standing.drawn_on}
     listed = _used(standards, drawn_on) if len(evaluations) == len(standings) else standards
     chosen, used = ([r.standard for rs in of.values() for r in rs] for of in (standards, listed))
     report = Report(
@@ -191,6 +198,15 @@ def _used(
     }
 
 
+def _recalled(key: Hashable, running: dict[str, Job]) -> Standing | None:
+    known = _RECALLED.get(key)
+    if known is None:
+        return None
+    job = running.get(known.fingerprint)
+    same_result = bool(job and job.result) == bool(known.job and known.job.result)
+    return replace(known, job=job) if same_result else None
+
+
 def _standing(
     binding: PointBinding, terms: Terms, running: dict[str, Job], remedies: dict[str, str]
 ) -> Standing:
@@ -199,7 +215,8 @@ def _standing(
     try:
         bound = bind(binding, terms)
         budget = remedied(bound.budget, remedy)
-        job = running.get(jobs.fingerprint(budget))
+        fingerprint = jobs.fingerprint(budget)
+        job = running.get(fingerprint)
         result = Result.from_data(job.result) if job and job.result else evaluate(budget, monte_carlo=False)
         output = result.outputs[name]
         if output.U == 0 and not output.provisional:
@@ -239,7 +256,9 @@ def _standing(
         remedy=remedy,
         few_readings=from_few_readings(budget, name, output),
     )
-    return Standing(*place, evaluation, budget, job)
+    used = binding.names.choice.used
+    drawn_on = frozenset((role, reference.standard.pk) for role in used for reference, _piece in used[role])
+    return Standing(*place, evaluation, budget, job, fingerprint=fingerprint, drawn_on=drawn_on)
 
 
 def _of_the_worksheet(

@@ -43,7 +43,7 @@ def tables_context(appraisal: Appraisal, point_url: str) -> dict[str, Any]:
 
 def results_context(request: Request, session: MeasurementSession) -> dict[str, Any]:
     """A POST also brings the Monte Carlo jobs into line with the readings; a GET changes nothing."""
-    appraisal = appraise(session)
+    appraisal = appraise(session, recall=True)
     runs_jobs = may(request.user, Permission.MEASURE)
     held_back = 0
     if request.method == "POST" and runs_jobs:
