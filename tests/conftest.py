@@ -1,9 +1,11 @@
 from datetime import timedelta
+from functools import cache
 
 import pytest
 from django.test import Client
 from django.utils import timezone
 
+from certificates import issuing
 from lab.accounts.models import User
 from tests import laboratory
 from tests.api import Program
@@ -79,3 +81,16 @@ def api(metrologist):
 def session(clerk):
     """The caliper's worked example, typed in and ready to submit."""
     return laboratory.caliper_session(clerk)
+
+
+@cache
+def _blank():
+    from weasyprint import HTML
+
+    return HTML(string="").write_pdf()
+
+
+@pytest.fixture
+def blank_pdf(monkeypatch):
+    """For tests that issue many certificates and read none: the PDF is a blank page, really signed."""
+    monkeypatch.setattr(issuing, "render_certificate", lambda snapshot, xml: _blank())

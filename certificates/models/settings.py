@@ -79,4 +79,4 @@ class SigningKey(models.Model):
         return self.name
 
     def get_absolute_url(self) -> str:
-        return reverse("signing_keys")
+        return reverse("signing_key", args=[self.pk])

@@ -15,7 +15,7 @@ from lab.pages.forms import Form, posted
 
 
 class CopyForm(Form):
-    file = UploadField(label=gettext_lazy("Your copy, as PDF or XML"), megabytes=50, max_length=1000)
+    file = UploadField(label=gettext_lazy("Your copy, as PDF or XML"), max_length=1000)
 
 
 # It changes nothing, and must work in a browser that refuses cookies.

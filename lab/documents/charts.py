@@ -84,6 +84,11 @@ def numbered(*scales: Any) -> None:
 def legend(sheet: Any, entries: Sequence[tuple[Any, str]], columns: int = 4) -> None:
     """A key to (artist, label) pairs. Passed like this, a label that starts with _ is not dropped."""
     if named := [(artist, shortened(label, 44)) for artist, label in entries if label]:
+        # About 15 characters fit in an inch, and a key takes the room of 7.
+        while (
+            columns > 1 and columns * (max(len(label) for _a, label in named) + 7) > 15 * sheet.get_figwidth()
+        ):
+            columns -= 1
         sheet.legend(*zip(*named, strict=True), loc="outside lower center", ncols=columns, frameon=False)
 
 

@@ -19,7 +19,7 @@ class UploadField(forms.FileField):
     def __init__(self, *, megabytes: int = 20, **options: Any) -> None:
         options.setdefault("max_length", 200)
         super().__init__(**options)
-        self.megabytes = megabytes
+        self.megabytes = self.widget.attrs["data-megabytes"] = megabytes
 
     def validate(self, value: Any) -> None:
         super().validate(value)

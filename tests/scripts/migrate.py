@@ -1,5 +1,5 @@
-from traza.startup import migrate
+from traza.schema import migrate_to_latest
 
 
 def main():
-    migrate()
+    migrate_to_latest()

@@ -15,7 +15,6 @@ from lab.measurements import readings, services
 from lab.measurements.models import Reading
 from lab.procedures.bench import Slot
 from lab.stored import sha256, to_text
-from tests.certificates.conftest import blank_pdf  # noqa: F401
 from tests.laboratory import READINGS, built_in, customer
 from traza.verification import verify
 
