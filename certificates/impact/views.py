@@ -6,7 +6,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
+from django.utils.translation import gettext_lazy, pgettext
 from django.views.decorators.http import require_POST
 
 from certificates.impact import services
@@ -30,7 +30,9 @@ TONES = {"unknown": "plain", "none": "good", "within": "info", "beyond": "bad", 
 
 
 def _state(failure: Failure) -> Cell:
-    return Cell(_("Closed"), tone="plain") if failure.closed_on else Cell(_("Open"), tone="warn")
+    return (
+        Cell(_("Closed"), tone="plain") if failure.closed_on else Cell(pgettext("state", "Open"), tone="warn")
+    )
 
 
 FAILURE_COLUMNS: list[Column[Failure]] = [
@@ -47,7 +49,7 @@ FAILURE_COLUMNS: list[Column[Failure]] = [
 def failures(request: Request) -> HttpResponse:
     states = {
         "": (_("Open and closed"), Q()),
-        "open": (_("Open"), Q(closed_on=None)),
+        "open": (pgettext("state", "Open"), Q(closed_on=None)),
         "closed": (_("Closed"), ~Q(closed_on=None)),
     }
     return list_page(

@@ -3,6 +3,7 @@ from functools import cached_property
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from certificates.models.settings import SigningKey
 from certificates.snapshot import Snapshot
@@ -17,7 +18,7 @@ BULKY = ("snapshot_text", "pdf", "xml")
 class Status(models.TextChoices):
     VALID = "valid", _("Valid")
     SUPERSEDED = "superseded", _("Superseded")
-    WITHDRAWN = "withdrawn", _("Withdrawn")
+    WITHDRAWN = "withdrawn", pgettext_lazy("certificate", "Withdrawn")
 
 
 class Certificate(WriteOnce):

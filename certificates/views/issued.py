@@ -12,7 +12,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy, gettext_noop
+from django.utils.translation import gettext_lazy, gettext_noop, pgettext
 
 from certificates import amending
 from certificates.dossier import issued_between, members
@@ -166,12 +166,12 @@ def withdraw(request: Request, pk: int) -> HttpResponse:
         request,
         record,
         lambda reason: amending.withdraw(record, by=request.user, reason=reason),
-        title=_("Withdraw"),
+        title=pgettext("certificate", "Withdraw"),
         introduction=_(
             "The certificate stays on record, and its verification page will say that it is withdrawn. "
             "This cannot be undone. Remember to tell the customer."
         ),
-        done=_("Withdrawn."),
+        done=_("The certificate is withdrawn."),
     )
 
 
