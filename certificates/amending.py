@@ -4,7 +4,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from certificates.models import IN_STATUS, Certificate, Status, Withdrawal, listed
+from certificates.models import Certificate, Status, Withdrawal, in_status, listed
 from lab.accounts.models import Laboratory, User
 from lab.accounts.permissions import Permission, require
 from lab.audit import records, trail
@@ -68,7 +68,7 @@ def retract(
     """
     calibration, instrument, failure = certificate.calibration, certificate.session.instrument, None
     if calibration is None and not instrument.is_standard:
-        others = Certificate.objects.filter(IN_STATUS[Status.VALID], session__instrument=instrument)
+        others = Certificate.objects.filter(in_status(Status.VALID), session__instrument=instrument)
         last = (
             others.exclude(pk=certificate.pk).order_by("-measured_on").values_list("measured_on", flat=True)
         )

@@ -5,7 +5,7 @@ from math import hypot
 
 from django.utils.translation import gettext as _
 
-from certificates.models import IN_STATUS, Certificate, Status, listed
+from certificates.models import Certificate, Status, in_status, listed
 from lab.equipment.interpolation import same
 from lab.measurements import results
 from lab.measurements.models import MeasurementSession, Run
@@ -28,7 +28,7 @@ def compare(session: MeasurementSession, report: Report) -> Comparison | None:
     earlier = (
         listed("snapshot_text")
         .filter(
-            IN_STATUS[Status.VALID],
+            in_status(Status.VALID),
             session__instrument=session.instrument_id,
             measured_on__lte=session.last_day,
         )

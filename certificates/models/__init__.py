@@ -1,10 +1,10 @@
 from certificates.models.certificate import (
     BULKY,
-    IN_STATUS,
     Certificate,
     Reliance,
     Status,
     Withdrawal,
+    in_status,
     listed,
 )
 from certificates.models.impact import Finding, Move
@@ -12,7 +12,6 @@ from certificates.models.settings import CertificateSettings, SigningKey
 
 __all__ = [
     "BULKY",
-    "IN_STATUS",
     "Certificate",
     "CertificateSettings",
     "Finding",
@@ -21,5 +20,6 @@ __all__ = [
     "SigningKey",
     "Status",
     "Withdrawal",
+    "in_status",
     "listed",
 ]

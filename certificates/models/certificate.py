@@ -53,6 +53,10 @@ class Certificate(WriteOnce):
     xml = models.BinaryField()
     pdf = models.BinaryField()
 
+    class Meta:
+        # What its list sorts by.
+        indexes = [models.Index(fields=[name, "id"]) for name in ("item_name", "customer_name", "verdict")]
+
     def __str__(self) -> str:
         return self.number
 
@@ -90,11 +94,13 @@ class Withdrawal(WriteOnce):
         return f"{self.certificate}: {self.reason}"
 
 
-IN_STATUS = {
-    Status.VALID: models.Q(withdrawal=None, replacement=None),
-    Status.SUPERSEDED: models.Q(withdrawal=None, replacement__isnull=False),
-    Status.WITHDRAWN: models.Q(withdrawal__isnull=False),
-}
+def in_status(status: Status) -> models.Q:
+    # As subqueries: PostgreSQL takes a join that is tested for NULL to leave few rows, and sorts them all.
+    withdrawn = models.Exists(Withdrawal.objects.filter(certificate=models.OuterRef("pk")))
+    replaced = models.Exists(Certificate.objects.filter(replaces=models.OuterRef("pk")))
+    if status == Status.WITHDRAWN:
+        return models.Q(withdrawn)
+    return models.Q(~withdrawn, replaced if status == Status.SUPERSEDED else ~replaced)
 
 
 def listed(*needed: str) -> models.QuerySet[Certificate]:

@@ -17,7 +17,7 @@ from django.utils.translation import gettext_lazy, gettext_noop, pgettext
 from certificates import amending
 from certificates.dossier import issued_between, members
 from certificates.impact.tracing import affected_by
-from certificates.models import IN_STATUS, Certificate, Status, listed
+from certificates.models import Certificate, Status, in_status, listed
 from certificates.printing import render_label
 from lab.accounts.models import Laboratory
 from lab.accounts.permissions import Permission, Request, needs, offered
@@ -59,7 +59,7 @@ def certificates(request: Request) -> HttpResponseBase:
         "before": (_("Last year"), Q(issued_on__year=today.year - 1)),
     }
     verdicts = [(key, cell.text) for key, cell in VERDICTS.items()]
-    statuses = {status.value: (status.label, condition) for status, condition in IN_STATUS.items()}
+    statuses = {status.value: (status.label, in_status(status)) for status in Status}
     return list_page(
         request,
         listed(),

@@ -92,10 +92,7 @@ def list_page(
     found = records.filter(*conditions)
     sort = request.GET.get("sort", "")
     if sort.removeprefix("-") in {column.order for column in columns if column.order}:
-        key = F(sort.removeprefix("-"))
-        found = found.order_by(
-            key.desc(nulls_last=True) if sort[0] == "-" else key.asc(nulls_last=True), "pk"
-        )
+        found = _in_order(found, sort)
     if request.GET.get("export") in FORMATS:
         if request.GET["export"] == "xlsx" and found.order_by()[MOST_IN_A_WORKBOOK:].exists():
             text = _("A workbook takes up to %(limit)d rows. Narrow the list, or export it as CSV.")
@@ -103,7 +100,7 @@ def list_page(
             return HttpResponseRedirect(request.path)
         rows = ([column.cell(record) for column in columns] for record in found.iterator())
         return exported(str(title), [column.title for column in columns], rows, request.GET["export"])
-    page = page_of(found, request.GET.get("page", ""))
+    page = page_of(found, request.GET.get("page", ""), among=records)
     table = table_of(page, columns)
     table.heads = [_sortable(request, column, sort) for column in columns]
     context = {
@@ -117,6 +114,18 @@ def list_page(
         "empty": empty if not table.rows and not records.exists() else "",
     }
     return render(request, template, context)
+
+
+def _in_order(records: QuerySet[M], sort: str) -> QuerySet[M]:
+    """Empty cells come last. That is asked for only where there can be any, since it defeats an index."""
+    name, model, nullable = sort.removeprefix("-"), records.model, False
+    for part in () if name == "pk" or name in records.query.annotations else name.split("__"):
+        field: Any = model._meta.get_field(part)
+        model, nullable = field.related_model, nullable or field.null
+    last = True if nullable or name in records.query.annotations else None
+    if sort == name:
+        return records.order_by(F(name).asc(nulls_last=last), "pk")
+    return records.order_by(F(name).desc(nulls_last=last), "-pk")
 
 
 def _sortable(request: HttpRequest, column: Column[M], sort: str) -> Head:

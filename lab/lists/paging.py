@@ -41,14 +41,15 @@ class Page(Generic[M]):
         return self.number + 1 if self.total > self.last else 0
 
 
-def page_of(records: QuerySet[M], wanted: str) -> Page[M]:
+def page_of(records: QuerySet[M], wanted: str, *, among: QuerySet[M]) -> Page[M]:
+    """The page's rows are fetched by key from `among`, the list before any search."""
     number = max(int(wanted), 1) if wanted.isascii() and wanted.isdecimal() and len(wanted) < 10 else 1
     start = (number - 1) * PAGE_SIZE
     keys = list(records.values_list("pk", flat=True)[start : start + COUNTED + 1])
     if not keys and number > 1:  # the list has shrunk since the link was made
-        return page_of(records, str((records.count() - 1) // PAGE_SIZE + 1))
+        return page_of(records, str((records.count() - 1) // PAGE_SIZE + 1), among=among)
     shown = keys[:PAGE_SIZE]
-    found = {record.pk: record for record in records.order_by().filter(pk__in=shown)}
+    found = {record.pk: record for record in among.order_by().filter(pk__in=shown)}
     return Page(
         [found[key] for key in shown if key in found],
         number,

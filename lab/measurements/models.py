@@ -50,7 +50,7 @@ class MeasurementSession(Record, Agreement):
     )
 
     received_on = models.DateField(_("received on"), null=True, blank=True)
-    measured_on = models.DateField(_("measured on"))
+    measured_on = models.DateField(_("measured on"), db_index=True)
     finished_on = models.DateField(_("until, if it took several days"), null=True, blank=True)
     order_reference = models.CharField(_("customer's order"), max_length=100, blank=True)
     place = models.CharField(_("place, if not the laboratory"), max_length=300, blank=True)

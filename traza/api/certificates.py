@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404
 from ninja import Query, Router
 from pydantic import Field
 
-from certificates.models import IN_STATUS, Certificate, Status, listed
+from certificates.models import Certificate, Status, in_status, listed
 from certificates.views import issued
 from lab.accounts.permissions import Request
 from traza.api.shapes import Day, Id, Page, Search, Shown, Word, page
@@ -57,7 +57,7 @@ def _file(media_type: str) -> dict[str, Any]:
 def find_certificates(request: Request, search: Query[CertificateSearch]) -> dict[str, Any]:
     return page(
         request,
-        _all().filter(IN_STATUS[search.status]) if search.status else _all(),
+        _all().filter(in_status[search.status]) if search.status else _all(),
         search,
         CertificateShown.model_validate,
         number=search.number,

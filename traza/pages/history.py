@@ -6,7 +6,7 @@ from datetime import date
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
-from certificates.models import IN_STATUS, Status, listed
+from certificates.models import Status, in_status, listed
 from lab.documents.charts import Series, results_chart
 from lab.equipment.corrections import Corrections
 from lab.equipment.models import Instrument, Standard
@@ -80,7 +80,7 @@ def _of_certificates(instrument: Instrument, channel: str) -> History | None:
     """Only certificates that state the same thing in the same units as the latest can be set side by side."""
     issued = (
         listed("snapshot_text")
-        .filter(IN_STATUS[Status.VALID], session__instrument=instrument)
+        .filter(in_status(Status.VALID), session__instrument=instrument)
         .order_by("-measured_on", "-pk")
     )
     reports = [certificate.snapshot.report for certificate in issued[:MOST_CALIBRATIONS]]

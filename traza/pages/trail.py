@@ -16,7 +16,7 @@ def events(request: Request) -> HttpResponse:
     if key.isdecimal() and len(key) < 18:
         subject = Q(subject_type=kind, subject_id=key)
         if kind == "certificates.certificate":
-            session = Certificate.objects.filter(pk=key).values("session")
+            session = list(Certificate.objects.filter(pk=key).values_list("session", flat=True))
             subject |= Q(subject_type="measurements.measurementsession", subject_id__in=session)
         found = found.filter(subject)
     kinds = [

@@ -63,6 +63,10 @@ class Instrument(Record):
 
     searched = ("description", "maker", "model", "serial", "tag")
 
+    class Meta:
+        # What its lists sort by.
+        indexes = [models.Index(fields=[name, "id"]) for name in ("search_text", "serial", "tag", "status")]
+
     def __str__(self) -> str:
         return f"{self.description} {self.identifier}"
 

@@ -1,4 +1,4 @@
-from django.db.models import Count, Q
+from django.db.models import Func, OuterRef, Q, Subquery
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
@@ -9,7 +9,7 @@ from django.views.decorators.http import require_POST
 from lab.accounts.permissions import Permission, Request, needs, offered
 from lab.equipment import services
 from lab.equipment.forms.instruments import CustomerForm
-from lab.equipment.models import Customer
+from lab.equipment.models import Customer, Instrument
 from lab.equipment.views.instruments import INSTRUMENT_COLUMNS
 from lab.lists.listing import Column, Filter, list_page, table_of
 from lab.lists.paging import PAGE_SIZE
@@ -29,9 +29,13 @@ def customers(request: Request) -> HttpResponse:
         "": (_("Current customers"), Q(retired=False)),
         "former": (_("Former customers"), Q(retired=True)),
     }
+    # Counted for each row shown, and not by joining every instrument.
+    owned = Instrument.objects.filter(customer=OuterRef("pk"))
     return list_page(
         request,
-        Customer.objects.annotate(count=Count("instruments")).order_by("search_text"),
+        Customer.objects.annotate(
+            count=Subquery(owned.annotate(count=Func("pk", function="COUNT")).values("count"))
+        ).order_by("search_text"),
         [*CUSTOMER_COLUMNS, Column(_("Instruments"), lambda c: vars(c)["count"], "count")],
         title=_("Customers"),
         empty=_("No customers yet. Add one, then register their instruments."),
