@@ -3,6 +3,7 @@ from datetime import timedelta
 
 from django.db.models import Q
 from django.http import Http404, HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -46,7 +47,7 @@ FAILURE_COLUMNS: list[Column[Failure]] = [
 ]
 
 
-def failures(request: Request) -> HttpResponse:
+def failures(request: Request) -> HttpResponseBase:
     states = {
         "": (_("Open and closed"), Q()),
         "open": (pgettext("state", "Open"), Q(closed_on=None)),
@@ -91,7 +92,7 @@ def _form(request: Request, failure: Failure) -> HttpResponse:
     )
 
 
-def review(request: Request, pk: int) -> HttpResponse:
+def review(request: Request, pk: int) -> HttpResponseBase:
     failure = get_object_or_404(Failure, pk=pk)
     everything = affected_by(failure)
     tables = {"certificates": _certificates(failure, everything), "customers": _customers(everything)}

@@ -5,25 +5,24 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('certificates', '0002_hold'),
-        ('equipment', '0003_sorting'),
-        ('measurements', '0005_sorting'),
+        ("certificates", "0002_hold"),
+        ("equipment", "0003_sorting"),
+        ("measurements", "0005_sorting"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
         migrations.AddIndex(
-            model_name='certificate',
-            index=models.Index(fields=['item_name', 'id'], name='certificate_item_na_bac72e_idx'),
+            model_name="certificate",
+            index=models.Index(fields=["item_name", "id"], name="certificate_item_na_bac72e_idx"),
         ),
         migrations.AddIndex(
-            model_name='certificate',
-            index=models.Index(fields=['customer_name', 'id'], name='certificate_custome_e800d3_idx'),
+            model_name="certificate",
+            index=models.Index(fields=["customer_name", "id"], name="certificate_custome_e800d3_idx"),
         ),
         migrations.AddIndex(
-            model_name='certificate',
-            index=models.Index(fields=['verdict', 'id'], name='certificate_verdict_b2545f_idx'),
+            model_name="certificate",
+            index=models.Index(fields=["verdict", "id"], name="certificate_verdict_b2545f_idx"),
         ),
     ]

@@ -5,6 +5,7 @@ from django import forms
 from django.contrib.auth import authenticate
 from django.db.models import Max
 from django.http import HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils import timezone
@@ -35,7 +36,7 @@ from lab.simulations import jobs
 TO_REVIEW = replace(SESSION_COLUMNS[0], cell=lambda s: Cell(s.reference, reverse("review", args=[s.pk])))
 
 
-def queue(request: Request) -> HttpResponse:
+def queue(request: Request) -> HttpResponseBase:
     waiting = listed().filter(state=State.IN_REVIEW).annotate(submitted=Max("submissions__at"))
     columns: list[Column[Any]] = [
         TO_REVIEW if may(request.user, Permission.REVIEW) else SESSION_COLUMNS[0],

@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from lab.documents.files import download
 from lab.documents.writing import Rows, write_csv, write_xlsx
 from lab.pages import origins
+from lab.pages.advice import as_in_forms
 from lab.pages.budget_tables import lines_with_origins
 from lab.pages.budgets import VERDICTS, assess, distribution_name, from_few_readings, source_name, statement
 from lab.pages.tables import figure
@@ -113,4 +114,4 @@ def _notes(budget: Budget, result: Result) -> Iterator[Row]:
     yield from ((_("Model"), line) for line in (budget.model or "").splitlines() if line.strip())
     yield from ((_("Correlation"), f"{a}, {b}", r) for a, b, r in budget.correlations)
     yield from ((_("Inputs read together"), ", ".join(group)) for group in budget.simultaneous)
-    yield from ((_("Warning"), warning.render(_)) for warning in result.warnings)
+    yield from ((_("Warning"), warning.render(as_in_forms)) for warning in result.warnings)

@@ -113,9 +113,3 @@ def address_of(session: MeasurementSession, slot: Slot) -> Address:
             "run": slot.run or None,
         }
     )
-
-
-def unit_of(session: MeasurementSession, name: str) -> str:
-    definition = session.definition
-    kinds = (definition.columns, definition.tests, definition.conditions, definition.parameters)
-    return next(kind[name].unit for kind in kinds if name in kind) or session.unit

@@ -57,7 +57,7 @@ def _file(media_type: str) -> dict[str, Any]:
 def find_certificates(request: Request, search: Query[CertificateSearch]) -> dict[str, Any]:
     return page(
         request,
-        _all().filter(in_status[search.status]) if search.status else _all(),
+        _all().filter(in_status(search.status)) if search.status else _all(),
         search,
         CertificateShown.model_validate,
         number=search.number,

@@ -228,9 +228,7 @@ def _twin_of(body: NewInstrument) -> Instrument | None:
     if tag := body.tag.strip():
         same |= Q(tag__iexact=tag)
     found = Instrument.objects.filter(same, customer=body.customer).order_by("pk")
-    return (
-        found if body.status == Instrument.Status.RETIRED else found.exclude(status=Instrument.Status.RETIRED)
-    ).first()
+    return (found if body.status == "retired" else found.exclude(status=Instrument.Status.RETIRED)).first()
 
 
 @router.post("/instruments", response={201: InstrumentShown, 200: InstrumentShown}, tags=["Instruments"])

@@ -10,12 +10,13 @@ from pydantic import ConfigDict, Field, model_validator
 
 from lab.accounts.permissions import Request
 from lab.measurements import readings
+from lab.measurements.cells import unit_of
 from lab.measurements.models import MeasurementSession, Reading
 from lab.measurements.worksheet import describe
 from lab.pages.fields import decimal_text
 from lab.procedures.bench import Slot
 from lab.refusal import Refusal, explain
-from traza.api.addresses import Address, address_of, slots_from, unit_of
+from traza.api.addresses import Address, address_of, slots_from
 from traza.api.problems import Declined
 from traza.api.sessions import draft_with
 from traza.api.shapes import Given, Shown
@@ -79,7 +80,7 @@ def _cells(session: MeasurementSession, slots: Iterable[Slot]) -> Cells:
         Cell(
             **address_of(session, slot).model_dump(),
             title=describe(session, slot),
-            unit=unit_of(session, slot.name),
+            unit=unit_of(session, slot),
             **{
                 name: getattr(stored.get(slot, nothing), name)
                 for name in ("typed", "value", "excluded_because")
@@ -111,7 +112,7 @@ def _entries(
 ) -> list[readings.Entry]:
     slots, entries = slots_from(session, given, len(given.texts)), []
     if given.unit is not None:
-        _require_unit(given.unit, unit_of(session, slots[0].name))
+        _require_unit(given.unit, unit_of(session, slots[0]))
     for slot, text in zip(slots, given.texts, strict=True):
         now = stored.get(slot) or Reading()
         try:

@@ -1,5 +1,5 @@
 from django.db.models import Q
-from django.http import HttpResponse
+from django.http.response import HttpResponseBase
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -9,7 +9,7 @@ from lab.audit.models import Event
 from lab.lists.listing import Column, list_page, one_of
 
 
-def events(request: Request) -> HttpResponse:
+def events(request: Request) -> HttpResponseBase:
     """The whole trail or, with ?record=app.model:key, one record's part of it."""
     found = Event.objects.order_by("-number")
     kind, _colon, key = request.GET.get("record", "").partition(":")

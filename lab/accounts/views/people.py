@@ -6,6 +6,7 @@ from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import update_session_auth_hash
 from django.http import HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
@@ -45,7 +46,7 @@ def _standing(person: User, *, locked: bool) -> Cell:
     return Cell(_("Active"), tone="good") if person.has_password else Cell(_("No password yet"), tone="warn")
 
 
-def people(request: Request) -> HttpResponse:
+def people(request: Request) -> HttpResponseBase:
     manages = may(request.user, Permission.MANAGE)
     locked = set(lockout.locks().values_list("name_digest", flat=True))
     columns: list[Column[User]] = [

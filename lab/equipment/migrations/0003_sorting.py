@@ -4,26 +4,25 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('equipment', '0002_customer_decimal_mark_customer_language_failure'),
+        ("equipment", "0002_customer_decimal_mark_customer_language_failure"),
     ]
 
     operations = [
         migrations.AddIndex(
-            model_name='instrument',
-            index=models.Index(fields=['search_text', 'id'], name='equipment_i_search__9cc489_idx'),
+            model_name="instrument",
+            index=models.Index(fields=["search_text", "id"], name="equipment_i_search__9cc489_idx"),
         ),
         migrations.AddIndex(
-            model_name='instrument',
-            index=models.Index(fields=['serial', 'id'], name='equipment_i_serial_70e7e0_idx'),
+            model_name="instrument",
+            index=models.Index(fields=["serial", "id"], name="equipment_i_serial_70e7e0_idx"),
         ),
         migrations.AddIndex(
-            model_name='instrument',
-            index=models.Index(fields=['tag', 'id'], name='equipment_i_tag_7cc0b4_idx'),
+            model_name="instrument",
+            index=models.Index(fields=["tag", "id"], name="equipment_i_tag_7cc0b4_idx"),
         ),
         migrations.AddIndex(
-            model_name='instrument',
-            index=models.Index(fields=['status', 'id'], name='equipment_i_status_c5799c_idx'),
+            model_name="instrument",
+            index=models.Index(fields=["status", "id"], name="equipment_i_status_c5799c_idx"),
         ),
     ]

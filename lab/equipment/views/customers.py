@@ -1,5 +1,6 @@
 from django.db.models import Func, OuterRef, Q, Subquery
 from django.http import HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -24,7 +25,7 @@ CUSTOMER_COLUMNS: list[Column[Customer]] = [
 ]
 
 
-def customers(request: Request) -> HttpResponse:
+def customers(request: Request) -> HttpResponseBase:
     current = {
         "": (_("Current customers"), Q(retired=False)),
         "former": (_("Former customers"), Q(retired=True)),

@@ -1,5 +1,6 @@
 from django.db.models import Q
 from django.http import HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils import timezone
@@ -41,7 +42,7 @@ def standing_filter() -> Filter:
     return Filter("show", _("Show"), options)
 
 
-def instruments(request: Request) -> HttpResponse:
+def instruments(request: Request) -> HttpResponseBase:
     return list_page(
         request,
         Instrument.objects.filter(standard=None).select_related("customer").order_by("-pk"),

@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.http import HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -20,7 +21,7 @@ from lab.pages.tables import Head, Table
 STANDARD_COLUMNS: list[Column[Any]] = [c for c in INSTRUMENT_COLUMNS if c.order != "customer__search_text"]
 
 
-def standards(request: Request) -> HttpResponse:
+def standards(request: Request) -> HttpResponseBase:
     return list_page(
         request,
         Standard.objects.order_by("search_text"),

@@ -1,4 +1,5 @@
 from django.http import HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -13,7 +14,7 @@ from lab.pages.tables import Cell, Head, Table
 from uncertainty.rounding import significant
 
 
-def studies(request: Request) -> HttpResponse:
+def studies(request: Request) -> HttpResponseBase:
     columns: list[Column[Study]] = [
         Column(_("Title"), lambda study: Cell(study.title, study.get_absolute_url()), "title"),
         Column(_("Code"), lambda study: study.code, "code"),

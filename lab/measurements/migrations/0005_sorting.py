@@ -4,15 +4,14 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('measurements', '0004_measurementsession_amendment_reason_and_more'),
+        ("measurements", "0004_measurementsession_amendment_reason_and_more"),
     ]
 
     operations = [
         migrations.AlterField(
-            model_name='measurementsession',
-            name='measured_on',
-            field=models.DateField(db_index=True, verbose_name='measured on'),
+            model_name="measurementsession",
+            name="measured_on",
+            field=models.DateField(db_index=True, verbose_name="measured on"),
         ),
     ]

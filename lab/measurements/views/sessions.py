@@ -4,6 +4,7 @@ from django import forms
 from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.http import HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -58,7 +59,7 @@ def listed() -> QuerySet[MeasurementSession]:
     )
 
 
-def sessions(request: Request) -> HttpResponse:
+def sessions(request: Request) -> HttpResponseBase:
     whose = {"": (_("Everyone's"), Q()), "mine": (_("Opened by me"), Q(opened_by=request.user))}
     return list_page(
         request,

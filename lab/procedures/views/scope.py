@@ -1,4 +1,5 @@
 from django.http import HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -13,7 +14,7 @@ from lab.procedures.forms import ScopeEntryForm
 from lab.procedures.models import ScopeEntry
 
 
-def scope(request: Request) -> HttpResponse:
+def scope(request: Request) -> HttpResponseBase:
     manages = may(request.user, Permission.MANAGE)
     columns: list[Column[ScopeEntry]] = [
         Column(

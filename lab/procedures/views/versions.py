@@ -1,5 +1,6 @@
 from django.db.models import Q
 from django.http import Http404, HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -26,7 +27,7 @@ def badge(version: Version) -> Cell:
     return Cell(version.get_state_display(), tone=TONES[version.state])
 
 
-def procedures(request: Request) -> HttpResponse:
+def procedures(request: Request) -> HttpResponseBase:
     columns: list[Column[Version]] = [
         Column(_("Title"), lambda v: Cell(v.local_title, v.get_absolute_url()), "search_text"),
         Column(_("Code"), lambda v: v.code, "procedure__code"),

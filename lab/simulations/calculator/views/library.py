@@ -2,6 +2,7 @@
 
 from django import forms
 from django.http import Http404, HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import render
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -36,7 +37,7 @@ class FileForm(Form):
     )
 
 
-def calculations(request: Request) -> HttpResponse:
+def calculations(request: Request) -> HttpResponseBase:
     return list_page(
         request,
         Calculation.objects.select_related("created_by").defer("stored").order_by("-pk"),
