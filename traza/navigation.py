@@ -19,19 +19,35 @@ MENU = [
     ),
     (
         _("Equipment"),
-        [(_("Customers"), "customers"), (_("Instruments"), "instruments"), (_("Standards"), "standards")],
+        [
+            (_("Customers"), "customers"),
+            (_("Instruments"), "instruments"),
+            (_("Standards"), "standards"),
+            (_("Recalls"), "recalls"),
+        ],
     ),
     (
         _("Methods"),
         [
             (_("Procedures"), "procedures"),
+            (_("Method validation"), "method_validations"),
             (_("Studies"), "studies"),
             (_("Accredited scope"), "scope"),
             (_("Calculator"), "calculations"),
         ],
     ),
-    (_("Quality"), [(_("Impact reviews"), "impact_reviews")]),
-    (_("Laboratory"), [(_("Audit trail"), "trail"), (_("People"), "people")]),
+    (
+        _("Quality"),
+        [
+            (_("Intermediate checks"), "checks"),
+            (_("Drift and intervals"), "drift"),
+            (_("Comparisons"), "comparisons"),
+            (_("Impact reviews"), "impact_reviews"),
+            (_("Software validation"), "software_validations"),
+            (_("System failures"), "incidents"),
+        ],
+    ),
+    (_("Laboratory"), [(_("Audit trail"), "trail"), (_("People"), "people"), (_("E-mail"), "mail")]),
 ]
 FILED_UNDER = {"versions": "procedures", "calibrations": "standards"}
 

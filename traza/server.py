@@ -1,4 +1,4 @@
-"""Serving the laboratory: a production WSGI server and, without Redis, its local workers."""
+"""Serving the laboratory: a production WSGI server, its mail and, without Redis, its local workers."""
 
 import argparse
 import ipaddress
@@ -29,6 +29,7 @@ def serve(host: str, port: int, greeting: Callable[[str], str]) -> int:
     from django.conf import settings
     from waitress.server import create_server
 
+    from lab.quality.rounds import making_rounds
     from lab.simulations.local import local_workers
     from traza.wsgi import application
 
@@ -63,6 +64,6 @@ def serve(host: str, port: int, greeting: Callable[[str], str]) -> int:
     # The table of units takes a second to load, which the first typist should not wait for.
     threading.Thread(target=check_unit, args=("mm",), daemon=True).start()
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    with nullcontext() if settings.REDIS_URL else local_workers():
+    with nullcontext() if settings.REDIS_URL else local_workers(), making_rounds():
         server.run()
     return 0

@@ -7,8 +7,11 @@ from django.utils.crypto import salted_hmac
 
 from lab.accounts import services
 from lab.accounts.models import Laboratory, Role, User
+from lab.quality.software import services as software
+from lab.quality.software.running import run_all
 from traza.demonstration.calibrations import calibrate_everything
 from traza.demonstration.clerk import Clerk
+from traza.demonstration.evidence import gather_evidence
 from traza.demonstration.letterhead import set_letterhead
 from traza.demonstration.standards import register_standards
 
@@ -60,4 +63,7 @@ def _create() -> None:
         services.save_person(person, by=manager, password=_password(person.username))
     clerk = Clerk(metrologist=others[0], manager=manager)
     set_letterhead(manager)
-    calibrate_everything(clerk, register_standards(clerk))
+    standards = register_standards(clerk)
+    calibrate_everything(clerk, standards)
+    gather_evidence(clerk, standards)
+    software.keep(run_all(), by=manager)

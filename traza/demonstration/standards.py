@@ -51,11 +51,12 @@ def _gauge_blocks(clerk: Clerk, scatter: Random) -> Standard:
     )  # fmt: skip
     sizes = ["2.5", "7.7", "12.9", "17.6", "22.8", "25", "50", "75", "100"]
     start = {size: 0 if size == "100" else scatter.randint(-90, 90) for size in sizes}
+    wobble = Random(3650)
     for age, days_ago in enumerate([180, 900, 1620, 2340]):
         points = [
             {
                 "nominal": size,
-                "result": start[size] + age * round(4 + float(size) / 8),
+                "result": start[size] + age * round(4 + float(size) / 8) + (age and wobble.randint(-2, 2)),
                 "U": 97 if size == "100" else round(52 + float(size) / 3),
                 "k": 2,
             }
@@ -100,7 +101,7 @@ def _thermometry(clerk: Clerk, scatter: Random) -> list[Standard]:
     reference = clerk.standard(
         kind="scale", description="Reference Pt100 with indicator", maker="Example Thermometry",
         model="RT-1000", serial="77410", tag="TH-01", unit="°C", range_from="-40", range_to="150",
-        resolution="0.001",
+        resolution="0.001", tolerance="±0.055",
     )  # fmt: skip
     for age, days_ago in enumerate([120, 480, 840, 1200, 1560]):
         points = [

@@ -19,6 +19,9 @@ from lab.measurements.views.sessions import SESSION_COLUMNS, listed
 from lab.pages.tables import Cell, Head, Table
 from lab.procedures.figures import unknown_figures
 from lab.procedures.services import usable_for
+from lab.quality.checks.views import CHECK_COLUMNS
+from lab.quality.drift.forecast import forecast_of
+from lab.quality.drift.views import advice
 from traza.pages.history import history_of
 
 
@@ -52,8 +55,13 @@ def instrument(request: Request, pk: int) -> HttpResponse:
         panels.insert(0, Panel(_("Calibration history"), _calibrations(standard), empty=empty))
         failures = table_of(standard.failures.order_by("-pk"), FAILURE_COLUMNS)
         panels.insert(1, Panel(_("Impact reviews"), failures))
+        checks = table_of(standard.checks.order_by("pk"), [CHECK_COLUMNS[0], *CHECK_COLUMNS[2:]])
+        panels.insert(1, Panel(_("Intermediate checks"), checks))
         latest = standard.calibrations.filter(void_because="").first()
         context["chain"] = chain_of(latest) if latest else None
+        if latest and standard.kind != Standard.Kind.CHARACTERISED:
+            forecast = forecast_of(standard)
+            context |= {"forecast": forecast, "advice": advice(standard, forecast)}
     return render(request, "equipment/instrument.html", context)
 
 

@@ -1,10 +1,11 @@
+from itertools import pairwise
 from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from lab.equipment.models import Study
-from lab.pages.fields import NameField, NumberField, UnitField, refusals_at
+from lab.pages.fields import NameField, NumberField, UnitField
 from lab.pages.forms import RecordForm
 from lab.pages.rows import RowsField
 
@@ -16,20 +17,33 @@ class StudyForm(RecordForm[Study]):
     unit = UnitField(label=_("Unit"))
     readings = RowsField(
         {
-            "group": forms.CharField(label=_("Operator or day"), max_length=60),
+            "group": forms.CharField(label=_("Operator or day"), max_length=60, required=False),
             "reading": NumberField(label=_("Reading")),
         },
         label=_("Readings"),
-        help_text=_("One row a reading, with at least two operators or days."),
+        help_text=_(
+            "One row a reading, with at least two operators or days. A row with no name belongs to the one "
+            "above."
+        ),
     )
 
     class Meta:
         model = Study
         fields = ["title", "code", "made_on", "unit", "readings"]
 
-    def clean(self) -> dict[str, Any]:
-        data = super().clean()
-        if data.get("readings"):
-            with refusals_at(self, "readings"):
-                Study(readings=data["readings"]).anova()
-        return data
+    def clean_readings(self) -> list[dict[str, Any]]:
+        rows: list[dict[str, Any]] = self.cleaned_data["readings"]
+        if not rows[0]["group"]:
+            raise forms.ValidationError(_("Name the operator or day of the first reading."))
+        for above, row in pairwise(rows):
+            row["group"] = row["group"] or above["group"]
+        groups = Study(readings=rows).groups
+        if len(groups) < 2:
+            raise forms.ValidationError(
+                _("A study needs readings by at least two operators, or on two days.")
+            )
+        if len(groups) == len(rows):
+            raise forms.ValidationError(
+                _("Repeatability needs an operator or day with more than one reading.")
+            )
+        return rows

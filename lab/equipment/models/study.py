@@ -1,10 +1,9 @@
-from collections import defaultdict
-
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from lab.audit.models import Record
+from lab.searching import fold
 from lab.stored import JSONTextField
 from uncertainty.anova import Anova, one_way
 
@@ -30,11 +29,14 @@ class Study(Record):
         return reverse("study", args=[self.pk])
 
     @property
-    def groups(self) -> dict[str, list[float]]:
-        groups = defaultdict(list)
+    def groups(self) -> dict[str, list[str]]:
+        """Each operator's or day's readings. "Lucía" and "lucia" are one person."""
+        names: dict[str, str] = {}
+        groups: dict[str, list[str]] = {}
         for row in self.readings:
-            groups[row["group"]].append(float(row["reading"]))
-        return dict(groups)
+            name = names.setdefault(fold(row["group"]), row["group"])
+            groups.setdefault(name, []).append(row["reading"])
+        return groups
 
     def anova(self) -> Anova:
         return one_way(list(self.groups.values()))

@@ -1,3 +1,7 @@
+from dataclasses import replace
+from decimal import Decimal
+
+from django.db.models import Q
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
@@ -5,13 +9,16 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from lab.accounts.permissions import Permission, Request, needs, offered
+from lab.documents.charts import picture_response, pictures, with_unit
 from lab.equipment import services
 from lab.equipment.forms.studies import StudyForm
 from lab.equipment.models import Study
+from lab.equipment.precision import Precision
+from lab.lists.exporting import FORMATS, exported
 from lab.lists.listing import Column, list_page
+from lab.pages.budgets import shown
 from lab.pages.forms import form_page, posted
-from lab.pages.tables import Cell, Head, Table
-from uncertainty.rounding import significant
+from lab.pages.tables import Cell, figure
 
 
 def studies(request: Request) -> HttpResponseBase:
@@ -19,6 +26,8 @@ def studies(request: Request) -> HttpResponseBase:
         Column(_("Title"), lambda study: Cell(study.title, study.get_absolute_url()), "title"),
         Column(_("Code"), lambda study: study.code, "code"),
         Column(_("Date"), lambda study: study.made_on, "made_on"),
+        Column(_("Repeatability"), lambda study: f"{figure(shown(study.anova().s_within))} {study.unit}"),
+        Column(_("Between groups"), lambda study: f"{figure(shown(study.anova().s_between))} {study.unit}"),
     ]
     return list_page(
         request,
@@ -35,17 +44,27 @@ def studies(request: Request) -> HttpResponseBase:
 
 def study(request: Request, pk: int) -> HttpResponse:
     record = get_object_or_404(Study, pk=pk)
-    anova = record.anova()
-    readings = Table([Head(_("Operator or day")), Head(_("Reading"), record.unit, True)])
-    for row in record.readings:
-        readings.add(row["group"], row["reading"])
+    if request.GET.get("export") in FORMATS:
+        heads = [_("Operator or day"), with_unit(_("Reading"), record.unit)]
+        rows = ([row["group"], Decimal(row["reading"])] for row in record.readings)
+        return exported(record.title, heads, rows, request.GET["export"])
+    precision = Precision(record)
+    verdict = precision.verdict()
+    after = Q(made_on__gt=record.made_on) | Q(made_on=record.made_on, pk__gt=pk)
     context = {
         "study": record,
-        "readings": readings,
-        "s_within": significant(anova.s_within, 3),
-        "s_between": significant(anova.s_between, 3),
+        "precision": precision,
+        "verdict": verdict,
+        "badge": replace(verdict, note=""),
+        "outlying": precision.outlying_group(),
+        "later": Study.objects.filter(after, code=record.code).last(),
+        "picture": pictures({"chart": precision.chart()}, request.path)["chart"],
     }
     return render(request, "equipment/study.html", context)
+
+
+def chart(request: Request, pk: int) -> HttpResponse:
+    return picture_response(request, Precision(get_object_or_404(Study, pk=pk)).chart())
 
 
 @needs(Permission.MEASURE)

@@ -1,0 +1,107 @@
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from lab.equipment.models import Instrument, Standard
+from lab.pages.fields import NumberField, UnitField, refusals_at
+from lab.pages.forms import Form, RecordForm
+from lab.pages.rows import RowsField
+from lab.quality.checks.figures import from_baseline
+from lab.quality.checks.services import CRITERIA
+from lab.quality.models import Check
+
+
+class CheckForm(RecordForm[Check]):
+    standard = forms.ModelChoiceField(Standard.objects.none(), label=_("Standard"))
+    unit = UnitField(label=_("Unit"))
+    centre = NumberField(
+        label=_("Centre line"), required=False, help_text=_("Left empty, it is the baseline's mean.")
+    )
+    sigma = NumberField(
+        label=_("Standard deviation σ"),
+        positive=True,
+        required=False,
+        help_text=_(
+            "Of one check's value from day to day. The warning limits are at 2σ and the action limits at 3σ. "
+            "Left empty, it is the baseline's."
+        ),
+    )
+    baseline = RowsField(
+        {"value": NumberField(label=_("Value of an earlier check"))},
+        label=_("Baseline"),
+        required=False,
+        help_text=_("From a time when the standard was known to be good. Twenty or more give sound limits."),
+    )
+    reason = forms.CharField(
+        label=_("Why the limits or the schedule change"),
+        widget=forms.Textarea,
+        max_length=2000,
+        required=False,
+        help_text=_("New limits apply from today. Earlier results keep theirs."),
+    )
+
+    sections = (
+        (_("What and how often"), "standard title unit every_days repeats instructions"),
+        (_("Limits"), "centre sigma limits_from runs_fail baseline reason"),
+    )
+
+    class Meta:
+        model = Check
+        fields = ["standard", "title", "instructions", "unit", "limits_from", *CRITERIA]
+        help_texts = {
+            "title": _("For example: ice point, or 100 g against the check weight."),
+            "repeats": _("Their mean is the check's value."),
+            "runs_fail": _("Otherwise only an action limit does, and a run is a warning."),
+        }
+
+    def __init__(self, *args: Any, may_review: bool, **options: Any) -> None:
+        super().__init__(*args, **options)
+        check = self.instance
+        in_use = Standard.objects.exclude(status=Instrument.Status.RETIRED)
+        standards = in_use | Standard.objects.filter(pk=check.standard_id or 0)
+        self.fields["standard"].queryset = standards.order_by("search_text")  # type: ignore[attr-defined]
+        has_results = bool(check.pk) and check.results.exists()
+        if has_results:
+            for name in ("standard", "unit", "limits_from", *(() if may_review else CRITERIA)):
+                self.fields[name].disabled = True
+            if not may_review:
+                del self.fields["baseline"]
+        if not (has_results and may_review):
+            del self.fields["reason"]
+
+    def clean(self) -> dict[str, Any]:
+        data = super().clean()
+        if "" in (data.get("centre"), data.get("sigma")) and "baseline" in data:
+            with refusals_at(self, "baseline"):
+                centre, sigma = from_baseline([row["value"] for row in data["baseline"]])
+                data["centre"], data["sigma"] = data.get("centre") or centre, data.get("sigma") or sigma
+        return data
+
+
+class ResultForm(Form):
+    on = forms.DateField(label=_("Date"))
+
+    def __init__(self, check: Check, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.names = [f"reading_{number}" for number in range(1, check.repeats + 1)]
+        for number, name in enumerate(self.names, 1):
+            label = gettext("Reading") + (f" {number}" if check.repeats > 1 else "")
+            self.fields[name] = NumberField(label=f"{label} / {check.unit}")
+        self.fields[self.names[0]].widget.attrs["autofocus"] = True
+        self.fields["note"] = forms.CharField(
+            label=_("Note"), widget=forms.Textarea({"rows": 2}), max_length=1000, required=False
+        )
+        self.fields["confirmed"] = forms.BooleanField(
+            label=_("The readings are right: withdraw the standard"),
+            required=False,
+            widget=forms.HiddenInput,
+        )
+
+    def ask_to_confirm(self) -> None:
+        self.fields["confirmed"].widget = forms.CheckboxInput()
+
+    @property
+    def readings(self) -> list[str]:
+        return [self.cleaned_data[name] for name in self.names]

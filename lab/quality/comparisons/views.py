@@ -1,0 +1,169 @@
+from decimal import Decimal
+
+from django.db.models import Q
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from lab.accounts.permissions import Permission, Request, needs, offered
+from lab.documents.charts import picture_response, pictures
+from lab.lists.listing import Column, Filter, list_page, one_of
+from lab.measurements.models import MeasurementSession
+from lab.measurements.report import Report
+from lab.measurements.results import place_of
+from lab.pages.forms import form_page, posted
+from lab.pages.tables import Cell, Head, Table, figure
+from lab.quality import due
+from lab.quality.comparisons.chart import agreement_chart
+from lab.quality.comparisons.forms import ComparisonForm, SourceForm
+from lab.quality.comparisons.scores import Score, score_text
+from lab.quality.comparisons.services import save_comparison
+from lab.quality.exports import table_export
+from lab.quality.models import Comparison
+from uncertainty.rounding import plain
+
+
+def _outcome(comparison: Comparison) -> Cell:
+    if comparison.satisfactory is None:
+        return Cell(_("Awaiting the reference"), tone="plain")
+    if comparison.satisfactory:
+        return Cell(_("Satisfactory"), tone="good")
+    if comparison.action:
+        return Cell(_("Unsatisfactory, action taken"), tone="warn")
+    return Cell(_("Unsatisfactory"), tone="bad")
+
+
+def _largest(comparison: Comparison) -> str:
+    largest = comparison.largest_En
+    return "" if largest is None else figure(score_text(Decimal(repr(largest)), 1))
+
+
+COMPARISON_COLUMNS: list[Column[Comparison]] = [
+    Column(
+        gettext_lazy("Title"),
+        lambda c: Cell(c.title, c.get_absolute_url(), note=c.get_kind_display()),
+        "search_text",
+    ),
+    Column(gettext_lazy("Organiser"), lambda c: Cell(c.organiser, note=c.code), "organiser"),
+    Column(gettext_lazy("Measured"), lambda c: c.made_on, "made_on"),
+    Column(gettext_lazy("Largest |En|"), _largest, "largest_En"),
+    Column(gettext_lazy("Outcome"), _outcome, "satisfactory"),
+]
+
+
+def comparisons(request: Request) -> HttpResponse:
+    outcomes = {
+        "": (_("Any outcome"), Q()),
+        "good": (_("Satisfactory"), Q(satisfactory=True)),
+        "bad": (_("Unsatisfactory"), Q(satisfactory=False)),
+        "open": (_("Needs action"), due.AWAITS_ACTION),
+        "waiting": (_("Awaiting the reference"), Q(satisfactory=None)),
+    }
+    return list_page(
+        request,
+        Comparison.objects.all(),
+        COMPARISON_COLUMNS,
+        title=_("Comparisons"),
+        introduction=_("Proficiency tests and other comparisons: our results against reference values."),
+        empty=_("No comparisons yet. Enter the results of the last proficiency test."),
+        filters=[
+            one_of("kind", _("Kind"), _("Any kind"), Comparison.Kind.choices),
+            Filter("outcome", _("Outcome"), outcomes),
+        ],
+        actions=[
+            *offered(request, Permission.MEASURE, _("Enter a comparison"), reverse("comparison_new")),
+            *offered(request, Permission.MEASURE, _("From a measurement"), reverse("comparison_source")),
+        ],
+    )
+
+
+def _verdict(score: Score) -> Cell:
+    if score.questionable:
+        return Cell(_("Questionable"), tone="warn")
+    return (
+        Cell(_("Satisfactory"), tone="good") if score.satisfactory else Cell(_("Unsatisfactory"), tone="bad")
+    )
+
+
+def _table(record: Comparison) -> Table:
+    figures = (_("Our result"), _("Our U"), _("Reference value"), _("Its U"), _("Difference"))
+    table = Table(
+        [
+            Head(_("Point")),
+            *(Head(title, record.unit, True) for title in figures),
+            Head("", numeric=True, symbol="En"),
+            Head("", numeric=True, symbol="z"),
+            Head(_("Verdict")),
+        ]
+    )
+    for point in record.points:
+        judged: list[object] = ["", "", "", ""]
+        if point["reference"]:
+            score = Score.of(point)
+            z = "" if score.z is None else score_text(score.z, 2, 3)
+            judged = [plain(score.difference), score_text(score.En, 1), z, _verdict(score)]
+        table.add(*(point[key] for key in ("label", "value", "U", "reference", "U_reference")), *judged)
+    return table.without_empty_columns()
+
+
+def comparison(request: Request, pk: int) -> HttpResponse:
+    record = get_object_or_404(Comparison, pk=pk)
+    table, drawing = _table(record), agreement_chart(record)
+    context = {
+        "comparison": record,
+        "title": record.title,
+        "subtitle": record.get_kind_display(),
+        "badge": _outcome(record),
+        "table": table,
+        "has_z": any(score.z is not None for score in record.scores),
+        "picture": pictures({"chart": drawing}, request.path)["chart"] if drawing else None,
+    }
+    return table_export(request, record.title, table) or render(request, "quality/comparison.html", context)
+
+
+def chart(request: Request, pk: int) -> HttpResponse:
+    return picture_response(request, agreement_chart(get_object_or_404(Comparison, pk=pk)))
+
+
+@needs(Permission.MEASURE)
+def edit(request: Request, pk: int | None = None) -> HttpResponse:
+    return _form(request, get_object_or_404(Comparison, pk=pk) if pk else Comparison())
+
+
+@needs(Permission.MEASURE)
+def source(request: Request) -> HttpResponse:
+    return form_page(
+        request,
+        SourceForm(**posted(request)),
+        lambda form: reverse("comparison_of", args=[form.cleaned_data["session"].pk]),
+        title=_("From a measurement"),
+        introduction=_("Our results and their U are copied from it, as its certificate states them."),
+        button=_("Next"),
+        done=_("Our results are filled in. Add the reference values."),
+        back="comparisons",
+    )
+
+
+def form_from(request: Request, session: MeasurementSession, report: Report) -> HttpResponse:
+    """A new comparison, with the results that this report ends on."""
+    final = [evaluation for evaluation in report.evaluations if evaluation.run == report.final_run]
+    record = Comparison(title=str(session.instrument), made_on=session.measured_on, session=session)
+    record.unit = (final[0].output.unit or "") if final else ""
+    record.points = [
+        {"label": place_of(report, e), "value": e.output.reported.value, "U": e.output.reported.U}
+        for e in final
+        if not e.output.provisional
+    ]
+    return _form(request, record)
+
+
+def _form(request: Request, record: Comparison) -> HttpResponse:
+    return form_page(
+        request,
+        ComparisonForm(instance=record, **posted(request)),
+        lambda form: save_comparison(form.edited(), by=request.user, report=form.cleaned_data["upload"]),
+        title=record.title if record.pk else _("Enter a comparison"),
+        back=record if record.pk else "comparisons",
+    )

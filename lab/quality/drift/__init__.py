@@ -1,0 +1,1 @@
+"""A standard's drift, and the calibration interval that it suggests (ILAC G24's control-chart method)."""

@@ -1,0 +1,209 @@
+from functools import cache
+from typing import Any
+
+from dateutil.relativedelta import relativedelta
+from django import forms
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.formats import date_format
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from lab.accounts.permissions import Permission, Request, needs
+from lab.documents.charts import picture_response, pictures
+from lab.equipment.models import Instrument, Standard
+from lab.lists.listing import Column, Panel, list_page, table_of
+from lab.pages.forms import Form, form_page, posted
+from lab.pages.tables import Cell, Head, Table
+from lab.quality.drift import services
+from lab.quality.drift.chart import Drift, drift_chart
+from lab.quality.drift.forecast import FEWEST_CALIBRATIONS, Course, Forecast, forecast_of
+from lab.quality.drift.trend import HORIZON
+from lab.quality.exports import table_export
+from lab.quality.models import IntervalDecision
+from uncertainty.rounding import significant, to_place_of
+
+
+class DecisionForm(Form):
+    seen = forms.IntegerField(widget=forms.HiddenInput)
+    decision = forms.ChoiceField(
+        label=gettext_lazy("Decision"),
+        choices=[
+            ("accept", gettext_lazy("Accept it")),
+            ("decline", gettext_lazy("Keep the present interval")),
+        ],
+        widget=forms.RadioSelect,
+    )
+    moves_due_date = forms.BooleanField(required=False)
+    reason = forms.CharField(label=gettext_lazy("Reason"), widget=forms.Textarea, max_length=2000)
+
+
+def advice(standard: Standard, forecast: Forecast) -> Cell:
+    if any(course.is_outside for course in forecast.courses):
+        return Cell(_("Outside its limit"), tone="bad")
+    if forecast.months is None:
+        short = forecast.calibrations < FEWEST_CALIBRATIONS
+        return Cell(_("Too little history") if short else _("No suggestion"), tone="plain")
+    decided = standard.interval_decisions.filter(calibration=forecast.latest).first()
+    if decided and (decided.accepted or decided.months_suggested == forecast.months):
+        return Cell(_("Accepted"), tone="good") if decided.accepted else Cell(_("Declined"), tone="plain")
+    if forecast.months == standard.interval_months:
+        return Cell(_("Keep it"), tone="good")
+    if standard.interval_months and forecast.months < standard.interval_months:
+        return Cell(_("Shorten it"), tone="warn")
+    return Cell(_("It may be longer") if standard.interval_months else _("Suggested"), tone="info")
+
+
+def standards(request: Request) -> HttpResponse:
+    of = cache(forecast_of)
+    columns: list[Column[Standard]] = [
+        Column(_("Standard"), lambda s: Cell(s, reverse("standard_drift", args=[s.pk])), "search_text"),
+        Column(_("Certificates"), lambda s: of(s).calibrations),
+        Column(_("Due"), lambda s: s.due_on, "due_on"),
+        Column(_("Expected to leave its limit"), lambda s: of(s).leaves_on()),
+        Column(_("Interval, months"), lambda s: s.interval_months, "interval_months"),
+        Column(_("Suggested, months"), lambda s: of(s).months),
+        Column(_("Advice"), lambda s: advice(s, of(s))),
+    ]
+    followed = Standard.objects.exclude(kind=Standard.Kind.CHARACTERISED)
+    return list_page(
+        request,
+        followed.exclude(status=Instrument.Status.RETIRED).order_by("search_text"),
+        columns,
+        title=_("Drift and intervals"),
+        introduction=_(
+            "Where each standard's certificates say it is heading, and how often to calibrate it."
+        ),
+        empty=_("No standards yet. Register one with its past certificates, and its drift shows here."),
+    )
+
+
+def _chosen(request: Request, forecast: Forecast) -> int:
+    places = {str(place): place for place in range(len(forecast.courses))}
+    return places.get(request.GET.get("point", ""), forecast.courses.index(forecast.first_to_leave))
+
+
+def _chart(request: Request, forecast: Forecast) -> Drift | None:
+    if forecast.latest is None or not forecast.courses:
+        return None
+    return drift_chart(forecast.courses[_chosen(request, forecast)], forecast.unit, forecast.latest.due_on)
+
+
+def _leaves(course: Course, *, band: bool) -> object:
+    if not (course.trend and course.limits):
+        return ""
+    return course.leaves_on(band=band) or _("Not in %(years)d years") % {"years": HORIZON}
+
+
+def _table(forecast: Forecast) -> Table:
+    unit, yearly = forecast.unit, _("%(unit)s a year") % {"unit": forecast.unit}
+    table = Table(
+        [
+            Head(_("Point")),
+            Head(_("Certificates"), numeric=True),
+            Head(_("Latest correction"), unit, True),
+            Head(_("Drift"), yearly, True),
+            Head(_("Its U"), yearly, True),
+            Head(_("Lower limit"), unit, True),
+            Head(_("Upper limit"), unit, True),
+            Head(_("The band reaches a limit")),
+            Head(_("The trend reaches a limit")),
+        ]
+    )
+    for place, course in enumerate(forecast.courses):
+        _day, latest, expanded = course.history[-1]
+        like = significant(expanded or latest or 1, 2)
+        drift = ["", ""]
+        if trend := course.trend:
+            of_slope = significant(trend.slope_U, 2)
+            drift = [to_place_of(trend.slope, of_slope if trend.slope_U else like), of_slope]
+        table.add(
+            Cell(course.name, f"?point={place}"),
+            len(course.history),
+            to_place_of(latest, like),
+            *drift,
+            *("" if end is None else to_place_of(end, like) for end in course.limits or (None, None)),
+            _leaves(course, band=True),
+            _leaves(course, band=False),
+        )
+    return table.without_empty_columns()
+
+
+def _decisions(standard: Standard) -> Table:
+    columns: list[Column[IntervalDecision]] = [
+        Column(_("Date"), lambda d: d.on),
+        Column(_("Interval, months"), lambda d: d.months_before),
+        Column(_("Suggested, months"), lambda d: d.months_suggested),
+        Column(_("Decision"), lambda d: Cell(_("Accepted") if d.accepted else _("Declined"), note=d.reason)),
+        Column(_("By"), lambda d: d.by),
+    ]
+    return table_of(standard.interval_decisions.select_related("by"), columns)
+
+
+def drift(request: Request, pk: int) -> HttpResponse:
+    standard = get_object_or_404(Standard, pk=pk)
+    forecast = forecast_of(standard)
+    table = _table(forecast)
+    context: dict[str, Any] = {
+        "title": _("Drift and interval"),
+        "standard": standard,
+        "forecast": forecast,
+        "badge": advice(standard, forecast),
+        "leaves_on": forecast.leaves_on(),
+        "band_leaves_on": forecast.leaves_on(band=True),
+        "table": table,
+        "panels": [Panel(_("Decisions on its interval"), _decisions(standard))],
+    }
+    if drawing := _chart(request, forecast):
+        place = _chosen(request, forecast)
+        context["course"] = forecast.courses[place]
+        context["picture"] = pictures({"chart": drawing}, request.path, point=place)["chart"]
+    return table_export(request, str(standard), table) or render(request, "quality/drift.html", context)
+
+
+def chart(request: Request, pk: int) -> HttpResponse:
+    return picture_response(request, _chart(request, forecast_of(get_object_or_404(Standard, pk=pk))))
+
+
+@needs(Permission.REVIEW)
+def decide(request: Request, pk: int) -> HttpResponse:
+    standard, back = get_object_or_404(Standard, pk=pk), reverse("standard_drift", args=[pk])
+    forecast = forecast_of(standard)
+    latest, months = forecast.latest, forecast.months
+    if latest is None or months is None:
+        messages.error(request, forecast.explanation)
+        return redirect(back)
+    due_on = latest.calibrated_on + relativedelta(months=months)
+    form = DecisionForm(initial={"seen": months, "moves_due_date": due_on < latest.due_on}, **posted(request))
+    form.fields["moves_due_date"].label = _("If accepted, also move its due date from %(old)s to %(new)s") % {
+        "old": date_format(latest.due_on),
+        "new": date_format(due_on),
+    }
+    # A certificate issued here is never edited.
+    if latest.in_house or due_on == latest.due_on:
+        del form.fields["moves_due_date"]
+
+    def save(form: DecisionForm) -> str:
+        typed = form.cleaned_data
+        services.decide(
+            standard,
+            seen=typed["seen"],
+            accepted=typed["decision"] == "accept",
+            moves_due_date=typed.get("moves_due_date", False),
+            reason=typed["reason"],
+            by=request.user,
+        )
+        return back
+
+    suggestion = _("Suggested interval, in months: %(months)d.") % {"months": months}
+    return form_page(
+        request,
+        form,
+        save,
+        title=_("Decide on the interval"),
+        subtitle=standard,
+        introduction=f"{suggestion} {forecast.explanation}",
+        back=back,
+    )

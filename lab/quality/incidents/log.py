@@ -1,0 +1,105 @@
+"""The failures that Traza logs by itself. Logging one never makes anything else fail."""
+
+import logging
+import sys
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import django.db
+from django.db import transaction
+from django.db.models import F, QuerySet
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_noop
+
+from lab.quality.models import Incident
+from lab.simulations.models import Calculation, Job
+from lab.stored import sha256, to_text
+from uncertainty.messages import Message
+from uncertainty.version import VERSION
+
+logger = logging.getLogger(__name__)
+
+_CRASH = gettext_noop("An internal error (%(error)s in %(code)s). The server's log has the details.")
+_ROOT = Path(__file__).parents[3]
+_PACKAGES = ("traza", "certificates", "lab", "uncertainty")
+
+
+@contextmanager
+def _harmlessly() -> Iterator[None]:
+    try:
+        with transaction.atomic():
+            yield
+    except django.db.Error as error:  # the database itself may be what failed
+        logger.warning("A system failure could not be logged (%s).", error)
+
+
+def _entry(kind: str, key: str, message: Message, at: datetime, place: str, url: str = "") -> Incident:
+    entry = Incident(kind=kind, key=key, first_at=at, last_at=at, version=VERSION)
+    entry.message, entry.description = message.to_data(), message.render()
+    entry.place, entry.place_url = place[:300], url
+    entry.index_for_search()
+    return entry
+
+
+def log(kind: str, message: Message, place: str, url: str = "") -> None:
+    """The same failure again is counted, and opens its entry anew."""
+    key, now = sha256(to_text([kind, VERSION, message.to_data(), place])), timezone.now()
+    with _harmlessly():
+        again = {"times": F("times") + 1, "last_at": now, "closed_on": None, "closed_by": None}
+        if not Incident.objects.filter(key=key).update(**again):
+            Incident.objects.bulk_create([_entry(kind, key, message, now, place, url)], ignore_conflicts=True)
+
+
+def crashed(error: BaseException, place: str) -> None:
+    """An error's own text may quote what somebody typed, and everyone reads this log, so it is left out."""
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [
+        f"{path.relative_to(_ROOT).as_posix()}:{frame.lineno}"
+        for frame in frames
+        if any((path := Path(frame.filename)).is_relative_to(_ROOT / package) for package in _PACKAGES)
+    ]
+    names = {"error": type(error).__name__, "code": own[-1] if own else "Django"}
+    log(Incident.Kind.SERVER, Message(_CRASH, names), place)
+
+
+def page_crashed(request: HttpRequest | None = None, **_: Any) -> None:
+    if error := sys.exception():
+        # The route and not the address, which may hold a secret.
+        match = request.resolver_match if request else None
+        crashed(error, f"/{match.route}" if match else "")
+
+
+def job_going(instance: Job, **_: Any) -> None:
+    failed_jobs(Job.objects.filter(pk=instance.pk))
+
+
+def failed_jobs(among: QuerySet[Job]) -> None:
+    """Log those that have failed, each once."""
+    failed = among.filter(state=Job.State.FAILED).only("owner", "fingerprint", "failure", "updated_at")
+    jobs = {sha256(f"{job.pk} {job.owner} {job.fingerprint}"): job for job in failed}
+    if not jobs:
+        return
+    known = set(Incident.objects.filter(key__in=jobs).values_list("key", flat=True))
+    new = [
+        _entry(Incident.Kind.JOB, key, Message.from_data(job.failure), job.updated_at, *_owner(job))
+        for key, job in jobs.items()
+        if key not in known
+    ]
+    if new:
+        with _harmlessly():
+            Incident.objects.bulk_create(new, ignore_conflicts=True)
+
+
+def _owner(job: Job) -> tuple[str, str]:
+    kind, _colon, key = job.owner.partition(":")
+    if kind == "session":
+        return f"M-{key}", reverse("session", args=[key])
+    # A calculation can be deleted, so it is named and not linked.
+    calculation = Calculation.objects.filter(pk=key).first() if kind == "calculation" else None
+    return calculation.title if calculation else job.owner, ""

@@ -1,0 +1,35 @@
+import secrets
+from datetime import datetime
+
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from lab.accounts.models import User
+from lab.accounts.permissions import Permission, require
+from lab.audit import records
+from lab.quality import due
+from lab.quality.models import Incident
+from lab.refusal import Refusal
+from uncertainty.version import VERSION
+
+
+def report(description: str, *, at: datetime, place: str = "", by: User) -> Incident:
+    """For what Traza cannot see by itself: a power cut, a full disk, a backup that would not restore."""
+    require(by, Permission.MEASURE)
+    if at > timezone.now():
+        raise Refusal(_("This date is in the future."), field="at")
+    incident = Incident(kind=Incident.Kind.REPORTED, key=secrets.token_hex(16), version=VERSION)
+    incident.description, incident.place, incident.first_at, incident.last_at = description, place, at, at
+    return records.save(incident, by=by, action=gettext_noop("reported"))
+
+
+@transaction.atomic
+def close(incident: Incident, *, action: str, by: User) -> Incident:
+    require(by, Permission.REVIEW)
+    if not action.strip():
+        raise Refusal(_("Say what was done."), field="action")
+    incident = records.locked(incident)
+    incident.action, incident.closed_by, incident.closed_on = action, by, due.today()
+    return records.save(incident, by=by, action=gettext_noop("action noted"))

@@ -1,0 +1,67 @@
+from typing import Any
+
+from django import forms
+from django.core.validators import RegexValidator
+from django.utils.translation import gettext_lazy as _
+
+from lab.pages.forms import RecordForm
+from lab.quality.models import MailSettings
+
+_PLAIN = RegexValidator(r"^[ -~]*\Z", _("SMTP takes only unaccented letters, digits and signs here."))
+
+
+class MailForm(RecordForm[MailSettings]):
+    host = forms.RegexField(
+        r"^(?:[A-Za-z0-9_][A-Za-z0-9._-]*|[0-9A-Fa-f]*:[0-9A-Fa-f]*:[0-9A-Fa-f:.]*)\Z",
+        label=_("SMTP server"),
+        max_length=253,
+        strip=True,
+        error_messages={"invalid": _("Give only the server's name, such as smtp.example.org.")},
+    )
+    username = forms.CharField(
+        label=_("User name"),
+        max_length=254,
+        required=False,
+        validators=[_PLAIN],
+        widget=forms.TextInput({"autocomplete": "off", "autocapitalize": "off"}),
+    )
+    secret = forms.CharField(
+        label=_("Password"),
+        max_length=500,
+        required=False,
+        strip=False,
+        validators=[_PLAIN],
+        widget=forms.PasswordInput({"autocomplete": "new-password"}),
+    )
+    address = forms.RegexField(
+        r"^https?://[^\s/?#]+/?\Z",
+        label=_("Address of Traza, for links"),
+        max_length=200,
+        strip=True,
+        help_text=_("As your colleagues type it in their browsers."),
+        error_messages={"invalid": _("Give a whole address, such as https://traza.example.org.")},
+    )
+
+    sections = (
+        (_("Server"), "host port security sender username secret"),
+        (_("Messages"), "address language sends_reviews sends_reminders"),
+    )
+
+    class Meta:
+        model = MailSettings
+        fields = [
+            *("host", "port", "security", "username", "sender"),
+            *("address", "language", "sends_reviews", "sends_reminders"),
+        ]
+        help_texts = {
+            "sends_reviews": _("To each manager who may approve the measurement."),
+            "sends_reminders": _("Of what is coming due, once a day at most, and of impact reviews at once."),
+        }
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        if self.instance.password:
+            self.fields["secret"].help_text = _("One is stored. Leave this empty to keep it.")
+
+    def clean_address(self) -> str:
+        return str(self.cleaned_data["address"]).rstrip("/")

@@ -1,0 +1,82 @@
+"""Talking to the laboratory's SMTP server, and keeping its password."""
+
+import base64
+import smtplib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from email.utils import make_msgid
+
+from cryptography.fernet import Fernet, InvalidToken
+from django.core.mail import EmailMessage
+from django.core.mail.backends.smtp import EmailBackend
+from django.utils.crypto import salted_hmac
+from django.utils.translation import gettext as _
+
+from lab.quality.models import MailSettings
+from lab.refusal import Refusal
+
+TIMEOUT = 15
+# smtplib's and ssl's errors are OSErrors. A name or address that cannot be encoded is a ValueError.
+FAULTS = (OSError, ValueError, Refusal)
+
+
+def _sealer() -> Fernet:
+    return Fernet(
+        base64.urlsafe_b64encode(salted_hmac("traza.mail", "password", algorithm="sha256").digest())
+    )
+
+
+def sealed(password: str) -> str:
+    return _sealer().encrypt(password.encode()).decode() if password else ""
+
+
+def _password(settings: MailSettings) -> str:
+    try:
+        return _sealer().decrypt(settings.password).decode() if settings.password else ""
+    except InvalidToken as error:
+        raise Refusal(
+            _("The password was stored under another secret key. Type it again in the e-mail settings.")
+        ) from error
+
+
+@contextmanager
+def connected(settings: MailSettings) -> Iterator[EmailBackend]:
+    server = EmailBackend(
+        host=settings.host,
+        port=settings.port,
+        username=settings.username,
+        password=_password(settings),
+        use_tls=settings.security == MailSettings.Security.STARTTLS,
+        use_ssl=settings.security == MailSettings.Security.TLS,
+        timeout=TIMEOUT,
+    )
+    try:
+        server.open()
+        yield server
+    finally:
+        with suppress(OSError):  # a rude goodbye takes nothing back
+            server.close()
+
+
+def send(server: EmailBackend, settings: MailSettings, to: str, subject: str, body: str) -> None:
+    headers = {
+        "Message-ID": make_msgid(domain=settings.sender.rpartition("@")[2].encode("idna").decode()),
+        "Auto-Submitted": "auto-generated",
+    }
+    # A subject holds users' text, in which a line break would start another header.
+    subject = " ".join(subject.split())[:200]
+    server.send_messages([EmailMessage(subject, body, f"Traza <{settings.sender}>", [to], headers=headers)])
+
+
+def answer(error: Exception) -> tuple[int, str]:
+    """The server's code, or 0 if it gave none, and what went wrong in its own words."""
+    words: bytes | str
+    if isinstance(error, smtplib.SMTPRecipientsRefused):
+        code, words = next(iter(error.recipients.values()))
+    elif isinstance(error, smtplib.SMTPResponseException):
+        code, words = error.smtp_code, error.smtp_error
+    else:
+        code, words = 0, getattr(error, "strerror", None) or str(error) or type(error).__name__
+    text = words.decode(errors="replace") if isinstance(words, bytes) else words
+    printable = " ".join("".join(c if c.isprintable() else " " for c in text).split())[:300]
+    return code, f"{code} {printable}" if code > 0 else printable

@@ -1,0 +1,122 @@
+"""Running the published examples, and saying exactly what they were run on. It needs no database."""
+
+import hashlib
+import logging
+import platform
+import time
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from functools import cache
+from importlib import metadata
+from importlib.resources import files
+from importlib.resources.abc import Traversable
+
+from lab.stored import Document, sha256, to_text
+from uncertainty.examples import Check, Example, Outcome, load_examples
+from uncertainty.version import VERSION
+
+logger = logging.getLogger(__name__)
+
+# The libraries whose arithmetic reaches a result.
+LIBRARIES = ("numpy", "scipy", "sympy", "Pint", "pydantic")
+
+
+class Compared(Document):
+    path: str
+    origin: str
+    expected: str
+    ours: bool | float | None
+    tolerance: float
+    passed: bool
+    note: str
+
+
+class Case(Document):
+    title: str
+    source: str
+    note: str
+    # Why it could not be evaluated at all.
+    error: str
+    figures: list[Compared]
+
+    @property
+    def passed(self) -> bool:
+        return all(figure.passed for figure in self.figures)
+
+
+class Run(Document):
+    at: datetime
+    seconds: float
+    host: str
+    system: str
+    versions: dict[str, str]
+    fingerprint: str
+    cases: list[Case]
+
+    @property
+    def figures(self) -> list[Compared]:
+        return [figure for case in self.cases for figure in case.figures]
+
+    @property
+    def passed(self) -> bool:
+        return bool(self.figures) and all(case.passed for case in self.cases)
+
+
+def versions() -> dict[str, str]:
+    libraries = {name: metadata.version(name) for name in LIBRARIES}
+    return {"Traza": VERSION, "Python": platform.python_version(), **libraries}
+
+
+@cache
+def fingerprint() -> str:
+    """Changes with a version, and with any edit to the engine or its examples under the same version."""
+    digests = [
+        (name, hashlib.sha256(content).hexdigest()) for name, content in _sources(files("uncertainty"))
+    ]
+    return sha256(to_text([versions(), digests]))
+
+
+def _sources(folder: Traversable, prefix: str = "") -> Iterator[tuple[str, bytes]]:
+    for entry in sorted(folder.iterdir(), key=lambda entry: entry.name):
+        if entry.is_dir():
+            yield from _sources(entry, f"{prefix}{entry.name}/")
+        elif entry.name.endswith((".py", ".toml")):
+            yield prefix + entry.name, entry.read_bytes().replace(b"\r\n", b"\n")
+
+
+def run_all() -> Run:
+    at, began = datetime.now(UTC), time.perf_counter()
+    cases = [_case(example) for example in load_examples().values()]
+    return Run(
+        at=at,
+        seconds=time.perf_counter() - began,
+        host=platform.node(),
+        system=platform.platform(),
+        versions=versions(),
+        fingerprint=fingerprint(),
+        cases=cases,
+    )
+
+
+def _case(example: Example) -> Case:
+    try:
+        outcome = example.run()
+        error = outcome.error.message.render() if outcome.error else ""
+    except Exception as crash:  # a broken engine is the very thing to report
+        logger.exception("The example %s stopped on an internal error", example.name)
+        outcome = Outcome(example, [Check(figure, None, passed=False) for figure in example.figures])
+        error = f"{type(crash).__name__}: {crash}"[:300]
+    figures = [
+        Compared(
+            path=check.figure.path,
+            origin=check.figure.origin,
+            expected=check.figure.expected,
+            ours=check.ours,
+            tolerance=check.figure.tolerance,
+            passed=check.passed,
+            note=check.figure.note or "",
+        )
+        for check in outcome.checks
+    ]
+    note = example.note or ""
+    return Case(title=example.title, source=example.source, note=note, error=error, figures=figures)

@@ -1,0 +1,62 @@
+import argparse
+import sys
+from pathlib import Path
+
+from traza import startup
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--pdf", type=Path, metavar="FILE", help="write the report, with a place to sign")
+    parser.add_argument("--language", choices=("en", "es"), default="en", help="of the PDF (default: en)")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    target: Path | None = arguments.pdf
+    if target and (target.is_dir() or not target.parent.is_dir()):
+        sys.exit(f"The report cannot be written to {target}. Name a file in a folder that exists.")
+    startup.set_up_django()
+    from django.utils import timezone, translation
+
+    from lab.accounts.models import Laboratory
+    from lab.quality.software import running, services
+    from lab.quality.software.report import figure_name, report_pdf
+
+    done = running.run_all()
+    for case in done.cases:
+        print(f"{'pass' if case.passed else 'FAIL'}  {case.title} ({case.source})")
+        wrong = [
+            f"{figure_name(f.path)} is {f.ours}, and should be {f.expected} within {f.tolerance:g}"
+            for f in case.figures
+            if not f.passed
+        ]
+        for line in [case.error] if case.error else wrong:
+            print(f"        {line}")
+    print(
+        f"\nTraza {done.versions['Traza']} {'passed' if done.passed else 'FAILED'}: "
+        f"{sum(figure.passed for figure in done.figures)} of {len(done.figures)} figures "
+        f"in {len(done.cases)} examples agree ({done.seconds:.1f} s)."
+    )
+    has_laboratory = _is_migrated() and Laboratory.objects.exists()
+    kept = services.keep(done, by=None) if has_laboratory else None
+    laboratory = Laboratory.current() if has_laboratory else Laboratory()
+    if kept:
+        print(f"The run is kept by {laboratory}, under Software validation.")
+    else:
+        print("The run is not kept: this database holds no laboratory of this version.")
+    if target:
+        with translation.override(arguments.language), timezone.override(laboratory.time_zone):
+            report = report_pdf(done, kept, laboratory)
+        try:
+            target.write_bytes(report)
+        except OSError as error:
+            sys.exit(f"The report cannot be written to {target}: {error.strerror}.")
+        print(f"The report is in {target}.")
+    return 0 if done.passed else 1
+
+
+def _is_migrated() -> bool:
+    try:
+        startup.require_migrated()
+    except SystemExit:
+        return False
+    return True
