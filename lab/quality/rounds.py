@@ -26,6 +26,7 @@ REMINDERS_EVERY = 120
 
 def make_round(*, reminders: bool = True) -> bool:
     """Whether reminders were looked for."""
+    log.write_up()
     log.failed_jobs(Job.objects.all())
     settings = MailSettings.in_use()
     if settings is None:

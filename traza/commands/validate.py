@@ -18,9 +18,14 @@ def run(arguments: argparse.Namespace) -> int:
     from django.utils import timezone, translation
 
     from lab.accounts.models import Laboratory
+    from lab.documents.libraries import require_libraries
     from lab.quality.software import running, services
     from lab.quality.software.report import figure_name, report_pdf
+    from traza import schema
 
+    if target:
+        with startup.plain_words():
+            require_libraries()
     done = running.run_all()
     for case in done.cases:
         print(f"{'pass' if case.passed else 'FAIL'}  {case.title} ({case.source})")
@@ -36,9 +41,10 @@ def run(arguments: argparse.Namespace) -> int:
         f"{sum(figure.passed for figure in done.figures)} of {len(done.figures)} figures "
         f"in {len(done.cases)} examples agree ({done.seconds:.1f} s)."
     )
-    has_laboratory = _is_migrated() and Laboratory.objects.exists()
-    kept = services.keep(done, by=None) if has_laboratory else None
-    laboratory = Laboratory.current() if has_laboratory else Laboratory()
+    with startup.plain_words("The run is not kept."):
+        has_laboratory = schema.is_current() and Laboratory.objects.exists()
+        kept = services.keep(done, by=None) if has_laboratory else None
+        laboratory = Laboratory.current() if has_laboratory else Laboratory()
     if kept:
         print(f"The run is kept by {laboratory}, under Software validation.")
     else:
@@ -52,11 +58,3 @@ def run(arguments: argparse.Namespace) -> int:
             sys.exit(f"The report cannot be written to {target}: {error.strerror}.")
         print(f"The report is in {target}.")
     return 0 if done.passed else 1
-
-
-def _is_migrated() -> bool:
-    try:
-        startup.require_migrated()
-    except SystemExit:
-        return False
-    return True

@@ -21,17 +21,10 @@ from lab.quality import due
 from lab.quality.checks.views import CHECK_COLUMNS
 from lab.quality.incidents.views import INCIDENT_COLUMNS
 from lab.quality.software import services as software
+from traza.backups.history import Notice
 from traza.pages.recalls import RECALL_COLUMNS
 
 SHOWN = 10
-
-
-@dataclass(frozen=True)
-class Notice:
-    tone: str
-    text: str
-    link: str
-    url: str
 
 
 @dataclass(frozen=True)
@@ -59,14 +52,14 @@ def notices_for(user: User) -> Iterator[Notice]:
     failed = latest is not None and not latest.passed
     if (failed or may(user, Permission.MANAGE)) and (text := software.shortfall()):
         yield Notice(
-            "bad" if failed else "warn", text, _("See the validations"), reverse("software_validations")
+            text, "bad" if failed else "warn", reverse("software_validations"), _("See the validations")
         )
     if may(user, Permission.REVIEW):
         for comparison in due.comparisons()[:SHOWN]:
             text = _("“%(title)s” has an unsatisfactory result, and no action is noted.") % {
                 "title": comparison
             }
-            yield Notice("bad", text, _("See the comparison"), comparison.get_absolute_url())
+            yield Notice(text, "bad", comparison.get_absolute_url(), _("See the comparison"))
 
 
 def urgent() -> list[Tally]:

@@ -3,8 +3,7 @@
 import logging
 import sys
 import traceback
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections import deque
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -26,17 +25,11 @@ from uncertainty.version import VERSION
 logger = logging.getLogger(__name__)
 
 _CRASH = gettext_noop("An internal error (%(error)s in %(code)s). The server's log has the details.")
+_NO_DATABASE = gettext_noop("The database could not be used. The server's log has the details.")
 _ROOT = Path(__file__).parents[3]
 _PACKAGES = ("traza", "certificates", "lab", "uncertainty")
-
-
-@contextmanager
-def _harmlessly() -> Iterator[None]:
-    try:
-        with transaction.atomic():
-            yield
-    except django.db.Error as error:  # the database itself may be what failed
-        logger.warning("A system failure could not be logged (%s).", error)
+# When the database itself is what failed, its entries wait here until it is back.
+_unwritten: deque[Incident] = deque(maxlen=1000)
 
 
 def _entry(kind: str, key: str, message: Message, at: datetime, place: str, url: str = "") -> Incident:
@@ -47,13 +40,29 @@ def _entry(kind: str, key: str, message: Message, at: datetime, place: str, url:
     return entry
 
 
-def log(kind: str, message: Message, place: str, url: str = "") -> None:
+def log(kind: str, message: Message, place: str, url: str = "", *, later: bool = False) -> None:
+    key = sha256(to_text([kind, VERSION, message.to_data(), place]))
+    _unwritten.append(_entry(kind, key, message, timezone.now(), place, url))
+    if not later:
+        write_up()
+
+
+def write_up() -> None:
     """The same failure again is counted, and opens its entry anew."""
-    key, now = sha256(to_text([kind, VERSION, message.to_data(), place])), timezone.now()
-    with _harmlessly():
-        again = {"times": F("times") + 1, "last_at": now, "closed_on": None, "closed_by": None}
-        if not Incident.objects.filter(key=key).update(**again):
-            Incident.objects.bulk_create([_entry(kind, key, message, now, place, url)], ignore_conflicts=True)
+    while _unwritten:
+        try:
+            entry = _unwritten.popleft()
+        except IndexError:  # another thread took it
+            return
+        again = {"times": F("times") + 1, "last_at": entry.last_at, "closed_on": None, "closed_by": None}
+        try:
+            with transaction.atomic():
+                if not Incident.objects.filter(key=entry.key).update(**again):
+                    Incident.objects.bulk_create([entry], ignore_conflicts=True)
+        except django.db.Error as error:
+            logger.warning("A system failure cannot be logged yet (%s).", error)
+            _unwritten.appendleft(entry)
+            return
 
 
 def crashed(error: BaseException, place: str) -> None:
@@ -65,7 +74,11 @@ def crashed(error: BaseException, place: str) -> None:
         if any((path := Path(frame.filename)).is_relative_to(_ROOT / package) for package in _PACKAGES)
     ]
     names = {"error": type(error).__name__, "code": own[-1] if own else "Django"}
-    log(Incident.Kind.SERVER, Message(_CRASH, names), place)
+    if isinstance(error, django.db.OperationalError | django.db.InterfaceError):
+        # Asking it again now would only make the page wait twice.
+        log(Incident.Kind.SERVER, Message(_NO_DATABASE), "", later=True)
+    else:
+        log(Incident.Kind.SERVER, Message(_CRASH, names), place)
 
 
 def page_crashed(request: HttpRequest | None = None, **_: Any) -> None:
@@ -92,8 +105,7 @@ def failed_jobs(among: QuerySet[Job]) -> None:
         if key not in known
     ]
     if new:
-        with _harmlessly():
-            Incident.objects.bulk_create(new, ignore_conflicts=True)
+        Incident.objects.bulk_create(new, ignore_conflicts=True)
 
 
 def _owner(job: Job) -> tuple[str, str]:

@@ -22,10 +22,10 @@ class _CommandLine:
     """Whoever can run commands on the server needs no account, but the trail needs a name."""
 
     def get_username(self) -> str:
-        return "traza validate"
+        return ""
 
     def __str__(self) -> str:
-        return self.get_username()
+        return "(traza validate)"
 
 
 def validate(*, by: User) -> SoftwareValidation:

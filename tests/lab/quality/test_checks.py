@@ -1,0 +1,121 @@
+import pytest
+from django.core.exceptions import PermissionDenied
+
+from certificates.impact.tracing import affected_by
+from lab.audit import trail
+from lab.documents.reading import read_sheets
+from lab.equipment.models import Failure, Standard
+from lab.equipment.services import reinstate
+from lab.quality import due
+from lab.quality.checks import services
+from lab.quality.models import Check, CheckResult
+from lab.refusal import Refusal
+from tests.evidence import check_of, checked
+from tests.laboratory import caliper_session, fill_in, gauge_block, now
+
+
+def test_a_check_is_set_up_from_a_baseline_and_keeps_its_schedule(clerk, as_metrologist):
+    block = gauge_block(clerk)
+    baseline = [{"value": value} for value in ("9,99", "10,01", "10.03", "10.05", "10.07")]
+    typed = {"title": "Length", "every_days": 30, "repeats": 2, "limits_from": clerk.days_ago(40)}
+    refused = fill_in(as_metrologist, f"/standards/{block.pk}/checks/new/", **typed)
+    assert "at least 5 baseline values" in refused.text
+    fill_in(as_metrologist, f"/standards/{block.pk}/checks/new/", baseline=baseline, **typed)
+    check = Check.objects.get()
+    assert (check.centre, check.sigma, check.unit, list(due.checks())) == ("10.030", "0.032", "mm", [check])
+
+    url = f"/checks/{check.pk}/results/new/"
+    assert "is not a number" in fill_in(as_metrologist, url, reading_1="1O", reading_2="10").text
+    fill_in(as_metrologist, url, on=clerk.days_ago(2), reading_1="10,04", reading_2="10.05")
+    check.refresh_from_db()
+    assert (check.due_on, check.last_verdict, list(due.checks())) == (clerk.days_ago(-28), "pass", [])
+    page = as_metrologist.get(check.get_absolute_url()).text
+    assert all(text in page for text in ("10.045", "0.47", "9.934 … 10.126", "9.966 … 10.094"))
+    assert b"Action limits" in as_metrologist.get(f"/checks/{check.pk}/chart.svg").content
+    [_heads, row] = read_sheets(as_metrologist.get(f"/checks/{check.pk}/results/?export=csv").content)[0].rows
+    assert row[1:7] == ["10.045", "10.04; 10.05", "0.47", "10.030", "0.032", "In control"]
+
+
+def test_a_value_exactly_on_the_action_limit_is_not_beyond_it(clerk):
+    # In binary, (0.4 − 0.1)/0.1 is 3.0000000000000004.
+    assert checked(clerk, check_of(clerk), 0, "0.4").verdict == "warning"
+
+
+def test_a_failed_check_withdraws_the_standard_and_opens_a_review_from_the_last_good_one(clerk):
+    block = gauge_block(clerk)
+    check = check_of(clerk, block)
+    checked(clerk, check, 60, "0.1")
+    checked(clerk, check, 30, "0.2")
+    _before, after = (clerk.issue(caliper_session(clerk, block=block, days_ago=days)) for days in (31, 10))
+    draft = caliper_session(clerk, block=block)
+
+    with pytest.raises(services.Unconfirmed, match=r"0.5 µm. Beyond an action limit"):
+        services.record(check, clerk.days_ago(1), ["0.5"], by=clerk.metrologist)
+    assert (check.results.count(), Standard.objects.get().withdrawn_because) == (2, "")
+
+    failure = checked(clerk, check, 1, "0.5").failure
+    assert (failure.since, failure.until, failure.closed_on) == (clerk.days_ago(30), clerk.days_ago(0), None)
+    assert [affected.certificate for affected in affected_by(failure)] == [after]
+    assert "is withdrawn: The intermediate check" in now(draft).obstacles[0]
+    assert [event.action for event in trail.history(check)[:2]] == ["due date moved", "check recorded"]
+
+    assert checked(clerk, check, 0, "0.6").failure == failure
+    reinstate(block, by=clerk.manager, reason="Cleaned")
+    assert checked(clerk, check, 0, "0.6").failure != failure
+
+
+def test_with_no_good_check_the_review_starts_at_the_last_calibration(clerk):
+    check = check_of(clerk)
+    services.void(checked(clerk, check, 20, "0.1"), by=clerk.manager, reason="Another block")
+    assert checked(clerk, check, 0, "-1").failure.since == clerk.days_ago(100)
+
+
+@pytest.mark.parametrize(("runs_fail", "verdict"), [(False, "warning"), (True, "fail")])
+def test_a_run_warns_or_fails_as_was_fixed_beforehand(clerk, runs_fail, verdict):
+    check = check_of(clerk, runs_fail=runs_fail)
+    results = [
+        checked(clerk, check, days, x) for days, x in ((9, "0.1"), (6, "0.35"), (3, "0.1"), (0, "0.35"))
+    ]
+    assert [result.verdict for result in results] == ["pass", "warning", "pass", verdict]
+    # The run began six days ago, so the last good check is the one before.
+    assert list(Failure.objects.values_list("since", flat=True)) == [clerk.days_ago(9)] * runs_fail
+
+
+def test_only_a_manager_changes_limits_in_use_and_never_for_the_past(clerk, as_manager, as_metrologist):
+    check = check_of(clerk)
+    earlier, url = checked(clerk, check, 5, "0.35"), f"/checks/{check.pk}/edit/"
+    assert fill_in(as_metrologist, url, sigma="9", title="Renamed").status_code == 302
+    check.refresh_from_db()
+    assert (check.sigma, check.title) == ("0.1", "Renamed")
+    check.sigma = "9"
+    with pytest.raises(PermissionDenied):
+        services.save_check(check, by=clerk.metrologist, reason="Wider")
+    assert "Say why the limits" in fill_in(as_manager, url, sigma="0.11").text
+    fill_in(as_manager, url, sigma="0.11", reason="A new comparator")
+    with pytest.raises(Refusal, match="cannot judge an earlier check"):
+        checked(clerk, check, 1, "0.1")
+    # Two of three would be beyond 2σ, if the run had not started anew.
+    assert checked(clerk, check, 0, "0.35").rules == ["warning"]
+    assert CheckResult.objects.get(pk=earlier.pk).sigma == "0.1"
+
+
+def test_results_come_in_order_and_stop_when_the_check_is_retired(clerk, auditor):
+    check = check_of(clerk)
+    result = checked(clerk, check, 5, "0.1")
+    for days_ago, readings, cause in (
+        (6, ["0"], "a later result"),
+        (-1, ["0"], "future"),
+        (0, [], "must be 1"),
+    ):
+        with pytest.raises(Refusal, match=cause):
+            checked(clerk, check, days_ago, *readings)
+    with pytest.raises(PermissionDenied):
+        services.record(check, clerk.days_ago(0), ["0"], by=auditor)
+    with pytest.raises(PermissionDenied):
+        services.void(result, by=clerk.metrologist, reason="Mine")
+    services.void(result, by=clerk.manager, reason="Another block")
+    assert list(due.checks()) == [check]
+    services.retire(check, by=clerk.manager, reason="Replaced")
+    assert list(due.checks()) == []
+    with pytest.raises(Refusal, match="retired"):
+        checked(clerk, check, 0, "0")

@@ -1,0 +1,66 @@
+import pytest
+from django.utils import timezone
+
+from lab.documents.reading import read_sheets
+from lab.equipment.services import move_due_date
+from lab.quality.comparisons.services import save_comparison
+from lab.quality.incidents.services import report
+from lab.quality.models import Comparison
+from tests.evidence import check_of, checked
+from tests.laboratory import caliper, customer, gauge_block
+
+LISTS = ("checks", "drift", "comparisons", "incidents", "recalls", "methods", "validations", "mail")
+
+
+@pytest.fixture
+def busy(clerk, session):
+    clerk.submit(session)
+    check = check_of(clerk, gauge_block(clerk, days_ago=350, tag="GB-2"))
+    checked(clerk, check, 26, "9")
+    checked(clerk, check_of(clerk, check.standard, title="Not yet due"), 1, "0.1")
+    gone = customer(clerk, name="Gone", retired=True)
+    for days_ago, fields in (
+        (370, {}),
+        (340, {}),
+        (300, {}),
+        (370, {"status": "received"}),
+        (370, {"customer": gone}),
+    ):
+        move_due_date(
+            caliper(clerk, interval_months=12, **fields), clerk.days_ago(days_ago), by=clerk.manager
+        )
+    report("A power cut", at=timezone.now(), by=clerk.metrologist)
+    points = [{"label": "P", "value": "1", "U": "1", "reference": "1", "U_reference": "1", "sigma": ""}]
+    comparison = Comparison(title="PT", organiser="X", made_on=clerk.days_ago(0), unit="mm", points=points)
+    save_comparison(comparison, by=clerk.metrologist)
+
+
+def test_the_manager_sees_all_that_waits_and_each_count_is_its_lists(busy, as_manager, as_metrologist):
+    tallies = as_manager.get("/").context["tallies"]
+    assert {tally.title: tally.count for tally in tallies} == {
+        "Waiting for review": 1,
+        "Open impact reviews": 1,
+        "System failures": 1,
+        "Standards due": 1,
+        "Checks due": 1,
+        "Due for recall": 2,
+    }
+    for tally in tallies:
+        assert as_manager.get(tally.url).context["page"].paginator.count == tally.count, tally.url
+    panels = as_metrologist.get("/").context["panels"]
+    assert [panel.title for panel in panels] == [
+        "My drafts",
+        "Standards due",
+        "Checks due",
+        "Latest certificates",
+    ]
+
+
+def test_an_auditor_searches_sorts_and_exports_every_list(busy, as_auditor):
+    for name in LISTS:
+        page = as_auditor.get(f"/{name}/").context
+        count = page["page"].paginator.count
+        assert len(read_sheets(as_auditor.get(f"/{name}/?export=xlsx").content)[0].rows) == count + 1
+        assert as_auditor.get(f"/{name}/?q=nothing+like+this").context["page"].paginator.count == 0
+        for url in filter(None, (head.sort_url for head in page["table"].heads)):
+            assert as_auditor.get(f"/{name}/{url}").context["page"].paginator.count == count
