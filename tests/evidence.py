@@ -1,8 +1,15 @@
 """Records of the quality pages to test with."""
 
+from django.utils import timezone
+
 from lab.quality.checks import services
-from lab.quality.models import Check
+from lab.quality.comparisons.services import save_comparison
+from lab.quality.incidents.services import report
+from lab.quality.models import Check, Comparison
+from lab.quality.software import running
+from lab.quality.software.services import validate
 from tests.laboratory import gauge_block
+from uncertainty.examples import load_examples
 
 
 def check_of(clerk, standard=None, **fields):
@@ -15,3 +22,22 @@ def check_of(clerk, standard=None, **fields):
 
 def checked(clerk, check, days_ago, *readings):
     return services.record(check, clerk.days_ago(days_ago), readings, by=clerk.metrologist, confirmed=True)
+
+
+def only_examples(monkeypatch, *names):
+    """Keep software validation to these, so that it is quick."""
+    monkeypatch.setattr(running, "load_examples", lambda: {name: load_examples()[name] for name in names})
+
+
+def quality_records(clerk, standard):
+    """One of each kind. Call `only_examples` first."""
+    check = check_of(clerk, standard, title="Made yesterday")
+    points = [{"label": "P", "value": "1", "U": "1", "reference": "1", "U_reference": "1", "sigma": ""}]
+    comparison = Comparison(title="PT", organiser="X", made_on=clerk.days_ago(0), unit="mm", points=points)
+    return {
+        "check": check,
+        "check_result": checked(clerk, check, 1, "0.1"),
+        "comparison": save_comparison(comparison, by=clerk.metrologist),
+        "incident": report("A power cut", at=timezone.now(), by=clerk.metrologist),
+        "validation": validate(by=clerk.manager),
+    }

@@ -6,6 +6,9 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from lab.accounts.models import User
+from lab.accounts.permissions import Permission, may
+
 # Each group, and in it each entry's label and route.
 MENU = [
     (
@@ -47,16 +50,29 @@ MENU = [
             (_("System failures"), "incidents"),
         ],
     ),
-    (_("Laboratory"), [(_("Audit trail"), "trail"), (_("People"), "people"), (_("E-mail"), "mail")]),
+    (
+        _("Laboratory"),
+        [
+            (_("Audit trail"), "trail"),
+            (_("People"), "people"),
+            (_("E-mail"), "mail"),
+            (_("Backups"), "backups"),
+        ],
+    ),
 ]
+MANAGERS_ONLY = {"backups"}
 FILED_UNDER = {"versions": "procedures", "calibrations": "standards"}
 
 
 def page_context(request: HttpRequest) -> dict[str, Any]:
     first = request.path.strip("/").partition("/")[0]
     here = FILED_UNDER.get(first, first)
-    menu = [
-        (group, [(label, url := reverse(route), url.strip("/") == here) for label, route in entries])
-        for group, entries in MENU
-    ]
+    user = getattr(request, "user", None)
+    hidden = set() if isinstance(user, User) and may(user, Permission.MANAGE) else MANAGERS_ONLY
+
+    def entry(label: object, route: str) -> tuple[object, str, bool]:
+        url = reverse(route)
+        return label, url, url.strip("/") == here or (url != "/" and request.path.startswith(url))
+
+    menu = [(group, [entry(*one) for one in entries if one[1] not in hidden]) for group, entries in MENU]
     return {"menu": menu}

@@ -45,7 +45,7 @@ def serve(host: str, port: int, greeting: Callable[[str], str]) -> int:
             threads=8,
             ident="Traza",
             url_scheme="https" if behind_tls else "http",
-            max_request_body_size=200 * 2**20,
+            max_request_body_size=64 * 2**20,
         )
     except (OSError, ValueError) as error:
         sys.exit(

@@ -19,6 +19,7 @@ from lab.measurements.worksheet import key_of
 from lab.procedures import services as procedures
 from lab.procedures.models import ScopeEntry
 from lab.simulations.calculator import services as calculator
+from tests.evidence import only_examples, quality_records
 from tests.laboratory import add_person, built_in, caliper_session
 from uncertainty import Budget
 
@@ -57,12 +58,13 @@ def by_route():
 
 
 @pytest.fixture
-def records(clerk, session):
+def records(clerk, session, monkeypatch):
     """What the names in the table's addresses stand for."""
     block, by, today = session.uses.get().standard, clerk.manager, clerk.days_ago(0)
     issued, in_review = (caliper_session(clerk, session.instrument, block) for _ in range(2))
     certificate, person = clerk.issue(issued), add_person(by, "luis", "metrologist")
     tokens.create(person, "Bench PC")
+    only_examples(monkeypatch, "gum-h3-thermometer")
     keep_original(session, "readings.csv", b"99.81\n99.80\n", by=by)
     readings = [{"group": group, "reading": reading} for group, reading in zip("AABB", "1235", strict=True)]
     scope = ScopeEntry(quantity="mass", unit="g", range_from="0", range_to="1", constant="1")
@@ -89,6 +91,7 @@ def records(clerk, session):
         "certificate": certificate,
         "key": certificate.signing_key,
         "failure": save_failure(Failure(standard=block, until=today, reason="Dropped"), by=by),
+        **quality_records(clerk, block),
     }
     return {name: record.pk for name, record in found.items()} | {
         "spent": "spent",  # the one name that stands for nothing

@@ -21,6 +21,7 @@ from lab.quality import due
 from lab.quality.checks.views import CHECK_COLUMNS
 from lab.quality.incidents.views import INCIDENT_COLUMNS
 from lab.quality.software import services as software
+from traza.backups import history as backups
 from traza.backups.history import Notice
 from traza.pages.recalls import RECALL_COLUMNS
 
@@ -48,6 +49,7 @@ class Tally:
 
 def notices_for(user: User) -> Iterator[Notice]:
     """One line each, above everything else."""
+    yield from backups.notices(user)
     latest = software.of_this_version()
     failed = latest is not None and not latest.passed
     if (failed or may(user, Permission.MANAGE)) and (text := software.shortfall()):

@@ -5,7 +5,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_POST
+from django.views.decorators.http import require_POST, require_safe
 
 from lab.accounts.models import Laboratory
 from lab.accounts.permissions import Permission, Request, needs
@@ -72,6 +72,7 @@ def validation(request: Request, pk: int) -> HttpResponse:
     return render(request, "quality/software.html", context)
 
 
+@require_safe
 def pdf(request: Request, pk: int) -> HttpResponse:
     kept = get_object_or_404(SoftwareValidation, pk=pk)
     return download(f"{kept}.pdf", report_pdf(kept.run, kept, Laboratory.current()), "application/pdf")

@@ -1,23 +1,20 @@
 import pytest
-from django.utils import timezone
 
 from lab.documents.reading import read_sheets
 from lab.equipment.services import move_due_date
-from lab.quality.comparisons.services import save_comparison
-from lab.quality.incidents.services import report
-from lab.quality.models import Comparison
-from tests.evidence import check_of, checked
+from tests.evidence import check_of, checked, only_examples, quality_records
 from tests.laboratory import caliper, customer, gauge_block
 
 LISTS = ("checks", "drift", "comparisons", "incidents", "recalls", "methods", "validations", "mail")
 
 
 @pytest.fixture
-def busy(clerk, session):
+def busy(clerk, session, monkeypatch):
     clerk.submit(session)
     check = check_of(clerk, gauge_block(clerk, days_ago=350, tag="GB-2"))
     checked(clerk, check, 26, "9")
-    checked(clerk, check_of(clerk, check.standard, title="Not yet due"), 1, "0.1")
+    only_examples(monkeypatch, "gum-h3-thermometer")
+    quality_records(clerk, check.standard)
     gone = customer(clerk, name="Gone", retired=True)
     for days_ago, fields in (
         (370, {}),
@@ -29,10 +26,6 @@ def busy(clerk, session):
         move_due_date(
             caliper(clerk, interval_months=12, **fields), clerk.days_ago(days_ago), by=clerk.manager
         )
-    report("A power cut", at=timezone.now(), by=clerk.metrologist)
-    points = [{"label": "P", "value": "1", "U": "1", "reference": "1", "U_reference": "1", "sigma": ""}]
-    comparison = Comparison(title="PT", organiser="X", made_on=clerk.days_ago(0), unit="mm", points=points)
-    save_comparison(comparison, by=clerk.metrologist)
 
 
 def test_the_manager_sees_all_that_waits_and_each_count_is_its_lists(busy, as_manager, as_metrologist):

@@ -6,6 +6,7 @@ from lab.quality.models import SoftwareValidation
 from lab.quality.software import running, services
 from lab.quality.software.report import figure_name
 from tests import servers
+from tests.evidence import only_examples
 from tests.laboratory import pdf_text
 from traza import cli, startup
 from uncertainty import distributions, examples
@@ -13,8 +14,7 @@ from uncertainty import distributions, examples
 
 @pytest.fixture
 def few_examples(monkeypatch):
-    chosen = {name: examples.load_examples()[name] for name in ("ea-s2-weight", "gum-h3-thermometer")}
-    monkeypatch.setattr(running, "load_examples", lambda: chosen)
+    only_examples(monkeypatch, "ea-s2-weight", "gum-h3-thermometer")
     monkeypatch.setattr(startup, "set_up_django", lambda: None)
 
 
