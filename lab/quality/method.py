@@ -163,5 +163,6 @@ def method_context(report: Report, planned: int) -> dict[str, Any]:
         "summary": _summary(points),
         "conclusion": _conclusion(points, planned - len(points)),
         "tally": " · ".join(f"{verdict}: {number}" for verdict, number in tally.items()),
+        "digits": Budget.from_data(points[0].evaluation.budget).monte_carlo.digits if points else None,
         "engines": ", ".join(sorted({point.evaluation.engine for point in points})),
     }

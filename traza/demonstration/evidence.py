@@ -15,9 +15,9 @@ from lab.quality.drift.services import decide
 from lab.quality.incidents import services as incidents
 from lab.quality.incidents.log import failed_jobs
 from lab.quality.models import Check, Comparison
+from lab.simulations import leases
 from lab.simulations.calculator import services as calculator
 from lab.simulations.models import Job
-from lab.simulations.work import work_once
 from traza.demonstration.clerk import Clerk
 from traza.demonstration.standards import INSTITUTE
 from uncertainty import Budget
@@ -140,14 +140,11 @@ def _failures(clerk: Clerk) -> None:
     )
     action = "The readings were compared with the bench notes, and none was lost. The server now has a UPS."
     incidents.close(power_cut, action=action, by=clerk.manager)
-    inputs = {
-        "dp": {"value": 0.4, "unit": "Pa", "sources": [{"u": 0.5}]},
-        "rho": {"value": 1.2, "unit": "kg/m^3"},
-    }
-    budget = Budget.from_data(
-        {"title": "Air speed near zero", "model": "v = sqrt(2*dp/rho)", "inputs": inputs}
-    )
-    calculator.simulate(calculator.create(budget, by=clerk.metrologist), budget, by=clerk.metrologist)
-    while work_once():
-        pass
-    failed_jobs(Job.objects.all())
+    # As a run ends whose workers run out of memory.
+    inputs = {"dp": {"value": 4, "unit": "Pa", "u": 0.5}, "rho": {"value": 1.2, "unit": "kg/m^3", "u": 0.01}}
+    budget = Budget.from_data({"title": "Air speed", "model": "v = sqrt(2*dp/rho)", "inputs": inputs})
+    calculation = calculator.create(budget, by=clerk.metrologist)
+    calculator.simulate(calculation, budget, by=clerk.metrologist)
+    run = Job.objects.filter(owner=calculation.job_owner)
+    leases.stop(run, Job.State.FAILED, leases.ABANDONED)
+    failed_jobs(run)

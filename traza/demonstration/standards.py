@@ -101,13 +101,13 @@ def _thermometry(clerk: Clerk, scatter: Random) -> list[Standard]:
     reference = clerk.standard(
         kind="scale", description="Reference Pt100 with indicator", maker="Example Thermometry",
         model="RT-1000", serial="77410", tag="TH-01", unit="°C", range_from="-40", range_to="150",
-        resolution="0.001", tolerance="±0.055",
+        resolution="0.001", tolerance="±0.05",
     )  # fmt: skip
-    for age, days_ago in enumerate([120, 480, 840, 1200, 1560]):
+    for days_ago, lower in [(120, 0), (480, 0.0028), (840, 0.0088), (1200, 0.0112), (1560, 0.0165)]:
         points = [
             {
                 "nominal": t,
-                "result": f"{0.012 + 0.00021 * t - 0.004 * age + scatter.gauss(0, 0.0015):.3f}",
+                "result": f"{0.012 + 0.00021 * t - lower + scatter.gauss(0, 0.0015):.3f}",
                 "U": "0.015",
                 "k": 2,
             }

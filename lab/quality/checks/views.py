@@ -185,6 +185,7 @@ def _form(request: Request, record: Check) -> HttpResponse:
         ),
         title=record.title or _("Set up a check"),
         back=record if record.pk else "checks",
+        template="quality/check_form.html",
     )
 
 

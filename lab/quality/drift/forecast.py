@@ -207,7 +207,9 @@ def _suggestion(reference: Reference, courses: list[Course]) -> tuple[int | None
             return None, text % names
         why = _("After that, the prediction band reaches the limit at %(point)s.") % names
         bounds.append((_whole_months(latest, reached), why))
-    if present := standard.interval_months:
+    # From the interval before any decision on these certificates, or each acceptance would double it again.
+    decided = standard.interval_decisions.filter(calibration=reference.calibration, accepted=True).last()
+    if present := decided.months_before if decided else standard.interval_months:
         if any(course.limits and not course.trend for course in courses):
             bounds.append((present, _("Some points have too little history for a longer one.")))
         bounds.append(

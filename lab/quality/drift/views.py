@@ -198,12 +198,19 @@ def decide(request: Request, pk: int) -> HttpResponse:
         return back
 
     suggestion = _("Suggested interval, in months: %(months)d.") % {"months": months}
+    caution = ""
+    if months > (standard.interval_months or months) and not standard.drift_limit:
+        caution = _(
+            "Budgets take its drift from the changes between past certificates, so give it a drift limit "
+            "that "
+            "covers the longer interval."
+        )
     return form_page(
         request,
         form,
         save,
         title=_("Decide on the interval"),
         subtitle=standard,
-        introduction=f"{suggestion} {forecast.explanation}",
+        introduction=f"{suggestion} {forecast.explanation} {caution}".strip(),
         back=back,
     )

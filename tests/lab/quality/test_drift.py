@@ -123,3 +123,15 @@ def test_nothing_changes_until_a_manager_accepts(clerk, as_manager):
     assert (standard.interval_months, standard.due_on) == (16, standard.due_after(clerk.days_ago(10)))
     event = trail.history(standard.audit_subject).first()
     assert (event.action, event.content["reason"]) == ("interval accepted", "It drifts.")
+
+
+def test_the_same_certificates_double_an_interval_only_once(clerk, as_manager):
+    standard = block(clerk, [1, 0, 1, 0, 1])
+    assert "covers the longer interval" in as_manager.get(f"/standards/{standard.pk}/drift/review/").text
+    services.decide(standard, seen=24, accepted=True, reason="It is stable.", by=clerk.manager)
+    accepted = Standard.objects.get()
+    assert (accepted.interval_months, accepted.due_on, forecast_of(accepted).months) == (
+        24,
+        standard.due_on,
+        24,
+    )
