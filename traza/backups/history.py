@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from certificates.models import CertificateSettings
+from lab.accounts.actors import Outsider
 from lab.accounts.models import Laboratory, User
 from lab.accounts.permissions import Permission, may
 from lab.audit import trail
@@ -24,19 +25,6 @@ OLD = timedelta(days=7)
 BACKED_UP, RESTORED = gettext_noop("backed up"), gettext_noop("restored")
 DOWNLOAD_BEGUN = gettext_noop("backup download begun")
 FILE, AS_OF, BYTES = "file", "as of", "bytes"
-
-
-@dataclass(frozen=True)
-class Outsider:
-    name: str
-
-    def __str__(self) -> str:
-        return self.name
-
-    def get_username(self) -> str:
-        return ""
-
-
 BY_BACKUP, BY_RESTORE = Outsider("(traza backup)"), Outsider("(traza restore)")
 
 

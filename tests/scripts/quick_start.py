@@ -1,0 +1,83 @@
+"""Runs `traza`, or a script, in a process of its own that starts with the slow libraries already loaded."""
+
+import multiprocessing
+import os
+import resource
+import sys
+import tempfile
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+
+_CONTEXT = multiprocessing.get_context("forkserver")
+_CONTEXT.set_forkserver_preload(["tests.scripts.warm"])
+
+
+@dataclass
+class Ended:
+    status: int
+    output: str
+
+
+def start(environment, log, function, *arguments):
+    """`function` is written as module:name."""
+    Path(log).touch()
+    process = _CONTEXT.Process(target=_enter, args=(environment, log, function, arguments))
+    process.start()
+    return process
+
+
+def run(environment, function, *arguments):
+    with tempfile.NamedTemporaryFile() as log:
+        process = start(environment, log.name, function, *arguments)
+        process.join(300)
+        process.kill()
+        return Ended(process.exitcode, Path(log.name).read_text())
+
+
+def traza(environment, *words, largest_file=None):
+    return run(environment, f"{__name__}:command", [str(word) for word in words], largest_file)
+
+
+def script(environment, function, *arguments):
+    """Calls a function of tests/scripts in the laboratory of this environment, and returns what it prints."""
+    ended = run(environment, f"{__name__}:with_django", f"tests.scripts.{function}", *arguments)
+    assert ended.status == 0, ended.output
+    return ended.output
+
+
+def command(words, largest_file=None):
+    from traza import cli
+
+    if largest_file:
+        resource.setrlimit(resource.RLIMIT_FSIZE, (largest_file, largest_file))
+    return cli.main(words)
+
+
+def with_django(function, *arguments):
+    from traza import startup
+
+    startup.set_up_django()
+    _find(function)(*arguments)
+
+
+def _find(function):
+    module, name = function.split(":")
+    return getattr(import_module(module), name)
+
+
+def _enter(environment, log, function, arguments):
+    os.environ.clear()
+    os.environ.update(environment)
+    with Path(log).open("a") as stream:
+        for standard in (1, 2):
+            os.dup2(stream.fileno(), standard)
+    sys.dont_write_bytecode = False  # or every process compiles Traza anew
+    from traza import settings
+
+    settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+    # Another version of Traza: one more app, with the migrations that it had by then.
+    if version := environment.get("TEST_VERSION"):
+        settings.INSTALLED_APPS.append("tests.scripts.versions")
+        settings.MIGRATION_MODULES = {"versions": f"tests.scripts.versions.{version}"}
+    sys.exit(_find(function)(*arguments))
