@@ -10,10 +10,11 @@ FEW = 200
 
 
 def fold(*texts: str) -> str:
-    decomposed = unicodedata.normalize("NFKD", " ".join(texts).casefold())
-    letters = "".join(
-        c for c in decomposed if c.isspace() or unicodedata.category(c) not in {"Mn", "Cc", "Cf"}
-    )
+    letters = unicodedata.normalize("NFKD", " ".join(texts).casefold())
+    if not (letters.isascii() and letters.isprintable()):
+        letters = "".join(
+            c for c in letters if c.isspace() or unicodedata.category(c) not in {"Mn", "Cc", "Cf"}
+        )
     return " ".join(letters.split())
 
 

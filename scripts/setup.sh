@@ -47,10 +47,12 @@ prepare_venv() {
   wanted=$(cat "$root/pyproject.toml" "$root"/requirements*.txt | cksum; echo "$root")
   if [ "$(cat "$stamp" 2>/dev/null)" != "$wanted" ]; then
     echo "Installing Python packages into .venv (once; it takes a minute or two)…" >&2
-    "$root/.venv/bin/python" -m pip install --quiet --requirement "$root/$1" --editable "$root" >&2
+    "$root/.venv/bin/python" -m pip install --quiet --no-compile --requirement "$root/$1" --editable "$root" >&2
     if [ "$1" = requirements-dev.txt ]; then
       "$root/.venv/bin/python" -m pip install --quiet --no-deps --requirement "$root/requirements-schemas.txt" >&2
     fi
+    # On every core, unlike pip. A few packages hold files that are not meant to compile.
+    "$root/.venv/bin/python" -W ignore -m compileall -qq -j0 -x '/tests?/' "$root/.venv/lib" >&2 || true
     echo "$wanted" >"$stamp"
   fi
 }
@@ -64,4 +66,6 @@ prepare_for_tests() {
   command -v xgettext >/dev/null || missing="$missing gettext"
   install_system $missing
   prepare_venv requirements-dev.txt
+  # The tests start hundreds of processes, which would each compile Traza where Python may not keep the result.
+  (cd "$root" && .venv/bin/python -m compileall -q -j0 traza lab certificates uncertainty tests >&2)
 }

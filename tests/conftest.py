@@ -3,7 +3,7 @@ from functools import cache
 
 import pytest
 from django.test import Client
-from django.utils import timezone
+from django.utils import timezone, translation
 
 from certificates import issuing
 from lab.accounts.models import User
@@ -16,6 +16,13 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "db" in item.fixturenames or item.get_closest_marker("django_db"):
             item.add_marker(pytest.mark.database)
+
+
+@pytest.fixture(autouse=True)
+def _in_english():
+    """A request leaves its language active, which the next test would inherit."""
+    yield
+    translation.deactivate()
 
 
 @pytest.fixture

@@ -18,6 +18,8 @@ from pathlib import Path
 import psycopg
 import yaml
 
+from tests.scripts import quick_start
+
 ROOT = Path(__file__).resolve().parent.parent
 SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
 
@@ -191,13 +193,7 @@ def traza(environment, *arguments):
 
 def python(environment, module, *arguments):
     """Runs one of tests/scripts against the laboratory in this environment, and returns what it prints."""
-    environment = environment | {"DJANGO_SETTINGS_MODULE": "traza.settings"}
-    code = f"import django; django.setup(); import {module} as script; script.main(*{arguments!r})"
-    done = subprocess.run(
-        [sys.executable, "-c", code], env=environment, cwd=ROOT, capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stderr
-    return done.stdout
+    return quick_start.printed_by(environment, f"{module}:main", *arguments)
 
 
 @contextmanager
@@ -220,9 +216,9 @@ def worker(environment, folder):
 
 
 @contextmanager
-def installation(mode, folder):
+def installation(mode, folder, **settings):
     """An empty laboratory: "embedded", or "server" with PostgreSQL, Redis and a Celery worker."""
-    environment = clean_environment(folder / "data")
+    environment = clean_environment(folder / "data", **settings)
     with ExitStack() as stack:
         if mode == "server":
             port = free_port()

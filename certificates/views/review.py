@@ -2,7 +2,6 @@ from dataclasses import replace
 from typing import Any
 
 from django import forms
-from django.contrib.auth import authenticate
 from django.db.models import Max
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
@@ -19,6 +18,7 @@ from certificates.checks import checks
 from certificates.models import Certificate
 from certificates.printing import render_certificate
 from certificates.review import Review
+from lab.accounts.forms import OwnPasswordField
 from lab.accounts.permissions import Permission, Request, may, needs
 from lab.audit import trail
 from lab.lists.listing import Column, list_page
@@ -65,11 +65,10 @@ class ApprovalForm(Form):
         required=False,
         max_length=2000,
     )
-    password = forms.CharField(
-        label=gettext_lazy("Your password"),
-        strip=False,
-        widget=forms.PasswordInput({"autocomplete": "current-password"}),
-    )
+
+    def __init__(self, request: Request, **options: Any) -> None:
+        super().__init__(**options)
+        self.fields["password"] = OwnPasswordField(request, _("Your password"))
 
 
 @never_cache
@@ -85,16 +84,11 @@ def review(request: Request, pk: int) -> HttpResponse:
     current = Review.of(session)
     if polling and request.method == "POST":
         jobs.keep_running(session.job_owner, current.appraisal.budgets)
-    form = ApprovalForm(initial={"seen": current.digest}, **({} if polling else posted(request)))
+    form = ApprovalForm(request, initial={"seen": current.digest}, **({} if polling else posted(request)))
     seen = form.data.get("seen", "")
     if form.is_bound:
         # If this approval is refused, the page that says so shows the present content, and stands for it.
         form.data["seen"] = current.digest  # type: ignore[index]
-
-    if form.is_bound and "password" not in form.errors:
-        password = form.cleaned_data["password"]
-        if authenticate(request, username=request.user.username, password=password) != request.user:
-            form.add_error("password", _("That is not your password. Nothing was issued."))
     if form.is_bound and seen != current.digest:
         # Said whatever else is wrong, or a mistyped password would carry the approval over to new content.
         form.add_error(None, issuing.changed_since_seen())

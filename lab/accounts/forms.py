@@ -5,8 +5,10 @@ from django import forms
 from django.contrib.auth import authenticate
 from django.contrib.auth.forms import AuthenticationForm
 from django.contrib.auth.password_validation import validate_password
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from lab.accounts.lockout import LockedOut
 from lab.accounts.models import Laboratory, User
 from lab.accounts.permissions import Request
 from lab.pages.fields import refusals_at
@@ -69,25 +71,28 @@ class NewPasswordForm(Form):
             raise forms.ValidationError(_("The two passwords differ."))
 
 
-class ConfirmationForm(Form):
+class OwnPasswordField(forms.CharField):
     """Asks for the password again, so that a tablet left signed in is not enough."""
 
-    present_password = forms.CharField(
-        label=_("Your present password"),
-        strip=False,
-        widget=forms.PasswordInput({"autocomplete": "current-password"}),
-    )
+    def __init__(self, request: Request, label: str) -> None:
+        widget = forms.PasswordInput({"autocomplete": "current-password"})
+        super().__init__(label=label, strip=False, widget=widget)
+        self.request = request
 
+    def validate(self, value: Any) -> None:
+        super().validate(value)
+        try:
+            person = authenticate(self.request, username=self.request.user.username, password=value)
+        except LockedOut as locked:
+            raise forms.ValidationError(str(locked)) from locked
+        if person != self.request.user:
+            raise forms.ValidationError(_("That is not your password."))
+
+
+class ConfirmationForm(Form):
     def __init__(self, request: Request, **options: Any) -> None:
         super().__init__(**options)
-        self.request = request
-        self.fields["present_password"] = self.fields.pop("present_password")  # last
-
-    def clean_present_password(self) -> None:
-        typed = self.cleaned_data["present_password"]
-        with refusals_at(self, "present_password"):
-            if authenticate(self.request, username=self.request.user.username, password=typed) is None:
-                raise forms.ValidationError(_("That is not your password."))
+        self.fields["present_password"] = OwnPasswordField(request, gettext("Your present password"))
 
 
 class OwnPasswordForm(ConfirmationForm, NewPasswordForm):

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -26,6 +27,7 @@ _SPAN = re.compile(rf"{_OF}span\b", re.IGNORECASE)
 _SYNONYMS = {"tolerancia": "tolerance", "resolucion": "resolution", "alfa": "alpha", "α": "alpha"}
 
 
+@lru_cache(maxsize=1000)
 def figure_key(name: str) -> str:
     """What a figure's name is matched by. Case and accents do not count, except in a symbol such as d."""
     key = name if len(name) == 1 else fold(name)

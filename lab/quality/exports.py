@@ -3,14 +3,15 @@
 from contextlib import suppress
 from decimal import Decimal, InvalidOperation
 
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest
+from django.http.response import HttpResponseBase
 
 from lab.documents.charts import with_unit
 from lab.lists.exporting import FORMATS, exported
 from lab.pages.tables import Cell, Head, Table
 
 
-def table_export(request: HttpRequest, title: str, table: Table) -> HttpResponse | None:
+def table_export(request: HttpRequest, title: str, table: Table) -> HttpResponseBase | None:
     """None unless the request asks for one."""
     if request.GET.get("export") not in FORMATS:
         return None

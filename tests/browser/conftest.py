@@ -51,6 +51,8 @@ def new_page(browser):
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
     """An embedded laboratory with marta (manager), diego (metrologist), ada (auditor) and caliper drafts."""
-    with servers.installation("embedded", tmp_path_factory.mktemp("site")) as running:
+    with servers.installation(
+        "embedded", tmp_path_factory.mktemp("site"), TRAZA_LOCAL_WORKERS="1"
+    ) as running:
         servers.python(running.environment, "tests.scripts.drafts")
         yield running

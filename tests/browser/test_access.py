@@ -2,6 +2,7 @@
 
 from playwright.sync_api import expect
 
+from tests import servers
 from tests.browser.steps import accessible, fill, go, press, says
 from tests.laboratory import PASSWORD
 from tests.signing_in import app_code
@@ -93,7 +94,8 @@ def test_the_policy_lets_a_chart_open_and_stops_inline_code(site, new_page):
     )
     page.goto("/")
     page.expects_errors = True
+    page.evaluate("addEventListener('securitypolicyviolation', (e) => window.blocked = e.effectiveDirective)")
     page.evaluate("document.body.insertAdjacentHTML('beforeend', '<b onclick=\"window.ran = 1\">Run</b>')")
-    with page.expect_console_message(lambda line: "Content Security Policy" in line.text):
-        page.get_by_text("Run", exact=True).click()
+    page.get_by_text("Run", exact=True).click()
+    servers.wait_for(lambda: page.evaluate("window.blocked") == "script-src-attr", "the policy to act", 10)
     assert page.evaluate("window.ran") is None

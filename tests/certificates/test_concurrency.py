@@ -1,6 +1,4 @@
 import json
-import subprocess
-import sys
 from contextlib import ExitStack
 
 import pytest
@@ -14,9 +12,7 @@ def test_approvals_at_the_same_moment_leave_no_gap_and_no_duplicate(database, tm
     with ExitStack() as stack:
         if database == "postgresql":
             environment |= stack.enter_context(servers.postgresql()).new_database()
-        subprocess.run(
-            [sys.executable, servers.ROOT / "manage.py", "migrate", "-v0"], env=environment, check=True
-        )
+        servers.python(environment, "tests.scripts.migrate")
         outcome = json.loads(servers.python(environment, "tests.scripts.approve_at_once"))
     assert outcome == {
         "numbers": ["0001", "0002", "0003"],

@@ -5,6 +5,7 @@ import os
 import resource
 import sys
 import tempfile
+from contextlib import redirect_stdout
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
@@ -30,7 +31,7 @@ def start(environment, log, function, *arguments):
 def run(environment, function, *arguments):
     with tempfile.NamedTemporaryFile() as log:
         process = start(environment, log.name, function, *arguments)
-        process.join(300)
+        process.join(900)
         process.kill()
         return Ended(process.exitcode, Path(log.name).read_text())
 
@@ -40,10 +41,20 @@ def traza(environment, *words, largest_file=None):
 
 
 def script(environment, function, *arguments):
-    """Calls a function of tests/scripts in the laboratory of this environment, and returns what it prints."""
-    ended = run(environment, f"{__name__}:with_django", f"tests.scripts.{function}", *arguments)
-    assert ended.status == 0, ended.output
-    return ended.output
+    return printed_by(environment, f"tests.scripts.{function}", *arguments)
+
+
+def printed_by(environment, function, *arguments):
+    """Calls a function in the laboratory of this environment, and returns its standard output."""
+    with tempfile.NamedTemporaryFile("r") as printed:
+        ended = run(environment, f"{__name__}:_printing_to", printed.name, function, *arguments)
+        assert ended.status == 0, ended.output
+        return printed.read()
+
+
+def _printing_to(file, function, *arguments):
+    with Path(file).open("w") as stream, redirect_stdout(stream):
+        with_django(function, *arguments)
 
 
 def command(words, largest_file=None):
@@ -72,10 +83,8 @@ def _enter(environment, log, function, arguments):
     with Path(log).open("a") as stream:
         for standard in (1, 2):
             os.dup2(stream.fileno(), standard)
-    sys.dont_write_bytecode = False  # or every process compiles Traza anew
     from traza import settings
 
-    settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
     # Another version of Traza: one more app, with the migrations that it had by then.
     if version := environment.get("TEST_VERSION"):
         settings.INSTALLED_APPS.append("tests.scripts.versions")

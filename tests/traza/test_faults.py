@@ -83,7 +83,8 @@ class Laboratory:
         events = "SELECT count(*) FROM audit_event WHERE subject_type ="
         [row] = self.rows(
             f"SELECT state, (SELECT count(*) {own}), "
-            f"({events} 'measurements.measurementsession' AND subject_id = {session} AND action = 'approved'), "
+            f"({events} 'measurements.measurementsession' AND subject_id = {session} "
+            "AND action = 'approved'), "
             f"({events} 'certificates.certificate' AND action = 'issued') "
             f"- (SELECT count(*) FROM certificates_certificate WHERE session_id <> {session}) "
             f"FROM measurements_measurementsession WHERE id = {session}"

@@ -1,10 +1,12 @@
-"""Traza as pip installs it, run away from the checkout."""
+"""Traza as pip installs it, run away from the checkout, and the demonstration that it then makes."""
 
 import re
+import sqlite3
 import subprocess
 import sys
 import sysconfig
 import venv
+from contextlib import closing
 from pathlib import Path
 from urllib.request import ProxyHandler, build_opener
 
@@ -12,6 +14,8 @@ import pytest
 
 from lab.documents.libraries import how_to_install
 from tests import servers
+from tests.certificates.cases import pdfsig
+from tests.dcc import valid
 from tests.visitor import Visitor
 
 OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index", "--quiet", "--disable-pip-version-check"]
@@ -24,7 +28,7 @@ def pip(python, *words):
 
 @pytest.fixture(scope="module")
 def data(tmp_path_factory):
-    """One folder for both installations, since the demonstration is slow to create."""
+    """One folder for every test here, since the demonstration is slow to create."""
     return tmp_path_factory.mktemp("data")
 
 
@@ -69,6 +73,33 @@ def test_the_demonstration_runs_with_everything_in_place(installed, data, tmp_pa
         assert "Certificados" in marta.post("/language/", language="es", next="/")
         marta.post("/language/", language="en", next="/")
     assert "Traceback" not in demo.output()
+
+
+def test_the_demonstration_holds_a_certificate_of_each_kind_and_starts_again_unchanged(data, tmp_path):
+    environment = servers.clean_environment(data, TRAZA_LOCAL_WORKERS="1")
+    first = servers.traza(environment, "demo", "--no-serve")
+    assert first.returncode == 0, first.stderr
+    accounts = re.findall(r"(Manager|Metrologist|Auditor) +(\w+) +(\w{12})", first.stdout)
+    assert len(accounts) == 3
+    with servers.running(["traza", "demo", "--port", "0"], tmp_path / "log", env=environment) as demo:
+        demo.wait_to_print(accounts[-1][2])
+        assert servers.is_healthy("web", demo.wait_to_print(r"127.0.0.1:(\d+)")[1], environment)
+    assert servers.traza(environment, "export", tmp_path / "out").stdout.endswith(": 11\n")
+    for file in sorted((tmp_path / "out").glob("*.pdf")):
+        pdf = file.read_bytes()
+        assert "Signature is Valid" in pdfsig(pdf, tmp_path)
+        assert "Digest Mismatch" in pdfsig(pdf[:11] + b"x" + pdf[12:], tmp_path)
+        valid(file.with_suffix(".xml").read_bytes())
+    verified = servers.traza(environment, "verify")
+    assert (verified.returncode, "11 checked" in verified.stdout) == (0, True), verified.stdout
+    with closing(sqlite3.connect(tmp_path / "data" / "traza.sqlite3")) as database:
+        kinds = (
+            "SELECT COUNT(DISTINCT version_id) FROM measurements_measurementsession WHERE state = 'issued'"
+        )
+        assert database.execute(kinds).fetchall() == [(7,)]
+        states = database.execute("SELECT DISTINCT state FROM measurements_measurementsession").fetchall()
+        assert sorted(states) == [("draft",), ("in_review",), ("issued",)]
+        assert ("fail",) in database.execute("SELECT verdict FROM certificates_certificate").fetchall()
 
 
 def test_a_missing_pango_is_named_at_the_start_with_the_command_that_installs_it(tmp_path):

@@ -6,7 +6,6 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.contrib.auth import authenticate
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
@@ -20,6 +19,7 @@ from django.views.decorators.debug import sensitive_post_parameters
 
 from certificates import hold
 from certificates.models import CertificateSettings, listed
+from lab.accounts.forms import OwnPasswordField
 from lab.accounts.models import Laboratory, User
 from lab.accounts.permissions import Permission, Request, needs
 from lab.audit.models import Event
@@ -34,21 +34,19 @@ SHOWN = 15
 
 
 class DownloadForm(Form):
-    password = forms.CharField(
-        label=gettext_lazy("Your password"),
-        strip=False,
-        widget=forms.PasswordInput({"autocomplete": "current-password"}),
-    )
+    def __init__(self, request: Request, **options: Any) -> None:
+        super().__init__(**options)
+        self.fields["password"] = OwnPasswordField(request, _("Your password"))
 
 
 @never_cache
 @sensitive_post_parameters("password")
 @needs(Permission.MANAGE)
 def backups(request: Request) -> HttpResponseBase:
-    form = DownloadForm(**posted(request))
+    form = DownloadForm(request, **posted(request))
     if form.is_valid():
         try:
-            return _download(request, form.cleaned_data["password"])
+            return _download(request)
         except Refusal as refusal:
             form.add_error("password", str(refusal))
     columns: list[Column[Event]] = [
@@ -70,9 +68,7 @@ def backups(request: Request) -> HttpResponseBase:
     return render(request, "backups/backups.html", context)
 
 
-def _download(request: Request, password: str) -> HttpResponseBase:
-    if authenticate(request, username=request.user.username, password=password) != request.user:
-        raise Refusal(_("That is not your password."))
+def _download(request: Request) -> HttpResponseBase:
     backup = Backup()
     history.note_download(backup, by=request.user)
     response = streamed(backup.name, _sent(backup, request.user), "application/octet-stream")

@@ -5,6 +5,7 @@ from typing import Any
 
 from django.contrib import messages
 from django.http import HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -33,7 +34,7 @@ def _appraisal(session: MeasurementSession) -> tuple[Appraisal, Certificate | No
     return (frozen(certificate.snapshot.report) if certificate else appraise(session)), certificate
 
 
-def methods(request: Request) -> HttpResponse:
+def methods(request: Request) -> HttpResponseBase:
     def procedure(session: MeasurementSession) -> Cell:
         version = session.version
         url = reverse("method_validation", args=[session.pk])

@@ -3,7 +3,7 @@
 from datetime import timedelta
 
 from django.db.models import Q
-from django.http import HttpResponse
+from django.http.response import HttpResponseBase
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -31,7 +31,7 @@ RECALL_COLUMNS: list[Column[Instrument]] = [
 ]
 
 
-def recalls(request: Request) -> HttpResponse:
+def recalls(request: Request) -> HttpResponseBase:
     today = due.today()
     periods = {
         "": (_("Overdue or due soon"), Q(due_on__lte=today + SOON)),

@@ -42,7 +42,7 @@ def studies(request: Request) -> HttpResponseBase:
     )
 
 
-def study(request: Request, pk: int) -> HttpResponse:
+def study(request: Request, pk: int) -> HttpResponseBase:
     record = get_object_or_404(Study, pk=pk)
     if request.GET.get("export") in FORMATS:
         heads = [_("Operator or day"), with_unit(_("Reading"), record.unit)]

@@ -3,6 +3,7 @@ from decimal import Decimal
 from django.contrib import messages
 from django.db.models import Q
 from django.http import HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils import timezone
@@ -58,7 +59,7 @@ CHECK_COLUMNS: list[Column[Check]] = [
 ]
 
 
-def checks(request: Request) -> HttpResponse:
+def checks(request: Request) -> HttpResponseBase:
     shown = {
         "": (_("All in use"), Q(retired_because="")),
         "due": (_("Overdue or due soon"), due.check_is_due()),
@@ -144,7 +145,7 @@ def check(request: Request, pk: int) -> HttpResponse:
     return render(request, "quality/check.html", context)
 
 
-def results(request: Request, pk: int) -> HttpResponse:
+def results(request: Request, pk: int) -> HttpResponseBase:
     record = get_object_or_404(Check, pk=pk)
     return list_page(
         request,

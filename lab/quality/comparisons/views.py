@@ -2,6 +2,7 @@ from decimal import Decimal
 
 from django.db.models import Q
 from django.http import HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -53,7 +54,7 @@ COMPARISON_COLUMNS: list[Column[Comparison]] = [
 ]
 
 
-def comparisons(request: Request) -> HttpResponse:
+def comparisons(request: Request) -> HttpResponseBase:
     outcomes = {
         "": (_("Any outcome"), Q()),
         "good": (_("Satisfactory"), Q(satisfactory=True)),

@@ -5,6 +5,7 @@ from dateutil.relativedelta import relativedelta
 from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.formats import date_format
@@ -56,7 +57,7 @@ def advice(standard: Standard, forecast: Forecast) -> Cell:
     return Cell(_("It may be longer") if standard.interval_months else _("Suggested"), tone="info")
 
 
-def standards(request: Request) -> HttpResponse:
+def standards(request: Request) -> HttpResponseBase:
     of = cache(forecast_of)
     columns: list[Column[Standard]] = [
         Column(_("Standard"), lambda s: Cell(s, reverse("standard_drift", args=[s.pk])), "search_text"),

@@ -1,6 +1,7 @@
 from django import forms
 from django.db.models import Q
 from django.http import HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils import timezone
@@ -57,7 +58,7 @@ INCIDENT_COLUMNS: list[Column[Incident]] = [
 ]
 
 
-def incidents(request: Request) -> HttpResponse:
+def incidents(request: Request) -> HttpResponseBase:
     states = {
         "": (_("Open and closed"), Q()),
         "open": (pgettext("state", "Open"), Q(closed_on=None)),

@@ -1,6 +1,7 @@
 from django.conf import settings as installation
 from django.contrib import messages
 from django.http import HttpResponse
+from django.http.response import HttpResponseBase
 from django.urls import reverse
 from django.utils import timezone, translation
 from django.utils.formats import date_format
@@ -20,7 +21,7 @@ from lab.refusal import Refusal
 TONES: dict[str, str] = {Mail.State.SENT: "good", Mail.State.FAILED: "bad", Mail.State.UNCONFIRMED: "warn"}
 
 
-def outbox(request: Request) -> HttpResponse:
+def outbox(request: Request) -> HttpResponseBase:
     columns: list[Column[Mail]] = [
         Column(_("When"), lambda m: date_format(timezone.localtime(m.written_at), "DATETIME_FORMAT"), "pk"),
         Column(_("Recipient"), lambda m: m.recipient, "recipient__name"),

@@ -1,6 +1,7 @@
 from django.contrib import messages
 from django.db.models import Q
 from django.http import HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.utils.formats import date_format
@@ -19,7 +20,7 @@ from lab.refusal import Refusal
 from uncertainty.version import VERSION
 
 
-def validations(request: Request) -> HttpResponse:
+def validations(request: Request) -> HttpResponseBase:
     def when(run: SoftwareValidation) -> Cell:
         return Cell(date_format(timezone.localtime(run.at), "DATETIME_FORMAT"), run.get_absolute_url())
 

@@ -150,7 +150,7 @@ def test_a_certificate_is_shown_and_corrected_with_a_reason_and_nothing_else_cha
 ):
     enter(**fields, upload=SimpleUploadedFile("scan.pdf", b"%PDF"))
     before = Calibration.objects.get()
-    assert "Download the scan" in as_metrologist.get(before.get_absolute_url()).text
+    assert "Download the original" in as_metrologist.get(before.get_absolute_url()).text
     assert as_metrologist.get(before.standard.get_absolute_url()).status_code == 200
     url = f"/calibrations/{before.pk}/edit/"
     assert "reason" in fill_in(as_metrologist, url, number="2").context["form"].errors

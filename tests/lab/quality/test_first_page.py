@@ -39,7 +39,7 @@ def test_the_manager_sees_all_that_waits_and_each_count_is_its_lists(busy, as_ma
         "Due for recall": 2,
     }
     for tally in tallies:
-        assert as_manager.get(tally.url).context["page"].paginator.count == tally.count, tally.url
+        assert as_manager.get(tally.url).context["page"].total == tally.count, tally.url
     panels = as_metrologist.get("/").context["panels"]
     assert [panel.title for panel in panels] == [
         "My drafts",
@@ -52,8 +52,8 @@ def test_the_manager_sees_all_that_waits_and_each_count_is_its_lists(busy, as_ma
 def test_an_auditor_searches_sorts_and_exports_every_list(busy, as_auditor):
     for name in LISTS:
         page = as_auditor.get(f"/{name}/").context
-        count = page["page"].paginator.count
+        count = page["page"].total
         assert len(read_sheets(as_auditor.get(f"/{name}/?export=xlsx").content)[0].rows) == count + 1
-        assert as_auditor.get(f"/{name}/?q=nothing+like+this").context["page"].paginator.count == 0
+        assert as_auditor.get(f"/{name}/?q=nothing+like+this").context["page"].total == 0
         for url in filter(None, (head.sort_url for head in page["table"].heads)):
-            assert as_auditor.get(f"/{name}/{url}").context["page"].paginator.count == count
+            assert as_auditor.get(f"/{name}/{url}").context["page"].total == count
