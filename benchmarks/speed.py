@@ -13,7 +13,7 @@ from benchmarks.models import MODELS, trials_of
 from benchmarks.report import head, row
 
 PEERS = Path(__file__).resolve().parent.parent / "build/peers/bin/python"
-REPEATS = 3
+REPEATS = 5
 
 
 def measure(model: str) -> list[list[dict[str, Any]]]:

@@ -31,6 +31,8 @@ class JSONTextField(models.Field[Any, Any]):
         return "TextField"
 
     def from_db_value(self, value: str | None, expression: Any, connection: Any) -> Any:
+        if value == "[]":  # as in nearly every reading, and the bench loads hundreds at each keystroke
+            return []
         return None if value is None else json.loads(value)
 
     def to_python(self, value: Any) -> Any:

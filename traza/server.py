@@ -1,12 +1,14 @@
 """Serving the laboratory: a production WSGI server, its mail and, without Redis, its local workers."""
 
 import argparse
+import gc
 import ipaddress
 import signal
 import sys
 import threading
 from collections.abc import Callable
 from contextlib import nullcontext
+from importlib import import_module
 
 from uncertainty.units import check_unit
 
@@ -22,6 +24,17 @@ def _is_loopback(host: str) -> bool:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:
         return host == "localhost"
+
+
+def _warm_up() -> None:
+    """Load what takes seconds, which the first typist should not wait for."""
+    from django.urls import reverse
+
+    reverse("home")
+    check_unit("mm")
+    import_module("scipy.special")
+    # Libraries stay for good, and a full collection that walked them would stall a keystroke for 0.1 s.
+    gc.freeze()
 
 
 def serve(host: str, port: int, greeting: Callable[[str], str]) -> int:
@@ -61,8 +74,7 @@ def serve(host: str, port: int, greeting: Callable[[str], str]) -> int:
     if not _is_loopback(host) and not behind_tls:
         print("Warning: there is no TLS, so passwords and readings cross the network unencrypted.")
     print(greeting(address), flush=True)
-    # The table of units takes a second to load, which the first typist should not wait for.
-    threading.Thread(target=check_unit, args=("mm",), daemon=True).start()
+    threading.Thread(target=_warm_up, daemon=True).start()
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     with nullcontext() if settings.REDIS_URL else local_workers(), making_rounds():
         server.run()

@@ -12,7 +12,14 @@ from typing import Any
 import numpy as np
 
 from uncertainty.variates import Floats as Floats
-from uncertainty.variates import fill_arcsine, fill_normal, fill_rectangular, fill_student
+from uncertainty.variates import (
+    fill_arcsine,
+    fill_normal,
+    fill_normal_coarsely,
+    fill_rectangular,
+    fill_rectangular_coarsely,
+    fill_student,
+)
 
 
 def _scipy(family: str, *parameters: float) -> Any:
@@ -30,6 +37,10 @@ class Distribution(ABC):
     @abstractmethod
     def fill(self, generator: np.random.Generator, out: Floats) -> None:
         """Overwrite `out` with draws."""
+
+    def fill_coarsely(self, generator: np.random.Generator, out: Floats) -> None:
+        """The same from half the bits, where that is quicker."""
+        self.fill(generator, out)
 
     @property
     def law(self) -> Any:
@@ -57,6 +68,9 @@ class Normal(Distribution):
 
     def fill(self, generator: np.random.Generator, out: Floats) -> None:
         fill_normal(generator, self.scale, out)
+
+    def fill_coarsely(self, generator: np.random.Generator, out: Floats) -> None:
+        fill_normal_coarsely(generator, self.scale, out)
 
     @property
     def law(self) -> Any:
@@ -100,6 +114,12 @@ class Trapezoid(Distribution):
             narrower = np.empty_like(out)
             fill_rectangular(generator, self.half_width * (1 - self.beta) / 2, narrower)
             out += narrower
+
+    def fill_coarsely(self, generator: np.random.Generator, out: Floats) -> None:
+        if self.beta < 1:
+            self.fill(generator, out)
+        else:
+            fill_rectangular_coarsely(generator, self.half_width, out)
 
     @property
     def law(self) -> Any:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
+from functools import lru_cache
 from math import sqrt
 from statistics import median
 
@@ -33,7 +34,8 @@ def series_of(readings: Sequence[RawReading]) -> dict[Slot, Series]:
     series: dict[Slot, Series] = defaultdict(dict)
     for reading in readings:
         if not reading.excluded_because:
-            series[reading.slot._replace(repeat=0)][reading.slot] = Decimal(reading.value)
+            slot = reading.slot
+            series[Slot(*slot[:-1], 0)][slot] = Decimal(reading.value)
     return series
 
 
@@ -106,7 +108,7 @@ def _of_series(
     for slot, value in sound.items():
         if step and _decimals(value) > _decimals(step):
             yield slot, _("More digits than the resolution, %(step)s.") % {"step": figure(f"{step:f}")}
-        elif _is_outlier(value, [other for at, other in sound.items() if at != slot], step):
+        elif _is_outlier(str(value), tuple(str(other) for at, other in sound.items() if at != slot), step):
             yield slot, _("Far from the other readings of this series.")
 
 
@@ -129,11 +131,13 @@ def _gross(value: Decimal, expected: Decimal, reach: Decimal | int, step: Decima
     return ""
 
 
-def _is_outlier(value: Decimal, others: Sequence[Decimal], step: Decimal | None) -> bool:
+# Asked again of every reading at each keystroke. As text, because equal decimals can differ in their digits.
+@lru_cache(maxsize=5000)
+def _is_outlier(value: str, others: tuple[str, ...], step: Decimal | None) -> bool:
     """Outside the prediction interval of the other readings, whose scatter is at least half a digit."""
     if len(others) < 3:
         return False
     sample = Sample.of(others)
-    digit = step or Decimal(1).scaleb(min(int(other.as_tuple().exponent) for other in others))
+    digit = step or Decimal(1).scaleb(min(int(Decimal(other).as_tuple().exponent) for other in others))
     scatter = max(sample.sd, float(digit) / 2) * sqrt(1 + 1 / sample.n)
-    return abs(float(value - sample.mean)) > t_factor(OUTLIER_PROBABILITY, sample.n - 1) * scatter
+    return abs(float(Decimal(value) - sample.mean)) > t_factor(OUTLIER_PROBABILITY, sample.n - 1) * scatter

@@ -116,7 +116,7 @@ function enqueue(cell) {
   keepCopy(cell);
   report(trouble.textContent);
   // A pasted block changes many cells at once, and goes in one request.
-  setTimeout(save);
+  queueMicrotask(save);
 }
 
 worksheet.addEventListener("input", ({ target }) => {

@@ -70,7 +70,7 @@ def _method(pk: int) -> dict[str, Any]:
     }
 
 
-def method(request: Request, pk: int) -> HttpResponse:
+def method(request: Request, pk: int) -> HttpResponseBase:
     context = _method(pk)
     certificate = context["certificate"]
     folder = (

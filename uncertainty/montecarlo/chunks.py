@@ -44,11 +44,12 @@ class Plan:
         """A chunk's trials, a row for each output, as departures from the GUM. Each overwrites the last."""
         trials, seed = self._trials_in(index), np.random.SeedSequence(self.seed, spawn_key=(index,))
         generator = np.random.Generator(np.random.SFC64(seed))
-        workspace, batch = self.runner.workspace(), np.empty((len(self.probabilities), min(BATCH, trials)))
-        for start in range(0, trials, BATCH):
-            rows = batch[:, : min(BATCH, trials - start)]
+        at_once = min(max(BATCH, self.runner.block), trials)
+        workspace, room = self.runner.workspace(), np.empty((len(self.probabilities), at_once))
+        for start in range(0, trials, at_once):
+            rows = room[:, : min(at_once, trials - start)]
             self.runner.fill(generator, workspace, rows)
-            yield rows
+            yield from (rows[:, first : first + BATCH] for first in range(0, rows.shape[1], BATCH))
 
     def run(self, index: int) -> Summary:
         trials = self._trials_in(index)

@@ -9,7 +9,7 @@ import numpy as np
 from uncertainty.budget import MonteCarlo
 from uncertainty.correlation import CorrelatedGroup, is_possible, lower_factor
 from uncertainty.distributions import Distribution, Floats, Normal, Resampled, StudentT
-from uncertainty.variates import fill_normal
+from uncertainty.variates import fill_normal, fill_normal_coarsely
 
 _REACH, _STEPS = 8.0, 8192
 _SCORES = np.linspace(-_REACH, _REACH, _STEPS + 1)
@@ -113,8 +113,13 @@ class JointSampler:
         np.matmul(self.factor, slabs(independent), out=slabs(out))
         np.matmul(self.factor, independent[:, whole:], out=out[:, whole:])
 
-    def draw(self, generator: np.random.Generator, independent: Floats, out: Floats) -> None:
-        """Fill a row of `out` with each member's departures. `independent` is as much room to work in."""
+    def draw(
+        self, generator: np.random.Generator, independent: Floats, out: Floats, finely: list[bool]
+    ) -> None:
+        """Fill a row of `out` with each member's departures. `independent` is as much room to work in.
+
+        `finely` says which columns of the factor need all their bits.
+        """
         if self.blended:
             for leader, row in zip(self.leaders, independent, strict=True):
                 leader.draws.fill(generator, row)
@@ -123,8 +128,8 @@ class JointSampler:
             for member, row in zip(self.members, out, strict=True):
                 row *= _spread(member.draws, member.u)
             return
-        for row in independent:
-            fill_normal(generator, 1.0, row)
+        for row, fine in zip(independent, finely, strict=True):
+            (fill_normal if fine else fill_normal_coarsely)(generator, 1.0, row)
         self._mix(independent, out)
         if self.shared_dof:
             out /= np.sqrt(generator.chisquare(self.shared_dof, out.shape[1]) / self.shared_dof)

@@ -2,17 +2,40 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Callable, Hashable
 
 import numpy as np
 
-from uncertainty.distributions import Distribution, Floats, Normal
+from uncertainty.distributions import Floats, Normal
 from uncertainty.gum import Propagation
 from uncertainty.montecarlo.joint import JointSampler
 from uncertainty.operations import OPERATIONS
 
 # The largest block that fits is best: threads queue for the interpreter's lock after every numpy call.
-_BLOCKS = (100_000, 50_000, 25_000, 10_000, 2_500)
-_CACHE_BYTES = 8 * 2**20
+_BLOCKS = (200_000, 100_000, 50_000, 25_000, 10_000, 2_500)
+_CACHE_BYTES = 16 * 2**20
+
+
+Fill = Callable[[np.random.Generator, Floats], None]
+
+
+def _drawn_finely(propagation: Propagation, joint: list[JointSampler]) -> set[Hashable]:
+    """Each output's largest independent term, and those whose size the first order does not show.
+
+    A term is a source, or a column of a correlated group's factor.
+    """
+    fine: set[Hashable] = set()
+    for output in propagation.outputs.values():
+        terms: dict[Hashable, float] = {
+            c: x for c, x in output.contributions.items() if c not in propagation.correlated
+        }
+        for sampler in joint:
+            weights = [output.contributions.get(member, 0.0) for member in sampler.members] @ sampler.factor
+            terms |= {(sampler, column): weight for column, weight in enumerate(weights)}
+        largest = max(terms, key=lambda term: abs(terms[term]), default=None)
+        bent = output.second_order_u is None or output.second_order_u > 1.1 * output.first_order_u
+        fine |= {term for term, size in terms.items() if bent or term is largest or not size}
+    return fine
 
 
 class TrialRunner:
@@ -24,14 +47,17 @@ class TrialRunner:
         self.ends = list(program.outputs.values())
         self.steps = [index for index in program.leading_to(*self.ends) if varies[index]]
         self.joint = [JointSampler(group, propagation.budget.monte_carlo) for group in propagation.groups]
-        self.independent: dict[str, list[Distribution]] = {}
+        self.independent: dict[str, list[Fill]] = {}
+        self.fine = fine = _drawn_finely(propagation, self.joint)
         for name in propagation.uncertain:
             components = propagation.quantities[name].components
-            alone = [c.draws for c in components if c.u and c not in propagation.correlated]
+            alone = [(c.draws, c in fine) for c in components if c.u and c not in propagation.correlated]
             # Independent normal sources of one input sum to one normal, which is one draw.
-            normal = math.hypot(*(draws.scale for draws in alone if isinstance(draws, Normal)))
-            others = [draws for draws in alone if not isinstance(draws, Normal)]
-            self.independent[name] = [Normal(normal), *others] if normal else others
+            if normals := [(draws.scale, finely) for draws, finely in alone if isinstance(draws, Normal)]:
+                scales, finely = zip(*normals, strict=True)
+                others = [source for source in alone if not isinstance(source[0], Normal)]
+                alone = [(Normal(math.hypot(*scales)), any(finely)), *others]
+            self.independent[name] = [d.fill if finely else d.fill_coarsely for d, finely in alone]
         self.slots, self.slot_count = self._allocate()
         # A buffer for each slot, a spare one, and two for each correlated source.
         self.buffers = self.slot_count + 1 + 2 * len(propagation.correlated)
@@ -73,7 +99,8 @@ class TrialRunner:
         correlated: dict[str, list[Floats]] = defaultdict(list)
         for sampler in self.joint:
             independent, drawn, rest = np.split(rest, [len(sampler.members), 2 * len(sampler.members)])
-            sampler.draw(generator, independent, drawn)
+            finely = [(sampler, column) in self.fine for column in range(len(independent))]
+            sampler.draw(generator, independent, drawn, finely)
             for member, departures in zip(sampler.members, drawn, strict=True):
                 correlated[member.input].append(departures)
         for index in self.steps:
@@ -83,8 +110,8 @@ class TrialRunner:
                 arguments = [buffers[self.slots[i]] if i in self.slots else self.values[i] for i in operands]
                 OPERATIONS[operation].on_arrays(*arguments, out=out)
                 continue
-            for number, draws in enumerate(self.independent[name]):
-                draws.fill(generator, spare if number else out)
+            for number, fill in enumerate(self.independent[name]):
+                fill(generator, spare if number else out)
                 if number:
                     out += spare
             total, *others = [out, *correlated[name]] if self.independent[name] else correlated[name]

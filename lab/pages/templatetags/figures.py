@@ -1,10 +1,38 @@
+from datetime import date
+
 from django import template
+from django.utils.formats import localize
+from django.utils.html import conditional_escape, format_html
+from django.utils.safestring import SafeString
+from django.utils.timezone import template_localtime  # type: ignore[attr-defined]
 from django.utils.translation import gettext
 
 from lab.pages import tables
 
 register = template.Library()
 register.filter("figure", tables.figure)
+
+
+@register.filter
+def cell(cell: tables.Cell | None) -> SafeString:
+    """In Python, because a template for each cell was a third of the time that the bench took to answer."""
+    if not cell:
+        return SafeString()
+    markup = text = conditional_escape(localize(template_localtime(cell.text)))
+    if cell.share is not None:
+        meter = format_html('<meter value="{}" aria-hidden="true"></meter>', f"{cell.share:.4f}")
+        markup = format_html('<span class="share">{}{}</span>', meter, text)
+    elif cell.progress is not None:
+        markup = format_html('<progress value="{}" aria-label="{}"></progress>', f"{cell.progress:.3f}", text)
+    elif cell.tone:
+        markup = format_html('<span class="badge {}">{}</span>', cell.tone, text)
+    elif cell.url:
+        markup = format_html('<a href="{}">{}</a>', cell.url, text)
+    elif isinstance(cell.text, date):
+        markup = format_html("<time>{}</time>", text)
+    if cell.mark:
+        markup = format_html("{} {}", markup, cell.mark)
+    return format_html('{}<span class="note">{}</span>', markup, cell.note) if cell.note else markup
 
 
 @register.filter

@@ -109,7 +109,7 @@ def _table(record: Comparison) -> Table:
     return table.without_empty_columns()
 
 
-def comparison(request: Request, pk: int) -> HttpResponse:
+def comparison(request: Request, pk: int) -> HttpResponseBase:
     record = get_object_or_404(Comparison, pk=pk)
     table, drawing = _table(record), agreement_chart(record)
     context = {

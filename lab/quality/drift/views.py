@@ -143,7 +143,7 @@ def _decisions(standard: Standard) -> Table:
     return table_of(standard.interval_decisions.select_related("by"), columns)
 
 
-def drift(request: Request, pk: int) -> HttpResponse:
+def drift(request: Request, pk: int) -> HttpResponseBase:
     standard = get_object_or_404(Standard, pk=pk)
     forecast = forecast_of(standard)
     table = _table(forecast)
