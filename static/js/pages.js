@@ -17,6 +17,18 @@ document.addEventListener("htmx:beforeSwap", (event) => {
   if (signedOut) signedOut.hidden = !ended;
 });
 
+// A refreshed chart is fetched only once it is in sight, since drawing it would hold up the next keystroke.
+const inSight = new IntersectionObserver((entries) => {
+  for (const { target: image } of entries.filter((entry) => entry.isIntersecting)) {
+    image.src = image.dataset.src;
+    inSight.unobserve(image);
+  }
+});
+document.addEventListener("htmx:afterSwap", () => {
+  inSight.disconnect();
+  for (const image of document.querySelectorAll("img[data-src]:not([src])")) inSight.observe(image);
+});
+
 // Typing is activity, although it may send nothing for a long while.
 const BEAT_MS = 60_000;
 let lastBeat = Date.now();

@@ -1,3 +1,5 @@
+import re
+
 import tomllib
 
 from playwright.sync_api import expect
@@ -21,6 +23,7 @@ def pictures_are_drawn(page, count):
     expect(pictures).to_have_count(count)
     for picture in pictures.all():
         picture.scroll_into_view_if_needed()
+        expect(picture).to_have_attribute("src", re.compile("svg"))
         expect(picture).to_have_js_property("complete", True)
         assert picture.evaluate("image => image.naturalWidth") > 0
 

@@ -31,7 +31,8 @@ def point(request: Request, pk: int) -> HttpResponse:
 
 
 def chart(request: Request, pk: int, name: str) -> HttpResponse:
-    return chart_of(request, appraise(get_object_or_404(MeasurementSession, pk=pk, state__in=OPEN)), name)
+    session = get_object_or_404(MeasurementSession, pk=pk, state__in=OPEN)
+    return chart_of(request, appraise(session, recall=True), name)
 
 
 def export(request: Request, pk: int, kind: str) -> HttpResponse:
