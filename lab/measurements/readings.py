@@ -55,7 +55,8 @@ class Outcome:
 def enter(session: MeasurementSession, entries: Sequence[Entry], *, by: User) -> list[Outcome]:
     session = lock_draft(session, by=by)
     slots = set(session.slots())
-    readings = {reading.slot: reading for reading in session.readings.all()}
+    rows = {entry.slot.row for entry in entries if entry.slot in slots}
+    readings = {reading.slot: reading for reading in session.readings.filter(row__in=rows)}
     outcomes, changes, reasons, written = [], [], set(), []
     for entry in entries:
         reading = readings.setdefault(entry.slot, Reading(session=session, **entry.slot._asdict()))

@@ -1,4 +1,5 @@
-from functools import cached_property
+import json
+from functools import cached_property, lru_cache
 
 from django.db import models
 from django.urls import reverse
@@ -11,7 +12,13 @@ from lab.equipment.models import Instrument
 from lab.pages.tables import figure
 from lab.procedures.definition import Definition
 from lab.procedures.plans import Plan
-from lab.stored import JSONTextField
+from lab.stored import JSONTextField, to_text
+
+
+@lru_cache(maxsize=100)
+def _read(definition: str) -> Definition:
+    """Every keystroke at the bench needs its procedure twice."""
+    return Definition.from_data(json.loads(definition))
 
 
 class Procedure(Record):
@@ -77,7 +84,7 @@ class Version(Record):
 
     @cached_property
     def definition(self) -> Definition:
-        return Definition.from_data(self.stored_definition)
+        return _read(to_text(self.stored_definition))
 
 
 class InstrumentPlan(Record):

@@ -1,5 +1,4 @@
 import re
-
 import tomllib
 
 from playwright.sync_api import expect

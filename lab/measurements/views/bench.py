@@ -62,7 +62,7 @@ def session(request: Request, pk: int) -> HttpResponse:
 @require_POST
 @needs(Permission.MEASURE)
 def save_cells(request: Request, pk: int) -> HttpResponse:
-    record = get_object_or_404(MeasurementSession, pk=pk)
+    record = get_object_or_404(MeasurementSession.objects.select_related("version__procedure"), pk=pk)
     try:
         cells = TypedCells.model_validate(json.loads(request.body)).cells
     except (ValueError, ValidationError):

@@ -63,7 +63,9 @@ def results_context(request: Request, session: MeasurementSession) -> dict[str, 
 
 
 def live_results(request: Request, pk: int) -> HttpResponse:
-    session = get_object_or_404(MeasurementSession, pk=pk)
+    session = get_object_or_404(
+        MeasurementSession.objects.select_related("version__procedure", "instrument__customer"), pk=pk
+    )
     if session.state not in OPEN:
         return HttpResponse(headers={"HX-Refresh": "true"})
     if action := _RUN_ACTIONS.get(request.POST.get("runs", "")):
