@@ -63,6 +63,13 @@ class Example:
     # The file as it ships, which `read_budget` or `read_fit` reads.
     content: bytes
 
+    @classmethod
+    def read(cls, name: str, content: bytes) -> "Example":
+        data = parse_table(decode(content))
+        published = Publication.from_data(data["example"])
+        kind: Literal["budget", "fit"] = "budget" if "inputs" in data else "fit"
+        return cls(name, data["title"], kind, published.source, published.note, published.figures, content)
+
     def budget(self) -> Budget:
         return read_budget(self.content)
 
@@ -93,13 +100,8 @@ def load_examples() -> dict[str, Example]:
     examples = {}
     for file in sorted(files(__name__).iterdir(), key=lambda file: file.name):
         if file.name.endswith(".toml"):
-            name, content = file.name.removesuffix(".toml"), file.read_bytes()
-            data = parse_table(decode(content))
-            published = Publication.from_data(data["example"])
-            kind: Literal["budget", "fit"] = "budget" if "inputs" in data else "fit"
-            examples[name] = Example(
-                name, data["title"], kind, published.source, published.note, published.figures, content
-            )
+            name = file.name.removesuffix(".toml")
+            examples[name] = Example.read(name, file.read_bytes())
     return examples
 
 
