@@ -51,7 +51,7 @@ def _create() -> None:
         address="Calle del Nonio 20\n28001 Madrid, Spain",
         contact="calibration@meridiana.example",
         time_zone="Europe/Madrid",
-        accreditation_body="the Example Accreditation Body",
+        accreditation_body="EXAMPLE",
         accreditation_number="LC-0000",
         is_demonstration=True,
     )
