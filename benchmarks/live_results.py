@@ -5,7 +5,6 @@ server. Every point has a result throughout, and each starts its Monte Carlo run
 The floor is a request for /healthz from the same page in the same run.
 """
 
-import shutil
 import statistics
 import tempfile
 from pathlib import Path
@@ -44,9 +43,7 @@ def main() -> None:
         sync_playwright() as playwright,
     ):
         password = servers.python(site.environment, "benchmarks.long_session", POINTS).strip()
-        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page(
-            base_url=site.url
-        )
+        page = servers.chromium(playwright).new_page(base_url=site.url)
         page.goto("/sign-in/?next=/measurements/1/")
         page.fill("#id_username", "diego")
         page.fill("#id_password", password)

@@ -36,6 +36,15 @@ print(*(package for library, package in needed.items() if not find_library(libra
 PYTHON
 }
 
+# install_pins FILE...: pip fetches one package at a time, so several of it share the list.
+install_pins() {
+  wheels=$(mktemp -d)
+  (cd "$root" && grep -h '^[A-Za-z].*==' "$@") |
+    xargs -P 6 -n 24 "$root/.venv/bin/python" -m pip wheel --quiet --no-deps --wheel-dir "$wheels" >&2
+  "$root/.venv/bin/python" -m pip install --quiet --no-compile --no-deps "$wheels"/*.whl >&2
+  rm -r "$wheels"
+}
+
 # prepare_venv REQUIREMENTS: make .venv hold those pins and this checkout. Does nothing if it already does.
 prepare_venv() {
   python=$(find_python)
@@ -47,6 +56,7 @@ prepare_venv() {
   wanted=$(cat "$root/pyproject.toml" "$root"/requirements*.txt | cksum; echo "$root")
   if [ "$(cat "$stamp" 2>/dev/null)" != "$wanted" ]; then
     echo "Installing Python packages into .venv (once; it takes a minute or two)…" >&2
+    install_pins $(printf '%s\n' requirements.txt "$1" | sort -u)
     "$root/.venv/bin/python" -m pip install --quiet --no-compile --requirement "$root/$1" --editable "$root" >&2
     if [ "$1" = requirements-dev.txt ]; then
       "$root/.venv/bin/python" -m pip install --quiet --no-deps --requirement "$root/requirements-schemas.txt" >&2
@@ -57,9 +67,15 @@ prepare_venv() {
   fi
 }
 
+# Chromium without its windows takes a third less time, where the system has that build.
+chromium_package() {
+  if grep -qx 'ID=debian' /etc/os-release 2>/dev/null; then echo chromium-headless-shell; else echo chromium; fi
+}
+
 prepare_for_tests() {
   missing=$(missing_for_pdf)
-  command -v chromium >/dev/null || command -v chromium-browser >/dev/null || missing="$missing chromium"
+  command -v chromium-headless-shell >/dev/null || command -v chromium >/dev/null ||
+    command -v chromium-browser >/dev/null || missing="$missing $(chromium_package)"
   command -v initdb >/dev/null || ls /usr/lib/postgresql/*/bin/initdb >/dev/null 2>&1 || missing="$missing postgresql"
   command -v redis-server >/dev/null || missing="$missing redis-server"
   command -v pdftotext >/dev/null || missing="$missing poppler-utils"

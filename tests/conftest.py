@@ -7,6 +7,7 @@ from django.utils import timezone, translation
 
 from certificates import issuing
 from lab.accounts.models import User
+from lab.documents import charts
 from tests import laboratory
 from tests.api import Program
 
@@ -14,7 +15,8 @@ from tests.api import Program
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        if "db" in item.fixturenames or item.get_closest_marker("django_db"):
+        uses_it = "db" in item.fixturenames or item.get_closest_marker("django_db")
+        if uses_it and not item.get_closest_marker("any_database"):
             item.add_marker(pytest.mark.database)
 
 
@@ -95,6 +97,12 @@ def _blank():
     from weasyprint import HTML
 
     return HTML(string="").write_pdf()
+
+
+@pytest.fixture
+def blank_charts(monkeypatch):
+    """For tests that ask for many charts and look at none."""
+    monkeypatch.setattr(charts, "draw", lambda paint, size: b'<svg xmlns="http://www.w3.org/2000/svg"/>')
 
 
 @pytest.fixture

@@ -102,6 +102,14 @@ def is_healthy(service, port=None, environment=None):
     return subprocess.run(command, env=environment, capture_output=True).returncode == 0
 
 
+def chromium(playwright):
+    """The system's own, kept off the network."""
+    found = [*filter(None, map(shutil.which, ("chromium-headless-shell", "chromium", "chromium-browser")))]
+    assert found, "Chromium is not installed; scripts/test installs it"
+    quiet = [f"--disable-{what}" for what in ("background-networking", "component-update", "sync", "quic")]
+    return playwright.chromium.launch(executable_path=found[0], args=quiet)
+
+
 def postgresql_program(name):
     debian = sorted(Path("/usr/lib/postgresql").glob(f"*/bin/{name}"), key=lambda path: float(path.parts[-3]))
     found = str(debian[-1]) if debian else shutil.which(name)

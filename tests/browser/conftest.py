@@ -1,22 +1,17 @@
-import shutil
-
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests import servers
 from tests.laboratory import PASSWORD
 
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 expect.set_options(timeout=45_000)
 
 
 # For one module at a time: while Playwright's event loop runs, Django refuses to use a database.
 @pytest.fixture(scope="module")
 def browser():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    assert chromium, "Chromium is not installed; scripts/test installs it"
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=QUIET)
+        yield servers.chromium(playwright)
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ from tests.smtp import smtp_server
 
 
 def test_from_a_failed_check_to_the_certificates_that_it_puts_in_doubt(new_page, tmp_path):
-    with smtp_server() as inbox, servers.installation("embedded", tmp_path) as site:
+    with smtp_server() as inbox, servers.installation("embedded", tmp_path, TRAZA_LOCAL_WORKERS="1") as site:
         servers.python(site.environment, "tests.scripts.checked_block", inbox.port)
         page = new_page(site, "diego", viewport={"width": 820, "height": 1100}, color_scheme="dark")
         press(page, "Against the check block")

@@ -173,10 +173,12 @@ def test_every_route_has_one_line_in_the_table():
     assert len(table) == len(TABLE)
 
 
-def test_every_route_answers_as_the_table_says_and_links_only_to_what_the_reader_may_open(records):
+def test_every_route_answers_as_the_table_says_and_links_only_to_what_the_reader_may_open(records, request):
     faults, table, tried = [], by_route(), {line[0].format(**records) for line in TABLE}
     for visitor in map(Visitor, ("stranger", "auditor", "metrologist", "manager")):
         shown = set()
+        if visitor.role == "metrologist":  # the auditor has had each chart really drawn
+            request.getfixturevalue("blank_charts")
         for line in TABLE:
             address = line[0].format(**records)
             for method, level in requests_of(line):

@@ -92,7 +92,7 @@ def test_the_demonstration_holds_a_certificate_of_each_kind_and_starts_again_unc
         valid(file.with_suffix(".xml").read_bytes())
     verified = servers.traza(environment, "verify")
     assert (verified.returncode, "11 checked" in verified.stdout) == (0, True), verified.stdout
-    with closing(sqlite3.connect(tmp_path / "data" / "traza.sqlite3")) as database:
+    with closing(sqlite3.connect(data / "traza.sqlite3")) as database:
         kinds = (
             "SELECT COUNT(DISTINCT version_id) FROM measurements_measurementsession WHERE state = 'issued'"
         )

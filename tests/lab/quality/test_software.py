@@ -56,10 +56,10 @@ def test_the_fingerprint_follows_the_libraries_and_the_engines_code(monkeypatch,
 
 def test_a_broken_engine_fails_the_report(few_examples, as_metrologist, as_auditor, monkeypatch, capsys):
     # A published mistake: a rectangle drawn within ±u, and not ±u·√3.
-    draw = distributions.fill_rectangular
-    monkeypatch.setattr(
-        distributions, "fill_rectangular", lambda rng, width, out: draw(rng, width / 3**0.5, out)
-    )
+    for draw in (distributions.fill_rectangular, distributions.fill_rectangular_coarsely):
+        monkeypatch.setattr(
+            distributions, draw.__name__, lambda rng, width, out, draw=draw: draw(rng, width / 3**0.5, out)
+        )
     assert cli.main(["validate"]) == 1
     assert "FAIL  " in capsys.readouterr().out
     kept = SoftwareValidation.objects.get()
