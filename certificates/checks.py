@@ -7,6 +7,8 @@ from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
 from certificates.review import Review
+from lab.equipment.models import Calibration
+from lab.equipment.plausibility import unlikely_figures
 from lab.measurements import results
 from lab.measurements.appraisal import standards_of
 from lab.measurements.hints import remarks_on_readings
@@ -54,6 +56,8 @@ def _standards(review: Review) -> Check:
         % {"standard": failure.standard, "reason": failure.reason}
         for failure in review.open_failures
     ]
+    relied_on = Calibration.objects.filter(pk__in=[used.calibration_id for used in report.standards])
+    doubts += [doubt for calibration in relied_on for doubt in unlikely_figures(calibration)]
     valid = [
         _("%(standard)s: certificate %(number)s, valid until %(due)s.")
         % {"standard": used.identifier, "number": used.number, "due": date_format(used.due_on)}

@@ -17,6 +17,9 @@ _PARTS = re.compile(
 )
 _WHOLE = re.compile(r"[0-9]*|[1-9][0-9]{0,2}([ .,'])[0-9]{3}(\1[0-9]{3})*")
 _FRACTION = re.compile(r"[0-9]*|([0-9]{3} )+[0-9]{1,4}")
+# 99'80 has a decimal mark in Spain, and 1'234 a thousands mark in Switzerland.
+_RAISED_COMMA = re.compile(r"^([0-9]+)'([0-9]+)$")
+_GROUP_OR_MARK = re.compile(r"[1-9][0-9]{0,2}'[0-9]{3}")
 _LOOKALIKES = str.maketrans(
     {"−": "-", "–": "-", "‐": "-", "‑": "-", "’": "'", "\u200b": "", "\u200e": "", "\ufeff": ""}
 )
@@ -46,6 +49,14 @@ def _as_plain(text: str) -> str:
     if not parts:
         raise _not_a_number(text)
     whole, fraction = parts["digits"], ""
+    if _GROUP_OR_MARK.fullmatch(whole):
+        raise refusal(
+            gettext_noop(
+                "In '%(text)s' the apostrophe could mark decimals or thousands. Use a comma, or nothing."
+            ),
+            text=excerpt(text),
+        )
+    whole = _RAISED_COMMA.sub(r"\1,\2", whole)
     last = max(whole.rfind(","), whole.rfind("."))
     if last >= 0 and whole.count(whole[last]) == 1:
         whole, fraction = whole[:last], whole[last + 1 :]

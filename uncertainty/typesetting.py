@@ -54,7 +54,9 @@ def _row(*parts: str) -> str:
 
 
 def _fenced(inner: str, left: str = "(", right: str = ")") -> str:
-    return _row(f"<mo>{left}</mo>", inner, f"<mo>{right}</mo>")
+    # With no mathematical font, a browser stretches brackets far beyond a subscript.
+    tag = "mo" if "<mfrac>" in inner or "<msqrt>" in inner else 'mo stretchy="false"'
+    return _row(f"<{tag}>{left}</mo>", inner, f"<{tag}>{right}</mo>")
 
 
 def _letters(word: str) -> str:

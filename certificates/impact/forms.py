@@ -76,6 +76,11 @@ class FailureForm(RecordForm[Failure]):
             for name in ERROR_FIELDS:
                 del self.fields[name]
 
+    def units(self) -> dict[str, str]:
+        if "rows" not in self.fields:
+            return {}
+        return {"rows-nominal": self.instance.standard.unit, "rows-result": self.typed("result_unit")}
+
     def clean(self) -> dict[str, Any]:
         data = super().clean()
         if self.errors:

@@ -1,7 +1,6 @@
 """What the text in a cell of the worksheet means, and how it is shown again."""
 
 import re
-from contextlib import suppress
 
 from django.utils.formats import get_format
 from django.utils.translation import gettext as _
@@ -9,10 +8,10 @@ from django.utils.translation import gettext as _
 from lab.documents.reading.cells import Kind, read_cell
 from lab.measurements.models import MeasurementSession, Reading
 from lab.pages.fields import decimal_text
+from lab.pages.quantities import are_alike
 from lab.procedures.bench import Slot
 from lab.refusal import Refusal, explain
 from uncertainty import BudgetError
-from uncertainty.units import convert
 
 _WITH_EXPONENT = re.compile(r"[+-]?[0-9]+([.,][0-9]*)?[eE][+-]?[0-9]+")
 
@@ -33,21 +32,11 @@ def _number(typed: str, unit: str) -> str:
     try:
         return decimal_text(typed)
     except BudgetError:
-        if cell.kind is not Kind.NUMBER or (cell.unit and not _is_known(cell.unit)):
+        if cell.kind is not Kind.NUMBER or (cell.unit and not are_alike(cell.unit, cell.unit)):
             raise
-    if cell.unit and not _are_alike(cell.unit, unit):
+    if cell.unit and not are_alike(cell.unit, unit):
         raise Refusal(_("“%(text)s” is not in %(unit)s, as this cell is.") % {"text": typed, "unit": unit})
     return decimal_text(cell.value)
-
-
-def _is_known(unit: str) -> bool:
-    return _are_alike(unit, unit)
-
-
-def _are_alike(one: str, other: str) -> bool:
-    with suppress(BudgetError):
-        return convert(1, one, other) == 1
-    return False
 
 
 def value_of(typed: str, unit: str) -> str:

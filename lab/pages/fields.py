@@ -7,6 +7,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext as _
 
+from lab.pages.quantities import split_unit
 from lab.refusal import Refusal, explain
 from uncertainty import BudgetError
 from uncertainty.numbers import parse_decimal
@@ -48,6 +49,9 @@ class NumberField(forms.CharField):
         try:
             text = decimal_text(typed)
         except BudgetError as error:
+            if unit := split_unit(typed)[1]:
+                message = _("This is not in %(unit)s. Give the number alone, in the unit that goes with it.")
+                raise forms.ValidationError(message % {"unit": unit}) from error
             raise forms.ValidationError(explain(error)) from error
         if self.positive and float(text) <= 0:
             raise forms.ValidationError(_("%(number)s must be greater than zero.") % {"number": typed})

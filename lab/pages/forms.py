@@ -1,17 +1,20 @@
 """The one way a form is laid out, refused and saved."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from copy import copy
 from typing import Any, Protocol, TypeVar
 
 from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.utils.datastructures import MultiValueDict
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from lab.audit.models import Record
 from lab.audit.records import Conflict
+from lab.pages.quantities import without_unit
 from lab.refusal import Refusal
 
 R = TypeVar("R", bound=Record)
@@ -38,6 +41,24 @@ class Form(forms.Form):
                 field.widget = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
             elif isinstance(field.widget, forms.Textarea) and field.widget.attrs["rows"] == "10":
                 field.widget.attrs["rows"] = 3
+
+    def units(self) -> Mapping[str, str]:
+        """The unit of each group of numbers, which may then be typed with it. A cell is `table-column`."""
+        return {}
+
+    def typed(self, name: str) -> str:
+        return str(self[name].value() or "").strip()
+
+    def full_clean(self) -> None:
+        if self.is_bound and (units := self.units()):
+            data = self.data = copy(self.data)
+            for names, unit in units.items():
+                for key in data.keys() & map(self.add_prefix, names.split()):
+                    if isinstance(data, MultiValueDict):
+                        data.setlist(key, [without_unit(typed, unit) for typed in data.getlist(key)])
+                    elif isinstance(data, dict) and isinstance(data[key], str):
+                        data[key] = without_unit(data[key], unit)
+        super().full_clean()
 
     def layout(self) -> Iterator[tuple[StrOrPromise, list[forms.BoundField]]]:
         if not self.sections:

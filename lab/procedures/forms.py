@@ -98,6 +98,9 @@ class PlanForm(Form):
                         sheet.limits(point.tolerance)
         return data
 
+    def units(self) -> dict[str, str]:
+        return {"points-nominal points-range": self.unit}
+
     def _points(self) -> list[Point]:
         return [Point(**row | {"id": row["id"] or 0}) for row in self.cleaned_data.get("points", [])]
 
@@ -133,7 +136,7 @@ class ScopeEntryForm(RecordForm[ScopeEntry]):
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
         definitions = [version.definition for version in Version.objects.order_by("pk")]
-        self.units = {quantity_key(definition.quantity): definition.unit for definition in definitions}
+        self.usual_units = {quantity_key(definition.quantity): definition.unit for definition in definitions}
         self.quantities = {definition.code: definition.quantity for definition in definitions}
         # A choice, since a misspelt quantity would silently leave every point outside the scope.
         written = [*(definition.quantity for definition in definitions), self.instance.quantity]
@@ -143,6 +146,9 @@ class ScopeEntryForm(RecordForm[ScopeEntry]):
             choices=[(name, gettext(name)) for name in names],
             help_text=_("The quantities that your procedures measure."),
         )
+
+    def units(self) -> dict[str, str]:
+        return {"range_from range_to": self.typed("unit")}
 
     def clean(self) -> dict[str, Any]:
         data = super().clean()
@@ -158,7 +164,7 @@ class ScopeEntryForm(RecordForm[ScopeEntry]):
             self.add_error("procedure", _("This procedure measures another quantity."))
         unit = data["unit"]
         with refusals_at(self, "unit"):
-            convert(1, unit, self.units.get(quantity, unit))
+            convert(1, unit, self.usual_units.get(quantity, unit))
         for part in ("constant", "share"):
             with refusals_at(self, part):
                 entry = ScopeEntry(unit=unit, **{part: data.get(part, "")})

@@ -195,3 +195,13 @@ def test_a_remedy_at_one_point_is_not_claimed_for_all(clerk):
     lifecycle.set_remedy(session, [now(session).standings[0].key], "monte_carlo", by=clerk.metrologist)
     run_jobs()
     assert statements.coverage(now(session).report)[-1].startswith("The results marked § and")
+
+
+def test_the_reviewer_is_told_of_a_likely_slip_in_a_standards_certificate(clerk):
+    block = clerk.standard(kind="pieces", description="Block", tag="B", unit="mm", drift_limit="30 nm")
+    points = [{"nominal": 100, "result": "0.11", "U": 97, "k": 2}]  # 0.11 µm, typed as mm
+    clerk.certificate(
+        block, "Institute", "L-9", 9, meaning="correction", uncertainty_unit="nm", points=points
+    )
+    tone, words = outcomes(clerk.submit(caliper_session(clerk, block=block)))["Standards valid"]
+    assert (tone, "In certificate L-9 a correction is hundreds of times" in words) == ("warn", True)

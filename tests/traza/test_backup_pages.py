@@ -121,3 +121,9 @@ def test_the_count_goes_on_from_the_confirmed_number_across_a_new_year(clerk, mo
     assert "holds CAL-2030-0040" in confirmed(january, "CAL-2031-0003", yearly_reset=False)
     assert "has not begun" in confirmed(december, "CAL-2031-0001")
     assert "whole number" in confirmed(january, "CAL-2031-3")
+
+
+def test_a_laboratory_is_not_asked_for_a_backup_before_it_holds_anything(clerk):
+    assert history.notices(clerk.manager) == []
+    caliper_session(clerk)
+    assert "never been backed up" in history.notices(clerk.manager)[0].text

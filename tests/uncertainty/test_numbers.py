@@ -28,6 +28,9 @@ from uncertainty.rounding import (
         ("1,234,567", "1234567"),
         ("1\u202f234,50", "1234.50"),
         ("1'234.5", "1234.5"),
+        ("1'234'567", "1234567"),
+        ("99’80", "99.80"),
+        ("0'125", "0.125"),
         ("100.021 47", "100.02147"),
         ("1,20E−3", "0.00120"),
         ("1.2 × 10⁻⁶", "0.0000012"),
@@ -36,6 +39,11 @@ from uncertainty.rounding import (
 )
 def test_a_typed_number_keeps_its_digits(typed, meant):
     assert parse_decimal(typed).as_tuple() == Decimal(meant).as_tuple()
+
+
+def test_an_apostrophe_that_could_mean_either_is_refused():
+    with pytest.raises(BudgetError, match="decimals or thousands"):
+        parse_decimal("1'234")
 
 
 @pytest.mark.parametrize(

@@ -18,6 +18,7 @@ from lab.accounts.permissions import Permission, may
 from lab.audit import trail
 from lab.audit.changes import Change
 from lab.audit.models import Event
+from lab.equipment.models import Instrument
 from traza.backups.reading import Checked
 from traza.backups.writing import Backup
 
@@ -95,4 +96,7 @@ def hold_notice() -> Notice | None:
 
 def notices(person: User) -> list[Notice]:
     """For a manager's first page."""
-    return list(filter(None, [hold_notice(), age_notice()])) if may(person, Permission.MANAGE) else []
+    if not may(person, Permission.MANAGE):
+        return []
+    has_something_to_lose = Instrument.objects.exists() or last_backup()
+    return list(filter(None, [hold_notice(), age_notice() if has_something_to_lose else None]))

@@ -12,6 +12,7 @@ from lab.documents.charts import chart_response
 from lab.equipment.badges import standing
 from lab.equipment.chain import chain_of
 from lab.equipment.models import Calibration, Instrument, LogEntry, Standard
+from lab.equipment.plausibility import unlikely_figures
 from lab.lists.listing import Column, Panel, table_of
 from lab.measurements.doubts import unknown_figure
 from lab.measurements.models import State
@@ -40,6 +41,7 @@ def instrument(request: Request, pk: int) -> HttpResponse:
         Panel(_("Data sheet"), sheet.without_empty_columns()),
         Panel(_("Log"), _log(record), empty=_("Receipts, repairs, moves and documents go here.")),
     ]
+    cautions = [unknown_figure(record, name) for name in unknown_figures(record)]
     context: dict[str, object] = {
         "instrument": record,
         "standard": standard,
@@ -48,7 +50,7 @@ def instrument(request: Request, pk: int) -> HttpResponse:
         "history": history_of(record, channel),
         "versions": usable_for(record),
         "panels": panels,
-        "cautions": [unknown_figure(record, name) for name in unknown_figures(record)],
+        "cautions": cautions,
     }
     if standard:
         empty = _("Enter its certificate, and budgets can draw on it.")
@@ -60,6 +62,9 @@ def instrument(request: Request, pk: int) -> HttpResponse:
         latest = standard.calibrations.filter(void_because="").first()
         context["chain"] = chain_of(latest) if latest else None
         if latest and standard.kind != Standard.Kind.CHARACTERISED:
+            cautions += unlikely_figures(latest)
+            if not standard.drift_limit and standard.calibrations.filter(void_because="").count() == 1:
+                cautions.append(_("One certificate shows no drift. Press Edit, and give a drift limit."))
             forecast = forecast_of(standard)
             context |= {"forecast": forecast, "advice": advice(standard, forecast)}
     return render(request, "equipment/instrument.html", context)

@@ -57,6 +57,11 @@ class CalibrationForm(RecordForm[Calibration]):
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
+        if not self.instance.standard.interval_months:
+            self.fields["due_on"].required = True
+            self.fields["due_on"].help_text = _(
+                "Give this date, or give the standard a calibration interval."
+            )
         if self.instance.pk:
             self.initial.update(self._flattened(self.instance.results))
         else:
@@ -64,6 +69,12 @@ class CalibrationForm(RecordForm[Calibration]):
             self.initial.update(
                 dict.fromkeys(("unit", "result_unit", "uncertainty_unit"), self.instance.standard.unit)
             )
+
+    def units(self) -> dict[str, str]:
+        return {
+            "points-nominal characteristics-at x_offset curve_from curve_to": self.typed("unit"),
+            "points-result characteristics-value residual_sd u_common": self.typed("result_unit"),
+        }
 
     def _flattened(self, results: CertifiedResults) -> dict[str, Any]:
         return results.to_data()
@@ -91,6 +102,9 @@ class CalibrationForm(RecordForm[Calibration]):
 class CorrectionsForm(CalibrationForm):
     meaning = forms.ChoiceField(label=_("The results are"), choices=MEANINGS, widget=forms.RadioSelect)
     uncertainty_unit = UnitField(label=_("Unit of U"), help_text=_("% or ppm is of the nominal value."))
+
+    def units(self) -> dict[str, str]:
+        return super().units() | {"points-U points-mpe": self.typed("uncertainty_unit")}
 
     def _check_meaning(self, data: dict[str, Any]) -> None:
         """By the point furthest from zero: near zero, a value and a correction look alike."""

@@ -95,6 +95,9 @@ class EquipmentForm(RecordForm[Instrument]):
             "scale_parts": _("Analogue scales only: 2 if you read half a division."),
         }
 
+    def units(self) -> dict[str, str]:
+        return {"resolution range_from range_to data_sheet-up_to": self.typed("unit")}
+
     def clean(self) -> dict[str, Any]:
         data = super().clean()
         if data.get("serial") == data.get("tag") == "":

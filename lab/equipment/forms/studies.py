@@ -31,6 +31,9 @@ class StudyForm(RecordForm[Study]):
         model = Study
         fields = ["title", "code", "made_on", "unit", "readings"]
 
+    def units(self) -> dict[str, str]:
+        return {"readings-reading": self.typed("unit")}
+
     def clean_readings(self) -> list[dict[str, Any]]:
         rows: list[dict[str, Any]] = self.cleaned_data["readings"]
         if not rows[0]["group"]:

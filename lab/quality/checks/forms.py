@@ -71,6 +71,9 @@ class CheckForm(RecordForm[Check]):
         if not (has_results and may_review):
             del self.fields["reason"]
 
+    def units(self) -> dict[str, str]:
+        return {"centre sigma baseline-value": self.typed("unit")}
+
     def clean(self) -> dict[str, Any]:
         data = super().clean()
         if "" in (data.get("centre"), data.get("sigma")) and "baseline" in data:
@@ -85,6 +88,7 @@ class ResultForm(Form):
 
     def __init__(self, check: Check, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
+        self.unit = check.unit
         self.names = [f"reading_{number}" for number in range(1, check.repeats + 1)]
         for number, name in enumerate(self.names, 1):
             label = gettext("Reading") + (f" {number}" if check.repeats > 1 else "")
@@ -98,6 +102,9 @@ class ResultForm(Form):
             required=False,
             widget=forms.HiddenInput,
         )
+
+    def units(self) -> dict[str, str]:
+        return dict.fromkeys(self.names, self.unit)
 
     def ask_to_confirm(self) -> None:
         self.fields["confirmed"].widget = forms.CheckboxInput()

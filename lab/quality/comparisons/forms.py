@@ -45,6 +45,9 @@ class ComparisonForm(RecordForm[Comparison]):
         model = Comparison
         fields = ["title", "kind", "organiser", "code", "made_on", "unit", "points", "action"]
 
+    def units(self) -> dict[str, str]:
+        return {"points-value points-U points-reference points-U_reference points-sigma": self.typed("unit")}
+
     def clean_points(self) -> list[dict[str, Any]]:
         points: list[dict[str, Any]] = self.cleaned_data["points"]
         for point in points:

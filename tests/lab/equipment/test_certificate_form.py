@@ -45,3 +45,32 @@ def test_u_can_be_a_share_and_k_large_for_one_degree_of_freedom(enter, calibrato
     points = Corrections(calibrator.calibrations.get().results, "mV").points
     assert [p.u for p in points] == pytest.approx([0.2 / 2, 2 / 13.97])
     assert as_auditor.get(calibrator.get_absolute_url()).status_code == 200
+
+
+def test_cells_may_carry_their_units(enter, calibrator):
+    row = {"nominal": "10 V", "result": "+0,3 mV", "U": "20µV", "k": "2"}
+    assert enter(points=[row], result_unit="mV", uncertainty_unit="µV").url
+    [found] = Corrections(calibrator.calibrations.get().results, "mV").points
+    assert (found.nominal, found.correction, found.u) == pytest.approx((10_000, 0.3, 0.01))
+
+
+@pytest.mark.parametrize(
+    ("units", "doubt"),
+    [(("µV", "µV"), ""), (("mV", "µV"), "hundreds of times its U"), (("µV", "V"), "a U is very large")],
+)
+def test_a_likely_slip_of_units_is_pointed_out(enter, calibrator, as_auditor, units, doubt):
+    enter(points=[point("10", "15")], result_unit=units[0], uncertainty_unit=units[1])
+    [caution] = as_auditor.get(calibrator.calibrations.get().get_absolute_url()).context["cautions"] or [""]
+    assert (doubt in caution, bool(caution)) == (True, bool(doubt))
+    page = as_auditor.get(calibrator.get_absolute_url()).text
+    assert (doubt in page, "give a drift limit" in page) == (True, True)
+
+
+def test_with_no_interval_the_form_asks_for_the_last_day_at_once(clerk, as_metrologist):
+    meter = clerk.standard(kind="scale", description="Meter", tag="M", unit="V", interval_months=None)
+    assert (
+        as_metrologist.get(f"/standards/{meter.pk}/calibrations/new/")
+        .context["form"]
+        .fields["due_on"]
+        .required
+    )

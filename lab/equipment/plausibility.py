@@ -1,0 +1,27 @@
+"""Figures of a standard's certificate that are possible, but more often a slip of units."""
+
+from django.utils.translation import gettext as _
+
+from lab.equipment.corrections import Corrections
+from lab.equipment.models import Calibration
+
+# A unit that is off by a prefix multiplies by 1000 a ratio that is seldom below 0.5.
+MOST_CORRECTION_OVER_U = 500
+MOST_U_OVER_RANGE = 0.05
+
+
+def unlikely_figures(calibration: Calibration) -> list[str]:
+    results = calibration.results
+    if calibration.in_house or calibration.void_because or not results.points:
+        return []
+    points = Corrections(results, results.unit).points
+    farthest = max(abs(point.nominal) for point in points)
+    if any(abs(point.correction) > MOST_CORRECTION_OVER_U * point.u for point in points):
+        doubt = _(
+            "In certificate %(number)s a correction is hundreds of times its U. Check the units of both."
+        )
+    elif farthest and any(point.u > MOST_U_OVER_RANGE * farthest for point in points):
+        doubt = _("In certificate %(number)s a U is very large for the nominal values. Check its unit.")
+    else:
+        return []
+    return [doubt % {"number": calibration.number}]
