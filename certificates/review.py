@@ -104,7 +104,12 @@ class Review:
                 _("Monte Carlo failed for a point. Return the measurement; submitting it again runs it anew.")
             )
         if reviewer in self.measurers and not self.laboratory.allows_self_approval:
-            found.append(_("You took part in this measurement, so another manager must approve it."))
+            found.append(
+                _(
+                    "You took part in this measurement, so another manager must approve it. "
+                    "A laboratory with no other can allow it under Laboratory settings."
+                )
+            )
         if (key := SigningKey.objects.first()) and (fault := keys.fault_of(key)):
             found.append(fault)
         return found + hold.obstacles(self.settings)

@@ -3,6 +3,7 @@
 With --check it changes nothing, and fails if a text has no translation or the compiled file is out of date.
 """
 
+import ast
 import os
 import re
 import shutil
@@ -30,6 +31,16 @@ def _in_data_files() -> Iterator[str]:
         yield from (example.title, example.note or "", *(figure.note or "" for figure in example.figures))
 
 
+def _in_f_strings() -> Iterator[str]:
+    """xgettext looks inside these only from version 0.23."""
+    for file in sorted(file for source in SOURCES for file in (ROOT / source).rglob("*.py")):
+        strings = (n for n in ast.walk(ast.parse(file.read_bytes())) if isinstance(n, ast.JoinedStr))
+        for node in (node for string in strings for node in ast.walk(string)):
+            match node:
+                case ast.Call(ast.Name("_" | "gettext"), [ast.Constant(str(text))]):
+                    yield text
+
+
 def gathered() -> list[polib.POEntry]:
     from django.core.management import call_command
 
@@ -40,9 +51,8 @@ def gathered() -> list[polib.POEntry]:
         call_command("makemessages", locale=[LANGUAGE], no_location=True, verbosity=0)
         entries = list(polib.pofile(str(CATALOGUE)))
     known = {"", *(entry.msgid for entry in entries if not entry.msgctxt)}
-    return entries + [
-        polib.POEntry(msgid=text) for text in dict.fromkeys(_in_data_files()) if text not in known
-    ]
+    others = dict.fromkeys([*_in_f_strings(), *_in_data_files()])
+    return entries + [polib.POEntry(msgid=text) for text in others if text not in known]
 
 
 def faults(catalogue: polib.POFile) -> Iterator[str]:

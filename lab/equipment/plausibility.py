@@ -1,13 +1,22 @@
-"""Figures of a standard's certificate that are possible, but more often a slip of units."""
+"""What is worth a second look in a standard's certificate, though it is no fault."""
 
 from django.utils.translation import gettext as _
 
 from lab.equipment.corrections import Corrections
-from lab.equipment.models import Calibration
+from lab.equipment.models import Calibration, Standard
 
 # A unit that is off by a prefix multiplies by 1000 a ratio that is seldom below 0.5.
 MOST_CORRECTION_OVER_U = 500
 MOST_U_OVER_RANGE = 0.05
+
+
+def cautions_about(calibration: Calibration) -> list[str]:
+    """For the person who has just entered it."""
+    standard, cautions = calibration.standard, unlikely_figures(calibration)
+    needs_limit = standard.kind != Standard.Kind.CHARACTERISED and not standard.drift_limit
+    if needs_limit and standard.calibrations.filter(void_because="").count() == 1:
+        cautions.append(_("One certificate shows no drift. Edit the standard, and give a drift limit."))
+    return cautions
 
 
 def unlikely_figures(calibration: Calibration) -> list[str]:

@@ -80,7 +80,7 @@ def about_the_budgets(report: Report) -> Iterator[str]:
         for warning in warnings:
             kinds.setdefault((warning.code, warning.input), []).append((at, warning))
     for found in kinds.values():
-        texts = list(dict.fromkeys(warning.render(as_in_forms) for _at, warning in found))
+        texts = list(dict.fromkeys(_in_words(warning, report) for _at, warning in found))
         places = list(dict.fromkeys(at for at, _warning in found))
         if len(places) == 1:
             yield f"{places[0]}: {' '.join(texts)}"
@@ -92,6 +92,15 @@ def about_the_budgets(report: Report) -> Iterator[str]:
             }
         else:
             yield f"{_('Every point') if places == points else _listed(places)}: {texts[0]}"
+
+
+def _in_words(warning: ResultWarning, report: Report) -> str:
+    """The engine writes a source as L_c.resolution; a budget's table shows its name in the reader's language."""
+    text = warning.render(as_in_forms)
+    for name, given in (report.evaluations[0].budget["inputs"] if report.evaluations else {}).items():
+        for source in sorted({s.get("name", "") for s in given.get("sources", ())} - {""}, key=len, reverse=True):
+            text = text.replace(f"{name}.{source}", f"{name}: {_(source)}")
+    return text
 
 
 def _listed(places: Sequence[str]) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext as _
 
-from lab.pages.quantities import split_unit
+from lab.pages.quantities import split_unit, with_symbols
 from lab.refusal import Refusal, explain
 from uncertainty import BudgetError
 from uncertainty.numbers import parse_decimal
@@ -50,7 +50,7 @@ class NumberField(forms.CharField):
             text = decimal_text(typed)
         except BudgetError as error:
             if unit := split_unit(typed)[1]:
-                message = _("This is not in %(unit)s. Give the number alone, in the unit that goes with it.")
+                message = _("“%(unit)s” is not the unit given for this field. Type the number alone, in that unit.")
                 raise forms.ValidationError(message % {"unit": unit}) from error
             raise forms.ValidationError(explain(error)) from error
         if self.positive and float(text) <= 0:
@@ -79,6 +79,9 @@ class UnitField(forms.CharField):
         options.setdefault("max_length", 30)
         super().__init__(**options)
         self.widget.attrs |= {"list": "units", "autocomplete": "off", "autocapitalize": "off"}
+
+    def to_python(self, value: Any) -> str:
+        return with_symbols(super().to_python(value) or "")
 
     def validate(self, value: str) -> None:
         super().validate(value)

@@ -18,6 +18,12 @@ def are_alike(one: str, other: str) -> bool:
     return False
 
 
+def with_symbols(unit: str) -> str:
+    """As a certificate should print it: µm for um, and °C for ºC or degC."""
+    proper = re.sub(r"\bu(?=[A-Za-zΩ])", "µ", re.sub(r"(?:[º˚°] ?|\bdeg ?)(?=[CF]\b)", "°", unit))
+    return proper if proper != unit and are_alike(proper, unit) else unit
+
+
 def split_unit(typed: str) -> tuple[str, str]:
     """The number and its unit, or the whole text and no unit if it is not that."""
     if parts := _QUANTITY.fullmatch(typed.strip()):

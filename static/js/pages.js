@@ -29,6 +29,11 @@ document.addEventListener("htmx:afterSwap", () => {
   for (const image of document.querySelectorAll("img[data-src]:not([src])")) inSight.observe(image);
 });
 
+// A narrow window shows the day's work, and the rest of the menu when asked.
+document.getElementById("more")?.addEventListener("click", ({ target: button }) => {
+  button.setAttribute("aria-expanded", button.getAttribute("aria-expanded") === "false");
+});
+
 // Typing is activity, although it may send nothing for a long while.
 const BEAT_MS = 60_000;
 let lastBeat = Date.now();

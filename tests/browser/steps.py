@@ -5,7 +5,10 @@ from playwright.sync_api import expect
 
 
 def go(page, name):
-    page.get_by_role("navigation", name="Main menu").get_by_role("link", name=name, exact=True).click()
+    link = page.get_by_role("navigation", name="Main menu").get_by_role("link", name=name, exact=True)
+    if page.viewport_size["width"] < 1000 and not link.is_visible():
+        page.locator("#more").click()
+    link.click()
 
 
 def press(page, name):

@@ -11,7 +11,7 @@ from lab.procedures.models import Procedure
 from lab.refusal import Refusal
 from lab.simulations.work import work_once
 from tests.certificates.cases import approve, fresh, master_thermometer, review_of, squared, with_a_curve
-from tests.laboratory import PASSWORD, READINGS, caliper, caliper_session, comparison, now, pdf_text
+from tests.laboratory import PASSWORD, READINGS, add_person, caliper, caliper_session, comparison, now, pdf_text
 
 
 def outcomes(session):
@@ -205,3 +205,11 @@ def test_the_reviewer_is_told_of_a_likely_slip_in_a_standards_certificate(clerk)
     )
     tone, words = outcomes(clerk.submit(caliper_session(clerk, block=block)))["Standards valid"]
     assert (tone, "In certificate L-9 a correction is hundreds of times" in words) == ("warn", True)
+
+
+def test_the_only_manager_is_warned_before_taking_part(clerk, session, as_manager, as_metrologist):
+    warning = "No other manager could approve this"
+    assert warning in as_manager.get(session.get_absolute_url()).text
+    assert warning not in as_metrologist.get(session.get_absolute_url()).text
+    add_person(clerk.manager, "lucia", "manager")
+    assert warning not in as_manager.get(session.get_absolute_url()).text

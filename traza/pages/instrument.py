@@ -12,7 +12,7 @@ from lab.documents.charts import chart_response
 from lab.equipment.badges import standing
 from lab.equipment.chain import chain_of
 from lab.equipment.models import Calibration, Instrument, LogEntry, Standard
-from lab.equipment.plausibility import unlikely_figures
+from lab.equipment.plausibility import cautions_about
 from lab.lists.listing import Column, Panel, table_of
 from lab.measurements.doubts import unknown_figure
 from lab.measurements.models import State
@@ -62,9 +62,7 @@ def instrument(request: Request, pk: int) -> HttpResponse:
         latest = standard.calibrations.filter(void_because="").first()
         context["chain"] = chain_of(latest) if latest else None
         if latest and standard.kind != Standard.Kind.CHARACTERISED:
-            cautions += unlikely_figures(latest)
-            if not standard.drift_limit and standard.calibrations.filter(void_because="").count() == 1:
-                cautions.append(_("One certificate shows no drift. Press Edit, and give a drift limit."))
+            cautions += cautions_about(latest)
             forecast = forecast_of(standard)
             context |= {"forecast": forecast, "advice": advice(standard, forecast)}
     return render(request, "equipment/instrument.html", context)

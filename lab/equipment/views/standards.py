@@ -12,7 +12,7 @@ from lab.equipment.chain import chain_of
 from lab.equipment.forms.calibrations import FORMS
 from lab.equipment.forms.instruments import StandardForm
 from lab.equipment.models import Calibration, Standard
-from lab.equipment.plausibility import unlikely_figures
+from lab.equipment.plausibility import cautions_about
 from lab.equipment.results import MEANINGS, METHODS, CertifiedResults
 from lab.equipment.views.instruments import INSTRUMENT_COLUMNS, standing_filter
 from lab.lists.listing import Column, list_page
@@ -84,7 +84,7 @@ def calibration(request: Request, pk: int) -> HttpResponse:
         "method": METHODS[results.method] if record.standard.kind != Standard.Kind.PIECES else "",
         "tables": [table for table in _result_tables(results) if table.rows],
         "chain": chain_of(record),
-        "cautions": unlikely_figures(record),
+        "cautions": cautions_about(record),
     }
     return render(request, "equipment/calibration.html", context)
 

@@ -12,6 +12,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 from pydantic import BaseModel, Field, Json, ValidationError
 
+from lab.accounts.models import Laboratory, Role, User
 from lab.accounts.permissions import Permission, Request, may, needs
 from lab.measurements import readings, services
 from lab.measurements.appraisal import standards_of
@@ -52,11 +53,19 @@ def session(request: Request, pk: int) -> HttpResponse:
         "originals": record.originals.select_related("file").defer("file__content"),
         "editable": is_open and authorised,
         "unauthorised": is_open and not authorised,
+        "is_last_approver": is_open and authorised and _is_last_approver(request.user, record),
         "newer": services.newer_version(record),
     }
     if record.state in (State.DRAFT, State.IN_REVIEW):
         context |= results_context(request, record)
     return render(request, "measurements/session.html", context)
+
+
+def _is_last_approver(person: User, record: MeasurementSession) -> bool:
+    if not may(person, Permission.REVIEW) or Laboratory.current().allows_self_approval:
+        return False
+    others = User.objects.filter(role=Role.MANAGER).exclude(pk=person.pk).exclude(measured=record)
+    return not any(other.has_access for other in others)
 
 
 @require_POST

@@ -60,10 +60,10 @@ def test_cells_may_carry_their_units(enter, calibrator):
 )
 def test_a_likely_slip_of_units_is_pointed_out(enter, calibrator, as_auditor, units, doubt):
     enter(points=[point("10", "15")], result_unit=units[0], uncertainty_unit=units[1])
-    [caution] = as_auditor.get(calibrator.calibrations.get().get_absolute_url()).context["cautions"] or [""]
-    assert (doubt in caution, bool(caution)) == (True, bool(doubt))
-    page = as_auditor.get(calibrator.get_absolute_url()).text
-    assert (doubt in page, "give a drift limit" in page) == (True, True)
+    for record in (calibrator, calibrator.calibrations.get()):
+        page = as_auditor.get(record.get_absolute_url()).text
+        assert (doubt in page, "In certificate 1" in page) == (True, bool(doubt))
+        assert "give a drift limit" in page
 
 
 def test_with_no_interval_the_form_asks_for_the_last_day_at_once(clerk, as_metrologist):

@@ -1,7 +1,7 @@
 import pytest
 
 from lab.equipment.models import Instrument
-from lab.pages.quantities import without_unit
+from lab.pages.quantities import with_symbols, without_unit
 from tests.laboratory import fill_in
 
 
@@ -39,10 +39,16 @@ def test_anything_else_is_left_for_the_field_to_judge(typed, unit):
     assert without_unit(typed, unit) == typed
 
 
+def test_a_unit_gets_the_symbols_that_a_keyboard_lacks():
+    typed = ["um", "uV/V", "um/m", "ºC", "degC", "1/ºC", "u", "mm", "unknown", ""]
+    proper = ["µm", "µV/V", "µm/m", "°C", "°C", "1/°C", "u", "mm", "unknown", ""]
+    assert list(map(with_symbols, typed)) == proper
+
+
 def test_a_form_takes_its_unit_and_names_another(as_metrologist):
     record = {"description": "Caliper", "serial": "1", "unit": "mm", "range_to": "150 mm"}
     refused = fill_in(as_metrologist, "/instruments/new/", **record, resolution="10 µm").context["form"]
     assert list(refused.errors) == ["resolution"]
-    assert ("not in µm" in refused.errors["resolution"][0], refused["resolution"].value()) == (True, "10 µm")
+    assert ("“µm” is not the unit" in refused.errors["resolution"][0], refused["resolution"].value()) == (True, "10 µm")
     fill_in(as_metrologist, "/instruments/new/", **record, resolution="0'01mm")
     assert Instrument.objects.values_list("resolution", "range_to").get() == ("0.01", "150")
