@@ -11,13 +11,14 @@ from lab.equipment.models import Calibration
 from lab.equipment.plausibility import unlikely_figures
 from lab.measurements import results
 from lab.measurements.appraisal import standards_of
+from lab.measurements.doubts import some_places
 from lab.measurements.hints import remarks_on_readings
 from lab.pages.tables import Cell, figure
 
 
 @dataclass(frozen=True)
 class Check:
-    """`tone` is good, plain (does not apply), warn (look at it) or bad (stops approval)."""
+    """`tone` is good, plain (does not apply), info (under way), warn (look at it) or bad (stops approval)."""
 
     title: str
     tone: str
@@ -84,23 +85,14 @@ def _scope(review: Review) -> Check:
     if not report.accredited:
         return Check(title, "plain", [_("The laboratory is not accredited.")])
     if not report.in_scope:
-        return Check(
-            title,
-            "warn",
-            [
-                _(
-                    "No point is within the accredited scope, so the certificate will not mention "
-                    "accreditation."
-                )
-            ],
-        )
+        return Check(title, "warn", [_(results.NONE_IN_SCOPE)])
     outside = [results.place_of(report, e) for e in report.evaluations if e.cmc is None]
     raised = [results.place_of(report, e) for e in report.evaluations if e.output.floored]
     findings = [_("No U is below the CMC.")]
     if raised:
-        findings.append(_("U is raised to the CMC at: %(points)s.") % {"points": _some(raised)})
+        findings.append(_("U is raised to the CMC at: %(points)s.") % {"points": some_places(raised)})
     if outside:
-        findings.append(_("Outside the scope, and marked so: %(points)s.") % {"points": _some(outside)})
+        findings.append(_("Outside the scope, and marked so: %(points)s.") % {"points": some_places(outside)})
     return Check(title, "warn" if outside else "good", findings)
 
 
@@ -113,7 +105,7 @@ def _validation(review: Review) -> Check:
         outcome = evaluation.assessment.badge.text if evaluation.assessment else _("Failed")
         by_outcome.setdefault(str(outcome), []).append(results.place_of(report, evaluation))
     findings = [
-        f"{outcome}: " + (_("every point") if len(by_outcome) == 1 else _some(places))
+        f"{outcome}: " + (_("every point") if len(by_outcome) == 1 else some_places(places))
         for outcome, places in by_outcome.items()
     ]
     tones = {e.assessment.badge.tone if e.assessment else "bad" for e in report.evaluations}
@@ -151,13 +143,4 @@ def _content(review: Review) -> Check:
         _("Particulars"),
         "warn" if gaps else "good",
         gaps or [_("Dates and the item's condition are recorded.")],
-    )
-
-
-def _some(places: Sequence[str]) -> str:
-    shown = "; ".join(places[:8])
-    return (
-        shown
-        if len(places) <= 8
-        else _("%(first)s and %(count)d more") % {"first": shown, "count": len(places) - 8}
     )

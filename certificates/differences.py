@@ -14,6 +14,7 @@ from lab.measurements import results
 from lab.measurements.models import MeasurementSession
 from lab.measurements.report import Party, Report
 from lab.measurements.worksheet import describe
+from lab.pages.budgets import statement
 from lab.pages.tables import figure
 
 Facts = Iterator[tuple[str, str]]
@@ -126,7 +127,7 @@ def _results(report: Report, compared: Sequence[Report]) -> Facts:
         marks = results.marks_of(report, evaluation)
         yield (
             f"{_(method.result_title)}, {place}",
-            f"{results.statement(output)}{marks}, k = {figure(output.reported.k)}",
+            f"{statement(output)}{marks}, k = {figure(output.reported.k)}",
         )
         yield f"p, {place}", f"{figure(output.reported.probability)} %"
         if with_pieces:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 from pydantic import ValidationError
 
 from certificates.issuing import overall_verdict, seals
@@ -12,6 +13,8 @@ from lab.audit import trail
 from lab.audit.models import Event
 from lab.audit.seals import is_of_our_key, seal_for
 from lab.stored import sha256
+
+UNREADABLE = gettext_noop("The frozen data cannot be read.")
 
 
 def _is_inherited(event: Event) -> bool:
@@ -45,7 +48,7 @@ def faults_of(certificate: Certificate) -> Iterator[str]:
         snapshot = certificate.snapshot
         _outcomes = [evaluation.outcome for evaluation in snapshot.report.evaluations]
     except ValidationError:
-        yield _("The frozen data cannot be read.")
+        yield _(UNREADABLE)
         return
     key = certificate.signing_key
     if (

@@ -10,6 +10,7 @@ from lab.equipment.interpolation import same
 from lab.measurements import results
 from lab.measurements.models import MeasurementSession, Run
 from lab.measurements.report import Evaluation, Report
+from lab.pages.budgets import statement
 from lab.pages.tables import Cell, Head, Table, figure
 from uncertainty import BudgetError
 from uncertainty.curves import Curve
@@ -84,14 +85,14 @@ def _change(then: Evaluation, before: Report, now: Evaluation, report: Report) -
     old, new = then.output, now.output
     units = old.unit or "", new.unit or ""
     hidden = _hidden_by_the_fit(then, before, now, report)
-    value, shown = new.value + (hidden or 0), Cell(results.statement(new))
+    value, shown = new.value + (hidden or 0), Cell(statement(new))
     if hidden is not None:
         figures = f"({figure(to_place_of(value, new.reported.U))} ± {figure(new.reported.U)}) {new.unit}"
         shown = Cell(figures, note=_("with the earlier curve"))
     change = value - convert(old.value, *units, difference=report.method.meaning != "value")
     explained = abs(change) <= hypot(new.U, convert(old.U, *units, difference=True))
     return [
-        results.statement(old),
+        statement(old),
         shown,
         to_place_of(change, new.reported.U),
         Cell(_("Within"), tone="good") if explained else Cell(_("Beyond"), tone="warn"),

@@ -107,7 +107,7 @@ class FaultPages:
         return HttpResponse(page, status=503, headers=headers)
 
 
-class Sessions(SessionMiddleware):
+class SignInMiddleware(SessionMiddleware):
     """A page that worked is still shown when its sign-in cannot be renewed, as on a full disk."""
 
     def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:

@@ -102,7 +102,7 @@ MIDDLEWARE = [
     "traza.guards.ContentPolicy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "traza.faults.FaultPages",
-    "traza.faults.Sessions",
+    "traza.faults.SignInMiddleware",
     "django.middleware.locale.LocaleMiddleware",
     "django.middleware.common.CommonMiddleware",
     "traza.guards.BodyLimit",

@@ -238,11 +238,6 @@ def names_in(expression: Expression) -> list[str]:
     return list(dict.fromkeys(part.name for part in walk(expression) if isinstance(part, Name)))
 
 
-def expression_names(text: str) -> set[str]:
-    """The names that a formula needs a value for."""
-    return set(names_in(parse_expression(text))) - set(PI)
-
-
 def evaluate_expression(text: str, names: Mapping[str, float]) -> float:
     """The value of one formula without units.
 

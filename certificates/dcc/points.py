@@ -206,12 +206,18 @@ def _marks(report: Report, evaluations: Sequence[Evaluation]) -> Iterator[Elemen
         within = [evaluation.cmc is not None for evaluation in evaluations]
         yield flags(_("The result is within the laboratory's accredited scope."), within, "basic_isInCMC")
     remedies = {
-        "monte_carlo": _("This result and its interval were found by the Monte Carlo method (JCGM 101)."),
-        "second_order": _("This result's uncertainty includes the second-order terms of the model."),
+        "monte_carlo": (
+            "traza_monteCarlo",
+            _("This result and its interval were found by the Monte Carlo method (JCGM 101)."),
+        ),
+        "second_order": (
+            "traza_secondOrder",
+            _("This result's uncertainty includes the second-order terms of the model."),
+        ),
     }
-    for remedy, declaration in remedies.items():
+    for remedy, (kind, declaration) in remedies.items():
         if any(remedied := [evaluation.remedy == remedy for evaluation in evaluations]):
-            yield flags(declaration, remedied, f"traza_{remedy}")
+            yield flags(declaration, remedied, kind)
     if any(floored := [evaluation.output.floored for evaluation in evaluations]):
         yield flags(
             _("U is the laboratory's best capability (CMC) at this point; the calculated U is smaller."),

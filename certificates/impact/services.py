@@ -10,6 +10,7 @@ from certificates.impact import shifting
 from certificates.impact.found import shifts_of
 from certificates.impact.tracing import Affected, affected_by
 from certificates.models import Finding, Move, Status, listed
+from lab.accounts.days import refuse_future
 from lab.accounts.models import Laboratory, User
 from lab.accounts.permissions import Permission, require
 from lab.audit import records, trail
@@ -101,8 +102,7 @@ def decide(finding: Finding, *, by: User) -> Finding:
         raise Refusal(_("Choose what becomes of this certificate."), field="decision")
     if not finding.reason.strip():
         raise Refusal(_("Say why."), field="reason")
-    if finding.customer_told_on and finding.customer_told_on > Laboratory.current().today():
-        raise Refusal(_("This date is in the future."), field="customer_told_on")
+    refuse_future(finding.customer_told_on, "customer_told_on")
     if finding.pk is None and finding.failure.findings.filter(certificate=finding.certificate).exists():
         raise Refusal(_("The review was changed meanwhile. Open this page again."))
     finding.decided_by = by

@@ -1,8 +1,5 @@
-from collections.abc import Iterator
 from datetime import timedelta
-from typing import Any
 
-from django import forms
 from django.contrib import messages
 from django.db import transaction
 from django.db.models import Q
@@ -15,22 +12,19 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, gettext_noop, pgettext
 
 from certificates import amending
-from certificates.dossier import issued_between, members
 from certificates.impact.tracing import affected_by
 from certificates.models import Certificate, Status, in_status, listed
 from certificates.printing import render_label
-from lab.accounts.models import Laboratory
 from lab.accounts.permissions import Permission, Request, needs, offered
 from lab.audit import trail
-from lab.documents.archives import zipped
-from lab.documents.files import download, streamed
+from lab.documents.files import download
 from lab.equipment.chain import chain_of
 from lab.lists.listing import Action, Column, Filter, list_page, one_of
 from lab.measurements.results import cautions, frozen
 from lab.measurements.views import points
 from lab.measurements.views.results import tables_context
 from lab.pages.budgets import VERDICTS
-from lab.pages.forms import Form, reason_page
+from lab.pages.forms import reason_page
 from lab.pages.tables import Cell
 
 
@@ -173,31 +167,3 @@ def withdraw(request: Request, pk: int) -> HttpResponse:
         ),
         done=_("The certificate is withdrawn."),
     )
-
-
-class PeriodForm(Form):
-    since = forms.DateField(label=gettext_lazy("Issued from"))
-    until = forms.DateField(label=gettext_lazy("To"))
-
-    def clean(self) -> dict[str, Any]:
-        data = super().clean()
-        if not self.errors:
-            data["until"] = min(data["until"], timezone.localdate())
-            data["since"] = max(data["since"], data["since"].replace(1970, 1, 1))
-            if not issued_between(data["since"], data["until"]).exists():
-                raise forms.ValidationError(_("No certificate was issued in this period."))
-        return data
-
-
-def dossier(request: Request) -> HttpResponseBase:
-    today = timezone.localdate()
-    year = {"since": today - timedelta(days=365), "until": today}
-    form = PeriodForm(request.GET if "since" in request.GET else None, initial=year)
-    if not form.is_valid():
-        return render(request, "certificates/dossier.html", {"form": form})
-    since, until = form.cleaned_data["since"], form.cleaned_data["until"]
-    with transaction.atomic():
-        period = f"{since} – {until}"
-        trail.record(Laboratory.current(), gettext_noop("period downloaded"), by=request.user, reason=period)
-    content: Iterator[bytes] = zipped(members(since, until))
-    return streamed(f"{_('Certificates')} {since} {until}.zip", content, "application/zip")

@@ -9,12 +9,13 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 
-from certificates.integrity import faults_of
+from certificates.integrity import UNREADABLE, faults_of
 from certificates.models import Certificate, listed
 from certificates.recomputing import Recomputed, recompute
 from lab.accounts.permissions import Request
 from lab.measurements import results
 from lab.measurements.report import Evaluation
+from lab.pages.budgets import statement
 from lab.pages.tables import Cell, Head, Table, figure
 from lab.simulations import jobs
 from lab.simulations.models import Job
@@ -39,7 +40,7 @@ def recomputation(request: Request, pk: int) -> HttpResponse:
     """The GUM figures are worked out for each request. A POST also has Monte Carlo run anew."""
     certificate = get_object_or_404(listed("snapshot_text", "pdf", "xml"), pk=pk)
     faults = list(faults_of(certificate))
-    if _("The frozen data cannot be read.") in faults:
+    if _(UNREADABLE) in faults:
         return render(
             request, "certificates/recomputation.html", {"certificate": certificate, "faults": faults}
         )
@@ -96,7 +97,7 @@ def recomputation(request: Request, pk: int) -> HttpResponse:
 def _figures(output: OutputResult | None) -> str:
     if output is None or output.provisional:
         return "–"
-    return f"{results.statement(output)}, k = {figure(output.reported.k)}"
+    return f"{statement(output)}, k = {figure(output.reported.k)}"
 
 
 def _outcome(recomputed: Recomputed, differences: list[str]) -> Cell:

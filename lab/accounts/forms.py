@@ -112,7 +112,12 @@ class TokenForm(ConfirmationForm):
     )
 
 
-class SetupForm(NewPasswordForm):
+class NewUsername(Form):
+    def clean_username(self) -> str:
+        return User.normalize_username(str(self.cleaned_data["username"])).lower()
+
+
+class SetupForm(NewUsername, NewPasswordForm):
     laboratory = forms.CharField(label=_("Laboratory name"), max_length=200)
     time_zone = time_zone_field()
     address = forms.CharField(label=_("Address"), widget=forms.Textarea, max_length=500)
@@ -123,9 +128,6 @@ class SetupForm(NewPasswordForm):
         (_("The laboratory"), "laboratory time_zone address"),
         (_("You, its first manager"), "name username password password_again"),
     ]
-
-    def clean_username(self) -> str:
-        return User.normalize_username(str(self.cleaned_data["username"])).lower()
 
 
 class LaboratoryForm(RecordForm[Laboratory]):
@@ -156,7 +158,7 @@ class LaboratoryForm(RecordForm[Laboratory]):
         return data
 
 
-class PersonForm(RecordForm[User]):
+class PersonForm(NewUsername, RecordForm[User]):
     new_password = password_field()
 
     sections = [
@@ -182,6 +184,3 @@ class PersonForm(RecordForm[User]):
             # The trail names people by user name.
             self.fields["username"].disabled = True
             self.fields["new_password"].help_text = _("Leave empty to keep the present one.")
-
-    def clean_username(self) -> str:
-        return User.normalize_username(str(self.cleaned_data["username"])).lower()

@@ -14,7 +14,7 @@ from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext_noop, ngettext
 
 from lab.accounts.actors import STRANGER
-from lab.accounts.models import Failures, User
+from lab.accounts.models import SignInFailures, User
 from lab.accounts.permissions import Permission, require
 from lab.audit import records, trail
 from lab.refusal import Refusal
@@ -41,9 +41,9 @@ def digest_of(username: str) -> str:
     return salted_hmac("traza.lockout", username.lower(), algorithm="sha256").hexdigest()
 
 
-def locks() -> QuerySet[Failures]:
+def locks() -> QuerySet[SignInFailures]:
     too_many = Q(passwords__gte=MOST_FAILURES) | Q(codes__gte=MOST_FAILURES)
-    return Failures.objects.filter(too_many, last_at__gt=timezone.now() - PAUSE)
+    return SignInFailures.objects.filter(too_many, last_at__gt=timezone.now() - PAUSE)
 
 
 def locked_until(username: str) -> datetime | None:
@@ -64,15 +64,15 @@ def count(
     Call it after the check and outside any transaction. Guesses sent side by side then learn no more than
     guesses sent in turn. A right password leaves the count of wrong codes alone.
     """
-    Failures.objects.filter(last_at__lte=timezone.now() - PAUSE).delete()
+    SignInFailures.objects.filter(last_at__lte=timezone.now() - PAUSE).delete()
     with transaction.atomic():
         person = User.objects.select_for_update(no_key=True).filter(username=username.lower()).first()
         refuse_if_locked(username)
         digest = digest_of(username)
         if right:
-            Failures.objects.filter(name_digest=digest).update(**{kind: 0})
+            SignInFailures.objects.filter(name_digest=digest).update(**{kind: 0})
             return
-        failures = Failures.objects.select_for_update().get_or_create(name_digest=digest)[0]
+        failures = SignInFailures.objects.select_for_update().get_or_create(name_digest=digest)[0]
         setattr(failures, kind, getattr(failures, kind) + 1)
         failures.last_at = timezone.now()
         failures.save()
@@ -84,7 +84,7 @@ def count(
 
 
 def forget(person: User) -> None:
-    Failures.objects.filter(name_digest=digest_of(person.username)).delete()
+    SignInFailures.objects.filter(name_digest=digest_of(person.username)).delete()
 
 
 @transaction.atomic

@@ -102,7 +102,7 @@ class User(AbstractBaseUser, Record):
 # What follows holds secrets or their digests. None is a Record, so that the trail never copies one.
 
 
-class Failures(models.Model):
+class SignInFailures(models.Model):
     """Recent wrong passwords and codes under one user name, whether or not an account has that name."""
 
     # A keyed digest, since people type passwords into the wrong box.
@@ -156,7 +156,7 @@ class Token(models.Model):
         return self.name
 
 
-class Receipt(models.Model):
+class KeptAnswer(models.Model):
     """The answer to an API request that carried an Idempotency-Key."""
 
     person = models.ForeignKey(User, models.CASCADE, related_name="+")
@@ -167,7 +167,7 @@ class Receipt(models.Model):
     body = models.TextField()
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["person", "key"], name="one_receipt_per_key")]
+        constraints = [models.UniqueConstraint(fields=["person", "key"], name="one_answer_per_key")]
 
     def __str__(self) -> str:
         return self.key

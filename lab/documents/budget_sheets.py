@@ -9,21 +9,21 @@ from django.utils.formats import get_format
 from django.utils.translation import gettext as _
 
 from lab.documents.files import download
-from lab.documents.writing import Rows, write_csv, write_xlsx
+from lab.documents.writing import CSV, XLSX, Rows, write_csv, write_xlsx
 from lab.pages import origins
 from lab.pages.advice import as_in_forms
+from lab.pages.assessment import assess, from_few_readings
 from lab.pages.budget_tables import lines_with_origins
-from lab.pages.budgets import VERDICTS, assess, distribution_name, from_few_readings, source_name, statement
+from lab.pages.budgets import VERDICTS, distribution_name, source_name, statement
 from lab.pages.tables import figure
 from uncertainty import Budget, Result
 
 Row = Sequence[object]
-XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 def csv_download(name: str, rows: Rows) -> HttpResponse:
     content = write_csv(rows, decimal_comma=get_format("DECIMAL_SEPARATOR") == ",")
-    return download(f"{name}.csv", content, "text/csv; charset=utf-8")
+    return download(f"{name}.csv", content, CSV)
 
 
 def xlsx_download(name: str, sheets: Mapping[str, Rows]) -> HttpResponse:

@@ -15,6 +15,9 @@ from uncertainty.messages import gettext_noop, refusal
 
 Rows = Iterable[Sequence[object]]
 
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+CSV = "text/csv; charset=utf-8"
+
 # What a cell of Excel can hold.
 DIGITS = 15
 DECIMALS = 30

@@ -19,7 +19,7 @@ def due_badge(due_on: date | None) -> Cell | None:
 
 
 def standing(instrument: Instrument) -> Cell:
-    if instrument.status in {Instrument.Status.RETIRED, Instrument.Status.OUT_OF_SERVICE}:
+    if instrument.status in Instrument.IDLE:
         return Cell(instrument.get_status_display(), tone="plain")
     if isinstance(instrument, Standard):
         if instrument.withdrawn_because:

@@ -67,7 +67,7 @@ def out_of_use(standard: Standard) -> list[str]:
     if standard.withdrawn_because:
         names = {"standard": standard, "reason": standard.withdrawn_because}
         reasons.append(_("%(standard)s is withdrawn: %(reason)s") % names)
-    if standard.status in {Instrument.Status.OUT_OF_SERVICE, Instrument.Status.RETIRED}:
+    if standard.status in Instrument.IDLE:
         reasons.append(_("%(standard)s is out of service. Use another standard.") % {"standard": standard})
     return reasons
 

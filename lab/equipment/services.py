@@ -5,7 +5,8 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from lab.accounts.models import Laboratory, User
+from lab.accounts.days import refuse_future
+from lab.accounts.models import User
 from lab.accounts.permissions import Permission, require
 from lab.audit import records
 from lab.documents.files import store_upload
@@ -25,7 +26,7 @@ def save_customer(customer: Customer, *, by: User) -> Customer:
 
 def save_study(study: Study, *, by: User) -> Study:
     require(by, Permission.MEASURE)
-    _refuse_future(study.made_on, "made_on")
+    refuse_future(study.made_on, "made_on")
     return records.save(study, by=by)
 
 
@@ -52,7 +53,7 @@ def delete(record: Customer | Instrument, *, by: User) -> None:
 @transaction.atomic
 def log(entry: LogEntry, *, by: User, upload: UploadedFile[bytes] | None = None) -> Instrument:
     require(by, Permission.MEASURE)
-    _refuse_future(entry.on, "on")
+    refuse_future(entry.on, "on")
     instrument = records.locked(entry.instrument)
     entry.by = by
     entry.attachment = store_upload(upload) if upload else None
@@ -73,7 +74,7 @@ def save_calibration(
     standard = records.locked(calibration.standard)
     if calibration.pk and (calibration.in_house or calibration.void_because):
         raise Refusal(_("This certificate was issued here or is void, so it cannot be edited."))
-    _refuse_future(calibration.calibrated_on, "calibrated_on")
+    refuse_future(calibration.calibrated_on, "calibrated_on")
     due_on = calibration.due_on or standard.due_after(calibration.calibrated_on)
     if due_on is None:
         raise Refusal(_("Give this date, or give the standard a calibration interval."), field="due_on")
@@ -143,7 +144,7 @@ def save_failure(failure: Failure, *, by: User) -> Failure:
     require(by, Permission.REVIEW if failure.pk else Permission.MEASURE)
     if failure.pk and records.locked(failure).closed_on:
         raise Refusal(_("This review is closed."))
-    _refuse_future(failure.until, "until")
+    refuse_future(failure.until, "until")
     if failure.since and failure.since > failure.until:
         raise Refusal(_("The period cannot end before it starts."), field="until")
     return records.save(failure, by=by, action="" if failure.pk else gettext_noop("opened"))
@@ -153,8 +154,3 @@ def _follow_latest_certificate(standard: Standard, *, by: User) -> None:
     latest = standard.calibrations.filter(void_because="").values_list("calibrated_on", "due_on").first()
     standard.calibrated_on, standard.due_on = latest or (None, None)
     records.save(standard, by=by, action=gettext_noop("due date moved"))
-
-
-def _refuse_future(day: date, field: str) -> None:
-    if day > Laboratory.current().today():
-        raise Refusal(_("This date is in the future."), field=field)

@@ -10,12 +10,10 @@ from django.utils import timezone, translation
 from django.utils.formats import get_format
 
 from lab.documents.files import download, streamed
-from lab.documents.writing import write_csv, write_xlsx
+from lab.documents.writing import CSV, XLSX, write_csv, write_xlsx
 from lab.pages.tables import Cell
 
 FORMATS = ("csv", "xlsx")
-XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-CSV = "text/csv; charset=utf-8"
 # A workbook is put together in memory. A CSV file is sent a batch at a time, and has no limit.
 MOST_IN_A_WORKBOOK = 50_000
 BATCH = 2000

@@ -18,7 +18,7 @@ from lab.measurements.recall import Inputs, Memory
 from lab.measurements.remedies import place_key, remedied
 from lab.measurements.report import ChannelCurve, Evaluation, Report
 from lab.measurements.worksheet import describe
-from lab.pages.budgets import from_few_readings
+from lab.pages.assessment import from_few_readings
 from lab.procedures.auxiliary import AuxiliaryTest, auxiliary_tests
 from lab.procedures.bench import EXCLUDED, Bench, Slot, Waiting
 from lab.procedures.binding import ChannelBinding, PointBinding

@@ -88,21 +88,23 @@ def about_the_budgets(report: Report) -> Iterator[str]:
             yield _("%(first)s: %(warning)s Likewise: %(others)s.") % {
                 "first": places[0],
                 "warning": texts[0],
-                "others": _listed(places[1:]),
+                "others": some_places(places[1:]),
             }
         else:
-            yield f"{_('Every point') if places == points else _listed(places)}: {texts[0]}"
+            yield f"{_('Every point') if places == points else some_places(places)}: {texts[0]}"
 
 
 def _in_words(warning: ResultWarning, report: Report) -> str:
-    """The engine writes a source as L_c.resolution; a budget's table shows its name in the reader's language."""
+    """The engine writes a source as L_c.resolution; the reader knows it by its translated name."""
     text = warning.render(as_in_forms)
     for name, given in (report.evaluations[0].budget["inputs"] if report.evaluations else {}).items():
-        for source in sorted({s.get("name", "") for s in given.get("sources", ())} - {""}, key=len, reverse=True):
+        for source in sorted(
+            {s.get("name", "") for s in given.get("sources", ())} - {""}, key=len, reverse=True
+        ):
             text = text.replace(f"{name}.{source}", f"{name}: {_(source)}")
     return text
 
 
-def _listed(places: Sequence[str]) -> str:
+def some_places(places: Sequence[str]) -> str:
     named, rest = "; ".join(places[:MOST_NAMED]), len(places) - MOST_NAMED
     return _("%(places)s and %(count)d more") % {"places": named, "count": rest} if rest > 0 else named

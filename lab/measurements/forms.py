@@ -6,7 +6,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from lab.equipment.badges import standing
-from lab.equipment.forms.instruments import AGREEMENT, guard_field
+from lab.equipment.forms.customers import AGREEMENT, guard_field
 from lab.equipment.models import Agreement, Instrument, Standard
 from lab.measurements.models import MeasurementSession
 from lab.pages.fields import NumberField

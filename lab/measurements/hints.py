@@ -6,9 +6,10 @@ from django.utils.translation import gettext as _
 
 from lab.measurements.appraisal import Appraisal
 from lab.measurements.models import MeasurementSession
-from lab.measurements.results import statement, verdict_of
+from lab.measurements.results import verdict_of
 from lab.measurements.slips import series_of, slips
 from lab.measurements.worksheet import describe, key_of
+from lab.pages.budgets import statement
 from lab.pages.tables import figure
 from lab.stored import to_text
 from uncertainty.anova import Sample

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from lab.equipment.results import Meaning
-from lab.pages.budgets import Assessment, assess
+from lab.pages.assessment import Assessment, assess
 from lab.procedures.auxiliary import AuxiliaryTest
 from lab.procedures.bench import Slot
 from lab.procedures.draws import Draw

@@ -6,13 +6,14 @@ from decimal import Decimal
 from math import inf
 
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from lab.measurements.appraisal import Appraisal, Standing
 from lab.measurements.doubts import about_the_budgets, about_the_records
 from lab.measurements.models import Run
 from lab.measurements.report import ChannelCurve, Evaluation, Report
 from lab.measurements.worksheet import point_name
-from lab.pages.budgets import VERDICTS, degrees, shown
+from lab.pages.budgets import VERDICTS, degrees, shown, statement
 from lab.pages.tables import Cell, Head, Table, figure
 from lab.simulations.models import Job
 from uncertainty.budget import Tolerance
@@ -24,6 +25,9 @@ from uncertainty.units import parse_unit
 
 OUT_OF_SCOPE, AT_CMC, BY_UNROUNDED = "*", "†", "‡"
 REMEDY_MARKS = {"monte_carlo": "§", "second_order": "¶"}
+NONE_IN_SCOPE = gettext_noop(
+    "No point is within the accredited scope, so the certificate will not mention accreditation."
+)
 # With more degrees of freedom than this, Student's t is the normal k to the digits that matter.
 MANY_DEGREES = 100
 Link = Callable[[str, str, int], str]
@@ -46,14 +50,6 @@ class Section:
             return max(map(len, [*words, *str(head.title).split(), f"/ {head.unit}"]))
 
         return sum(longest(column) + 2 for column in range(len(self.table.heads)))
-
-
-def statement(output: OutputResult) -> str:
-    reported = output.reported
-    if reported.interval:
-        low, high = map(figure, reported.interval)
-        return f"{figure(reported.value)} [{low}; {high}] {output.unit}"
-    return f"({figure(reported.value)} ± {figure(reported.U)}) {output.unit}"
 
 
 def printed_limits(evaluation: Evaluation) -> tuple[float | None, float | None]:
@@ -268,9 +264,7 @@ def cautions(report: Report) -> list[str]:
     """What does not stop the work, but a reviewer should see."""
     notes = [*about_the_records(report), *outside_limits(report), *exclusions(report)]
     if report.evaluations and report.accredited and not report.in_scope:
-        notes.append(
-            _("No point is within the accredited scope, so the certificate will not mention accreditation.")
-        )
+        notes.append(_(NONE_IN_SCOPE))
     if report.agreed.decision_rule and any(evaluation.limits is None for evaluation in report.evaluations):
         notes.append(_("A decision rule is agreed, but points with no tolerance get no verdict."))
     return [*notes, *about_the_budgets(report)]

@@ -8,6 +8,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
+from lab.accounts.days import refuse_future
 from lab.accounts.models import Laboratory, User
 from lab.accounts.permissions import Permission, require
 from lab.audit import records, trail
@@ -131,10 +132,7 @@ def save_details(
     session: MeasurementSession, standards: Mapping[str, Sequence[Standard]], *, by: User
 ) -> MeasurementSession:
     lock_draft(session, by=by)
-    if session.last_day > Laboratory.current().today():
-        raise Refusal(
-            _("This date is in the future."), field="finished_on" if session.finished_on else "measured_on"
-        )
+    refuse_future(session.last_day, "finished_on" if session.finished_on else "measured_on")
     if session.last_day < session.measured_on:
         raise Refusal(_("The work cannot end before it starts."), field="finished_on")
     if session.received_on and session.received_on > session.measured_on:

@@ -9,17 +9,8 @@ from django.utils.translation import gettext_lazy
 
 from lab.pages import origins
 from lab.pages.advice import as_in_forms
-from lab.pages.budgets import (
-    VERDICTS,
-    assess,
-    count,
-    degrees,
-    distribution_name,
-    from_few_readings,
-    shown,
-    source_name,
-    statement,
-)
+from lab.pages.assessment import assess, from_few_readings
+from lab.pages.budgets import VERDICTS, count, degrees, distribution_name, shown, source_name, statement
 from lab.pages.tables import Cell, Head, Table, figure
 from uncertainty import Budget, Result
 from uncertainty.results import BudgetLine, InputResult, OutputResult

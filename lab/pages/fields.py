@@ -50,7 +50,9 @@ class NumberField(forms.CharField):
             text = decimal_text(typed)
         except BudgetError as error:
             if unit := split_unit(typed)[1]:
-                message = _("“%(unit)s” is not the unit given for this field. Type the number alone, in that unit.")
+                message = _(
+                    "“%(unit)s” is not the unit given for this field. Type the number alone, in that unit."
+                )
                 raise forms.ValidationError(message % {"unit": unit}) from error
             raise forms.ValidationError(explain(error)) from error
         if self.positive and float(text) <= 0:

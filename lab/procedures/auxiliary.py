@@ -18,7 +18,7 @@ from uncertainty.rounding import last_place, significant, to_place
 from uncertainty.units import parse_unit
 
 
-class Finding(Document):
+class AuxiliaryResult(Document):
     """`row` is the row of the test, where a result has one value for each. `value` is already rounded."""
 
     title: str
@@ -30,7 +30,7 @@ class Finding(Document):
 class AuxiliaryTest(Document):
     run: str
     title: str
-    findings: list[Finding]
+    findings: list[AuxiliaryResult]
 
 
 def auxiliary_tests(names: PointNames) -> Iterator[AuxiliaryTest]:
@@ -46,7 +46,7 @@ def auxiliary_tests(names: PointNames) -> Iterator[AuxiliaryTest]:
             yield AuxiliaryTest(run=names.run, title=test.title, findings=findings)
 
 
-def _findings(names: PointNames, name: str, figure: Figure) -> Iterator[Finding]:
+def _findings(names: PointNames, name: str, figure: Figure) -> Iterator[AuxiliaryResult]:
     bench, test = names.bench, names.definition.tests[name]
     bench.test(name, names.run)  # waits for its cells, also where the formula reads none of them
     quantity, unit = calculate(figure.value, names), test.unit or bench.unit
@@ -65,4 +65,4 @@ def _findings(names: PointNames, name: str, figure: Figure) -> Iterator[Finding]
             text = coarse if Decimal(coarse) == Decimal(fine) else fine
         else:
             text = to_place(value, 0) if value.is_integer() else significant(value, 3)
-        yield Finding(title=figure.title, row=row, value=text, unit=unit)
+        yield AuxiliaryResult(title=figure.title, row=row, value=text, unit=unit)

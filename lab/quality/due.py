@@ -3,28 +3,20 @@
 from datetime import date, timedelta
 
 from django.db.models import Q, QuerySet
-from django.utils.translation import gettext as _
 
 from lab.accounts.models import Laboratory
 from lab.equipment.badges import SOON
 from lab.equipment.models import Failure, Instrument, Standard
 from lab.quality.models import Check, Comparison, Incident
-from lab.refusal import Refusal
 
 # Checks come round far more often than calibrations, so they give less notice.
 CHECK_SOON = timedelta(days=7)
-IDLE = (Instrument.Status.RETIRED, Instrument.Status.OUT_OF_SERVICE)
-CHECK_IN_USE = Q(retired_because="") & ~Q(standard__status__in=IDLE)
+CHECK_IN_USE = Q(retired_because="") & ~Q(standard__status__in=Instrument.IDLE)
 AWAITS_ACTION = Q(satisfactory=False, action="")
 
 
 def today() -> date:
     return Laboratory.current().today()
-
-
-def refuse_future(day: date, field: str) -> None:
-    if day > today():
-        raise Refusal(_("This date is in the future."), field=field)
 
 
 def standards() -> QuerySet[Standard]:

@@ -10,7 +10,8 @@ from lab.documents.budget_charts import budget_charts
 from lab.documents.charts import Chart
 from lab.measurements.report import Evaluation, Report
 from lab.measurements.results import place_of
-from lab.pages.budgets import Assessment, count, shown, statement
+from lab.pages.assessment import Assessment
+from lab.pages.budgets import count, shown, statement
 from lab.pages.tables import Cell, Head, Table, figure
 from uncertainty import Budget
 from uncertainty.results import OutputResult, Validation

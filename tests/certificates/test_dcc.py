@@ -300,7 +300,7 @@ def test_the_country_the_customers_data_and_remedies(snapshot):
     root = valid(dcc.write(with_points(snapshot, {}, {"remedy": "second_order"})))
     assert texts(root, "//dcc:countryCodeISO3166_1") == ["CO"]
     assert texts(root, "//*[@refType='traza_suppliedByCustomer']/dcc:declaration/*")[0].startswith("Steel.")
-    assert texts(root, "//*[@refType='traza_second_order']/dcc:validXMLList") == ["false true"]
+    assert texts(root, "//*[@refType='traza_secondOrder']/dcc:validXMLList") == ["false true"]
 
 
 def test_every_kind_of_unit_is_valid_or_declared(snapshot):

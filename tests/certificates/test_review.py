@@ -11,7 +11,16 @@ from lab.procedures.models import Procedure
 from lab.refusal import Refusal
 from lab.simulations.work import work_once
 from tests.certificates.cases import approve, fresh, master_thermometer, review_of, squared, with_a_curve
-from tests.laboratory import PASSWORD, READINGS, add_person, caliper, caliper_session, comparison, now, pdf_text
+from tests.laboratory import (
+    PASSWORD,
+    READINGS,
+    add_person,
+    caliper,
+    caliper_session,
+    comparison,
+    now,
+    pdf_text,
+)
 
 
 def outcomes(session):

@@ -4,7 +4,7 @@ import mpmath
 import pytest
 
 from uncertainty import BudgetError, limits
-from uncertainty.expressions import evaluate_expression, expression_names
+from uncertainty.expressions import evaluate_expression
 from uncertainty.operations import OPERATIONS, partial
 
 X = {"x": {"value": 2, "u": 0.1}}
@@ -56,10 +56,6 @@ def test_every_derivative_to_third_order_matches_a_numerical_one(name, point):
 def test_formulas_follow_the_usual_precedence(y_of, formula, value):
     assert evaluate_expression(formula, {"x": 2}) == pytest.approx(value)
     assert y_of(f"y = {formula}  # a comment", X).value == pytest.approx(value)
-
-
-def test_the_names_of_a_formula_leave_out_functions_and_pi():
-    assert expression_names("pi*sqrt(jaw_height)*play/slider") == {"jaw_height", "play", "slider"}
 
 
 def test_a_formula_without_a_value_is_refused():

@@ -15,7 +15,8 @@ from lab.accounts.permissions import Request
 from lab.audit import records
 from lab.audit.changes import between, state_of
 from lab.equipment import services
-from lab.equipment.forms.instruments import CustomerForm, InstrumentForm
+from lab.equipment.forms.customers import CustomerForm
+from lab.equipment.forms.instruments import InstrumentForm
 from lab.equipment.models import Customer, Instrument, Standard
 from lab.equipment.models.customer import DecisionRule
 from lab.searching import fold, matching

@@ -9,7 +9,7 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from lab.accounts.models import Receipt, User
+from lab.accounts.models import KeptAnswer, User
 from lab.stored import sha256
 from traza.api.problems import Declined, invalid
 
@@ -24,30 +24,30 @@ def once(request: HttpRequest, person: User, run: Callable[[], HttpResponse]) ->
         raise invalid(HEADER, _("Use 1 to 200 ASCII characters without spaces, such as a UUID."))
     digest = sha256(f"{request.method} {request.get_full_path()}\n".encode() + request.body)
     if key:
-        Receipt.objects.filter(person=person, at__lt=timezone.now() - KEPT).delete()
+        KeptAnswer.objects.filter(person=person, at__lt=timezone.now() - KEPT).delete()
     with transaction.atomic():
-        receipt = None
+        kept = None
         if key:
-            # A twin that arrives meanwhile waits here on the unique index, then finds the finished receipt.
-            receipt, is_new = Receipt.objects.get_or_create(
+            # A twin that arrives meanwhile waits here on the unique index, then finds the finished answer.
+            kept, is_new = KeptAnswer.objects.get_or_create(
                 {"request_digest": digest}, person=person, key=key
             )
             if not is_new:
-                return _replayed(receipt, digest)
+                return _replayed(kept, digest)
         response = run()
         if response.status_code >= 400:
             transaction.set_rollback(
                 True
-            )  # the receipt too, so that the key can be used once this is put right
-        elif receipt:
-            receipt.status, receipt.body = response.status_code, response.content.decode()
-            receipt.save()
+            )  # the kept answer too, so that the key can be used once this is put right
+        elif kept:
+            kept.status, kept.body = response.status_code, response.content.decode()
+            kept.save()
         return response
 
 
-def _replayed(receipt: Receipt, digest: str) -> HttpResponse:
-    if receipt.request_digest != digest:
+def _replayed(kept: KeptAnswer, digest: str) -> HttpResponse:
+    if kept.request_digest != digest:
         why = _("This Idempotency-Key was used for another request. Give each request its own.")
         raise Declined(409, "key_reused", why)
     headers = {"Idempotent-Replayed": "true"}
-    return HttpResponse(receipt.body, "application/json; charset=utf-8", receipt.status, headers=headers)
+    return HttpResponse(kept.body, "application/json; charset=utf-8", kept.status, headers=headers)

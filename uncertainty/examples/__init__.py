@@ -103,7 +103,3 @@ def load_examples() -> dict[str, Example]:
             name = file.name.removesuffix(".toml")
             examples[name] = Example.read(name, file.read_bytes())
     return examples
-
-
-def run_examples() -> list[Outcome]:
-    return [example.run() for example in load_examples().values()]

@@ -55,7 +55,7 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
-            name="Failures",
+            name="SignInFailures",
             fields=[
                 (
                     "id",
@@ -193,7 +193,7 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
-            name="Receipt",
+            name="KeptAnswer",
             fields=[
                 (
                     "id",
@@ -216,9 +216,7 @@ class Migration(migrations.Migration):
                 ),
             ],
             options={
-                "constraints": [
-                    models.UniqueConstraint(fields=("person", "key"), name="one_receipt_per_key")
-                ],
+                "constraints": [models.UniqueConstraint(fields=("person", "key"), name="one_answer_per_key")],
             },
         ),
     ]

@@ -6,21 +6,16 @@ from django.utils.translation import gettext_lazy as _
 
 from lab.documents.files import UploadField
 from lab.equipment.datasheet import DataSheet, figure_key
-from lab.equipment.models import Agreement, Customer, Instrument, LogEntry, Standard
+from lab.equipment.models import Customer, Instrument, LogEntry, Standard
 from lab.pages.fields import NameField, NumberField, UnitField, refusals_at
 from lab.pages.forms import RecordForm
 from lab.pages.rows import RowsField
 from lab.refusal import Refusal
 from uncertainty.units import convert
 
-AGREEMENT = (_("Agreed with the customer"), " ".join(Agreement.TERMS))
 TOLERANCE_HELP = _(
     "±0.02, +0.03 / -0.01, +0.05 for one side only, 0.5 % of reading + 2 digits, or 0.25 % FS."
 )
-
-
-def guard_field() -> NumberField:
-    return NumberField(label=_("Guard band, as a multiple of U"), positive=True, initial="1")
 
 
 def data_sheet_field(help_text: Any) -> RowsField:
@@ -31,34 +26,6 @@ def data_sheet_field(help_text: Any) -> RowsField:
         "unit": UnitField(label=_("Unit, if another"), required=False),
     }
     return RowsField(columns, label=_("Data sheet"), required=False, help_text=help_text)
-
-
-class CustomerForm(RecordForm[Customer]):
-    guard = guard_field()
-    sections = [
-        (_("Customer"), "name contact address email telephone retired"),
-        (_("Their certificates"), "language decimal_mark"),
-        AGREEMENT,
-    ]
-
-    class Meta:
-        model = Customer
-        fields = [
-            "name",
-            "contact",
-            "address",
-            "email",
-            "telephone",
-            "retired",
-            "language",
-            "decimal_mark",
-            *Agreement.TERMS,
-        ]
-
-    def __init__(self, *args: Any, **options: Any) -> None:
-        super().__init__(*args, **options)
-        if not self.instance.pk:
-            del self.fields["retired"]
 
 
 class EquipmentForm(RecordForm[Instrument]):

@@ -11,7 +11,8 @@ from django.utils.translation import gettext as _
 
 from lab.accounts.models import Laboratory
 from lab.equipment import services
-from lab.equipment.forms.instruments import CustomerForm, InstrumentForm
+from lab.equipment.forms.customers import CustomerForm
+from lab.equipment.forms.instruments import InstrumentForm
 from lab.equipment.importing.dry_run import DryRun, Importer, check_unit, note_faults
 from lab.equipment.importing.mapping import Entry, MappingForm
 from lab.equipment.importing.targets import CUSTOMERS, INSTRUMENTS, Holds, Target, plain

@@ -9,14 +9,15 @@ from django.utils.translation import ngettext
 
 from lab.accounts.permissions import Permission, Request, needs
 from lab.documents.files import download
-from lab.documents.writing import write_xlsx
+from lab.documents.writing import XLSX, write_xlsx
 from lab.equipment.importing.certificates import Certificate
 from lab.equipment.importing.dcc.preview import dcc_page
 from lab.equipment.importing.dcc.upload import Upload
 from lab.equipment.importing.dry_run import DryRun, Importer, carry_out, is_imported
+from lab.equipment.importing.forms import CertificateUploadForm, UploadForm
 from lab.equipment.importing.mapping import MappingForm
 from lab.equipment.importing.registers import Customers, Instruments
-from lab.equipment.importing.source import MOST_ROWS, CertificateUploadForm, Source, UploadForm
+from lab.equipment.importing.source import MOST_ROWS, Source
 from lab.equipment.importing.targets import Holds
 from lab.equipment.models import Standard
 from lab.pages.forms import posted
@@ -24,7 +25,6 @@ from lab.pages.tables import Head, Table
 from lab.refusal import Refusal
 
 ROWS_UNFOLDED = 20
-XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 @needs(Permission.MEASURE)

@@ -22,6 +22,8 @@ class Instrument(Record):
         OUT_OF_SERVICE = "out_of_service", _("Out of service")
         RETIRED = "retired", _("Retired")
 
+    IDLE = (Status.OUT_OF_SERVICE, Status.RETIRED)
+
     customer = models.ForeignKey(
         Customer,
         models.PROTECT,

@@ -9,7 +9,7 @@ from django.views.decorators.http import require_POST
 
 from lab.accounts.permissions import Permission, Request, needs, offered
 from lab.equipment import services
-from lab.equipment.forms.instruments import CustomerForm
+from lab.equipment.forms.customers import CustomerForm
 from lab.equipment.models import Customer, Instrument
 from lab.equipment.views.instruments import INSTRUMENT_COLUMNS
 from lab.lists.listing import Column, Filter, list_page, table_of

@@ -8,6 +8,7 @@ from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
+from lab.accounts.days import refuse_future
 from lab.accounts.models import User
 from lab.accounts.permissions import Permission, require
 from lab.audit import records
@@ -34,7 +35,7 @@ class Unconfirmed(Refusal):
 @transaction.atomic
 def save_check(check: Check, *, by: User, reason: str = "") -> Check:
     require(by, Permission.MEASURE)
-    due.refuse_future(check.limits_from, "limits_from")
+    refuse_future(check.limits_from, "limits_from")
     if Decimal(check.sigma) <= 0:
         raise Refusal(_("%(number)s must be greater than zero.") % {"number": check.sigma}, field="sigma")
     stored = _lock_in_use(check) if check.pk else None
@@ -120,7 +121,7 @@ def _lock_in_use(check: Check) -> Check:
 
 
 def _refuse_misfit(check: Check, on: date, readings: Sequence[str]) -> None:
-    due.refuse_future(on, "on")
+    refuse_future(on, "on")
     if len(readings) != check.repeats:
         raise Refusal(_("The number of readings must be %(count)d.") % {"count": check.repeats})
     if on < check.limits_from:

@@ -40,7 +40,7 @@ def _schedule(check: Check) -> Cell:
     today = timezone.localdate()
     if check.due_on is None:
         return Cell(_("Retired"), tone="plain")
-    if check.standard.status in due.IDLE:
+    if check.standard.status in Standard.IDLE:
         return Cell(check.standard.get_status_display(), tone="plain")
     if check.due_on < today:
         return Cell(_("Overdue"), tone="bad")

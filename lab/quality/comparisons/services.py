@@ -1,11 +1,11 @@
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 
+from lab.accounts.days import refuse_future
 from lab.accounts.models import User
 from lab.accounts.permissions import Permission, require
 from lab.audit import records
 from lab.documents.files import store_upload
-from lab.quality import due
 from lab.quality.models import Comparison
 
 
@@ -14,7 +14,7 @@ def save_comparison(
     comparison: Comparison, *, by: User, report: UploadedFile[bytes] | None = None
 ) -> Comparison:
     require(by, Permission.MEASURE)
-    due.refuse_future(comparison.made_on, "made_on")
+    refuse_future(comparison.made_on, "made_on")
     scores = comparison.scores
     comparison.largest_En = max((abs(float(score.En)) for score in scores), default=None)
     holds = all(score.satisfactory for score in scores)

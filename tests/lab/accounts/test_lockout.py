@@ -1,7 +1,7 @@
 from django.test import Client
 
 from certificates.models import Certificate
-from lab.accounts.models import Failures
+from lab.accounts.models import SignInFailures
 from lab.audit.models import Event
 from tests.laboratory import PASSWORD, fill_in
 from tests.signing_in import actions, attempt, is_in, signed_in
@@ -32,7 +32,7 @@ def test_the_right_password_starts_the_count_again(clerk):
 
 def test_an_unknown_name_is_treated_alike_and_is_not_kept(clerk):
     assert "is locked" in slip(PASSWORD, 5).text  # typed into the wrong box
-    assert PASSWORD not in str([*Failures.objects.values(), *Event.objects.values()])
+    assert PASSWORD not in str([*SignInFailures.objects.values(), *Event.objects.values()])
 
 
 def test_a_manager_sees_the_lock_and_lifts_it(metrologist, as_manager):

@@ -49,6 +49,9 @@ def test_a_form_takes_its_unit_and_names_another(as_metrologist):
     record = {"description": "Caliper", "serial": "1", "unit": "mm", "range_to": "150 mm"}
     refused = fill_in(as_metrologist, "/instruments/new/", **record, resolution="10 µm").context["form"]
     assert list(refused.errors) == ["resolution"]
-    assert ("“µm” is not the unit" in refused.errors["resolution"][0], refused["resolution"].value()) == (True, "10 µm")
+    assert ("“µm” is not the unit" in refused.errors["resolution"][0], refused["resolution"].value()) == (
+        True,
+        "10 µm",
+    )
     fill_in(as_metrologist, "/instruments/new/", **record, resolution="0'01mm")
     assert Instrument.objects.values_list("resolution", "range_to").get() == ("0.01", "150")

@@ -7,7 +7,7 @@ import time
 import pytest
 
 from lab.accounts import services
-from lab.accounts.models import Receipt
+from lab.accounts.models import KeptAnswer
 from lab.equipment.models import Customer
 from lab.measurements.models import MeasurementSession
 from tests.api import Program
@@ -43,16 +43,16 @@ def test_a_refused_request_leaves_its_key_free(api):
     ("error", "status", "words"),
     [(OSError(errno.ENOSPC, "Full"), 503, "disk is full"), (KeyError(), 500, "log")],
 )
-def test_a_change_whose_receipt_cannot_be_stored_is_undone(api, monkeypatch, error, status, words):
-    save, api.client.raise_request_exception = Receipt.save, False
+def test_a_change_whose_answer_cannot_be_stored_is_undone(api, monkeypatch, error, status, words):
+    save, api.client.raise_request_exception = KeptAnswer.save, False
 
-    def fail_at_the_end(receipt, **options):
-        if receipt.status:
+    def fail_at_the_end(kept, **options):
+        if kept.status:
             raise error
-        save(receipt, **options)
+        save(kept, **options)
 
     with monkeypatch.context() as patch:
-        patch.setattr(Receipt, "save", fail_at_the_end)
+        patch.setattr(KeptAnswer, "save", fail_at_the_end)
         assert words in api("POST", "customers", CUSTOMER, key="a", expect=status)["detail"]
     assert not Customer.objects.exists()
     api("POST", "customers", CUSTOMER, key="a", expect=201)
