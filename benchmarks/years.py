@@ -99,6 +99,8 @@ def _events(first: int, last: int) -> Iterator[tuple[object, ...]]:
     steps += [(session, action) for action in ("opened", "readings entered", "submitted", "approved")]
     steps += [(Certificate._meta.label_lower, action) for action in ("issued", "downloaded")]
     now = timezone.now()
+    copies = Certificate.objects.filter(pk__gte=FIRST + first).values_list("pk", *issuing.SEALED_COLUMNS)
+    own = {key: [*seals[:-1], issuing.record_seal(values)] for key, *values in copies}
 
     def rows() -> Iterator[tuple[object, ...]]:
         nonlocal number, previous
@@ -109,7 +111,11 @@ def _events(first: int, last: int) -> Iterator[tuple[object, ...]]:
                 told = {"number": number, "previous": previous, "at": now.isoformat(), "actor": "diego"}
                 told |= {"actor_name": "Diego Vega", "action": action, "subject_type": kind}
                 told |= {"subject_id": FIRST + n, "subject": name, "reason": ""}
-                told |= {"changes": seals if action == "issued" else [("status", "received", "in_service")]}
+                told |= {
+                    "changes": own[FIRST + n]
+                    if action == "issued"
+                    else [("status", "received", "in_service")]
+                }
                 text = to_text(told | ({"cells": cells} if action == "readings entered" else {}))
                 previous, words = sha256(text), f"diego vega {action} {name.lower()}"
                 yield number, now, "diego", action, kind, FIRST + n, words, text, previous, seal_for(previous)

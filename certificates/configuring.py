@@ -54,6 +54,16 @@ def _move_count(settings: CertificateSettings, serial: int, reason: str) -> None
             _("The count cannot go back: the next free one is %(serial)d.") % {"serial": following},
             field="next_serial",
         )
+    planned = numbering.next_number(settings, today).serial
+    if serial < planned and not reason.strip():
+        raise Refusal(
+            _(
+                "The count was moved on to %(serial)d, perhaps because the numbers before it had gone out. "
+                "Going back could use one twice. If none went out, say why."
+            )
+            % {"serial": planned},
+            field="reason",
+        )
     if issued and serial > following and not reason.strip():
         raise Refusal(
             _("This skips the counts %(first)d to %(last)d. Say why, for the audit trail.")

@@ -2,7 +2,9 @@
 
 import secrets
 import threading
+from collections.abc import Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 
 from django.db import transaction
 from django.urls import reverse
@@ -35,6 +37,11 @@ from lab.simulations import jobs
 from lab.stored import sha256, to_text
 
 MOST_ATTEMPTS = 20
+# What the snapshot does not vouch for. Events of every release hold this hash, so the list is fixed.
+SEALED_COLUMNS = (
+    *("sequence", "serial", "token", "item_name", "session_id", "session__instrument_id"),
+    *("customer_id", "issued_by_id", "replaces_id", "calibration_id"),
+)
 # Only spares this process's own approvals from rendering against one number. The database decides.
 _ONE_AT_A_TIME = threading.RLock()
 
@@ -169,7 +176,12 @@ def seals(certificate: Certificate) -> list[Change]:
         Change("PDF SHA-256", "", certificate.pdf_sha256),
         Change("XML SHA-256", "", certificate.xml_sha256),
         Change("snapshot SHA-256", "", certificate.snapshot_sha256),
+        record_seal([attrgetter(column.replace("__", "."))(certificate) for column in SEALED_COLUMNS]),
     ]
+
+
+def record_seal(values: Sequence[object]) -> Change:
+    return Change("record SHA-256", "", sha256(to_text(list(values))))
 
 
 def overall_verdict(report: Report) -> str:

@@ -20,6 +20,7 @@ COMMANDS = {
     "backup": "write the whole laboratory to one file",
     "restore": "fill an empty database from a backup",
     "recover": "let a locked-out manager in again",
+    "rekey": "go on after the data folder's secret key was lost",
 }
 
 

@@ -41,7 +41,11 @@ BUSY = Fault(
     _("If this lasts, whoever looks after Traza must close any other program that has it open."),
 )
 DAMAGED = Fault(
-    _("The database is damaged."), _("Whoever looks after Traza must stop it and restore the last backup.")
+    _("The database is damaged."),
+    _(
+        "Whoever looks after Traza must stop it, set the damaged data aside, "
+        "and restore the last backup in a new place."
+    ),
 )
 
 _SQLITE = {

@@ -58,6 +58,7 @@ def laboratory_in_service() -> Iterator[None]:
     """What a server needs first: the libraries for PDFs, this version's tables, and the data folder."""
     from django.conf import settings
 
+    from lab.audit.seals import require_the_trails_key
     from lab.documents.libraries import require_libraries
     from traza.backups.upgrading import upgrade
 
@@ -66,6 +67,7 @@ def laboratory_in_service() -> Iterator[None]:
     with plain_words("The database was not changed."):
         upgrade(lambda line: print(line, flush=True))
     with plain_words(), datafolder.claimed(settings.DATA_FOLDER, alone=False):
+        require_the_trails_key()
         yield
 
 

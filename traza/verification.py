@@ -37,7 +37,7 @@ def _trail(say: Say, noted: tuple[int, str] | None) -> bool:
         return False
     say(f"Audit trail: {chain.length} events in one chain.")
     if chain.inherited:
-        say(f"WARNING   Events 1 to {chain.inherited} were sealed with another key, and cannot be checked.")
+        say(f"WARNING   Events 1 to {chain.inherited} cannot be checked: their key was declared lost.")
     say(f"Last event, to keep apart from Traza: {chain.length}:{chain.head}")
     return True
 

@@ -74,7 +74,7 @@ class SettingsForm(RecordForm[CertificateSettings]):
         self.fields["next_serial"].help_text = _("The next certificate will be %(number)s.") % {
             "number": number.text
         }
-        if number.sequence == 1:
+        if number.sequence == number.serial == 1:
             del self.fields["reason"]
         for name in IMAGES:
             if getattr(self.instance, f"{name}_id") is None:

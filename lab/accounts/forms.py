@@ -9,7 +9,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from lab.accounts.lockout import LockedOut
-from lab.accounts.models import Laboratory, User
+from lab.accounts.models import Laboratory, Role, User
 from lab.accounts.permissions import Request
 from lab.pages.fields import refusals_at
 from lab.pages.forms import Form, RecordForm
@@ -74,13 +74,15 @@ class NewPasswordForm(Form):
 class OwnPasswordField(forms.CharField):
     """Asks for the password again, so that a tablet left signed in is not enough."""
 
-    def __init__(self, request: Request, label: str) -> None:
+    def __init__(self, request: Request, label: str, **options: Any) -> None:
         widget = forms.PasswordInput({"autocomplete": "current-password"})
-        super().__init__(label=label, strip=False, widget=widget)
+        super().__init__(label=label, strip=False, widget=widget, **options)
         self.request = request
 
     def validate(self, value: Any) -> None:
         super().validate(value)
+        if not value:
+            return
         try:
             person = authenticate(self.request, username=self.request.user.username, password=value)
         except LockedOut as locked:
@@ -163,7 +165,7 @@ class PersonForm(NewUsername, RecordForm[User]):
 
     sections = [
         (_("Person"), "name job_title email"),
-        (_("Access"), "username new_password role access_ends_on is_active"),
+        (_("Access"), "username new_password role access_ends_on is_active present_password"),
     ]
 
     class Meta:
@@ -174,8 +176,14 @@ class PersonForm(NewUsername, RecordForm[User]):
             "access_ends_on": _("For a visiting auditor, for example."),
         }
 
-    def __init__(self, *args: Any, **options: Any) -> None:
-        super().__init__(*args, **options)
+    def __init__(self, request: Request, **options: Any) -> None:
+        super().__init__(**options)
+        self.fields["present_password"] = OwnPasswordField(
+            request,
+            gettext("Your own password"),
+            required=False,
+            help_text=gettext("Needed to give or change a manager's access."),
+        )
         self.fields["new_password"].required = False
         self.fields["new_password"].help_text = _(
             "Leave empty to invite them with a link, to choose their own."
@@ -184,3 +192,11 @@ class PersonForm(NewUsername, RecordForm[User]):
             # The trail names people by user name.
             self.fields["username"].disabled = True
             self.fields["new_password"].help_text = _("Leave empty to keep the present one.")
+
+    def clean(self) -> dict[str, Any]:
+        """Otherwise a sign-in left open would get round every page that asks for the password again."""
+        data = super().clean()
+        grants = {"role", "new_password", "is_active", "access_ends_on"} & set(self.changed_data)
+        if grants and data.get("role") == Role.MANAGER and data.get("present_password") == "":
+            self.add_error("present_password", self.fields["present_password"].help_text)
+        return data

@@ -4,10 +4,12 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from lab.accounts import lockout, sign_ins, tokens
+from lab.accounts.actors import Outsider
 from lab.accounts.models import Laboratory, PasswordLink, Role, User
 from lab.accounts.permissions import Permission, require
 from lab.audit import records, trail
 from lab.audit.changes import Change
+from lab.audit.seals import KEY_REPLACED, has_the_trails_key
 from lab.refusal import Refusal
 
 
@@ -83,3 +85,11 @@ def set_language(person: User, language: str) -> None:
         User.objects.filter(pk=person.pk).update(language=language)
         change = Change("language", before, language)
         trail.record(person, gettext_noop("language changed"), by=person, changes=[change])
+
+
+@transaction.atomic
+def replace_lost_key() -> int:
+    """Let the trail go on under this installation's key. Returns how many events can no longer be checked."""
+    if has_the_trails_key():
+        raise Refusal(_("This is the laboratory's own key, so nothing was changed."))
+    return trail.record(Laboratory.current(), KEY_REPLACED, by=Outsider("(traza rekey)")).number - 1

@@ -4,7 +4,15 @@ import hmac
 from functools import lru_cache
 
 from django.conf import settings
+from django.db.models import QuerySet
 from django.utils.crypto import salted_hmac
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from lab.audit.models import Event
+from lab.refusal import Refusal
+
+KEY_REPLACED = gettext_noop("secret key replaced")
 
 
 @lru_cache(maxsize=4)
@@ -21,3 +29,31 @@ def seal_for(digest: str) -> str:
 
 def is_of_our_key(seal: str) -> bool:
     return seal.startswith(f"{_key(settings.SECRET_KEY)[0]}:")
+
+
+def key_replacements() -> QuerySet[Event]:
+    return Event.objects.filter(subject_type="accounts.laboratory", action=KEY_REPLACED).order_by("-number")
+
+
+def has_the_trails_key() -> bool:
+    """The trail's key is the one that it began with, until an event says that it was replaced."""
+    replaced, first = (
+        events.values_list("seal", flat=True).first()
+        for events in (key_replacements(), Event.objects.order_by("number"))
+    )
+    seal = first if replaced is None else replaced
+    return seal is None or is_of_our_key(seal)
+
+
+def require_the_trails_key() -> None:
+    """An event under another key could never be removed, and would pass for a forgery."""
+    if not has_the_trails_key():
+        raise Refusal(
+            _(
+                "The secret-key in %(folder)s is not this laboratory's. Point TRAZA_DATA at the "
+                "laboratory's own data folder. If that is the one, someone has replaced the key or rewritten "
+                "the audit trail: restore a backup. Only if the key is lost for good, "
+                "run 'traza rekey --lost'."
+            )
+            % {"folder": settings.DATA_FOLDER}
+        )

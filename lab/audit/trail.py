@@ -8,7 +8,7 @@ from django.utils import timezone, translation
 
 from lab.audit.changes import Change
 from lab.audit.models import Event
-from lab.audit.seals import seal_for
+from lab.audit.seals import KEY_REPLACED, is_of_our_key, require_the_trails_key, seal_for
 from lab.searching import fold
 from lab.stored import sha256, to_text
 
@@ -38,7 +38,10 @@ def record(
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             cursor.execute("SELECT pg_advisory_xact_lock(%s)", [CHAIN_LOCK])
-    number, previous = Event.objects.order_by("-number").values_list("number", "hash").first() or (0, "")
+    last = Event.objects.order_by("-number").values_list("number", "hash", "seal").first()
+    number, previous, seal = last or (0, "", "")
+    if last and not is_of_our_key(seal) and action != KEY_REPLACED:
+        require_the_trails_key()
     now, changes = timezone.now(), list(changes)
     values = " ".join(text for change in changes for text in (change.old, change.new))[:SEARCHED_LENGTH]
     with translation.override("en"):  # the trail reads the same whoever wrote to it

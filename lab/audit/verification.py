@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from lab.audit.models import Event
-from lab.audit.seals import is_of_our_key, seal_for
+from lab.audit.seals import has_the_trails_key, key_replacements, seal_for
 from lab.stored import sha256
 
 
@@ -13,7 +13,7 @@ from lab.stored import sha256
 class Chain:
     """`head` is the hash of the last sound event, and `fault` names the first that is not.
 
-    `inherited` events, at the start, were sealed before this installation had its present key.
+    `inherited` events, at the start, were sealed with a key that was then declared lost.
     """
 
     length: int = 0
@@ -23,17 +23,16 @@ class Chain:
 
 
 def walk() -> Chain:
-    chain = Chain()
+    if not has_the_trails_key():
+        why = "this secret-key is another, or the trail was rewritten"
+        return Chain(fault=f"It does not have this installation's seal: {why}.")
+    replaced = key_replacements().first()
+    chain = Chain(inherited=replaced.number - 1 if replaced else 0)
     for event in Event.objects.defer("search_text").order_by("number").iterator(chunk_size=500):
         chain.fault = _broken(event, chain) or _forged(event, chain)
         if chain.fault:
             return chain
         chain.length, chain.head = event.number, event.hash
-        chain.inherited += not is_of_our_key(event.seal)
-    if chain.length and chain.inherited == chain.length:
-        chain.fault = (
-            "No event has this installation's seal: its secret-key is another, or the trail was rewritten."
-        )
     return chain
 
 
@@ -58,9 +57,7 @@ def _broken(event: Event, chain: Chain) -> str:
 
 
 def _forged(event: Event, chain: Chain) -> str:
-    if event.seal == seal_for(event.hash) or (
-        chain.inherited == chain.length and not is_of_our_key(event.seal)
-    ):
+    if event.seal == seal_for(event.hash) or event.number <= chain.inherited:
         return ""
     # Where its successor still names another hash, this one was there and has been rewritten.
     following = Event.objects.filter(number=event.number + 1).first()

@@ -24,7 +24,7 @@ def unit_of(session: MeasurementSession, slot: Slot) -> str:
     return session.unit
 
 
-def _number(typed: str, unit: str) -> str:
+def number_in(typed: str, unit: str) -> str:
     """As lenient as the reader of files, since a balance types its unit too. Nothing is converted."""
     cell = read_cell(typed)
     if cell.kind is Kind.NO_READING:
@@ -42,7 +42,7 @@ def _number(typed: str, unit: str) -> str:
 def value_of(typed: str, unit: str) -> str:
     """The decimal text of a number, and else nothing."""
     try:
-        return _number(typed, unit)
+        return number_in(typed, unit)
     except (BudgetError, Refusal):
         return ""
 
@@ -50,7 +50,7 @@ def value_of(typed: str, unit: str) -> str:
 def fault_in(reading: Reading) -> str:
     try:
         if reading.typed and not reading.value:
-            _number(reading.typed, unit_of(reading.session, reading.slot))
+            number_in(reading.typed, unit_of(reading.session, reading.slot))
     except (BudgetError, Refusal) as error:
         return explain(error)
     return ""

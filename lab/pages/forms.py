@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from copy import copy
+from datetime import date
 from typing import Any, Protocol, TypeVar
 
 from django import forms
 from django.contrib import messages
+from django.core.validators import MinValueValidator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.datastructures import MultiValueDict
@@ -29,6 +31,10 @@ class HasPage(Protocol):
 Place = HasPage | str
 
 
+# A browser's date box takes "26" for the year 26.
+_WHOLE_YEAR = MinValueValidator(date(1900, 1, 1), _("Check the year, and write it with four digits."))
+
+
 class Form(forms.Form):
     """`sections` groups the fields under headings; without it they form one group."""
 
@@ -39,6 +45,7 @@ class Form(forms.Form):
         for field in self.fields.values():
             if isinstance(field, forms.DateField):
                 field.widget = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
+                field.validators.append(_WHOLE_YEAR)
             elif isinstance(field.widget, forms.Textarea) and field.widget.attrs["rows"] == "10":
                 field.widget.attrs["rows"] = 3
 

@@ -12,7 +12,7 @@ from lab.quality.models import Check, Comparison, Incident
 # Checks come round far more often than calibrations, so they give less notice.
 CHECK_SOON = timedelta(days=7)
 CHECK_IN_USE = Q(retired_because="") & ~Q(standard__status__in=Instrument.IDLE)
-AWAITS_ACTION = Q(satisfactory=False, action="")
+AWAITS_ACTION = Q(awaits_action=True)
 
 
 def today() -> date:

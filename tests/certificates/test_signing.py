@@ -13,6 +13,7 @@ from certificates import keys
 from certificates.integrity import faults_of
 from certificates.models import SigningKey
 from certificates.signing import signed_by
+from lab.accounts.services import replace_lost_key
 from lab.audit.models import Event
 from lab.refusal import Refusal
 from tests.certificates.cases import approve, fresh, pdfsig
@@ -115,6 +116,7 @@ def test_a_key_that_ran_out_or_cannot_be_opened_stops_approval_until_there_is_an
     clerk.submit(session)
     keys.generate_key(by=clerk.manager)
     settings.SECRET_KEY = "another installation's"
+    replace_lost_key()
     with pytest.raises(Refusal, match="secret-key"):
         approve(session, clerk.manager)
     SigningKey.objects.update(valid_until=timezone.now() - timedelta(days=1))

@@ -13,7 +13,7 @@ from certificates.models import CertificateSettings
 from certificates.review import Review
 from lab.audit.models import Event
 from lab.refusal import Refusal
-from tests.laboratory import PASSWORD, caliper_session
+from tests.laboratory import PASSWORD, caliper_session, fill_in
 from traza.backups import history, reading
 from traza.backups.writing import Backup
 
@@ -77,6 +77,14 @@ def test_issuing_waits_until_a_manager_confirms_the_last_number(clerk, session, 
     assert as_manager.get(LAST_NUMBER).url == PAGE
     with pytest.raises(Refusal, match="already been confirmed"):
         hold.confirm("CAL-0099", by=clerk.manager)
+
+
+def test_the_count_does_not_slip_back_below_a_confirmed_number(manager, as_manager):
+    restored(manager, pattern="CAL-{NNNN}")
+    hold.confirm("CAL-0020", by=manager)
+    assert "could use one twice" in fill_in(as_manager, "/laboratory/certificates/", next_serial=13).text
+    fill_in(as_manager, "/laboratory/certificates/", next_serial=3, reason="I typed 20 for 2.")
+    assert "will be CAL-0003" in as_manager.get("/laboratory/certificates/").text
 
 
 def test_a_laboratory_that_never_issued_keeps_the_count_it_was_set_to(manager, as_manager):

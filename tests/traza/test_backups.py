@@ -247,3 +247,16 @@ def test_an_embedded_laboratory_is_upgraded_only_after_it_is_backed_up(copy):
     assert "text" in json.loads(members(newest)["manifest.json"])["tables"]["versions_note"]["columns"]
     assert query(copy, "SELECT words FROM versions_note") == [("full",), ("empty",)]
     assert succeeds(start_up(later)) == ""
+
+
+def test_no_command_writes_under_another_key_until_the_old_one_is_declared_lost(copy, tmp_path):
+    (folder(copy) / datafolder.KEY_FILE).unlink()
+    [(events,)] = query(copy, "SELECT count(*) FROM audit_event")
+    for refused in (traza(copy, "backup", tmp_path / "b.traza"), traza(copy, "recover"), start_up(copy)):
+        assert "is not this laboratory's" in fails(refused)
+    assert (query(copy, "SELECT count(*) FROM audit_event"), list(tmp_path.glob("*.traza"))) == (
+        [(events,)],
+        [],
+    )
+    assert f"events 1 to {events}" in succeeds(traza(copy, "rekey", "--lost"))
+    assert "declared lost" in succeeds(traza(copy, "verify"))

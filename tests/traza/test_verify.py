@@ -1,6 +1,8 @@
 """Changes made behind the application's back, by someone who can drop the database's triggers."""
 
 import json
+from contextlib import suppress
+from datetime import date
 
 import pytest
 from django.db import connection
@@ -8,12 +10,16 @@ from django.db.models import F
 
 from certificates.amending import amend, withdraw
 from certificates.models import Certificate, Reliance, Withdrawal
+from lab.accounts.models import User
+from lab.accounts.services import replace_lost_key
 from lab.audit.models import Event
+from lab.audit.seals import KEY_REPLACED
 from lab.documents.files import store
 from lab.documents.models import StoredFile
 from lab.measurements import readings, services
 from lab.measurements.models import Reading
 from lab.procedures.bench import Slot
+from lab.refusal import Refusal
 from lab.stored import sha256, to_text
 from tests.laboratory import READINGS, built_in, customer
 from traza.verification import verify
@@ -93,13 +99,34 @@ def test_an_event_added_at_the_end_lacks_the_seal_and_a_cut_end_shows_against_a_
     assert "cut short or rewritten" in mismatches(noted=(last.number, last.hash))[0]
 
 
-def test_another_secret_key_is_told_and_vouches_for_nothing_before_it(clerk, settings):
+def test_another_secret_key_writes_nothing_until_the_old_one_is_declared_lost(clerk, settings):
     before, lines = Event.objects.count(), []
+    with pytest.raises(Refusal, match="own key"):
+        replace_lost_key()
     settings.SECRET_KEY = "another"
-    assert "its secret-key is another" in mismatches()[0]
+    assert "this secret-key is another" in mismatches()[0]
+    with pytest.raises(Refusal, match="is not this laboratory's"):
+        customer(clerk)
+    assert replace_lost_key() == before
     customer(clerk)
     assert verify(lines.append)
-    assert f"Events 1 to {before} were sealed with another" in lines[1]
+    assert lines[1] == f"WARNING   Events 1 to {before} cannot be checked: their key was declared lost."
+    rewrite(2, reason="Other").save()
+    assert "Event 3 does not follow event 2" in mismatches()[0]
+
+
+@pytest.mark.parametrize("claim", [{}, {"action": KEY_REPLACED, "subject_type": "accounts.laboratory"}])
+def test_a_trail_rewritten_whole_without_the_key_never_passes(clerk, claim):
+    previous, last = "", Event.objects.count()
+    for number in range(1, last + 1):
+        told = claim if number == last else {}
+        event = rewrite(number, previous=previous, reason="Other", **told)
+        vars(event).update(told)
+        event.seal, previous = event.seal if told else "", event.hash
+        event.save()
+    with suppress(Refusal):
+        customer(clerk)
+    assert "this installation's seal" in mismatches()[0]
 
 
 def test_a_changed_reading_is_named_even_after_more_typing(clerk, session):
@@ -133,6 +160,12 @@ def other_figure():
         (other_figure, ["not those in the audit trail", "y: −0.020 on the certificate, −0.200 now"]),
         (lambda: Certificate.objects.update(snapshot_text="{"), ["frozen data are not", "cannot be read"]),
         (lambda: Certificate.objects.update(verdict="pass"), ["verdict in the lists"]),
+        (lambda: Certificate.objects.update(token="x"), ["not those in the audit trail"]),
+        (lambda: Certificate.objects.update(serial=9), ["not those in the audit trail"]),
+        (lambda: Certificate.objects.update(customer=None), ["not those in the audit trail"]),
+        (lambda: Certificate.objects.update(issued_by=User.objects.last()), ["not those in the audit trail"]),
+        (lambda: Withdrawal.objects.update(reason="y"), ["withdrawal is not"]),
+        (lambda: Withdrawal.objects.update(on=date(2001, 1, 1)), ["withdrawal is not"]),
         (lambda: Withdrawal.objects.all().delete(), ["status is not"]),
         (lambda: Reliance.objects.all().delete(), ["standards on record"]),
         (

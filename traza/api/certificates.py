@@ -60,7 +60,7 @@ def find_certificates(request: Request, search: Query[CertificateSearch]) -> dic
         _all().filter(in_status(search.status)) if search.status else _all(),
         search,
         CertificateShown.model_validate,
-        number=search.number,
+        number__iexact=search.number,
         session__instrument=search.instrument,
         customer=search.customer,
         session=search.session,

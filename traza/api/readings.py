@@ -10,10 +10,9 @@ from pydantic import ConfigDict, Field, model_validator
 
 from lab.accounts.permissions import Request
 from lab.measurements import readings
-from lab.measurements.cells import unit_of
+from lab.measurements.cells import number_in, unit_of
 from lab.measurements.models import MeasurementSession, Reading
 from lab.measurements.worksheet import describe
-from lab.pages.fields import decimal_text
 from lab.procedures.bench import Slot
 from lab.refusal import Refusal, explain
 from traza.api.addresses import Address, address_of, slots_from
@@ -117,8 +116,8 @@ def _entries(
         now = stored.get(slot) or Reading()
         try:
             # A silent instrument must not pass for an empty cell; only a correction may clear one.
-            value = "" if given.replaces and not text else decimal_text(text)
-        except BudgetError as error:
+            value = "" if given.replaces and not text else number_in(text, unit_of(session, slot))
+        except (BudgetError, Refusal) as error:
             why = explain(error) if text else _("This value is empty.")
             raise Refusal(why, field="values" if given.values else "value") from error
         # A parameter is a setting that often starts with a default, and no observation.

@@ -80,6 +80,8 @@ def only_known(request: HttpRequest, *names: str) -> None:
             raise invalid(name, _("This is no parameter here. Use: %(names)s.") % {"names": ", ".join(names)})
         if len(values) > 1:
             raise invalid(name, _("A field is given twice."))
+        if name != "q" and not values[0].strip():  # as from a script's variable that was never set
+            raise invalid(name, _("This value is empty."))
 
 
 def page(

@@ -31,6 +31,7 @@ def run(arguments: argparse.Namespace) -> int:
     startup.set_up_django()
     from django.db import Error
 
+    from lab.audit.seals import require_the_trails_key
     from traza import schema
     from traza.backups import history, writing
 
@@ -39,6 +40,7 @@ def run(arguments: argparse.Namespace) -> int:
     with startup.plain_words("No backup was written."):
         if not schema.holds_laboratory():
             sys.exit("There is no laboratory here to back up. Check TRAZA_DATA and DATABASE_URL.")
+        require_the_trails_key()  # or the backup would hold a key that opens nothing
         try:
             file = backup.save(target).resolve()
         except OSError as error:

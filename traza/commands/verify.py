@@ -27,4 +27,5 @@ def run(arguments: argparse.Namespace) -> int:
     startup.require_migrated()
     from traza.verification import verify
 
-    return 0 if verify(print, monte_carlo=arguments.monte_carlo, noted=arguments.event) else 1
+    with startup.plain_words("The check was not finished."):
+        return 0 if verify(print, monte_carlo=arguments.monte_carlo, noted=arguments.event) else 1

@@ -15,7 +15,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from lab.accounts import links, lockout, services, two_step
-from lab.accounts.forms import LaboratoryForm, PersonForm
+from lab.accounts.forms import ConfirmationForm, LaboratoryForm, PersonForm
 from lab.accounts.models import Laboratory, Role, User
 from lab.accounts.permissions import Permission, Request, may, needs, offered
 from lab.lists.listing import Column, list_page, one_of
@@ -94,7 +94,9 @@ def person_edit(request: Request, pk: int | None = None) -> HttpResponse:
         return saved if saved.has_password else _page_of(saved.pk)
 
     title, back = record.name or _("Add a person"), _page_of(pk) if pk else "people"
-    return form_page(request, PersonForm(instance=record, **posted(request)), save, title=title, back=back)
+    return form_page(
+        request, PersonForm(request, instance=record, **posted(request)), save, title=title, back=back
+    )
 
 
 def address_of(request: Request, link: links.Link) -> str:
@@ -107,6 +109,8 @@ def address_of(request: Request, link: links.Link) -> str:
 def link(request: Request, pk: int) -> HttpResponse:
     record = get_object_or_404(User, pk=pk)
     try:
+        if record.role == Role.MANAGER and (errors := ConfirmationForm(request, data=request.POST).errors):
+            raise Refusal(f"{_('Your own password')}: {errors['present_password'][0]}")
         made = links.make(record, by=request.user)
     except Refusal as refusal:
         messages.error(request, str(refusal))

@@ -1,3 +1,4 @@
+import re
 from datetime import date
 
 from django import template
@@ -39,3 +40,9 @@ def cell(cell: tables.Cell | None) -> SafeString:
 def translated(text: object) -> str:
     """For the words of built-in data. The translate tag misses a variable that holds a percent sign."""
     return gettext(str(text)) if text else ""
+
+
+@register.filter
+def with_unit(size: str, unit: str) -> str:
+    """A tolerance or limit as it was typed, and the record's unit if it names none."""
+    return f"{size} {unit}" if re.fullmatch(r"[\d\s.,±+−/-]+", size or "") else size

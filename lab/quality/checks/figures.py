@@ -7,6 +7,7 @@ from fractions import Fraction
 from django.utils.translation import gettext as _
 
 from lab.pages.tables import figure
+from lab.quality.comparisons.scores import score_text
 from lab.quality.models import Check, CheckResult
 from lab.refusal import Refusal
 from uncertainty.anova import Sample
@@ -14,6 +15,8 @@ from uncertainty.numbers import EXACT
 from uncertainty.rounding import last_place, plain, significant, to_place, to_place_of
 
 FEWEST_IN_BASELINE = 5
+# Of five sound values, one lies so far from the other four about once in a thousand baselines.
+SLIP_SIGMAS = 25
 
 
 def from_baseline(values: Sequence[str]) -> tuple[str, str]:
@@ -28,8 +31,22 @@ def from_baseline(values: Sequence[str]) -> tuple[str, str]:
         raise Refusal(
             _("The baseline has no scatter, so it gives no limits. State σ, from the resolution if need be.")
         )
+    _refuse_slip(values)
     sigma = significant(sample.sd, 2)
     return to_place_of(sample.mean, sigma), sigma
+
+
+def _refuse_slip(values: Sequence[str]) -> None:
+    """One mistyped value would widen the limits until no check could fail."""
+    ordered = sorted(values, key=Decimal)
+    step = 10.0 ** min(last_place(Decimal(value)) for value in values)
+    for end, others in ((ordered[0], ordered[1:]), (ordered[-1], ordered[:-1])):
+        rest = Sample.of(others)
+        if abs(float(end) - float(rest.mean)) > SLIP_SIGMAS * max(float(rest.sd), step):
+            message = _(
+                "%(value)s lies far from the other values. Correct it, or state the centre line and σ."
+            )
+            raise Refusal(message % {"value": figure(end)})
 
 
 def limits_text(limits: Check | CheckResult, sigmas: int) -> str:
@@ -43,8 +60,8 @@ def value_text(result: CheckResult) -> str:
     return to_place(_decimal(result.mean), place - (len(result.readings) > 1))
 
 
-def score_text(result: CheckResult) -> str:
-    return to_place(_decimal(result.z), -2)
+def sigmas_text(result: CheckResult) -> str:
+    return score_text(_decimal(result.z), 1, 2, 3)
 
 
 def _decimal(number: Fraction) -> Decimal:

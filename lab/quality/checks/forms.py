@@ -1,3 +1,4 @@
+from contextlib import suppress
 from typing import Any
 
 from django import forms
@@ -11,6 +12,7 @@ from lab.pages.rows import RowsField
 from lab.quality.checks.figures import from_baseline
 from lab.quality.checks.services import CRITERIA
 from lab.quality.models import Check
+from lab.refusal import Refusal
 
 
 class CheckForm(RecordForm[Check]):
@@ -76,11 +78,21 @@ class CheckForm(RecordForm[Check]):
 
     def clean(self) -> dict[str, Any]:
         data = super().clean()
+        if "baseline" in data and data["baseline"] != self.instance.baseline:
+            data |= dict.fromkeys(self._worked_out(data), "")
         if "" in (data.get("centre"), data.get("sigma")) and "baseline" in data:
             with refusals_at(self, "baseline"):
                 centre, sigma = from_baseline([row["value"] for row in data["baseline"]])
                 data["centre"], data["sigma"] = data.get("centre") or centre, data.get("sigma") or sigma
         return data
+
+    def _worked_out(self, data: dict[str, Any]) -> list[str]:
+        """The limits that came from the stored baseline and were left alone. They follow a corrected one."""
+        values = [row["value"] for row in self.instance.baseline]
+        with suppress(Refusal):
+            derived = zip(("centre", "sigma"), from_baseline(values), strict=True)
+            return [name for name, value in derived if data.get(name) == value and data["baseline"]]
+        return []
 
 
 class ResultForm(Form):

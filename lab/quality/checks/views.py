@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from lab.accounts.permissions import Permission, Request, may, needs, offered
+from lab.audit import trail
 from lab.documents.charts import picture_response, pictures
 from lab.equipment.models import Standard
 from lab.lists.exporting import FORMATS
@@ -20,7 +21,7 @@ from lab.pages.tables import Cell, figure
 from lab.quality import due
 from lab.quality.checks import services
 from lab.quality.checks.chart import control_chart
-from lab.quality.checks.figures import limits_text, score_text, value_text
+from lab.quality.checks.figures import limits_text, sigmas_text, value_text
 from lab.quality.checks.forms import CheckForm, ResultForm
 from lab.quality.checks.rules import RULES
 from lab.quality.models import Check, CheckResult
@@ -100,14 +101,14 @@ def _result_columns(request: Request, record: Check) -> list[Column[CheckResult]
     exporting = request.GET.get("export") in FORMATS
     figures: list[Column[CheckResult]] = [
         Column(f"{_('Value')} / {record.unit}", value),
-        Column(_("From the centre, in σ"), lambda r: figure(score_text(r))),
+        Column(_("From the centre, in σ"), lambda r: figure(sigmas_text(r))),
         Column(f"{_('Action limits')} / {record.unit}", lambda r: limits_text(r, 3)),
     ]
     if exporting:  # as numbers that a spreadsheet can work with
         figures = [
             Column(f"{_('Value')} / {record.unit}", lambda r: Decimal(value_text(r))),
             Column(_("Readings"), lambda r: "; ".join(map(figure, r.readings))),
-            Column(_("From the centre, in σ"), lambda r: Decimal(score_text(r))),
+            Column(_("From the centre, in σ"), lambda r: Decimal(sigmas_text(r))),
             Column(_("Centre line"), lambda r: Decimal(r.centre)),
             Column("σ", lambda r: Decimal(r.sigma)),
         ]
@@ -134,6 +135,7 @@ def check(request: Request, pk: int) -> HttpResponse:
         "check": record,
         "badge": _last_verdict(record),
         "schedule": _schedule(record),
+        "set_up_at": trail.history(record).values_list("at", flat=True).last(),
         "warning_limits": limits_text(record, 2),
         "action_limits": limits_text(record, 3),
         "picture": pictures({"chart": drawing}, request.path)["chart"] if drawing else None,

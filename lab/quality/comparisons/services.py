@@ -20,6 +20,15 @@ def save_comparison(
     holds = all(score.satisfactory for score in scores)
     # Undecided while reference values are missing, unless a point has failed already.
     comparison.satisfactory = None if holds and len(scores) < len(comparison.points) else holds
+    comparison.awaits_action = not holds and not _is_answered(comparison)
     if report:
         comparison.report = store_upload(report)
     return records.save(comparison, by=by)
+
+
+def _is_answered(comparison: Comparison) -> bool:
+    """A note from before the result was known is no action on it."""
+    stored = Comparison.objects.filter(pk=comparison.pk).first()
+    if stored is None or comparison.action != stored.action:
+        return bool(comparison.action)
+    return stored.satisfactory is False and not stored.awaits_action

@@ -30,8 +30,10 @@ def _outcome(comparison: Comparison) -> Cell:
     if comparison.satisfactory is None:
         return Cell(_("Awaiting the reference"), tone="plain")
     if comparison.satisfactory:
+        if any(score.questionable for score in comparison.scores):
+            return Cell(_("Questionable"), tone="warn")
         return Cell(_("Satisfactory"), tone="good")
-    if comparison.action:
+    if not comparison.awaits_action:
         return Cell(_("Unsatisfactory, action taken"), tone="warn")
     return Cell(_("Unsatisfactory"), tone="bad")
 

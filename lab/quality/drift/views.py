@@ -48,7 +48,7 @@ def advice(standard: Standard, forecast: Forecast) -> Cell:
         short = forecast.calibrations < FEWEST_CALIBRATIONS
         return Cell(_("Too little history") if short else _("No suggestion"), tone="plain")
     decided = standard.interval_decisions.filter(calibration=forecast.latest).first()
-    if decided and (decided.accepted or decided.months_suggested == forecast.months):
+    if decided and decided.months_suggested == forecast.months:
         return Cell(_("Accepted"), tone="good") if decided.accepted else Cell(_("Declined"), tone="plain")
     if forecast.months == standard.interval_months:
         return Cell(_("Keep it"), tone="good")
@@ -143,6 +143,13 @@ def _decisions(standard: Standard) -> Table:
     return table_of(standard.interval_decisions.select_related("by"), columns)
 
 
+def _leaving(forecast: Forecast, *, band: bool) -> str:
+    """With its piece or point, which need not be the one in the chart."""
+    day = forecast.leaves_on(band=band)
+    first = (course.name for course in forecast.courses if course.leaves_on(band=band) == day)
+    return f"{date_format(day)} · {next(first)}" if day else ""
+
+
 def drift(request: Request, pk: int) -> HttpResponseBase:
     standard = get_object_or_404(Standard, pk=pk)
     forecast = forecast_of(standard)
@@ -153,7 +160,8 @@ def drift(request: Request, pk: int) -> HttpResponseBase:
         "forecast": forecast,
         "badge": advice(standard, forecast),
         "leaves_on": forecast.leaves_on(),
-        "band_leaves_on": forecast.leaves_on(band=True),
+        "trend_leaves": _leaving(forecast, band=False),
+        "band_leaves": _leaving(forecast, band=True),
         "table": table,
         "panels": [Panel(_("Decisions on its interval"), _decisions(standard))],
     }

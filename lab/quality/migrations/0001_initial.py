@@ -249,6 +249,10 @@ class Migration(migrations.Migration):
                 ("largest_En", models.FloatField(editable=False, null=True, verbose_name="largest |En|")),
                 ("satisfactory", models.BooleanField(editable=False, null=True, verbose_name="satisfactory")),
                 (
+                    "awaits_action",
+                    models.BooleanField(default=False, editable=False, verbose_name="awaits action"),
+                ),
+                (
                     "report",
                     models.ForeignKey(
                         editable=False,

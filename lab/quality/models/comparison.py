@@ -40,6 +40,7 @@ class Comparison(Record):
     # These follow the points, for lists.
     largest_En = models.FloatField(_("largest |En|"), null=True, editable=False)
     satisfactory = models.BooleanField(_("satisfactory"), null=True, editable=False)
+    awaits_action = models.BooleanField(_("awaits action"), default=False, editable=False)
 
     searched = ("title", "organiser", "code")
 

@@ -41,3 +41,19 @@ def test_a_person_changes_their_own_password_and_stays_signed_in(as_auditor):
     fill_in(as_auditor, "/password/", present_password=PASSWORD, password=new, password_again=new)
     assert User.objects.get(username="ada").check_password(new)
     assert as_auditor.get("/").status_code == 200
+
+
+def test_an_open_sign_in_alone_gives_nobody_a_managers_access(as_manager, manager, metrologist):
+    another = {"new_password": "another long phrase"}
+    for url, changes in [
+        (f"/people/{manager.pk}/edit/", another),
+        (f"/people/{metrologist.pk}/edit/", {"role": "manager"}),
+        ("/people/new/", {"name": "Eva", "username": "eva", "role": "manager"}),
+    ]:
+        assert list(fill_in(as_manager, url, **changes).context["form"].errors) == ["present_password"]
+    link = f"/people/{manager.pk}/link/"
+    assert "not your password" in as_manager.post(link, {"present_password": "guess"}, follow=True).text
+    assert "/welcome/" in as_manager.post(link, {"present_password": PASSWORD}).text
+    assert fill_in(as_manager, f"/people/{manager.pk}/edit/", job_title="Head").url
+    fill_in(as_manager, f"/people/{metrologist.pk}/edit/", role="manager", present_password=PASSWORD)
+    assert User.objects.filter(role="manager").count() == 2

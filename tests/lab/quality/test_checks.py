@@ -8,6 +8,7 @@ from lab.equipment.models import Failure, Standard
 from lab.equipment.services import reinstate
 from lab.quality import due
 from lab.quality.checks import services
+from lab.quality.checks.figures import sigmas_text
 from lab.quality.models import Check, CheckResult
 from lab.refusal import Refusal
 from tests.evidence import check_of, checked
@@ -119,3 +120,27 @@ def test_results_come_in_order_and_stop_when_the_check_is_retired(clerk, auditor
     assert list(due.checks()) == []
     with pytest.raises(Refusal, match="retired"):
         checked(clerk, check, 0, "0")
+
+
+def test_limits_follow_a_corrected_baseline_and_a_gross_slip_is_refused(clerk, as_metrologist):
+    def rows(third):
+        return [{"value": value} for value in ("9.99", "10.01", third, "10.05", "10.07")]
+
+    new = f"/standards/{gauge_block(clerk).pk}/checks/new/"
+    typed = {"title": "Length", "every_days": 30, "limits_from": clerk.days_ago(0)}
+    assert "100.3 lies far from" in fill_in(as_metrologist, new, baseline=rows("100.3"), **typed).text
+    edit = fill_in(as_metrologist, new, baseline=rows("10.33"), **typed).url + "edit/"
+    fill_in(as_metrologist, edit, baseline=rows("10.03"))
+    assert Check.objects.values_list("centre", "sigma").get() == ("10.030", "0.032")
+    fill_in(as_metrologist, edit, sigma="0.05")
+    fill_in(as_metrologist, edit, baseline=rows("10.08"))
+    assert Check.objects.values_list("centre", "sigma").get() == ("10.040", "0.05")
+
+
+def test_a_value_just_past_a_limit_is_not_shown_on_it(clerk):
+    assert sigmas_text(checked(clerk, check_of(clerk), 0, "0.3004")) == "2.004"
+
+
+def test_a_year_typed_with_two_digits_is_refused(clerk, as_metrologist):
+    refused = fill_in(as_metrologist, f"/checks/{check_of(clerk).pk}/results/new/", on="0026-01-05")
+    assert "four digits" in refused.context["form"].errors["on"][0]

@@ -42,7 +42,7 @@ def test_z_is_questionable_above_two_and_unsatisfactory_from_three(value, z, ver
 def test_a_comparison_goes_from_a_certificate_to_its_action(clerk, session, as_metrologist, as_manager):
     clerk.issue(session)
     url = fill_in(as_metrologist, "/comparisons/source/", session=session.pk).url
-    fill_in(as_metrologist, url, organiser="Provider")
+    fill_in(as_metrologist, url, organiser="Provider", action="Results sent.")
     comparison = Comparison.objects.get()
     assert comparison.points == [point("-0.200", "0.012") | {"label": "100 mm"}]
     assert (comparison.unit, comparison.session, comparison.satisfactory) == ("mm", session, None)
@@ -58,3 +58,6 @@ def test_a_comparison_goes_from_a_certificate_to_its_action(clerk, session, as_m
     assert "no action is noted" in as_manager.get("/").text
     fill_in(as_manager, f"{page}edit/", action="The jaws were dirty.")
     assert "no action is noted" not in as_manager.get("/").text
+    doubtful = point("1", "0.1", "0.95", "0.1", "0.02")  # z = 2.5
+    assert fill_in(as_manager, f"{page}edit/", points=[doubtful]).url
+    assert as_manager.get(page).context["badge"].text == "Questionable"

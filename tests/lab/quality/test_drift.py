@@ -123,6 +123,9 @@ def test_nothing_changes_until_a_manager_accepts(clerk, as_manager):
     assert (standard.interval_months, standard.due_on) == (16, standard.due_after(clerk.days_ago(10)))
     event = trail.history(standard.audit_subject).first()
     assert (event.action, event.content["reason"]) == ("interval accepted", "It drifts.")
+    assert "Accepted" in as_manager.get("/drift/").text
+    type(standard).objects.update(drift_limit="20 nm")
+    assert "Accepted" not in as_manager.get("/drift/").text
 
 
 def test_the_same_certificates_double_an_interval_only_once(clerk, as_manager):

@@ -97,3 +97,14 @@ def test_only_those_authorised_for_the_procedure_may_post(api, clerk, draft):
     procedures.authorise(procedure, [clerk.manager], by=clerk.manager)
     assert "not authorised" in post(api, draft, AT_50 | {"value": "50.00"}, expect=403)["detail"]
     assert observed(draft) == []
+
+
+def test_a_value_is_read_as_on_the_bench(api, draft):
+    for refused in ("9.9E37", "50 g"):
+        post(api, draft, AT_50 | {"value": refused}, expect=422)
+    post(api, draft, AT_50 | {"value": "+0050,01 mm"})
+    assert observed(draft) == ["50.01"]
+
+
+def test_an_empty_filter_is_refused(api):
+    assert "empty" in str(api("GET", "instruments?serial=", expect=422))

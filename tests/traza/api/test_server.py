@@ -42,9 +42,9 @@ def test_the_script_in_the_manual_sends_an_instruments_readings(site, tmp_path):
     (script,) = re.findall(r"```python\n(.*?)```", (servers.ROOT / "docs/api.md").read_text(), re.DOTALL)
     (tmp_path / "bench.py").write_text(script)
 
-    def run(lines):
+    def run(lines, *columns):
         environment = site.environment | {"TRAZA_URL": site.url, "TRAZA_TOKEN": site.token}
-        command = [sys.executable, "-I", "-S", tmp_path / "bench.py", "2"]  # with no package installed
+        command = [sys.executable, "-I", "-S", tmp_path / "bench.py", "2", *columns]  # with no packages
         return subprocess.run(
             command,
             input="".join(f"{line}\r\n" for line in lines),
@@ -55,8 +55,9 @@ def test_the_script_in_the_manual_sends_an_instruments_readings(site, tmp_path):
 
     values = READINGS.split()
     interrupted = run([*values[:4], "OVERLOAD"])
-    assert (interrupted.returncode, "not a number" in interrupted.stderr) == (1, True)
-    done = run(values[4:])
+    assert (interrupted.returncode, "an overload" in interrupted.stderr) == (1, True)
+    assert "parallelism, play, reading" in run([], "rising").stderr
+    done = run([f"{value} mm" for value in values[4:]])
     assert done.returncode == 0, done.stderr
     cells = ask(site, "GET", "sessions/2/readings").json()["cells"]
     assert [cell["value"] for cell in cells if cell["name"] == "reading"] == values
