@@ -75,6 +75,8 @@ def test_the_letterhead_paper_and_annexes_are_the_laboratorys(clerk, session):
     assert set(re.findall(r'<page width="(\d+)\S+ height="(\d+)', pdf_text(pdf, "-bbox"))) == {("612", "792")}
     listed = subprocess.run(["pdfimages", "-list", "-"], input=pdf, capture_output=True).stdout
     assert len(listed.splitlines()) - 2 == 1  # no mark, since the laboratory is not accredited
+    assert b"/Interpolate false" in pdf
+    assert b"/Interpolate true" not in pdf  # ISO 19005-3, 6.2.8
     text = pdf_text(pdf)
     # The resolution gives 0.01/√12 mm.
     assert re.search(
