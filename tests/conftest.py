@@ -10,13 +10,15 @@ from lab.accounts.models import User
 from lab.documents import charts
 from tests import laboratory
 from tests.api import Program
+from traza.cli import collect_garbage_seldom
+
+collect_garbage_seldom()
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        uses_it = "db" in item.fixturenames or item.get_closest_marker("django_db")
-        if uses_it and not item.get_closest_marker("any_database"):
+        if "db" in item.fixturenames or item.get_closest_marker("django_db"):
             item.add_marker(pytest.mark.database)
 
 

@@ -1,6 +1,7 @@
 """The `traza` command."""
 
 import argparse
+import gc
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -24,7 +25,13 @@ COMMANDS = {
 }
 
 
+def collect_garbage_seldom() -> None:
+    """By default a tenth of the time goes on walking the libraries' objects, which never become garbage."""
+    gc.set_threshold(20_000, 20, 20)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
+    collect_garbage_seldom()
     words = list(sys.argv[1:] if argv is None else argv)
     parser = argparse.ArgumentParser(prog="traza", description="Software for calibration laboratories.")
     parser.add_argument("--version", action="version", version=f"Traza {VERSION}")

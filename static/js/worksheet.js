@@ -185,6 +185,14 @@ worksheet.addEventListener("mousedown", (event) => {
   cell.select();
 });
 
+// Asking for Monte Carlo's progress while someone types would make their result wait its turn.
+const TYPING_MS = 1000;
+let typedAt = -Infinity;
+worksheet.addEventListener("input", () => (typedAt = performance.now()));
+document.getElementById("results").addEventListener("htmx:confirm", (event) => {
+  if (event.target.id === "poll" && performance.now() - typedAt < TYPING_MS) event.preventDefault();
+});
+
 // Results that failed to arrive would leave those of earlier readings on the page.
 document.getElementById("results").addEventListener("htmx:afterRequest", ({ target, detail: { xhr } }) => {
   const lost = xhr.status === 0 || [502, 503, 504].includes(xhr.status);

@@ -17,7 +17,7 @@ RESULT = "(−0.200 ± 0.012) mm"
 
 @pytest.fixture
 def site(mode, tmp_path):
-    with servers.installation(mode, tmp_path) as empty:
+    with servers.installation(mode, tmp_path, TRAZA_LOCAL_WORKERS="1") as empty:
         yield empty
 
 

@@ -19,8 +19,6 @@ from tests.laboratory import approved, caliper, caliper_session, customer, now
 from traza.demonstration.clerk import by_range
 from traza.demonstration.standards import register_standards
 
-pytestmark = pytest.mark.any_database
-
 AGREED = {"agreed_by": "Pilar Muñoz", "agreed_on": date(2024, 1, 9)}
 
 

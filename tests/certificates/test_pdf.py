@@ -11,8 +11,6 @@ from lab.refusal import Refusal
 from tests.certificates.cases import agreed, configure
 from tests.laboratory import PARALLELISM, built_in, caliper, caliper_session, customer, pdf_text
 
-pytestmark = pytest.mark.any_database
-
 
 def test_users_text_stays_text(clerk, as_auditor):
     name = '<img src="asset:/x"> {{ 7 }} & "Söhne"'

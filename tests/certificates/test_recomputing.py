@@ -99,7 +99,7 @@ def test_a_periods_download_holds_all_that_its_certificates_rest_on(clerk, as_au
         "No certificate was issued"
         in as_auditor.get("/certificates/period/?since=2001-01-01&until=2002-01-01").text
     )
-    response = as_auditor.get(f"/certificates/period/?since=0001-01-01&until={today}")
+    response = as_auditor.get(f"/certificates/period/?since=1900-01-01&until={today}")
     archive = zipfile.ZipFile(io.BytesIO(b"".join(response.streaming_content)))
     files = {name: archive.read(name) for name in archive.namelist()}
     assert not any(part == ".." for name in files for part in name.split("/"))

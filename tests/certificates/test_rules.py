@@ -10,8 +10,6 @@ from lab.procedures.services import save_scope_entry
 from tests.certificates.cases import agreed, configure, printed
 from tests.laboratory import PARALLELISM, caliper, caliper_session, comparison, customer, pdf_text
 
-pytestmark = pytest.mark.any_database
-
 
 def missing(text, **lines):
     return [line for line, words in lines.items() if words not in text]

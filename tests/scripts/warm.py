@@ -3,6 +3,7 @@
 import warnings
 from importlib import import_module
 
+from traza.cli import collect_garbage_seldom
 from uncertainty.units import check_unit
 
 LIBRARIES = """
@@ -11,6 +12,7 @@ LIBRARIES = """
     django.forms django.db.migrations django.core.management django.test django.core.handlers.wsgi
 """
 
+collect_garbage_seldom()
 with warnings.catch_warnings(action="ignore"):
     for name in LIBRARIES.split():
         import_module(name)

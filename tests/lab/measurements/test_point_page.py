@@ -20,8 +20,6 @@ from lab.simulations.work import work_once
 from tests import laboratory
 from uncertainty import Budget, evaluate
 
-pytestmark = pytest.mark.any_database
-
 
 def place(session):
     return f"?run={session.runs[0]}&channel=&point=1"

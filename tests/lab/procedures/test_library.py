@@ -17,8 +17,6 @@ from lab.refusal import Refusal
 from tests.laboratory import approved, caliper, now, outputs
 from traza.demonstration.clerk import by_range, characteristics
 
-pytestmark = pytest.mark.any_database
-
 
 def rectangle(half_width, value=0.0):
     return ureal(value, half_width / sqrt(3))

@@ -7,8 +7,6 @@ from lab.procedures.trial import try_out
 from lab.refusal import Refusal
 from tests.laboratory import MODELS, built_in, comparison
 
-pytestmark = pytest.mark.any_database
-
 TURNED = {"error": "correction", "correction": "error"}
 
 
