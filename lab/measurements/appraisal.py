@@ -286,6 +286,8 @@ def _of_the_worksheet(
 
 def _as_a_standard(session: MeasurementSession) -> list[str]:
     """A standard's own certificate feeds later budgets, so it must be fit for that."""
+    if session.instrument.customer_id:
+        return []
     standard = (
         Standard.objects.filter(pk=session.instrument_id).exclude(kind=Standard.Kind.CHARACTERISED).first()
     )

@@ -1,16 +1,17 @@
 """Readings that are probably slips. They are pointed out, and never changed."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from functools import lru_cache
 from math import sqrt
 from statistics import median
 
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from lab.equipment.datasheet import DataSheet, NoData
 from lab.measurements.models import MeasurementSession
+from lab.measurements.recall import Memory
 from lab.measurements.report import RawReading
 from lab.pages.tables import figure
 from lab.procedures.bench import Slot
@@ -27,6 +28,7 @@ OUTLIER_PROBABILITY = 0.999
 NEAR = Decimal("0.05")
 
 Series = dict[Slot, Decimal]
+_JUDGED: Memory[dict[Slot, str]] = Memory(2000)
 
 
 def series_of(readings: Sequence[RawReading]) -> dict[Slot, Series]:
@@ -42,6 +44,7 @@ def series_of(readings: Sequence[RawReading]) -> dict[Slot, Series]:
 def slips(session: MeasurementSession, readings: Sequence[RawReading]) -> dict[Slot, str]:
     definition, points = session.definition, {point.id: point for point in session.plan.points}
     live = set(session.slots())
+    reach = max((abs(Decimal(point.nominal)) for point in points.values()), default=Decimal(0))
     found: dict[Slot, str] = {}
     for first, series in series_of(readings).items():
         if first not in live:
@@ -52,9 +55,9 @@ def slips(session: MeasurementSession, readings: Sequence[RawReading]) -> dict[S
             point = points[first.row]
             nominal = None if column.unit else Decimal(point.nominal)
             is_own = not (column.unit or column.shared)
-            found |= dict(_of_series(series, nominal, _step(session, point) if is_own else None, points))
+            found |= _recalled(series, nominal, _step(session, point) if is_own else None, reach)
         elif test := definition.tests.get(first.name):
-            found |= dict(_of_series(series, None, None if test.unit else _step(session, None), points))
+            found |= _recalled(series, None, None if test.unit else _step(session, None), reach)
     return found
 
 
@@ -91,10 +94,19 @@ def _decimals(number: Decimal) -> int:
     return max(0, -int(number.normalize().as_tuple().exponent))
 
 
+def _recalled(
+    series: Series, nominal: Decimal | None, step: Decimal | None, reach: Decimal
+) -> dict[Slot, str]:
+    """Asked of every series at each keystroke. The key is text: equal decimals can differ in digits."""
+    key = repr((get_language(), series, nominal, step, reach))
+    if (found := _JUDGED.get(key)) is None:
+        _JUDGED.put(key, found := dict(_of_series(series, nominal, step, reach)))
+    return found
+
+
 def _of_series(
-    series: Series, nominal: Decimal | None, step: Decimal | None, points: Mapping[int, Point]
+    series: Series, nominal: Decimal | None, step: Decimal | None, reach: Decimal
 ) -> Iterator[tuple[Slot, str]]:
-    reach = max(abs(Decimal(point.nominal)) for point in points.values()) if points else 0
     # A gross slip would hide a smaller one, so those are set aside first.
     sound = dict(series)
     for slot, value in series.items():
@@ -108,7 +120,7 @@ def _of_series(
     for slot, value in sound.items():
         if step and _decimals(value) > _decimals(step):
             yield slot, _("More digits than the resolution, %(step)s.") % {"step": figure(f"{step:f}")}
-        elif _is_outlier(str(value), tuple(str(other) for at, other in sound.items() if at != slot), step):
+        elif _is_outlier(value, [other for at, other in sound.items() if at != slot], step):
             yield slot, _("Far from the other readings of this series.")
 
 
@@ -131,13 +143,11 @@ def _gross(value: Decimal, expected: Decimal, reach: Decimal | int, step: Decima
     return ""
 
 
-# Asked again of every reading at each keystroke. As text, because equal decimals can differ in their digits.
-@lru_cache(maxsize=5000)
-def _is_outlier(value: str, others: tuple[str, ...], step: Decimal | None) -> bool:
+def _is_outlier(value: Decimal, others: list[Decimal], step: Decimal | None) -> bool:
     """Outside the prediction interval of the other readings, whose scatter is at least half a digit."""
     if len(others) < 3:
         return False
     sample = Sample.of(others)
-    digit = step or Decimal(1).scaleb(min(int(Decimal(other).as_tuple().exponent) for other in others))
+    digit = step or Decimal(1).scaleb(min(int(other.as_tuple().exponent) for other in others))
     scatter = max(sample.sd, float(digit) / 2) * sqrt(1 + 1 / sample.n)
-    return abs(float(Decimal(value) - sample.mean)) > t_factor(OUTLIER_PROBABILITY, sample.n - 1) * scatter
+    return abs(float(value - sample.mean)) > t_factor(OUTLIER_PROBABILITY, sample.n - 1) * scatter

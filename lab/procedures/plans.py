@@ -88,6 +88,8 @@ def default_plan(definition: Definition, instrument: Instrument) -> Plan:
 
 def pieces_of(instrument: Instrument, unit: str) -> list[Point]:
     """If it is one of the laboratory's sets, a point for each piece on its latest certificate."""
+    if instrument.customer_id:
+        return []
     latest = Calibration.objects.filter(
         standard=instrument.pk, standard__kind=Standard.Kind.PIECES, void_because=""
     ).first()

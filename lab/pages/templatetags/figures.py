@@ -1,5 +1,6 @@
 import re
 from datetime import date
+from html import escape
 
 from django import template
 from django.utils.formats import localize
@@ -19,7 +20,8 @@ def cell(cell: tables.Cell | None) -> SafeString:
     """In Python, because a template for each cell was a third of the time that the bench took to answer."""
     if not cell:
         return SafeString()
-    markup = text = conditional_escape(localize(template_localtime(cell.text)))
+    plain = cell.text if isinstance(cell.text, str) else localize(template_localtime(cell.text))
+    markup = text = conditional_escape(plain)
     if cell.share is not None:
         meter = format_html('<meter value="{}" aria-hidden="true"></meter>', f"{cell.share:.4f}")
         markup = format_html('<span class="share">{}{}</span>', meter, text)
@@ -34,6 +36,15 @@ def cell(cell: tables.Cell | None) -> SafeString:
     if cell.mark:
         markup = format_html("{} {}", markup, cell.mark)
     return format_html('{}<span class="note">{}</span>', markup, cell.note) if cell.note else markup
+
+
+@register.filter
+def cells(row: list[tables.Cell]) -> SafeString:
+    def typeset(one: tables.Cell) -> str:
+        padding = f' data-padding="{escape(one.padding)}"' if one.padding else ""
+        return f'<td class="{escape(one.align)}"{padding}>{cell(one)}</td>'
+
+    return SafeString("".join(map(typeset, row)))
 
 
 @register.filter
