@@ -1,0 +1,1 @@
+"""What each release promised. Each has a folder, which is never edited."""
