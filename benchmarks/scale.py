@@ -17,7 +17,7 @@ from random import Random
 from benchmarks.report import head, row
 from tests import servers
 
-ROUNDS = 20
+ROUNDS = 100  # with fewer, one stall of the machine is the 95th percentile
 FLOOR = "/password/"
 PAGES = {
     "Floor": [FLOOR],
