@@ -1,17 +1,20 @@
 """The grammar of models. Text becomes a tree of allow-listed arithmetic and is never executed."""
 
 import math
-import re
 import unicodedata
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import lru_cache
 
 from uncertainty import limits
+from uncertainty.commas import DecimalCommaWarning, decimal_commas
 from uncertainty.messages import BudgetError, excerpt, gettext_noop, refusal, suggestion, within
 from uncertainty.numbers import parse_decimal
 from uncertainty.operations import BINARY_OPERATORS, OPERATIONS, calculate
+from uncertainty.tokens import NAME as NAME
+from uncertainty.tokens import NUMBER, SYMBOLS, TOKEN
 
 TEMPERATURE_FUNCTIONS = ("kelvin", "celsius", "fahrenheit")
 _UNARY = ("sqrt", "exp", "log", "ln", "log10", "sin", "cos", "tan", "asin", "acos", "atan", "abs")
@@ -23,13 +26,6 @@ FUNCTIONS: dict[str, int | None] = {
     **dict.fromkeys(("min", "max", "hypot")),
 }
 PI = ("pi", "π")
-
-NAME = re.compile(r"[^\W\d¹²³⁰-⁹][^\W¹²³⁰-⁹]*")
-_NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
-_TOKEN = re.compile(rf"{_NUMBER.pattern}|{NAME.pattern}|\*\*|\S")
-_SYMBOLS = str.maketrans(
-    {"−": "-", "–": "-", "×": "*", "·": "*", "⋅": "*", "÷": "/", "²": "^2 ", "³": "^3 ", "\ufeff": ""}
-)
 
 
 @dataclass(frozen=True)
@@ -82,9 +78,13 @@ def on_line(line: int) -> AbstractContextManager[None]:
     return within(gettext_noop("Model line %(line)s: %(problem)s"), line=line)
 
 
+def _misplaced_comma() -> BudgetError:
+    return refusal(gettext_noop("A comma is out of place. In a formula the decimal mark is a point."))
+
+
 class _Parser:
     def __init__(self, text: str) -> None:
-        self.tokens = [*_TOKEN.findall(text), ""]
+        self.tokens = [*TOKEN.findall(text), ""]
         self.position = 0
         self.depth = 0
 
@@ -129,7 +129,7 @@ class _Parser:
         return result
 
     def atom(self) -> Expression:
-        if _NUMBER.fullmatch(self.next):
+        if NUMBER.fullmatch(self.next):
             text = self.take()
             return Number(text, float(parse_decimal(text)))
         if NAME.fullmatch(self.next):
@@ -150,14 +150,18 @@ class _Parser:
                 hint=suggestion(function, FUNCTIONS),
             )
         self.take()
-        arguments = [self.sum()]
+        arguments, between_digits = [self.sum()], False
         while self.next == ",":
+            before, _, after = self.tokens[self.position - 1 : self.position + 2]
+            between_digits |= before.isdigit() and after[:1].isdigit()
             self.take()
             arguments.append(self.sum())
         self.close()
         wanted = FUNCTIONS[function]
         if wanted is None and len(arguments) < 2:
             raise refusal(gettext_noop("%(name)s() needs two arguments or more."), name=function)
+        if wanted and len(arguments) > wanted and between_digits:
+            raise _misplaced_comma()
         if wanted not in (None, len(arguments)):
             raise refusal(
                 gettext_noop("%(name)s() takes %(wanted)s argument(s), not %(given)s."),
@@ -178,8 +182,8 @@ class _Parser:
         if not self.next:
             return refusal(gettext_noop("The formula ends too soon. Add the missing number or name."))
         if self.next == ",":
-            return refusal(gettext_noop("A comma is out of place. In a formula the decimal mark is a point."))
-        if self.next == "(" or NAME.fullmatch(self.next) or _NUMBER.fullmatch(self.next):
+            return _misplaced_comma()
+        if self.next == "(" or NAME.fullmatch(self.next) or NUMBER.fullmatch(self.next):
             template = gettext_noop("An operator is missing before '%(text)s'. To multiply, write *.")
         else:
             template = gettext_noop(
@@ -194,7 +198,7 @@ def _tidy(text: str) -> str:
             gettext_noop("The model is longer than %(limit)s characters. Split it into several budgets."),
             limit=limits.MODEL_CHARACTERS,
         )
-    return canonical(text).translate(_SYMBOLS)
+    return canonical(text).translate(SYMBOLS)
 
 
 @lru_cache(maxsize=512)
@@ -239,7 +243,7 @@ def names_in(expression: Expression) -> list[str]:
 
 
 def evaluate_expression(text: str, names: Mapping[str, float]) -> float:
-    """The value of one formula without units.
+    """The value of one formula without units. A comma that may be a decimal mark issues a Python warning.
 
     >>> evaluate_expression("height*play/length", {"height": 40, "play": 0.015, "length": 60})
     0.01
@@ -274,4 +278,7 @@ def evaluate_expression(text: str, names: Mapping[str, float]) -> float:
             value = calculate(part.function, value, other)
         return value
 
-    return value_of(parse_expression(text))
+    expression = parse_expression(text)
+    for message in decimal_commas(text):
+        warnings.warn(str(message), DecimalCommaWarning, stacklevel=2)
+    return value_of(expression)

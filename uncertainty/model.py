@@ -8,6 +8,7 @@ from functools import lru_cache, reduce
 
 from uncertainty import limits
 from uncertainty.budget import Budget
+from uncertainty.commas import decimal_commas
 from uncertainty.dimensions import Algebra, Term, looks_absolute, mixed_scales
 from uncertainty.expressions import (
     PI,
@@ -259,6 +260,7 @@ def _chosen_outputs(equations: tuple[Equation, ...], outputs: Units) -> dict[str
 @lru_cache(maxsize=128)
 def _compile(model: str, inputs: Units, outputs: Units) -> Program:
     equations, compiler = parse_model(model), _Compiler(inputs)
+    compiler.cautions += [Caution("decimal_comma", message) for message in decimal_commas(model)]
     for equation in equations:
         compiler.define(equation)
     chosen = _chosen_outputs(equations, outputs)
