@@ -59,7 +59,7 @@ def enter(session: MeasurementSession, entries: Sequence[Entry], *, by: User) ->
     readings = {reading.slot: reading for reading in session.readings.filter(row__in=rows)}
     outcomes, changes, reasons, written = [], [], set(), []
     for entry in entries:
-        reading = readings.setdefault(entry.slot, Reading(session=session, **entry.slot._asdict()))
+        reading = readings.setdefault(entry.slot, Reading(session=session, **entry.slot.address))
         typed = "".join(c for c in entry.typed if c.isprintable() or c.isspace()).strip()
         value = value_of(typed, unit_of(session, entry.slot))
         # Parameters are settings, often filled in from a default; all else is an observation.
@@ -121,7 +121,7 @@ def _refusal(
 def exclude(session: MeasurementSession, slot: Slot, *, by: User, reason: str) -> MeasurementSession:
     """Leave a reading out of the result, keeping it on record; with no reason, count it again."""
     session = lock_draft(session, by=by)
-    reading = session.readings.filter(**slot._asdict()).exclude(value="").first()
+    reading = session.readings.filter(**slot.address).exclude(value="").first()
     if reading is None or not slot.run or slot not in session.slots():
         raise Refusal(_("Only a reading at a point or in a test can be excluded."))
     reading.excluded_because = reason

@@ -95,7 +95,7 @@ def _fill_parameters(session: MeasurementSession) -> dict[str, str]:
     filled = {}
     for name, text in _defaults(session).items():
         cell = {"typed": text, "value": decimal_text(text)}
-        if Reading.objects.get_or_create(cell, session=session, **Slot(name)._asdict())[1]:
+        if Reading.objects.get_or_create(cell, session=session, **Slot(name).address)[1]:
             filled[session.definition.parameters[name].title] = text
     return filled
 
@@ -123,7 +123,7 @@ def _drop_defaults(session: MeasurementSession) -> dict[str, str]:
     return {
         session.definition.parameters[name].title: text
         for name, text in _defaults(session).items()
-        if session.readings.filter(**Slot(name)._asdict(), typed=text).delete()[0]
+        if session.readings.filter(**Slot(name).address, typed=text).delete()[0]
     }
 
 

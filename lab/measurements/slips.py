@@ -37,7 +37,7 @@ def series_of(readings: Sequence[RawReading]) -> dict[Slot, Series]:
     for reading in readings:
         if not reading.excluded_because:
             slot = reading.slot
-            series[Slot(*slot[:-1], 0)][slot] = Decimal(reading.value)
+            series[slot._replace(repeat=0)][slot] = Decimal(reading.value)
     return series
 
 

@@ -22,7 +22,7 @@ from uncertainty.units import convert
 
 
 def key_of(slot: Slot) -> str:
-    return to_text(list(slot))
+    return to_text(list(slot.address.values()))
 
 
 def point_name(point: Point, unit: str) -> str:

@@ -1,10 +1,10 @@
 """Everything that one calibration's budgets are made from."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from math import nan
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
@@ -18,6 +18,8 @@ from lab.refusal import Refusal
 from uncertainty.units import convert
 
 EXCLUDED = "excluded"
+# Frozen: the audit trail names each cell by these fields, in this order, inside its hashes.
+ADDRESS = ("name", "run", "channel", "row", "repeat")
 
 
 class Slot(NamedTuple):
@@ -28,6 +30,15 @@ class Slot(NamedTuple):
     channel: str = ""
     row: int = 0
     repeat: int = 0
+
+    @classmethod
+    def at(cls, address: Iterable[Any]) -> "Slot":
+        return cls(**dict(zip(ADDRESS, address, strict=True)))
+
+    @property
+    def address(self) -> dict[str, Any]:
+        """What a stored reading is found by."""
+        return {field: getattr(self, field) for field in ADDRESS}
 
 
 class Waiting(Refusal):
@@ -61,7 +72,7 @@ class Bench:
                 % {"role": _(self.definition.standards[role].title)}
             )
         if (role, unit) not in self._in_unit:
-            self._in_unit[role, unit] = [Reference(r.standard, r.history, unit) for r in self.standards[role]]
+            self._in_unit[role, unit] = [replace(reference, unit=unit) for reference in self.standards[role]]
         return self._in_unit[role, unit]
 
     def column(self, name: str, run: str, channel: str, point: Point) -> Quantity:

@@ -25,6 +25,8 @@ class Terms:
     decision_rule: str = ""
     guard: str = "1"
     scope: Sequence[ScopeEntry] = ()
+    # In the result's unit. An amendment keeps the CMC that held for the work, if today's is smaller.
+    least_cmc: float = 0.0
 
     def rule_for(self, definition: Definition) -> tuple[str, str]:
         """The rule and its guard. To hold |e| + U within a tolerance is a guard band of U."""
@@ -63,7 +65,7 @@ def bind(point: PointBinding, terms: Terms) -> Bound:
     indication = in_session_unit(definition.indication) if definition.indication else None
     limits = _limits(point, indication)
     cmc = cmc_at(terms.scope, definition, point.names.nominal)
-    cmc = None if cmc is None else _in_result_unit(point, cmc, definition.unit)
+    cmc = None if cmc is None else max(_in_result_unit(point, cmc, definition.unit), terms.least_cmc)
     output: dict[str, Any] = {
         "unit": definition.output.unit or bench.unit,
         "description": definition.output.title,
