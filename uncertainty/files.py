@@ -31,6 +31,19 @@ _GARBLED = re.compile(
     r"|[¡¢£¥§©][^\x00-\x7f\xa0ÁÉÍÓÚ]|[¢£][A-Za-z]"  # East Asian signs: °C as ¡ãC or ¢XC
     r"|(?<![A-Za-z])[ø¡][CF]\b|\bæ[mgsVAL]\b|ci—n\b|[a-z]‚[a-z]"  # DOS and Mac: øC, æm, calibraci—n
 )
+_KEY_PART = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')"""
+_KEY = rf"{_KEY_PART}(?:[ \t]*+\.[ \t]*+{_KEY_PART})*+"
+# Comments and long strings come first, so that nothing in them is taken for a key.
+_TOML_TOKEN = re.compile(
+    r'#.*|"""(?:[^"\\]|\\[\s\S]|"(?!""))*+"{0,5}'
+    r"|'''(?:[^']|'(?!''))*+'{0,5}"
+    rf"|^[ \t]*+\[\[?[ \t]*+(?P<heading>{_KEY})(?=[ \t]*+\])"
+    rf"|(?P<key>{_KEY})(?P<assigned>[ \t]*+=)?"
+    r"""|["'].*""",
+    re.MULTILINE,
+)
+_KEY_PARTS = 20
+_TABLES = 100_000
 _TYPOGRAPHY = str.maketrans({"“": '"', "”": '"', "„": '"', "‘": "'", "’": "'", "−": "-"})
 
 
@@ -89,6 +102,33 @@ def _refuse_decimal_commas(text: str) -> None:
             )
 
 
+def _read_toml(text: str) -> dict[str, Any]:
+    """tomllib takes memory by the square of a key's parts, and about a kilobyte for each table."""
+    tables, headings = 0, set()
+    for token in _TOML_TOKEN.finditer(text):
+        key = token["heading"] or token["key"]
+        if not key or token["heading"] in headings:
+            continue
+        if not (token["heading"] or token["assigned"]) and key.count(".") < _KEY_PARTS:
+            continue
+        parts = sum(1 for _ in re.finditer(_KEY_PART, key))
+        if parts > _KEY_PARTS:
+            raise refusal(
+                gettext_noop("Line %(line)s has a key of more than %(limit)s dotted parts. Check the file."),
+                line=text.count("\n", 0, token.start()) + 1,
+                limit=_KEY_PARTS,
+            )
+        tables += parts if token["heading"] else parts - 1
+        if token["heading"]:
+            headings.add(key)
+        if tables > _TABLES:
+            raise refusal(
+                gettext_noop("The file has more than %(limit)s tables. Check that it is the right one."),
+                limit=_TABLES,
+            )
+    return tomllib.loads(text)
+
+
 def _unreadable(text: str, is_json: bool, error: Exception) -> BudgetError:
     lines, place = text.strip("\n").split("\n"), re.search(r"line (\d+)", str(error))
     number = int(place[1]) if place else len(lines)
@@ -129,11 +169,16 @@ def parse_table(text: str) -> dict[str, Any]:
     for attempt in dict.fromkeys([text, text.translate(_TYPOGRAPHY)]):
         try:
             return dict(
-                json.loads(attempt, object_pairs_hook=_no_repeats) if is_json else tomllib.loads(attempt)
+                json.loads(attempt, object_pairs_hook=_no_repeats) if is_json else _read_toml(attempt)
             )
         except BudgetError:
             raise
-        except (ValueError, RecursionError) as error:
+        except RecursionError:
+            raise refusal(
+                gettext_noop("The file is not valid %(format)s: its brackets are nested too deeply."),
+                format="JSON" if is_json else "TOML",
+            ) from None
+        except ValueError as error:
             errors.append(error)
     raise _unreadable(text, is_json, errors[-1])
 

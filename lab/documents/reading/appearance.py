@@ -1,6 +1,7 @@
 """What calamine does not tell of an XLSX or ODS file: zeros, percentages, errors, and its extent.
 
-The extent must be known first: calamine sets memory aside for every cell up to the farthest one.
+The extent must be known first: calamine sets memory aside for every cell up to the farthest one, and
+copies a shared or repeated text into each cell that has it.
 """
 
 import io
@@ -31,15 +32,19 @@ _BUILT_IN_FORMATS = {"2": "0.00", "4": "#,##0.00", "9": "0%", "10": "0.00%", "39
 
 
 class _Extent:
-    """The rows and cells of the sheets so far."""
+    """The rows, cells and characters of the sheets so far."""
 
     def __init__(self) -> None:
-        self.rows = self.cells = self.height = self.width = 0
+        self.rows = self.cells = self.height = self.width = self.characters = 0
 
     def next_sheet(self) -> None:
         self.rows += self.height
         self.cells += self.height * self.width
         self.height = self.width = 0
+
+    def add_text(self, characters: int) -> None:
+        self.characters += characters
+        limits.check_text(self.characters)
 
     def reach(self, height: int, width: int) -> None:
         if height > self.height or width > self.width:
@@ -53,9 +58,7 @@ def survey(content: bytes) -> dict[str, Looks]:
     """The cells of each sheet that are not shown plainly. Refuses a workbook that is past a limit."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         limits.check_unpacked(sum(part.file_size for part in archive.infolist()))
-        # zipfile stops at the size that a part declares, so one that understates it fails here.
-        if archive.testzip():
-            raise zipfile.BadZipFile
+        limits.check_elements(sum(_count_elements(archive, part) for part in archive.infolist()))
         if "xl/workbook.xml" in archive.namelist():
             return _survey_xlsx(archive)
         if "content.xml" in archive.namelist():
@@ -63,6 +66,15 @@ def survey(content: bytes) -> dict[str, Looks]:
     raise refusal(
         gettext_noop("The file is an archive or a document, not an XLSX or ODS workbook. Save it as one.")
     )
+
+
+def _count_elements(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> int:
+    """Near enough, and without parsing. A part that understates its size fails its checksum here."""
+    count = 0
+    with archive.open(part) as stream:
+        while chunk := stream.read(2**20):
+            count += chunk.count(b"<") - chunk.count(b"</")
+    return count
 
 
 def _local(name: str) -> str:
@@ -78,10 +90,15 @@ def _elements(archive: zipfile.ZipFile, part: str, *tags: str) -> Iterator[tuple
     if part not in archive.namelist():
         return
     with archive.open(part) as stream:
+        held = 0
         for _, element in iterparse(stream):
+            held += 1
             if (tag := _local(element.tag)) in tags:
                 yield tag, element
                 element.clear()
+                held = 0
+            elif held > limits.CELLS:
+                limits.check_elements(held, limits.CELLS)
 
 
 def _survey_xlsx(archive: zipfile.ZipFile) -> dict[str, Looks]:
@@ -97,15 +114,19 @@ def _survey_xlsx(archive: zipfile.ZipFile) -> dict[str, Looks]:
         for _, link in _elements(archive, "xl/_rels/workbook.xml.rels", "Relationship")
     }
     sheets = [_attributes(sheet) for _, sheet in _elements(archive, "xl/workbook.xml", "sheet")]
+    shared = [sum(map(len, text.itertext())) for _, text in _elements(archive, "xl/sharedStrings.xml", "si")]
     extent = _Extent()
     return {
-        sheet["name"]: _xlsx_sheet(archive, parts[sheet["id"]], looks, extent)
+        sheet["name"]: _xlsx_sheet(archive, parts[sheet["id"]], looks, shared, extent)
         for sheet in sheets
         if sheet.get("id")
     }
 
 
-def _xlsx_sheet(archive: zipfile.ZipFile, part: str, styles: dict[str, Look], extent: _Extent) -> Looks:
+def _xlsx_sheet(
+    archive: zipfile.ZipFile, part: str, styles: dict[str, Look], shared: list[int], extent: _Extent
+) -> Looks:
+    """`shared` has the length of each of the workbook's shared texts."""
     archive.getinfo(part)
     extent.next_sheet()
     looks: Looks = {}
@@ -119,6 +140,8 @@ def _xlsx_sheet(archive: zipfile.ZipFile, part: str, styles: dict[str, Look], ex
             if not inside:
                 continue
             extent.reach(row, column)
+            if cell.get("t") == "s" and inside.get("v", "").isdecimal() and int(inside["v"]) < len(shared):
+                extent.add_text(shared[int(inside["v"])])
             look = styles.get(cell.get("s", "0"), Look())
             if cell.get("t") == "e":
                 look = Look(fault=inside.get("v", ""))
@@ -157,6 +180,7 @@ def _survey_ods(archive: zipfile.ZipFile) -> dict[str, Looks]:
             columns = range(column, column + _repeats(about, "columns"))
             if len(cell) or any("value" in name for name in about):
                 extent.reach(rows.stop, columns.stop)
+                extent.add_text(len(rows) * len(columns) * _length_of_ods_cell(cell, about))
                 if any(look := _look_of_ods_cell(cell, about)):
                     looks |= {(r, c): look for r in rows for c in columns}
             column = columns.stop
@@ -166,6 +190,13 @@ def _survey_ods(archive: zipfile.ZipFile) -> dict[str, Looks]:
 
 def _repeats(about: dict[str, str], direction: str) -> int:
     return max(1, int(about.get(f"number-{direction}-repeated", 1)))
+
+
+def _length_of_ods_cell(cell: Element, about: dict[str, str]) -> int:
+    """A run of spaces is stored as its count."""
+    runs = (int(_attributes(run).get("c", 1)) for run in cell.iterfind(".//{*}s"))
+    stored = len(about.get("string-value", ""))
+    return max(stored, sum(map(len, cell.itertext())) + sum(map(abs, runs)))
 
 
 def _look_of_ods_cell(cell: Element, about: dict[str, str]) -> Look:

@@ -2,6 +2,7 @@
 
 import re
 
+from lab.documents.confined import confined
 from lab.documents.reading import limits
 from lab.documents.reading.decoding import decode, not_a_table
 from lab.documents.reading.delimited import split_text
@@ -19,7 +20,10 @@ _MARKUP = re.compile(
 def read_sheets(content: bytes) -> list[Sheet]:
     """Every sheet that holds anything, as text. Dates that a workbook holds as such are in ISO form."""
     limits.check_file(len(content))
-    sheets = read_workbook(content) if is_workbook(content) else _read_text(content)
+    if is_workbook(content):
+        sheets = confined(read_workbook, content, past_limits=limits.too_heavy())
+    else:
+        sheets = _read_text(content)
     if filled := [sheet for sheet in sheets if sheet.rows]:
         return filled
     raise refusal(gettext_noop("The file is empty."))
@@ -29,6 +33,9 @@ def _read_text(content: bytes) -> list[Sheet]:
     if content.startswith(_PICTURES_AND_ARCHIVES):
         raise not_a_table()
     text, notes = decode(content)
-    sheets = read_markup(text) if _MARKUP.match(text[:1000]) else [split_text(text)]
+    if _MARKUP.match(text[:1000]):
+        sheets = confined(read_markup, text, past_limits=limits.too_heavy())
+    else:
+        sheets = [split_text(text)]
     sheets[0].notes.extend(notes)
     return sheets

@@ -1,12 +1,15 @@
 """Sizes past which a file is refused at once. Rows and cells are counted over all its sheets."""
 
-from uncertainty.messages import gettext_noop, refusal
+from uncertainty.messages import BudgetError, gettext_noop, refusal
 
 FILE_MEGABYTES = 20
 UNPACKED_MEGABYTES = 100
 ROWS = 100_000
 COLUMNS = 1000
 CELLS = 1_000_000
+CHARACTERS = 50_000_000
+# A full cell takes up to five elements of XML, and an empty one that only has a format takes one.
+ELEMENTS = 6 * CELLS
 
 
 def check_file(size: int) -> None:
@@ -23,6 +26,36 @@ def check_unpacked(size: int) -> None:
             gettext_noop("The workbook unpacks to more than %(limit)s MB. Copy the table into a new one."),
             limit=UNPACKED_MEGABYTES,
         )
+
+
+def check_elements(count: int, limit: int = ELEMENTS) -> None:
+    if count > limit:
+        raise refusal(
+            gettext_noop(
+                "The file has more than %(limit)s cells and formats, counting empty cells. "
+                "Copy the table alone into a new workbook."
+            ),
+            limit=limit,
+        )
+
+
+def check_text(characters: int) -> None:
+    if characters > CHARACTERS:
+        raise refusal(
+            gettext_noop(
+                "The cells hold more than %(limit)s million characters of text. Keep only the part you need."
+            ),
+            limit=CHARACTERS // 10**6,
+        )
+
+
+def too_heavy() -> BudgetError:
+    return refusal(
+        gettext_noop(
+            "The file takes too much memory or time to read. It may have a stray cell far from the table, "
+            "or a long text in many cells. Copy the table alone into a new workbook."
+        )
+    )
 
 
 def check_extent(*, rows: int = 0, columns: int = 0, cells: int = 0) -> None:

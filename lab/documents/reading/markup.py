@@ -19,6 +19,7 @@ def read_markup(text: str) -> list[Sheet]:
         rows=len(re.findall(r"<(?:tr|(?:ss:)?row)\b", text, re.I)),
         cells=len(re.findall(r"<(?:t[dh]|(?:ss:)?cell)\b", text, re.I)),
     )
+    limits.check_elements(text.count("<") - text.count("</"))
     content = re.sub(r"^\s*<\?xml[^>]*>", "", text).encode()
     try:
         if _EXCEL[1:-1] in text[:3000] and re.search(r"<(ss:)?Workbook\b", text[:3000]):

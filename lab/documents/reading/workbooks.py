@@ -24,7 +24,7 @@ def is_workbook(content: bytes) -> bool:
 def read_workbook(content: bytes) -> list[Sheet]:
     try:
         return _sheets(content, survey(content) if content.startswith(_ZIP) else {})
-    except (BudgetError, KeyboardInterrupt, SystemExit):
+    except (BudgetError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic in calamine is not an Exception
         if isinstance(error, PasswordError) or "EncryptedPackage".encode("utf-16-le") in content:
@@ -35,7 +35,7 @@ def read_workbook(content: bytes) -> list[Sheet]:
 
 
 def _sheets(content: bytes, looks: dict[str, Looks]) -> list[Sheet]:
-    sheets, rows, cells = [], 0, 0
+    sheets, rows, cells, characters = [], 0, 0, 0
     with CalamineWorkbook.from_filelike(io.BytesIO(content)) as book:
         for about in book.sheets_metadata:
             if about.typ != SheetTypeEnum.WorkSheet:
@@ -45,6 +45,8 @@ def _sheets(content: bytes, looks: dict[str, Looks]) -> list[Sheet]:
             rows, cells = rows + height, cells + height * width
             limits.check_extent(rows=rows, columns=width, cells=cells)
             grid = _grid(sheet.to_python(skip_empty_area=False), looks.get(about.name, {}))
+            characters += sum(len(text) for row in grid for text in row)
+            limits.check_text(characters)
             sheets.append(Sheet(about.name, grid, hidden=about.visible != SheetVisibleEnum.Visible))
     return sheets
 
