@@ -17,6 +17,7 @@ from django.utils.safestring import SafeString, mark_safe
 
 from lab.pages.budgets import shown
 from lab.pages.tables import figure
+from lab.pages.text import without_controls
 from lab.stored import sha256
 from uncertainty.rounding import to_place_of
 from uncertainty.version import VERSION
@@ -47,7 +48,6 @@ _STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "traza",
 }
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 # matplotlib's settings and font cache are global.
 _DRAWING = threading.Lock()
@@ -64,7 +64,7 @@ def draw(paint: Callable[[Any], None], size: tuple[float, float]) -> bytes:
         paint(sheet)
         svg = io.StringIO()
         sheet.savefig(svg, format="svg", transparent=True, metadata={"Date": None, "Creator": None})
-    return _NOT_XML.sub(" ", svg.getvalue()).encode()
+    return without_controls(svg.getvalue()).encode()
 
 
 def numbered(*scales: Any) -> None:

@@ -12,6 +12,7 @@ from django.contrib.staticfiles import finders
 from django.template.loader import render_to_string
 
 from lab.documents.libraries import require_libraries
+from lab.pages.text import without_controls
 
 # Pango's font map is not safe to share between threads.
 _RENDERING = threading.Lock()
@@ -59,7 +60,7 @@ def render_pdf(
         )
         for file in embedded
     ]
-    markup = render_to_string(template, context)
+    markup = without_controls(render_to_string(template, context))
     with _RENDERING:
         document = HTML(string=markup, base_url="asset:/", url_fetcher=OwnAssets(fail_on_errors=True))
         return bytes(document.write_pdf(pdf_variant="pdf/a-3b", attachments=attachments))

@@ -11,6 +11,7 @@ from typing import Any
 
 import xlsxwriter
 
+from lab.pages.text import without_controls
 from uncertainty.messages import gettext_noop, refusal
 
 Rows = Iterable[Sequence[object]]
@@ -36,7 +37,7 @@ def write_csv(rows: Rows, *, decimal_comma: bool = False) -> bytes:
     separator, mark = (";", ",") if decimal_comma else (",", ".")
     lines = (separator.join(_csv_cell(value, mark) for value in row) + "\r\n" for row in rows)
     # Without the byte-order mark Excel reads UTF-8 in the local code page.
-    return "".join(lines).encode("utf-8-sig", "replace")
+    return "".join(lines).encode("utf-8-sig")
 
 
 def _csv_cell(value: object, mark: str) -> str:
@@ -46,7 +47,7 @@ def _csv_cell(value: object, mark: str) -> str:
         return _iso(value)
     if (number := _number(value)) is not None:
         return (f"{number:f}" if abs(number.adjusted()) < DECIMALS else f"{number:E}").replace(".", mark)
-    text = as_text(str(value))
+    text = as_text(without_controls(str(value), lines=True))
     # Both separators are quoted, since the program that opens the file may split at the other one.
     if re.search(r'[,;"\t\r\n]|^[\s\d]|\s$', text):
         return '"' + text.replace('"', '""') + '"'
@@ -103,7 +104,7 @@ def _write_cell(sheet: Any, row: int, column: int, value: object, style: Callabl
 
 
 def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> int:
-    text = text.encode("utf-8", "replace").decode()
+    text = without_controls(text, lines=True)
     # XlsxWriter takes such a string for its own rich-text markup, and would not escape it.
     if text.startswith("<r>") and text.endswith("</r>"):
         return int(sheet.write_rich_string(row, column, text[0], text[1], text[2:]))
@@ -122,7 +123,7 @@ def _sheet_names(wanted: Iterable[str]) -> list[str]:
     """Excel takes 31 characters, none of []:*?/\\, and no name twice."""
     names: list[str] = []
     for text in wanted:
-        name = base = re.sub(r"[\[\]:*?/\\\x00-\x1f]", " ", text)[:31].strip("' ") or "1"
+        name = base = re.sub(r"[\[\]:*?/\\\x00-\x1f]", " ", without_controls(text))[:31].strip("' ") or "1"
         copy = 1
         while name.lower() in map(str.lower, names):
             copy += 1

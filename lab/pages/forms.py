@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from copy import copy
 from datetime import date
+from functools import partial
 from typing import Any, Protocol, TypeVar
 
 from django import forms
@@ -17,6 +18,7 @@ from django_stubs_ext import StrOrPromise
 from lab.audit.models import Record
 from lab.audit.records import Conflict
 from lab.pages.quantities import without_unit
+from lab.pages.text import without_controls
 from lab.refusal import Refusal
 
 R = TypeVar("R", bound=Record)
@@ -39,6 +41,8 @@ class Form(forms.Form):
     """`sections` groups the fields under headings; without it they form one group."""
 
     sections: Sequence[tuple[StrOrPromise, str]] = ()
+    # Fields that may be left empty only in some cases, and so are not labelled optional.
+    sometimes_needed: Sequence[str] = ()
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
@@ -53,19 +57,39 @@ class Form(forms.Form):
         """The unit of each group of numbers, which may then be typed with it. A cell is `table-column`."""
         return {}
 
+    def optional_fields(self) -> list[str]:
+        """Those that are labelled so. A list to choose from shows by itself that it may stay empty."""
+        return [
+            field.name
+            for field in self
+            if not (
+                field.field.required or field.widget_type == "select" or field.name in self.sometimes_needed
+            )
+        ]
+
     def typed(self, name: str) -> str:
         return str(self[name].value() or "").strip()
 
     def full_clean(self) -> None:
-        if self.is_bound and (units := self.units()):
-            data = self.data = copy(self.data)
-            for names, unit in units.items():
-                for key in data.keys() & map(self.add_prefix, names.split()):
-                    if isinstance(data, MultiValueDict):
-                        data.setlist(key, [without_unit(typed, unit) for typed in data.getlist(key)])
-                    elif isinstance(data, dict) and isinstance(data[key], str):
-                        data[key] = without_unit(data[key], unit)
+        if self.is_bound:
+            self.data = copy(self.data)
+            for name, field in self.fields.items():
+                # A password or a file's content is taken to the letter.
+                if getattr(field, "strip", True) and not field.widget.is_hidden:
+                    cells = [f"{name}-{column}" for column in getattr(field.widget, "columns", ())]
+                    lines = isinstance(field.widget, forms.Textarea)
+                    self._retype([name, *cells], partial(without_controls, lines=lines))
+            for names, unit in self.units().items():
+                self._retype(names.split(), partial(without_unit, unit=unit))
         super().full_clean()
+
+    def _retype(self, names: Sequence[str], tidy: Callable[[str], str]) -> None:
+        data = self.data
+        for key in filter(data.__contains__, map(self.add_prefix, names)):
+            if isinstance(data, MultiValueDict):
+                data.setlist(key, [tidy(one) if isinstance(one, str) else one for one in data.getlist(key)])
+            elif isinstance(data, dict) and isinstance(data[key], str):
+                data[key] = tidy(data[key])
 
     def layout(self) -> Iterator[tuple[StrOrPromise, list[forms.BoundField]]]:
         if not self.sections:

@@ -12,6 +12,7 @@ from django.core.mail.backends.smtp import EmailBackend
 from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext as _
 
+from lab.pages.text import without_controls
 from lab.quality.models import MailSettings
 from lab.refusal import Refusal
 
@@ -64,7 +65,8 @@ def send(server: EmailBackend, settings: MailSettings, to: str, subject: str, bo
         "Auto-Submitted": "auto-generated",
     }
     # A subject holds users' text, in which a line break would start another header.
-    subject = " ".join(subject.split())[:200]
+    subject = " ".join(without_controls(subject).split())[:200]
+    body = without_controls(body, lines=True)
     server.send_messages([EmailMessage(subject, body, f"Traza <{settings.sender}>", [to], headers=headers)])
 
 
