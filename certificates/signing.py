@@ -2,15 +2,22 @@
 
 import logging
 import warnings
+from functools import lru_cache
 from io import BytesIO
 
-from certificates.keys import seal_password
+from django.utils.crypto import salted_hmac
+
 from certificates.models import SigningKey
+from lab.pages.text import without_controls
 
 # pyHanko logs a traceback for every signer that no authority vouches for. We compare the key itself.
 logging.getLogger("pyhanko.sign.validation").setLevel(logging.CRITICAL)
 # It imports DSA, which no key of ours can be.
 warnings.filterwarnings("ignore", "DSA is deprecated")
+
+
+def seal_password() -> bytes:
+    return salted_hmac("traza.signing", "key", algorithm="sha256").hexdigest().encode()
 
 
 def sign(pdf: bytes, key: SigningKey, *, reason: str) -> bytes:
@@ -23,7 +30,7 @@ def sign(pdf: bytes, key: SigningKey, *, reason: str) -> bytes:
         field_name="Laboratory",
         md_algorithm="sha256",
         subfilter=fields.SigSeedSubFilter.PADES,
-        reason=reason,
+        reason=without_controls(reason),
     )
     return bytes(signers.sign_pdf(IncrementalPdfFileWriter(BytesIO(pdf)), metadata, signer).getvalue())
 
@@ -47,3 +54,26 @@ def signed_by(pdf: bytes, key: SigningKey) -> bool:
         and status.coverage == SignatureCoverageLevel.ENTIRE_FILE
         and signature.signer_cert.sha256.hex() == key.fingerprint
     )
+
+
+def can_sign(key: SigningKey) -> bool:
+    """Whether a blank PDF that is signed with this key verifies."""
+    return _try_out(bytes(key.sealed), key.fingerprint, seal_password())
+
+
+@lru_cache(maxsize=4)  # every review page asks, and the answer changes only with these three
+def _try_out(sealed: bytes, fingerprint: str, _password: bytes) -> bool:
+    key, blank = SigningKey(sealed=sealed, fingerprint=fingerprint), _blank_pdf()
+    try:
+        return signed_by(sign(blank, key, reason="Trial"), key)
+    except Exception:  # the libraries fail in many ways on a kind of key that they do not expect
+        return False
+
+
+def _blank_pdf() -> bytes:
+    from pyhanko.pdf_utils.writer import PageObject, PdfFileWriter
+
+    writer, pdf = PdfFileWriter(), BytesIO()
+    writer.insert_page(PageObject([], (0, 0, 595, 842)))
+    writer.write(pdf)
+    return pdf.getvalue()

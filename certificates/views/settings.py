@@ -44,6 +44,7 @@ class SettingsForm(RecordForm[CertificateSettings]):
     )
     reason = forms.CharField(label=gettext_lazy("Why numbers are skipped"), required=False, max_length=500)
 
+    sometimes_needed = ("reason",)
     sections = [
         (gettext_lazy("Numbers"), "pattern next_serial yearly_reset reason"),
         (gettext_lazy("Letterhead"), "new_logo new_accreditation_mark no_logo no_accreditation_mark"),

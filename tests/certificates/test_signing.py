@@ -1,20 +1,25 @@
 import subprocess
 from datetime import timedelta
+from hashlib import pbkdf2_hmac
 
 import pytest
+from asn1crypto import algos, core
+from asn1crypto import pkcs12 as structure
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec, rsa
+from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
 from cryptography.hazmat.primitives.serialization import pkcs12
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
-from certificates import keys
+from certificates import keys, signing
 from certificates.integrity import faults_of
 from certificates.models import SigningKey
 from certificates.signing import signed_by
 from lab.accounts.services import replace_lost_key
 from lab.audit.models import Event
+from lab.documents import key_files
 from lab.refusal import Refusal
 from tests.certificates.cases import approve, fresh, pdfsig
 from tests.laboratory import caliper_session, pdf_text
@@ -124,3 +129,132 @@ def test_a_key_that_ran_out_or_cannot_be_opened_stops_approval_until_there_is_an
         approve(session, clerk.manager)
     key = keys.generate_key(by=clerk.manager)
     assert approve(session, clerk.manager).signing_key == key
+
+
+def exported(folder, kind="rsa:2048", *options):
+    """A self-signed key as the openssl command exports it, under the password "x"."""
+    for command in (
+        f"req -x509 -newkey {kind} -nodes -subj /CN=Lab -keyout key -out certificate",
+        f"pkcs12 -export -inkey key -in certificate -out lab.p12 -passout pass:x {' '.join(options)}",
+    ):
+        subprocess.run(["openssl", *command.split()], cwd=folder, check=True, capture_output=True)
+    return (folder / "lab.p12").read_bytes()
+
+
+@pytest.mark.usefixtures("blank_pdf")
+def test_a_key_that_fails_its_trial_leaves_the_working_one_in_use(clerk, session, tmp_path, monkeypatch):
+    working = keys.generate_key(by=clerk.manager)
+    with pytest.raises(Refusal, match="cannot sign with an RSA-PSS key"):
+        keys.add_key(exported(tmp_path, "rsa-pss"), "x", by=clerk.manager)
+    with monkeypatch.context() as patch:
+        sign = signing.sign
+        patch.setattr(signing, "sign", lambda *given, reason: sign(*given, reason=reason) + b"%")
+        with pytest.raises(Refusal, match="did not verify"):
+            keys.add_key(key_file(), "contraseña", by=clerk.manager)
+    assert clerk.issue(session).signing_key == working
+
+
+def test_a_stored_key_that_cannot_sign_is_an_obstacle(clerk, session, as_manager, tmp_path):
+    private, certificate, _chain = pkcs12.load_key_and_certificates(exported(tmp_path, "rsa-pss"), b"x")
+    encryption = serialization.BestAvailableEncryption(signing.seal_password())
+    keys.generate_key(by=clerk.manager)
+    SigningKey.objects.update(  # as 0.1.0 stored it
+        sealed=pkcs12.serialize_key_and_certificates(None, private, certificate, [], encryption),
+        fingerprint=certificate.fingerprint(hashes.SHA256()).hex(),
+    )
+    clerk.submit(session)
+    for page in ("/laboratory/keys/", f"/measurements/{session.pk}/review/"):
+        assert "such as RSA-PSS. A manager must add another" in as_manager.get(page).text
+    with pytest.raises(Refusal, match="RSA-PSS"):
+        approve(session, clerk.manager)
+
+
+MANY = 2 * 10**9
+EC = "ec -pkeyopt ec_paramgen_curve:P-256"
+
+
+def sequence(*parts):
+    return core.Sequence(contents=b"".join(part.dump() for part in parts))
+
+
+def derivation(identifier, *numbers):
+    parameters = sequence(core.OctetString(b"saltsalt"), *map(core.Integer, numbers))
+    return sequence(core.ObjectIdentifier(identifier), parameters)
+
+
+def pbes2(derived):
+    aes = algos.EncryptionAlgorithm({"algorithm": "aes256_cbc", "parameters": bytes(16)})
+    return sequence(core.ObjectIdentifier("1.2.840.113549.1.5.13"), sequence(derived, aes))
+
+
+PBKDF2 = derivation("1.2.840.113549.1.5.12", MANY)
+SLOW = {
+    "PBKDF2": pbes2(PBKDF2),
+    "scrypt": pbes2(derivation("1.3.6.1.4.1.11591.4.11", 2**14, 8, 8000)),
+    "triple DES": derivation("1.2.840.113549.1.12.1.3", MANY),
+}
+
+
+def file_of(*parts, mac=None):
+    content = structure.AuthenticatedSafe(parts).dump()
+    safe = {"content_type": "data", "content": content}
+    return structure.Pfx({"version": 3, "auth_safe": safe, **({"mac_data": mac} if mac else {})}).dump()
+
+
+def key_bags(encryption, times=1):
+    key = {
+        "encryption_algorithm": algos.EncryptionAlgorithm.load(encryption.dump()),
+        "encrypted_data": bytes(32),
+    }
+    return structure.SafeContents([{"bag_id": "pkcs8_shrouded_key_bag", "bag_value": key}] * times)
+
+
+def in_clear(bags):
+    return {"content_type": "data", "content": bags.dump()}
+
+
+def encrypted(encryption, content=bytes(32)):
+    algorithm = algos.EncryptionAlgorithm.load(encryption.dump())
+    info = {"content_type": "data", "content_encryption_algorithm": algorithm, "encrypted_content": content}
+    return {"content_type": "encrypted_data", "content": {"version": 0, "encrypted_content_info": info}}
+
+
+def mac(algorithm, iterations):
+    digest = {"digest_algorithm": algorithm, "digest": bytes(32)}
+    return {"mac": digest, "mac_salt": bytes(8), "iterations": iterations}
+
+
+def slow_files():
+    yield file_of(mac=mac({"algorithm": "sha256"}, MANY))
+    hmac = sequence(core.ObjectIdentifier("1.2.840.113549.2.9"))
+    pbmac1 = sequence(core.ObjectIdentifier("1.2.840.113549.1.5.14"), sequence(PBKDF2, hmac))
+    yield file_of(mac=mac(algos.DigestAlgorithm.load(pbmac1.dump()), 1))
+    for encryption in SLOW.values():
+        yield file_of(in_clear(key_bags(encryption)))
+        yield file_of(encrypted(encryption))
+    nested = structure.SafeContents([{"bag_id": "safe_contents", "bag_value": key_bags(SLOW["PBKDF2"])}])
+    yield file_of(in_clear(nested))
+    yield file_of(in_clear(key_bags(pbes2(derivation("1.2.840.113549.1.5.12", 10**6)), times=2000)))
+
+
+def test_a_file_that_asks_for_billions_of_iterations_is_refused_unopened(manager, monkeypatch):
+    monkeypatch.setattr(key_files, "_opens_in_time", lambda *given: pytest.fail("it was opened"))
+    for content in slow_files():
+        with pytest.raises(Refusal, match="so many iterations"):
+            keys.add_key(content, "x", by=manager)
+
+
+def test_iterations_that_hide_in_an_encrypted_part_are_cut_short(manager, monkeypatch):
+    hidden = key_bags(SLOW["PBKDF2"]).dump()
+    padding = 16 - len(hidden) % 16
+    cipher = Cipher(algorithms.AES(pbkdf2_hmac("sha1", b"x", b"saltsalt", 1, 32)), modes.CBC(bytes(16)))
+    content = cipher.encryptor().update(hidden + bytes([padding]) * padding)
+    file = file_of(encrypted(pbes2(derivation("1.2.840.113549.1.5.12", 1)), content))
+    monkeypatch.setattr(key_files, "MOST_SECONDS", 1)
+    with pytest.raises(Refusal, match="so many iterations"):
+        keys.add_key(file, "x", by=manager)
+
+
+@pytest.mark.parametrize("options", ["-iter 100000", "-keypbe PBE-SHA1-3DES -certpbe NONE -macalg sha1"])
+def test_the_usual_exports_open(manager, tmp_path, options):
+    assert keys.add_key(exported(tmp_path, EC, options), "x", by=manager).name == "Lab"
