@@ -6,13 +6,15 @@ from django.utils.translation import gettext_noop
 
 from certificates.models import Certificate, Status, Withdrawal, in_status, listed
 from lab.accounts.models import Laboratory, User
-from lab.accounts.permissions import Permission, require
+from lab.accounts.permissions import Permission, may, require
 from lab.audit import records, trail
 from lab.equipment import services as equipment
 from lab.equipment.models import Calibration, Failure
 from lab.measurements import lifecycle
+from lab.measurements.appraisal import appraise
 from lab.measurements.models import MeasurementSession, State
 from lab.measurements.report import Report
+from lab.measurements.services import lock, lock_draft
 from lab.refusal import Refusal
 
 
@@ -22,7 +24,10 @@ def open_amendment(certificate: Certificate) -> MeasurementSession | None:
 
 @transaction.atomic
 def amend(certificate: Certificate, *, by: User, reason: str) -> MeasurementSession:
-    """Open a draft with the same readings. The certificate stays valid until that draft is issued."""
+    """Open a draft with the same readings, which uses any error since found in its standards.
+
+    The certificate stays valid until that draft is issued.
+    """
     certificate = _held(certificate, by, reason)
     if draft := open_amendment(certificate):
         raise Refusal(
@@ -30,8 +35,21 @@ def amend(certificate: Certificate, *, by: User, reason: str) -> MeasurementSess
             % {"draft": draft.reference}
         )
     draft = lifecycle.copy_to_amend(certificate.session, by=by, reason=reason)
+    if appraise(draft).errors_ignored:
+        draft = use_errors_found(draft, True, by=by)
     trail.record(certificate, gettext_noop("amendment opened"), by=by, reason=reason)
     return draft
+
+
+@transaction.atomic
+def use_errors_found(session: MeasurementSession, wanted: bool, *, by: User) -> MeasurementSession:
+    """Have a draft take what its standards were found to be, or go back to their certificates."""
+    if may(by, Permission.REVIEW):  # a manager who amends need not be authorised to measure
+        session = lock(session, expecting=State.DRAFT)
+    else:
+        session = lock_draft(session, by=by)
+    session.uses_errors_found = wanted
+    return records.save(session, by=by)
 
 
 @transaction.atomic

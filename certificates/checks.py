@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
+from certificates.impact.unissued import Exposure
+from certificates.models import Finding
 from certificates.review import Review
 from lab.equipment.models import Calibration
 from lab.equipment.plausibility import unlikely_figures
-from lab.measurements import results
+from lab.measurements import known_errors, results
 from lab.measurements.appraisal import standards_of
 from lab.measurements.doubts import some_places
 from lab.measurements.hints import remarks_on_readings
@@ -42,7 +44,10 @@ def checks(review: Review) -> list[Check]:
 
 def _standards(review: Review) -> Check:
     title, report = _("Standards valid"), review.appraisal.report
-    if faults := standards_of(review.session)[1]:
+    faults = standards_of(review.session)[1]
+    faults += map(known_errors.ignored, review.appraisal.errors_ignored)
+    faults += [text for exposure in review.exposures for text in exposure.obstacles]
+    if faults:
         return Check(title, "bad", faults)
     if not report.standards:
         return Check(title, "plain", [_("The procedure uses no standard.")])
@@ -52,11 +57,8 @@ def _standards(review: Review) -> Check:
         for s in (use.standard for use in review.session.uses.select_related("standard"))
         if s.withdrawn_because
     ]
-    doubts += [
-        _("%(standard)s is under an impact review that covers this day: %(reason)s")
-        % {"standard": failure.standard, "reason": failure.reason}
-        for failure in review.open_failures
-    ]
+    doubts += map(known_errors.statement, report.errors_used)
+    doubts += [_exposed(e) for e in review.exposures if e.impact.effect != Finding.Effect.CORRECTED]
     relied_on = Calibration.objects.filter(pk__in=[used.calibration_id for used in report.standards])
     doubts += [doubt for calibration in relied_on for doubt in unlikely_figures(calibration)]
     valid = [
@@ -65,6 +67,28 @@ def _standards(review: Review) -> Check:
         for used in report.standards
     ]
     return Check(title, "warn" if doubts else "good", doubts + valid)
+
+
+def _exposed(exposure: Exposure) -> str:
+    failure = exposure.failure
+    names = {
+        "standard": failure.standard,
+        "review": failure.reference,
+        "reason": failure.reason,
+        "conclusion": failure.conclusion,
+        "effect": Finding.Effect(exposure.impact.effect).label,
+    }
+    if failure.closed_on:
+        text = _(
+            "%(standard)s was under the impact review %(review)s, which reaches this work (%(effect)s). "
+            "It concluded: %(conclusion)s"
+        )
+    else:
+        text = _(
+            "%(standard)s is under an impact review, %(review)s, which reaches this work (%(effect)s): "
+            "%(reason)s"
+        )
+    return text % names
 
 
 def _environment(review: Review) -> Check:

@@ -102,6 +102,12 @@ def _printed(report: Report, *compared: Report) -> Facts:
     for used in report.standards:
         certificate = f"{used.issuer} {used.number}, {_day(used.calibrated_on)}"
         yield _("Standards"), f"{used.description} {used.identifier} ({certificate})"
+    for error in report.errors_used:
+        change = f"{figure(error.largest_change)} {error.unit}"
+        yield (
+            _("Error found in a standard"),
+            f"{error.standard}: {change} ({error.shown_by or error.reference})",
+        )
     for name, reason in report.dead_channels.items():
         yield _("Channels not calibrated"), f"{name}: {reason}"
     # Where only one of the two was adjusted, the other's results pair off with those as found.

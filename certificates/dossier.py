@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
-from django.db.models import Max, Min, QuerySet
+from django.db.models import Max, Min, Q, QuerySet
 from django.template.loader import render_to_string
 from django.utils import timezone
 
@@ -15,7 +15,7 @@ from lab.accounts.models import Laboratory
 from lab.audit.models import Event
 from lab.documents.archives import Member
 from lab.documents.files import safe_name
-from lab.equipment.models import Calibration
+from lab.equipment.models import Calibration, Failure
 from lab.measurements.models import MeasurementSession, Original
 from lab.procedures import files as procedure_files
 from lab.procedures.models import Version
@@ -64,14 +64,22 @@ def _of_certificate(certificate: Certificate) -> Iterator[Member]:
         place = " ".join(filter(None, (e.run, e.channel, e.point.nominal, report.unit)))
         yield f"{folder}/budgets/{number:03} {safe_name(place)}.json", _json(e.budget)
     originals = Original.objects.filter(session=certificate.session_id).select_related("file").order_by("pk")
+    imported, previewed = set(certificate.session.imports.values_list("file", flat=True)), []
     for number, original in enumerate(originals, 1):
         yield f"{folder}/originals/{number} {safe_name(original.file.name)}", bytes(original.file.content)
+        if original.file_id not in imported:
+            previewed.append(f"{number} {safe_name(original.file.name)}")
+    if previewed:
+        yield f"{folder}/originals/not-imported.txt", "\n".join([*previewed, ""]).encode()
 
 
 def _standards(certificates: QuerySet[Certificate]) -> Iterator[Member]:
-    """The calibrations relied on, and theirs, up to the outside laboratories."""
+    """The calibrations relied on or that showed an error, and theirs, up to the outside laboratories."""
     found: set[int] = set()
-    level = Calibration.objects.filter(certificates_resting__in=certificates.values("pk"))
+    reviews = Failure.objects.filter(findings__certificate__in=certificates.values("pk"))
+    level = Calibration.objects.filter(
+        Q(certificates_resting__in=certificates.values("pk")) | Q(pk__in=reviews.values("found_in"))
+    )
     while new := set(level.values_list("pk", flat=True)) - found:
         found |= new
         level = Calibration.objects.filter(supports__in=new)

@@ -14,6 +14,7 @@ from django.utils.translation import gettext_noop
 from certificates import dcc, keys, numbering
 from certificates.amending import retract
 from certificates.configuring import public_address
+from certificates.impact.unissued import enter_in_reviews
 from certificates.in_house import enter_as_calibration
 from certificates.layout import set_as
 from certificates.models import Certificate, CertificateSettings, Reliance, SigningKey
@@ -30,7 +31,7 @@ from lab.equipment.services import move_due_date, save_failure
 from lab.measurements.models import MeasurementSession, State
 from lab.measurements.report import Report
 from lab.measurements.services import expect, lock
-from lab.pages.budgets import VERDICTS
+from lab.measurements.verdicts import worst
 from lab.refusal import Refusal
 from lab.searching import fold
 from lab.simulations import jobs
@@ -56,7 +57,9 @@ class Prepared:
     pdf: bytes
 
 
-def approve(session: MeasurementSession, *, by: User, seen: str, acknowledgement: str = "") -> Certificate:
+def approve(
+    session: MeasurementSession, *, by: User, seen: str, acknowledgement: str = "", stands_because: str = ""
+) -> Certificate:
     """Issue the certificate, if the measurement is still the one whose digest the reviewer has `seen`.
 
     Rendering is slow, so it happens outside any transaction, against the number expected next. If another
@@ -70,6 +73,10 @@ def approve(session: MeasurementSession, *, by: User, seen: str, acknowledgement
                 raise Refusal(
                     _("Say why you accept the points that Monte Carlo does not validate."),
                     field="acknowledgement",
+                )
+            if review.is_in_doubt and not stands_because.strip():
+                raise Refusal(
+                    _("Say why these results stand although a standard was in doubt."), field="stands_because"
                 )
             prepared = _prepare(review, by, acknowledgement)
             with transaction.atomic():
@@ -85,7 +92,10 @@ def approve(session: MeasurementSession, *, by: User, seen: str, acknowledgement
                     prepared.key,
                 ):
                     _hold_equipment(session)
-                    return _issue(_approvable(session, by, seen), prepared, by)
+                    review = _approvable(session, by, seen)
+                    certificate = _issue(review, prepared, by)
+                    enter_in_reviews(certificate, review.exposures, by=by, reason=stands_because)
+                    return certificate
     raise Refusal(_("Other certificates kept taking the next number. Try again."))
 
 
@@ -187,7 +197,7 @@ def record_seal(values: Sequence[object]) -> Change:
 def overall_verdict(report: Report) -> str:
     """The worst of the item as it leaves."""
     final = (e.output.decision for e in report.evaluations if e.run == report.final_run)
-    return max((decision.verdict for decision in final if decision), key=list(VERDICTS).index, default="")
+    return worst(decision.verdict for decision in final if decision)
 
 
 def _as_row(prepared: Prepared, session: MeasurementSession) -> Certificate:

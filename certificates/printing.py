@@ -12,7 +12,7 @@ from certificates.layout import images_of, set_as
 from certificates.snapshot import Snapshot
 from lab.documents.files import safe_name
 from lab.documents.pdf import Embedded, render_pdf
-from lab.measurements import results
+from lab.measurements import known_errors, results
 from lab.measurements.charts import session_charts
 from lab.pages.budgets import VERDICTS
 from lab.pages.tables import Head, Table
@@ -46,6 +46,7 @@ def _context(snapshot: Snapshot) -> dict[str, Any]:
         "charts": {name: (chart.inline(), chart.alt) for name, chart in charts.items()},
         "meaning": statements.meaning(report),
         "coverage": statements.coverage(report),
+        "errors_used": [known_errors.statement(error) for error in report.errors_used],
         "rule": statements.rule(report),
         "changes": _changes(snapshot),
         "qr": qr_code(snapshot.verification_url),

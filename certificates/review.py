@@ -6,15 +6,15 @@ from functools import cached_property
 from django.utils.translation import gettext as _
 
 from certificates import differences, hold, keys
+from certificates.impact import unissued
 from certificates.layout import layout_for, set_as
 from certificates.models import Certificate, CertificateSettings, SigningKey, listed
 from certificates.snapshot import Issuer, Layout, Person, Replaced, Snapshot
+from certificates.submitted import has_same_figures
 from lab.accounts.models import Laboratory, User
-from lab.equipment.models import Failure
 from lab.measurements.appraisal import Appraisal, appraise
 from lab.measurements.models import MeasurementSession, Submission
-from lab.measurements.remedies import without_remedy
-from lab.measurements.report import Evaluation
+from lab.measurements.report import Evaluation, Report
 from lab.measurements.results import place_of
 from lab.stored import sha256, to_text
 
@@ -58,15 +58,18 @@ class Review:
             *map(Person.of, self.measurers),
             self.appraisal.report,
         ]
-        doubts = [failure.pk for failure in self.open_failures]
+        doubts = [(e.failure.pk, e.failure.revision, e.impact.effect) for e in self.exposures]
         return sha256(to_text([self.submission.pk, doubts, *(part.to_data() for part in seen)]))
 
     @cached_property
-    def open_failures(self) -> list[Failure]:
-        """The impact reviews that put one of its standards in doubt on the day."""
-        failures = Failure.objects.filter(standard__uses__session=self.session, closed_on=None)
-        days = self.session.measured_on, self.session.last_day
-        return [failure for failure in failures.distinct().order_by("pk") if failure.covers(*days)]
+    def exposures(self) -> list[unissued.Exposure]:
+        """The impact reviews that reach this work."""
+        return unissued.exposures(self.session, self.appraisal.report)
+
+    @property
+    def is_in_doubt(self) -> bool:
+        """Whether the reviewer must say why the results stand although a standard was in doubt."""
+        return any(exposure.needs_reason for exposure in self.exposures)
 
     @property
     def measured_by(self) -> list[User]:
@@ -88,8 +91,9 @@ class Review:
     def obstacles(self, reviewer: User) -> list[str]:
         appraisal = self.appraisal
         found = list(appraisal.obstacles)
-        submitted = [without_remedy(e["budget"]) for e in self.submission.stored_report["evaluations"]]
-        if not found and submitted != [without_remedy(e.budget) for e in appraisal.report.evaluations]:
+        found += [text for exposure in self.exposures for text in exposure.obstacles]
+        submitted = Report.model_validate(self.submission.stored_report)
+        if not found and not has_same_figures(submitted, appraisal.report):
             found.append(
                 _(
                     "A record that the budgets draw on (the instrument, a standard, a study or the scope) "

@@ -33,5 +33,7 @@ urlpatterns = [
     path("impact/<int:pk>/recompute/", impact.recompute, name="impact_recompute"),
     path("impact/<int:pk>/stand/", impact.let_stand, name="impact_stand"),
     path("impact/<int:pk>/close/", impact.close, name="impact_close"),
+    path("impact/<int:pk>/reopen/", impact.reopen, name="impact_reopen"),
+    path("measurements/<int:pk>/error-found/", impact.use_errors, name="session_error_found"),
     path("impact/<int:pk>/certificates/<int:certificate>/", impact.finding, name="impact_finding"),
 ]

@@ -24,6 +24,7 @@ from certificates.dcc.elements import (
 from certificates.snapshot import Person, Replaced, Snapshot
 from lab.documents.dcc import vocabulary
 from lab.documents.dcc.units import definition, to_dsi
+from lab.measurements import known_errors
 from lab.measurements.report import Party, Report
 from uncertainty.version import VERSION
 
@@ -194,6 +195,8 @@ def _statements(snapshot: Snapshot) -> Iterator[Child]:
                 for used in report.standards
             ),
         )
+    for error in report.errors_used:
+        yield statement(_("Error found in a standard"), known_errors.statement(error), ref="traza_errorFound")
     if rule := statements.rule(report):
         agreement = [leaf("date", agreed.on)]
         if clean(agreed.by):

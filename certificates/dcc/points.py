@@ -23,11 +23,11 @@ from certificates.dcc.elements import (
 from lab.documents.dcc import vocabulary
 from lab.documents.dcc.units import to_dsi
 from lab.measurements.report import Evaluation, Report
-from lab.measurements.results import rounding_hides_verdict
+from lab.measurements.results import place_of_limits, rounding_hides_verdict
 from uncertainty import BudgetError
 from uncertainty.curves import Curve
 from uncertainty.results import Reported
-from uncertainty.rounding import significant
+from uncertainty.rounding import to_place
 from uncertainty.units import convert
 
 RESULTS = {
@@ -150,6 +150,14 @@ def _conformity(report: Report, evaluations: Sequence[Evaluation], unit: str) ->
     verdicts = " ".join(VERDICTS[decision.verdict] if decision else "none" for decision in decisions)
     tolerances = [e.limits if decision else None for e, decision in zip(evaluations, decisions, strict=True)]
     acceptances = [decision.acceptance if decision else None for decision in decisions]
+    places = [place_of_limits(evaluation) for evaluation in evaluations]
+
+    def limits(title: str, pairs: Sequence[Ends], end: int, ref: str) -> Child:
+        figures = [
+            _as_printed(pair[end] if pair else None, at) for pair, at in zip(pairs, places, strict=True)
+        ]
+        return column(title, figures, unit, ref)
+
     nothing_to_accept = any(decision and decision.acceptance is None for decision in decisions)
     return dcc(
         "metaData",
@@ -174,25 +182,17 @@ def _conformity(report: Report, evaluations: Sequence[Evaluation], unit: str) ->
             None
             if all(decisions)
             else quantity(_("Conformity"), leaf("charsXMLList", verdicts), ref="traza_verdict"),
-            column(_("Lower tolerance limit"), _limits(tolerances, 0), unit, "basic_toleranceLimitLower"),
-            column(_("Upper tolerance limit"), _limits(tolerances, 1), unit, "basic_toleranceLimitUpper"),
-            column(_("Lower acceptance limit"), _limits(acceptances, 0), unit, "basic_acceptanceLimitLower"),
-            column(_("Upper acceptance limit"), _limits(acceptances, 1), unit, "basic_acceptanceLimitUpper"),
+            limits(_("Lower tolerance limit"), tolerances, 0, "basic_toleranceLimitLower"),
+            limits(_("Upper tolerance limit"), tolerances, 1, "basic_toleranceLimitUpper"),
+            limits(_("Lower acceptance limit"), acceptances, 0, "basic_acceptanceLimitLower"),
+            limits(_("Upper acceptance limit"), acceptances, 1, "basic_acceptanceLimitUpper"),
         ),
         ref=vocabulary.CONFORMITY,
     )
 
 
-def _limits(pairs: Sequence[Ends], end: int) -> list[str | None]:
-    """To the digits that the PDF prints: more where both limits lie on one side of zero."""
-
-    def rounded(pair: Ends) -> str | None:
-        if pair is None or (limit := pair[end]) is None:
-            return None
-        low, high = pair
-        return str(Decimal(significant(limit, 9 if low and high and low > 0 else 6)).normalize())
-
-    return [rounded(pair) for pair in pairs]
+def _as_printed(limit: float | None, place: int) -> str | None:
+    return None if limit is None else str(Decimal(to_place(limit, place)).normalize())
 
 
 def _marks(report: Report, evaluations: Sequence[Evaluation]) -> Iterator[Element]:

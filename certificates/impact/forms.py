@@ -18,7 +18,7 @@ from lab.refusal import Refusal
 from lab.searching import fold
 from uncertainty.units import convert
 
-ERROR_FIELDS = ("found_in", "meaning", "result_unit", "rows")
+ERROR_FIELDS = ("found_in", "meaning", "result_unit", "rows", "error_ended")
 
 
 class FailureForm(RecordForm[Failure]):
@@ -34,9 +34,13 @@ class FailureForm(RecordForm[Failure]):
 
     class Meta:
         model = Failure
-        fields = ["since", "until", "reason", "found_in"]
+        fields = ["since", "until", "reason", "found_in", "error_ended"]
         help_texts = {
             "since": gettext_lazy("Usually the last day on which the standard was known to be good."),
+            "until": gettext_lazy("If the standard has since been adjusted, the day before that."),
+            "error_ended": gettext_lazy(
+                "Otherwise the error also reaches later work, until the standard has a newer certificate."
+            ),
             "found_in": gettext_lazy(
                 "Or type its results below. With neither, the certificates are listed and not recomputed."
             ),
@@ -49,28 +53,33 @@ class FailureForm(RecordForm[Failure]):
         columns: dict[str, forms.Field] = {
             "nominal": NumberField(label=f"{_('Nominal')} / {standard.unit}"),
             "result": NumberField(label=_("Result")),
+            "U": NumberField(label="U", positive=True, required=False),
+            "k": NumberField(label="k", least=1, required=False),
         }
         if is_set:
             columns = {"label": forms.CharField(label=_("Marking"), required=False, max_length=40)} | columns
+        of_a_set = _(
+            "They take the place of the certificate's. Pieces that are not listed stay as they were."
+        )
+        of_a_scale = _(
+            "They take the place of the certificate's, with straight lines between them. One row holds "
+            "for the whole range."
+        )
+        with_U = _("Give U, in the unit of the results, and k: an amendment needs them.")
         self.fields["rows"] = RowsField(
             columns,
             label=_("Results found"),
             required=False,
-            help_text=_(
-                "They take the place of the certificate's. Pieces that are not listed stay as they were."
-            )
-            if is_set
-            else _(
-                "They take the place of the certificate's, with straight lines between them. One row holds "
-                "for the whole range."
-            ),
+            help_text=f"{of_a_set if is_set else of_a_scale} {with_U}",
         )
         choice = self.fields["found_in"]
         assert isinstance(choice, forms.ModelChoiceField)
         choice.queryset = Calibration.objects.filter(standard=standard, void_because="")
         self.initial["result_unit"] = standard.unit
         if found and not self.instance.found_in_id:
-            rows = [point.to_data() for point in found.points]
+            rows = [
+                point.to_data() | ({} if float(point.U) else {"U": "", "k": ""}) for point in found.points
+            ]
             self.initial.update(meaning=found.meaning, result_unit=found.result_unit, rows=rows)
         if standard.kind == Standard.Kind.CHARACTERISED:  # it gives no correction to put right
             for name in ERROR_FIELDS:
@@ -79,7 +88,7 @@ class FailureForm(RecordForm[Failure]):
     def units(self) -> dict[str, str]:
         if "rows" not in self.fields:
             return {}
-        return {"rows-nominal": self.instance.standard.unit, "rows-result": self.typed("result_unit")}
+        return {"rows-nominal": self.instance.standard.unit, "rows-result rows-U": self.typed("result_unit")}
 
     def clean(self) -> dict[str, Any]:
         data = super().clean()
@@ -94,6 +103,14 @@ class FailureForm(RecordForm[Failure]):
                 _(
                     "This certificate gives the standard as it was after an adjustment. Type the results "
                     "found before the adjustment instead."
+                ),
+            )
+        elif certificate and _is_the_one_in_doubt(certificate, data["since"]):
+            self.add_error(
+                "found_in",
+                _(
+                    "The work of this period used this very certificate, so it cannot show an error. "
+                    "Enter the standard's new certificate and choose that, or type the results found."
                 ),
             )
         elif rows and not data["meaning"]:
@@ -115,7 +132,11 @@ class FailureForm(RecordForm[Failure]):
         if standard.kind == Standard.Kind.PIECES:
             for row in data["rows"]:
                 _require_one_piece(standard, row["label"], row["nominal"])
-        points = [row | {"U": "0", "k": "1"} for row in data["rows"]]
+        if any(bool(row["U"]) != bool(row["k"]) for row in data["rows"]):
+            raise Refusal(_("Give each U its k, and each k its U."))
+        if len({bool(row["U"]) for row in data["rows"]}) > 1:
+            raise Refusal(_("Give U and k in every row, or in none."))
+        points = [row if row["U"] else row | {"U": "0", "k": "1"} for row in data["rows"]]
         units = {"unit": standard.unit, "result_unit": unit, "uncertainty_unit": unit}
         return CertifiedResults.model_validate({"meaning": data["meaning"], **units, "points": points})
 
@@ -123,6 +144,16 @@ class FailureForm(RecordForm[Failure]):
 def _hides_the_error(certificate: Calibration, since: date | None) -> bool:
     later = since is None or since < certificate.calibrated_on
     return certificate.adjusted and not certificate.in_house and later
+
+
+def _is_the_one_in_doubt(certificate: Calibration, since: date | None) -> bool:
+    """No work of the period can rest on other figures: it has no forerunner there, and was never edited."""
+    others = certificate.standard.calibrations.exclude(pk=certificate.pk)
+    if since is None or since < certificate.calibrated_on:
+        others = others.filter(calibrated_on__lte=certificate.calibrated_on)
+    else:
+        others = others.exclude(void_because="")
+    return not others.exists() and certificate.revision == 1
 
 
 def _require_one_piece(standard: Standard, label: str, nominal: str) -> None:
@@ -149,5 +180,6 @@ class DecisionForm(RecordForm[Finding]):
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
         self.fields["decision"].required = self.fields["reason"].required = True
+        self.initial["decision"] = self.instance.decision or self.instance.earlier_decision
         if self.instance.certificate.customer_id is None:
             del self.fields["customer_told_on"]

@@ -1,15 +1,14 @@
 """Recomputing the certificates of an impact review, deciding on each, and closing it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from certificates.impact import shifting
-from certificates.impact.found import shifts_of
+from certificates.impact.effects import Impact, Recomputation
 from certificates.impact.tracing import Affected, affected_by
-from certificates.models import Finding, Move, Status, listed
+from certificates.models import Certificate, Finding, Move, Status
 from lab.accounts.days import refuse_future
 from lab.accounts.models import Laboratory, User
 from lab.accounts.permissions import Permission, require
@@ -31,27 +30,57 @@ def _lock_open(failure: Failure, by: User) -> Failure:
 
 
 def recompute(failure: Failure, *, by: User) -> Failure:
-    """Work out each certificate's findings. A decision taken on other figures must be taken again."""
+    """Work out each certificate's findings. A decision is reopened only where they change in substance."""
     require(by, Permission.REVIEW)
     failure = _with_its_certificate_as_it_is_now(failure, by)
-    outcomes = list(_outcomes(failure))  # slow, so before any lock
+    recomputation = Recomputation(failure)
+    # Slow, so before any lock. It follows every link, since one that was corrected may no longer be.
+    impacts = [
+        (affected.certificate, recomputation.of_certificate(affected.certificate))
+        for affected in affected_by(failure, past_corrected=True)
+    ]
     with transaction.atomic():
         if _lock_open(failure, by).revision != failure.revision:
             raise Refusal(_("The review was changed meanwhile. Recompute it again."))
         stored = {finding.certificate_id: finding for finding in failure.findings.all()}
         changes = []
-        for affected, effect, moves in outcomes:
-            finding = stored.get(affected.certificate.pk, affected.finding)
-            data = [move.to_data() for move in moves]
-            if (finding.effect, finding.stored_moves) != (effect, data):
-                changes.append(Change(affected.certificate.number, finding.effect, effect))
-                finding.effect, finding.stored_moves = effect, data
-                finding.decision, finding.decided_by, finding.customer_told_on = "", None, None
-                finding.revision += 1
-                finding.save()
+        for certificate, impact in impacts:
+            finding = stored.get(certificate.pk) or Finding(failure=failure, certificate=certificate)
+            if (finding.effect, finding.moves) != (impact.effect, impact.moves):
+                changes += _restate(finding, certificate, impact)
         if changes:
             trail.record(failure, gettext_noop("recomputed"), by=by, changes=changes)
     return failure
+
+
+def _restate(finding: Finding, certificate: Certificate, impact: Impact) -> list[Change]:
+    """The day on which the customer was told is a fact, and stays whatever the figures do."""
+    changes = [Change(certificate.number, finding.effect, impact.effect)]
+    is_carried_out = certificate.status != Status.VALID
+    if finding.decision and not is_carried_out and _changes_in_substance(finding, impact):
+        changes.append(Change(f"{certificate.number} › decision", finding.decision, ""))
+        finding.earlier_decision, finding.decision, finding.decided_by = finding.decision, "", None
+    finding.effect, finding.stored_moves = impact.effect, [move.to_data() for move in impact.moves]
+    finding.revision += 1
+    finding.save()
+    return changes
+
+
+def _changes_in_substance(finding: Finding, impact: Impact) -> bool:
+    """Another kind of effect, another verdict, or a result more than its U from the one decided on."""
+
+    def by_place(moves: Sequence[Move]) -> dict[tuple[str, ...], Move]:
+        return {(m.run, m.channel, m.nominal, m.label, m.range, m.old): m for m in moves}
+
+    before, after = by_place(finding.moves), by_place(impact.moves)
+    for place, move in (before | after).items():
+        shifts = [float(moves[place].shift) if place in moves else 0.0 for moves in (before, after)]
+        verdicts = {
+            moves[place].new_verdict if place in moves else move.old_verdict for moves in (before, after)
+        }
+        if len(verdicts) > 1 or abs(shifts[0] - shifts[1]) > float(move.U):
+            return True
+    return finding.effect != impact.effect
 
 
 def _with_its_certificate_as_it_is_now(failure: Failure, by: User) -> Failure:
@@ -67,34 +96,6 @@ def _with_its_certificate_as_it_is_now(failure: Failure, by: User) -> Failure:
     return save_failure(failure, by=by)
 
 
-def _outcomes(failure: Failure) -> Iterator[tuple[Affected, str, list[Move]]]:
-    own = shifts_of(failure)
-    handed_down: dict[int, shifting.Shift | None] = {}
-    for affected in affected_by(failure):
-        certificate = listed("snapshot_text").get(pk=affected.certificate.pk)
-        report = certificate.snapshot.report
-        used = {standard.calibration_id for standard in report.standards}
-        shifts = {key: handed_down[key] for key in used & set(handed_down)}
-        if affected.through is None:
-            shifts |= {key: own[key] for key in used & set(own)}
-        try:
-            results = shifting.shifted(report, certificate.session.definition, shifts)
-        except shifting.Unknowable:
-            results = []
-        if certificate.calibration_id:
-            handed_down[certificate.calibration_id] = (
-                shifting.handed_down(report, results) if results else None
-            )
-        moves = shifting.moves(report, results)
-        yield affected, _effect(moves) if results else Effect.UNKNOWN, moves
-
-
-def _effect(moves: Sequence[Move]) -> str:
-    if any(move.old_verdict != move.new_verdict for move in moves):
-        return Effect.FLIPS
-    return Effect.BEYOND if any(move.beyond_U for move in moves) else Effect.WITHIN if moves else Effect.NONE
-
-
 @transaction.atomic
 def decide(finding: Finding, *, by: User) -> Finding:
     _lock_open(finding.failure, by)
@@ -105,7 +106,7 @@ def decide(finding: Finding, *, by: User) -> Finding:
     refuse_future(finding.customer_told_on, "customer_told_on")
     if finding.pk is None and finding.failure.findings.filter(certificate=finding.certificate).exists():
         raise Refusal(_("The review was changed meanwhile. Open this page again."))
-    finding.decided_by = by
+    finding.decided_by, finding.earlier_decision = by, ""
     also = [Change("certificate", "", finding.certificate.number)] if finding.pk else []
     return records.save(finding, by=by, action=gettext_noop("decided"), reason=finding.reason, also=also)
 
@@ -121,12 +122,16 @@ def let_minor_ones_stand(failure: Failure, *, by: User, reason: str) -> Failure:
 
 
 def is_minor(affected: Affected) -> bool:
-    return is_undecided(affected) and affected.finding.effect in (Effect.NONE, Effect.WITHIN)
+    finding = affected.finding
+    was_serious = finding.earlier_decision not in ("", Decision.STANDS)
+    return is_undecided(affected) and finding.effect in (Effect.NONE, Effect.WITHIN) and not was_serious
 
 
 def is_undecided(affected: Affected) -> bool:
     """A certificate that is no longer valid needs none, unless its customer has still to hear of it."""
     finding = affected.finding
+    if finding.effect == Effect.CORRECTED:
+        return False
     return not finding.decision and (affected.certificate.status == Status.VALID or finding.concerns_customer)
 
 
@@ -140,8 +145,12 @@ def is_untold(affected: Affected) -> bool:
 def unfinished(everything: Sequence[Affected]) -> list[str]:
     """What keeps a review open."""
     promised = (Decision.AMEND, Decision.WITHDRAW)
+    undecided = [affected for affected in everything if is_undecided(affected)]
     groups = {
-        _("No decision yet: %(numbers)s."): [a for a in everything if is_undecided(a)],
+        _("No decision yet: %(numbers)s."): [a for a in undecided if not a.finding.earlier_decision],
+        _("The effect has changed, so decide again: %(numbers)s."): [
+            a for a in undecided if a.finding.earlier_decision
+        ],
         _("The customer has not been told: %(numbers)s."): [a for a in everything if is_untold(a)],
         _("Still to be amended or withdrawn: %(numbers)s."): [
             a for a in everything if a.finding.decision in promised and a.certificate.status == Status.VALID
@@ -162,3 +171,14 @@ def close(failure: Failure, *, by: User, conclusion: str) -> Failure:
         raise Refusal(" ".join(left))
     failure.closed_on, failure.conclusion = today, conclusion
     return records.save(failure, by=by, action=gettext_noop("closed"), reason=conclusion)
+
+
+@transaction.atomic
+def reopen(failure: Failure, *, by: User, reason: str) -> Failure:
+    """For a review closed by mistake, or one that has more to decide. The trail keeps its conclusion."""
+    require(by, Permission.REVIEW)
+    failure = records.locked(failure)
+    if not failure.closed_on:
+        raise Refusal(_("This review is already open."))
+    failure.closed_on, failure.conclusion = None, ""
+    return records.save(failure, by=by, action=gettext_noop("reopened"), reason=reason)

@@ -7,12 +7,11 @@ from functools import cache
 
 from certificates.models import Move
 from lab.equipment.corrections import Corrections
-from lab.equipment.interpolation import same
+from lab.equipment.errors_found import TwinsUnknown, find_on_scale, find_piece
 from lab.equipment.results import CertifiedPoint, CertifiedResults
 from lab.measurements.report import Evaluation, Report
 from lab.procedures.definition import Definition
 from lab.procedures.draws import Draw
-from lab.searching import fold
 from uncertainty import Budget, BudgetError, evaluate
 from uncertainty.results import OutputResult
 from uncertainty.rounding import significant, to_place_of
@@ -33,31 +32,14 @@ class Shift:
         self.on_top = on_top
 
     def of(self, draw: Draw) -> float:
-        corrections = self.in_unit(draw.unit)
-        if draw.piece:
-            correction = self._of_piece(corrections, draw)
+        results = self.in_unit(draw.unit)
+        if not draw.piece:
+            found = find_on_scale(results, draw.at)[0]
+        elif piece := find_piece(results, draw.piece, draw.at, has_twin=draw.has_twin):
+            found = piece
         else:
-            extent = corrections.extent()
-            # Past the last point that is known, the error is taken to stay as it is there.
-            correction = corrections.at(min(max(draw.at, extent[0]), extent[-1]))[0].correction
-        if correction is None:
             return 0.0
-        return correction if self.on_top else correction - draw.correction
-
-    @staticmethod
-    def _of_piece(corrections: Corrections, draw: Draw) -> float | None:
-        """None for a piece that the results leave out. Twins are told apart by their markings alone."""
-        pairs = zip(corrections.results.points, corrections.points, strict=True)
-        alike = [(stated, piece) for stated, piece in pairs if same(piece.nominal, draw.at)]
-        # An unmarked piece is named by its size, which may be written with more zeros.
-        size = float(draw.piece) if re.fullmatch(r"\d+(\.\d+)?", draw.piece) else None
-        for stated, piece in alike:
-            unmarked = not stated.label and size is not None and same(size, float(stated.nominal))
-            if unmarked or fold(piece.name) == fold(draw.piece) or (len(alike) == 1 and not draw.has_twin):
-                return piece.correction
-        if len(alike) > 1:  # the twins are there, under other markings
-            raise Unknowable
-        return None
+        return found.correction if self.on_top else found.correction - draw.correction
 
 
 @dataclass(frozen=True)
@@ -79,7 +61,7 @@ def shifted(report: Report, definition: Definition, shifts: Mapping[int, Shift |
         raise Unknowable
     try:
         return [_shifted(evaluation, shifts, bool(report.curves)) for evaluation in report.evaluations]
-    except BudgetError as error:
+    except (BudgetError, TwinsUnknown) as error:
         raise Unknowable from error
 
 

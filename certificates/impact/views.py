@@ -10,10 +10,12 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, pgettext
 from django.views.decorators.http import require_POST
 
+from certificates.amending import open_amendment, use_errors_found
 from certificates.impact import services
 from certificates.impact.forms import DecisionForm, FailureForm
 from certificates.impact.tracing import Affected, affected_by
-from certificates.models import Finding
+from certificates.impact.unissued import Exposure, unissued_work
+from certificates.models import Finding, Status
 from certificates.views.issued import status_badge
 from lab.accounts.models import Laboratory
 from lab.accounts.permissions import Permission, Request, may, needs
@@ -22,12 +24,21 @@ from lab.equipment.results import MEANINGS
 from lab.equipment.services import save_failure
 from lab.lists.exporting import FORMATS, exported
 from lab.lists.listing import Column, Filter, list_page
-from lab.measurements.models import Run
+from lab.measurements.doubts import some_places
+from lab.measurements.models import MeasurementSession, Run, State
+from lab.measurements.views.sessions import badge
 from lab.pages.budgets import VERDICTS
-from lab.pages.forms import act, form_page, posted, reason_page
+from lab.pages.forms import Place, act, form_page, posted, reason_page
 from lab.pages.tables import Cell, Head, Table
 
-TONES = {"unknown": "plain", "none": "good", "within": "info", "beyond": "bad", "flips": "bad"}
+TONES = {
+    "unknown": "plain",
+    "none": "good",
+    "within": "info",
+    "beyond": "bad",
+    "flips": "bad",
+    "corrected": "good",
+}
 
 
 def _state(failure: Failure) -> Cell:
@@ -38,7 +49,9 @@ def _state(failure: Failure) -> Cell:
 
 FAILURE_COLUMNS: list[Column[Failure]] = [
     Column(
-        gettext_lazy("Standard"), lambda f: Cell(f.standard, f.get_absolute_url()), "standard__search_text"
+        gettext_lazy("Standard"),
+        lambda f: Cell(f.standard, f.get_absolute_url(), note=f.reference),
+        "standard__search_text",
     ),
     Column(gettext_lazy("From"), lambda f: f.since, "since"),
     Column(gettext_lazy("To"), lambda f: f.until, "until"),
@@ -105,11 +118,49 @@ def review(request: Request, pk: int) -> HttpResponseBase:
         "badge": _state(failure),
         "found": _found(failure),
         "editable": not failure.closed_on and may(request.user, Permission.REVIEW),
-        "unfinished": [] if failure.closed_on else services.unfinished(everything),
+        "unfinished": services.unfinished(everything),
+        "unissued": _unissued(failure, everything),
+        "compared_with_itself": _compared_with_itself(failure, everything),
         "minor": sum(map(services.is_minor, everything)),
         **tables,
     }
     return render(request, "certificates/impact.html", context)
+
+
+def _compared_with_itself(failure: Failure, everything: Sequence[Affected]) -> str:
+    """The numbers of the certificates that rest on the very certificate chosen to show the error."""
+    unknown = [a.certificate.pk for a in everything if a.finding.effect == Finding.Effect.UNKNOWN]
+    if failure.found_in is None:
+        return ""
+    resting = failure.found_in.certificates_resting.order_by("sequence").values_list("pk", "number")
+    numbers = [number for key, number in resting if key in unknown]
+    return some_places(numbers)
+
+
+def _unissued(failure: Failure, everything: list[Affected]) -> Table:
+    titles = (_("Measurement"), _("Item"), _("Measured"), _("Through"), _("Status"), _("Effect"), _("To do"))
+    table = Table([Head(title) for title in titles], caption=_("Work not yet issued"))
+    for session, exposure in unissued_work(failure, everything):
+        table.add(
+            Cell(session.reference, session.get_absolute_url()),
+            session.instrument,
+            session.measured_on,
+            "; ".join(link.certificate.item_name for link in exposure.links),
+            badge(session),
+            _effect(exposure.impact.effect),
+            _next_step(session, exposure),
+        )
+    return table.without_empty_columns()
+
+
+def _next_step(session: MeasurementSession, exposure: Exposure) -> str:
+    if first := exposure.to_amend_first:
+        return _("Amend %(numbers)s first.") % {"numbers": ", ".join(c.number for c in first)}
+    if exposure.is_direct and exposure.impact.moves:
+        if session.state == State.IN_REVIEW:
+            return _("Return it, so that it can use the error found.")
+        return _("Use the error found, or measure again.")
+    return _("Its reviewer must judge it.") if exposure.impact.effect == Finding.Effect.UNKNOWN else ""
 
 
 def _found(failure: Failure) -> Table | None:
@@ -121,15 +172,33 @@ def _found(failure: Failure) -> Table | None:
             Head(_("Marking")),
             Head(_("Nominal"), found.unit, True),
             Head(MEANINGS[found.meaning], found.result_unit, True),
+            Head("", found.uncertainty_unit, True, "U"),
+            Head("", numeric=True, symbol="k"),
         ]
     )
     for point in found.points:
-        table.add(point.label, point.nominal, point.result)
+        table.add(
+            point.label, point.nominal, point.result, *((point.U, point.k) if float(point.U) else ("", ""))
+        )
     return table.without_empty_columns()
 
 
-def _effect(finding: Finding) -> Cell:
-    return Cell(finding.get_effect_display(), tone=TONES[finding.effect])
+def _effect(effect: str) -> Cell:
+    return Cell(Finding.Effect(effect).label, tone=TONES[effect])
+
+
+def _decision(affected: Affected, url: str) -> Cell:
+    finding = affected.finding
+    if finding.decision:
+        return Cell(finding.get_decision_display(), url, note=finding.reason)
+    if not services.is_undecided(affected):
+        return Cell("–", url)
+    if finding.earlier_decision:
+        earlier = _("Before the effect changed: %(decision)s")
+        return Cell(
+            _("Decide again"), url, note=earlier % {"decision": finding.get_earlier_decision_display()}
+        )
+    return Cell(_("To be decided"), url)
 
 
 def _certificates(failure: Failure, everything: Sequence[Affected]) -> Table:
@@ -147,7 +216,6 @@ def _certificates(failure: Failure, everything: Sequence[Affected]) -> Table:
     for affected in everything:
         certificate, finding, through = affected.certificate, affected.finding, affected.through
         url = reverse("impact_finding", args=[failure.pk, certificate.pk])
-        undecided = _("To be decided") if services.is_undecided(affected) else "–"
         table.add(
             Cell(certificate.number, url),
             certificate.item_name,
@@ -155,12 +223,8 @@ def _certificates(failure: Failure, everything: Sequence[Affected]) -> Table:
             certificate.measured_on,
             Cell(through.item_name, through.get_absolute_url()) if through else "",
             status_badge(certificate),
-            _effect(finding),
-            Cell(
-                finding.get_decision_display() or undecided,
-                url,
-                note=finding.reason if finding.decision else "",
-            ),
+            _effect(finding.effect),
+            _decision(affected, url),
         )
     return table.without_empty_columns()
 
@@ -193,17 +257,27 @@ def finding(request: Request, pk: int, certificate: int) -> HttpResponse:
     return form_page(
         request,
         DecisionForm(instance=affected.finding, **posted(request)),
-        lambda form: services.decide(form.edited(), by=request.user).failure,
+        lambda form: _after_deciding(services.decide(form.edited(), by=request.user), affected),
         title=_("Impact on %(number)s") % {"number": affected.certificate.number},
         subtitle=failure,
         back=failure,
         button=_("Record the decision"),
         template="certificates/finding.html",
         affected=affected,
-        badge=_effect(affected.finding),
+        badge=_effect(affected.finding.effect),
+        amendment=open_amendment(affected.certificate),
         table=_moves(affected.finding),
         editable=not failure.closed_on and may(request.user, Permission.REVIEW),
     )
+
+
+def _after_deciding(finding: Finding, affected: Affected) -> Place:
+    """A decision to amend or withdraw leads straight to doing so."""
+    certificate = affected.certificate
+    routes = {"amend": "certificate_amend", "withdraw": "certificate_withdraw"}
+    if finding.decision in routes and certificate.status == Status.VALID and not open_amendment(certificate):
+        return reverse(routes[finding.decision], args=[certificate.pk])
+    return finding.failure
 
 
 def _moves(finding: Finding) -> Table | None:
@@ -267,7 +341,29 @@ def close(request: Request, pk: int) -> HttpResponse:
         lambda reason: services.close(failure, by=request.user, conclusion=reason),
         title=_("Close the review"),
         introduction=_(
-            "Say what was concluded, and what keeps it from happening again. A closed review cannot be "
-            "changed."
+            "Say what was concluded, and what keeps it from happening again. The error found still stops "
+            "any work that it reaches."
         ),
+    )
+
+
+@needs(Permission.REVIEW)
+def reopen(request: Request, pk: int) -> HttpResponse:
+    failure = get_object_or_404(Failure, pk=pk)
+    return reason_page(
+        request,
+        failure,
+        lambda reason: services.reopen(failure, by=request.user, reason=reason),
+        title=_("Reopen the review"),
+        introduction=_("Its decisions stay, and its history keeps the conclusion."),
+    )
+
+
+@require_POST
+@needs(Permission.MEASURE)
+def use_errors(request: Request, pk: int) -> HttpResponse:
+    session = get_object_or_404(MeasurementSession, pk=pk)
+    wanted = request.POST.get("use") == "yes"
+    return act(
+        request, lambda: use_errors_found(session, wanted, by=request.user), done=_("Saved."), back=session
     )

@@ -73,6 +73,11 @@ class Certificate(WriteOnce):
             return Status.WITHDRAWN
         return Status.SUPERSEDED if hasattr(self, "replacement") else Status.VALID
 
+    @property
+    def latest(self) -> "Certificate":
+        """The last amendment of it, or itself."""
+        return listed().get(pk=self.replacement.pk).latest if hasattr(self, "replacement") else self
+
 
 class Reliance(WriteOnce):
     """A standard's calibration that a certificate rests on."""

@@ -36,6 +36,7 @@ class Finding(Record):
         WITHIN = "within", _("Moves by less than U")
         BEYOND = "beyond", _("Moves by more than U")
         FLIPS = "flips", _("A verdict flips")
+        CORRECTED = "corrected", _("Uses the error found")
 
     class Decision(models.TextChoices):
         STANDS = "stands", _("The certificate stands")
@@ -51,6 +52,10 @@ class Finding(Record):
     )
     stored_moves = JSONTextField(_("results that move"), default=list, editable=False)
     decision = models.CharField(_("decision"), max_length=10, choices=Decision, blank=True)
+    # Set aside when the effect changed, until someone decides again.
+    earlier_decision = models.CharField(
+        _("earlier decision"), max_length=10, choices=Decision, blank=True, editable=False
+    )
     reason = models.TextField(_("reason"), max_length=2000, blank=True)
     customer_told_on = models.DateField(_("customer told on"), null=True, blank=True)
     decided_by = models.ForeignKey(
@@ -75,4 +80,4 @@ class Finding(Record):
     def concerns_customer(self) -> bool:
         """A serious effect is the customer's business whatever is decided."""
         serious = self.effect in (self.Effect.BEYOND, self.Effect.FLIPS)
-        return serious or self.decision not in ("", self.Decision.STANDS)
+        return serious or (self.decision or self.earlier_decision) not in ("", self.Decision.STANDS)

@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy, gettext_noop, pgettext
 
 from certificates import amending
 from certificates.impact.tracing import affected_by
+from certificates.impact.unissued import exposures
 from certificates.models import Certificate, Status, in_status, listed
 from certificates.printing import render_label
 from lab.accounts.permissions import Permission, Request, needs, offered
@@ -138,17 +139,27 @@ def label(request: Request, pk: int) -> HttpResponse:
 
 @needs(Permission.REVIEW)
 def amend(request: Request, pk: int) -> HttpResponse:
-    record = _with(pk)
+    record = _with(pk, "snapshot_text")
+    introduction = [
+        _(
+            "This opens a draft with the same readings. Once corrected and approved it becomes a new "
+            "certificate, "
+            "which names this one and prints your reason and what changed. Write the reason for the customer."
+        )
+    ]
+    for exposure in exposures(record.session, record.snapshot.report):
+        introduction += exposure.obstacles
+        if exposure.is_direct and exposure.impact.moves:
+            names = {"standard": exposure.failure.standard, "review": exposure.failure.reference}
+            introduction.append(
+                _("Its results will use the error found in %(standard)s (impact review %(review)s).") % names
+            )
     return reason_page(
         request,
         record,
         lambda reason: amending.amend(record, by=request.user, reason=reason),
         title=_("Amend"),
-        introduction=_(
-            "This opens a draft with the same readings. Once corrected and approved it becomes a new "
-            "certificate, "
-            "which names this one and prints your reason and what changed. Write the reason for the customer."
-        ),
+        introduction=" ".join(introduction),
         done=_("This draft amends the certificate. Correct it, then submit it."),
     )
 

@@ -29,6 +29,8 @@ def verify(request: HttpRequest, token: str) -> HttpResponse:
         digest = hashlib.file_digest(form.cleaned_data["file"].file, "sha256").hexdigest()
         matches = digest in (certificate.pdf_sha256, certificate.xml_sha256)
     context = {"certificate": certificate, "form": form, "matches": matches}
+    if certificate:
+        context["latest"] = certificate.latest
     response = render(request, "certificates/verify.html", context, status=200 if certificate else 404)
     response["X-Robots-Tag"], response["Referrer-Policy"] = "noindex", "no-referrer"
     return response

@@ -65,6 +65,12 @@ class ApprovalForm(Form):
         required=False,
         max_length=2000,
     )
+    stands_because = forms.CharField(
+        label=gettext_lazy("Why these results stand although a standard was in doubt"),
+        widget=forms.Textarea,
+        required=False,
+        max_length=2000,
+    )
 
     def __init__(self, request: Request, **options: Any) -> None:
         super().__init__(**options)
@@ -97,7 +103,11 @@ def review(request: Request, pk: int) -> HttpResponse:
         data = form.cleaned_data
         try:
             return issuing.approve(
-                session, by=request.user, seen=seen, acknowledgement=data["acknowledgement"]
+                session,
+                by=request.user,
+                seen=seen,
+                acknowledgement=data["acknowledgement"],
+                stands_because=data["stands_because"],
             )
         except Refusal:
             # A double click: the first request issued it while this one waited.

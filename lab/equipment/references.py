@@ -1,5 +1,6 @@
 """A standard as it stood on the day of a measurement."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -9,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from lab.equipment.corrections import Corrections
 from lab.equipment.datasheet import DataSheet
+from lab.equipment.errors_found import ErrorFound
 from lab.equipment.models import Calibration, Instrument, LogEntry, Standard
 from lab.refusal import Refusal
 from uncertainty.units import convert
@@ -16,11 +18,20 @@ from uncertainty.units import convert
 
 @dataclass
 class Reference:
-    """`history` starts with the calibration in force and goes back as far as the last adjustment."""
+    """`history` starts with the calibration in force and goes back as far as the last adjustment.
+
+    With `uses_errors_found`, those take the place of the certificate's results. The latest prevails.
+    """
 
     standard: Standard
     history: list[Calibration]
     unit: str
+    errors_found: Sequence[ErrorFound] = ()
+    uses_errors_found: bool = False
+
+    @property
+    def errors_used(self) -> Sequence[ErrorFound]:
+        return self.errors_found[::-1] if self.uses_errors_found else ()
 
     @property
     def calibration(self) -> Calibration:

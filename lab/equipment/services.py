@@ -8,7 +8,7 @@ from django.utils.translation import gettext_noop
 from lab.accounts.days import refuse_future
 from lab.accounts.models import User
 from lab.accounts.permissions import Permission, require
-from lab.audit import records
+from lab.audit import records, trail
 from lab.documents.files import store_upload
 from lab.equipment.models import Calibration, Customer, Failure, Instrument, LogEntry, Standard, Study
 from lab.refusal import Refusal
@@ -131,11 +131,22 @@ def move_due_date(instrument: Instrument, calibrated_on: date, *, by: User) -> N
 
 
 def take_due_date_back(instrument: Instrument, calibrated_on: date, *, to: date | None, by: User) -> None:
-    """The calibration of that day no longer stands, so the interval counts from the one that does."""
+    """The calibration of that day no longer stands, so the interval counts from the last one that does.
+
+    That is the certificate of the day `to`, or the calibration that the instrument was registered with.
+    """
     instrument = records.locked(instrument)
     if instrument.calibrated_on == calibrated_on:
+        to = max(filter(None, (to, _calibrated_when_registered(instrument))), default=None)
         instrument.calibrated_on, instrument.due_on = to, instrument.due_after(to) if to else None
         records.save(instrument, by=by, action=gettext_noop("due date moved"))
+
+
+def _calibrated_when_registered(instrument: Instrument) -> date | None:
+    """An imported register gives this date. Once a certificate has moved it, only the trail has it."""
+    created = trail.history(instrument).filter(action="created").last()
+    days = [change.new for change in created.changes if change.what == "last calibrated"] if created else []
+    return date.fromisoformat(days[0]) if days else None
 
 
 @transaction.atomic

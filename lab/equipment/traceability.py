@@ -10,6 +10,7 @@ from django.utils.translation import gettext_noop
 
 from lab.equipment.corrections import Correction, Corrections
 from lab.equipment.datasheet import NoData
+from lab.equipment.errors_found import ErrorFound
 from lab.equipment.interpolation import Interpolated, same
 from lab.equipment.models import Standard
 from lab.equipment.pieces import NEAR, fewest_pieces
@@ -99,13 +100,37 @@ def from_pieces(pieces: Sequence[Piece]) -> Contribution:
     """Pieces used together are taken as fully correlated, so their uncertainties add (EURAMET cg-18)."""
     if not pieces:
         return Contribution(0, 0, [])
-    certificates = [Term(CERTIFICATE, piece.u, reference.citation, piece.dof) for reference, piece in pieces]
+    corrections, certificates = zip(*map(piece_as_used, pieces), strict=True)
     drifts = [_drift(reference, piece.nominal, _finder(reference, piece)) for reference, piece in pieces]
     return Contribution(
         float(f"{fsum(piece.nominal for _r, piece in pieces):.15g}"),
-        fsum(piece.correction for _r, piece in pieces),
+        fsum(corrections),
         [_added(certificates), _added(drifts)],
     )
+
+
+def piece_as_used(chosen: Piece) -> tuple[float, Term]:
+    """Its correction and the uncertainty of that: from an error found, or else from its certificate."""
+    reference, piece = chosen
+    for error in reference.errors_used:
+        if found := error.for_piece(piece, reference.corrections[0]):
+            return found.correction, _term_of_error(reference, error, found)
+    return piece.correction, Term(CERTIFICATE, piece.u, reference.citation, piece.dof)
+
+
+def _term_of_error(reference: Reference, error: ErrorFound, found: Correction) -> Term:
+    """It keeps the name of the term that it replaces, which a procedure's correlations may refer to."""
+    failure = error.failure
+    if not found.u:
+        raise NoData(
+            _(
+                "The error found in %(standard)s has no uncertainty. A manager must add it in the impact "
+                "review %(review)s, under Period and error."
+            )
+            % {"standard": reference.standard, "review": failure.reference}
+        )
+    origin = [reference.standard.identifier, failure.reference, str(failure.found_in or "")]
+    return Term(CERTIFICATE, found.u, " · ".join(filter(None, origin)), found.dof)
 
 
 def _finder(reference: Reference, piece: Correction) -> Callable[[Corrections], float | None]:
@@ -163,17 +188,23 @@ def covering(
 
 
 def from_scale(reference: Reference, nominal: float, x: float) -> Contribution:
-    certified, found = reference.corrections[0].at(x)
+    used, between = reference.corrections[0].at(x)
+    certificate_term = Term(CERTIFICATE, used.u, reference.citation, used.dof)
+    for error in reference.errors_used:
+        if found := error.on_scale(x, reference.corrections[0]):
+            used, certificate_term = found[0], _term_of_error(reference, error, found[0])
+            between = between if found[1].scatter == 0 else found[1]
+            break
 
     def earlier(certificate: Corrections) -> float | None:
         return (
             certificate.at(x)[0].correction if certificate.covers(x) or certificate.covers(nominal) else None
         )
 
-    terms = [Term(CERTIFICATE, certified.u, reference.citation, certified.dof)]
-    if found.scatter != 0:
-        terms.append(interpolation_term(reference, found, x))
-    return Contribution(x, certified.correction, [*terms, _drift(reference, x, earlier)])
+    terms = [certificate_term]
+    if between.scatter != 0:
+        terms.append(interpolation_term(reference, between, x))
+    return Contribution(x, used.correction, [*terms, _drift(reference, x, earlier)])
 
 
 def interpolation_term(reference: Reference, found: Interpolated, x: float) -> Term:

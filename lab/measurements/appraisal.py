@@ -9,6 +9,8 @@ from django.utils.translation import gettext as _
 
 from lab.equipment.models import Standard, Study
 from lab.equipment.references import Reference, out_of_use, reference_on, unfitness
+from lab.measurements import known_errors
+from lab.measurements.accreditation import as_accredited_then
 from lab.measurements.cells import fault_in
 from lab.measurements.curves import channel_curve
 from lab.measurements.doubts import doubts_about
@@ -16,7 +18,7 @@ from lab.measurements.models import MeasurementSession, Reading, StandardUse
 from lab.measurements.particulars import particulars
 from lab.measurements.recall import Inputs, Memory
 from lab.measurements.remedies import place_key, remedied
-from lab.measurements.report import ChannelCurve, Evaluation, Report
+from lab.measurements.report import ChannelCurve, Evaluation, KnownError, Report
 from lab.measurements.worksheet import describe
 from lab.pages.assessment import from_few_readings
 from lab.procedures.auxiliary import AuxiliaryTest, auxiliary_tests
@@ -77,6 +79,8 @@ class Appraisal:
     standings: list[Standing]
     faults: list[str] = field(default_factory=list)
     unfinished: list[str] = field(default_factory=list)
+    # Errors found in its standards that its results should use, and do not. Each is also a fault.
+    errors_ignored: list[KnownError] = field(default_factory=list)
 
     @property
     def obstacles(self) -> list[str]:
@@ -122,9 +126,10 @@ def appraise(session: MeasurementSession, *, recall: bool = False) -> Appraisal:
                 key = inputs and inputs.of(run, channel, point.point)
                 standing = _recalled(key, running) if key else None
                 if standing is None:
-                    standing = _standing(point, terms, running, session.remedies)
+                    own = as_accredited_then(terms, session.amended_report, point.point)
+                    standing = _standing(point, own, running, session.remedies)
                     if standing.waiting:
-                        standing = replace(standing, preview=_standing(partial, terms, {}, {}).evaluation)
+                        standing = replace(standing, preview=_standing(partial, own, {}, {}).evaluation)
                     if key:
                         _RECALLED.put(key, standing)
                 group.append(standing)
@@ -140,11 +145,18 @@ def appraise(session: MeasurementSession, *, recall: bool = False) -> Appraisal:
     drawn_on = {use for standing in standings for use in standing.drawn_on}
     listed = _used(standards, drawn_on) if len(evaluations) == len(standings) else standards
     chosen, used = ([r.standard for rs in of.values() for r in rs] for of in (standards, listed))
+    errors = known_errors.known_errors(
+        [reference for references in standards.values() for reference in references],
+        [draw for s in standings if (e := s.evaluation or s.preview) for draw in e.draws],
+    )
+    errors_used, errors_ignored = (errors, []) if session.uses_errors_found else ([], errors)
+    faults += map(known_errors.ignored, errors_ignored)
     report = Report(
         **particulars(session, readings, listed),
         evaluations=evaluations,
         curves=curves,
         tests=tests,
+        errors_used=errors_used,
         doubts=doubts_about(session, used, [standard for standard in chosen if standard not in used]),
     )
     if session.owner_changed:
@@ -156,7 +168,7 @@ def appraise(session: MeasurementSession, *, recall: bool = False) -> Appraisal:
         unfinished.append(_("There is nothing to measure yet. Add points."))
     # Points that wait for empty cells are already counted.
     unfinished += dict.fromkeys(s.problem for s in standings if s.waiting and not (unfinished or faults))
-    return Appraisal(report, standings, faults, unfinished)
+    return Appraisal(report, standings, faults, unfinished, errors_ignored)
 
 
 def standards_of(session: MeasurementSession) -> tuple[dict[str, list[Reference]], list[str]]:
@@ -182,6 +194,8 @@ def standards_of(session: MeasurementSession) -> tuple[dict[str, list[Reference]
             except Refusal as refusal:
                 faults.append(str(refusal))
             else:
+                reference.errors_found = known_errors.errors_in(reference, session)
+                reference.uses_errors_found = session.uses_errors_found
                 found.setdefault(role, []).append(reference)
                 faults += [] if standard.pk in proven else out_of_use(standard)
                 faults += unfitness(reference, session.last_day)

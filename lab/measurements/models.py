@@ -1,4 +1,5 @@
 from datetime import date
+from functools import cached_property
 
 from django.db import models
 from django.urls import reverse
@@ -8,6 +9,7 @@ from lab.accounts.models import User
 from lab.audit.models import Record, WriteOnce
 from lab.documents.models import StoredFile
 from lab.equipment.models import Agreement, Calibration, Customer, Instrument, Standard
+from lab.measurements.report import Report
 from lab.procedures.bench import Slot, all_slots
 from lab.procedures.definition import Definition
 from lab.procedures.models import Version
@@ -65,6 +67,7 @@ class MeasurementSession(Record, Agreement):
         "self", models.PROTECT, verbose_name=_("amends"), null=True, related_name="amendments"
     )
     amendment_reason = models.TextField(_("reason for the amendment"), max_length=2000, blank=True)
+    uses_errors_found = models.BooleanField(_("uses the errors found in its standards"), default=False)
     returned_because = models.TextField(_("returned because"), blank=True)
 
     searched = ("reference", "order_reference")
@@ -94,6 +97,17 @@ class MeasurementSession(Record, Agreement):
         if self._plan is None or self._plan[0] is not self.stored_plan:
             self._plan = self.stored_plan, Plan.model_validate(self.stored_plan)
         return self._plan[1]
+
+    @cached_property
+    def amended_report(self) -> Report | None:
+        """In an amendment, what the work's first certificate said."""
+        if self.amends is None:
+            return None
+        return self.amends.amended_report or self.amends.certificate.snapshot.report
+
+    @property
+    def imported_files(self) -> models.QuerySet[StoredFile]:
+        return StoredFile.objects.filter(pk__in=self.imports.values("file")).defer("content").order_by("pk")
 
     @property
     def owner_changed(self) -> bool:
@@ -164,9 +178,19 @@ class Reading(models.Model):
 
 
 class Original(WriteOnce):
-    """A file that readings were imported from."""
+    """A file uploaded to take readings from. It is kept even if it was only previewed."""
 
     session = models.ForeignKey(MeasurementSession, models.PROTECT, related_name="originals")
+    file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
+
+    def __str__(self) -> str:
+        return self.file.name
+
+
+class Import(WriteOnce):
+    """Readings were taken from this file."""
+
+    session = models.ForeignKey(MeasurementSession, models.PROTECT, related_name="imports")
     file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
 
     def __str__(self) -> str:

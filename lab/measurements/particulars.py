@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from lab.accounts.models import Laboratory
 from lab.equipment.references import Reference
+from lab.measurements.accreditation import is_accredited
 from lab.measurements.models import MeasurementSession, Reading
 from lab.measurements.report import Agreed, Ambient, Item, Method, Party, RawReading, StandardUsed
 from lab.procedures.bench import Slot, condition_slots
@@ -41,7 +41,7 @@ def particulars(
             on=session.agreed_on,
             next_due=instrument.due_after(session.last_day) if session.due_date_agreed else None,
         ),
-        "accredited": Laboratory.current().is_accredited,
+        "accredited": is_accredited(session.amended_report),
         "environment": list(_environment(definition, readings)),
         "standards": [
             _used(definition.standards[role].title, reference)
@@ -50,7 +50,7 @@ def particulars(
         ],
         "readings": [
             RawReading(
-                **slot._asdict(),
+                **slot.address,
                 value=reading.value,
                 excluded_because=reading.excluded_because,
                 earlier=reading.earlier,

@@ -62,9 +62,11 @@ class Inputs:
                 for record in (reference.standard, *reference.history)
             ),
         ]
-        self._rest = sha256(
-            repr([get_language(), [role for role, _r in references], shared, *_contents(records)])
-        )
+        roles = [
+            (role, [(e.failure.pk, e.failure.revision, e.results) for e in reference.errors_used])
+            for role, reference in references
+        ]
+        self._rest = sha256(repr([get_language(), roles, shared, *_contents(records)]))
 
     def of(self, run: str, channel: str, point: Point) -> Hashable:
         return self._rest, run, channel, point.id, tuple(self._own.get(point.id, ()))

@@ -1,8 +1,5 @@
 """Reporting one point by Monte Carlo or at second order, where the GUM's first order falls short."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from django.utils.translation import gettext_lazy as _
 
 from lab.stored import to_text
@@ -23,8 +20,3 @@ def remedied(budget: Budget, remedy: str) -> Budget:
         return Budget.from_data(budget.to_data() | {"order": 2})
     coverage = {"method": "monte_carlo", "probability": budget.coverage.probability}
     return Budget.from_data(budget.to_data() | {"coverage": coverage})
-
-
-def without_remedy(budget: Mapping[str, Any]) -> dict[str, Any]:
-    """The part of a budget's data that no remedy touches."""
-    return {key: value for key, value in budget.items() if key not in ("coverage", "order")}

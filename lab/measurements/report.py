@@ -4,7 +4,7 @@ from datetime import date
 from functools import cached_property
 from typing import Any
 
-from lab.equipment.results import Meaning
+from lab.equipment.results import CertifiedResults, Meaning
 from lab.pages.assessment import Assessment, assess
 from lab.procedures.auxiliary import AuxiliaryTest
 from lab.procedures.bench import Slot
@@ -72,6 +72,26 @@ class StandardUsed(Document):
     calibrated_on: date
     due_on: date
     calibration_id: int
+
+
+class KnownError(Document):
+    """A standard that an impact review found not to be as its `certificate` says.
+
+    `results` are what it proved to be, typed in or `shown_by` another certificate. `u` is their standard
+    uncertainty where the change is largest, and is empty if the review gives none.
+    """
+
+    review: int
+    reference: str
+    standard: str
+    calibration_id: int
+    certificate: str
+    shown_by: str
+    shown_on: date | None
+    results: CertifiedResults
+    largest_change: str
+    u: str
+    unit: str
 
 
 class RawReading(Document):
@@ -182,6 +202,8 @@ class Report(Document):
     curves: list[ChannelCurve]
     tests: list[AuxiliaryTest] = []
     doubts: Doubts = Doubts()
+    # The results use these in place of the standards' certificates.
+    errors_used: list[KnownError] = []
 
     def groups(self) -> dict[tuple[str, str], list[Evaluation]]:
         """The evaluations by run and channel."""

@@ -8,6 +8,7 @@ from math import inf
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
+from lab.measurements import known_errors
 from lab.measurements.appraisal import Appraisal, Standing
 from lab.measurements.doubts import about_the_budgets, about_the_records
 from lab.measurements.models import Run
@@ -52,13 +53,17 @@ class Section:
         return sum(longest(column) + 2 for column in range(len(self.table.heads)))
 
 
-def printed_limits(evaluation: Evaluation) -> tuple[float | None, float | None]:
-    """To the last place of the result, or to three digits where that is finer."""
+def place_of_limits(evaluation: Evaluation) -> int:
+    """Limits are printed to the last place of the result, or to three digits where that is finer."""
     low, high = evaluation.limits or (None, None)
     sizes = [low, high, None if low is None or high is None else (high - low) / 2]
     places = [Decimal(repr(size)).adjusted() - 2 for size in sizes if size]
-    place = min([last_place(Decimal(evaluation.output.reported.U)), *places])
-    lower, upper = (None if end is None else float(to_place(end, place)) for end in (low, high))
+    return min([last_place(Decimal(evaluation.output.reported.U)), *places])
+
+
+def printed_limits(evaluation: Evaluation) -> tuple[float | None, float | None]:
+    place, ends = place_of_limits(evaluation), evaluation.limits or (None, None)
+    lower, upper = (None if end is None else float(to_place(end, place)) for end in ends)
     return lower, upper
 
 
@@ -263,6 +268,7 @@ def exclusions(report: Report) -> list[str]:
 def cautions(report: Report) -> list[str]:
     """What does not stop the work, but a reviewer should see."""
     notes = [*about_the_records(report), *outside_limits(report), *exclusions(report)]
+    notes += map(known_errors.statement, report.errors_used)
     if report.evaluations and report.accredited and not report.in_scope:
         notes.append(_(NONE_IN_SCOPE))
     if report.agreed.decision_rule and any(evaluation.limits is None for evaluation in report.evaluations):

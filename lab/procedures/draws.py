@@ -1,7 +1,7 @@
 """Where a budget's input took a standard's correction from, so that a failure can be traced to it."""
 
 from lab.equipment.interpolation import same
-from lab.equipment.traceability import Piece
+from lab.equipment.traceability import Piece, piece_as_used
 from lab.procedures.definition import Take
 from lab.stored import Document
 
@@ -27,7 +27,7 @@ class Draw(Document):
             unit=reference.unit,
             calibration_id=reference.key,
             at=piece.nominal,
-            correction=piece.correction,
+            correction=piece_as_used(chosen)[0],
             piece=piece.name,
             has_twin=sum(same(other.nominal, piece.nominal) for other in reference.corrections[0].points) > 1,
         )

@@ -7,8 +7,9 @@ from certificates.configuring import save_settings
 from certificates.models import CertificateSettings, listed
 from certificates.printing import render_certificate
 from certificates.review import Review
+from lab.equipment.models import Failure
 from lab.measurements.models import MeasurementSession
-from tests.laboratory import built_in, caliper_session, comparison, pdf_text
+from tests.laboratory import built_in, caliper_session, comparison, fill_in, pdf_text
 
 
 def fresh(record):
@@ -73,6 +74,19 @@ def with_a_curve(clerk, **changes):
     inputs = comparison("error").to_data()["inputs"] | {"t_ind": {"curve": True}}
     curve = {"x": "mean(reading)", "y": "t_true", "degree": 1}
     return clerk.adopt(comparison("error", inputs=inputs, curve=curve, **changes))
+
+
+def calibrate(clerk, item, version, standard, days_ago, reading="0.10 50.10 100.10", **details):
+    session = clerk.open(item, version, {"master": [standard]}, days_ago=days_ago, **details)
+    clerk.type_in(session, reference="0.1 50 100", reading=reading)
+    return clerk.issue(session)
+
+
+def open_review(client, standard, since, meaning="", rows=(), **fields):
+    found = {"meaning": meaning, "rows": list(rows)} | fields
+    response = fill_in(client, f"/standards/{standard.pk}/impact/", since=since, reason="Found out", **found)
+    assert response.status_code == 302, response.context["form"].errors
+    return Failure.objects.latest("pk")
 
 
 def pdfsig(pdf, folder):

@@ -13,6 +13,7 @@ from lab.equipment.importing.dcc.choices import ChoicesForm
 from lab.equipment.models import Standard
 from lab.measurements.models import Run
 from lab.measurements.report import Party
+from lab.measurements.results import limits_text
 from lab.procedures.files import library
 from tests.dcc import listed, texts, valid
 from tests.laboratory import approved, caliper, caliper_session, customer, now
@@ -183,6 +184,16 @@ def test_each_built_in_procedure_gives_a_valid_dcc_with_the_printed_figures(cler
         list(map(float, row.split()))
         for row in texts(sensors, "//*[@refType='traza_covariance']//si:valueXMLList")
     ] == [row for curve in curves for row in curve.curve["covariance"]]
+
+
+def test_limits_have_the_digits_that_the_pdf_prints(clerk):
+    item = caliper(clerk, tolerance="0.0323153")
+    snapshot = snapshot_of(caliper_session(clerk, item, decision_rule="guard_band", **AGREED))
+    root = valid(dcc.write(snapshot))
+    assert limits_text(snapshot.report.evaluations[0]) == "±0.0323"
+    assert listed(root, "toleranceLimitLower") + listed(root, "toleranceLimitUpper") == ["-0.0323", "0.0323"]
+    # 0.0323153 − 2 × 0.00618 = 0.01996
+    assert listed(root, "acceptanceLimitUpper") == ["0.02"]
 
 
 def test_the_published_caliper_example(snapshot):

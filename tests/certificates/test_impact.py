@@ -8,23 +8,18 @@ from certificates.impact.tracing import affected_by
 from lab.equipment.models import Failure
 from lab.equipment.services import save_calibration, void_calibration
 from lab.refusal import Refusal
-from tests.certificates.cases import agreed, fresh, master_thermometer, thermometer, with_a_curve
+from tests.certificates.cases import (
+    agreed,
+    calibrate,
+    fresh,
+    master_thermometer,
+    open_review,
+    thermometer,
+    with_a_curve,
+)
 from tests.laboratory import MODELS, approved, caliper, caliper_session, comparison, customer, fill_in
 
 pytestmark = pytest.mark.usefixtures("blank_pdf")
-
-
-def calibrate(clerk, item, version, standard, days_ago, reading="0.10 50.10 100.10", **details):
-    session = clerk.open(item, version, {"master": [standard]}, days_ago=days_ago, **details)
-    clerk.type_in(session, reference="0.1 50 100", reading=reading)
-    return clerk.issue(session)
-
-
-def open_review(client, standard, since, meaning="", rows=(), **fields):
-    found = {"meaning": meaning, "rows": list(rows)} | fields
-    response = fill_in(client, f"/standards/{standard.pk}/impact/", since=since, reason="Found out", **found)
-    assert response.status_code == 302, response.context["form"].errors
-    return Failure.objects.latest("pk")
 
 
 def shifts(failure):

@@ -125,10 +125,8 @@ def _recalls(clerk: Clerk) -> None:
         ("Depth micrometer", "MIC-11", "mm", 343),
     ]
     for customer, (description, tag, unit, days_ago) in zip(Customer.objects.all(), items, strict=False):
-        instrument = clerk.instrument(
-            customer=customer, description=description, tag=tag, unit=unit, interval_months=12
-        )
-        equipment.move_due_date(instrument, clerk.days_ago(days_ago), by=clerk.metrologist)
+        last = {"interval_months": 12, "calibrated_on": clerk.days_ago(days_ago)}
+        clerk.instrument(customer=customer, description=description, tag=tag, unit=unit, **last)
 
 
 def _failures(clerk: Clerk) -> None:

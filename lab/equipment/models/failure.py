@@ -30,6 +30,7 @@ class Failure(Record):
         blank=True,
         related_name="+",
     )
+    error_ended = models.BooleanField(_("the standard was right again after the period"), default=False)
     closed_on = models.DateField(_("closed on"), null=True, editable=False, db_index=True)
     conclusion = models.TextField(_("conclusion"), blank=True, editable=False)
 
@@ -42,8 +43,22 @@ class Failure(Record):
         return reverse("impact", args=[self.pk])
 
     @property
+    def reference(self) -> str:
+        return f"IR-{self.pk}"
+
+    @property
     def found(self) -> CertifiedResults | None:
         return CertifiedResults.model_validate(self.stored_found) if self.stored_found else None
 
-    def covers(self, first_day: date, last_day: date) -> bool:
-        return first_day <= self.until and (self.since is None or self.since <= last_day)
+    def reaches(self, first_day: date, last_day: date, calibration: Calibration) -> bool:
+        """Whether it concerns work of those days that relied on this certificate of the standard."""
+        has_begun = self.since is None or self.since <= last_day
+        return has_begun and (first_day <= self.until or self.outlasts_period(calibration))
+
+    def outlasts_period(self, calibration: Calibration) -> bool:
+        """A standard that was found wrong stays so until it has a newer certificate."""
+        if self.error_ended or not self.stored_found:
+            return False
+        if self.found_in:
+            return calibration.calibrated_on < self.found_in.calibrated_on
+        return calibration.calibrated_on <= self.until

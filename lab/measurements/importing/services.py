@@ -10,7 +10,7 @@ from lab.audit.changes import Change
 from lab.documents.files import store
 from lab.measurements import readings
 from lab.measurements.importing.placing import Placed
-from lab.measurements.models import MeasurementSession, Original
+from lab.measurements.models import Import, MeasurementSession, Original
 from lab.measurements.services import lock_draft
 from lab.procedures.bench import Slot
 from lab.refusal import Refusal
@@ -39,4 +39,9 @@ def import_readings(
     entries = [readings.Entry(cell.slot, cell.value, seen.get(cell.slot, ""), reason) for cell in placed]
     if any(outcome.status != "saved" for outcome in readings.enter(original.session, entries, by=by)):
         raise Refusal(_("The session changed meanwhile, so nothing was imported. Check the preview again."))
-    return original.session
+    session, file = original.session, original.file
+    if Import.objects.get_or_create(session=session, file=file)[1]:
+        trail.record(
+            session, gettext_noop("file imported"), by=by, changes=[Change(file.name, "", file.sha256)]
+        )
+    return session

@@ -1,0 +1,88 @@
+"""What an error found in a standard does to the results of one piece of work."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from certificates.impact import shifting
+from certificates.models import Certificate, Finding, Move, listed
+from lab.equipment.models import Failure
+from lab.measurements.known_errors import results_for
+from lab.measurements.models import MeasurementSession
+from lab.measurements.report import Report
+
+Effect = Finding.Effect
+
+
+@dataclass(frozen=True)
+class Impact:
+    effect: str
+    moves: list[Move] = field(default_factory=list)
+
+
+class Recomputation:
+    """Takes work in order of issue, so that a standard's shift is known before the work that rests on it."""
+
+    def __init__(self, failure: Failure) -> None:
+        self.failure = failure
+        self.calibrations = {c.pk: c for c in failure.standard.calibrations.all()}
+        self.found = {key: results_for(failure, c) for key, c in self.calibrations.items()}
+        self.handed_down: dict[int, shifting.Shift | None] = {}
+
+    def of_certificate(self, certificate: Certificate) -> Impact:
+        certificate = listed("snapshot_text").get(pk=certificate.pk)
+        report = certificate.snapshot.report
+        impact, results = self._recompute(certificate.session, report)
+        if certificate.calibration_id and impact.effect != Effect.CORRECTED:
+            self.handed_down[certificate.calibration_id] = (
+                shifting.handed_down(report, results) if results else None
+            )
+        return impact
+
+    def of_measurement(self, session: MeasurementSession, report: Report) -> Impact:
+        return self._recompute(session, report)[0]
+
+    def reached_directly(self, session: MeasurementSession, report: Report) -> set[int]:
+        """The failed standard's own calibrations that this work rests on, where the review reaches it."""
+        used = {standard.calibration_id for standard in report.standards} & self.calibrations.keys()
+        days = session.measured_on, session.last_day
+        return {key for key in used if self.failure.reaches(*days, self.calibrations[key])}
+
+    def _recompute(
+        self, session: MeasurementSession, report: Report
+    ) -> tuple[Impact, list[shifting.Shifted]]:
+        used = {standard.calibration_id for standard in report.standards}
+        direct = self.reached_directly(session, report)
+        corrected = {
+            error.calibration_id
+            for error in report.errors_used
+            if error.review == self.failure.pk and error.results == self.found.get(error.calibration_id)
+        }
+        shifts = {key: self.handed_down[key] for key in used & self.handed_down.keys()}
+        for key in direct - corrected:
+            found = self.found[key]
+            shifts[key] = shifting.Shift(found, on_top=False) if found else None
+        try:
+            results = shifting.shifted(report, session.definition, shifts)
+        except shifting.Unknowable:
+            return Impact(Effect.UNKNOWN), []
+        if moves := shifting.moves(report, results):
+            return Impact(_effect_of(moves), moves), results
+        if corrected or (direct and self._amends_what_moved(session)):
+            return Impact(Effect.CORRECTED), results
+        shown_by = self.failure.found_in
+        # A certificate always agrees with itself. After an adjustment, though, the error is known to be gone.
+        if shown_by and shown_by.pk in direct and not shown_by.adjusted:
+            return Impact(Effect.UNKNOWN), []
+        return Impact(Effect.NONE), results
+
+    def _amends_what_moved(self, session: MeasurementSession) -> bool:
+        if session.amends is None:
+            return False
+        before = self.of_measurement(session.amends, session.amends.certificate.snapshot.report)
+        return bool(before.moves) or before.effect == Effect.CORRECTED
+
+
+def _effect_of(moves: Sequence[Move]) -> str:
+    if any(move.old_verdict != move.new_verdict for move in moves):
+        return Effect.FLIPS
+    return Effect.BEYOND if any(move.beyond_U for move in moves) else Effect.WITHIN
