@@ -9,6 +9,7 @@ import threading
 from collections.abc import Callable
 from contextlib import nullcontext
 from importlib import import_module
+from typing import Any
 
 from uncertainty.units import check_unit
 
@@ -44,15 +45,19 @@ def serve(host: str, port: int, greeting: Callable[[str], str]) -> int:
 
     from lab.quality.rounds import making_rounds
     from lab.simulations.local import local_workers
+    from traza import connections
     from traza.wsgi import application
 
     behind_tls = settings.PUBLIC_URL.startswith("https:")
     if not _is_loopback(host) and not settings.PUBLIC_URL:
         # Tablets reach it by whatever name or address this machine has on their network.
         settings.ALLOWED_HOSTS = ["*"]
+    sockets: dict[int, Any] = {}
     try:
         server = create_server(
             application,
+            map=sockets,
+            connection_limit=connections.connection_limit(),
             host="127.0.0.1" if host == "localhost" else host,
             port=port,
             threads=8,
@@ -77,5 +82,5 @@ def serve(host: str, port: int, greeting: Callable[[str], str]) -> int:
     threading.Thread(target=_warm_up, daemon=True).start()
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     with nullcontext() if settings.REDIS_URL else local_workers(), making_rounds():
-        server.run()
+        connections.run(server, sockets)
     return 0
