@@ -8,13 +8,27 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
+from django.core.exceptions import ImproperlyConfigured
 from platformdirs import user_data_path
 
 KEY_FILE = "secret-key"
+# A generated key has 67 characters. A laboratory that began with a shorter one of its own keeps it.
+SHORTEST_KEY = 32
 
 
 class InUse(Exception):
     """Another Traza has claimed the data folder."""
+
+
+class UnusableKey(ImproperlyConfigured):
+    """Never put right by itself: a new key would lock the laboratory out of what the old one sealed."""
+
+    def __init__(self, file: Path, fault: str) -> None:
+        super().__init__(
+            f"The secret key {file} {fault}. Put the laboratory's own back: every backup is a ZIP archive "
+            f"that holds it as {KEY_FILE}. If no laboratory was set up here, or you are restoring one, "
+            "delete the file. If the key is lost for good, delete the file and run 'traza rekey --lost'."
+        )
 
 
 def locate(default_name: str = "traza") -> Path:
@@ -35,7 +49,23 @@ def secret_key(folder: Path) -> str:
         except OSError:  # a file system without hard links
             Path(draft).replace(file)
         Path(draft).unlink(missing_ok=True)
-    return file.read_text().strip()
+    return _read_key(file)
+
+
+def _read_key(file: Path) -> str:
+    try:
+        key = file.read_text(encoding="utf-8-sig").strip()  # Notepad may have saved it
+    except UnicodeError as error:
+        raise UnusableKey(file, "is not plain text") from error
+    except (IsADirectoryError, FileNotFoundError) as error:  # as a mount or a link leaves it
+        raise UnusableKey(file, "is not a file") from error
+    except PermissionError as error:
+        raise ImproperlyConfigured(
+            f"This user may not read the secret key {file}. Run Traza as the user who owns it."
+        ) from error
+    if not key.strip("\0"):  # a power cut can leave a file of zeros
+        raise UnusableKey(file, "is empty")
+    return key
 
 
 def write_privately(file: Path, pieces: Iterable[bytes]) -> None:

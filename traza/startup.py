@@ -58,17 +58,37 @@ def laboratory_in_service() -> Iterator[None]:
     """What a server needs first: the libraries for PDFs, this version's tables, and the data folder."""
     from django.conf import settings
 
-    from lab.audit.seals import require_the_trails_key
     from lab.documents.libraries import require_libraries
     from traza.backups.upgrading import upgrade
 
     with plain_words():
         require_libraries()
+        require_own_key()  # an upgrade seals secrets under it
     with plain_words("The database was not changed."):
         upgrade(lambda line: print(line, flush=True))
     with plain_words(), datafolder.claimed(settings.DATA_FOLDER, alone=False):
-        require_the_trails_key()
+        require_own_key()  # a restore may have ended meanwhile
         yield
+
+
+def require_own_key() -> None:
+    """The laboratory's key or, before there is a laboratory, one that is fit to begin with."""
+    from lab.audit.models import Event
+    from lab.audit.seals import has_the_trails_key, require_the_trails_key
+    from traza import schema
+
+    if not (schema.holds_laboratory() and Event.objects.exists()):
+        require_whole_key()
+    elif not has_the_trails_key():
+        require_whole_key()
+        require_the_trails_key()
+
+
+def require_whole_key() -> None:
+    from django.conf import settings
+
+    if len(settings.SECRET_KEY) < datafolder.SHORTEST_KEY:
+        sys.exit(str(datafolder.UnusableKey(settings.DATA_FOLDER / datafolder.KEY_FILE, "is cut short")))
 
 
 def require_migrated() -> None:

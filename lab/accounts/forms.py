@@ -8,11 +8,12 @@ from django.contrib.auth.password_validation import validate_password
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from lab.accounts import repeats
 from lab.accounts.lockout import LockedOut
 from lab.accounts.models import Laboratory, Role, User
 from lab.accounts.permissions import Request
 from lab.pages.fields import refusals_at
-from lab.pages.forms import Form, RecordForm
+from lab.pages.forms import Form, RecordForm, RevisionField
 
 
 def time_zone_field() -> forms.ChoiceField:
@@ -105,7 +106,27 @@ class TwoStepForm(ConfirmationForm):
     code = code_field(_("The six digits that the app now shows."))
 
 
-class TokenForm(ConfirmationForm):
+class NewSecretForm(ConfirmationForm):
+    """Carries the point in its person's history at which it was opened (see repeats.py)."""
+
+    seen = RevisionField()
+
+    def __init__(self, request: Request, **options: Any) -> None:
+        super().__init__(request, **options)
+        self.initial["seen"] = repeats.last_event(request.user)
+
+
+class LinkForm(Form):
+    seen = RevisionField()
+
+    def __init__(self, request: Request, person: User, **options: Any) -> None:
+        super().__init__(**options)
+        self.initial["seen"] = repeats.last_event(person)
+        if person.role == Role.MANAGER:
+            self.fields["present_password"] = OwnPasswordField(request, gettext("Your own password"))
+
+
+class TokenForm(NewSecretForm):
     name = forms.CharField(
         label=_("Name"), max_length=100, help_text=_("Where it will be used, such as “Balance room PC”.")
     )
@@ -163,6 +184,7 @@ class LaboratoryForm(RecordForm[Laboratory]):
 class PersonForm(NewUsername, RecordForm[User]):
     new_password = password_field()
 
+    sometimes_needed = ("present_password",)
     sections = [
         (_("Person"), "name job_title email"),
         (_("Access"), "username new_password role access_ends_on is_active present_password"),

@@ -14,6 +14,7 @@ from lab.accounts import lockout, services, two_step
 from lab.accounts.actors import CONSOLE
 from lab.accounts.models import PasswordLink, Role, User
 from lab.accounts.permissions import Permission, require
+from lab.accounts.repeats import Repeated, done_since
 from lab.audit import records, trail
 from lab.refusal import Refusal
 from lab.stored import sha256
@@ -21,6 +22,7 @@ from lab.stored import sha256
 INVITATION = timedelta(days=7)
 RESET = timedelta(hours=24)
 RECOVERY = timedelta(hours=1)
+INVITED, RESET_MADE = gettext_noop("invited"), gettext_noop("password reset link made")
 
 
 @dataclass(frozen=True)
@@ -39,15 +41,23 @@ def _make(person: User, lasting: timedelta, *, by: trail.Actor) -> Link:
     link = Link(secrets.token_hex(20), timezone.now() + lasting)
     stored = {"digest": sha256(link.secret), "expires_at": link.expires_at}
     PasswordLink.objects.update_or_create(person=person, defaults=stored)
-    action = gettext_noop("password reset link made") if person.has_password else gettext_noop("invited")
-    trail.record(person, action, by=by)
+    trail.record(person, RESET_MADE if person.has_password else INVITED, by=by)
     return link
 
 
 @transaction.atomic
-def make(person: User, *, by: User) -> Link:
+def make(person: User, *, by: User, seen: int | None = None) -> Link:
     """It replaces any earlier link. The present password works until the link is used."""
     require(by, Permission.MANAGE)
+    if done_since(person, seen, INVITED, RESET_MADE):
+        raise Repeated(
+            _(
+                "The link has been made already, and still works. "
+                "It is shown only once: if it is lost, make another."
+            )
+            if pending(person)
+            else _("That link has been used, has been cancelled or has expired. No new one was made.")
+        )
     return _make(person, RESET if person.has_password else INVITATION, by=by)
 
 

@@ -2,13 +2,16 @@ from datetime import date
 from typing import ClassVar
 from zoneinfo import ZoneInfo
 
+from django.contrib.auth import hashers
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.core.validators import MaxValueValidator, MinValueValidator
-from django.db import models
+from django.db import models, transaction
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
 
+from lab.audit import trail
 from lab.audit.models import Record
 from lab.stored import JSONTextField
 
@@ -84,6 +87,17 @@ class User(AbstractBaseUser, Record):
     def get_absolute_url(self) -> str:
         return reverse("people")
 
+    def check_password(self, raw_password: str) -> bool:
+        """As Django's, but the audit trail is told when the hash is replaced by a stronger one."""
+
+        @transaction.atomic
+        def renew(password: str) -> None:
+            self.set_password(password)
+            self.save(update_fields=["password"])
+            trail.record(self, gettext_noop("password hash renewed"), by=self)
+
+        return hashers.check_password(raw_password, self.password, renew)
+
     @property
     def has_access(self) -> bool:
         return self.is_active and (
@@ -119,7 +133,7 @@ class SecondStep(models.Model):
     """A person's authenticator app (RFC 6238), and the codes that stand in for it."""
 
     person = models.OneToOneField(User, models.CASCADE, related_name="+")
-    key = models.CharField(max_length=32)
+    key = models.TextField()  # sealed
     # No code of this 30 s period or an earlier one is accepted again.
     last_period = models.PositiveBigIntegerField()
     recovery_digests = JSONTextField(default=list)

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_noop
 
 from lab.accounts.models import Laboratory, Token, User
 from lab.accounts.permissions import Permission, require
+from lab.accounts.repeats import Repeated, done_since
 from lab.audit import records, trail
 from lab.audit.changes import Change
 from lab.refusal import Refusal
@@ -16,10 +17,16 @@ from lab.stored import sha256
 
 # Lets people and secret scanners tell what they have found.
 PREFIX = "traza_"
+CREATED = gettext_noop("API token created")
 
 
 @transaction.atomic
-def create(person: User, name: str, last_day: date | None = None) -> str:
+def create(person: User, name: str, last_day: date | None = None, *, seen: int | None = None) -> str:
+    if any(Change("token", "", name) in event.changes for event in done_since(person, seen, CREATED)):
+        raise Repeated(
+            _("The token “%(name)s” was created already, so nothing was changed. It is shown only once.")
+            % {"name": name}
+        )
     today = Laboratory.current().today()
     if last_day and last_day < today:
         raise Refusal(_("This date is in the past."), field="last_day")
@@ -30,7 +37,7 @@ def create(person: User, name: str, last_day: date | None = None) -> str:
     secret = PREFIX + secrets.token_hex(24)
     Token.objects.create(person=person, name=name, digest=sha256(secret), created_on=today, last_day=last_day)
     changes = [Change("token", "", name), *([Change("last day", "", str(last_day))] if last_day else [])]
-    trail.record(person, gettext_noop("API token created"), by=person, changes=changes)
+    trail.record(person, CREATED, by=person, changes=changes)
     return secret
 
 

@@ -14,12 +14,15 @@ from django.utils.translation import gettext_noop
 from lab.accounts import lockout, sign_ins
 from lab.accounts.models import Laboratory, SecondStep, User
 from lab.accounts.permissions import Permission, require
+from lab.accounts.repeats import Repeated, done_since
+from lab.accounts.sealing import TWO_STEP_KEY
 from lab.audit import records, trail
 from lab.refusal import Refusal
 from lab.stored import sha256
 
 PERIOD = 30
 RECOVERY_CODES = 10
+CODES_REPLACED = gettext_noop("recovery codes replaced")
 # Without the letters and digits that look alike on paper. Sixteen of them are 79 bits.
 _ALPHABET = "abcdefghjkmnpqrstuvwxyz23456789"
 
@@ -69,19 +72,26 @@ def turn_on(person: User, key: str, code: str, *, keep_sign_in: str | None = Non
             "That is not the app's present code. Check that the phone and the server have the right time."
         )
         raise Refusal(message, field="code")
-    codes = _with_new_codes(SecondStep(person=person, key=key, last_period=period))
+    codes = _with_new_codes(SecondStep(person=person, key=TWO_STEP_KEY.seal(key), last_period=period))
     sign_ins.end_all(person, but=keep_sign_in)
     trail.record(person, gettext_noop("two-step sign-in turned on"), by=person)
     return codes
 
 
 @transaction.atomic
-def renew_codes(person: User) -> list[str]:
+def renew_codes(person: User, *, seen: int | None = None) -> list[str]:
     step = SecondStep.objects.filter(person=records.locked(person)).first()
     if step is None:
         raise Refusal(_("Two-step sign-in is off."))
+    if done_since(person, seen, CODES_REPLACED):
+        raise Repeated(
+            _(
+                "New recovery codes were made already, and the latest ones stay valid. "
+                "They are shown only once."
+            )
+        )
     codes = _with_new_codes(step)
-    trail.record(person, gettext_noop("recovery codes replaced"), by=person)
+    trail.record(person, CODES_REPLACED, by=person)
     return codes
 
 
@@ -103,6 +113,12 @@ def codes_left(person: User) -> int:
     return len(step.recovery_digests) if step else 0
 
 
+def with_lost_keys() -> list[User]:
+    """Those whose app's key was sealed under a secret key that is gone. Their recovery codes still work."""
+    steps = SecondStep.objects.select_related("person").order_by("person")
+    return [step.person for step in steps if TWO_STEP_KEY.open(step.key) is None]
+
+
 def check(person: User, code: str) -> bool:
     """Use the code up, or refuse it. Returns whether it was a recovery code."""
     lockout.refuse_if_locked(person.username)
@@ -110,12 +126,21 @@ def check(person: User, code: str) -> bool:
         step = SecondStep.objects.filter(person=records.locked(person)).first()
         if step is None:
             raise Refusal(_("Two-step sign-in has been turned off meanwhile. Sign in again."))
-        period, digest = _period_of(step.key, code), sha256(_bare(code))
+        key = TWO_STEP_KEY.open(step.key)
+        period, digest = _period_of(key, code) if key else 0, sha256(_bare(code))
         fresh, recovers = period > step.last_period, digest in step.recovery_digests
         step.last_period = max(period, step.last_period)
         step.recovery_digests = [kept for kept in step.recovery_digests if kept != digest]
         step.save()
     lockout.count(person.username, "codes", right=fresh or recovers)
+    if not (key or recovers):
+        raise Refusal(
+            _(
+                "The laboratory's secret key was replaced, so your app's codes no longer work. "
+                "Use a recovery code, or ask a manager to turn your two-step sign-in off."
+            ),
+            field="code",
+        )
     if period and not fresh:
         raise Refusal(_("That code has been used. Wait for the app to show the next one."), field="code")
     if not (fresh or recovers):

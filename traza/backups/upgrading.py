@@ -32,6 +32,10 @@ def upgrade(say: Callable[[str], None]) -> None:
             if copy:
                 copy.unlink()
             raise
+        if connection.vendor == "sqlite":
+            # Until then the file keeps its old pages, with any secret that a migration has just sealed.
+            with connection.cursor() as cursor:
+                cursor.execute("PRAGMA wal_checkpoint(TRUNCATE)")
         if copy:
             say(f"A backup from before the upgrade is in {copy}")
             writing.remove_older(copy, keep=COPIES_KEPT)

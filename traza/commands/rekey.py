@@ -1,4 +1,5 @@
 import argparse
+import sys
 
 from traza import startup
 
@@ -11,14 +12,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     startup.set_up_django()
-    startup.require_migrated()
+    from lab.accounts import two_step
     from lab.accounts.services import replace_lost_key
+    from lab.audit.seals import has_the_trails_key
+    from traza import schema
 
     with startup.plain_words():
+        # An earlier version's tables will do: without its key, a laboratory cannot be upgraded first.
+        is_current = schema.is_current()
+        if not schema.holds_laboratory():
+            sys.exit("There is no laboratory here. Check TRAZA_DATA and DATABASE_URL.")
+        if not has_the_trails_key():
+            startup.require_whole_key()
         unchecked = replace_lost_key()
     print(
         f"The audit trail goes on under this folder's secret-key. The seals of events 1 to {unchecked}\n"
         "can no longer be checked. A manager must now replace the signing key,\n"
         "and type the mail password again."
     )
+    if is_current and (people := two_step.with_lost_keys()):
+        names = ", ".join(person.username for person in people)
+        print(
+            f"The authenticator apps of these people no longer work: {names}.\n"
+            "Each signs in with a recovery code, and turns two-step sign-in off and on again. Without one,\n"
+            "a manager turns it off for them, or 'traza recover USER --without-two-step' does for a manager."
+        )
     return 0

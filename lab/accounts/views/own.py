@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 
 import segno
 from django.conf import settings
+from django.contrib import messages
 from django.contrib.auth import update_session_auth_hash
 from django.http import HttpResponse, HttpResponseRedirect
 from django.shortcuts import get_object_or_404, redirect, render
@@ -17,9 +18,11 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from lab.accounts import services, tokens, two_step
-from lab.accounts.forms import ConfirmationForm, OwnPasswordForm, TokenForm, TwoStepForm
+from lab.accounts.forms import ConfirmationForm, NewSecretForm, OwnPasswordForm, TokenForm, TwoStepForm
 from lab.accounts.models import Token
 from lab.accounts.permissions import Request
+from lab.accounts.repeats import Repeated
+from lab.accounts.sealing import TWO_STEP_KEY
 from lab.pages.forms import act, form_page, posted
 from lab.refusal import Refusal
 
@@ -32,6 +35,7 @@ def account(request: Request) -> HttpResponse:
         "title": _("Your account"),
         "person": request.user,
         "codes_left": two_step.codes_left(request.user),
+        "key_is_lost": request.user in two_step.with_lost_keys(),
         "today": timezone.localdate(),
     }
     return render(request, "accounts/account.html", context)
@@ -72,6 +76,9 @@ def _shown_once(request: Request, form: F, reveal: Callable[[F], HttpResponse], 
     if form.is_valid():
         try:
             return reveal(form)
+        except Repeated as repeated:
+            messages.info(request, str(repeated))
+            return redirect("account")
         except Refusal as refusal:
             form.add_error(refusal.field, str(refusal))
     return form_page(request, form, lambda form: "account", back="account", **page)
@@ -87,7 +94,8 @@ def two_step_on(request: Request) -> HttpResponse:
     if request.user.has_two_step:
         return redirect("account")
     # The same until it is confirmed, so that a mistyped code needs no second scan.
-    key = request.session.setdefault(PROPOSED_KEY, two_step.new_key())
+    key = TWO_STEP_KEY.open(request.session.get(PROPOSED_KEY, "")) or two_step.new_key()
+    request.session[PROPOSED_KEY] = TWO_STEP_KEY.seal(key)  # sign-ins are kept in the database
 
     def turn_on(form: TwoStepForm) -> HttpResponse:
         code, here = form.cleaned_data["code"], request.session.session_key
@@ -129,8 +137,8 @@ def two_step_off(request: Request) -> HttpResponse:
 def recovery_codes(request: Request) -> HttpResponse:
     return _shown_once(
         request,
-        ConfirmationForm(request, **posted(request)),
-        lambda form: _codes_page(request, two_step.renew_codes(request.user)),
+        NewSecretForm(request, **posted(request)),
+        lambda form: _codes_page(request, two_step.renew_codes(request.user, seen=form.cleaned_data["seen"])),
         title=_("Make new recovery codes"),
         introduction=_("Your present recovery codes will stop working."),
         button=_("Make new recovery codes"),
@@ -140,8 +148,8 @@ def recovery_codes(request: Request) -> HttpResponse:
 @never_cache
 def token_new(request: Request) -> HttpResponse:
     def create(form: TokenForm) -> HttpResponse:
-        name = form.cleaned_data["name"]
-        secret = tokens.create(request.user, name, form.cleaned_data["last_day"])
+        name, last_day, seen = (form.cleaned_data[field] for field in ("name", "last_day", "seen"))
+        secret = tokens.create(request.user, name, last_day, seen=seen)
         return render(
             request, "accounts/token.html", {"title": _("Your new token"), "subtitle": name, "secret": secret}
         )

@@ -15,9 +15,10 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from lab.accounts import links, lockout, services, two_step
-from lab.accounts.forms import ConfirmationForm, LaboratoryForm, PersonForm
+from lab.accounts.forms import LaboratoryForm, LinkForm, PersonForm
 from lab.accounts.models import Laboratory, Role, User
 from lab.accounts.permissions import Permission, Request, may, needs, offered
+from lab.accounts.repeats import Repeated
 from lab.lists.listing import Column, list_page, one_of
 from lab.pages.forms import Place, act, form_page, posted
 from lab.pages.tables import Cell
@@ -67,6 +68,7 @@ def people(request: Request) -> HttpResponseBase:
     )
 
 
+@never_cache  # so that Back gives a form that can make another link
 @needs(Permission.MANAGE)
 def person(request: Request, pk: int) -> HttpResponse:
     record = get_object_or_404(User, pk=pk)
@@ -77,6 +79,7 @@ def person(request: Request, pk: int) -> HttpResponse:
         "badge": _standing(record, locked=bool(locked_until)),
         "locked_until": locked_until,
         "link": links.pending(record),
+        "form": LinkForm(request, record),
         "today": timezone.localdate(),
     }
     return render(request, "accounts/person.html", context)
@@ -108,10 +111,14 @@ def address_of(request: Request, link: links.Link) -> str:
 @needs(Permission.MANAGE)
 def link(request: Request, pk: int) -> HttpResponse:
     record = get_object_or_404(User, pk=pk)
+    form = LinkForm(request, record, data=request.POST)
     try:
-        if record.role == Role.MANAGER and (errors := ConfirmationForm(request, data=request.POST).errors):
-            raise Refusal(f"{_('Your own password')}: {errors['present_password'][0]}")
-        made = links.make(record, by=request.user)
+        for name, errors in form.errors.items():
+            raise Refusal(f"{form[name].label}: {errors[0]}")
+        made = links.make(record, by=request.user, seen=form.cleaned_data["seen"])
+    except Repeated as repeated:
+        messages.info(request, str(repeated))
+        return redirect("person", pk)
     except Refusal as refusal:
         messages.error(request, str(refusal))
         return redirect("person", pk)

@@ -1,17 +1,15 @@
 """Talking to the laboratory's SMTP server, and keeping its password."""
 
-import base64
 import smtplib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from email.utils import make_msgid
 
-from cryptography.fernet import Fernet, InvalidToken
 from django.core.mail import EmailMessage
 from django.core.mail.backends.smtp import EmailBackend
-from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext as _
 
+from lab.accounts.sealing import MAIL_PASSWORD
 from lab.pages.text import without_controls
 from lab.quality.models import MailSettings
 from lab.refusal import Refusal
@@ -21,23 +19,17 @@ TIMEOUT = 15
 FAULTS = (OSError, ValueError, Refusal)
 
 
-def _sealer() -> Fernet:
-    return Fernet(
-        base64.urlsafe_b64encode(salted_hmac("traza.mail", "password", algorithm="sha256").digest())
-    )
-
-
 def sealed(password: str) -> str:
-    return _sealer().encrypt(password.encode()).decode() if password else ""
+    return MAIL_PASSWORD.seal(password) if password else ""
 
 
 def _password(settings: MailSettings) -> str:
-    try:
-        return _sealer().decrypt(settings.password).decode() if settings.password else ""
-    except InvalidToken as error:
+    password = MAIL_PASSWORD.open(settings.password) if settings.password else ""
+    if password is None:
         raise Refusal(
             _("The password was stored under another secret key. Type it again in the e-mail settings.")
-        ) from error
+        )
+    return password
 
 
 @contextmanager

@@ -6,6 +6,7 @@ import pytest
 from certificates.models import Certificate
 from lab.accounts import links, two_step
 from lab.accounts.models import SecondStep
+from lab.accounts.services import replace_lost_key
 from lab.audit.models import Event
 from tests.laboratory import PASSWORD, fill_in
 from tests.signing_in import actions, app_code, attempt, is_in, signed_in
@@ -38,6 +39,7 @@ def test_the_app_of_these_tests_gives_the_codes_of_rfc_6238_appendix_b():
 def test_it_is_on_once_the_app_has_shown_a_code(manager, as_manager):
     elsewhere, page = signed_in("marta"), "/account/two-step/"
     key = as_manager.get(page).context["key"]
+    assert key.replace(" ", "") not in str(dict(as_manager.session))
     address = urlsplit(two_step.address_for_app(manager, key.replace(" ", "")))
     assert (address.scheme, parse_qs(address.query)["secret"]) == ("otpauth", [key.replace(" ", "")])
     assert "not your password" in fill_in(as_manager, page, code=app_code(key), present_password="x").text
@@ -49,7 +51,7 @@ def test_it_is_on_once_the_app_has_shown_a_code(manager, as_manager):
     assert "no-store" in shown["Cache-Control"]
     assert (manager.has_two_step, is_in(as_manager), is_in(elsewhere)) == (True, True, False)
     assert recovery[0] not in str(list(SecondStep.objects.values()))
-    assert key.replace(" ", "") not in str(list(Event.objects.values()))
+    assert key.replace(" ", "") not in str([*Event.objects.values(), *SecondStep.objects.values()])
 
 
 def test_a_code_works_once_and_only_near_its_time(codes, wait):
@@ -114,3 +116,10 @@ def test_its_owner_or_a_manager_turns_it_off(codes, manager, metrologist, as_man
     fill_in(as_manager, "/account/two-step/off/", present_password=PASSWORD)
     signed_in("marta")
     assert actions(metrologist) == ["two-step sign-in turned on", "two-step sign-in turned off"]
+
+
+def test_with_the_secret_key_lost_it_stays_on_and_a_recovery_code_leads_the_way(codes, settings):
+    settings.SECRET_KEY = "the one that replaced it"
+    replace_lost_key()
+    assert "Use a recovery code, or ask a manager" in with_code(app_code(KEY)).text
+    assert "Turn two-step sign-in off, and on again" in with_code(codes[0]).client.get("/account/").text
