@@ -3,12 +3,11 @@
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
 
 import environ
 from django.core.exceptions import ImproperlyConfigured
 
-from traza import datafolder
+from traza import addresses, datafolder
 
 env = environ.Env()
 
@@ -24,10 +23,7 @@ DEBUG = env.bool("TRAZA_DEBUG", default=False)
 DATABASES: dict[str, dict[str, Any]]
 DATABASE_URL = env.str("DATABASE_URL", default="")
 if DATABASE_URL:
-    if urlsplit(DATABASE_URL).scheme not in {"postgres", "postgresql"}:
-        raise ImproperlyConfigured(
-            "DATABASE_URL must start with postgresql://. Leave it unset to use SQLite."
-        )
+    addresses.require_postgresql(DATABASE_URL)
     DATABASES = {
         "default": env.db_url_config(DATABASE_URL) | {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
     }
@@ -63,15 +59,12 @@ if REDIS_URL and not DATABASE_URL:
         "REDIS_URL needs DATABASE_URL too: Celery workers share a PostgreSQL database."
     )
 
-ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.list("TRAZA_HOSTS", default=[])]
-PUBLIC_URL = env.str("TRAZA_URL", default="").rstrip("/")
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *addresses.hosts(env.str("TRAZA_HOSTS", default=""))]
+PUBLIC_URL = addresses.public_url(env.str("TRAZA_URL", default=""))
 if PUBLIC_URL:
-    public = urlsplit(PUBLIC_URL)
-    if public.scheme not in {"http", "https"} or not public.hostname:
-        raise ImproperlyConfigured("TRAZA_URL must be a whole address, such as https://traza.example.org.")
-    ALLOWED_HOSTS.append(public.hostname)
-    CSRF_TRUSTED_ORIGINS = [f"{public.scheme}://{public.netloc}"]
-    if public.scheme == "https":
+    ALLOWED_HOSTS.append(addresses.host_of(PUBLIC_URL))
+    CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
+    if PUBLIC_URL.startswith("https:"):
         SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = True
         SECURE_REDIRECT_EXEMPT = ["^healthz$"]
         SECURE_HSTS_SECONDS = 365 * 24 * 3600
