@@ -87,7 +87,7 @@ class User(AbstractBaseUser, Record):
     def get_absolute_url(self) -> str:
         return reverse("people")
 
-    def check_password(self, raw_password: str) -> bool:
+    def check_password(self, raw_password: str | None) -> bool:
         """As Django's, but the audit trail is told when the hash is replaced by a stronger one."""
 
         @transaction.atomic
