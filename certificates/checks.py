@@ -35,7 +35,16 @@ class Check:
 def checks(review: Review) -> list[Check]:
     made = [
         check(review)
-        for check in (_standards, _environment, _scope, _validation, _readings, _authorisation, _content)
+        for check in (
+            _standards,
+            _procedure,
+            _environment,
+            _scope,
+            _validation,
+            _readings,
+            _authorisation,
+            _content,
+        )
     ]
     told = {finding for check in made for finding in check.findings}
     others = [note for note in results.cautions(review.appraisal.report) if note not in told]
@@ -89,6 +98,16 @@ def _exposed(exposure: Exposure) -> str:
             "%(reason)s"
         )
     return text % names
+
+
+def _procedure(review: Review) -> Check:
+    title, report = _("Procedure followed"), review.appraisal.report
+    if stopping := [str(flaw) for flaw in report.flaws if flaw.stops_work]:
+        return Check(title, "bad", stopping)
+    found = [*results.flaws(report), *map(results.as_a_departure, results.shortfalls(report))]
+    found += [f"{_('Departures from the procedure')}: {report.departures}"] if report.departures else []
+    nothing = [_("It has as many points and repeats as the procedure asks for, and no departure is noted.")]
+    return Check(title, "warn" if found else "good", found or nothing)
 
 
 def _environment(review: Review) -> Check:

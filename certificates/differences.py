@@ -91,7 +91,7 @@ def _printed(report: Report, *compared: Report) -> Facts:
     yield _("Place of calibration"), report.place
     yield _("Next calibration due"), _day(report.agreed.next_due)
     yield _("Procedure"), f"{method.code} v{method.version}"
-    yield _("Departures from the procedure"), report.departures
+    yield _("Departures from the procedure"), results.departures(report)
     yield _("Adjustment or repair"), report.adjustment
     yield _("Decision rule"), statements.rule(report)
     if statements.rule(report):

@@ -41,6 +41,7 @@ def _context(snapshot: Snapshot) -> dict[str, Any]:
         "report": report,
         "layout": layout,
         "sections": list(results.sections(report, appraisal.standings, None)),
+        "departures": results.departures(report),
         "tests": results.test_tables(report),
         "footnotes": results.footnotes(report),
         "charts": {name: (chart.inline(), chart.alt) for name, chart in charts.items()},

@@ -24,7 +24,7 @@ from lab.documents.dcc.units import to_dsi
 from lab.documents.dcc.vocabulary import CURVE, SI, TEST
 from lab.measurements.models import Run
 from lab.measurements.report import Ambient, ChannelCurve, Evaluation, Report, StandardUsed
-from lab.measurements.results import group_title
+from lab.measurements.results import departures, group_title
 from lab.procedures.auxiliary import AuxiliaryTest
 from uncertainty.curves import Curve
 
@@ -83,8 +83,8 @@ def _methods(report: Report) -> Iterator[Element]:
         leaf("reference", _("procedure %(code)s, version %(version)s") % dict(method)),
         ref="basic_calibrationMethod",
     )
-    if (departures := text("description", report.departures)) is not None:
-        yield dcc("usedMethod", name(_("Departures from the procedure")), departures)
+    if (stated := text("description", departures(report))) is not None:
+        yield dcc("usedMethod", name(_("Departures from the procedure")), stated)
     yield dcc(
         "usedMethod",
         name(_("Uncertainty")),

@@ -19,16 +19,19 @@ from lab.measurements.particulars import particulars
 from lab.measurements.recall import Inputs, Memory
 from lab.measurements.remedies import place_key, remedied
 from lab.measurements.report import ChannelCurve, Evaluation, KnownError, Report
-from lab.measurements.worksheet import describe
+from lab.measurements.worksheet import describe, run_titles
 from lab.pages.assessment import from_few_readings
 from lab.procedures.auxiliary import AuxiliaryTest, auxiliary_tests
 from lab.procedures.bench import EXCLUDED, Bench, Slot, Waiting
 from lab.procedures.binding import ChannelBinding, PointBinding
 from lab.procedures.budgets import Terms, bind, is_relative
+from lab.procedures.corrections import flaws_in_use
+from lab.procedures.explaining import for_the_bench
 from lab.procedures.plans import Point
 from lab.procedures.scope import current_scope
+from lab.procedures.shortfalls import shortfalls
 from lab.procedures.trial import response_to_indication
-from lab.refusal import Refusal, explain
+from lab.refusal import Refusal
 from lab.simulations import jobs
 from lab.simulations.models import Job
 from uncertainty import Budget, BudgetError, Result, evaluate
@@ -110,6 +113,7 @@ def appraise(session: MeasurementSession, *, recall: bool = False) -> Appraisal:
         {slot: EXCLUDED if r.excluded_because else r.value for slot, r in readings.items() if r.typed},
         standards,
         cache(lambda code: Study.objects.filter(code=code, made_on__lte=session.measured_on).first()),
+        run_titles(session),
     )
     terms = Terms(session.decision_rule, session.guard, current_scope())
     running = jobs.jobs_of(session.job_owner)
@@ -156,14 +160,19 @@ def appraise(session: MeasurementSession, *, recall: bool = False) -> Appraisal:
         evaluations=evaluations,
         curves=curves,
         tests=tests,
+        shortfalls=list(shortfalls(bench, session.runs, session.live_channels)),
+        flaws=list(flaws_in_use(session.version, bench.readings, session.runs)),
         errors_used=errors_used,
         doubts=doubts_about(session, used, [standard for standard in chosen if standard not in used]),
     )
+    faults += [str(flaw) for flaw in report.flaws if flaw.stops_work]
     if session.owner_changed:
         faults.append(_("The instrument has another owner now. Check the agreed terms under Details."))
     typing_faults, unfinished = _of_the_worksheet(session, readings)
     faults += typing_faults + _as_a_standard(session)
-    faults += dict.fromkeys(s.problem for s in standings if s.problem and not s.waiting)
+    faults += dict.fromkeys(
+        s.problem for s in standings if s.problem and not s.waiting and s.problem not in faults
+    )
     if not standings:
         unfinished.append(_("There is nothing to measure yet. Add points."))
     # Points that wait for empty cells are already counted.
@@ -241,7 +250,9 @@ def _standing(
                 _("The result has no uncertainty, which no certificate can state. Check the procedure.")
             )
     except (BudgetError, Refusal) as error:
-        return Standing(*place, problem=explain(error), waiting=isinstance(error, Waiting))
+        return Standing(
+            *place, problem=for_the_bench(error, binding.names), waiting=isinstance(error, Waiting)
+        )
     reported, unit = output.reported, binding.bench.unit
     # Figures beside the result end in the same place as its U does.
     if is_relative(binding.definition):

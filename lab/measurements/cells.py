@@ -10,6 +10,7 @@ from lab.measurements.models import MeasurementSession, Reading
 from lab.pages.fields import decimal_text
 from lab.pages.quantities import are_alike
 from lab.procedures.bench import Slot
+from lab.procedures.parameters import choices_of, chosen, require_sign
 from lab.refusal import Refusal, explain
 from uncertainty import BudgetError
 
@@ -18,13 +19,30 @@ _WITH_EXPONENT = re.compile(r"[+-]?[0-9]+([.,][0-9]*)?[eE][+-]?[0-9]+")
 
 def unit_of(session: MeasurementSession, slot: Slot) -> str:
     definition = session.definition
-    for parts in (definition.columns, definition.tests, definition.conditions, definition.parameters):
+    if slot.name in definition.parameters:
+        return definition.parameters[slot.name].own_unit or session.unit
+    for parts in (definition.columns, definition.tests, definition.conditions):
         if slot.name in parts:
             return parts[slot.name].unit or session.unit
     return session.unit
 
 
-def number_in(typed: str, unit: str) -> str:
+def choices_in(session: MeasurementSession, slot: Slot) -> dict[str, str]:
+    """The translated titles of what the cell offers, by their numbers. Nothing, for a cell that is typed."""
+    parameter = session.definition.parameters.get(slot.name)
+    return {value: _(title) for value, title in choices_of(parameter).items()} if parameter else {}
+
+
+def number_in(typed: str, session: MeasurementSession, slot: Slot) -> str:
+    """The decimal text of what was typed in this cell, or a refusal that says what is wrong with it."""
+    parameter = session.definition.parameters.get(slot.name)
+    if parameter and parameter.is_chosen:
+        return chosen(parameter, typed)
+    number = _number(typed, unit_of(session, slot))
+    return require_sign(parameter, number) if parameter else number
+
+
+def _number(typed: str, unit: str) -> str:
     """As lenient as the reader of files, since a balance types its unit too. Nothing is converted."""
     cell = read_cell(typed)
     if cell.kind is Kind.NO_READING:
@@ -39,10 +57,10 @@ def number_in(typed: str, unit: str) -> str:
     return decimal_text(cell.value)
 
 
-def value_of(typed: str, unit: str) -> str:
+def value_of(typed: str, session: MeasurementSession, slot: Slot) -> str:
     """The decimal text of a number, and else nothing."""
     try:
-        return number_in(typed, unit)
+        return number_in(typed, session, slot)
     except (BudgetError, Refusal):
         return ""
 
@@ -50,7 +68,7 @@ def value_of(typed: str, unit: str) -> str:
 def fault_in(reading: Reading) -> str:
     try:
         if reading.typed and not reading.value:
-            number_in(reading.typed, unit_of(reading.session, reading.slot))
+            number_in(reading.typed, reading.session, reading.slot)
     except (BudgetError, Refusal) as error:
         return explain(error)
     return ""
@@ -60,5 +78,12 @@ def shown(reading: Reading) -> str:
     """The number as it was understood, with the reader's decimal mark. An exponent stays as typed."""
     if not reading.value:
         return reading.typed
+    if choices_in(reading.session, reading.slot):
+        return reading.value
     text = reading.typed.replace(",", ".") if _WITH_EXPONENT.fullmatch(reading.typed) else reading.value
     return text.replace(".", get_format("DECIMAL_SEPARATOR"))
+
+
+def in_words(reading: Reading) -> str:
+    """As `shown`, but a choice by its title."""
+    return choices_in(reading.session, reading.slot).get(reading.value) or shown(reading)

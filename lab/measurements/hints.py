@@ -20,7 +20,7 @@ def hints(session: MeasurementSession, appraisal: Appraisal) -> dict[str, Any]:
     readings = appraisal.report.readings
     means = {}
     for first, series in series_of(readings).items():
-        if first.run:
+        if first.run and first.name not in session.definition.parameters:
             sample = Sample.of(list(series.values()))
             mean = to_place(sample.mean, min(map(last_place, series.values())) - (sample.n > 1))
             means[key_of(first)] = _("Mean of %(count)d: %(mean)s") % {

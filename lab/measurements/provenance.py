@@ -3,6 +3,7 @@
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from lab.measurements.cells import choices_in
 from lab.measurements.models import MeasurementSession
 from lab.measurements.report import Evaluation, RawReading, Report
 from lab.pages.budgets import shown
@@ -22,11 +23,15 @@ def readings_behind(session: MeasurementSession, report: Report, evaluation: Eva
                 row = f": {_(test.rows[reading.row])}" if test.rows else ""
                 series.setdefault((_(test.title) + row, test.unit), []).append(reading)
         elif other := definition.conditions.get(name) or definition.parameters.get(name):
-            series.setdefault((_(other.title), other.unit), []).append(reading)
+            if in_run or not reading.run:
+                series.setdefault((_(other.title), other.unit), []).append(reading)
     table = Table([Head(_("What")), Head(_("Readings")), Head(_("Unit"))])
     for (title, unit), readings in sorted(
         series.items(), key=lambda item: item[1][0].name not in definition.columns
     ):
+        if choices := choices_in(session, readings[0].slot):
+            table.add(title, choices[readings[0].value], "")
+            continue
         counted = [figure(r.value) for r in readings if not r.excluded_because]
         notes = [
             f"{figure(r.value)} ({_('excluded')}): {r.excluded_because}"

@@ -14,7 +14,7 @@ from django.utils.translation import gettext_noop
 from lab.accounts.models import User
 from lab.audit import trail
 from lab.audit.changes import Change
-from lab.measurements.cells import fault_in, shown, unit_of, value_of
+from lab.measurements.cells import fault_in, in_words, shown, unit_of, value_of
 from lab.measurements.ledger import cells_of
 from lab.measurements.models import MeasurementSession, Reading
 from lab.measurements.services import lock_draft
@@ -61,7 +61,7 @@ def enter(session: MeasurementSession, entries: Sequence[Entry], *, by: User) ->
     for entry in entries:
         reading = readings.setdefault(entry.slot, Reading(session=session, **entry.slot.address))
         typed = "".join(c for c in entry.typed if c.isprintable() or c.isspace()).strip()
-        value = value_of(typed, unit_of(session, entry.slot))
+        value = value_of(typed, session, entry.slot)
         # Parameters are settings, often filled in from a default; all else is an observation.
         corrects = reading.value not in ("", value) and entry.slot.name not in session.definition.parameters
         outcome = _refusal(session, entry, typed, reading, slots)
@@ -93,9 +93,9 @@ def enter(session: MeasurementSession, entries: Sequence[Entry], *, by: User) ->
 def _holds(reading: Reading, text: str, session: MeasurementSession) -> bool:
     """Each person sees a reading with their own decimal mark, so the digits decide."""
     if reading.value:
-        return reading.value == value_of(text, unit_of(session, reading.slot))
+        return reading.value == value_of(text, session, reading.slot)
     # Text that was no number when it was typed is judged afresh.
-    return reading.typed == text and not value_of(text, unit_of(session, reading.slot))
+    return reading.typed == text and not value_of(text, session, reading.slot)
 
 
 def _refusal(
@@ -113,7 +113,7 @@ def _refusal(
             "Not saved: this cell was changed to “%(theirs)s” in another window. Press Enter in it to "
             "keep yours."
         )
-        return Outcome("conflict", shown(reading), message % {"theirs": shown(reading)})
+        return Outcome("conflict", shown(reading), message % {"theirs": in_words(reading)})
     return None
 
 
@@ -122,7 +122,8 @@ def exclude(session: MeasurementSession, slot: Slot, *, by: User, reason: str) -
     """Leave a reading out of the result, keeping it on record; with no reason, count it again."""
     session = lock_draft(session, by=by)
     reading = session.readings.filter(**slot.address).exclude(value="").first()
-    if reading is None or not slot.run or slot not in session.slots():
+    is_reading = slot.name in (*session.definition.columns, *session.definition.tests)
+    if reading is None or not is_reading or slot not in session.slots():
         raise Refusal(_("Only a reading at a point or in a test can be excluded."))
     reading.excluded_because = reason
     reading.save()

@@ -8,8 +8,10 @@ from lab.equipment.results import CertifiedResults, Meaning
 from lab.pages.assessment import Assessment, assess
 from lab.procedures.auxiliary import AuxiliaryTest
 from lab.procedures.bench import Slot
+from lab.procedures.corrections import Flaw
 from lab.procedures.draws import Draw
 from lab.procedures.plans import Point
+from lab.procedures.shortfalls import Shortfall
 from lab.stored import Document
 from uncertainty import Result
 from uncertainty.results import OutputResult, ResultWarning
@@ -202,6 +204,10 @@ class Report(Document):
     curves: list[ChannelCurve]
     tests: list[AuxiliaryTest] = []
     doubts: Doubts = Doubts()
+    # Departures that Traza found, which the certificate states beside those that were typed.
+    shortfalls: list[Shortfall] = []
+    # For the bench and the reviewer, as the doubts are.
+    flaws: list[Flaw] = []
     # The results use these in place of the standards' certificates.
     errors_used: list[KnownError] = []
 

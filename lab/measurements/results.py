@@ -256,6 +256,31 @@ def outside_limits(report: Report) -> list[str]:
     ]
 
 
+def shortfalls(report: Report) -> list[str]:
+    return [
+        shortfall.in_words(
+            place_of(report, Standing(shortfall.run, shortfall.channel, shortfall.point))
+            if shortfall.point
+            else ""
+        )
+        for shortfall in report.shortfalls
+    ]
+
+
+def departures(report: Report) -> str:
+    """From the procedure, as a certificate states them: those that were found, then those typed."""
+    return "\n".join(filter(None, [*shortfalls(report), report.departures]))
+
+
+def as_a_departure(shortfall: str) -> str:
+    return _("%(shortfall)s The certificate states this as a departure.") % {"shortfall": shortfall}
+
+
+def flaws(report: Report) -> list[str]:
+    """One that stops the work is among the faults."""
+    return [str(flaw) for flaw in report.flaws if not flaw.stops_work]
+
+
 def exclusions(report: Report) -> list[str]:
     return [
         _("The reading %(value)s is excluded: %(reason)s")
@@ -268,6 +293,7 @@ def exclusions(report: Report) -> list[str]:
 def cautions(report: Report) -> list[str]:
     """What does not stop the work, but a reviewer should see."""
     notes = [*about_the_records(report), *outside_limits(report), *exclusions(report)]
+    notes += [*flaws(report), *map(as_a_departure, shortfalls(report))]
     notes += map(known_errors.statement, report.errors_used)
     if report.evaluations and report.accredited and not report.in_scope:
         notes.append(_(NONE_IN_SCOPE))

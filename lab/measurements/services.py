@@ -1,7 +1,6 @@
 """Opening a session and setting it up."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from decimal import Decimal
 
 from django.db import transaction
@@ -13,22 +12,16 @@ from lab.accounts.models import Laboratory, User
 from lab.accounts.permissions import Permission, require
 from lab.audit import records, trail
 from lab.audit.changes import between, state_of
-from lab.equipment.datasheet import DataSheet, NoData
 from lab.equipment.models import Instrument, LogEntry, Standard
-from lab.equipment.references import reference_on
-from lab.equipment.traceability import choose_pieces
+from lab.measurements import parameters, planning
 from lab.measurements.ledger import cells_of, changed
-from lab.measurements.models import MeasurementSession, Reading, StandardUse, State
+from lab.measurements.models import MeasurementSession, StandardUse, State
 from lab.measurements.worksheet import point_name
-from lab.pages.fields import decimal_text
-from lab.procedures.bench import Slot
 from lab.procedures.definition import Definition
 from lab.procedures.models import Version
-from lab.procedures.plans import Plan, Point, default_plan, require_suitable
+from lab.procedures.plans import Plan, require_suitable
 from lab.procedures.services import plan_for
 from lab.refusal import Refusal
-from uncertainty import BudgetError
-from uncertainty.units import convert
 
 
 def lock(session: MeasurementSession, *, expecting: State) -> MeasurementSession:
@@ -83,55 +76,24 @@ def open_session(instrument: Instrument, version: Version, *, by: User) -> Measu
     session.save()
     session.index_for_search()  # its reference needs its key
     session.save()
-    changes = between({}, state_of(session) | _fill_parameters(session))
+    parameters.fill_defaults(session)
+    changes = between({}, state_of(session) | parameters.typed_parameters(session))
     trail.record(
         session, gettext_noop("opened"), by=by, changes=changes, cells=cells_of(session.readings.all())
     )
     return session
 
 
-def _fill_parameters(session: MeasurementSession) -> dict[str, str]:
-    """Those in which nothing has been typed. Returns what was filled in, by title."""
-    filled = {}
-    for name, text in _defaults(session).items():
-        cell = {"typed": text, "value": decimal_text(text)}
-        if Reading.objects.get_or_create(cell, session=session, **Slot(name).address)[1]:
-            filled[session.definition.parameters[name].title] = text
-    return filled
-
-
-def _defaults(session: MeasurementSession) -> dict[str, str]:
-    """What each parameter starts as: the figure on the instrument's data sheet, or the procedure's."""
-    defaults = {}
-    for name, parameter in session.definition.parameters.items():
-        unit = parameter.unit or session.unit
-        default = parameter.default and decimal_text(parameter.default)
-        figure = (float(default), parameter.unit or session.definition.unit) if default else None
-        with suppress(NoData, BudgetError):
-            figure = DataSheet(session.instrument, 0).figure(name)
-        if figure:
-            try:
-                text = f"{convert(*figure, unit, difference=True):.12g}"
-            except BudgetError:
-                continue  # a figure in the wrong kind of unit: the empty cell asks for it
-            defaults[name] = parameter.default if default and float(text) == float(default) else text
-    return defaults
-
-
-def _drop_defaults(session: MeasurementSession) -> dict[str, str]:
-    """Empty the parameters that still are as they started. Returns what they held, by title."""
-    return {
-        session.definition.parameters[name].title: text
-        for name, text in _defaults(session).items()
-        if session.readings.filter(**Slot(name).address, typed=text).delete()[0]
-    }
-
-
 @transaction.atomic
 def save_details(
-    session: MeasurementSession, standards: Mapping[str, Sequence[Standard]], *, by: User
+    session: MeasurementSession,
+    standards: Mapping[str, Sequence[Standard]],
+    *,
+    by: User,
+    copy_parameters: bool = False,
 ) -> MeasurementSession:
-    lock_draft(session, by=by)
+    """With `copy_parameters`, a new as-left run starts with the as-found run's numbers."""
+    stored = lock_draft(session, by=by)
     refuse_future(session.last_day, "finished_on" if session.finished_on else "measured_on")
     if session.last_day < session.measured_on:
         raise Refusal(_("The work cannot end before it starts."), field="finished_on")
@@ -142,42 +104,22 @@ def save_details(
     if any(standard.pk == session.instrument_id for chosen in standards.values() for standard in chosen):
         raise Refusal(_("An item cannot be calibrated against itself."))
     _keep_readings_in_sight(session)
-    _suit_points_to_pieces(session, [standard for chosen in standards.values() for standard in chosen])
-    before = _standards_by_role(session)
+    planning.suit_to_pieces(session, stored, standards)
+    before = _standards_by_role(session) | parameters.typed_parameters(stored)
+    cells = cells_of(session.readings.all())
+    if session.runs != stored.runs:
+        parameters.drop_with_their_run(session)
+        if copy_parameters:
+            parameters.copy_numbers_to_last_run(session)
+        parameters.fill_defaults(session)
     session.uses.all().delete()
     StandardUse.objects.bulk_create(
         StandardUse(session=session, role=role, standard=standard)
         for role in standards
         for standard in standards[role]
     )
-    return records.save(session, by=by, also=between(before, _standards_by_role(session)))
-
-
-def _suit_points_to_pieces(session: MeasurementSession, standards: Sequence[Standard]) -> None:
-    """Points that the procedure proposes in millimetres become round ones for blocks in inches."""
-    definition, instrument = session.definition, session.instrument
-    if (
-        session.unit == definition.unit
-        or session.plan.points != default_plan(definition, instrument).points
-        or session.readings.filter(name__in=definition.columns).exists()
-    ):
-        return
-    references = []
-    for standard in standards:
-        if standard.kind == Standard.Kind.PIECES:
-            with suppress(Refusal):
-                references.append(reference_on(standard, session.measured_on, session.unit))
-
-    def possible(nominal: str) -> bool:
-        try:
-            Point(id=0, nominal=nominal).data_sheet(instrument, session.unit).require_in_range()
-            choose_pieces(references, float(nominal), "")
-        except (BudgetError, Refusal):
-            return False
-        return True
-
-    if references:
-        session.stored_plan = session.plan.rounded(possible).to_data()
+    also = between(before, _standards_by_role(session) | parameters.typed_parameters(session))
+    return records.save(session, by=by, also=also, cells=changed(cells, cells_of(session.readings.all())))
 
 
 def _standards_by_role(session: MeasurementSession) -> dict[str, list[str]]:
@@ -220,7 +162,8 @@ def move_to_newer_version(session: MeasurementSession, *, by: User) -> Measureme
         raise Refusal(_("This procedure has no newer approved version."))
     require_suitable(newer.definition, session.unit)
     before = cells_of(session.readings.all())
-    dropped = _drop_defaults(session)
+    earlier, typed = session.definition.parameters, parameters.typed_parameters(session)
+    parameters.drop_defaults(session)
     old, new = _units(session.definition), _units(newer.definition)
     for name in session.readings.exclude(typed="").values_list("name", flat=True).distinct():
         if name in old and name in new and old[name] != new[name]:
@@ -229,12 +172,15 @@ def move_to_newer_version(session: MeasurementSession, *, by: User) -> Measureme
                 % {"name": name}
             )
     session.version, session.stored_plan = newer, session.plan.fitted_to(newer.definition).to_data()
+    session.readings.filter(name__in=earlier.keys() - newer.definition.parameters.keys()).delete()
     _keep_readings_in_sight(session)
     for use in session.uses.select_related("standard"):
         role = newer.definition.standards.get(use.role)
         if role is None or role.kind != use.standard.kind:
             use.delete()
-    filled = between(dropped, _fill_parameters(session))
+    parameters.carry_over(session, earlier)
+    parameters.fill_defaults(session)
+    filled = between(typed, parameters.typed_parameters(session))
     cells = changed(before, cells_of(session.readings.all()))
     return records.save(
         session, by=by, action=gettext_noop("moved to a newer procedure"), also=filled, cells=cells
@@ -247,13 +193,14 @@ def _units(definition: Definition) -> dict[str, object]:
         **{name: ("column", column.unit) for name, column in definition.columns.items()},
         **{name: (test.rows, test.unit) for name, test in definition.tests.items()},
         **{name: ("condition", condition.unit) for name, condition in definition.conditions.items()},
-        **{name: ("parameter", parameter.unit) for name, parameter in definition.parameters.items()},
+        **{name: ("parameter", parameter.own_unit) for name, parameter in definition.parameters.items()},
     }
 
 
 def _keep_readings_in_sight(session: MeasurementSession) -> None:
     slots = set(session.slots(dead_channels_too=True))
-    hidden = [r.typed for r in session.readings.exclude(typed="").exclude(run="") if r.slot not in slots]
+    typed = session.readings.exclude(typed="").exclude(run="").exclude(name__in=session.definition.parameters)
+    hidden = [reading.typed for reading in typed if reading.slot not in slots]
     if hidden:
         raise Refusal(
             _("This would drop readings that have been typed (%(readings)s). Clear their cells first.")

@@ -9,10 +9,10 @@ from django.utils.translation import gettext as _
 
 from lab.equipment import traceability
 from lab.equipment.references import Reference
-from lab.measurements.cells import fault_in, shown, unit_of
+from lab.measurements.cells import choices_in, fault_in, shown, unit_of
 from lab.measurements.models import MeasurementSession, Reading, Run
 from lab.pages.tables import figure
-from lab.procedures.bench import Slot, column_slots, condition_slots, test_slots
+from lab.procedures.bench import Slot, column_slots, condition_slots, parameter_slots, test_slots
 from lab.procedures.choice import Choice
 from lab.procedures.plans import Point
 from lab.refusal import Refusal
@@ -26,18 +26,22 @@ def key_of(slot: Slot) -> str:
 
 
 def point_name(point: Point, unit: str) -> str:
-    name = f"{figure(point.nominal)} {unit}"
-    return f"{name} ({point.label})" if point.label else name
+    return point.name(unit)
+
+
+def run_titles(session: MeasurementSession) -> dict[str, str]:
+    """The words that tell the runs apart; none where there is one run."""
+    return {run: str(Run(run).label).lower() for run in session.runs if len(session.runs) > 1}
 
 
 def describe(session: MeasurementSession, slot: Slot) -> str:
     """A cell as a person would point to it: "Caliper reading 3 at 100 mm"."""
     definition, name = session.definition, slot.name
-    if name in definition.parameters:
-        return _(definition.parameters[name].title)
     if name in definition.conditions:
         return f"{_(definition.conditions[name].title)}, {_('end') if slot.repeat else _('start')}"
-    if name in definition.tests:
+    if name in definition.parameters:
+        parts = [_(definition.parameters[name].title)]
+    elif name in definition.tests:
         test = definition.tests[name]
         parts = [
             _(test.title),
@@ -47,8 +51,7 @@ def describe(session: MeasurementSession, slot: Slot) -> str:
         point = next(point for point in session.plan.points if point.id == slot.row)
         place = {"title": _(definition.columns[name].title), "number": slot.repeat + 1}
         parts = [_("%(title)s %(number)d at %(point)s") % {**place, "point": point_name(point, session.unit)}]
-    run = str(Run(slot.run).label).lower() if len(session.runs) > 1 else ""
-    return ", ".join(filter(None, [*parts, slot.channel, run]))
+    return ", ".join(filter(None, [*parts, slot.channel, run_titles(session).get(slot.run)]))
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,15 @@ class Box:
     fault: str
     excluded_because: str
     earlier: list[tuple[str, str]]
+    is_parameter: bool
+    choices: dict[str, str]
+
+    @property
+    def options(self) -> list[tuple[str, str]]:
+        """Text that is none of the choices stays in view, beside its fault."""
+        options = {"": "", **self.choices}
+        options.setdefault(self.typed, self.typed)
+        return list(options.items())
 
 
 @dataclass(frozen=True)
@@ -93,13 +105,20 @@ class Worksheet:
             self._line(f"{_(c.title)} / {c.unit}", condition_slots(name), _limits(c.lower, c.upper))
             for name, c in self.definition.conditions.items()
         ]
+        runs = self.session.runs
         parameters = [
-            self._line(self._with_unit(_(p.title), p.unit), [Slot(name)])
+            self._line(
+                _(p.title) if p.is_chosen else self._with_unit(_(p.title), p.unit),
+                parameter_slots(self.definition, name, runs),
+            )
             for name, p in self.definition.parameters.items()
         ]
+        once = [line for line in parameters if len(line.boxes) == 1]
+        in_each_run = [line for line in parameters if len(line.boxes) > 1]
         grids = [
             Grid(_("Environment"), [_("Start"), _("End")], conditions),
-            Grid(_("Parameters"), [_("Value")], parameters),
+            Grid(_("Parameters"), [_("Value")], once),
+            Grid(_("Parameters of each run"), [Run(run).label for run in runs], in_each_run),
         ]
         return [grid for grid in grids if grid.lines]
 
@@ -142,12 +161,15 @@ class Worksheet:
         choice = Choice(self.standards, nominal, unit, point.pieces)
         at_the_point = {given.standard for given in self.definition.inputs.values() if not given.at}
         for role, references in self.standards.items():
-            with suppress(BudgetError, Refusal):  # the results say why
-                if not traceability.are_pieces(references):
+            if not traceability.are_pieces(references):
+                with suppress(BudgetError, Refusal):  # the results say why
                     if len(candidates := choice.candidates(references)) == 1:
                         choice.use(role, candidates[0])
-                elif role in at_the_point:
+            elif role in at_the_point:
+                try:
                     choice.pieces(role, references, nominal)
+                except (BudgetError, Refusal):
+                    return _("no pieces make this")
         return "" if str(choice) == point.nominal and not point.pieces else str(choice)
 
     def _with_unit(self, title: str, unit: str) -> str:
@@ -160,12 +182,14 @@ class Worksheet:
                 f"cell-{next(self._ids)}",
                 key_of(slot),
                 unit_of(self.session, slot),
-                slot.repeat == 0 and slot != slots[0],
+                slot.repeat == 0 and slot != slots[0] and slot.name in self.definition.columns,
                 describe(self.session, slot),
                 shown(reading),
                 fault_in(reading),
                 reading.excluded_because,
                 reading.earlier,
+                slot.name in self.definition.parameters,
+                choices_in(self.session, slot),
             )
             for slot, reading in zip(slots, readings, strict=True)
         ]

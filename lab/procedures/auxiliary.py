@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from lab.procedures.bench import EXCLUDED, Waiting, test_slots
 from lab.procedures.definition import Figure
+from lab.procedures.explaining import Placed, for_the_bench
 from lab.procedures.formulas import calculate
 from lab.procedures.names import PointNames
 from lab.procedures.quantities import single
@@ -41,7 +42,7 @@ def auxiliary_tests(names: PointNames) -> Iterator[AuxiliaryTest]:
         except Waiting:
             continue
         except (BudgetError, Refusal) as error:
-            raise Refusal(f"{_(test.title)}: {explain(error)}") from error
+            raise Placed(for_the_bench(error, names, [name]), f"{_(test.title)}: {explain(error)}") from error
         if findings:
             yield AuxiliaryTest(run=names.run, title=test.title, findings=findings)
 

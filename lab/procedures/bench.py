@@ -12,6 +12,7 @@ from lab.equipment.datasheet import NoData
 from lab.equipment.models import Instrument, Study
 from lab.equipment.references import Reference
 from lab.procedures.definition import Definition
+from lab.procedures.formulas import mentioned, traced
 from lab.procedures.plans import Plan, Point
 from lab.procedures.quantities import Quantity
 from lab.refusal import Refusal
@@ -56,6 +57,8 @@ class Bench:
     readings: Mapping[Slot, str]
     standards: Mapping[str, Sequence[Reference]]
     find_study: Callable[[str], Study | None]
+    # How messages tell the runs apart, if there are two.
+    run_titles: Mapping[str, str] = field(default_factory=dict)
     # For a result so far: an empty cell counts as excluded, as long as its series has a reading.
     skips_empty_cells: bool = False
     _in_unit: dict[tuple[str, str], list[Reference]] = field(default_factory=dict)
@@ -75,6 +78,25 @@ class Bench:
             self._in_unit[role, unit] = [replace(reference, unit=unit) for reference in self.standards[role]]
         return self._in_unit[role, unit]
 
+    def left_out(self, run: str, channel: str) -> list[Point]:
+        """The points that a curve does without, because all their readings of a column are excluded."""
+        definition, curve = self.definition, self.definition.curve
+        if curve is None:
+            return []
+        names = {name for name, _within in traced(definition, [*mentioned(curve.x), *mentioned(curve.y)])}
+        points = [
+            point
+            for point in self.plan.points
+            if any(
+                all(
+                    self.readings.get(slot) == EXCLUDED
+                    for slot in column_slots(definition, self.plan, name, run, channel, point)
+                )
+                for name in names & definition.columns.keys()
+            )
+        ]
+        return points if len(self.plan.points) - len(points) >= curve.least_points else []
+
     def column(self, name: str, run: str, channel: str, point: Point) -> Quantity:
         column = self.definition.columns[name]
         slots = column_slots(self.definition, self.plan, name, run, channel, point)
@@ -93,11 +115,15 @@ class Bench:
             self._numbers(condition_slots(name), condition.title, condition.unit), condition.unit
         )
 
-    def parameter(self, name: str) -> Quantity:
+    def parameter(self, name: str, run: str) -> Quantity:
         parameter = self.definition.parameters[name]
-        if Slot(name) not in self.readings:
-            raise Untyped(_("Fill in “%(title)s”.") % {"title": _(parameter.title)})
-        value = self._numbers([Slot(name)], parameter.title, parameter.unit)[0]
+        [slot] = parameter_slots(self.definition, name, [run])
+        if slot not in self.readings:
+            title = ", ".join(filter(None, [_(parameter.title), self.run_titles.get(slot.run)]))
+            raise Untyped(_("Fill in “%(title)s”.") % {"title": title})
+        value = self._numbers([slot], parameter.title, parameter.own_unit)[0]
+        if parameter.is_chosen:
+            return Quantity.of(value, parameter.unit or None)
         return Quantity.of(value, parameter.unit or self.definition.unit)
 
     def _numbers(self, slots: Sequence[Slot], title: str, own_unit: str) -> list[float]:
@@ -124,6 +150,10 @@ def test_slots(definition: Definition, name: str, run: str) -> list[list[Slot]]:
     return [[Slot(name, run, "", row, i) for i in range(test.repeats)] for row in range(len(test.rows) or 1)]
 
 
+def parameter_slots(definition: Definition, name: str, runs: Sequence[str]) -> list[Slot]:
+    return [Slot(name, run) for run in runs] if definition.parameters[name].per_run else [Slot(name)]
+
+
 def condition_slots(name: str) -> list[Slot]:
     return [Slot(name, repeat=0), Slot(name, repeat=1)]
 
@@ -131,7 +161,8 @@ def condition_slots(name: str) -> list[Slot]:
 def all_slots(
     definition: Definition, plan: Plan, runs: Sequence[str], channels: Sequence[str]
 ) -> Iterator[Slot]:
-    yield from map(Slot, definition.parameters)
+    for name in definition.parameters:
+        yield from parameter_slots(definition, name, runs)
     for name in definition.conditions:
         yield from condition_slots(name)
     for run in runs:

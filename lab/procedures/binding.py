@@ -1,7 +1,7 @@
 """procedure + standards + readings → the inputs of a Budget, one point at a time."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import hypot, isfinite
@@ -16,7 +16,9 @@ from lab.equipment.traceability import Term
 from lab.procedures.bench import Bench, Waiting
 from lab.procedures.definition import SIZE_KEYS, Input, Source
 from lab.procedures.draws import Draw
-from lab.procedures.formulas import calculate
+from lab.procedures.explaining import Negative, Placed, for_the_bench, no_curve
+from lab.procedures.formulas import calculate, mentioned
+from lab.procedures.functions import TooFew
 from lab.procedures.names import PointNames
 from lab.procedures.plans import Point
 from lab.procedures.quantities import Quantity, single
@@ -27,20 +29,6 @@ from uncertainty.numbers import parse_decimal
 from uncertainty.units import parse_unit
 
 FIT = gettext_noop("fit")
-
-
-class Placed(Refusal):
-    """A refusal that already says which input it is about."""
-
-
-@contextmanager
-def _about(place: str) -> Iterator[None]:
-    try:
-        yield
-    except (Waiting, Placed):
-        raise
-    except (BudgetError, Refusal) as error:
-        raise Placed(f"{place}: {explain(error)}") from error
 
 
 @dataclass(frozen=True)
@@ -61,26 +49,35 @@ class ChannelBinding:
 
     def __init__(self, bench: Bench, run: str, channel: str) -> None:
         self.definition = bench.definition
-        self.points = [PointBinding(bench, run, channel, point, self) for point in bench.plan.points]
+        left_out = bench.left_out(run, channel)
+        self.points = [
+            PointBinding(bench, run, channel, point, self)
+            for point in bench.plan.points
+            if point not in left_out
+        ]
 
     @cached_property
     def fitted(self) -> FitResult:
         wanted = self.definition.curve
         assert wanted is not None
-        with _about(_("Curve")):
-            data = {
-                "x": [point.number(wanted.x) for point in self.points],
-                "y": [point.number(wanted.y) for point in self.points],
-            }
-            needed = (wanted.degree or 1) + 2
-            if len(self.points) < needed:
-                raise Refusal(_("It needs at least %(count)d points. Add points.") % {"count": needed})
+        data: dict[str, list[float]] = {"x": [], "y": []}
+        for point in self.points:
+            for axis, formula in (("x", wanted.x), ("y", wanted.y)):
+                with point.about(_("Curve"), formula):
+                    data[axis].append(point.number(formula))
+        if len(self.points) < wanted.least_points:
+            message = _("The curve needs at least %(count)d points. Add points.")
+            raise Refusal(message % {"count": wanted.least_points})
+        try:
             degree = (
                 {"degree": wanted.degree}
                 if wanted.degree
                 else {"degree": "auto", "max_degree": wanted.max_degree}
             )
             return fit(Fit.from_data(data | degree))
+        except BudgetError as error:
+            names = self.points[0].names
+            raise Placed(no_curve(error, names), f"{_('Curve')}: {explain(error)}") from error
 
 
 class PointBinding:
@@ -95,18 +92,42 @@ class PointBinding:
         """A formula's value, in the procedure's unit unless another is named."""
         return single(calculate(formula, self.names).estimates_in(unit or self.definition.unit))
 
+    @contextmanager
+    def about(self, place: str, *formulas: str) -> Iterator[None]:
+        """Say which cells and records a refusal is about. `place` is where in the procedure it arose."""
+        try:
+            yield
+        except (Waiting, Placed):
+            raise
+        except (BudgetError, Refusal) as error:
+            raise Placed(for_the_bench(error, self.names, formulas), f"{place}: {explain(error)}") from error
+
     def inputs(self) -> dict[str, Any]:
-        return {name: self._input(name, given) for name, given in self.definition.inputs.items()}
+        try:
+            return {name: self._input(name, given) for name, given in self.definition.inputs.items()}
+        except Waiting:
+            if not self.bench.skips_empty_cells:
+                self._look_ahead()
+            raise
+
+    def _look_ahead(self) -> None:
+        """Raise what no typing will cure, such as a point that no pieces make, before anything is typed."""
+        for name, given in self.definition.inputs.items():
+            with suppress(Waiting):
+                self._estimate(name)
+            for source in given.sources:
+                with suppress(Waiting):
+                    self._source(name, source)
 
     def draws(self) -> list[Draw]:
         return [draw for name in self.definition.inputs for draw in self._estimate(name).draws]
 
     def _input(self, name: str, given: Input) -> dict[str, Any]:
         estimate, unit = self._estimate(name), given.unit or self.definition.unit
-        sources = [_as_source(term) for term in estimate.terms]
-        for source in given.sources:
-            with _about(f"{name}, {source.name}"):
-                sources.append(self._source(source, unit))
+        sources = [
+            *map(_as_source, estimate.terms),
+            *(self._source(name, source) for source in given.sources),
+        ]
         data = {"readings": estimate.readings} if estimate.readings else {"value": estimate.value}
         return {"description": given.description or None, "unit": unit, **data, "sources": sources}
 
@@ -117,7 +138,7 @@ class PointBinding:
 
     def _estimate(self, name: str) -> Estimate:
         if name not in self._estimates:
-            with _about(name):
+            with self.about(name, *self.definition.inputs[name].estimate_formulas()):
                 if name in self._resolving:
                     raise Refusal(_("Its estimate depends on itself."))
                 self._resolving.add(name)
@@ -150,15 +171,23 @@ class PointBinding:
                 calculate(given.readings, self.names).estimates_in(given.unit or self.definition.unit).ravel()
             )
 
-        together = [
-            series(other) for group in self.definition.simultaneous if name in group for other in group
-        ]
+        partners = [other for group in self.definition.simultaneous if name in group for other in group]
+        together = [series(other) for other in partners]
         own = series(name)
         if any(len(other) != len(own) for other in together):
-            raise Refusal(_("Readings made together need the same number of repeats."))
+            raise Refusal(
+                _(
+                    "Readings made together need the same number of repeats. Change them under Points and "
+                    "repeats."
+                )
+            )
         kept = own[~np.isnan([own, *together]).any(axis=0)]
         if len(kept) < 2:
-            raise Refusal(_("The scatter of readings needs at least two of them. Add repeats."))
+            error = TooFew(2, len(kept))
+            error.about = tuple(
+                pair for of in (name, *partners) for pair in mentioned(self.definition.inputs[of].readings)
+            )
+            raise error
         return [single(reading) for reading in kept]
 
     def _from_standard(self, name: str, given: Input, unit: str) -> Estimate:
@@ -191,14 +220,18 @@ class PointBinding:
         }
         return Estimate(single(np.array(value[given.take])), terms=found.terms, draws=draws)
 
-    def _source(self, source: Source, unit: str) -> dict[str, Any]:
+    def _source(self, name: str, source: Source) -> dict[str, Any]:
+        unit = self.definition.inputs[name].unit or self.definition.unit
         data: dict[str, Any] = source.model_dump(exclude_defaults=True)
         for key in (*SIZE_KEYS, "k", "n", "beta", "dof"):
             formula = getattr(source, key)
             if not formula.startswith("="):
                 continue
-            quantity = calculate(formula, self.names).as_difference()
-            data[key] = single(quantity.values_in(parse_unit(unit if key in SIZE_KEYS else "")))
+            with self.about(f"{name}, {source.name}", formula):
+                quantity = calculate(formula, self.names).as_difference()
+                data[key] = single(quantity.values_in(parse_unit(unit if key in SIZE_KEYS else "")))
+                if data[key] < 0:
+                    raise Negative(_("This comes out negative."))
             if key in SIZE_KEYS:
                 data["description"] = " · ".join([formula[1:].strip(), *quantity.origins])
                 if isfinite(quantity.dof):

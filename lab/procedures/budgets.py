@@ -60,7 +60,8 @@ def bind(point: PointBinding, terms: Terms) -> Bound:
     inputs = point.inputs()
 
     def in_session_unit(formula: str) -> float:
-        return convert(point.number(formula), definition.unit, bench.unit)
+        with point.about(formula, formula):
+            return convert(point.number(formula), definition.unit, bench.unit)
 
     indication = in_session_unit(definition.indication) if definition.indication else None
     limits = _limits(point, indication)

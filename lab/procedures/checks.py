@@ -2,27 +2,88 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
+from decimal import Decimal
 from keyword import iskeyword
 from unicodedata import normalize
 
 from django.utils.translation import gettext as _
 
 from lab.procedures.budgets import is_relative
-from lab.procedures.definition import SIZE_KEYS, Definition, Input
-from lab.procedures.formulas import mentioned
+from lab.procedures.definition import SIZE_KEYS, Definition, Input, Parameter
+from lab.procedures.formulas import joined_numbers, mentioned
+from lab.procedures.parameters import chosen, value_for
 from lab.refusal import Refusal, explain
 from uncertainty import BudgetError
+from uncertainty.commas import decimal_commas
 from uncertainty.numbers import parse_decimal
 from uncertainty.units import check_unit, parse_unit
 
 RESERVED = ("point", "instrument", "pi")
+# A budget allows more than a certificate can state, so a file is held to these as the editor is.
+MOST_DIGITS = 2
+LEAST_K = 1
+LEAST_PROBABILITY = 50
+LEAST_TRIALS = 10_000
 
 
 def faults(definition: Definition) -> list[str]:
     found = [*_of_names(definition), *_of_numbers(definition), *_of_formulas(definition)]
     for name, given in definition.inputs.items():
         found += [f"{name}: {fault}" for fault in _of_input(given, definition)]
-    return found or list(_of_settings(definition))
+    found += [*of_conditions(definition), *of_parameters(definition), *decimal_commas_in(definition)]
+    return found or [*_of_points(definition), *_of_settings(definition), *_of_reporting(definition)]
+
+
+def decimal_commas_in(definition: Definition) -> list[str]:
+    found = [message.render(_) for message in decimal_commas(definition.model)]
+    for formula in dict.fromkeys(definition.formulas()):
+        doubts = [message.render(_) for message in decimal_commas(formula)] or [
+            _(
+                "The comma of “%(text)s” separates two arguments. If it is one number, write it with a "
+                "point. If not, put a space after the comma."
+            )
+            % {"text": text}
+            for text in joined_numbers(formula)
+        ]
+        found += [f"{formula}: {doubt}" for doubt in doubts]
+    return found
+
+
+def of_conditions(definition: Definition) -> Iterator[str]:
+    for condition in definition.conditions.values():
+        with suppress(BudgetError):  # a limit that is empty or no number
+            if parse_decimal(condition.lower) >= parse_decimal(condition.upper):
+                yield _("%(title)s: the lower limit must be below the upper one.") % {
+                    "title": _(condition.title)
+                }
+
+
+def of_parameters(definition: Definition) -> Iterator[str]:
+    for parameter in definition.parameters.values():
+        try:
+            _require_sound(parameter)
+        except (BudgetError, Refusal) as error:
+            yield f"{_(parameter.title)}: {explain(error)}"
+
+
+def _require_sound(parameter: Parameter) -> None:
+    if parameter.kind != "choice" and parameter.choices:
+        raise Refusal(
+            _("It has choices, so it must take one of its choices. Change its kind, or remove them.")
+        )
+    if parameter.kind == "choice" and len(parameter.choices) < 2:
+        raise Refusal(_("Give it at least two choices."))
+    if parameter.kind == "yes_no" and parameter.unit not in ("", "1"):
+        raise Refusal(_("A yes or no has no unit. Remove it."))
+    numbers = [parse_decimal(choice.value) for choice in parameter.choices]
+    if len(set(numbers)) < len(numbers) or any(
+        Decimal(chosen(parameter, choice.title)) != number
+        for choice, number in zip(parameter.choices, numbers, strict=True)
+    ):
+        raise Refusal(_("Two of its choices cannot be told apart. Give each its own title and number."))
+    if parameter.default:
+        value_for(parameter, parameter.default)
 
 
 def _of_names(definition: Definition) -> Iterator[str]:
@@ -54,11 +115,10 @@ def _of_numbers(definition: Definition) -> Iterator[str]:
     units = [(definition.title, definition.unit), (definition.output.title, definition.output.unit)]
     units += [(part.title, part.unit) for part in parts]  # type: ignore[attr-defined]
     units += [(name, given.unit) for name, given in definition.inputs.items()]
-    numbers = [(_("Points"), point.removesuffix("%").strip()) for point in definition.points]
+    numbers = [(_("Points"), point.removesuffix("%").strip() or point) for point in definition.points]
     numbers += [
         (condition.title, end) for condition in conditions for end in (condition.lower, condition.upper)
     ]
-    numbers += [(parameter.title, parameter.default) for parameter in parameters]
     for check, items in ((check_unit, units), (parse_decimal, numbers)):
         for place, text in items:
             try:
@@ -111,9 +171,38 @@ def _of_input(given: Input, definition: Definition) -> Iterator[str]:
             yield _("The source “%(name)s” needs exactly one size.") % {"name": source.name}
 
 
+def _of_points(definition: Definition) -> Iterator[str]:
+    for point in definition.points:
+        if point.endswith("%") and not 0 <= parse_decimal(point[:-1].strip()) <= 100:
+            yield _("The point %(point)s lies outside every range. Give a share from 0 to 100.") % {
+                "point": point
+            }
+    for test in definition.tests.values():
+        if len(set(test.rows)) < len(test.rows) or any(";" in row for row in test.rows):
+            yield _("%(title)s: give each row a name of its own, with no semicolon.") % {
+                "title": _(test.title)
+            }
+
+
+def _of_reporting(definition: Definition) -> Iterator[str]:
+    coverage, monte_carlo = definition.coverage, definition.monte_carlo
+    if definition.rounding.digits > MOST_DIGITS:
+        yield _("It prints U to %(digits)d significant digits, and a certificate gives two at most.") % {
+            "digits": definition.rounding.digits
+        }
+    if coverage.k is not None and coverage.k < LEAST_K:
+        yield _("A fixed coverage factor must be at least %(least)d.") % {"least": LEAST_K}
+    if coverage.probability * 100 < LEAST_PROBABILITY:
+        yield _("The coverage probability must be at least %(least)d %%.") % {"least": LEAST_PROBABILITY}
+    if monte_carlo.digits > MOST_DIGITS:
+        yield _("Monte Carlo validates to one or two digits of u. Choose one of these.")
+    if monte_carlo.most_trials < LEAST_TRIALS:
+        yield _("Every result is validated by Monte Carlo, which needs at least %(least)d trials.") % {
+            "least": LEAST_TRIALS
+        }
+
+
 def _of_settings(definition: Definition) -> Iterator[str]:
-    if definition.monte_carlo.trials == 0:
-        yield _("Every result is validated by Monte Carlo, so the trials cannot be 0.")
     if is_relative(definition) and (
         parse_unit(definition.output.unit).dimension or definition.output.meaning == "value"
     ):

@@ -20,6 +20,10 @@ def _as_text(value: object) -> object:
     return value.strip() if isinstance(value, str) else value
 
 
+def _as_answer(value: object) -> object:
+    return int(value) if isinstance(value, bool) else value
+
+
 def _not_empty(text: str) -> str:
     if not text:
         raise refusal(gettext_noop("It is empty. Fill it in."))
@@ -41,6 +45,7 @@ Required = Annotated[Text, AfterValidator(_not_empty)]
 Repeats = Annotated[Whole, Field(ge=1, le=MOST_REPEATS)]
 StandardKind = Literal["pieces", "scale", "characterised"]
 Take = Literal["value", "correction", "error"]
+ParameterKind = Literal["number", "positive", "not_negative", "yes_no", "choice"]
 Shape = Literal["normal", "t", "rectangular", "triangular", "arcsine", "trapezoid"]
 
 
@@ -85,11 +90,29 @@ class Condition(Named):
     upper: Text = ""
 
 
+class Option(Named):
+    """One of a parameter's choices, and the number that formulas see for it."""
+
+    value: Required
+
+
 class Parameter(Named):
-    """One number typed for the whole session."""
+    """One value for the whole session or, with `per_run`, one before an adjustment and one after."""
 
     unit: Text = ""
-    default: Text = ""
+    default: Annotated[Text, BeforeValidator(_as_answer)] = ""
+    kind: Annotated[ParameterKind, one_of(ParameterKind)] = "number"
+    choices: Annotated[list[Option], Field(max_length=30)] = []
+    per_run: bool = False
+
+    @property
+    def is_chosen(self) -> bool:
+        return self.kind in ("yes_no", "choice")
+
+    @property
+    def own_unit(self) -> str:
+        """Empty for a number that is typed in the session's unit. A choice's number is never converted."""
+        return self.unit or ("1" if self.is_chosen else "")
 
 
 class Source(Table):
@@ -120,6 +143,9 @@ class Input(Table):
     curve: bool = False
     sources: Annotated[list[Source], Field(max_length=30)] = []
 
+    def estimate_formulas(self) -> list[str]:
+        return [text for text in (self.readings, self.at, self.value.startswith("=") and self.value) if text]
+
 
 class Output(Table):
     name: Required
@@ -138,6 +164,11 @@ class CurveAcrossPoints(Table):
     y: Required
     degree: Annotated[Whole, Field(ge=1, le=5)] | None = None
     max_degree: Annotated[Whole, Field(ge=1, le=5)] = 3
+
+    @property
+    def least_points(self) -> int:
+        """Enough to leave a residual, which holds the repeatability."""
+        return (self.degree or 1) + 2
 
 
 class Definition(Table):
@@ -191,6 +222,7 @@ class Definition(Table):
                 self.output.definition,
             ),
             *(part.title for named in parts for part in named.values()),
+            *(choice.title for parameter in self.parameters.values() for choice in parameter.choices),
             *(row for test in self.tests.values() for row in test.rows),
             *(figure.title for test in self.tests.values() for figure in test.results),
             *(figure.title for figure in self.figures),

@@ -13,8 +13,9 @@ from lab.pages.forms import Form, RecordForm, RevisionField
 from lab.pages.rows import RowsField
 from lab.procedures.definition import MOST_POINTS, MOST_REPEATS, Definition
 from lab.procedures.models import Procedure, ScopeEntry, Version
-from lab.procedures.plans import Plan, Point
-from lab.procedures.scope import cmc_of, quantity_key
+from lab.procedures.plans import Asked, Plan, Point
+from lab.procedures.proposals import Offer
+from lab.procedures.scope import claims_nothing, cmc_of, quantity_key
 from lab.refusal import Refusal
 from uncertainty.units import convert
 
@@ -50,11 +51,20 @@ class PlanForm(Form):
     opened_at = RevisionField()
 
     def __init__(
-        self, definition: Definition, plan: Plan, instrument: Instrument, unit: str, **options: Any
+        self,
+        definition: Definition,
+        plan: Plan,
+        instrument: Instrument,
+        unit: str,
+        *,
+        offer: Offer | None = None,
+        take_offer: bool = False,
+        **options: Any,
     ) -> None:
         super().__init__(**options)
         self.definition, self.instrument, self.unit = definition, instrument, unit
-        self.original = plan
+        self.original, self.offer, self.offer_taken = plan, offer, bool(offer and take_offer)
+        shown = offer.plan if offer and take_offer else plan
         columns: dict[str, forms.Field] = {
             "id": forms.IntegerField(required=False, widget=forms.HiddenInput),
             "nominal": NumberField(label=_("Nominal value / %(unit)s") % {"unit": unit}),
@@ -75,7 +85,7 @@ class PlanForm(Form):
             columns,
             label=_("Points"),
             max_rows=MOST_POINTS,
-            initial=[point.to_data() for point in plan.points],
+            initial=[point.to_data() for point in shown.points],
             help_text=_("Only the nominal value is needed. A tolerance is written like this: %(examples)s")
             % {"examples": TOLERANCE_HELP},
         )
@@ -84,7 +94,9 @@ class PlanForm(Form):
                 label=_("Repeats: %(title)s") % {"title": gettext(column.title)},
                 min_value=1,
                 max_value=MOST_REPEATS,
-                initial=plan.repeats[name],
+                initial=shown.repeats[name],
+                help_text=_("The procedure asks for %(count)d. The certificate states it if there are fewer.")
+                % {"count": column.repeats},
             )
 
     def clean(self) -> dict[str, Any]:
@@ -106,7 +118,9 @@ class PlanForm(Form):
 
     def plan(self) -> Plan:
         repeats = {name: self.cleaned_data[f"repeats_{name}"] for name in self.definition.columns}
-        return self.original.with_points(self._points()).model_copy(update={"repeats": repeats})
+        return self.original.with_points(self._points()).model_copy(
+            update={"repeats": repeats, "asked": Asked.by(self.definition)}
+        )
 
 
 class ScopeEntryForm(RecordForm[ScopeEntry]):
@@ -173,4 +187,8 @@ class ScopeEntryForm(RecordForm[ScopeEntry]):
                     raise Refusal(str(self.fields[part].help_text))
                 if part == "share" and data.get(part, "")[-1:].isdigit():
                     raise Refusal(str(_("Say what kind of share it is: % or ppm.")))
+        if not self.errors:
+            line = {key: data[key] for key in ("unit", "range_from", "range_to", "constant", "share")}
+            if claims_nothing(ScopeEntry(**line)):
+                self.add_error("constant", _("A CMC of zero sets no least U. Give the accredited figure."))
         return data

@@ -1,19 +1,25 @@
 """Formulas of a procedure. The text is parsed into a tree and walked against an allow-list; it never runs."""
 
 import ast
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import lru_cache, partial
+from itertools import pairwise
 from typing import Protocol
+from unicodedata import normalize
 
 import numpy as np
 from django.utils.translation import gettext as _
 
 from lab.equipment.datasheet import NoData
 from lab.procedures import quantities
+from lab.procedures.definition import Definition
 from lab.procedures.functions import POOLING, UNARY
-from lab.procedures.quantities import Quantity, alike, single
+from lab.procedures.quantities import DividesByZero, Quantity, Unusable, alike, single
 from lab.refusal import Refusal
+
+Mention = tuple[str, str]
 
 _OPERATORS: dict[type[ast.AST], Callable[[Quantity, Quantity], Quantity]] = {
     ast.Add: partial(alike, np.add),
@@ -35,6 +41,8 @@ LOOKUPS = ("at_zero", "s_between", "s_within", "interpolation")
 FUNCTIONS = (*POOLING, *UNARY, *LOOKUPS, "either", "when")
 _SYMBOLS = str.maketrans({"^": "**", "−": "-", "×": "*", "·": "*", "\n": " "})
 
+_JOINED = re.compile(rb"(?<![\w.\x80-\xff])([0-9]+),[0-9]+(?![0-9.])")
+
 
 class Scope(Protocol):
     def value_of(self, name: str) -> Quantity:
@@ -48,28 +56,56 @@ def calculate(formula: str, scope: Scope) -> Quantity:
         return _Walk(scope).value(_parse(formula))
 
 
-def mentioned(formula: str) -> Iterator[tuple[str, str]]:
+def mentioned(formula: str) -> Iterator[Mention]:
     """Each name in the formula, with the function whose first argument it stands in, if any."""
+    return _mentions(_parse(formula), "")
 
-    def visit(node: ast.AST, within: str) -> Iterator[tuple[str, str]]:
-        if name := _name(node):
-            yield name, within
-        elif isinstance(node, ast.Call):
-            function = _name(node.func)
-            for position, argument in enumerate(node.args):
-                yield from visit(argument, function if position == 0 and within != "either" else within)
-        else:
-            for child in ast.iter_child_nodes(node):
-                yield from visit(child, within)
 
-    return visit(_parse(formula), "")
+def _mentions(node: ast.AST, within: str) -> Iterator[Mention]:
+    if name := _name(node):
+        yield name, within
+    elif isinstance(node, ast.Call):
+        function = _name(node.func)
+        for position, argument in enumerate(node.args):
+            yield from _mentions(argument, function if position == 0 and within != "either" else within)
+    else:
+        for child in ast.iter_child_nodes(node):
+            yield from _mentions(child, within)
+
+
+def traced(definition: Definition, mentions: Iterable[Mention]) -> list[Mention]:
+    """The same, with each input replaced by the names that its estimate comes from."""
+    inputs = {normalize("NFKC", name): given for name, given in definition.inputs.items()}
+    found = list(dict.fromkeys(mentions))
+    for name, _within in found:  # which grows
+        for formula in inputs[name].estimate_formulas() if name in inputs else ():
+            found += [pair for pair in dict.fromkeys(mentioned(formula)) if pair not in found]
+    return [pair for pair in found if pair[0] not in inputs]
+
+
+def joined_numbers(formula: str) -> Iterator[str]:
+    """Each "0,5" that a function of any number of arguments takes for two, as in mean(0,5*reading)."""
+    try:
+        tree = _parse(formula)
+    except Refusal:
+        return
+    text = _plain(formula).encode()  # the tree counts in bytes
+    for call in ast.walk(tree):
+        if isinstance(call, ast.Call) and _name(call.func) in POOLING:
+            for left, right in pairwise(call.args):
+                for match in _JOINED.finditer(text):
+                    if left.end_col_offset == match.end(1) == right.col_offset - 1:
+                        yield match[0].decode()
+
+
+def _plain(formula: str) -> str:
+    return formula.removeprefix("=").strip().translate(_SYMBOLS)
 
 
 @lru_cache(maxsize=2048)
 def _parse(formula: str) -> ast.expr:
-    text = formula.removeprefix("=").strip().translate(_SYMBOLS)
     try:
-        tree = ast.parse(text, mode="eval").body
+        tree = ast.parse(_plain(formula), mode="eval").body
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         raise Refusal(_("This formula cannot be read. Check its brackets and operators.")) from None
     if sum(1 for _node in ast.walk(tree)) > 250:
@@ -91,6 +127,15 @@ class _Walk:
         self.scope = scope
 
     def value(self, node: ast.expr) -> Quantity:
+        try:
+            return self._value(node)
+        except Unusable as error:
+            if isinstance(error, DividesByZero) and isinstance(node, ast.BinOp):
+                node = node.right
+            error.about = error.about or tuple(_mentions(node, ""))
+            raise
+
+    def _value(self, node: ast.expr) -> Quantity:
         if name := _name(node):
             return self.scope.value_of(name)
         match node:

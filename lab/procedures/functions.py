@@ -9,19 +9,23 @@ from django.utils.translation import gettext as _
 from numpy.typing import NDArray
 
 from lab.equipment.datasheet import NoData
-from lab.procedures.quantities import Quantity, common_unit, derived, power
+from lab.procedures.quantities import Quantity, Unusable, common_unit, derived, power
 from uncertainty.anova import Sample
 
 Reduction = Callable[[NDArray[np.float64]], float]
 
 
+class TooFew(NoData, Unusable):
+    def __init__(self, least: int, count: int) -> None:
+        message = _("This needs at least %(least)d readings, and has %(count)d.")
+        super().__init__(message % {"least": least, "count": count})
+        self.least, self.count = least, count
+
+
 def _kept(readings: Quantity, least: int) -> NDArray[np.float64]:
     kept = readings.kept
     if kept.size < least:
-        raise NoData(
-            _("This needs at least %(least)d readings, and has %(count)d.")
-            % {"least": least, "count": kept.size}
-        )
+        raise TooFew(least, kept.size)
     return kept
 
 

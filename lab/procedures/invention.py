@@ -11,6 +11,7 @@ from lab.equipment.references import Reference
 from lab.procedures.bench import Bench, Slot, all_slots
 from lab.procedures.definition import Definition
 from lab.procedures.formulas import mentioned
+from lab.procedures.parameters import choices_of, value_for
 from lab.procedures.plans import Plan, default_plan
 from lab.refusal import Refusal
 from uncertainty.numbers import parse_decimal
@@ -75,9 +76,11 @@ class Invention:
     def _reading(self, slot: Slot, plan: Plan) -> str:
         definition, name = self.definition, slot.name
         if name in definition.parameters:
-            return repr(
-                self._example(name, float(parse_decimal(definition.parameters[name].default or "1")))[0]
-            )
+            parameter = definition.parameters[name]
+            usual = parameter.default or next(iter(choices_of(parameter)), "1")
+            if parameter.is_chosen:
+                return value_for(parameter, definition.examples.get(name, usual))
+            return repr(self._example(name, float(parse_decimal(usual)))[0])
         if name in definition.conditions:
             ends = [
                 float(parse_decimal(end))

@@ -12,11 +12,12 @@ from lab.equipment.models import Instrument
 from lab.pages.tables import figure
 from lab.procedures.definition import Definition
 from lab.procedures.plans import Plan
+from lab.searching import fold
 from lab.stored import JSONTextField, to_text
 
 
 @lru_cache(maxsize=100)
-def _read(definition: str) -> Definition:
+def read_definition(definition: str) -> Definition:
     """Every keystroke at the bench needs its procedure twice."""
     return Definition.from_data(json.loads(definition))
 
@@ -33,6 +34,12 @@ class Procedure(Record):
 
     def get_absolute_url(self) -> str:
         return reverse("procedure", args=[self.pk])
+
+    @classmethod
+    def with_code_like(cls, code: str) -> list["Procedure"]:
+        """Those in use whose code differs from this one by capitals, accents and spaces at most."""
+        in_use = cls.objects.filter(versions__isnull=False).distinct().order_by("pk")
+        return [procedure for procedure in in_use if fold(procedure.code) == fold(code)]
 
     def authorises(self, person: User) -> bool:
         return not self.restricted or self.authorised.filter(pk=person.pk).exists()
@@ -84,7 +91,7 @@ class Version(Record):
 
     @cached_property
     def definition(self) -> Definition:
-        return _read(to_text(self.stored_definition))
+        return read_definition(to_text(self.stored_definition))
 
 
 class InstrumentPlan(Record):

@@ -53,7 +53,7 @@ class PointNames:
         if name in definition.conditions:
             return bench.condition(name)
         if name in definition.parameters:
-            return bench.parameter(name)
+            return bench.parameter(name, self.run)
         # Python's parser respells names, turning the micro sign into a mu.
         for input_name in definition.inputs:
             if normalize("NFKC", input_name) == name:

@@ -1,12 +1,13 @@
 """What is to be measured: the points, and how often each is read."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
 from lab.equipment.datasheet import DataSheet
 from lab.equipment.models import Calibration, Instrument, Standard
+from lab.pages.tables import figure
 from lab.procedures.definition import Definition
 from lab.refusal import Refusal
 from lab.stored import Document
@@ -25,10 +26,26 @@ class Point(Document):
     pieces: str = ""
     tolerance: str = ""
 
+    def name(self, unit: str) -> str:
+        name = f"{figure(self.nominal)} {unit}"
+        return f"{name} ({self.label})" if self.label else name
+
     def data_sheet(self, instrument: Instrument, unit: str) -> DataSheet:
         """The instrument's figures at this point, whose numbers are in `unit`."""
         selected = convert(float(self.range), unit, instrument.unit) if self.range else None
         return DataSheet(instrument, convert(float(self.nominal), unit, instrument.unit), selected)
+
+
+class Asked(Document):
+    """The points, as written, and the repeats that a version of a procedure asks for."""
+
+    points: list[str]
+    repeats: dict[str, int]
+
+    @classmethod
+    def by(cls, definition: Definition) -> "Asked":
+        repeats = {name: column.repeats for name, column in definition.columns.items()}
+        return cls(points=definition.points, repeats=repeats)
 
 
 class Plan(Document):
@@ -36,6 +53,8 @@ class Plan(Document):
     repeats: dict[str, int]
     # No id is given twice, so that a window left open cannot type into a point that it does not show.
     last_id: int = 0
+    # What the procedure asked for when this was last set, so that only what is new is offered.
+    asked: Asked | None = None
 
     def with_points(self, points: list[Point]) -> "Plan":
         """A point keeps its id only while it keeps its nominal value."""
@@ -48,20 +67,7 @@ class Plan(Document):
             else:
                 last_id += 1
                 numbered.append(point.model_copy(update={"id": last_id}))
-        return Plan(points=numbered, repeats=self.repeats, last_id=last_id)
-
-    def rounded(self, possible: Callable[[str], bool]) -> "Plan":
-        """Each point that is not `possible` moved to a round value within 3 % that is: 0.984 in to 1 in."""
-
-        def moved(point: Point) -> Point:
-            exact = float(point.nominal)
-            near = [_tidy(Decimal(f"{exact:.{digits}g}")) for digits in (1, 2, 3)]
-            near = [nominal for nominal in near if abs(float(nominal) - exact) <= 0.03 * abs(exact)]
-            nominal = next(filter(possible, [point.nominal, *near]), point.nominal)
-            return point.model_copy(update={"nominal": nominal})
-
-        points = [moved(point) for point in self.points]
-        return self if points == self.points else self.with_points(points)
+        return self.model_copy(update={"points": numbered, "last_id": last_id})
 
     def fitted_to(self, definition: Definition) -> "Plan":
         """The same plan with a number of repeats for each column of this version."""
@@ -71,19 +77,33 @@ class Plan(Document):
         return self.model_copy(update={"repeats": repeats})
 
 
-def default_plan(definition: Definition, instrument: Instrument) -> Plan:
-    """The procedure's points that lie in the instrument's range; "50 %" is half-way along it."""
-    low = Decimal(instrument.range_from or 0)
-    high = Decimal(instrument.range_to) if instrument.range_to else None
+def nominals_asked(
+    texts: Sequence[str], written_in: str, item: Instrument, unit: str
+) -> list[tuple[str, bool]]:
+    """A procedure's points that lie in the item's range, in `unit`, and whether each is a share of it.
+
+    "50 %" is half-way along the range.
+    """
+
+    def end(text: str) -> Decimal:
+        return Decimal(text if item.unit == unit else tidy(convert(Decimal(text), item.unit, unit)))
+
+    if parse_unit(item.unit).dimension != parse_unit(unit).dimension:
+        return []  # its record was given another kind of unit since
+    low, high = end(item.range_from or "0"), end(item.range_to) if item.range_to else None
     nominals = []
-    for text in definition.points:
+    for text in texts:
         if not text.endswith("%"):
-            nominals.append(_tidy(convert(parse_decimal(text), definition.unit, instrument.unit)))
+            nominals.append((tidy(convert(parse_decimal(text), written_in, unit)), False))
         elif high is not None:
-            nominals.append(_tidy(low + (high - low) * parse_decimal(text[:-1].strip()) / 100))
-    within = [nominal for nominal in nominals if high is None or low <= Decimal(nominal) <= high]
-    points = [Point(id=number, nominal=nominal) for number, nominal in enumerate(within, 1)]
-    return Plan(points=points, repeats={}).fitted_to(definition)
+            nominals.append((tidy(low + (high - low) * parse_decimal(text[:-1].strip()) / 100), True))
+    return [pair for pair in nominals if high is None or low <= Decimal(pair[0]) <= high]
+
+
+def default_plan(definition: Definition, instrument: Instrument) -> Plan:
+    asked = nominals_asked(definition.points, definition.unit, instrument, instrument.unit)
+    points = [Point(id=number, nominal=nominal) for number, (nominal, _is_share) in enumerate(asked, 1)]
+    return Plan(points=points, repeats={}, asked=Asked.by(definition)).fitted_to(definition)
 
 
 def pieces_of(instrument: Instrument, unit: str) -> list[Point]:
@@ -97,12 +117,12 @@ def pieces_of(instrument: Instrument, unit: str) -> list[Point]:
         return []
     own = latest.results.unit
     return [
-        Point(id=number, nominal=_tidy(convert(Decimal(piece.nominal), own, unit)), label=piece.label)
+        Point(id=number, nominal=tidy(convert(Decimal(piece.nominal), own, unit)), label=piece.label)
         for number, piece in enumerate(latest.results.points, 1)
     ]
 
 
-def _tidy(number: float | Decimal) -> str:
+def tidy(number: float | Decimal) -> str:
     return f"{Decimal(f'{number:.9g}').normalize():f}"
 
 

@@ -14,6 +14,16 @@ from lab.refusal import Refusal
 from uncertainty.units import Unit, parse_unit, ratio
 
 
+class Unusable(Refusal):
+    """A formula has no value for what it was given. `about` has the names at fault, as `mentioned` does."""
+
+    about: tuple[tuple[str, str], ...] = ()
+
+
+class DividesByZero(Unusable):
+    pass
+
+
 @dataclass(frozen=True)
 class Quantity:
     """One number or several. An excluded reading is NaN, so that the others keep their places.
@@ -59,7 +69,7 @@ class Quantity:
         return self.values_in(target)
 
     def _other_scale(self, other: Unit) -> Refusal:
-        return Refusal(
+        return Unusable(
             _(
                 "A temperature in %(one)s meets one in %(other)s. Keep to one scale here, and convert in "
                 "the model."
@@ -70,9 +80,9 @@ class Quantity:
 
 def single(values: NDArray[np.float64]) -> float:
     if values.size != 1:
-        raise Refusal(_("This gives several readings where one number is needed. Use mean(), for example."))
+        raise Unusable(_("This gives several readings where one number is needed. Use mean(), for example."))
     if not np.isfinite(values).all():
-        raise Refusal(_("This has no value here: it divides by zero, or rests on an excluded reading."))
+        raise Unusable(_("This has no value here: it divides by zero, or rests on an excluded reading."))
     # Fifteen digits drop the binary noise that would otherwise show in the stored budget.
     return float(f"{values.item():.15g}") + 0.0
 
@@ -117,7 +127,7 @@ def multiply(a: Quantity, b: Quantity) -> Quantity:
 
 def divide(a: Quantity, b: Quantity) -> Quantity:
     if (b.values == 0).any():
-        raise Refusal(_("This divides by zero."))
+        raise DividesByZero(_("This divides by zero."))
     unit = None if a.unit is None and b.unit is None else (a.unit or Unit()) * (b.unit or Unit()) ** -1
     return derived(np.divide(*_paired(a.values, b.values)), unit, (a, b))
 
@@ -125,6 +135,6 @@ def divide(a: Quantity, b: Quantity) -> Quantity:
 def power(base: Quantity, exponent: Quantity) -> Quantity:
     n = single(exponent.values_in(Unit()))
     if abs(n) > 20 or (n != int(n) and (base.values < 0).any()):
-        raise Refusal(_("This power has no usable value. Check its base and its exponent."))
+        raise Unusable(_("This power has no usable value. Check its base and its exponent."))
     unit = base.unit and base.unit ** Fraction(n).limit_denominator(12)
     return derived(base.values**n, unit, (base,))

@@ -51,6 +51,11 @@ def cmc_of(entry: ScopeEntry, value: float) -> float:
     return float(f"{hypot(constant, share) if entry.combination == 'rss' else constant + share:.15g}")
 
 
+def claims_nothing(entry: ScopeEntry) -> bool:
+    """Whether its CMC is zero over the whole of its range."""
+    return not any(cmc_of(entry, float(end)) for end in (entry.range_from, entry.range_to))
+
+
 def cmc_at(scope: Sequence[ScopeEntry], definition: Definition, value: float) -> float | None:
     """In the procedure's unit; None outside the scope. Where two ranges meet, the larger CMC holds."""
     quantity, dimension = quantity_key(definition.quantity), parse_unit(definition.unit).dimension

@@ -13,7 +13,7 @@ from lab.audit.changes import between
 from lab.equipment.models import Instrument
 from lab.procedures.definition import Definition
 from lab.procedures.models import InstrumentPlan, Procedure, ScopeEntry, Version
-from lab.procedures.plans import Plan, default_plan, pieces_of, suits
+from lab.procedures.plans import Asked, Plan, default_plan, pieces_of, suits
 from lab.procedures.trial import try_out
 from lab.refusal import Refusal
 
@@ -22,6 +22,19 @@ from lab.refusal import Refusal
 def draft(definition: Definition, *, by: User) -> Version:
     """Start the next version of the procedure with this code, or the first of a new one."""
     require(by, Permission.MEASURE)
+    if not definition.code.isprintable():
+        raise Refusal(
+            _("The code holds a line break or another character that cannot be printed. Retype it.")
+        )
+    alike = [procedure.code for procedure in Procedure.with_code_like(definition.code)]
+    if alike and definition.code not in alike:
+        raise Refusal(
+            _(
+                "The code “%(new)s” is too like that of the procedure “%(old)s”. Write it exactly so for "
+                "its next version, or choose another."
+            )
+            % {"new": definition.code, "old": alike[0]}
+        )
     procedure = records.locked(Procedure.objects.get_or_create(code=definition.code)[0])
     versions = list(procedure.versions.order_by("-number"))
     if versions and versions[0].state == Version.State.DRAFT:
@@ -108,7 +121,9 @@ def plan_for(instrument: Instrument, version: Version) -> Plan:
     if record.pk and record.unit == instrument.unit:
         return record.plan.fitted_to(version.definition)
     if pieces := pieces_of(instrument, instrument.unit):
-        return Plan(points=pieces, repeats={}).fitted_to(version.definition)
+        return Plan(points=pieces, repeats={}, asked=Asked.by(version.definition)).fitted_to(
+            version.definition
+        )
     return default_plan(version.definition, instrument)
 
 

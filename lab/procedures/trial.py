@@ -2,19 +2,20 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from unicodedata import normalize
 
 from django.utils.translation import gettext as _
 
 from lab.pages.advice import as_in_forms
 from lab.procedures.auxiliary import auxiliary_tests
-from lab.procedures.bench import Bench
+from lab.procedures.bench import Bench, parameter_slots
 from lab.procedures.binding import ChannelBinding, PointBinding
 from lab.procedures.budgets import Terms, bind, is_relative
 from lab.procedures.checks import faults
 from lab.procedures.definition import Definition
-from lab.procedures.formulas import mentioned
+from lab.procedures.explaining import Placed
+from lab.procedures.formulas import mentioned, traced
 from lab.procedures.invention import RUN, Invention
+from lab.procedures.parameters import choices_of
 from lab.refusal import Refusal, explain
 from uncertainty import BudgetError, Result, evaluate
 from uncertainty.results import OutputResult
@@ -42,22 +43,38 @@ def try_out(definition: Definition) -> Trial:
         bench = Invention(definition).bench()
         points, outputs = ChannelBinding(bench, RUN, "").points, {}
         for point in points:
-            place = _("At %(nominal)s %(unit)s") % {"nominal": point.point.nominal, "unit": definition.unit}
+            place = _at(point)
             result = evaluate(bind(point, Terms()).budget, monte_carlo=False)
             outputs[point] = result.outputs[definition.output.name]
             warnings |= {
                 (w.code, w.input): w.render(as_in_forms) for w in result.warnings if w.code not in OF_THE_DATA
             }
         list(auxiliary_tests(points[0].names))
+        for choice, other in _with_each_choice(bench):
+            place = choice
+            _at_the_largest(other)
     except (BudgetError, Refusal) as error:
-        return Trial([f"{place}: {explain(error)}"])
+        return Trial([f"{place}: {error.for_author if isinstance(error, Placed) else explain(error)}"])
     if outputs[points[-1]].U == 0:
         return Trial([_("The result has no uncertainty. Give the inputs their sources of uncertainty.")])
     largest = _largest(points)
     found = [text for (code, _input), text in warnings.items() if code == "scaled_twice"]
     if found := found or list(_against_its_meaning(largest, outputs[largest])):
         return Trial(found)
-    return Trial([], place, result, [*_too_large(largest, outputs[largest]), *warnings.values()])
+    return Trial([], _at(points[-1]), result, [*_too_large(largest, outputs[largest]), *warnings.values()])
+
+
+def _at(point: PointBinding) -> str:
+    return _("At %(nominal)s %(unit)s") % {"nominal": point.point.nominal, "unit": point.definition.unit}
+
+
+def _with_each_choice(bench: Bench) -> Iterator[tuple[str, Bench]]:
+    """A choice picks a branch of the formulas, and the trial would otherwise take only one."""
+    for name, parameter in bench.definition.parameters.items():
+        [slot] = parameter_slots(bench.definition, name, [RUN])
+        for value, title in choices_of(parameter).items():
+            readings = {**bench.readings, slot: value}
+            yield f"{_(parameter.title)}, {_(title)}", replace(bench, readings=readings)
 
 
 def response_to_indication(definition: Definition) -> int:
@@ -101,15 +118,7 @@ def _indicating(definition: Definition) -> set[str]:
         return {
             name for name, c in definition.columns.items() if not (c.shared or name in definition.examples)
         }
-    inputs = {normalize("NFKC", name): given for name, given in definition.inputs.items()}
-    names: set[str] = set()
-    formulas = [definition.indication]
-    while formulas:
-        for name in {name for name, _within in mentioned(formulas.pop())} - names:
-            names.add(name)
-            if given := inputs.get(name):
-                texts = [given.readings, given.at, given.value if given.value.startswith("=") else ""]
-                formulas += filter(None, texts)
+    names = {name for name, _within in traced(definition, mentioned(definition.indication))}
     return names & definition.columns.keys()
 
 

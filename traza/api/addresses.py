@@ -32,7 +32,11 @@ class Address(Given):
         None, ge=1, description="Counted from 1. For a condition, 1 is the start and 2 the end."
     )
     channel: str | None = None
-    run: Literal["found", "left"] | None = None
+    run: Literal["found", "left"] | None = Field(
+        None,
+        description="Without it, a parameter that belongs to a run is set in both runs while they hold "
+        "the same, and else in the run `left`.",
+    )
 
 
 def _one_of(field: str, given: str | None, choices: Sequence[str]) -> str:
@@ -77,7 +81,9 @@ def slots_from(session: MeasurementSession, address: Address, count: int) -> lis
     names = [*columns, *definition.tests, *definition.conditions, *definition.parameters]
     name = _one_of("name", address.name, columns if address.name is None and len(columns) == 1 else names)
     column, test = definition.columns.get(name), definition.tests.get(name)
-    run = _one_of("run", address.run, session.runs if column or test else [])
+    per_run = name in definition.parameters and definition.parameters[name].per_run
+    wanted = address.run or (session.runs[-1] if per_run else None)
+    run = _one_of("run", wanted, session.runs if column or test or per_run else [])
     channel = _one_of(
         "channel", address.channel, session.live_channels if column and not column.shared else []
     )

@@ -10,10 +10,10 @@ from pydantic import ConfigDict, Field, model_validator
 
 from lab.accounts.permissions import Request
 from lab.measurements import readings
-from lab.measurements.cells import number_in, unit_of
+from lab.measurements.cells import choices_in, number_in, unit_of
 from lab.measurements.models import MeasurementSession, Reading
 from lab.measurements.worksheet import describe
-from lab.procedures.bench import Slot
+from lab.procedures.bench import Slot, parameter_slots
 from lab.refusal import Refusal, explain
 from traza.api.addresses import Address, address_of, slots_from
 from traza.api.problems import Declined
@@ -62,6 +62,9 @@ class Cell(Address):
     typed: str = Field(description="As it was entered.")
     value: str = Field(description="The same with a decimal point; empty if the cell is, or holds no number.")
     excluded_because: str
+    choices: dict[str, str] = Field(
+        {}, description="For a yes/no or a choice: each value with its title. Either can be sent."
+    )
 
 
 class Cells(Shown):
@@ -80,6 +83,7 @@ def _cells(session: MeasurementSession, slots: Iterable[Slot]) -> Cells:
             **address_of(session, slot).model_dump(),
             title=describe(session, slot),
             unit=unit_of(session, slot),
+            choices=choices_in(session, slot),
             **{
                 name: getattr(stored.get(slot, nothing), name)
                 for name in ("typed", "value", "excluded_because")
@@ -112,11 +116,17 @@ def _entries(
     slots, entries = slots_from(session, given, len(given.texts)), []
     if given.unit is not None:
         _require_unit(given.unit, unit_of(session, slots[0]))
-    for slot, text in zip(slots, given.texts, strict=True):
+    cells = list(zip(slots, given.texts, strict=True))
+    if given.run is None and slots[0].name in session.definition.parameters:
+        # A program that names no run means both, unless it has told them apart.
+        every = parameter_slots(session.definition, slots[0].name, session.runs)
+        if len({stored[slot].value if slot in stored else "" for slot in every}) == 1:
+            cells = [(slot, given.texts[0]) for slot in every]
+    for slot, text in cells:
         now = stored.get(slot) or Reading()
         try:
             # A silent instrument must not pass for an empty cell; only a correction may clear one.
-            value = "" if given.replaces and not text else number_in(text, unit_of(session, slot))
+            value = "" if given.replaces and not text else number_in(text, session, slot)
         except (BudgetError, Refusal) as error:
             why = explain(error) if text else _("This value is empty.")
             raise Refusal(why, field="values" if given.values else "value") from error

@@ -229,7 +229,10 @@ def set_details(request: Request, id: int, body: Details) -> SessionShown:
     form = filled(partial(DetailsForm, instance=session), values)
     names = {key: f"standards.{role}" for key, role in form.roles.items()}
     checked(form, names | {key: f"dead_channels.{name}" for key, name in form.channels.items()})
-    return _shown(services.save_details(form.edited(), form.standards(), by=request.user))
+    # A program may send each parameter once, before it states the adjustment.
+    return _shown(
+        services.save_details(form.edited(), form.standards(), by=request.user, copy_parameters=True)
+    )
 
 
 def _keep_ids(rows: list[dict[str, Any]], plan: Plan) -> None:

@@ -179,6 +179,7 @@ class _Work:
             adjustment="Zero reset with the sleeve spanner.",
         )
         self.clerk.type_in(session, temperature="20.05 20.10", warmer_by=0.1, flatness=0.3, parallelism=0.6)
+        self.clerk.type_in(session, Run.AS_LEFT, flatness=0.3, parallelism=0.6)
         self._fill(session, "reading", lambda x: x + 0.0028, 0.0005, 3)
         self._fill(session, "reading", lambda x: x * 1.00002, 0.0005, 3, run=Run.AS_LEFT)
         self._issue(session)

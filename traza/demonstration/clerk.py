@@ -15,7 +15,7 @@ from lab.equipment.results import CertifiedResults
 from lab.measurements import lifecycle, readings, services
 from lab.measurements.models import MeasurementSession, Run
 from lab.procedures import services as procedures
-from lab.procedures.bench import column_slots, condition_slots, test_slots
+from lab.procedures.bench import column_slots, condition_slots, parameter_slots, test_slots
 from lab.procedures.definition import Definition
 from lab.procedures.models import Version
 from lab.procedures.plans import Plan, Point
@@ -107,8 +107,10 @@ class Clerk:
                 ]
             elif name in definition.tests:
                 slots = [slot for row in test_slots(definition, name, run) for slot in row]
+            elif name in definition.parameters:
+                slots = parameter_slots(definition, name, [run])
             else:
-                slots = condition_slots(name)[: 1 if name in definition.parameters else 2]
+                slots = condition_slots(name)
             pairs = zip(slots, str(words).split(), strict=True)
             entries += [
                 readings.Entry(slot, word, seen.get(slot, ""), "Read again" * (slot in seen))

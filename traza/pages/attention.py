@@ -17,6 +17,8 @@ from lab.equipment.views.standards import STANDARD_COLUMNS
 from lab.lists.listing import Column, Panel, table_of
 from lab.measurements.models import State
 from lab.measurements.views.sessions import SESSION_COLUMNS, listed
+from lab.procedures.corrections import flaws_of
+from lab.procedures.models import Version
 from lab.quality import due
 from lab.quality.checks.views import CHECK_COLUMNS
 from lab.quality.incidents.views import INCIDENT_COLUMNS
@@ -57,6 +59,10 @@ def notices_for(user: User) -> Iterator[Notice]:
             text, "bad" if failed else "warn", reverse("software_validations"), _("See the validations")
         )
     if may(user, Permission.REVIEW):
+        for version in Version.objects.filter(state=Version.State.APPROVED).order_by("pk"):
+            if flaws_of(version):
+                text = _("The procedure %(version)s needs correcting.") % {"version": version}
+                yield Notice(text, "warn", version.get_absolute_url(), _("See why"))
         for comparison in due.comparisons()[:SHOWN]:
             text = _("“%(title)s” has an unsatisfactory result, and no action is noted.") % {
                 "title": comparison

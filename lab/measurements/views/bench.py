@@ -14,7 +14,7 @@ from pydantic import BaseModel, Field, Json, ValidationError
 
 from lab.accounts.models import Laboratory, Role, User
 from lab.accounts.permissions import Permission, Request, may, needs
-from lab.measurements import readings, services
+from lab.measurements import planning, readings, services
 from lab.measurements.appraisal import standards_of
 from lab.measurements.cells import shown
 from lab.measurements.models import MeasurementSession, State
@@ -55,6 +55,7 @@ def session(request: Request, pk: int) -> HttpResponse:
         "unauthorised": is_open and not authorised,
         "is_last_approver": is_open and authorised and _is_last_approver(request.user, record),
         "newer": services.newer_version(record),
+        "offer": planning.offer_for(record) if is_open and authorised else None,
     }
     if record.state in (State.DRAFT, State.IN_REVIEW):
         context |= results_context(request, record)

@@ -34,6 +34,7 @@ def tables_context(appraisal: Appraisal, point_url: str) -> dict[str, Any]:
         "report": report,
         "sections": list(results.sections(report, appraisal.standings, link)),
         "footnotes": results.footnotes(report),
+        "departures": results.departures(report),
         "test_tables": results.test_tables(report),
         "outlook": outlook_of([standing.job for standing in appraisal.standings if standing.budget]),
         "point_url": point_url,

@@ -14,7 +14,7 @@ from django.views.decorators.http import require_POST
 from lab.accounts.permissions import Permission, Request, needs, offered
 from lab.equipment.models import Instrument
 from lab.lists.listing import Column, Filter, list_page, one_of
-from lab.measurements import lifecycle, services
+from lab.measurements import lifecycle, planning, services
 from lab.measurements.forms import DetailsForm, OpenForm
 from lab.measurements.models import MeasurementSession, State
 from lab.pages.forms import act, form_page, posted, reason_page
@@ -132,14 +132,27 @@ def plan(request: Request, pk: int) -> HttpResponse:
 
     initial = {"opened_at": session.revision}
     form = PlanForm(
-        session.definition, session.plan, instrument, session.unit, initial=initial, **posted(request)
+        session.definition,
+        session.plan,
+        instrument,
+        session.unit,
+        offer=planning.offer_for(session),
+        take_offer="proposed" in request.GET,
+        initial=initial,
+        **posted(request),
     )
     if session.unit == instrument.unit:
         form.fields["keep"] = forms.BooleanField(
             label=_("Use these for this instrument from now on"), required=False
         )
     return form_page(
-        request, form, save, title=_("Points, repeats and tolerances"), subtitle=session, back=session
+        request,
+        form,
+        save,
+        title=_("Points, repeats and tolerances"),
+        subtitle=session,
+        back=session,
+        template="procedures/plan.html",
     )
 
 

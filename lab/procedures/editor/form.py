@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from lab.equipment.results import MEANINGS
 from lab.pages.fields import NumberField, UnitField, refusals_at
 from lab.pages.forms import Form, RevisionField
+from lab.procedures.checks import LEAST_K, LEAST_PROBABILITY, of_conditions, of_parameters
 from lab.procedures.definition import Definition
 from lab.procedures.editor.tables import NAMED, editor_tables, from_rows, to_rows
 from lab.procedures.models import Procedure
@@ -68,7 +69,7 @@ class ProcedureForm(Form):
     output_name = forms.CharField(
         label=_("Name of the result in the model"), max_length=60, widget=forms.TextInput(FORMULA)
     )
-    output_title = forms.CharField(label=_("Title of the result"), max_length=100)
+    output_title = forms.CharField(label=_("Title of the result"), max_length=500)
     output_meaning = forms.ChoiceField(label=_("The result is"), choices=MEANINGS, widget=forms.RadioSelect)
     output_definition = forms.CharField(
         label=_("Definition, as the certificate states it"),
@@ -113,8 +114,8 @@ class ProcedureForm(Form):
             "monte_carlo": _("Report the Monte Carlo result"),
         },
     )
-    k = NumberField(label=_("Fixed k"), required=False, least=1)
-    probability = NumberField(label=_("Coverage probability / %"), initial="95.45", least=50)
+    k = NumberField(label=_("Fixed k"), required=False, least=LEAST_K)
+    probability = NumberField(label=_("Coverage probability / %"), initial="95.45", least=LEAST_PROBABILITY)
     order = _whole(_("Terms of the GUM"), [(1, _("First order")), (2, _("With higher-order terms"))], 1)
     type_a = forms.ChoiceField(
         label=_("Monte Carlo draws readings as"), choices={"normal": _("normal"), "t": _("Student t")}
@@ -125,7 +126,7 @@ class ProcedureForm(Form):
 
     sections = [
         (_("What it is"), "title code quantity unit method instructions"),
-        (_("What is read"), "points standards columns tests conditions parameters"),
+        (_("What is read"), "points standards columns tests conditions parameters choices"),
         (
             _("Model and result"),
             "model output_name output_title output_meaning output_unit output_definition",
@@ -150,7 +151,7 @@ class ProcedureForm(Form):
 
     def clean_code(self) -> str:
         code = str(self.cleaned_data["code"])
-        if self.is_new and Procedure.objects.filter(code__iexact=code, versions__isnull=False).exists():
+        if self.is_new and Procedure.with_code_like(code):
             raise forms.ValidationError(_("Another procedure has this code."))
         return code
 
@@ -172,6 +173,10 @@ class ProcedureForm(Form):
             tests = {row["name"] for row in data["tests"]}
             for name in {row["test"] for row in data.get("test_results", [])} - tests:
                 self.add_error("test_results", _("There is no test called %(name)s.") % {"name": name})
+        if "parameters" in data:
+            known = {row["name"] for row in data["parameters"]}
+            for name in {row["parameter"] for row in data.get("choices", [])} - known:
+                self.add_error("choices", _("There is no parameter called %(name)s.") % {"name": name})
         if "k" in data and bool(data["k"]) != (data.get("coverage_method") == "fixed"):
             self.add_error("k", _("Give k if the coverage factor is fixed, and only then."))
         if bool(data.get("curve_x")) != bool(data.get("curve_y")):
@@ -179,6 +184,9 @@ class ProcedureForm(Form):
         if not self.errors:
             with refusals_at(self, None):
                 self.definition = Definition.from_data(self._as_data(data))
+                for field, check in (("conditions", of_conditions), ("parameters", of_parameters)):
+                    for fault in check(self.definition):
+                        self.add_error(field, fault)
         return data
 
     def _as_data(self, data: dict[str, Any]) -> dict[str, Any]:

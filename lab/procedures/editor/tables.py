@@ -26,6 +26,13 @@ SIZES = {
     "U": _("U, with k"),
     "pooled_sd": _("pooled s, with n"),
 }
+PARAMETER_KINDS = {
+    "number": _("any number"),
+    "positive": _("a number above zero"),
+    "not_negative": _("zero or more"),
+    "yes_no": _("yes (1) or no (0)"),
+    "choice": _("one of its choices"),
+}
 SHAPES = {
     "rectangular": _("rectangular"),
     "normal": _("normal"),
@@ -54,6 +61,14 @@ def _repeats() -> forms.IntegerField:
     )
 
 
+def _either(label: StrOrPromise, no: StrOrPromise, yes: StrOrPromise) -> forms.TypedChoiceField:
+    return forms.TypedChoiceField(
+        label=label,
+        choices=[(False, no), (True, yes)],
+        coerce=lambda text: text == "True",
+    )
+
+
 def _other_unit() -> UnitField:
     return UnitField(label=_("Unit, if another"), required=False)
 
@@ -69,11 +84,7 @@ def editor_tables() -> dict[str, RowsField]:
             _("Readings at every point"),
             _("One row for each series, such as the instrument and the reference, or rising and falling."),
             repeats=_repeats(),
-            shared=forms.TypedChoiceField(
-                label=_("Read"),
-                choices=[(False, _("for each channel")), (True, _("once for all channels"))],
-                coerce=lambda text: text == "True",
-            ),
+            shared=_either(_("Read"), _("for each channel"), _("once for all channels")),
             unit=_other_unit(),
         ),
         "tests": _named(
@@ -93,11 +104,23 @@ def editor_tables() -> dict[str, RowsField]:
         "parameters": _named(
             _("Parameters"),
             _(
-                "Numbers typed once a session. A figure of the same name on the instrument's data sheet "
-                "comes first."
+                "One that an adjustment or repair can change is given for each run. For a number, a figure "
+                "of the same name on the instrument's data sheet comes before the default."
             ),
+            kind=forms.ChoiceField(label=_("Takes"), choices=PARAMETER_KINDS),
+            per_run=_either(_("Given"), _("once"), _("for each run")),
             unit=_other_unit(),
-            default=NumberField(label=_("Default"), required=False, as_typed=True),
+            default=_text(_("Default"), required=False),
+        ),
+        "choices": RowsField(
+            {
+                "parameter": NameField(label=_("Parameter")),
+                "title": _text(_("Choice"), wide=True),
+                "value": NumberField(label=_("Number in formulas"), as_typed=True),
+            },
+            label=_("Choices of parameters"),
+            required=False,
+            help_text=_("Only for a parameter that takes one of its choices."),
         ),
         "inputs": RowsField(
             {
@@ -179,6 +202,9 @@ def to_rows(definition: Definition) -> dict[str, list[Row]]:
         ],
         "correlations": [{"a": a, "b": b, "r": r} for a, b, r in definition.correlations],
         "figures": data["figures"],
+        "choices": [
+            {"parameter": part["name"], **row} for part in tables["parameters"] for row in part["choices"]
+        ],
         "test_results": [
             {"test": test["name"], **row} for test in tables["tests"] for row in test["results"]
         ],
@@ -226,6 +252,9 @@ def from_rows(tables: dict[str, Any]) -> dict[str, Any]:
         test["results"] = []
     for row in tables["test_results"]:
         data["tests"][row["test"]]["results"].append({"title": row["title"], "value": row["value"]})
+    for row in tables["choices"]:
+        choice = {"title": row["title"], "value": row["value"]}
+        data["parameters"][row["parameter"]].setdefault("choices", []).append(choice)
     data["inputs"] = {row["name"]: _input(row) for row in tables["inputs"]}
     for row in tables["sources"]:
         data["inputs"][row["input"]]["sources"].append(_source(row))

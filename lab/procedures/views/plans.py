@@ -5,7 +5,7 @@ from django.utils.translation import gettext as _
 from lab.accounts.permissions import Permission, Request, needs
 from lab.equipment.models import Instrument
 from lab.pages.forms import form_page, posted
-from lab.procedures import services
+from lab.procedures import proposals, services
 from lab.procedures.forms import PlanForm
 
 
@@ -19,15 +19,24 @@ def instrument_plan(request: Request, pk: int, version: int) -> HttpResponse:
         services.keep_plan(instrument, chosen.procedure, form.plan(), by=request.user, opened_at=opened_at)
         return instrument
 
+    plan = services.plan_for(instrument, chosen)
     form = PlanForm(
         chosen.definition,
-        services.plan_for(instrument, chosen),
+        plan,
         instrument,
         instrument.unit,
+        offer=proposals.offer(plan, chosen, instrument, instrument.unit),
+        take_offer="proposed" in request.GET,
         initial={"opened_at": services.plan_record(instrument, chosen.procedure).revision},
         **posted(request),
     )
     title = _("Points, repeats and tolerances")
     return form_page(
-        request, form, save, title=title, subtitle=f"{instrument} · {chosen.local_title}", back=instrument
+        request,
+        form,
+        save,
+        title=title,
+        subtitle=f"{instrument} · {chosen.local_title}",
+        back=instrument,
+        template="procedures/plan.html",
     )

@@ -1,3 +1,5 @@
+from contextlib import suppress
+
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
@@ -12,6 +14,16 @@ from lab.pages.tables import Cell, figure
 from lab.procedures import services
 from lab.procedures.forms import ScopeEntryForm
 from lab.procedures.models import ScopeEntry
+from lab.procedures.scope import claims_nothing
+from uncertainty import BudgetError
+
+
+def _cmc(entry: ScopeEntry) -> Cell:
+    with suppress(BudgetError):  # a unit that cannot be read is pointed out where the line is used
+        if claims_nothing(entry):
+            note = _("A CMC of zero sets no least U. Give the accredited figure.")
+            return Cell(figure(entry.cmc), tone="bad", note=note)
+    return Cell(figure(entry.cmc))
 
 
 def scope(request: Request) -> HttpResponseBase:
@@ -24,7 +36,7 @@ def scope(request: Request) -> HttpResponseBase:
         ),
         Column(_("Procedure"), lambda e: e.procedure or _("Any"), "procedure__code"),
         Column(_("Range"), lambda e: f"{figure(e.range_from)} … {figure(e.range_to)} {e.unit}"),
-        Column(_("CMC"), lambda e: figure(e.cmc)),
+        Column(_("CMC"), _cmc),
     ]
     return list_page(
         request,

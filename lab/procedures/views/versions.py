@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.db.models import Q
 from django.http import Http404, HttpResponse
 from django.http.response import HttpResponseBase
@@ -12,7 +14,7 @@ from lab.documents.files import download
 from lab.lists.listing import Column, Filter, list_page
 from lab.pages.forms import act, form_page, posted, reason_page
 from lab.pages.tables import Cell
-from lab.procedures import description, files, services
+from lab.procedures import corrections, description, files, services
 from lab.procedures.forms import AuthorisationForm, ImportForm
 from lab.procedures.models import Procedure, Version
 
@@ -24,7 +26,9 @@ TONES: dict[str, str] = {
 
 
 def badge(version: Version) -> Cell:
-    return Cell(version.get_state_display(), tone=TONES[version.state])
+    is_flawed = version.state == Version.State.APPROVED and corrections.flaws_of(version)
+    note = _("needs correcting") if is_flawed else ""
+    return Cell(version.get_state_display(), tone=TONES[version.state], note=note)
 
 
 def procedures(request: Request) -> HttpResponseBase:
@@ -71,8 +75,23 @@ def version(request: Request, pk: int) -> HttpResponse:
         "badge": badge(record),
         "versions": [(other, badge(other)) for other in record.procedure.versions.order_by("-number")],
         "sections": description.sections(record.definition),
+        **_corrections(record),
     }
     return render(request, "procedures/version.html", context | description.trial_context(record.definition))
+
+
+def _corrections(record: Version) -> dict[str, Any]:
+    """A draft's trial already says what keeps it from being approved."""
+    flaws = corrections.flaws_of(record)
+    if record.state == Version.State.DRAFT:
+        return {"flaws": [flaw for flaw in flaws if flaw.title]}
+    adjusted = record.sessions.filter(state="issued").exclude(adjustment="").order_by("pk")
+    is_latest = not record.procedure.versions.filter(number__gt=record.number).exists()
+    return {
+        "flaws": flaws,
+        "affected": adjusted.only("pk", "version") if any(flaw.kind == "shared" for flaw in flaws) else [],
+        "can_correct": is_latest and corrections.corrected(record.definition) != record.definition,
+    }
 
 
 def compare(request: Request, pk: int, other: int) -> HttpResponse:
@@ -124,7 +143,10 @@ def adopt(request: Request, code: str) -> HttpResponse:
 def new_version(request: Request, pk: int) -> HttpResponse:
     record = get_object_or_404(Version, pk=pk)
     done = _("This is the new draft. Edit it, then have it approved.")
-    return act(request, lambda: services.draft(record.definition, by=request.user), done=done, back=record)
+    definition = (
+        corrections.corrected(record.definition) if "corrected" in request.POST else record.definition
+    )
+    return act(request, lambda: services.draft(definition, by=request.user), done=done, back=record)
 
 
 @require_POST
