@@ -22,8 +22,9 @@ def readings_behind(session: MeasurementSession, report: Report, evaluation: Eva
             if in_run:
                 row = f": {_(test.rows[reading.row])}" if test.rows else ""
                 series.setdefault((_(test.title) + row, test.unit), []).append(reading)
-        elif other := definition.conditions.get(name) or definition.parameters.get(name):
-            if in_run or not reading.run:
+        elif in_run or not reading.run:
+            other = definition.conditions.get(name) or definition.parameters.get(name)
+            if other:
                 series.setdefault((_(other.title), other.unit), []).append(reading)
     table = Table([Head(_("What")), Head(_("Readings")), Head(_("Unit"))])
     for (title, unit), readings in sorted(

@@ -32,9 +32,7 @@ def test_a_decimal_comma_is_pointed_out_and_stops_approval(clerk, definition):
         clerk.adopt(definition())
 
 
-@pytest.mark.parametrize(
-    "formula", ["=max(instrument.resolution, 0, 2)", "=max(0.1,0.2)", "=when(point>1,1,2)"]
-)
+@pytest.mark.parametrize("formula", ["=mean(1, 2)", "=max(0.1,0.2)", "=when(point>1,1,2)"])
 def test_commas_that_can_only_separate_arguments_pass(formula):
     assert try_out(with_source(formula)).faults == []
 
@@ -85,9 +83,10 @@ def test_a_code_cannot_differ_from_another_only_by_capitals_or_accents(clerk, co
 
 
 @pytest.mark.parametrize(
-    ("constant", "share", "accepted"), [("0", "", False), ("0 µm", "0 %", False), ("0", "1 ppm", True)]
+    ("constant", "share", "accepted"), [("0", "", False), ("0,0 µm", "", False), ("0", "1 ppm", True)]
 )
-def test_a_cmc_of_zero_is_refused(as_manager, constant, share, accepted):
+def test_a_cmc_of_zero_is_refused(clerk, as_manager, constant, share, accepted):
+    approved(clerk, "caliper")
     line = {"quantity": "length", "unit": "mm", "range_from": "0", "range_to": "100"}
     response = fill_in(as_manager, "/scope/new/", **line, constant=constant, share=share)
     assert (response.status_code == 302) == accepted

@@ -75,4 +75,4 @@ def test_a_sensors_excluded_reading_costs_that_point_alone(clerk, as_metrologist
 
     exclude(clerk, session, *(Slot("reading", "found", "A", row, 0) for row in range(4, 10)))
     [fault] = now(session).faults
-    assert fault.startswith("Sensor at 50 °C, A: too few readings count")
+    assert fault.startswith("Reading at 50 °C, A: too few readings count")

@@ -10,15 +10,29 @@ from lab.measurements.models import MeasurementSession
 from lab.measurements.results import cautions
 from lab.procedures import files, services
 from lab.procedures.bench import Slot
+from lab.procedures.binding import ChannelBinding
+from lab.procedures.budgets import Terms, bind
+from lab.procedures.invention import RUN, Invention
 from lab.procedures.models import Version
 from lab.procedures.trial import try_out
 from lab.refusal import Refusal
+from lab.stored import sha256, to_text
 from tests.lab.procedures.cases import MPE_100_G, released, weighing
 from tests.laboratory import comparison, fill_in, now, outputs
 
 # EURAMET cg-18, 7.1.2: uncorrected buoyancy at 100 g.
 JUST_ADJUSTED = MPE_100_G / (4 * sqrt(3))
 NOT_ADJUSTED = (0.1 * 100 * 1.2 / 8000 + MPE_100_G / 4) / sqrt(3)
+# As the code of release 0.1.0 gives them.
+BOUND_BY_THE_FIRST_RELEASE = {
+    "balance": "0c64cddad673e474",
+    "caliper": "82a1e709801c4fd5",
+    "micrometer": "123c2c8811a8c0c0",
+    "multimeter-dcv": "b647145cf4c35874",
+    "pressure-gauge": "c9bac180ce6d5eec",
+    "sensors": "72464117a8d1438d",
+    "thermometer": "932d156921db1f10",
+}
 IMMERSION = {
     "title": "Immersion",
     "kind": "choice",
@@ -40,6 +54,14 @@ def with_immersion(formula="=immersion", **changes):
     inputs = comparison("error").to_data()["inputs"]
     inputs["t_ind"]["sources"].append({"name": "immersion", "u": formula})
     return comparison("error", inputs=inputs, parameters={"immersion": IMMERSION | changes})
+
+
+@pytest.mark.parametrize(("code", "digest"), BOUND_BY_THE_FIRST_RELEASE.items())
+def test_a_stored_procedure_binds_to_the_very_budgets_that_it_did(code, digest):
+    definition = released(code)
+    points = ChannelBinding(Invention(definition).bench(), RUN, "").points
+    budgets = [bind(point, Terms()).budget.to_data() for point in points]
+    assert sha256(to_text([definition.to_data(), *budgets])).startswith(digest)
 
 
 def test_each_run_of_a_balance_says_whether_it_was_just_adjusted(clerk, as_metrologist, blank_pdf):

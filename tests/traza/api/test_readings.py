@@ -24,7 +24,8 @@ def post(api, session, *readings, expect=200):
 
 
 def observed(session):
-    return list(session.readings.exclude(run="").order_by("pk").values_list("value", flat=True))
+    readings = session.readings.exclude(name__in=session.definition.parameters).exclude(run="")
+    return list(readings.order_by("pk").values_list("value", flat=True))
 
 
 AT_50 = {"point": "50", "repeat": 1, "channel": "A", "run": "found"}
@@ -32,15 +33,15 @@ AT_50 = {"point": "50", "repeat": 1, "channel": "A", "run": "found"}
 
 def test_the_address_of_every_cell_leads_back_to_that_cell(api, draft):
     cells = api.get(f"sessions/{draft.pk}/readings")["cells"]
-    # 5 parameters, 2 temperatures, and in each of 2 runs 9 for parallelism and 2 channels × 3 points × 2.
-    assert len(cells) == 5 + 2 + 2 * (9 + 12)
+    # 4 parameters, 2 temperatures, and in each run the play, 9 for parallelism and 2 channels × 3 points × 2.
+    assert len(cells) == 4 + 2 + 2 * (1 + 9 + 12)
     keys = ("name", "point", "label", "row", "repeat", "channel", "run", "unit")
     sent = [{key: cell[key] for key in keys} | {"value": f"{number}.50"} for number, cell in enumerate(cells)]
     assert post(api, draft, *sent)["empty"] == 0
     assert [c["value"] for c in api.get(f"sessions/{draft.pk}/readings")["cells"]] == [
         r["value"] for r in sent
     ]
-    cell = {"point": "100,00", "label": "down", "repeat": 2, "channel": "B", "run": "left", "value": "48.50"}
+    cell = {"point": "100,00", "label": "down", "repeat": 2, "channel": "B", "run": "left", "value": "49.50"}
     assert post(api, draft, cell)["cells"][0]["title"] == "Reading 2 at 100 mm (down), B, as left"
 
 
