@@ -11,34 +11,20 @@ from django.utils.translation import gettext_lazy, pgettext
 from django.views.decorators.http import require_POST
 
 from certificates.amending import open_amendment, use_errors_found
-from certificates.impact import services
+from certificates.impact import services, tables
 from certificates.impact.forms import DecisionForm, FailureForm
 from certificates.impact.tracing import Affected, affected_by
-from certificates.impact.unissued import Exposure, unissued_work
 from certificates.models import Finding, Status
-from certificates.views.issued import status_badge
 from lab.accounts.models import Laboratory
 from lab.accounts.permissions import Permission, Request, may, needs
-from lab.equipment.models import Customer, Failure, Standard
-from lab.equipment.results import MEANINGS
+from lab.equipment.models import Failure, Standard
 from lab.equipment.services import save_failure
 from lab.lists.exporting import FORMATS, exported
 from lab.lists.listing import Column, Filter, list_page
 from lab.measurements.doubts import some_places
-from lab.measurements.models import MeasurementSession, Run, State
-from lab.measurements.views.sessions import badge
-from lab.pages.budgets import VERDICTS
+from lab.measurements.models import MeasurementSession
 from lab.pages.forms import Place, act, form_page, posted, reason_page
-from lab.pages.tables import Cell, Head, Table
-
-TONES = {
-    "unknown": "plain",
-    "none": "good",
-    "within": "info",
-    "beyond": "bad",
-    "flips": "bad",
-    "corrected": "good",
-}
+from lab.pages.tables import Cell
 
 
 def _state(failure: Failure) -> Cell:
@@ -108,21 +94,24 @@ def _form(request: Request, failure: Failure) -> HttpResponse:
 def review(request: Request, pk: int) -> HttpResponseBase:
     failure = get_object_or_404(Failure, pk=pk)
     everything = affected_by(failure)
-    tables = {"certificates": _certificates(failure, everything), "customers": _customers(everything)}
-    if request.GET.get("export") in FORMATS and (table := tables.get(request.GET.get("table", ""))):
+    lists = {
+        "certificates": tables.certificates(failure, everything),
+        "customers": tables.customers(everything),
+    }
+    if request.GET.get("export") in FORMATS and (table := lists.get(request.GET.get("table", ""))):
         return exported(
             str(table.caption), [head.title for head in table.heads], table.rows, request.GET["export"]
         )
     context = {
         "failure": failure,
         "badge": _state(failure),
-        "found": _found(failure),
+        "found": tables.error_found(failure),
         "editable": not failure.closed_on and may(request.user, Permission.REVIEW),
         "unfinished": services.unfinished(everything),
-        "unissued": _unissued(failure, everything),
+        "unissued": tables.unissued(failure, everything),
         "compared_with_itself": _compared_with_itself(failure, everything),
         "minor": sum(map(services.is_minor, everything)),
-        **tables,
+        **lists,
     }
     return render(request, "certificates/impact.html", context)
 
@@ -135,118 +124,6 @@ def _compared_with_itself(failure: Failure, everything: Sequence[Affected]) -> s
     resting = failure.found_in.certificates_resting.order_by("sequence").values_list("pk", "number")
     numbers = [number for key, number in resting if key in unknown]
     return some_places(numbers)
-
-
-def _unissued(failure: Failure, everything: list[Affected]) -> Table:
-    titles = (_("Measurement"), _("Item"), _("Measured"), _("Through"), _("Status"), _("Effect"), _("To do"))
-    table = Table([Head(title) for title in titles], caption=_("Work not yet issued"))
-    for session, exposure in unissued_work(failure, everything):
-        table.add(
-            Cell(session.reference, session.get_absolute_url()),
-            session.instrument,
-            session.measured_on,
-            "; ".join(link.certificate.item_name for link in exposure.links),
-            badge(session),
-            _effect(exposure.impact.effect),
-            _next_step(session, exposure),
-        )
-    return table.without_empty_columns()
-
-
-def _next_step(session: MeasurementSession, exposure: Exposure) -> str:
-    if first := exposure.to_amend_first:
-        return _("Amend %(numbers)s first.") % {"numbers": ", ".join(c.number for c in first)}
-    if exposure.is_direct and exposure.impact.moves:
-        if session.state == State.IN_REVIEW:
-            return _("Return it, so that it can use the error found.")
-        return _("Use the error found, or measure again.")
-    return _("Its reviewer must judge it.") if exposure.impact.effect == Finding.Effect.UNKNOWN else ""
-
-
-def _found(failure: Failure) -> Table | None:
-    found = failure.found
-    if found is None or failure.found_in_id:
-        return None
-    table = Table(
-        [
-            Head(_("Marking")),
-            Head(_("Nominal"), found.unit, True),
-            Head(MEANINGS[found.meaning], found.result_unit, True),
-            Head("", found.uncertainty_unit, True, "U"),
-            Head("", numeric=True, symbol="k"),
-        ]
-    )
-    for point in found.points:
-        table.add(
-            point.label, point.nominal, point.result, *((point.U, point.k) if float(point.U) else ("", ""))
-        )
-    return table.without_empty_columns()
-
-
-def _effect(effect: str) -> Cell:
-    return Cell(Finding.Effect(effect).label, tone=TONES[effect])
-
-
-def _decision(affected: Affected, url: str) -> Cell:
-    finding = affected.finding
-    if finding.decision:
-        return Cell(finding.get_decision_display(), url, note=finding.reason)
-    if not services.is_undecided(affected):
-        return Cell("–", url)
-    if finding.earlier_decision:
-        earlier = _("Before the effect changed: %(decision)s")
-        return Cell(
-            _("Decide again"), url, note=earlier % {"decision": finding.get_earlier_decision_display()}
-        )
-    return Cell(_("To be decided"), url)
-
-
-def _certificates(failure: Failure, everything: Sequence[Affected]) -> Table:
-    titles = (
-        _("Certificate"),
-        _("Item"),
-        _("Customer"),
-        _("Measured"),
-        _("Through"),
-        _("Status"),
-        _("Effect"),
-        _("Decision"),
-    )
-    table = Table([Head(title) for title in titles], caption=_("Certificates that relied on it"))
-    for affected in everything:
-        certificate, finding, through = affected.certificate, affected.finding, affected.through
-        url = reverse("impact_finding", args=[failure.pk, certificate.pk])
-        table.add(
-            Cell(certificate.number, url),
-            certificate.item_name,
-            certificate.customer_name or _("Own"),
-            certificate.measured_on,
-            Cell(through.item_name, through.get_absolute_url()) if through else "",
-            status_badge(certificate),
-            _effect(finding.effect),
-            _decision(affected, url),
-        )
-    return table.without_empty_columns()
-
-
-def _customers(everything: Sequence[Affected]) -> Table:
-    concerned: dict[Customer, list[Affected]] = {}
-    for affected in everything:
-        if affected.certificate.customer and affected.finding.concerns_customer:
-            concerned.setdefault(affected.certificate.customer, []).append(affected)
-    titles = (_("Customer"), _("Contact person"), _("E-mail"), _("Telephone"), _("Certificates"), _("Told"))
-    table = Table([Head(title) for title in titles], caption=_("Customers to tell"))
-    for customer, theirs in concerned.items():
-        days = [affected.finding.customer_told_on for affected in theirs]
-        table.add(
-            Cell(customer.name, customer.get_absolute_url()),
-            customer.contact,
-            customer.email,
-            customer.telephone,
-            ", ".join(affected.certificate.number for affected in theirs),
-            max(filter(None, days)) if all(days) else Cell(_("Not yet"), tone="warn"),
-        )
-    return table.without_empty_columns()
 
 
 def finding(request: Request, pk: int, certificate: int) -> HttpResponse:
@@ -264,9 +141,9 @@ def finding(request: Request, pk: int, certificate: int) -> HttpResponse:
         button=_("Record the decision"),
         template="certificates/finding.html",
         affected=affected,
-        badge=_effect(affected.finding.effect),
+        badge=tables.effect_badge(affected.finding.effect),
         amendment=open_amendment(affected.certificate),
-        table=_moves(affected.finding),
+        table=tables.moves(affected.finding),
         editable=not failure.closed_on and may(request.user, Permission.REVIEW),
     )
 
@@ -278,34 +155,6 @@ def _after_deciding(finding: Finding, affected: Affected) -> Place:
     if finding.decision in routes and certificate.status == Status.VALID and not open_amendment(certificate):
         return reverse(routes[finding.decision], args=[certificate.pk])
     return finding.failure
-
-
-def _moves(finding: Finding) -> Table | None:
-    if not finding.moves:
-        return None
-    first = finding.moves[0]
-    figures = [Head(title, first.unit, True) for title in (_("Printed"), _("Recomputed"), _("Change"))]
-    table = Table(
-        [
-            *(
-                Head(_("Run")),
-                Head(_("Channel")),
-                Head(_("Nominal"), first.nominal_unit, True),
-                Head(_("Label")),
-                Head(_("Range"), first.nominal_unit, True),
-            ),
-            *(*figures, Head("", first.unit, True, "U"), Head(_("Against U"))),
-            *(Head(_("Verdict printed")), Head(_("Verdict now"))),
-        ]
-    )
-    for move in finding.moves:
-        table.add(
-            *(Run(move.run).label if move.run else "", move.channel, move.nominal, move.label, move.range),
-            *(move.old, move.new, move.shift, move.U),
-            Cell(_("Beyond"), tone="bad") if move.beyond_U else Cell(_("Within"), tone="good"),
-            *(VERDICTS.get(move.old_verdict), VERDICTS.get(move.new_verdict)),
-        )
-    return table.without_empty_columns()
 
 
 @require_POST

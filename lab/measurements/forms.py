@@ -6,11 +6,11 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from lab.equipment.badges import standing
-from lab.equipment.forms.customers import AGREEMENT, guard_field
+from lab.equipment.forms.customers import AGREEMENT, TermsForm
 from lab.equipment.models import Agreement, Instrument, Standard
 from lab.measurements.models import MeasurementSession
 from lab.pages.fields import NumberField
-from lab.pages.forms import Form, RecordForm
+from lab.pages.forms import Form
 from lab.procedures.services import usable_for
 from uncertainty.units import parse_unit
 
@@ -42,9 +42,7 @@ class StandardsField(forms.ModelMultipleChoiceField[Standard]):
         return f"{obj} · {standing(obj).text}"
 
 
-class DetailsForm(RecordForm[MeasurementSession]):
-    guard = guard_field()
-
+class DetailsForm(TermsForm[MeasurementSession]):
     class Meta:
         model = MeasurementSession
         fields = [

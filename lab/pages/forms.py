@@ -95,7 +95,9 @@ class Form(forms.Form):
         if not self.sections:
             yield "", self.visible_fields()
         for title, names in self.sections:
-            fields = [self[name] for name in names.split() if name in self.fields]
+            fields = [
+                self[name] for name in names.split() if name in self.fields and not self[name].is_hidden
+            ]
             if fields:
                 yield title, fields
 

@@ -56,7 +56,7 @@ def test_each_check_says_what_it_found(clerk, session):
     save_failure(failure, by=clerk.manager)
     found = outcomes(session)
     for title, words in {
-        "Standards valid": "impact review that covers this day: Scratched",
+        "Standards valid": "is under an impact review, IR-",
         "Environment": "outside the procedure's limits",
         "Excluded and corrected readings": "99.81 is excluded: Dirt",
         "Authorisation": "Diego Vega was authorised when the work was done",

@@ -169,7 +169,7 @@ def _take_turn() -> None:
 def _same(twin: R, form_class: type[CustomerForm] | type[InstrumentForm], values: dict[str, Any]) -> R:
     """The record that is there already, unless the request says something else about it."""
     edited = type(twin).objects.get(pk=twin.pk)
-    checked(filled(partial(form_class, instance=edited), values))
+    checked(filled(partial(form_class, instance=edited), values | {"agreed_that_day": True}))
     if differences := between(state_of(twin), state_of(edited)):
         why = _(
             "%(record)s is on record already, with id %(id)d, but differs in: %(fields)s. Nothing was "

@@ -1,5 +1,6 @@
 """Opening a measurement session, setting it up and submitting it."""
 
+from contextlib import suppress
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import partial
@@ -12,14 +13,15 @@ from ninja import Query, Router, Status
 from pydantic import ConfigDict, Field
 
 from certificates.models import Certificate
-from lab.accounts.models import User
+from lab.accounts.models import Laboratory, User
 from lab.accounts.permissions import Request
 from lab.audit import records, trail
-from lab.equipment.models import Instrument
+from lab.equipment.models import Agreement, Instrument
 from lab.measurements import lifecycle, services
 from lab.measurements.forms import DetailsForm
 from lab.measurements.models import MeasurementSession, State
 from lab.measurements.views.sessions import SEARCHED
+from lab.pages.fields import decimal_text
 from lab.procedures.forms import PlanForm
 from lab.procedures.models import Version
 from lab.procedures.plans import Plan, Point
@@ -208,6 +210,20 @@ def read_session(request: Request, id: int) -> SessionShown:
     return _shown(get_object_or_404(MeasurementSession, pk=id))
 
 
+def _date_of_terms(session: MeasurementSession, body: Details) -> dict[str, Any]:
+    """A program cannot be asked when new terms were agreed. It says so, or they date from today."""
+    given = {
+        name: getattr(body if name in body.model_fields_set else session, name) for name in Agreement.TERMS
+    }
+    with suppress(ValueError, ArithmeticError):  # the form names what is wrong with the guard band
+        new = session.needs_new_consent(
+            given["decision_rule"], decimal_text(given["guard"]), given["due_date_agreed"]
+        )
+        if new and session.agreed_on and "agreed_on" not in body.model_fields_set:
+            return {"agreed_on": Laboratory.current().today()}
+    return {"agreed_that_day": True}
+
+
 @router.patch("/sessions/{int:id}", response=SessionShown)
 def set_details(request: Request, id: int, body: Details) -> SessionShown:
     """Standards, dates, remarks and agreed terms. Every role needs a standard, given now or before."""
@@ -226,7 +242,7 @@ def set_details(request: Request, id: int, body: Details) -> SessionShown:
         values |= {
             f"channel_{n}": body.dead_channels.get(name, "") for n, name in enumerate(session.channels)
         }
-    form = filled(partial(DetailsForm, instance=session), values)
+    form = filled(partial(DetailsForm, instance=session), values | _date_of_terms(session, body))
     names = {key: f"standards.{role}" for key, role in form.roles.items()}
     checked(form, names | {key: f"dead_channels.{name}" for key, name in form.channels.items()})
     # A program may send each parameter once, before it states the adjustment.

@@ -1,3 +1,5 @@
+from decimal import Decimal
+
 from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.db import models
@@ -29,6 +31,11 @@ class Agreement(models.Model):
 
     class Meta:
         abstract = True
+
+    def needs_new_consent(self, decision_rule: str, guard: str, due_date_agreed: bool) -> bool:
+        """True if those terms hold a rule, a guard band or a due date that these do not."""
+        same_rule = decision_rule == self.decision_rule and Decimal(guard) == Decimal(self.guard)
+        return bool(decision_rule and not same_rule) or (due_date_agreed and not self.due_date_agreed)
 
     def clean(self) -> None:
         if self.decision_rule or self.due_date_agreed:

@@ -1,0 +1,167 @@
+"""The tables of an impact review's pages."""
+
+from collections.abc import Sequence
+
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from certificates.impact import services
+from certificates.impact.tracing import Affected
+from certificates.impact.unissued import Exposure, unissued_work
+from certificates.models import Finding
+from certificates.views.issued import status_badge
+from lab.equipment.models import Customer, Failure
+from lab.equipment.results import MEANINGS
+from lab.measurements.models import MeasurementSession, Run, State
+from lab.measurements.views.sessions import badge
+from lab.pages.budgets import VERDICTS
+from lab.pages.tables import Cell, Head, Table
+
+TONES = {
+    "unknown": "plain",
+    "none": "good",
+    "within": "info",
+    "beyond": "bad",
+    "flips": "bad",
+    "corrected": "good",
+}
+
+
+def unissued(failure: Failure, everything: list[Affected]) -> Table:
+    titles = (_("Measurement"), _("Item"), _("Measured"), _("Through"), _("Status"), _("Effect"), _("To do"))
+    table = Table([Head(title) for title in titles], caption=_("Work not yet issued"))
+    for session, exposure in unissued_work(failure, everything):
+        table.add(
+            Cell(session.reference, session.get_absolute_url()),
+            session.instrument,
+            session.measured_on,
+            "; ".join(link.certificate.item_name for link in exposure.links),
+            badge(session),
+            effect_badge(exposure.impact.effect),
+            _next_step(session, exposure),
+        )
+    return table.without_empty_columns()
+
+
+def _next_step(session: MeasurementSession, exposure: Exposure) -> str:
+    if first := exposure.to_amend_first:
+        return _("Amend %(numbers)s first.") % {"numbers": ", ".join(c.number for c in first)}
+    if exposure.is_direct and exposure.impact.moves:
+        if session.state == State.IN_REVIEW:
+            return _("Return it, so that it can use the error found.")
+        return _("Use the error found, or measure again.")
+    return _("Its reviewer must judge it.") if exposure.impact.effect == Finding.Effect.UNKNOWN else ""
+
+
+def error_found(failure: Failure) -> Table | None:
+    found = failure.found
+    if found is None or failure.found_in_id:
+        return None
+    table = Table(
+        [
+            Head(_("Marking")),
+            Head(_("Nominal"), found.unit, True),
+            Head(MEANINGS[found.meaning], found.result_unit, True),
+            Head("", found.uncertainty_unit, True, "U"),
+            Head("", numeric=True, symbol="k"),
+        ]
+    )
+    for point in found.points:
+        table.add(
+            point.label, point.nominal, point.result, *((point.U, point.k) if float(point.U) else ("", ""))
+        )
+    return table.without_empty_columns()
+
+
+def effect_badge(effect: str) -> Cell:
+    return Cell(Finding.Effect(effect).label, tone=TONES[effect])
+
+
+def _decision(affected: Affected, url: str) -> Cell:
+    finding = affected.finding
+    if finding.decision:
+        return Cell(finding.get_decision_display(), url, note=finding.reason)
+    if not services.is_undecided(affected):
+        return Cell("–", url)
+    if finding.earlier_decision:
+        earlier = _("Before the effect changed: %(decision)s")
+        return Cell(
+            _("Decide again"), url, note=earlier % {"decision": finding.get_earlier_decision_display()}
+        )
+    return Cell(_("To be decided"), url)
+
+
+def certificates(failure: Failure, everything: Sequence[Affected]) -> Table:
+    titles = (
+        _("Certificate"),
+        _("Item"),
+        _("Customer"),
+        _("Measured"),
+        _("Through"),
+        _("Status"),
+        _("Effect"),
+        _("Decision"),
+    )
+    table = Table([Head(title) for title in titles], caption=_("Certificates that relied on it"))
+    for affected in everything:
+        certificate, finding, through = affected.certificate, affected.finding, affected.through
+        url = reverse("impact_finding", args=[failure.pk, certificate.pk])
+        table.add(
+            Cell(certificate.number, url),
+            certificate.item_name,
+            certificate.customer_name or _("Own"),
+            certificate.measured_on,
+            Cell(through.item_name, through.get_absolute_url()) if through else "",
+            status_badge(certificate),
+            effect_badge(finding.effect),
+            _decision(affected, url),
+        )
+    return table.without_empty_columns()
+
+
+def customers(everything: Sequence[Affected]) -> Table:
+    concerned: dict[Customer, list[Affected]] = {}
+    for affected in everything:
+        if affected.certificate.customer and affected.finding.concerns_customer:
+            concerned.setdefault(affected.certificate.customer, []).append(affected)
+    titles = (_("Customer"), _("Contact person"), _("E-mail"), _("Telephone"), _("Certificates"), _("Told"))
+    table = Table([Head(title) for title in titles], caption=_("Customers to tell"))
+    for customer, theirs in concerned.items():
+        days = [affected.finding.customer_told_on for affected in theirs]
+        table.add(
+            Cell(customer.name, customer.get_absolute_url()),
+            customer.contact,
+            customer.email,
+            customer.telephone,
+            ", ".join(affected.certificate.number for affected in theirs),
+            max(filter(None, days)) if all(days) else Cell(_("Not yet"), tone="warn"),
+        )
+    return table.without_empty_columns()
+
+
+def moves(finding: Finding) -> Table | None:
+    if not finding.moves:
+        return None
+    first = finding.moves[0]
+    figures = [Head(title, first.unit, True) for title in (_("Printed"), _("Recomputed"), _("Change"))]
+    table = Table(
+        [
+            *(
+                Head(_("Run")),
+                Head(_("Channel")),
+                Head(_("Nominal"), first.nominal_unit, True),
+                Head(_("Label")),
+                Head(_("Range"), first.nominal_unit, True),
+            ),
+            *(*figures, Head("", first.unit, True, "U"), Head(_("Against U"))),
+            *(Head(_("Verdict printed")), Head(_("Verdict now"))),
+        ]
+    )
+    for move in finding.moves:
+        table.add(
+            *(Run(move.run).label if move.run else "", move.channel, move.nominal, move.label, move.range),
+            *(move.old, move.new, move.shift, move.U),
+            Cell(_("Beyond"), tone="bad") if move.beyond_U else Cell(_("Within"), tone="good"),
+            *(VERDICTS.get(move.old_verdict), VERDICTS.get(move.new_verdict)),
+        )
+    return table.without_empty_columns()
