@@ -1,16 +1,12 @@
 """Finding the XML of a DCC in a file, without trusting the file."""
 
 import re
-import zlib
-from collections.abc import Iterator
-from io import BytesIO
-from itertools import islice
-from typing import Any
 
 from django.utils.translation import gettext as _
 from lxml import etree
-from pyhanko.pdf_utils.reader import PdfFileReader
 
+from lab.documents.confined import confined
+from lab.documents.dcc.embedded import ROOT, XML_MEGABYTES, embedded_dccs, names_a_dcc
 from lab.documents.dcc.vocabulary import DCC
 from lab.documents.reading import limits
 from lab.documents.reading.decoding import decode
@@ -18,11 +14,8 @@ from lab.refusal import Refusal
 from uncertainty import BudgetError
 from uncertainty.messages import excerpt
 
-XML_MEGABYTES = 10
 MOST_TAGS = 400_000
-MOST_ATTACHMENTS = 50
 
-_ROOT = "digitalCalibrationCertificate"
 _DECLARATION = re.compile(r"\s*<\?xml\s[^>]*>")
 _DECLARED = re.compile(rb"""\s*<\?xml\s[^>]{0,200}encoding\s*=\s*["']([\w.-]+)""")
 
@@ -31,20 +24,14 @@ def is_pdf(content: bytes) -> bool:
     return b"%PDF-" in content[:1024]
 
 
-def _names_a_dcc(content: bytes) -> bool:
-    # Without its zero bytes, UTF-16 reads as ASCII.
-    start = content[:100_000].replace(b"\0", b"")
-    return start.lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").startswith(b"<") and _ROOT.encode() in start
-
-
 def may_hold_dcc(content: bytes) -> bool:
-    return is_pdf(content) or _names_a_dcc(content)
+    return is_pdf(content) or names_a_dcc(content)
 
 
 def open_dcc(content: bytes) -> etree._Element:
     limits.check_file(len(content))
     root = _parse(_embedded(content) if is_pdf(content) else content)
-    if root.tag != f"{{{DCC}}}{_ROOT}":
+    if root.tag != f"{{{DCC}}}{ROOT}":
         raise Refusal(_("This XML is not a Digital Calibration Certificate (DCC)."))
     version = root.get("schemaVersion", "").strip()
     if not re.match(r"3\.[0-3](?!\d)", version):
@@ -101,19 +88,10 @@ def _text(content: bytes) -> str:
 
 
 def _embedded(pdf: bytes) -> bytes:
-    try:
-        _check_index(pdf)
-        reader = PdfFileReader(BytesIO(pdf), strict=False)
-        if reader.encrypted:
-            reader.decrypt("")
-        files = islice(_attachments(reader.root), MOST_ATTACHMENTS)
-        found = {content for content in map(_unpacked, files) if _names_a_dcc(content)}
-    except (Refusal, BudgetError):
-        raise
-    except Exception:  # pyHanko fails in many ways on a PDF that is not well made
-        raise Refusal(
-            _("The PDF is damaged or needs a password. Ask its issuer for the DCC as XML.")
-        ) from None
+    damaged = Refusal(_("The PDF is damaged or needs a password. Ask its issuer for the DCC as XML."))
+    found = confined(embedded_dccs, pdf, past_limits=damaged)
+    if found is None:
+        raise damaged
     if len(found) > 1:
         raise Refusal(_("The PDF holds several DCCs. Save the right one from a PDF viewer, and choose that."))
     if not found:
@@ -124,44 +102,3 @@ def _embedded(pdf: bytes) -> bytes:
             )
         )
     return found.pop()
-
-
-def _check_index(pdf: bytes) -> None:
-    """pyHanko unpacks a PDF's index streams whatever their size."""
-    total, whole = 0, memoryview(pdf)
-    for found in re.finditer(rb"/(?:ObjStm|XRef)\b[^/]?.{0,1000}?stream\r?\n", pdf, re.DOTALL):
-        unpacker, start = zlib.decompressobj(), found.end()
-        try:
-            while not unpacker.eof and start < len(pdf):
-                total += len(unpacker.decompress(whole[start : start + 4096]))
-                start += 4096
-                if total > limits.UNPACKED_MEGABYTES * 2**20:
-                    raise ValueError(total)
-        except zlib.error:
-            continue
-
-
-def _attachments(catalogue: Any) -> Iterator[Any]:
-    """The streams of the document's associated files (PDF/A-3) and of its tree of attachments."""
-
-    def entry(dictionary: Any, key: str) -> Any:
-        # Indexing follows a reference, which `get` does not.
-        return dictionary[key] if key in dictionary else {}  # noqa: SIM401
-
-    files = list(entry(catalogue, "/AF"))
-    nodes = [entry(entry(catalogue, "/Names"), "/EmbeddedFiles")]
-    for node in islice(nodes, MOST_ATTACHMENTS):
-        files += list(entry(node, "/Names"))[1::2]
-        nodes += [kid.get_object() for kid in entry(node, "/Kids")]
-    for file in files:
-        streams = entry(file.get_object(), "/EF")
-        yield from [streams[key] for key in ("/F", "/UF") if key in streams][:1]
-
-
-def _unpacked(stream: Any) -> bytes:
-    """At most one byte past the limit, which is enough to refuse it."""
-    filters = stream["/Filter"] if "/Filter" in stream else []  # noqa: SIM401
-    filters = filters if isinstance(filters, list) else [filters]
-    if filters == ["/FlateDecode"]:
-        return zlib.decompressobj().decompress(stream.encoded_data, XML_MEGABYTES * 2**20 + 1)
-    return b"" if filters else bytes(stream.encoded_data)
