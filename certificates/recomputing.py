@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from math import inf, isclose, sqrt
 
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from lab.measurements.report import Evaluation
 from lab.pages.budgets import VERDICTS, shown
@@ -13,6 +14,7 @@ from lab.pages.tables import figure
 from lab.refusal import explain
 from uncertainty import Budget, BudgetError, Result, evaluate
 from uncertainty.results import MonteCarloResult, OutputResult
+from uncertainty.rounding import round_uncertainty, significant
 
 # Standard errors of the difference between two runs. Chance alone passes it less than once in 10⁶.
 SPREAD = 5
@@ -27,8 +29,28 @@ class EngineCorrection:
     touches: Callable[[Budget], bool]
 
 
+def _noise_decided_the_last_digit(budget: Budget) -> bool:
+    """Version 0.1.0 took all of the nine digits after U's last printed one for real."""
+    digits, direction = budget.rounding.digits, budget.rounding.direction
+    try:
+        outputs = evaluate(budget, monte_carlo=False).outputs.values()
+    except BudgetError:
+        return False
+    return any(
+        round_uncertainty(significant(output.U, digits + 9), digits, direction)
+        != round_uncertainty(output.U, digits, direction)
+        for output in outputs
+    )
+
+
 # A release that changes a result lists itself here, so that an old certificate is not taken for a forged one.
-ENGINE_CORRECTIONS: list[EngineCorrection] = []
+ENGINE_CORRECTIONS: list[EngineCorrection] = [
+    EngineCorrection(
+        frozenset({"0.1.0"}),
+        gettext_noop("binary noise decided the last digit of a U that lies on a rounding edge"),
+        _noise_decided_the_last_digit,
+    ),
+]
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from uncertainty.messages import gettext_noop, say
 from uncertainty.numbers import as_decimal
 from uncertainty.quantiles import t_factor
 from uncertainty.results import MonteCarloResult, ResultWarning
-from uncertainty.rounding import last_place, percent, significant
+from uncertainty.rounding import brief, last_place, percent
 from uncertainty.units import convert
 
 # The tests of readings raise a false alarm on one sound series in a hundred.
@@ -158,7 +158,7 @@ def _slips(name: str, given: Input) -> Iterator[ResultWarning]:
         yield warning("counted_twice", name, input=name)
     for source in (given, *given.sources):
         if source.k and not 1 <= source.k <= max(6.0, t_factor(0.9973, source.dof or math.inf)):
-            yield warning("unusual_k", name, input=name, k=f"{source.k:g}")
+            yield warning("unusual_k", name, input=name, k=brief(source.k))
 
 
 def about_inputs(propagation: Propagation) -> Iterator[ResultWarning]:
@@ -208,7 +208,7 @@ def _nonlinear(
         if simulated.u > output.u * max(1.0, widening) * (1 + _NEGLIGIBLE):
             better = simulated.u
     if better and abs(better - output.u) > _NEGLIGIBLE * output.u and not output.near_corner:
-        first, second = (f"{float(significant(u, 3)):g}" for u in (output.u, better))
+        first, second = (brief(u, 3) for u in (output.u, better))
         order_helps = abs((output.second_order_u or 0.0) - better) <= _NEGLIGIBLE * better
         kind = "nonlinear" if order_helps and not propagation.groups else "beyond_second_order"
         return warning(kind, output.name, output=True, first=first, better=second)
@@ -245,7 +245,7 @@ def about_output(
         yield warning("dof_ignored", name, output=True, sources=", ".join(ignored[:10]))
     if factor.probability != coverage.probability:
         actual, stated = percent(factor.probability), percent(coverage.probability)
-        yield warning("coverage_mismatch", name, output=True, k=f"{factor.k:g}", actual=actual, stated=stated)
+        yield warning("coverage_mismatch", name, output=True, k=brief(factor.k), actual=actual, stated=stated)
     if 0 < output.u < 20 * output.noise:
         yield warning("precision", name, output=True)
     if simulated is None:

@@ -14,6 +14,7 @@ from uncertainty.anova import Sample
 from uncertainty.least_squares import LeastSquares, Solution
 from uncertainty.messages import BudgetError, gettext_noop, refusal, say
 from uncertainty.results import Interval, Record, ResultWarning
+from uncertainty.rounding import brief
 from uncertainty.schema import Format, Number, Positive, Table, Whole, whole_number
 
 Points = Annotated[list[Number], Field(max_length=limits.FIT_POINTS, fail_fast=True)]
@@ -222,7 +223,7 @@ def _warnings(spec: Fit, solution: Solution, used_at: list[float]) -> list[Resul
                 "The points scatter %(ratio)s times as much as u_y allows, so the curve's uncertainty is too "
                 "small. Review u_y, or try another degree."
             ),
-            ratio=f"{math.sqrt(solution.chi_squared / solution.dof):.3g}",
+            ratio=brief(math.sqrt(solution.chi_squared / solution.dof), 3),
         )
         warnings.append(ResultWarning.of("poor_fit", message))
     return warnings

@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from uncertainty.messages import BudgetError, Message, excerpt, gettext_noop, refusal, say
 from uncertainty.program import Caution, ProgramWriter
+from uncertainty.rounding import brief
 from uncertainty.units import CONVERTERS, TEMPERATURE, ZEROS, Unit, is_difference, parse_unit, ratio
 
 PURE = Unit()
@@ -169,7 +170,7 @@ class Algebra:
         else:  # the 50 of η − 50, with η in percent
             clear = False
         if not clear:
-            raise _unclear(f"{value:g}", other)
+            raise _unclear(brief(value), other)
         return unit
 
     def alike(self, operation: str, a: Term, b: Term) -> Term:

@@ -62,9 +62,11 @@ class BudgetError(ValueError):
 
 def say(template: str, /, **params: str | int | float | Message) -> Message:
     """Build a message. Floats are shown to six digits: messages explain, results carry the figures."""
+    from uncertainty.rounding import brief  # it reads numbers, whose refusals are messages
+
     return Message(
         template,
-        {name: f"{value:.6g}" if isinstance(value, float) else value for name, value in params.items()},
+        {name: brief(value) if isinstance(value, float) else value for name, value in params.items()},
     )
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from uncertainty import limits
 from uncertainty.messages import gettext_noop, refusal
+from uncertainty.rounding import brief
 
 BINARY_OPERATORS = {"+": "add", "-": "sub", "*": "mul", "/": "div"}
 LINEAR = frozenset({"add", "sub", "neg"})
@@ -152,7 +153,7 @@ def calculate(operation: str, a: float, b: float) -> float:
     except ValueError:
         raise refusal(
             gettext_noop("%(operation)s has no real value. Check the values that enter it."),
-            operation=f"({a:.6g})^{b:.6g}" if operation == "pow" else f"{operation}({a:.6g})",
+            operation=f"({brief(a)})^{brief(b)}" if operation == "pow" else f"{operation}({brief(a)})",
         ) from None
     except OverflowError:
         value = math.inf

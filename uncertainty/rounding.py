@@ -1,5 +1,6 @@
 """The one rounding routine (GUM 7.2.6, EA-4/02 6.3). It works in decimal and returns plain decimal text."""
 
+import math
 from decimal import ROUND_HALF_EVEN, ROUND_UP, Context, Decimal
 from typing import Literal
 
@@ -10,7 +11,8 @@ Roundable = float | Decimal | str
 
 _WIDE = Context(prec=800)
 # Binary noise this many places past the last kept digit never decides a tie or rounds U up.
-_GUARD_DIGITS = 9
+# The difference of two readings of eight digits, such as 293.150 01 − 293.15, has noise from its ninth.
+_GUARD_DIGITS = 6
 
 
 def _at_place(number: Roundable, place: int, rounding: str = ROUND_HALF_EVEN) -> Decimal:
@@ -47,6 +49,15 @@ def significant(x: Roundable, digits: int) -> str:
     return plain(_to_digits(x, digits))
 
 
+def brief(x: float, digits: int = 6) -> str:
+    """`x` for a sentence: at most so many digits, no trailing zeros, and an exponent if it is far from 1.
+
+    >>> brief(1.15, 2), brief(2.0), brief(1.25e-7, 2)
+    ('1.2', '2', '1.2e-07')
+    """
+    return f"{float(_to_digits(x, digits)) if math.isfinite(x) else x:.{max(digits, 6)}g}"
+
+
 def to_place(value: Roundable, place: int) -> str:
     """`value` to a multiple of 10**place, ties to even, with no minus on zero."""
     return plain(_at_place(value, place))
@@ -55,6 +66,14 @@ def to_place(value: Roundable, place: int) -> str:
 def to_place_of(value: Roundable, reference_text: str) -> str:
     """`value` with as many decimals as the reference has. A whole reference, such as "120", gives units."""
     return to_place(value, last_place(as_decimal(reference_text)))
+
+
+def dof_text(dof: float, place: int = -1) -> str:
+    """Degrees of freedom, never raised to a whole number: 8.97 shown as 9 would not give the k beside it."""
+    rounded = _at_place(dof, place)
+    if rounded == int(rounded) and float(rounded) > dof * (1 + 1e-10):
+        rounded = _at_place(dof, place, "ROUND_FLOOR")
+    return plain(rounded).removesuffix(".0")
 
 
 def round_uncertainty(

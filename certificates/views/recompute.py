@@ -84,7 +84,7 @@ def recomputation(request: Request, pk: int) -> HttpResponse:
         "faults": faults,
         "table": table,
         "differs": any(o.differences and not o.explained_by for o in outcomes),
-        "explained": list(dict.fromkeys(o.explained_by.description for o in outcomes if o.explained_by)),
+        "explained": list(dict.fromkeys(_(o.explained_by.description) for o in outcomes if o.explained_by)),
         "simulated": all(outcome.simulated for outcome in outcomes),
         "waiting": bool(waiting),
         "unattended": jobs.unattended(waiting),

@@ -13,6 +13,7 @@ from lab.procedures.binding import FIT
 from lab.procedures.models import Version
 from lab.procedures.trial import response_to_indication
 from uncertainty.curves import Curve
+from uncertainty.rounding import brief
 from uncertainty.units import convert
 
 
@@ -38,7 +39,7 @@ def _table(standard: Standard, report: Report, evaluations: Sequence[Evaluation]
                 result=output.reported.value,
                 U=output.reported.U,
                 k=output.reported.k,
-                dof=f"{output.dof:.6g}" if output.dof else "",
+                dof=brief(output.dof) if output.dof else "",
                 mpe=_mpe(earlier, point.nominal, report.unit, unit),
             )
         )
@@ -92,9 +93,9 @@ def _curve(report: Report, fitted: ChannelCurve, evaluations: Sequence[Evaluatio
             coefficients=[repr(b) for b in curve.coefficients],
             x_offset=repr(curve.x_offset),
             covariance=[[repr(c) for c in row] for row in curve.covariance],
-            residual_sd=f"{curve.residual_sd:.6g}",
+            residual_sd=brief(curve.residual_sd or 0),
             dof=str(curve.dof),
-            u_common=f"{max(map(outside_the_fit, evaluations)):.6g}",
+            u_common=brief(max(map(outside_the_fit, evaluations))),
         ),
         covers=_ends([repr(x) for x in (*fitted.at.values(), *nominals)]),
     )

@@ -1,11 +1,13 @@
 """The figures of a budget as people read them."""
 
+from decimal import Decimal
+
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from lab.pages.tables import Cell, figure
 from uncertainty.results import BudgetLine, OutputResult
-from uncertainty.rounding import significant, to_place
+from uncertainty.rounding import dof_text, significant
 
 VERDICTS = {
     "pass": Cell(gettext_lazy("Pass"), tone="good"),
@@ -22,7 +24,7 @@ def shown(number: float | None, digits: int = 3, *, trimmed: bool = False) -> st
         return "–"
     text = significant(number, digits)
     if number and not 1e-6 <= abs(number) < 1e9:
-        mantissa, exponent = f"{float(text):.{digits - 1}e}".split("e")
+        mantissa, exponent = f"{Decimal(text):.{digits - 1}e}".split("e")
         mantissa = mantissa.rstrip("0").rstrip(".") if trimmed else mantissa
         return f"{mantissa} × 10{str(int(exponent)).translate(_RAISED)}"
     return text.rstrip("0").rstrip(".") if trimmed and "." in text else text
@@ -31,7 +33,7 @@ def shown(number: float | None, digits: int = 3, *, trimmed: bool = False) -> st
 def degrees(dof: float | None) -> str:
     if dof is None or dof >= 1e5:
         return "∞" if dof is None else "> 10⁵"
-    return to_place(dof, -1 if dof < 100 else 0).removesuffix(".0")
+    return dof_text(dof, -1 if dof < 100 else 0)
 
 
 def count(number: int) -> str:

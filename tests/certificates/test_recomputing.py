@@ -11,6 +11,7 @@ from lab.documents.files import store
 from lab.equipment.models import Calibration
 from lab.measurements import lifecycle
 from lab.measurements.importing.services import keep_original
+from lab.measurements.report import Evaluation
 from lab.simulations.work import work_once
 from tests.certificates.cases import configure, master_thermometer, squared, thermometer
 from tests.laboratory import caliper, comparison, now
@@ -119,3 +120,18 @@ def test_a_periods_download_holds_all_that_its_certificates_rest_on(clerk, as_au
         hashlib.sha256(line).hexdigest() for line in lines[:-1]
     ]
     assert certificate.pdf_sha256.encode() in files["audit-trail.jsonl"]
+
+
+@pytest.mark.parametrize(("level", "is_explained"), [(1013.25, True), (0, False)])
+def test_a_last_digit_that_noise_decided_in_the_first_release_is_explained(session, level, is_explained):
+    """U = 0.0001 × 11 500. At 1013.25 the difference is a little short, and 0.1.0 printed 1.1."""
+    stored = now(session).standings[0].evaluation.to_data()
+    inputs = {"a": {"value": f"{level + 0.0001:.4f}"}, "b": {"value": level}, "x": {"value": 1, "u": 5750}}
+    budget = {"model": "y = (a - b)*x", "inputs": inputs, "coverage": {"k": 2}}
+    result = evaluate(Budget.from_data(budget), monte_carlo=False).to_data()
+    result["outputs"]["y"]["reported"]["U"] = "1.1"
+    found = recompute(
+        Evaluation.model_validate(stored | {"engine": "0.1.0", "budget": budget, "result": result})
+    )
+    assert found.differences == ["U: 1.1 on the certificate, 1.2 now"]
+    assert (found.explained_by is not None) == is_explained

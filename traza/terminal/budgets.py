@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 from itertools import groupby
-from math import floor, hypot
+from math import hypot
 
 from rich.console import RenderableType
 from rich.text import Text
 
 from traza.terminal.layout import beside, figure, table, warnings
 from uncertainty.results import BudgetLine, Decision, MonteCarloResult, OutputResult, Result, Validation
-from uncertainty.rounding import to_place
+from uncertainty.rounding import dof_text, to_place
 
 _METHODS = {
     "normal": "normal distribution",
@@ -32,10 +32,9 @@ _SHORT_NAMES = {
 
 
 def _dof(dof: float | None) -> str:
-    """Rounded down, as k takes it: 8.97 shown as 9 would not give the k beside it."""
     if dof is None:
         return "∞"
-    return figure(dof) if dof > 1e6 else to_place(floor(dof * (10 + 1e-9)) / 10, -1).removesuffix(".0")
+    return figure(dof) if dof > 1e6 else dof_text(dof)
 
 
 def _percent(fraction: float, place: int = -1) -> str:

@@ -1,16 +1,22 @@
-"""Reads a NIST Uncertainty Machine file as a budget that gives NIST's own figures."""
+"""Reads a NIST Uncertainty Machine file: as the budget it was written from, or with NIST's own figures."""
 
 import math
 import re
+import warnings
+from collections.abc import Callable
 from itertools import combinations
 from typing import Any
 
 from uncertainty import limits
-from uncertainty.budget import Budget
+from uncertainty.assembly import Analysis
+from uncertainty.budget import Budget, Coverage
 from uncertainty.inputs import about_input
-from uncertainty.messages import excerpt, gettext_noop, refusal, within
+from uncertainty.messages import BudgetError, Message, excerpt, gettext_noop, refusal, say, within
+from uncertainty.nist.comments import carried_budget, has_comments, run_settings
 from uncertainty.nist.r_code import R_NAME, from_r, unused
 from uncertainty.numbers import parse_decimal
+
+Tell = Callable[[Message], object]
 
 # NIST's code for each distribution, and the keys that its parameters fill.
 _CODES: dict[int, tuple[str | None, str]] = {
@@ -65,7 +71,7 @@ def _input(code: float, parameters: list[str]) -> dict[str, Any]:
     if code not in _CODES:
         raise refusal(
             gettext_noop("NIST's distribution '%(name)s' is not supported. Give samples from it instead."),
-            name=_UNSUPPORTED[int(code)] if code in _UNSUPPORTED else f"{code:g}",
+            name=_UNSUPPORTED[int(code)] if code in _UNSUPPORTED else code,
         )
     distribution, keys = _CODES[int(code)]
     if len(parameters) != len(keys.split()):
@@ -137,9 +143,59 @@ def _correlations(settings: dict[str, str], inputs: dict[str, dict[str, Any]]) -
     return {"correlations": stated, "monte_carlo": drawn}
 
 
-def read_nist(text: str) -> Budget:
-    """Raises BudgetError, naming whatever the file uses that a budget cannot hold."""
+def warn(note: Message) -> None:
+    warnings.warn(str(note), stacklevel=3)
+
+
+def read_nist(text: str, *, tell: Tell = warn) -> Budget:
+    """`tell` hears what the reader should know. Raises BudgetError, naming what a budget cannot hold."""
     settings, variables, expressions = _lines(text)
+    if carried := carried_budget(text):
+        return _with_edited_run(carried, settings)
+    budget = _from_lines(settings, variables, expressions)
+    if has_comments(text):
+        tell(
+            say(
+                gettext_noop(
+                    "The file was edited after Traza wrote it, so only NIST's lines were read. The units, "
+                    "readings, coverage and tolerances in its comments were not, and u and U may differ."
+                )
+            )
+        )
+    return _counting_t_once(budget, tell)
+
+
+def _with_edited_run(budget: Budget, settings: dict[str, str]) -> Budget:
+    stated = {"trials": settings.get("nbreal"), "seed": settings.get("seed")}
+    written = run_settings(budget)
+    edited = {key: text for key, text in stated.items() if text and _number(text) != written[key]}
+    return budget.with_monte_carlo(**edited) if edited else budget
+
+
+def _counting_t_once(budget: Budget, tell: Tell) -> Budget:
+    """NIST's u of a t distribution is already widened for few readings. Student's k would widen it again."""
+    widened = [name for name, given in budget.inputs.items() if given.sd]
+    if not widened:
+        return budget
+    coverage = Coverage(probability=budget.coverage.probability, method="convolution")
+    convolved = budget.model_copy(update={"coverage": coverage})
+    try:
+        Analysis(convolved)
+    except BudgetError:  # convolution takes no correlated t, and any other fault will show again
+        tell(
+            say(
+                gettext_noop(
+                    "U is too large: both NIST's u and Student's k allow for the few degrees of freedom of "
+                    "%(names)s. Use the Monte Carlo interval, as NIST's site does."
+                ),
+                names=excerpt(", ".join(widened)),
+            )
+        )
+        return budget
+    return convolved
+
+
+def _from_lines(settings: dict[str, str], variables: list[str], expressions: list[str]) -> Budget:
     if not expressions or len(variables) != _number(settings.get("nbvar", str(len(variables)))):
         raise refusal(
             gettext_noop(
