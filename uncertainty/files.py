@@ -14,7 +14,7 @@ from uncertainty import limits
 from uncertainty.budget import Budget
 from uncertainty.curves import Fit
 from uncertainty.messages import BudgetError, excerpt, gettext_noop, refusal
-from uncertainty.nist.reading import is_nist, read_nist
+from uncertainty.nist.reading import Tell, is_nist, read_nist, warn
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -201,11 +201,11 @@ def _without_example(data: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in data.items() if key != "example"}
 
 
-def read_budget(file: bytes | Path) -> Budget:
-    """Read TOML, JSON or a NIST Uncertainty Machine file. Raises BudgetError."""
+def read_budget(file: bytes | Path, *, tell: Tell = warn) -> Budget:
+    """Read TOML, JSON or a NIST file. `tell` hears any note about the file. Raises BudgetError."""
     text = _text_of(file)
     if is_nist(text):
-        return read_nist(text)
+        return read_nist(text, tell=tell)
     data = _without_example(parse_table(text))
     if "inputs" not in data and {"x", "y"} <= data.keys():
         raise refusal(gettext_noop("This file holds a curve to fit, not a budget. Open it as a fit."))

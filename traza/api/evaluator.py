@@ -13,7 +13,8 @@ from typing import Any
 
 from uncertainty import BudgetError, evaluate
 from uncertainty.files import read_budget
-from uncertainty.messages import gettext_noop, refusal
+from uncertainty.messages import Message, gettext_noop, refusal
+from uncertainty.results import ResultWarning
 from uncertainty.units import check_unit
 
 MOST_TRIALS = 30_000_000
@@ -100,10 +101,13 @@ def _serve(pipe: Connection) -> None:
 
 
 def _result(file: bytes, monte_carlo: bool) -> dict[str, Any]:
-    budget = read_budget(file)
+    notes: list[Message] = []
+    budget = read_budget(file, tell=notes.append)
     if monte_carlo and budget.monte_carlo.most_trials > MOST_TRIALS:
         raise refusal(
             gettext_noop("The API runs up to %(limit)s trials. Ask for fewer, or use the calculator."),
             limit=MOST_TRIALS,
         )
-    return evaluate(budget, monte_carlo=monte_carlo, workers=1).to_data()
+    result = evaluate(budget, monte_carlo=monte_carlo, workers=1)
+    warnings = [*(ResultWarning.of("nist_file", note) for note in notes), *result.warnings]
+    return result.model_copy(update={"warnings": warnings}).to_data()

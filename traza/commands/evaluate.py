@@ -43,7 +43,8 @@ def _write_for_nist(budget: Budget, path: Path) -> None:
 
 def _evaluate(path: Path, arguments: argparse.Namespace) -> Result:
     overrides = {key: value for key in ("trials", "seed") if (value := getattr(arguments, key)) is not None}
-    budget = read_budget(path).with_monte_carlo(**overrides)
+    budget = read_budget(path, tell=lambda note: print(f"{path}: {note}", file=sys.stderr))
+    budget = budget.with_monte_carlo(**overrides)
     if arguments.nist:
         _write_for_nist(budget, arguments.nist)
     if arguments.json or not sys.stderr.isatty():

@@ -1,4 +1,4 @@
-"""Writes a budget as a NIST Uncertainty Machine file, and says what that format cannot carry."""
+"""Writes a budget as a NIST Uncertainty Machine file, and says what NIST's site will make of it."""
 
 import html
 import math
@@ -18,12 +18,16 @@ from uncertainty.distributions import (
     StudentT,
     Trapezoid,
 )
-from uncertainty.gum import Propagation
+from uncertainty.gum import Propagated, Propagation
 from uncertainty.messages import Message, gettext_noop, say
+from uncertainty.nist.comments import run_settings, with_comments
 from uncertainty.nist.r_code import r_name, r_number, to_r
+from uncertainty.rounding import significant, to_place_of
 from uncertainty.sources import Component
 
 Law = tuple[int, list[float]]
+
+_FEWEST_TRIALS = 100_000
 
 
 @dataclass(frozen=True)
@@ -68,7 +72,51 @@ def _laws(component: Component, centre: float, *, correlated: bool) -> list[Law]
     return [(16, [centre, draws.sd])]
 
 
+def _u_at_nist(propagation: Propagation, output: Propagated) -> float:
+    """To first order, with the standard deviation of each t distribution as its u."""
+    terms = {
+        c: x * c.draws.sd / c.u if isinstance(c.draws, StudentT) else x
+        for c, x in output.contributions.items()
+        if x
+    }
+    if not all(map(math.isfinite, terms.values())) or None in output.sensitivities.values():
+        return math.inf
+    covariances = [
+        2 * group.matrix[i, j] * terms.get(a, 0.0) * terms.get(b, 0.0)
+        for group in propagation.groups
+        for (i, a), (j, b) in combinations(enumerate(group.members), 2)
+    ]
+    return math.sqrt(max(0.0, math.fsum([*(x * x for x in terms.values()), *covariances])))
+
+
+def _forecast(propagation: Propagation) -> Iterator[Message]:
+    """What NIST's site will show for each output, beside the GUM's u here."""
+    for name, output in propagation.outputs.items():
+        unit = propagation.program.units[name]
+        theirs, ours = _u_at_nist(propagation, output), significant(output.u, 3)
+        value = to_place_of(output.value, ours) if output.u else r_number(output.value)
+        figures = {"output": f"{name} ({unit})" if unit else name, "value": value, "ours": ours}
+        if math.isinf(theirs):
+            template = gettext_noop(
+                "For %(output)s, NIST's site will show the estimate %(value)s and no reliable u. "
+                "The GUM's u here is %(ours)s."
+            )
+            yield say(template, **figures)
+        else:
+            template = gettext_noop(
+                "For %(output)s, NIST's site will show the estimate %(value)s and u = %(theirs)s by "
+                "Gauss's formula. The GUM's u here is %(ours)s."
+            )
+            yield say(template, theirs=significant(theirs, 3), **figures)
+    yield say(
+        gettext_noop(
+            "NIST's site takes its coverage intervals from Monte Carlo, so they can differ from y ± U here."
+        )
+    )
+
+
 def _notes(propagation: Propagation) -> Iterator[Message]:
+    yield from _forecast(propagation)
     budget = propagation.budget
     components = [
         c for name in propagation.program.inputs for c in propagation.quantities[name].components if c.u
@@ -116,9 +164,13 @@ def _notes(propagation: Propagation) -> Iterator[Message]:
         key for key in ("minimum_U", "tolerance") if any(getattr(o, key) for o in budget.outputs.values())
     ]
     if left_out:
-        yield say(gettext_noop("These settings are left out: %(keys)s."), keys=", ".join(left_out))
+        yield say(
+            gettext_noop("NIST's site does not read these settings: %(keys)s."), keys=", ".join(left_out)
+        )
     if budget.monte_carlo.trials in ("adaptive", 0):
         yield say(gettext_noop("NIST runs a fixed number of trials, so the file asks for a million."))
+    elif run_settings(budget)["trials"] < _FEWEST_TRIALS:
+        yield say(gettext_noop("NIST's site needs 100 000 trials or more. Raise the number there."))
 
 
 def write_nist(budget: Budget) -> NistFile:
@@ -150,12 +202,12 @@ def write_nist(budget: Budget) -> NistFile:
                 f" - ({r_number(mean)})" for mean in surplus
             )
 
-    trials = 10**6 if settings.trials in ("adaptive", 0) else settings.trials
+    run = run_settings(budget)
     lines = [
         "version=1.5",
-        f"seed={(settings.seed or 0) % 2**31}",
+        f"seed={run['seed']}",
         f"nbVar={len(variables)}",
-        f"nbReal={trials}",
+        f"nbReal={run['trials']}",
     ]
     for number, (part, (code, parameters), _) in enumerate(variables):
         lines.append(f"variable{number}={';'.join([part, str(code), *map(r_number, parameters)])}")
@@ -181,4 +233,4 @@ def write_nist(budget: Budget) -> NistFile:
             else ["copula=0"]
         )
         lines.append(";".join(["correlationValue", *(r_number(stated.get(pair, 0.0)) for pair in pairs)]))
-    return NistFile("\n".join(lines) + "\n", list(_notes(propagation)))
+    return NistFile(with_comments("\n".join(lines) + "\n", budget), list(_notes(propagation)))

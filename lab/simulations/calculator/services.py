@@ -19,6 +19,7 @@ from uncertainty import Budget, BudgetError, Result, evaluate
 from uncertainty.curves import Fit, fit
 from uncertainty.examples import Example
 from uncertainty.files import decode, parse_table, read_budget, read_fit
+from uncertainty.messages import Message
 from uncertainty.nist.reading import is_nist
 
 
@@ -77,9 +78,12 @@ def _read(file: bytes) -> Budget | Fit:
         text = decode(file)
         keys = set() if is_nist(text) else set(parse_table(text))
         if "inputs" in keys or not keys & {"x", "y"}:
-            budget = read_budget(file)
+            notes: list[Message] = []
+            budget = read_budget(file, tell=notes.append)
             evaluate(budget, monte_carlo=False)
-            return budget
+            # As the description, a note stays beside the result and goes into its exports.
+            said = "\n".join(note.render(_) for note in notes)
+            return budget.model_copy(update={"description": said}) if said else budget
         spec = read_fit(file)
         if len(spec.x) > MOST_POINTS:
             raise Refusal(

@@ -238,6 +238,10 @@ def test_a_budget_exports_in_every_format(as_metrologist, as_auditor, ohm, caplo
     assert read_budget(export("toml")).to_data() == ohm.stored
     assert "no units" in words(as_auditor.get(url("nist", ohm)))
     assert "Standard uncertainty u 25.0" in words(upload(as_metrologist, export("um")))
+    assert Calculation.objects.latest("pk").stored == ohm.stored
+    assert "will show the estimate 5000.0" in words(as_auditor.get(url("nist", ohm)))
+    edited = export("um").replace(b"expression=", b"expression=1+")
+    assert "edited after Traza wrote it" in words(upload(as_metrologist, edited))
 
 
 def test_a_curve_gives_the_figures_of_gum_h3(as_metrologist, as_auditor):

@@ -147,9 +147,8 @@ def delete(request: Request, calculation: Calculation) -> HttpResponse:
 
 @_of_a_calculation
 def nist(request: Request, calculation: Calculation) -> HttpResponse:
-    """Says what the conversion cannot carry, before the file is handed out."""
+    """Says what NIST's site will show, before the file is handed out."""
     notes = [note.render(_) for note in write_nist(_budget(calculation)).notes]
-    notes.append(_("The title, the notes, the descriptions and the names of sources are left out."))
     context = {"calculation": calculation, "title": _("Export as a NIST file"), "notes": notes}
     return render(request, "simulations/nist.html", context)
 
