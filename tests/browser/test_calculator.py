@@ -66,6 +66,58 @@ def test_a_pasted_budget_keeps_its_distributions_and_fits_a_laptop(site, new_pag
     )
 
 
+def test_a_result_that_may_be_old_is_never_shown_as_current(site, new_page):
+    page = new_page(site, "diego")
+    page.expects_errors = True
+    page.goto("/calculator/budget/")
+    preview, address = page.locator("#preview"), "**/calculator/budget/"
+    paste(page, "inputs-name", "a\t10\t\t\t1\n")
+    paste(page, "sources-input", "a\tdrift\tNormal\tu\t0.1\n")
+    expect(preview).to_contain_text("u = 0.100")
+
+    def resize(size):
+        fill_rows(page, "sources", {"size": size})
+
+    def has_no_result(cause):
+        expect(preview).to_contain_text(cause)
+        expect(preview).not_to_contain_text("u =")
+
+    page.context.set_offline(True)
+    resize("0.2")
+    has_no_result("the server does not answer")
+    page.context.set_offline(False)
+    expect(preview).to_contain_text("u = 0.200")
+    expect(preview).not_to_have_attribute("aria-busy", "true")
+
+    held = []
+    page.route(address, lambda route: held.append(route))
+    with page.expect_request(address):
+        resize("0.3")
+    expect(preview).to_have_attribute("aria-busy", "true")
+    expect(preview.locator(".statement")).to_have_css("opacity", "0.35")
+    page.route(address, lambda route: route.fulfill(status=500))
+    held[0].fulfill(status=500)
+    has_no_result("answered with an error")
+    page.unroute(address)
+    preview.get_by_role("button", name="Try again").click()
+    expect(preview).to_contain_text("u = 0.300")
+
+    cookies = page.context.cookies()
+    page.context.clear_cookies(name="sessionid")
+    resize("0.4")
+    has_no_result("until you sign in again")
+    page.context.add_cookies(cookies)
+    page.evaluate("dispatchEvent(new Event('focus'))")
+    expect(preview).to_contain_text("u = 0.400")
+
+    # Back restores only some fields, so the panel asks again for those that the form now holds.
+    go(page, "Calculator")
+    with page.expect_response(lambda response: response.request.method == "POST"):
+        page.go_back()
+    expect(page.locator("[name=sources-size]").first).to_have_value("")
+    expect(preview).not_to_contain_text("u =")
+
+
 def test_a_curve_is_fitted_to_pasted_points_on_a_tablet(site, new_page):
     page = new_page(site, "diego", viewport={"width": 820, "height": 1100})
     page.goto("/calculator/curve/")

@@ -67,6 +67,16 @@ def write_the_procedure(page):
     page.keyboard.press("Tab")
     expect(trial).to_contain_text("Evaluates")
     expect(trial.locator("math")).to_be_visible()
+
+    page.expects_errors = True
+    page.context.set_offline(True)
+    fill(page, model="e = T_ind - T_rev")
+    expect(trial).to_contain_text("the server does not answer")
+    expect(trial).not_to_contain_text("Evaluates")
+    page.context.set_offline(False)
+    expect(trial).to_contain_text("Fails its trial")
+    fill(page, model="e = T_ind - T_ref")
+    expect(trial).to_contain_text("Evaluates")
     press(page, "Save the draft")
     says(page, "Saved")
 
