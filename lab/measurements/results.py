@@ -268,8 +268,8 @@ def shortfalls(report: Report) -> list[str]:
 
 
 def departures(report: Report) -> str:
-    """From the procedure, as a certificate states them: those that were found, then those typed."""
-    return "\n".join(filter(None, [*shortfalls(report), report.departures]))
+    """From the procedure, as a certificate states them: those that were typed, then those found."""
+    return "\n".join(filter(None, [report.departures, *shortfalls(report)]))
 
 
 def as_a_departure(shortfall: str) -> str:

@@ -15,6 +15,7 @@ from tests.laboratory import (
     PASSWORD,
     READINGS,
     add_person,
+    built_in,
     caliper,
     caliper_session,
     comparison,
@@ -33,10 +34,13 @@ def run_jobs():
 
 
 def test_the_checks_pass_on_sound_work(clerk):
-    session = clerk.submit(caliper_session(clerk, condition="Good", received_on=clerk.days_ago(1)))
+    version = clerk.adopt(built_in("caliper", points=[100]))
+    session = caliper_session(clerk, version=version, condition="Good", received_on=clerk.days_ago(1))
+    session = clerk.submit(session)
     found = outcomes(session)
     assert {title: tone for title, (tone, _words) in found.items() if title != "Other remarks"} == {
         "Standards valid": "good",
+        "Procedure followed": "good",
         "Environment": "good",
         "Accredited scope (CMC)": "plain",
         "Monte Carlo validation": "good",
