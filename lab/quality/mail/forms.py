@@ -4,6 +4,7 @@ from django import forms
 from django.core.validators import RegexValidator
 from django.utils.translation import gettext_lazy as _
 
+from lab.documents.files import UploadField
 from lab.pages.forms import RecordForm
 from lab.quality.models import MailSettings
 
@@ -33,6 +34,13 @@ class MailForm(RecordForm[MailSettings]):
         validators=[_PLAIN],
         widget=forms.PasswordInput({"autocomplete": "new-password"}),
     )
+    ca_file = UploadField(
+        label=_("CA file"),
+        required=False,
+        megabytes=1,
+        help_text=_("Only if your organisation issued the server's certificate: that of its authority."),
+    )
+    no_ca_file = forms.BooleanField(label=_("Remove the CA file"), required=False)
     address = forms.RegexField(
         r"^https?://[^\s/?#]+/?\Z",
         label=_("Address of Traza, for links"),
@@ -42,8 +50,9 @@ class MailForm(RecordForm[MailSettings]):
         error_messages={"invalid": _("Give a whole address, such as https://traza.example.org.")},
     )
 
+    sometimes_needed = ("secret",)
     sections = (
-        (_("Server"), "host port security sender username secret"),
+        (_("Server"), "host port security sender username secret ca_file no_ca_file"),
         (_("Messages"), "address language sends_reviews sends_reminders"),
     )
 
@@ -62,6 +71,17 @@ class MailForm(RecordForm[MailSettings]):
         super().__init__(*args, **options)
         if self.instance.password:
             self.fields["secret"].help_text = _("One is stored. Leave this empty to keep it.")
+        if authority := self.instance.authority:
+            self.fields["ca_file"].help_text = _("%(name)s is stored. Leave this empty to keep it.") % {
+                "name": authority.name
+            }
+        else:
+            del self.fields["no_ca_file"]
+
+    def edited(self) -> MailSettings:
+        if self.cleaned_data.get("no_ca_file"):
+            self.instance.authority = None
+        return super().edited()
 
     def clean_address(self) -> str:
         return str(self.cleaned_data["address"]).rstrip("/")

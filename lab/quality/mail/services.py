@@ -1,3 +1,4 @@
+from django.core.files.uploadedfile import UploadedFile
 from django.db import IntegrityError, transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -8,6 +9,8 @@ from lab.accounts.permissions import Permission, require
 from lab.audit import records, trail
 from lab.audit.changes import Change
 from lab.quality.mail import smtp
+from lab.quality.mail.advice import advice_on
+from lab.quality.mail.authority import store_authority
 from lab.quality.models import Mail, MailSettings
 from lab.refusal import Refusal
 
@@ -18,8 +21,10 @@ NOT_DELIVERED = (Mail.State.FAILED, Mail.State.UNCONFIRMED)
 
 
 @transaction.atomic
-def save_settings(settings: MailSettings, *, password: str = "", by: User) -> MailSettings:
-    """Without a `password`, the stored one stays."""
+def save_settings(
+    settings: MailSettings, *, password: str = "", ca_file: UploadedFile[bytes] | None = None, by: User
+) -> MailSettings:
+    """Without a `password` or a `ca_file`, the stored one stays."""
     require(by, Permission.MANAGE)
     stored = records.locked(settings) if settings.pk else MailSettings()
     if password and not settings.username:
@@ -34,6 +39,8 @@ def save_settings(settings: MailSettings, *, password: str = "", by: User) -> Ma
         if moved and not password:
             raise Refusal(_("Type the password for this server and user name."), field="secret")
         settings.password = smtp.sealed(password) or stored.password
+    if ca_file:
+        settings.authority = store_authority(ca_file)
     told = [Change("password", "", "set")] if password else []
     # What was waiting for the old settings need not wait any longer.
     Mail.objects.filter(state=Mail.State.WAITING).update(at=timezone.now())
@@ -55,7 +62,7 @@ def send_test(settings: MailSettings, *, by: User) -> None:
         with smtp.connected(settings) as server:
             smtp.send(server, settings, by.email, subject, body)
     except smtp.FAULTS as error:
-        names = {"server": f"{settings.host}:{settings.port}", "why": smtp.answer(error)[1]}
+        names = {"server": f"{settings.host}:{settings.port}", "why": advice_on(smtp.answer(error)[1])}
         raise Refusal(_("The test message could not be sent through %(server)s: %(why)s") % names) from error
     with transaction.atomic():
         trail.record(settings, gettext_noop("test message sent"), by=by, changes=[Change("to", "", by.email)])

@@ -1,6 +1,7 @@
 """Talking to the laboratory's SMTP server, and keeping its password."""
 
 import smtplib
+import ssl
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from email.utils import make_msgid
@@ -43,6 +44,10 @@ def connected(settings: MailSettings) -> Iterator[EmailBackend]:
         use_ssl=settings.security == MailSettings.Security.TLS,
         timeout=TIMEOUT,
     )
+    if settings.authority:
+        server.ssl_context.load_verify_locations(cadata=bytes(settings.authority.content).decode())
+        # The file may hold an intermediate authority, or the server's own certificate.
+        server.ssl_context.verify_flags |= ssl.VERIFY_X509_PARTIAL_CHAIN
     try:
         server.open()
         yield server

@@ -14,6 +14,7 @@ from lab.lists.listing import Action, Column, list_page, one_of
 from lab.pages.forms import act, form_page, posted
 from lab.pages.tables import Cell
 from lab.quality.mail import services
+from lab.quality.mail.advice import advice_on, crossed_port
 from lab.quality.mail.forms import MailForm
 from lab.quality.models import Mail, MailSettings
 from lab.refusal import Refusal
@@ -21,16 +22,18 @@ from lab.refusal import Refusal
 TONES: dict[str, str] = {Mail.State.SENT: "good", Mail.State.FAILED: "bad", Mail.State.UNCONFIRMED: "warn"}
 
 
+def _status(mail: Mail) -> Cell:
+    # A server that went silent in mid-message was reached, so the settings are not at fault.
+    why = mail.error if mail.state == Mail.State.UNCONFIRMED else advice_on(mail.error)
+    return Cell(mail.get_state_display(), tone=TONES.get(mail.state, "plain"), note=why)
+
+
 def outbox(request: Request) -> HttpResponseBase:
     columns: list[Column[Mail]] = [
         Column(_("When"), lambda m: date_format(timezone.localtime(m.written_at), "DATETIME_FORMAT"), "pk"),
         Column(_("Recipient"), lambda m: m.recipient, "recipient__name"),
         Column(_("Message"), lambda m: Cell(m.subject, note=m.body.rpartition("\n\n-- ")[0]), "subject"),
-        Column(
-            _("Status"),
-            lambda m: Cell(m.get_state_display(), tone=TONES.get(m.state, "plain"), note=m.error),
-            "state",
-        ),
+        Column(_("Status"), _status, "state"),
     ]
     in_use, stored = MailSettings.in_use(), MailSettings.objects.first()
     if in_use:
@@ -62,8 +65,13 @@ def settings(request: Request) -> HttpResponse:
     )
 
     def save(form: MailForm) -> str:
-        saved = services.save_settings(form.edited(), password=form.cleaned_data["secret"], by=request.user)
+        typed = form.cleaned_data
+        saved = services.save_settings(
+            form.edited(), password=typed["secret"], ca_file=typed["ca_file"], by=request.user
+        )
         if "test" not in request.POST:
+            if caution := crossed_port(saved):
+                messages.warning(request, caution)
             return reverse("mail")
         try:
             services.send_test(saved, by=request.user)

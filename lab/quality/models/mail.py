@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from lab.accounts.models import User
 from lab.audit.models import Record
+from lab.documents.models import StoredFile
 from lab.measurements.models import Submission
 
 
@@ -23,6 +24,10 @@ class MailSettings(Record):
         _("port"), default=587, validators=[MinValueValidator(1), MaxValueValidator(65535)]
     )
     security = models.CharField(_("encryption"), max_length=10, choices=Security, default=Security.STARTTLS)
+    # Certificates in PEM form, trusted beside the system's.
+    authority = models.ForeignKey(
+        StoredFile, models.PROTECT, verbose_name=_("CA file"), null=True, editable=False, related_name="+"
+    )
     username = models.CharField(_("user name"), max_length=254, blank=True)
     # Sealed. The audit trail leaves out every field of this name.
     password = models.TextField(blank=True, editable=False)

@@ -176,7 +176,7 @@ def test_the_password_is_sealed_and_goes_only_over_verified_tls(as_manager, tmp_
         typed = SERVER | {"port": inbox.port, "security": "starttls", "username": "lab"}
         assert "you have no e-mail address" in try_out(**typed, secret="wrong")
         User.objects.update(email="marta@lab.example")
-        assert "certificate verify failed" in try_out()
+        assert "as the CA file" in try_out()
         monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
         assert "535" in try_out()
         page = try_out(secret=SECRET)
