@@ -1,3 +1,5 @@
+from datetime import date
+
 from dateutil.relativedelta import relativedelta
 from django.db import transaction
 from django.utils.translation import gettext as _
@@ -8,11 +10,16 @@ from lab.accounts.permissions import Permission, require
 from lab.audit import records, trail
 from lab.audit.changes import between, state_of
 from lab.equipment import services as equipment
-from lab.equipment.models import Standard
+from lab.equipment.models import Calibration, Standard
 from lab.quality import due
 from lab.quality.drift.forecast import forecast_of
 from lab.quality.models import IntervalDecision
 from lab.refusal import Refusal
+
+
+def due_date_with(months: int, certificate: Calibration) -> date:
+    """A shorter interval takes away no day that has passed: work done on it had a valid standard."""
+    return max(certificate.calibrated_on + relativedelta(months=months), min(certificate.due_on, due.today()))
 
 
 @transaction.atomic
@@ -38,7 +45,7 @@ def decide(
     )
     if accepted:
         if moves_due_date:
-            latest.due_on = latest.calibrated_on + relativedelta(months=seen)
+            latest.due_on = due_date_with(seen, latest)
             equipment.save_calibration(latest, by=by, reason=reason)
         standard = records.locked(standard)
         standard.interval_months = seen

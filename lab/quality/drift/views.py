@@ -184,7 +184,7 @@ def decide(request: Request, pk: int) -> HttpResponse:
     if latest is None or months is None:
         messages.error(request, forecast.explanation)
         return redirect(back)
-    due_on = latest.calibrated_on + relativedelta(months=months)
+    due_on = services.due_date_with(months, latest)
     form = DecisionForm(initial={"seen": months, "moves_due_date": due_on < latest.due_on}, **posted(request))
     form.fields["moves_due_date"].label = _("If accepted, also move its due date from %(old)s to %(new)s") % {
         "old": date_format(latest.due_on),
@@ -208,7 +208,13 @@ def decide(request: Request, pk: int) -> HttpResponse:
 
     suggestion = _("Suggested interval, in months: %(months)d.") % {"months": months}
     caution = ""
-    if months > (standard.interval_months or months) and not standard.drift_limit:
+    if (ran_out := latest.calibrated_on + relativedelta(months=months)) < due_on:
+        caution = _(
+            "Counted from its last calibration, this interval ran out on %(day)s, so have it calibrated now. "
+            "Its due date is never moved into the past. If you doubt the work done since then, "
+            "press Trace its impact on the standard's page."
+        ) % {"day": date_format(ran_out)}
+    elif months > (standard.interval_months or months) and not standard.drift_limit:
         caution = _(
             "Budgets take its drift from the changes between past certificates, so give it a drift limit "
             "that "

@@ -6,6 +6,7 @@ from scipy import stats
 
 from lab.audit import trail
 from lab.equipment.models import Standard
+from lab.equipment.references import reference_on, unfitness
 from lab.quality.drift import services
 from lab.quality.drift.forecast import forecast_of
 from lab.quality.drift.trend import Trend
@@ -40,8 +41,8 @@ def test_figures_that_happen_to_lie_on_a_line_still_have_a_band():
     assert Trend.through([-2, -1, 0], [1, 2, 3], resolution=1).s == pytest.approx(12**-0.5)
 
 
-def block(clerk, values=VALUES, meaning="correction", **fields):
-    """Calibrated every 365 days, last 10 days ago, in nm."""
+def block(clerk, values=VALUES, meaning="correction", days_ago=10, **fields):
+    """Calibrated every 365 days, in nm."""
     record = {"kind": "pieces", "description": "Block", "tag": "GB", "unit": "mm", "tolerance": "±60 nm"}
     standard = clerk.standard(**record | fields)
     for age, value in enumerate(reversed(values)):
@@ -50,7 +51,7 @@ def block(clerk, values=VALUES, meaning="correction", **fields):
         ]
         units = {"result_unit": "nm", "uncertainty_unit": "nm"}
         clerk.certificate(
-            standard, "Institute", f"L-{age}", 10 + 365 * age, meaning=meaning, points=points, **units
+            standard, "Institute", f"L-{age}", days_ago + 365 * age, meaning=meaning, points=points, **units
         )
     return Standard.objects.get(pk=standard.pk)
 
@@ -126,6 +127,18 @@ def test_nothing_changes_until_a_manager_accepts(clerk, as_manager):
     assert "Accepted" in as_manager.get("/drift/").text
     type(standard).objects.update(drift_limit="20 nm")
     assert "Accepted" not in as_manager.get("/drift/").text
+
+
+@pytest.mark.parametrize("days_ago", [600, 800], ids=["in date", "overdue already"])
+def test_a_shorter_interval_takes_away_no_day_that_has_passed(clerk, as_manager, days_ago):
+    standard = block(clerk, days_ago=days_ago, interval_months=24)  # 16 months are some 487 days
+    page, before = f"/standards/{standard.pk}/drift/review/", standard.due_on
+    assert "have it calibrated now" in as_manager.get(page).text
+    fill_in(as_manager, page, decision="accept", reason="It drifts.")
+    standard.refresh_from_db()
+    assert standard.interval_months == 16
+    assert standard.due_on == (clerk.days_ago(0) if days_ago == 600 else before)
+    assert unfitness(reference_on(standard, clerk.days_ago(80), "mm"), clerk.days_ago(80)) == []
 
 
 def test_the_same_certificates_double_an_interval_only_once(clerk, as_manager):
