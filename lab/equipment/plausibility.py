@@ -4,6 +4,7 @@ from django.utils.translation import gettext as _
 
 from lab.equipment.corrections import Corrections
 from lab.equipment.models import Calibration, Standard
+from lab.equipment.references import reference_on
 
 # A unit that is off by a prefix multiplies by 1000 a ratio that is seldom below 0.5.
 MOST_CORRECTION_OVER_U = 500
@@ -12,11 +13,19 @@ MOST_U_OVER_RANGE = 0.05
 
 def cautions_about(calibration: Calibration) -> list[str]:
     """For the person who has just entered it."""
-    standard, cautions = calibration.standard, unlikely_figures(calibration)
-    needs_limit = standard.kind != Standard.Kind.CHARACTERISED and not standard.drift_limit
-    if needs_limit and standard.calibrations.filter(void_because="").count() == 1:
-        cautions.append(_("One certificate shows no drift. Edit the standard, and give a drift limit."))
-    return cautions
+    return unlikely_figures(calibration) + unknown_drift(calibration.standard)
+
+
+def unknown_drift(standard: Standard) -> list[str]:
+    """Budgets need a drift limit, or two certificates with no adjustment between them."""
+    latest = standard.calibrations.filter(void_because="").first()
+    if standard.kind == Standard.Kind.CHARACTERISED or standard.drift_limit or latest is None:
+        return []
+    if len(reference_on(standard, latest.calibrated_on, standard.unit).history) > 1:
+        return []
+    if latest.adjusted:
+        return [_("It was adjusted, so its drift is unknown. Edit the standard, and give a drift limit.")]
+    return [_("One certificate shows no drift. Edit the standard, and give a drift limit.")]
 
 
 def unlikely_figures(calibration: Calibration) -> list[str]:

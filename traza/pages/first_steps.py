@@ -8,9 +8,12 @@ from django.utils.translation import gettext as _
 from certificates.models import Certificate
 from lab.accounts.models import Laboratory, Role, User
 from lab.accounts.permissions import Permission, may
-from lab.equipment.models import Calibration, Customer, Instrument, Standard
+from lab.equipment.models import Customer, Instrument, Standard
+from lab.equipment.plausibility import unknown_drift
+from lab.equipment.references import out_of_use, reference_on, unfitness
 from lab.measurements.models import MeasurementSession, State
 from lab.procedures.models import Version
+from lab.refusal import Refusal
 
 
 @dataclass(frozen=True)
@@ -36,12 +39,28 @@ def first_steps(user: User) -> list[Step]:
 
 
 def _people(user: User) -> Step:
-    staff = User.objects.filter(is_active=True).exclude(role=Role.AUDITOR)
+    """Done when someone can approve the work: this person's own or, once there is any, what was submitted."""
+    staff = [person for person in User.objects.order_by("pk") if may(person, Permission.MEASURE)]
+    managers = [person for person in staff if person.role == Role.MANAGER]
+    reviewers = {person for person in managers if person.has_password}
+    submitted = MeasurementSession.objects.filter(state=State.IN_REVIEW).prefetch_related("measurers")
+    teams = [set(session.measurers.all()) for session in submitted] or [{user}]
+    is_done = Laboratory.current().allows_self_approval or any(reviewers - team for team in teams)
+
+    url = reverse("person_new")
+    advice = _(
+        "Nobody approves their own measurement. If you work alone, allow that under Laboratory settings."
+    )
+    if invited := [person for person in managers if person not in reviewers]:
+        url = reverse("person", args=[invited[0].pk])
+        advice = _("%(name)s has no password yet. Give them an invitation link.") % {"name": invited[0]}
+    elif len(staff) > 1:
+        advice = _(
+            "Only a manager who took no part in a measurement can approve it. Add another manager, "
+            "or leave the measuring to a colleague."
+        )
     return Step(
-        _("Add a colleague"),
-        _("Nobody approves their own measurement. If you work alone, allow that under Laboratory settings."),
-        reverse("person_new") if may(user, Permission.MANAGE) else "",
-        staff.count() > 1 or Laboratory.current().allows_self_approval,
+        _("Add a colleague who can review"), advice, url if may(user, Permission.MANAGE) else "", is_done
     )
 
 
@@ -56,13 +75,25 @@ def _procedure() -> Step:
 
 
 def _standard() -> Step:
-    standard = Standard.objects.order_by("pk").last()
+    """Done when a budget could draw on one today. A bath or a dry block alone is not enough."""
+    standards = Standard.objects.exclude(kind=Standard.Kind.CHARACTERISED).order_by("-pk")
+    latest = standards.first()
+    lacks = _obstacles(latest) if latest else []
     return Step(
         _("Register a standard with its certificate"),
-        _("Have the certificate at hand: every budget draws on its table."),
-        standard.get_absolute_url() if standard else reverse("standard_new"),
-        Calibration.objects.exists(),
+        " ".join(lacks) or _("Have the certificate at hand: every budget draws on its table."),
+        latest.get_absolute_url() if latest else reverse("standard_new"),
+        any(not _obstacles(standard) for standard in standards),
     )
+
+
+def _obstacles(standard: Standard) -> list[str]:
+    today = Laboratory.current().today()
+    try:
+        reference = reference_on(standard, today, standard.unit)
+    except Refusal as refusal:
+        return [str(refusal)]
+    return [*out_of_use(standard), *unfitness(reference, today), *unknown_drift(standard)]
 
 
 def _item() -> Step:

@@ -41,6 +41,8 @@ class EquipmentForm(RecordForm[Instrument]):
         help_text=_("One digit step, or one scale division."),
     )
 
+    sometimes_needed = ("serial", "tag", "drift_limit", "interpolation_limit")
+
     class Meta:
         model = Instrument
         fields = [
@@ -58,6 +60,7 @@ class EquipmentForm(RecordForm[Instrument]):
             *("scale_parts", "tolerance", "data_sheet", "interval_months", "status", "location"),
         ]
         help_texts = {
+            "tag": _("Needed if it has no serial number."),
             "tolerance": TOLERANCE_HELP,
             "scale_parts": _("Analogue scales only: 2 if you read half a division."),
         }
