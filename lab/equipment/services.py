@@ -24,10 +24,19 @@ def save_customer(customer: Customer, *, by: User) -> Customer:
     return records.save(customer, by=by)
 
 
-def save_study(study: Study, *, by: User) -> Study:
+@transaction.atomic
+def save_study(study: Study, *, by: User, reason: str = "") -> Study:
     require(by, Permission.MEASURE)
     refuse_future(study.made_on, "made_on")
-    return records.save(study, by=by)
+    if study.pk and not reason.strip():
+        stored = records.locked(study)
+        kept = (study.code, study.made_on, study.unit, study.readings[: len(stored.readings)])
+        if kept != (stored.code, stored.made_on, stored.unit, stored.readings):
+            raise Refusal(
+                _("Budgets draw on this study. Say why its readings, unit, date or code change."),
+                field="reason",
+            )
+    return records.save(study, by=by, reason=reason)
 
 
 @transaction.atomic

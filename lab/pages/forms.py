@@ -137,6 +137,17 @@ class ReasonForm(Form):
     reason = forms.CharField(label=_("Reason"), widget=forms.Textarea, max_length=2000)
 
 
+def correction_field() -> forms.CharField:
+    """For a record that may be added to freely. Its service says when the reason is needed."""
+    return forms.CharField(
+        label=_("Reason for the correction"),
+        widget=forms.Textarea,
+        max_length=2000,
+        required=False,
+        help_text=_("Needed to change or remove what is on record, but not to add to it."),
+    )
+
+
 def posted(request: HttpRequest) -> dict[str, Any]:
     """The arguments that bind a form to a POST, and leave it unbound otherwise."""
     return {"data": request.POST.copy(), "files": request.FILES} if request.method == "POST" else {}

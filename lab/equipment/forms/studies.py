@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from lab.equipment.models import Study
 from lab.pages.fields import NameField, NumberField, UnitField
-from lab.pages.forms import RecordForm
+from lab.pages.forms import RecordForm, correction_field
 from lab.pages.rows import RowsField
 
 
@@ -26,10 +26,18 @@ class StudyForm(RecordForm[Study]):
             "above."
         ),
     )
+    reason = correction_field()
+
+    sometimes_needed = ("reason",)
 
     class Meta:
         model = Study
         fields = ["title", "code", "made_on", "unit", "readings"]
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        if not self.instance.pk:
+            del self.fields["reason"]
 
     def units(self) -> dict[str, str]:
         return {"readings-reading": self.typed("unit")}

@@ -73,7 +73,9 @@ def study_edit(request: Request, pk: int | None = None) -> HttpResponse:
     return form_page(
         request,
         StudyForm(instance=record, **posted(request)),
-        lambda form: services.save_study(form.edited(), by=request.user),
+        lambda form: services.save_study(
+            form.edited(), by=request.user, reason=form.cleaned_data.get("reason", "")
+        ),
         title=record.title or _("Enter a study"),
         back=record if pk else "studies",
     )

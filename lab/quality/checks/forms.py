@@ -44,6 +44,7 @@ class CheckForm(RecordForm[Check]):
         help_text=_("New limits apply from today. Earlier results keep theirs."),
     )
 
+    sometimes_needed = ("centre", "sigma", "reason")
     sections = (
         (_("What and how often"), "standard title unit every_days repeats instructions"),
         (_("Limits"), "centre sigma limits_from runs_fail baseline reason"),

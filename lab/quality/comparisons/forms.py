@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from lab.documents.files import UploadField
 from lab.measurements.models import MeasurementSession, State
 from lab.pages.fields import NumberField, UnitField
-from lab.pages.forms import Form, RecordForm
+from lab.pages.forms import Form, RecordForm, correction_field
 from lab.pages.rows import RowsField
 from lab.quality.models import Comparison
 
@@ -34,16 +34,23 @@ class ComparisonForm(RecordForm[Comparison]):
         ),
     )
     upload = UploadField(label=_("The organiser's report"), required=False)
+    reason = correction_field()
 
+    sometimes_needed = ("reason",)
     sections = (
         ("", "title kind organiser code made_on unit"),
         ("", "points"),
-        ("", "upload action"),
+        ("", "upload action reason"),
     )
 
     class Meta:
         model = Comparison
         fields = ["title", "kind", "organiser", "code", "made_on", "unit", "points", "action"]
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        if not self.instance.pk:
+            del self.fields["reason"]
 
     def units(self) -> dict[str, str]:
         return {"points-value points-U points-reference points-U_reference points-sigma": self.typed("unit")}

@@ -20,13 +20,20 @@ from lab.quality import due
 from lab.quality.comparisons.chart import agreement_chart
 from lab.quality.comparisons.forms import ComparisonForm, SourceForm
 from lab.quality.comparisons.scores import Score, score_text
-from lab.quality.comparisons.services import save_comparison
+from lab.quality.comparisons.services import corrections_of, save_comparison, was_unsatisfactory
 from lab.quality.exports import table_export
 from lab.quality.models import Comparison
 from uncertainty.rounding import plain
 
 
 def _outcome(comparison: Comparison) -> Cell:
+    outcome = _present_outcome(comparison)
+    if comparison.satisfactory is not False and was_unsatisfactory(comparison):
+        return Cell(_("%(outcome)s, after a correction") % {"outcome": outcome.text}, tone="warn")
+    return outcome
+
+
+def _present_outcome(comparison: Comparison) -> Cell:
     if comparison.satisfactory is None:
         return Cell(_("Awaiting the reference"), tone="plain")
     if comparison.satisfactory:
@@ -120,6 +127,7 @@ def comparison(request: Request, pk: int) -> HttpResponseBase:
         "subtitle": record.get_kind_display(),
         "badge": _outcome(record),
         "table": table,
+        "corrections": corrections_of(record),
         "has_z": any(score.z is not None for score in record.scores),
         "picture": pictures({"chart": drawing}, request.path)["chart"] if drawing else None,
     }
@@ -166,7 +174,12 @@ def _form(request: Request, record: Comparison) -> HttpResponse:
     return form_page(
         request,
         ComparisonForm(instance=record, **posted(request)),
-        lambda form: save_comparison(form.edited(), by=request.user, report=form.cleaned_data["upload"]),
+        lambda form: save_comparison(
+            form.edited(),
+            by=request.user,
+            report=form.cleaned_data["upload"],
+            reason=form.cleaned_data.get("reason", ""),
+        ),
         title=record.title if record.pk else _("Enter a comparison"),
         back=record if record.pk else "comparisons",
     )

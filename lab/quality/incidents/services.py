@@ -26,10 +26,16 @@ def report(description: str, *, at: datetime, place: str = "", by: User) -> Inci
 
 
 @transaction.atomic
-def close(incident: Incident, *, action: str, by: User) -> Incident:
+def close(incident: Incident, *, action: str, by: User, reason: str = "") -> Incident:
     require(by, Permission.REVIEW)
     if not action.strip():
         raise Refusal(_("Say what was done."), field="action")
     incident = records.locked(incident)
+    if incident.closed_on and incident.action not in action and not reason.strip():
+        raise Refusal(
+            _("%(who)s has noted this action already: “%(action)s”. Add to it, or say why it is replaced.")
+            % {"who": incident.closed_by, "action": incident.action},
+            field="reason",
+        )
     incident.action, incident.closed_by, incident.closed_on = action, by, due.today()
-    return records.save(incident, by=by, action=gettext_noop("action noted"))
+    return records.save(incident, by=by, action=gettext_noop("action noted"), reason=reason)

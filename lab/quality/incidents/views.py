@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy, pgettext
 
 from lab.accounts.permissions import Permission, Request, needs, offered
 from lab.lists.listing import Column, Filter, list_page, one_of
-from lab.pages.forms import Form, form_page, posted
+from lab.pages.forms import Form, correction_field, form_page, posted
 from lab.pages.tables import Cell
 from lab.quality.incidents import services
 from lab.quality.models import Incident
@@ -35,6 +35,9 @@ class ActionForm(Form):
             "What was done at once, what keeps it from recurring, and any result affected."
         ),
     )
+    reason = correction_field()
+
+    sometimes_needed = ("reason",)
 
 
 def _state(incident: Incident) -> Cell:
@@ -99,10 +102,13 @@ def report(request: Request) -> HttpResponse:
 @needs(Permission.REVIEW)
 def close(request: Request, pk: int) -> HttpResponse:
     record = get_object_or_404(Incident, pk=pk)
+    form = ActionForm(initial={"action": record.action}, **posted(request))
+    if not record.closed_on:
+        del form.fields["reason"]
     return form_page(
         request,
-        ActionForm(initial={"action": record.action}, **posted(request)),
-        lambda form: services.close(record, action=form.cleaned_data["action"], by=request.user),
+        form,
+        lambda form: services.close(record, **form.cleaned_data, by=request.user),
         title=_("Note the action taken"),
         subtitle=record,
         introduction=record.text,

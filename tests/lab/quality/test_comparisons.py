@@ -1,6 +1,7 @@
 from decimal import Decimal
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 
 from lab.documents.reading import read_sheets
 from lab.quality.comparisons.scores import Score, score_text
@@ -59,5 +60,53 @@ def test_a_comparison_goes_from_a_certificate_to_its_action(clerk, session, as_m
     fill_in(as_manager, f"{page}edit/", action="The jaws were dirty.")
     assert "no action is noted" not in as_manager.get("/").text
     doubtful = point("1", "0.1", "0.95", "0.1", "0.02")  # z = 2.5
-    assert fill_in(as_manager, f"{page}edit/", points=[doubtful]).url
-    assert as_manager.get(page).context["badge"].text == "Questionable"
+    assert fill_in(as_manager, f"{page}edit/", points=[doubtful], reason="The report was reissued.").url
+    assert as_manager.get(page).context["badge"].text == "Questionable, after a correction"
+
+
+FAILS, PASSES = point("10.10", "0.03", "10.00", "0.04"), point("10.01", "0.03", "10.00", "0.04")
+
+
+def entered(clerk, client, **fields):
+    typed = {"title": "Round 7", "organiser": "Provider", "made_on": clerk.days_ago(9), "unit": "mm"}
+    return fill_in(client, "/comparisons/new/", **typed | fields).url
+
+
+def test_a_failed_result_is_rewritten_only_with_a_reason_and_stays_in_sight(clerk, as_metrologist):
+    other = PASSES | {"label": "Q"}
+    report = SimpleUploadedFile("report.pdf", b"first")
+    page = entered(clerk, as_metrologist, points=[FAILS, other], action="Jaws cleaned.", upload=report)
+    for rewriting in (
+        {"points": [PASSES, other]},
+        {"points": [FAILS | {"U": "0.3"}, other]},
+        {"points": [FAILS | {"reference": "", "U_reference": ""}, other]},
+        {"points": [other]},
+        {"unit": "µm"},
+        {"made_on": clerk.days_ago(900)},
+        {"kind": "internal"},
+        {"action": "Nothing was wrong."},
+        {"upload": SimpleUploadedFile("report.pdf", b"second")},
+    ):
+        assert "Say why" in fill_in(as_metrologist, f"{page}edit/", **rewriting, reason=" ").text
+    assert Comparison.objects.get().revision == 1
+    added = {"points": [other, FAILS], "action": "Jaws cleaned. Repeated.", "code": "PT-7"}
+    assert fill_in(as_metrologist, f"{page}edit/", **added).url == page
+    assert as_metrologist.get(page).context["corrections"] == []
+
+    fill_in(as_metrologist, f"{page}edit/", points=[other, PASSES], reason="Two digits were swapped.")
+    shown = as_metrologist.get(page).text
+    assert ("Two digits were swapped." in shown, "<td>10.10</td><td>10.01</td>" in shown) == (True, True)
+    assert "Satisfactory, after a correction" in as_metrologist.get("/comparisons/").text
+
+
+def test_our_result_cannot_be_moved_unnoticed_as_the_reference_arrives(clerk, as_metrologist):
+    page = entered(clerk, as_metrologist, points=[point("10.10", "0.03")])
+    assert "Say why" in fill_in(as_metrologist, f"{page}edit/", points=[PASSES]).text
+
+
+def test_a_further_failed_point_awaits_an_action_of_its_own(clerk, as_metrologist):
+    page = entered(clerk, as_metrologist, points=[FAILS], action="Jaws cleaned.")
+    fill_in(as_metrologist, f"{page}edit/", points=[FAILS, PASSES | {"label": "Q"}])
+    assert not Comparison.objects.get().awaits_action
+    fill_in(as_metrologist, f"{page}edit/", points=[FAILS, PASSES | {"label": "Q"}, FAILS | {"label": "R"}])
+    assert Comparison.objects.get().awaits_action

@@ -61,3 +61,16 @@ def test_a_person_reports_what_traza_cannot_see(as_metrologist):
     assert "future" in fill_in(as_metrologist, "/incidents/new/", at="2999-01-01T10:00", description="x").text
     fill_in(as_metrologist, "/incidents/new/", at="2024-03-01T10:00", description="Apagón")
     assert "2024-03-01 10:00" in as_metrologist.get("/incidents/?q=apagon&state=open").text
+
+
+def test_the_action_on_a_closed_failure_is_replaced_only_with_a_reason(as_manager):
+    page = fill_in(as_manager, "/incidents/new/", at="2024-03-01T10:00", description="Cut").url + "review/"
+    fill_in(as_manager, page, action="Restored.")
+    assert fill_in(as_manager, page, action="Restored. Bought a battery.").url
+    assert "say why it is replaced" in fill_in(as_manager, page, action="Nothing.").text
+    fill_in(as_manager, page, action="Nothing.", reason="That was another failure.")
+    incident = Incident.objects.get()
+    assert (incident.action, trail.history(incident).first().content["reason"]) == (
+        "Nothing.",
+        "That was another failure.",
+    )

@@ -1,6 +1,7 @@
 import pytest
 from scipy import stats
 
+from lab.audit import trail
 from lab.equipment.models import Study
 from lab.equipment.precision import Precision
 from tests.laboratory import fill_in
@@ -54,3 +55,14 @@ def test_a_study_is_taken_as_people_paste_it(clerk, as_metrologist):
     assert "Lucía" in as_metrologist.get(f"{page}chart.svg").text
     enter(("A", "1"), ("", "2"), ("B", "2"))
     assert "a later study with this code" in as_metrologist.get(page).text
+
+
+def test_a_study_is_added_to_freely_and_rewritten_with_a_reason(clerk, as_metrologist):
+    rows = study(A="1 2", B="3 4").readings
+    typed = {"title": "T", "code": "s", "unit": "mm", "made_on": clerk.days_ago(0)}
+    page = fill_in(as_metrologist, "/studies/new/", readings=rows, **typed).url + "edit/"
+    assert fill_in(as_metrologist, page, title="Tz", readings=[*rows, {"group": "B", "reading": "9"}]).url
+    for rewriting in ({"readings": rows}, {"unit": "µm"}, {"code": "t"}, {"made_on": clerk.days_ago(5)}):
+        assert "Say why" in fill_in(as_metrologist, page, **rewriting).text
+    assert fill_in(as_metrologist, page, readings=rows, reason="The 9 was of another item.").url
+    assert trail.history(Study.objects.get()).first().content["reason"] == "The 9 was of another item."
