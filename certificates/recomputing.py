@@ -8,6 +8,7 @@ from math import inf, isclose, sqrt
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
+from certificates import misread
 from lab.measurements.report import Evaluation
 from lab.pages.budgets import VERDICTS, shown
 from lab.pages.tables import figure
@@ -49,6 +50,16 @@ ENGINE_CORRECTIONS: list[EngineCorrection] = [
         frozenset({"0.1.0"}),
         gettext_noop("binary noise decided the last digit of a U that lies on a rounding edge"),
         _noise_decided_the_last_digit,
+    ),
+    EngineCorrection(
+        frozenset({"0.1.0"}),
+        gettext_noop("a unit such as grs, bar(g) or daNm was read as another unit"),
+        misread.has_misread_unit,
+    ),
+    EngineCorrection(
+        frozenset({"0.1.0"}),
+        gettext_noop("a size with a thousands mark, counts or a share of the range was misread"),
+        misread.has_misread_size,
     ),
 ]
 

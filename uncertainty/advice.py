@@ -16,7 +16,7 @@ from uncertainty.numbers import as_decimal
 from uncertainty.quantiles import t_factor
 from uncertainty.results import MonteCarloResult, ResultWarning
 from uncertainty.rounding import brief, last_place, percent
-from uncertainty.units import convert
+from uncertainty.units import convert, parse_unit
 
 # The tests of readings raise a false alarm on one sound series in a hundred.
 _SIGNIFICANCE = 0.01
@@ -24,6 +24,8 @@ _SIGNIFICANCE = 0.01
 _NEGLIGIBLE = 0.05
 # A difference of temperatures is seldom this large, in kelvin.
 _LOOKS_ABSOLUTE = 150
+# With no temperature in °C or °F to compare it with, one as cold as liquid nitrogen is doubted too.
+_LOOKS_ABSOLUTE_ALONE = 60
 
 _TEMPLATES = {
     "unused_input": gettext_noop("No output depends on '%(name)s'. Put it in the model, or remove it."),
@@ -182,13 +184,25 @@ def about_inputs(propagation: Propagation) -> Iterator[ResultWarning]:
                 yield warning("no_variance", label(component), input=name)
 
 
+def _looks_absolute(name: str, propagation: Propagation) -> bool:
+    """Whether kelvins are too many for a difference, or nearer to a temperature of the budget than to 0."""
+
+    def in_kelvin(quantity: Quantity) -> float:
+        return convert(quantity.value, quantity.unit or "K", "K")
+
+    quantities = propagation.quantities
+    halves = [in_kelvin(q) / 2 for q in quantities.values() if parse_unit(q.unit or "").scale]
+    least = (
+        min([_LOOKS_ABSOLUTE, *(half for half in halves if half > 0)]) if halves else _LOOKS_ABSOLUTE_ALONE
+    )
+    return in_kelvin(quantities[name]) >= least
+
+
 def about_model(propagation: Propagation) -> Iterator[ResultWarning]:
     seen = set()
     for caution in propagation.program.cautions:
-        if caution.kelvin_input:
-            quantity = propagation.quantities[caution.kelvin_input]
-            if convert(quantity.value, quantity.unit or "K", "K") < _LOOKS_ABSOLUTE:
-                continue
+        if caution.kelvin_input and not _looks_absolute(caution.kelvin_input, propagation):
+            continue
         if (text := caution.message.render()) not in seen:
             seen.add(text)
             yield ResultWarning.of(

@@ -8,7 +8,17 @@ from fractions import Fraction
 from uncertainty.messages import BudgetError, Message, excerpt, gettext_noop, refusal, say
 from uncertainty.program import Caution, ProgramWriter
 from uncertainty.rounding import brief
-from uncertainty.units import CONVERTERS, TEMPERATURE, ZEROS, Unit, is_difference, parse_unit, ratio
+from uncertainty.units import (
+    CONVERTERS,
+    TEMPERATURE,
+    ZEROS,
+    Unit,
+    column_doubt,
+    is_difference,
+    parse_unit,
+    ratio,
+    refuse_doubtful,
+)
 
 PURE = Unit()
 _ICE_POINT = (273.15, 273.0)
@@ -80,6 +90,11 @@ def looks_absolute(name: str, scale: str) -> Caution:
     return Caution("temperature_offset", message, kelvin_input=name)
 
 
+def water_column(source: Unit, target: Unit) -> list[Caution]:
+    message = column_doubt(source, target)
+    return [Caution("water_column", message)] if message else []
+
+
 def _by_hand() -> BudgetError:
     return refusal(
         gettext_noop(
@@ -129,6 +144,7 @@ class Algebra:
         return replace(term, kelvins=(name,)) if in_kelvin else term
 
     def in_unit(self, term: Term, unit: Unit) -> int:
+        self.cautions += water_column(term.unit, unit)
         return self.writer.scaled(term.step, ratio(term.unit, unit, turns_explained=term.has_pi))
 
     def joined(self, step: int, unit: Unit, a: Term, b: Term) -> Term:
@@ -180,6 +196,7 @@ class Algebra:
         elif b.is_number and not a.is_number:
             b = replace(b, unit=self._unit_for_number(b, a, subtracted=operation == "sub"))
         if a.unit.dimension != b.unit.dimension:
+            refuse_doubtful(a.unit, b.unit)
             raise refusal(
                 gettext_noop("%(first)s and %(second)s are not of the same kind. Check their units."),
                 first=a.describe(),
@@ -325,6 +342,7 @@ class Algebra:
         """kelvin(), celsius() and fahrenheit(): the only places where an offset enters."""
         marked = not (term.scale or term.kelvins) and self.writer.steps[term.step].operation == "input"
         if term.unit.dimension != TEMPERATURE or marked:
+            refuse_doubtful(term.unit)
             raise refusal(
                 gettext_noop("%(function)s() converts a temperature in °C, °F or K, not %(term)s."),
                 function=function,

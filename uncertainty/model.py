@@ -9,7 +9,7 @@ from functools import lru_cache, reduce
 from uncertainty import limits
 from uncertainty.budget import Budget
 from uncertainty.commas import decimal_commas
-from uncertainty.dimensions import Algebra, Term, looks_absolute, mixed_scales
+from uncertainty.dimensions import Algebra, Term, looks_absolute, mixed_scales, water_column
 from uncertainty.expressions import (
     PI,
     TEMPERATURE_FUNCTIONS,
@@ -28,7 +28,16 @@ from uncertainty.inputs import about_input
 from uncertainty.messages import BudgetError, excerpt, gettext_noop, refusal, say, suggestion, within
 from uncertainty.operations import BINARY_OPERATORS
 from uncertainty.program import Caution, Program, ProgramWriter
-from uncertainty.units import TEMPERATURE, Unit, is_difference, parse_unit, ratio
+from uncertainty.units import (
+    TEMPERATURE,
+    Unit,
+    check_unit,
+    is_difference,
+    parse_unit,
+    ratio,
+    refuse_apart,
+    refuse_doubtful,
+)
 
 Units = tuple[tuple[str, str], ...]
 
@@ -41,6 +50,10 @@ def compile_budget(budget: Budget) -> Program:
     # Sorted, because a database may hand back the keys of a stored budget in another order.
     inputs = tuple(sorted((name, (given.unit or "").strip()) for name, given in budget.inputs.items()))
     outputs = tuple(sorted((name, (given.unit or "").strip()) for name, given in budget.outputs.items()))
+    for units, about in ((inputs, about_input), (outputs, about_output)):
+        for name, unit in units:
+            with about(name):
+                check_unit(unit)
     measured = {name: given.sensitivity for name, given in budget.inputs.items()}
     if budget.model is None:
         return _weighted_sum(inputs, outputs, measured)
@@ -62,9 +75,7 @@ def _weighted_sum(inputs: Units, outputs: Units, measured: Mapping[str, float | 
     if not unit and len({parse_unit(written) for written in unweighted.values()}) > 1:
         raise refusal(gettext_noop("The inputs have different units. Give the output its unit."))
     unit = unit or next(iter(unweighted.values()), "")
-    with about_output(output):
-        target = parse_unit(unit)
-    writer, total, cautions = ProgramWriter(), None, []
+    target, writer, total, cautions = parse_unit(unit), ProgramWriter(), None, []
     for name, written in inputs:
         step, sensitivity, source = writer.input(name), measured[name], parse_unit(written)
         # A weight of ±1 between units of one kind means "as it is", so the prefix is converted.
@@ -72,7 +83,10 @@ def _weighted_sum(inputs: Units, outputs: Units, measured: Mapping[str, float | 
             with about_input(name):
                 if source.scale and source.scale != target.scale and not is_difference(unit):
                     raise mixed_scales(source.scale, unit)
+                if len(inputs) == 1:
+                    refuse_apart(written, unit)
                 step = writer.scaled(step, ratio(source, target))
+            cautions += water_column(source, target)
             if target.scale and not source.scale and not is_difference(written):
                 cautions.append(looks_absolute(name, target.scale))
         elif sensitivity and written and source.dimension == target.dimension:
@@ -179,11 +193,14 @@ class _Compiler(Algebra):
         if unit.dimension and self.written_units == {Unit()}:
             return term.step  # where no input has a unit, the output's is only a label
         if term.unit.dimension != unit.dimension:
+            refuse_doubtful(term.unit, unit)
             raise refusal(
                 gettext_noop("The model gives %(term)s, which cannot be in %(unit)s. Check the units."),
                 term=term.describe(),
                 unit=written,
             )
+        if (step := self.writer.steps[term.step]).operation == "input":
+            refuse_apart(self.written[canonical(step.name)][1], written)
         if unit.dimension == TEMPERATURE and not is_difference(written):
             self._keep_zero(name, term, unit)
         if _converts_by_hand(equation.expression, term.unit, unit):

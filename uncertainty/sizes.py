@@ -8,12 +8,23 @@ from functools import lru_cache
 from uncertainty import limits
 from uncertainty.messages import BudgetError, excerpt, gettext_noop, refusal
 from uncertainty.numbers import as_decimal, parse_decimal
+from uncertainty.thousands import with_decimal_points
 from uncertainty.units import RATIOS, Unit, parse_unit, ratio
 
 _PLUS = re.compile(r"(?<![0-9.,][eE])\+")
 _OF = re.compile(r"\s*(?<![^\W\d])(?:of(?: the)?|del?(?: la)?)\s+", re.IGNORECASE)
 _READING = r"reading|rdg\.?|value|output|setting|lectura|valor"
 _BARE_READING = re.compile(rf"(?<=[%‰m])\s*\b({_READING})$", re.IGNORECASE)
+# Only an instrument's record knows its range, and the size of its last digit.
+_OF_THE_RANGE = re.compile(
+    r"(?:%|‰|pp[mb])\s*(?:of(?: the)?|del?(?: la)?)?\s*\(?"
+    r"(?:f\.?s\.?[odr]?|(?:v\.?)?f\.?e|full[ -]?scale|span|range|rng|rango|alcance|fondo de escala)\b",
+    re.IGNORECASE,
+)
+_STEPS = re.compile(
+    r"(?<=[\d\s])(?:digits?|d[ií]gitos?|dgts?|dig|counts?|cnts?|cuentas?|LS[BD]s?|div(?:isi[oó]n(?:e?s)?)?)\.?$",
+    re.IGNORECASE,
+)
 _QUANTITY = re.compile(
     r"(?P<number>[-−]?[.,]?[0-9](?:[0-9.,]|\s(?=[0-9]{3}|[0-9]+(?![0-9]*/)))*"
     r"(?:[eE][-−+]?[0-9]+|\s*[×x·*]\s*10(?:\^[-−+]?[0-9]+|[⁻⁰¹²³⁴-⁹]+))?)\s*(?P<unit>.*)"
@@ -49,13 +60,29 @@ def _read(text: str, unit: str) -> tuple[Fraction, Fraction, bool]:
     """The fixed part, the share of the estimate, and whether a share was written with no "of"."""
     if len(text) > limits.TEXT_CHARACTERS:
         raise _unreadable(text)
-    body = re.sub(r"^(±|\+/?[-−]|\+)\s*", "", text.strip())
+    if _OF_THE_RANGE.search(text):
+        raise refusal(
+            gettext_noop(
+                "The size '%(size)s' cannot be read without the range. Write the range itself, "
+                "as in '0.05 %% of 10 V'."
+            ),
+            size=excerpt(text),
+        )
+    body = re.sub(r"^(±|\+/?[-−]|\+)\s*", "", with_decimal_points(text).strip())
     if body.startswith("(") and body.endswith(")"):
         body = body[1:-1]
     own = parse_unit(unit)
     fixed, share, bare, unitless = Fraction(0), Fraction(0), False, False
     for term in _PLUS.split(body):
         amount, *base = _OF.split(_BARE_READING.sub(r" of \1", term.strip()), maxsplit=1)
+        if _counts_steps(amount, unit, beside_a_share=bool(share)):
+            raise refusal(
+                gettext_noop(
+                    "'%(size)s' counts steps of the display, and a budget does not know their size. "
+                    "Multiply them by the resolution: 3 digits of 0.01 mV are '0.03 mV'."
+                ),
+                size=excerpt(text),
+            )
         number, written = _quantity(amount, text)
         if number < 0:
             raise _negative(text)
@@ -88,6 +115,14 @@ def _read(text: str, unit: str) -> tuple[Fraction, Fraction, bool]:
                 )
             unitless |= written is None and number != 0
     return fixed, share, bare
+
+
+def _counts_steps(term: str, unit: str, *, beside_a_share: bool) -> bool:
+    """Whether a term is in digits or counts, on an input that is not itself a count."""
+    own = parse_unit(unit)
+    if beside_a_share and re.search(r"\d\s*d$", term):  # the d of 0.01 % + 2 d is no day
+        return own.factor < parse_unit("d").factor
+    return bool(_STEPS.search(term) and own.powers and not _STEPS.search(f" {unit.strip()}"))
 
 
 def _is_share(written: Unit, amount: str, own: Unit) -> bool:

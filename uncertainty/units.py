@@ -1,84 +1,53 @@
-"""Units as people spell them. pint supplies the sizes and dimensions of single symbols, and nothing else."""
+"""Units as people spell them: products of symbols, and conversions between them."""
 
 import math
 import re
-import unicodedata
 from collections.abc import Container
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache, lru_cache
-from typing import TYPE_CHECKING, Any
+from functools import lru_cache
 
 from uncertainty import limits
-from uncertainty.messages import BudgetError, excerpt, gettext_noop, refusal
+from uncertainty.liquid_columns import COLUMN, convention_of
+from uncertainty.messages import BudgetError, Message, excerpt, gettext_noop, refusal, say
 from uncertainty.numbers import as_decimal
+from uncertainty.spellings import qualified, respell, tidy, usual_symbol
+from uncertainty.unit_symbols import AMBIGUOUS, DOUBTFUL, look_up
+from uncertainty.unit_symbols import CYCLES as CYCLES
+from uncertainty.unit_symbols import LEVELS as LEVELS
+from uncertainty.unit_symbols import RATIOS as RATIOS
+from uncertainty.unit_symbols import TEMPERATURE as TEMPERATURE
+from uncertainty.unit_symbols import Powers as Powers
 
-if TYPE_CHECKING:
-    import pint
-
-Powers = tuple[tuple[str, Fraction], ...]
-
-TEMPERATURE: Powers = (("[temperature]", Fraction(1)),)
 # The zero of each scale, in kelvin.
 ZEROS = {"K": Fraction(0), "°C": Fraction("273.15"), "°F": Fraction("459.67") * 5 / 9}
 CONVERTERS = {"K": "kelvin", "°C": "celsius", "°F": "fahrenheit"}
-RATIOS = {"%": Fraction(1, 100), "‰": Fraction(1, 1000), "ppm": Fraction(1, 10**6), "ppb": Fraction(1, 10**9)}
-# Logarithms are pure numbers that add. They are never turned into the ratios they stand for.
-LEVELS = ("dB", "dBm", "pH")
-CYCLES = ("rpm", "rps")
-# Scales that convert to nothing else.
-_CONVENTIONAL = ("%RH", "HRA", "HRB", "HRC", "HV", "HBW", "NTU", "°Bx", "digit", "div")
 
-_SPELLINGS = [
-    (re.compile(pattern), replacement)
-    for pattern, replacement in [
-        (r"(?i)%\s*(r\.?h\.?|h\.?r\.?)(?![a-z])", "%RH"),
-        (r"(?:°\s*|\bdeg_?\s?|(?<=_)deg|(?<=Δ)deg)([CFcf])\b", lambda match: f"°{match[1].upper()}"),
-        (r"(?i)\b(degrees?[ _])?celsius\b", "°C"),
-        (r"(?i)\b(degrees?[ _])?fahrenheit\b", "°F"),
-        (r"(delta_|Δ\s*)°", "Δ°"),
-        (r"°K\b", "K"),
-        (r"\b(mm|cm|in|m)\s*(Hg|H2O)\b", r"\1_\2"),
-        (r"\b([mcdk]?N)m\b", r"\1·m"),
-        (r"\b(r|rev)/min\b|\bRPM\b", "rpm"),
-        (r"\brev/s\b", "rps"),
-        (r"\b([munµkMG]?)Ohms?\b", r"\1ohm"),
-        (r"(?<=[^\W\d])\.(?=[^\W\d])", "·"),
-    ]
-]
-_ALIASES = {"°": "deg", "'": "arcmin", "′": "arcmin", '"': "arcsec", "″": "arcsec", "percent": "%"}
-_ALIASES |= {"PSI": "psi", "Bar": "bar", "mBar": "mbar", "Torr": "torr", "mTorr": "mtorr", "digits": "digit"}
-_ALIASES |= {"revolutions_per_minute": "rpm", "revolutions_per_second": "rps", "decibel": "dB"}
-# pint would read these as an angle, a grain and a turn, which is seldom what a laboratory means.
-_AMBIGUOUS = {"mil": "thou, mrad", "mils": "thou, mrad", "gr": "g, grain", "cycle": "1, turn"}
-# Slips of the shift key that pint would read as megakelvins, megametres and the like.
-_AMBIGUOUS |= {"MK": "mK, K", "MM": "mm, km", "Mm": "mm, km", "MG": "mg, t", "ML": "mL, m3", "PA": "Pa, pA"}
-_AMBIGUOUS |= {"NM": "nm, N·m", "pa": "Pa, pA"}
-_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
-_LOOKALIKES = str.maketrans({"º": "°", "˚": "°", "℃": "°C", "℉": "°F", "μ": "µ", "∆": "Δ", "−": "-"})
-_RAISED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
+# A mass that is commonly written for its weight, in a pressure or a torque: the force, and the mass in full.
+_WEIGHTS = {"kg": ("kgf", "kilogram"), "g": ("gf", "gram"), "lb": ("lbf", "pound"), "oz": ("ozf", "ounce")}
+_WEIGHTS["lbs"] = _WEIGHTS["lb"]
+_AREAS_AND_LEVERS = {("cm", -2), ("mm", -2), ("in", -2), ("m", 1), ("cm", 1), ("in", 1), ("ft", 1)}
+# Here C and F are not degrees.
+_ELECTRICAL = ("F/m", "C/kg", "C/mol", "C/m^2", "C/m^3")
 _TOKEN = re.compile(
     r"\s*(?:(?P<open>\()|(?P<operator>[/*·⋅×])"
-    r"|(?P<symbol>\)|1(?!\d)|\w*_H2O|%RH|[%‰'\"′″]|Δ?°?[^\W\d]+|°)"
+    rf"|(?P<symbol>\)|1(?!\d)|{COLUMN.pattern}|\w*_H2O|Nm3|%RH|[%‰'\"′″]|Δ?°?[^\W\d]+|°)"
     r"(?:(?:\s*(?:\^|\*\*)\s*)?(?P<power>-?\d{1,2}(?:\.\d)?|\(-?\d{1,2}(?:/[1-9])?\)))?)"
 )
 
 
 @dataclass(frozen=True)
-class _Symbol:
-    factor: Fraction
-    dimension: Powers = ()
-    angle: bool = False
-    counts_cycles: bool = False
-
-
-@dataclass(frozen=True)
 class Unit:
-    """A product of symbols. A degree Celsius is a kelvin here; `scale` remembers the zero it counts from."""
+    """A product of symbols. A degree Celsius is a kelvin here; `scale` remembers the zero it counts from.
+
+    A `qualifier` says what is measured, as gauge does in bar(g). It changes no size.
+    """
 
     powers: Powers = ()
     scale: str | None = None
+    qualifier: str | None = None
 
     def __mul__(self, other: "Unit") -> "Unit":
         return Unit(_collect([*self.powers, *other.powers]))
@@ -97,11 +66,15 @@ class Unit:
 
     @property
     def is_angle(self) -> bool:
-        return any(_symbol(symbol).angle for symbol, _ in self.powers)
+        return any(look_up(symbol).angle for symbol, _ in self.powers)
 
     @property
     def counts_cycles(self) -> bool:
-        return any(_symbol(symbol).counts_cycles for symbol, _ in self.powers)
+        return any(look_up(symbol).counts_cycles for symbol, _ in self.powers)
+
+    @property
+    def is_unclear(self) -> bool:
+        return any(look_up(symbol).unclear for symbol, _ in self.powers)
 
     def has(self, symbols: Container[str]) -> bool:
         return any(symbol in symbols for symbol, _ in self.powers)
@@ -111,7 +84,7 @@ class Unit:
         if not self.dimension and len(self.powers) > 1:
             return Unit()
         first: dict[Powers, str] = {}
-        kinds = [(_symbol(symbol).dimension, symbol, power) for symbol, power in self.powers]
+        kinds = [(look_up(symbol).dimension, symbol, power) for symbol, power in self.powers]
         kept = [(first.setdefault(kind, symbol), power) for kind, symbol, power in kinds if kind]
         return Unit(_collect(kept)) if self.dimension else self
 
@@ -135,55 +108,15 @@ def _collect(powers: list[tuple[str, Fraction]]) -> Powers:
 
 @lru_cache(maxsize=1024)
 def _dimension(powers: Powers) -> Powers:
-    return _collect([(base, n * power) for symbol, power in powers for base, n in _symbol(symbol).dimension])
+    return _collect([(base, n * power) for symbol, power in powers for base, n in look_up(symbol).dimension])
 
 
 @lru_cache(maxsize=1024)
 def _factor(powers: Powers) -> Fraction:
-    if sum(abs(power * math.log10(_symbol(symbol).factor)) + abs(power) for symbol, power in powers) > 140:
+    if sum(abs(power * math.log10(look_up(symbol).factor)) + abs(power) for symbol, power in powers) > 140:
         raise refusal(gettext_noop("A unit is raised to too high a power. Check the exponents."))
-    sizes = (Fraction(_symbol(symbol).factor ** power) for symbol, power in powers)
+    sizes = (Fraction(look_up(symbol).factor ** power) for symbol, power in powers)
     return math.prod(sizes, start=Fraction(1))
-
-
-@cache
-def _registry() -> "pint.UnitRegistry[Any]":
-    import pint
-
-    # With fractions, 1 in is exactly 25.4 mm and a change of prefix adds no rounding error.
-    return pint.UnitRegistry(non_int_type=Fraction)
-
-
-@lru_cache(maxsize=1024)
-def _symbol(symbol: str) -> _Symbol:
-    if symbol in RATIOS or symbol in LEVELS:
-        return _Symbol(RATIOS.get(symbol, Fraction(1)))
-    if symbol in _CONVENTIONAL:
-        return _Symbol(Fraction(1), ((symbol, Fraction(1)),))
-    if symbol in CYCLES:
-        # pint counts a revolution as 2π; a tachometer counts it as one.
-        return _Symbol(
-            Fraction(1, 60 if symbol == "rpm" else 1), (("[time]", Fraction(-1)),), counts_cycles=True
-        )
-    if symbol == "Δ°F":
-        return _Symbol(Fraction(5, 9), TEMPERATURE)
-    registry = _registry()
-    try:
-        name = registry.get_name(symbol)
-        one = registry.Quantity(Fraction(1), name).to_base_units()
-        starts_at_zero = registry.Quantity(Fraction(0), name).to_base_units().magnitude == 0
-    except Exception:  # pint fails in many ways on what is not a plain multiplicative unit
-        starts_at_zero = False
-    if not starts_at_zero or one.magnitude <= 0:
-        raise refusal(
-            gettext_noop(
-                "'%(unit)s' is not a known unit. Check its spelling and its capitals, as in mm or kPa."
-            ),
-            unit=excerpt(symbol),
-        )
-    dimension = _collect([(base, Fraction(str(power))) for base, power in one.dimensionality.items()])
-    angle = "radian" in dict(one.unit_items())
-    return _Symbol(Fraction(one.magnitude), dimension, angle, name.endswith("hertz"))
 
 
 def _unreadable(text: str) -> BudgetError:
@@ -193,34 +126,41 @@ def _unreadable(text: str) -> BudgetError:
     )
 
 
-def _single(symbol: str) -> Unit:
-    if symbol in _AMBIGUOUS:
-        raise refusal(
-            gettext_noop("The unit '%(unit)s' has several meanings. Write one of: %(choices)s."),
-            unit=symbol,
-            choices=_AMBIGUOUS[symbol],
-        )
-    symbol = {"°C": "K", "Δ°C": "K", "kelvin": "K", "°F": "Δ°F", **_ALIASES}.get(symbol, symbol)
-    symbol = {"um": "µm"}.get(symbol, symbol)
-    _symbol(symbol)
+def _single(word: str) -> Unit:
+    symbol = usual_symbol(word)
+    look_up(symbol)
     return Unit(((symbol, Fraction(1)),))
 
 
 @lru_cache(maxsize=1024)
 def parse_unit(text: str) -> Unit:
+    """An ambiguous symbol is read, so that a stored record opens. `check_unit` and `ratio` refuse it."""
     if len(text) > limits.TEXT_CHARACTERS:
         raise _unreadable(text)
-    tidy = unicodedata.normalize("NFC", text).translate(_LOOKALIKES).translate(_FULL_WIDTH).strip()
-    tidy = re.sub(r"[⁻⁰¹²³⁴-⁹]+", lambda match: f"^{match[0].translate(_RAISED)}", tidy)
-    for pattern, replacement in _SPELLINGS:
-        tidy = pattern.sub(replacement, tidy)  # type: ignore[call-overload]
-    if tidy in ("°C", "°F"):
-        return Unit(_single(tidy).powers, tidy)
+    for rest, qualifier, kinds in qualified(tidy(text)):
+        with suppress(BudgetError):
+            unit = _product(respell(rest), text)
+            if _takes(unit, kinds):
+                return replace(unit, qualifier=qualifier)
+    return _product(respell(tidy(text)), text)
+
+
+def _takes(unit: Unit, kinds: list[str]) -> bool:
+    """Whether a qualifier of these kinds of unit may follow it. A mass on an area counts as a pressure."""
+    if "dB" in kinds:
+        return str(unit) == "dB"
+    dimension = (unit * parse_unit("m/s2") if _mass_for_weight(unit) else unit).dimension
+    return any(dimension == look_up(kind).dimension for kind in kinds)
+
+
+def _product(spelt: str, text: str) -> Unit:
+    if spelt in ("°C", "°F"):
+        return Unit(_single(spelt).powers, spelt)
     # Each open bracket saves the product so far and whether the bracket divides it.
     outer: list[tuple[Unit, int]] = []
-    unit, sign, after_solidus, expects_symbol, position = Unit(), 1, False, bool(tidy), 0
-    while position < len(tidy):
-        token = _TOKEN.match(tidy, position)
+    unit, sign, after_solidus, expects_symbol, position = Unit(), 1, False, bool(spelt), 0
+    while position < len(spelt):
+        token = _TOKEN.match(spelt, position)
         if not token:
             raise _unreadable(text)
         leading, position = position == 0, token.end()
@@ -250,9 +190,66 @@ def parse_unit(text: str) -> Unit:
     return unit
 
 
+def _mass_for_weight(unit: Unit) -> str | None:
+    powers = set(unit.powers)
+    if len(powers) != 2 or not powers & _AREAS_AND_LEVERS:
+        return None
+    return next((symbol for symbol, power in powers if symbol in _WEIGHTS and power == 1), None)
+
+
+def _doubtful_symbol(unit: Unit) -> tuple[str, tuple[str, ...]] | None:
+    """A symbol that people may mean otherwise than it is read, with its meanings."""
+    for symbol, _ in unit.powers:
+        if look_up(symbol).unclear:
+            return symbol, AMBIGUOUS.get(symbol, ())
+    if mass := _mass_for_weight(unit):
+        return mass, _WEIGHTS[mass]
+    doubtful = (symbol for symbol, _ in unit.powers if symbol in DOUBTFUL and str(unit) not in _ELECTRICAL)
+    return next(((symbol, DOUBTFUL[symbol]) for symbol in doubtful), None)
+
+
+def meanings(text: str) -> list[str]:
+    """The ways to write plainly what an ambiguous unit may mean. If it is read at all, it is as the last.
+
+    >>> meanings("ppm/C"), meanings("kg/cm2"), meanings("mF")
+    (['ppm/°C', 'ppm/coulomb'], ['kgf/cm²', 'kilogram/cm²'], [])
+    """
+    unit = parse_unit(text)
+    symbol, choices = _doubtful_symbol(unit) or ("", ())
+    word = re.compile(rf"(?<![^\W\d])(?<![°Δ]){re.escape(symbol)}(?![^\W\d])")
+    written = re.sub(r"(?<=[mn])\^?2(?!\d)", "²", text.strip() if word.search(text) else str(unit))
+    return [word.sub(choice, written) for choice in choices]
+
+
+def question(text: str) -> Message | None:
+    """What to ask the person who wrote a unit with more than one meaning."""
+    symbol, choices = _doubtful_symbol(parse_unit(text)) or ("", ())
+    if choices:
+        template = gettext_noop("The unit '%(unit)s' has several meanings. Write one of: %(choices)s.")
+        return say(template, unit=excerpt(text.strip()), choices=", ".join(meanings(text)))
+    if symbol:
+        template = gettext_noop(
+            "'%(unit)s' could only be read as %(name)s. Check its spelling and its capitals, or write that "
+            "name in full."
+        )
+        return say(template, unit=excerpt(symbol), name=look_up(symbol).name)
+    return None
+
+
 def check_unit(text: str) -> None:
-    """Refuse a unit that cannot be read. Empty text means no unit."""
-    parse_unit(text)
+    """Refuse a unit that cannot be read, or is ambiguous. Empty text means no unit.
+
+    SI's own symbols pass, although people write C for °C. `question` finds those too.
+    """
+    if parse_unit(text).is_unclear and (asked := question(text)):
+        raise BudgetError(asked)
+
+
+def refuse_doubtful(*units: Unit) -> None:
+    """Where units do not fit together, one that was meant otherwise is the likeliest cause."""
+    for unit in units:
+        if _doubtful_symbol(unit) and (asked := question(str(unit))):
+            raise BudgetError(asked)
 
 
 def is_difference(text: str) -> bool:
@@ -264,6 +261,7 @@ def ratio(source: Unit, target: Unit, *, turns_explained: bool = False) -> Fract
     """What a value in `source` is multiplied by to be in `target`, leaving the zeros of scales aside."""
     level_and_ratio = any(a.has(LEVELS) and b.has(RATIOS) for a, b in ((source, target), (target, source)))
     if source.dimension != target.dimension or level_and_ratio:
+        refuse_doubtful(source, target)
         raise refusal(
             gettext_noop("%(source)s cannot be converted to %(target)s. Use a unit of the same kind."),
             source=str(source),
@@ -278,6 +276,41 @@ def ratio(source: Unit, target: Unit, *, turns_explained: bool = False) -> Fract
                 target=str(target),
             )
     return source.factor / target.factor
+
+
+def measure_apart(one: Unit, other: Unit) -> bool:
+    """Whether their qualifiers conflict. A gauge pressure is a differential one, against the atmosphere."""
+    qualifiers = {one.qualifier, other.qualifier} - {None}
+    conflict = len(qualifiers) == 2 and qualifiers != {"gauge", "differential"}
+    return conflict and one.dimension == other.dimension
+
+
+def refuse_apart(from_unit: str, to_unit: str) -> None:
+    if measure_apart(parse_unit(from_unit), parse_unit(to_unit)):
+        raise refusal(
+            gettext_noop("%(source)s and %(target)s measure different things, so no factor converts them."),
+            source=excerpt(from_unit),
+            target=excerpt(to_unit),
+        )
+
+
+def column_doubt(source: Unit, target: Unit) -> Message | None:
+    """The warning for a conversion that rests on the density of a column with no temperature."""
+    columns = [(s, convention_of(s), power) for s, power in (source * target**-1).powers if convention_of(s)]
+    for symbol, convention, _ in columns:
+        if sum(power for _, other, power in columns if other == convention):
+            if symbol.endswith("H2O"):
+                template = gettext_noop(
+                    "%(unit)s has no temperature, so it is converted as water of 1000 kg/m³. A gauge scaled "
+                    "for 20 °C differs by 0.18 %%. Give the temperature, as in %(unit)s@20°C or %(unit)s@4°C."
+                )
+            else:
+                template = gettext_noop(
+                    "%(unit)s has no temperature, so it is converted as mercury at 0 °C. A gauge scaled for "
+                    "60 °F differs by 0.28 %%. Give the temperature, as in %(unit)s@0°C or %(unit)s@60°F."
+                )
+            return say(template, unit=symbol.replace("_", ""))
+    return None
 
 
 def convert(value: float | Decimal, from_unit: str, to_unit: str, *, difference: bool = False) -> float:
@@ -296,4 +329,5 @@ def _conversion(from_unit: str, to_unit: str, difference: bool) -> tuple[Fractio
     source, target = parse_unit(from_unit), parse_unit(to_unit)
     if difference or is_difference(from_unit) or is_difference(to_unit):
         return ratio(source, target), Fraction(0)
+    refuse_apart(from_unit, to_unit)
     return ratio(source, target), (ZEROS[source.scale or "K"] - ZEROS[target.scale or "K"]) / target.factor

@@ -15,6 +15,7 @@ from lab.searching import fold
 from uncertainty import BudgetError
 from uncertainty.numbers import parse_decimal
 from uncertainty.sizes import resolve_size
+from uncertainty.thousands import with_decimal_points
 from uncertainty.units import parse_unit
 
 _DIGITS = re.compile(r"([\d.,]+)\s*(?:digits?|d[ií]gitos?|dgts?|counts?|cuentas?|d)\b", re.IGNORECASE)
@@ -95,7 +96,8 @@ class DataSheet:
         Plain numbers in it are in `unit`, if one is given. The size is in the instrument's own.
         """
         own = self.instrument.unit
-        text = _READING.sub(" of reading ", with_units(text, unit))
+        # The marks are settled first, so that those of the figures put in below are no evidence.
+        text = _READING.sub(" of reading ", with_decimal_points(with_units(text, unit)))
         text = _DIGITS.sub(
             lambda m: f"{parse_decimal(m[1]) * parse_decimal(repr(self.division()))} {own}", text
         )
