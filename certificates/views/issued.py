@@ -21,6 +21,7 @@ from lab.audit import trail
 from lab.documents.files import download
 from lab.equipment.chain import chain_of
 from lab.lists.listing import Action, Column, Filter, list_page, one_of
+from lab.measurements import unit_checks
 from lab.measurements.results import cautions, frozen
 from lab.measurements.views import points
 from lab.measurements.views.results import tables_context
@@ -84,7 +85,7 @@ def certificate(request: Request, pk: int) -> HttpResponse:
         "certificate": record,
         "snapshot": record.snapshot,
         "badge": VERDICTS.get(record.verdict) if record.status == Status.VALID else status_badge(record),
-        "cautions": cautions(report),
+        "cautions": [*unit_checks.as_issued(report), *cautions(report)],
         "chains": [chain_of(calibration) for calibration in record.relied_on.order_by("pk")],
         "amendment": amending.open_amendment(record),
         "findings": [

@@ -2,9 +2,11 @@
 
 from django.utils.translation import gettext as _
 
+from lab.equipment import unclear_units
 from lab.equipment.corrections import Corrections
 from lab.equipment.models import Calibration, Standard
 from lab.equipment.references import reference_on
+from lab.pages.unclear_units import questions_about
 
 # A unit that is off by a prefix multiplies by 1000 a ratio that is seldom below 0.5.
 MOST_CORRECTION_OVER_U = 500
@@ -13,7 +15,11 @@ MOST_U_OVER_RANGE = 0.05
 
 def cautions_about(calibration: Calibration) -> list[str]:
     """For the person who has just entered it."""
-    return unlikely_figures(calibration) + unknown_drift(calibration.standard)
+    return [
+        *unclear_units.in_certificate(calibration),
+        *unlikely_figures(calibration),
+        *unknown_drift(calibration.standard),
+    ]
 
 
 def unknown_drift(standard: Standard) -> list[str]:
@@ -31,6 +37,8 @@ def unknown_drift(standard: Standard) -> list[str]:
 def unlikely_figures(calibration: Calibration) -> list[str]:
     results = calibration.results
     if calibration.in_house or calibration.void_because or not results.points:
+        return []
+    if questions_about(unclear_units.units_of(calibration)):
         return []
     points = Corrections(results, results.unit).points
     farthest = max(abs(point.nominal) for point in points)

@@ -10,7 +10,9 @@ from lab.accounts.models import User
 from lab.accounts.permissions import Permission, require
 from lab.audit import records, trail
 from lab.documents.files import store_upload
+from lab.equipment import unclear_units
 from lab.equipment.models import Calibration, Customer, Failure, Instrument, LogEntry, Standard, Study
+from lab.pages.unclear_units import clears_up
 from lab.refusal import Refusal
 
 STATUS_AFTER: dict[str, Instrument.Status] = {
@@ -42,16 +44,25 @@ def save_study(study: Study, *, by: User, reason: str = "") -> Study:
 @transaction.atomic
 def save_instrument(instrument: Instrument, *, by: User) -> Instrument:
     require(by, Permission.MEASURE)
-    changes_unit = instrument.pk and records.locked(instrument).unit != instrument.unit
-    if changes_unit and (session := instrument.sessions.filter(state__in=("draft", "in_review")).first()):
+    if instrument.pk:
+        _follow_unit(instrument, by=by)
+    if instrument.calibrated_on and not instrument.is_standard:
+        instrument.due_on = instrument.due_after(instrument.calibrated_on)
+    return records.save(instrument, by=by)
+
+
+def _follow_unit(instrument: Instrument, *, by: User) -> None:
+    unfinished = instrument.sessions.filter(state__in=("draft", "in_review"))
+    list(unfinished.select_for_update(no_key=True))  # sessions are locked before equipment
+    before = records.locked(instrument).unit
+    if clears_up(instrument.unit, before):
+        unclear_units.carry_over(instrument, by=by)
+    elif before != instrument.unit and (session := unfinished.first()):
         raise Refusal(
             _("The measurement %(session)s is open, in %(unit)s. Finish or cancel it first.")
             % {"session": session.reference, "unit": session.unit},
             field="unit",
         )
-    if instrument.calibrated_on and not instrument.is_standard:
-        instrument.due_on = instrument.due_after(instrument.calibrated_on)
-    return records.save(instrument, by=by)
 
 
 def delete(record: Customer | Instrument, *, by: User) -> None:

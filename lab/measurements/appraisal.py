@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from lab.equipment.models import Standard, Study
 from lab.equipment.references import Reference, out_of_use, reference_on, unfitness
-from lab.measurements import known_errors
+from lab.measurements import known_errors, unit_checks
 from lab.measurements.accreditation import as_accredited_then
 from lab.measurements.cells import fault_in
 from lab.measurements.curves import channel_curve
@@ -105,6 +105,9 @@ def appraise(session: MeasurementSession, *, recall: bool = False) -> Appraisal:
     """With `recall`, a point whose inputs have not changed is not worked out again."""
     readings = {reading.slot: reading for reading in session.readings.all()}
     standards, faults = standards_of(session)
+    references = [reference for of_role in standards.values() for reference in of_role]
+    unclear = unit_checks.unclear(session, references)
+    faults += unclear
     bench = Bench(
         session.definition,
         session.plan,
@@ -121,7 +124,7 @@ def appraise(session: MeasurementSession, *, recall: bool = False) -> Appraisal:
     curves: list[ChannelCurve] = []
     tests: list[AuxiliaryTest] = []
     inputs = Inputs(session, bench, terms) if recall else None
-    for run in session.runs:
+    for run in [] if unclear else session.runs:
         for channel in session.live_channels:
             binding = ChannelBinding(bench, run, channel)
             so_far = ChannelBinding(replace(bench, skips_empty_cells=True), run, channel)
@@ -148,9 +151,10 @@ def appraise(session: MeasurementSession, *, recall: bool = False) -> Appraisal:
     evaluations = [standing.evaluation for standing in standings if standing.evaluation]
     drawn_on = {use for standing in standings for use in standing.drawn_on}
     listed = _used(standards, drawn_on) if len(evaluations) == len(standings) else standards
-    chosen, used = ([r.standard for rs in of.values() for r in rs] for of in (standards, listed))
+    used = [reference for of_role in listed.values() for reference in of_role]
+    unused = [r.standard for r in references if all(r.standard != other.standard for other in used)]
     errors = known_errors.known_errors(
-        [reference for references in standards.values() for reference in references],
+        references,
         [draw for s in standings if (e := s.evaluation or s.preview) for draw in e.draws],
     )
     errors_used, errors_ignored = (errors, []) if session.uses_errors_found else ([], errors)
@@ -163,7 +167,7 @@ def appraise(session: MeasurementSession, *, recall: bool = False) -> Appraisal:
         shortfalls=list(shortfalls(bench, session.runs, session.live_channels)),
         flaws=list(flaws_in_use(session.version, bench.readings, session.runs)),
         errors_used=errors_used,
-        doubts=doubts_about(session, used, [standard for standard in chosen if standard not in used]),
+        doubts=doubts_about(session, used, unused, evaluations),
     )
     faults += [str(flaw) for flaw in report.flaws if flaw.stops_work]
     if session.owner_changed:
@@ -173,7 +177,7 @@ def appraise(session: MeasurementSession, *, recall: bool = False) -> Appraisal:
     faults += dict.fromkeys(
         s.problem for s in standings if s.problem and not s.waiting and s.problem not in faults
     )
-    if not standings:
+    if not (standings or unclear):
         unfinished.append(_("There is nothing to measure yet. Add points."))
     # Points that wait for empty cells are already counted.
     unfinished += dict.fromkeys(s.problem for s in standings if s.waiting and not (unfinished or faults))

@@ -6,8 +6,10 @@ from decimal import Decimal
 from django.utils.translation import gettext as _
 
 from lab.equipment.models import Instrument
+from lab.equipment.references import Reference
+from lab.measurements import unit_checks
 from lab.measurements.models import MeasurementSession, Run
-from lab.measurements.report import Doubts, Report
+from lab.measurements.report import Doubts, Evaluation, Report
 from lab.measurements.worksheet import point_name
 from lab.pages.advice import as_in_forms
 from lab.pages.tables import figure
@@ -20,7 +22,10 @@ MOST_NAMED = 8
 
 
 def doubts_about(
-    session: MeasurementSession, used: Sequence[Instrument], unused: Sequence[Instrument]
+    session: MeasurementSession,
+    used: Sequence[Reference],
+    unused: Sequence[Instrument],
+    evaluations: Sequence[Evaluation],
 ) -> Doubts:
     planned = [(Decimal(point.nominal), point.label) for point in session.plan.points]
     pieces = pieces_of(session.instrument, session.unit)
@@ -30,9 +35,11 @@ def doubts_about(
         unused_standards=[str(standard) for standard in unused],
         unknown_figures=[
             (str(owner), name)
-            for owner in (session.instrument, *used)
+            for owner in (session.instrument, *(reference.standard for reference in used))
             for name in unknown_figures(owner, session.definition)
         ],
+        columns_converted=unit_checks.columns_converted(session, used, evaluations),
+        measuring_apart=unit_checks.measuring_apart(session, used),
         pieces_left_out=[
             piece.label or f"{piece.nominal} {session.unit}"
             for piece, size in zip(pieces, sizes, strict=True)
@@ -52,6 +59,7 @@ def about_the_records(report: Report) -> Iterator[str]:
         yield _("No point uses %(standard)s, so the certificate does not list it.") % {"standard": standard}
     for owner, name in doubts.unknown_figures:
         yield unknown_figure(owner, name)
+    yield from unit_checks.in_words(doubts, report.unit)
     if doubts.pieces_left_out:
         yield _(
             "These pieces of the set are not measured, and cannot be used once this certificate "

@@ -17,6 +17,7 @@ from lab.measurements.ledger import cells_of
 from lab.measurements.models import MeasurementSession, State, Submission
 from lab.measurements.remedies import REMEDIES
 from lab.measurements.services import lock, lock_draft
+from lab.pages.unclear_units import clears_up
 from lab.refusal import Refusal
 from lab.simulations import jobs
 
@@ -89,6 +90,8 @@ def copy_to_amend(issued: MeasurementSession, *, by: User, reason: str) -> Measu
     draft = lock(issued, expecting=State.ISSUED)
     draft.pk, draft.revision, draft.state, draft.opened_by = None, 0, State.DRAFT, by
     draft.amends, draft.amendment_reason = issued, reason
+    if clears_up(draft.instrument.unit, draft.unit):
+        draft.unit = draft.instrument.unit
     draft.save(force_insert=True)
     draft.index_for_search()  # its reference needs its key
     draft.save()

@@ -176,6 +176,10 @@ class Doubts(Document):
     # An instrument or standard, and a name on its data sheet that no procedure reads.
     unknown_figures: list[tuple[str, str]] = []
     pieces_left_out: list[str] = []
+    # An instrument or standard, its unit and the procedure's, where one is a column with no temperature.
+    columns_converted: list[tuple[str, str, str]] = []
+    # A standard and its unit, such as bar(a) where the instrument's is bar(g).
+    measuring_apart: list[tuple[str, str]] = []
 
 
 class Report(Document):

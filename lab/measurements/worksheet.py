@@ -157,7 +157,10 @@ class Worksheet:
     def _measured_with(self, point: Point) -> str:
         """The standards and pieces that the budget counts on, so that these are the ones used."""
         unit = self.definition.unit
-        nominal = convert(float(point.nominal), self.session.unit, unit)
+        try:
+            nominal = convert(float(point.nominal), self.session.unit, unit)
+        except BudgetError:  # one of the two units is unclear, and the results say so
+            return ""
         choice = Choice(self.standards, nominal, unit, point.pieces)
         at_the_point = {given.standard for given in self.definition.inputs.values() if not given.at}
         for role, references in self.standards.items():

@@ -8,6 +8,7 @@ from django import forms
 from django.utils.translation import gettext as _
 
 from lab.pages.quantities import split_unit, with_symbols
+from lab.pages.unclear_units import question_about
 from lab.refusal import Refusal, explain
 from uncertainty import BudgetError
 from uncertainty.numbers import parse_decimal
@@ -92,3 +93,5 @@ class UnitField(forms.CharField):
                 check_unit(value)
         except BudgetError as error:
             raise forms.ValidationError(explain(error)) from error
+        if question := question_about(value):
+            raise forms.ValidationError(question)

@@ -18,6 +18,13 @@ def are_alike(one: str, other: str) -> bool:
     return False
 
 
+def converts(one: str, other: str) -> bool:
+    with suppress(BudgetError):
+        convert(1, one, other)
+        return True
+    return False
+
+
 def with_symbols(unit: str) -> str:
     """As a certificate should print it: µm for um, and °C for ºC or degC."""
     proper = re.sub(r"\bu(?=[A-Za-zΩ])", "µ", re.sub(r"(?:[º˚°] ?|\bdeg ?)(?=[CF]\b)", "°", unit))

@@ -17,7 +17,7 @@ from lab.refusal import Refusal, explain
 from uncertainty import BudgetError
 from uncertainty.commas import decimal_commas
 from uncertainty.numbers import parse_decimal
-from uncertainty.units import check_unit, parse_unit
+from uncertainty.units import parse_unit, question
 
 RESERVED = ("point", "instrument", "pi")
 # A budget allows more than a certificate can state, so a file is held to these as the editor is.
@@ -109,17 +109,18 @@ def _of_names(definition: Definition) -> Iterator[str]:
             }
 
 
+def _require_clear(unit: str) -> None:
+    if asked := question(unit):
+        raise BudgetError(asked)
+
+
 def _of_numbers(definition: Definition) -> Iterator[str]:
-    conditions, parameters = definition.conditions.values(), definition.parameters.values()
-    parts = (*definition.columns.values(), *definition.tests.values(), *conditions, *parameters)
-    units = [(definition.title, definition.unit), (definition.output.title, definition.output.unit)]
-    units += [(part.title, part.unit) for part in parts]  # type: ignore[attr-defined]
-    units += [(name, given.unit) for name, given in definition.inputs.items()]
+    conditions = definition.conditions.values()
     numbers = [(_("Points"), point.removesuffix("%").strip() or point) for point in definition.points]
     numbers += [
         (condition.title, end) for condition in conditions for end in (condition.lower, condition.upper)
     ]
-    for check, items in ((check_unit, units), (parse_decimal, numbers)):
+    for check, items in ((_require_clear, definition.units()), (parse_decimal, numbers)):
         for place, text in items:
             try:
                 if text:

@@ -230,6 +230,13 @@ class Definition(Table):
             *(source.name for given in self.inputs.values() for source in given.sources),
         ]
 
+    def units(self) -> list[tuple[str, str]]:
+        """Each unit that it states, after the title or name of what has it."""
+        titled = (self.columns, self.tests, self.conditions, self.parameters)
+        units = [(self.title, self.unit), (self.output.title, self.output.unit)]
+        units += [(part.title, part.unit) for parts in titled for part in parts.values()]
+        return units + [(name, given.unit) for name, given in self.inputs.items()]
+
     def formulas(self) -> list[str]:
         always = [self.indication, *(figure.value for figure in self.figures)]
         always += [figure.value for test in self.tests.values() for figure in test.results]

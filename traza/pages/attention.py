@@ -25,6 +25,7 @@ from lab.quality.incidents.views import INCIDENT_COLUMNS
 from lab.quality.software import services as software
 from traza.backups import history as backups
 from traza.backups.history import Notice
+from traza.pages import unclear_units
 from traza.pages.recalls import RECALL_COLUMNS
 
 SHOWN = 10
@@ -52,6 +53,8 @@ class Tally:
 def notices_for(user: User) -> Iterator[Notice]:
     """One line each, above everything else."""
     yield from backups.notices(user)
+    if may(user, Permission.MEASURE):
+        yield from unclear_units.notices()
     latest = software.of_this_version()
     failed = latest is not None and not latest.passed
     if (failed or may(user, Permission.MANAGE)) and (text := software.shortfall()):

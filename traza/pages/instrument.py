@@ -9,6 +9,7 @@ from certificates.models import listed as listed_certificates
 from certificates.views.issued import CERTIFICATE_COLUMNS
 from lab.accounts.permissions import Request
 from lab.documents.charts import chart_response
+from lab.equipment import unclear_units
 from lab.equipment.badges import standing
 from lab.equipment.chain import chain_of
 from lab.equipment.models import Calibration, Instrument, LogEntry, Standard
@@ -41,7 +42,8 @@ def instrument(request: Request, pk: int) -> HttpResponse:
         Panel(_("Data sheet"), sheet.without_empty_columns()),
         Panel(_("Log"), _log(record), empty=_("Receipts, repairs, moves and documents go here.")),
     ]
-    cautions = [unknown_figure(record, name) for name in unknown_figures(record)]
+    cautions = unclear_units.in_record(record)
+    cautions += [unknown_figure(record, name) for name in unknown_figures(record)]
     context: dict[str, object] = {
         "instrument": record,
         "standard": standard,

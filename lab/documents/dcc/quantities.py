@@ -129,7 +129,8 @@ def _figure(value: str, unit: str, U: str, k: str, u: str, low: str, high: str) 
             # U/k stays the stated standard uncertainty, which is what a budget takes.
             if wider >= Decimal(u):
                 U, k = f"{wider:f}", significant(wider / Decimal(u), 4)
-    return Figure(value=value, unit=unit, U=U, k=k)
+    # The capital is not D-SI, but some laboratories' programs write it.
+    return Figure(value=value, unit=unit.replace(r"\degreeCelsius", r"\degreecelsius"), U=U, k=k)
 
 
 def _form(element: Element) -> tuple[list[Figure], bool]:

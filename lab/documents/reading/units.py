@@ -2,9 +2,15 @@
 
 import re
 
+_PRESSURE = r"(?:(?i:psi|m?bar)|[hkM]?Pa|kgf?/cm[2²])(?: ?(?i:\((?:[gad]|abs|rel)\)|abs|rel|[ga]))"
+_ELECTRICAL = r"[mµuk]?[VA] ?(?i:[da]c|rms|pp|\((?:[da]c|rms|pp)\))"
+_COLUMN = (
+    r"(?:mm|cm|in|ft|m) ?(?:Hg|H[2₂]O|WS|WC|wc|c\.?a\.?)"
+    r"(?: ?(?:@|at) ?\d\d?(?:[.,]\d)? ?°?[CF]| ?\(\d\d?(?:[.,]\d)? ?°?[CF]\))?"
+)
 _SYMBOL = (
     r"(?:°[CFK]?|%(?: ?(?i:r\.?h\.?|h\.?r\.?|r\.?f\.?|fs))?|‰|pp[mb]|(?i:psi[agd]?|rpm|m?bar|m?torr)"
-    r"|(?:mm|cm|in|m) ?(?:Hg|H2O|WS|WC|ca)|[mck]?N[·. ]?m|[mµu]?V ?(?:DC|AC|dc|ac|rms|pp)|[mµu]?A ?(?:DC|AC)"
+    rf"|{_PRESSURE}|{_ELECTRICAL}|{_COLUMN}|(?:[mcdk]|da)?N[·. -]?c?m|daN|grs?|kp"
     r"|[pnµumcdhkMG]?(?:Pa|Hz|Wh|VA|[Oo]hms?|OHMS?|Ω|mol|rad|lx|[mgsAVWNJKLlFHST])"
     r"|k?gf|lbf?|ozf?|µ?in|inch|ft|min|h|atm|ct|dB[mA]?|pH|NTU|HR[ABC]|HV|HBW|C|deg|sec|lux|div"
     r"|(?i:newtons?|volts?|amps?|amperes?|grams?|kelvin|seconds?))"
@@ -16,7 +22,9 @@ _LOOKALIKES = str.maketrans({"º": "°", "˚": "°", "℃": "°C", "℉": "°F",
 # In capitals these still have one meaning in a laboratory. MV and MPA do not.
 _SHOUTED = {unit.upper(): unit for unit in ("mm", "cm", "µm", "µg", "µV", "kg", "kPa", "hPa", "Hz", "kHz")}
 _WIDE_BRACKETS = str.maketrans({"（": " (", "）": ")", "［": " [", "］": "]"})
-_BRACKETS = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]")
+_BRACKETS = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]")
+# Here the bracket is part of the unit: the g of bar(g) is no gram.
+_ENDS_IN_BRACKET = re.compile(rf"(?:^|[ ,_/]+)({_PRESSURE}|{_ELECTRICAL}|{_COLUMN})(?<=\))$")
 _JOINT = re.compile(r" ?, ?| ?/ ?| (?:in|en) |[ _]")
 LONGEST = 20
 
@@ -34,6 +42,8 @@ def as_unit(text: str) -> str | None:
 def split_head(head: str) -> tuple[str, str | None]:
     """'Length (mm)', 'Length [mm]', 'Length / mm', 'Length, mm' and 'length_mm' as a name and a unit."""
     head = head.translate(_WIDE_BRACKETS)
+    if (whole := _ENDS_IN_BRACKET.search(head[-2 * LONGEST :])) and (unit := as_unit(whole[1])):
+        return _tidy(head.removesuffix(whole[0])), unit
     for bracket in reversed(list(_BRACKETS.finditer(head))):
         inside = bracket[0][1:-1].strip()
         unlisted = bracket[2] and re.fullmatch(r"[^\s\d#][^\s]{0,11}", inside)

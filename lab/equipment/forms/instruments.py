@@ -10,6 +10,7 @@ from lab.equipment.models import Customer, Instrument, LogEntry, Standard
 from lab.pages.fields import NameField, NumberField, UnitField, refusals_at
 from lab.pages.forms import RecordForm
 from lab.pages.rows import RowsField
+from lab.pages.unclear_units import clears_up
 from lab.refusal import Refusal
 from uncertainty.units import convert
 
@@ -81,9 +82,15 @@ class EquipmentForm(RecordForm[Instrument]):
         ):
             self.add_error("range_to", _("The range must end above where it starts."))
         self._refuse_twin(data)
-        if self.instance.pk and self.instance.calibrated_on and data.get("unit"):
+        unit = data.get("unit")
+        if (
+            self.instance.pk
+            and self.instance.calibrated_on
+            and unit
+            and not clears_up(unit, self.instance.unit)
+        ):
             with refusals_at(self, "unit"):
-                convert(1, self.instance.unit, data["unit"])
+                convert(1, self.instance.unit, unit)
         if not {"unit", "range_from", "range_to", "resolution", "data_sheet"} & set(self.errors):
             self._try_figures(data)
         return data

@@ -77,7 +77,7 @@ class Certificate(Importer):
             unit = split_head(column.head)[1] or next(iter(units), None)
             name = UNITS.get(column.target.key)
             if unit and name and column.target.key != "mpe" and not (name == "unit" and len(set(units)) > 1):
-                stated[name] = unit
+                stated[name] = self.mapping.meant_by(unit)
         return stated | {"method": "fit" if self.table == "characteristics" else "table"}
 
     def _form(self, entries: list[Entry] | None) -> CalibrationForm:

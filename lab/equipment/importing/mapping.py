@@ -12,11 +12,12 @@ from django.utils.translation import gettext_lazy
 from lab.documents.reading import Sheet, labels
 from lab.documents.reading.notes import ranges
 from lab.documents.reading.sheets import column_letter
-from lab.documents.reading.units import as_unit
+from lab.documents.reading.units import as_unit, split_head
 from lab.equipment.importing.columns import Column, Value, unguarded
 from lab.equipment.importing.source import MOST_COLUMNS, MOST_ROWS, Source
 from lab.equipment.importing.targets import Holds, Target, recognise
 from lab.pages.forms import Form
+from lab.pages.unclear_units import meaning_field, meanings_of
 from lab.refusal import Refusal
 from uncertainty.messages import excerpt
 
@@ -65,7 +66,7 @@ class MappingForm(Form):
         self.columns: list[Column] = []
         mapped = self._add_columns(data)
         self.sections = [
-            (_("What the file leaves open"), " ".join(self._add_questions())),
+            (_("What the file leaves open"), " ".join([*self._add_questions(), *self._ask_about_units()])),
             (_("Columns"), " ".join(mapped)),
             (_("Rows"), "head_row last_row" if len(names) == 1 else "sheet head_row last_row"),
         ]
@@ -151,6 +152,24 @@ class MappingForm(Form):
                 )
         return names
 
+    def _ask_about_units(self) -> list[str]:
+        """Once for each unit with several meanings, however many rows have it."""
+        units: list[str | None] = []
+        for column in self.columns if len(self.body) <= MOST_ROWS else []:
+            if column.target.key == "unit":
+                units += [text.strip() for text in column.cells.values()]
+            units += [*(cell.unit for cell in column.figures()), *column.units.values()]
+            if column.target.holds in (Holds.NUMBER, Holds.RANGE):
+                units.append(split_head(column.head)[1])
+        unclear = [unit for unit in dict.fromkeys(units) if unit and meanings_of(unit)][:MOST_COLUMNS]
+        for unit in unclear:
+            label = _("The unit “%(unit)s” means") % {"unit": unit}
+            self.fields[f"means_{unit}"] = meaning_field(label, unit, required=True)
+        return [f"means_{unit}" for unit in unclear]
+
+    def meant_by(self, unit: str) -> str:
+        return str(self.data.get(f"means_{unit}") or unit) if f"means_{unit}" in self.fields else unit
+
     def clean(self) -> dict[str, Any]:
         data = super().clean()
         if not self.body:
@@ -175,7 +194,8 @@ class MappingForm(Form):
                 if isinstance(value, Refusal):
                     entries[row].faults[column.target.key] = str(value)
                     value = Value(str(column.cells[row]))
-                entries[row].values[column.target.key] = value
+                text = self.meant_by(value.text) if column.target.key == "unit" else value.text
+                entries[row].values[column.target.key] = Value(text, value.unit and self.meant_by(value.unit))
         width = max((i + 1 for i, head in enumerate(self.heads) if head), default=len(self.heads))
         for row, cells in self.body.items():
             if self.table.separator == "," and any(cells[width:]):

@@ -7,7 +7,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from lab.accounts.permissions import Permission, Request, needs, offered
-from lab.equipment import services
+from lab.equipment import services, unclear_units
 from lab.equipment.chain import chain_of
 from lab.equipment.forms.calibrations import FORMS
 from lab.equipment.forms.instruments import StandardForm
@@ -84,7 +84,7 @@ def calibration(request: Request, pk: int) -> HttpResponse:
         "method": METHODS[results.method] if record.standard.kind != Standard.Kind.PIECES else "",
         "tables": [table for table in _result_tables(results) if table.rows],
         "chain": chain_of(record),
-        "cautions": cautions_about(record),
+        "cautions": [*unclear_units.in_record(record.standard), *cautions_about(record)],
     }
     return render(request, "equipment/calibration.html", context)
 

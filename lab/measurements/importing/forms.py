@@ -1,5 +1,5 @@
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from django import forms
@@ -19,7 +19,9 @@ from lab.measurements.importing.placing import (
 from lab.measurements.models import MeasurementSession
 from lab.pages.fields import refusals_at
 from lab.pages.forms import Form
+from lab.pages.quantities import converts
 from lab.pages.rows import RowsField
+from lab.pages.unclear_units import meaning_field, meanings_of
 
 
 class UploadForm(Form):
@@ -59,7 +61,20 @@ class MappingForm(Form):
                 widget=forms.RadioSelect,
                 required=False,
             )
-        self.sections = [(_("Where it goes"), " ".join(["placements", *self.questions]))]
+        self.units = self._ask_about_units(columns)
+        self.sections = [(_("Where it goes"), " ".join(["placements", *self.questions, *self.units]))]
+
+    def _ask_about_units(self, columns: Sequence[NumericColumn]) -> dict[str, str]:
+        """A question for each unit with several meanings. The answer is proposed if only one fits a cell."""
+        unclear = dict.fromkeys(column.unit for column in columns if column.unit and meanings_of(column.unit))
+        asked = {f"unit_{number}": unit for number, unit in enumerate(unclear)}
+        wanted = {series.unit for series in series_in(self.session).values()}
+        for key, unit in asked.items():
+            fitting = [meant for meant in meanings_of(unit) if any(converts(meant, own) for own in wanted)]
+            label = _("The unit “%(unit)s” means") % {"unit": unit}
+            initial = fitting[0] if len(fitting) == 1 else None
+            self.fields[key] = meaning_field(label, unit, initial=initial, required=False)
+        return asked
 
     def _placements_field(self, columns: Sequence[NumericColumn]) -> RowsField:
         def row_number(label: Any) -> forms.IntegerField:
@@ -92,6 +107,11 @@ class MappingForm(Form):
         for key, position in self.questions.items():
             if position not in answers and any(placement.column == position for placement in placements):
                 self.add_error(key, _("Nothing in the file settles this. Say which it is."))
+        meant: dict[str | None, str] = {unit: data[key] for key, unit in self.units.items() if data.get(key)}
+        used = {self.readout.columns[placement.column].unit for placement in placements}
+        for key, unit in self.units.items():
+            if unit in used and unit not in meant:
+                self.add_error(key, _("Nothing in the file settles this. Say which it is."))
         if not self.errors:
             with refusals_at(self, "placements"):
                 columns = (
@@ -99,5 +119,6 @@ class MappingForm(Form):
                     if answers
                     else self.readout.columns
                 )
+                columns = [replace(column, unit=meant.get(column.unit, column.unit)) for column in columns]
                 self.placed = place(self.session, columns, placements)
         return data

@@ -19,6 +19,7 @@ from lab.measurements.worksheet import describe
 from lab.pages.fields import refusals_at
 from lab.pages.forms import form_page, posted
 from lab.pages.tables import Cell, Head, Table, figure
+from lab.pages.unclear_units import meanings_of
 from lab.stored import sha256, to_text
 
 SHOWN = 4
@@ -100,7 +101,9 @@ def _found(readout: Readout) -> Table:
             for row, text in column.left_out[:SHOWN]
         ]
         unknown = (
-            _("not a known unit, so not converted") if column.unit and not has_known_unit(column) else ""
+            _("not a known unit, so not converted")
+            if column.unit and not (has_known_unit(column) or meanings_of(column.unit))
+            else ""
         )
         table.add(
             column_name(column, readout.columns),

@@ -9,6 +9,7 @@ from lab.equipment.models import Instrument, Standard
 from lab.pages.fields import NumberField, UnitField, refusals_at
 from lab.pages.forms import Form, RecordForm
 from lab.pages.rows import RowsField
+from lab.pages.unclear_units import question_about
 from lab.quality.checks.figures import from_baseline
 from lab.quality.checks.services import CRITERIA
 from lab.quality.models import Check
@@ -68,7 +69,7 @@ class CheckForm(RecordForm[Check]):
         has_results = bool(check.pk) and check.results.exists()
         if has_results:
             for name in ("standard", "unit", "limits_from", *(() if may_review else CRITERIA)):
-                self.fields[name].disabled = True
+                self.fields[name].disabled = not (name == "unit" and question_about(check.unit))
             if not may_review:
                 del self.fields["baseline"]
         if not (has_results and may_review):

@@ -15,6 +15,7 @@ from lab.audit import records
 from lab.equipment import services as equipment
 from lab.equipment.models import Failure, Standard
 from lab.pages.tables import figure
+from lab.pages.unclear_units import clears_up
 from lab.quality import due
 from lab.quality.checks import rules
 from lab.quality.checks.figures import limits_text, value_text
@@ -41,7 +42,8 @@ def save_check(check: Check, *, by: User, reason: str = "") -> Check:
     stored = _lock_in_use(check) if check.pk else None
     if stored and stored.results.exists():
         changed = {name for name in CRITERIA if getattr(stored, name) != getattr(check, name)}
-        if (stored.standard_id, stored.unit) != (check.standard_id, check.unit):
+        same_unit = stored.unit == check.unit or clears_up(check.unit, stored.unit)
+        if stored.standard_id != check.standard_id or not same_unit:
             raise Refusal(_("This check has results, so its standard and unit stay. Set up another check."))
         if changed:
             require(by, Permission.REVIEW)

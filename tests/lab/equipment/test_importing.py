@@ -395,3 +395,21 @@ def test_an_interval_in_words(instruments):
     visit = instruments("Cliente;Equipo;Serie;Unidad;Frecuencia\nTalleres Muñoz;Calibre;A1;mm;Semestral\n")
     visit.press_import()
     assert Instrument.objects.get().interval_months == 6
+
+
+def test_a_register_is_asked_once_what_each_unclear_unit_means(instruments):
+    rows = "Probe;1;C;\nProbe;2;F;\nProbe;3;C;-20 to 100 C\nGauge;4;;0 to 10 kg/cm2\nProbe;5;ºC;\n"
+    visit = instruments("Description;Serial;Unit;Range\n" + rows).check(owner="own")
+    assert (visit.is_ready, visit.text.count("The unit “C” means")) == (False, 1)
+    visit.check(**{"means_C": "°C", "means_F": "°F", "means_kg/cm2": "kgf/cm²"}).press_import()
+    units = Instrument.objects.order_by("serial").values_list("unit", flat=True)
+    assert list(units) == ["°C", "°F", "°C", "kgf/cm²", "°C"]
+
+
+def test_a_certificate_headed_c_is_imported_in_celsius(certificate):
+    visit = certificate("Nominal (C);Correction (C);U (C);k\n0;0.01;0.02;2\n50;0.03;0.02;2\n", "scale", "°C")
+    details = {"issuer": "Institute", "number": "T-1", "calibrated_on": "2024-01-01", "meaning": "correction"}
+    units = dict.fromkeys(("unit", "result_unit", "uncertainty_unit"), "°C")
+    assert not visit.check(**details).is_ready
+    visit.check(means_C="°C", **units).press_import()
+    assert Calibration.objects.get().results.result_unit == "°C"

@@ -3,7 +3,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from lab.documents.writing import write_xlsx
 from lab.stored import to_text
-from tests.laboratory import approved, caliper, form_data, gauge_block
+from tests.laboratory import approved, caliper, comparison, form_data, gauge_block
 
 READING = to_text(["reading", "found", ""])
 
@@ -153,3 +153,33 @@ def test_points_in_another_order_are_not_proposed_and_the_preview_flags_them(emp
     assert preview(empty, content).context["preview"] is None
     page = preview(empty, content, placements=[{"column": 1, "series": READING, "part": "all"}])
     assert "Readings that look like slips: 4." in page.text
+
+
+@pytest.mark.parametrize(
+    ("unit", "head", "proposed", "answer", "expected"),
+    [
+        ("°C", "201 (C)", "°C", "°C", ["50.0", "212.0"]),
+        ("°C", "201 (F)", "°F", "°F", ["10", "100"]),
+        ("kg", "Load (grs)", None, "g", ["0.0500", "0.2120"]),
+        ("V", "301 (mVDC)", None, None, ["0.0500", "0.2120"]),
+        ("kPa", "Pressure bar(g)", None, None, ["5000", "21200"]),
+        ("kPa", "Pressure (mbar(g))", None, None, ["5.00", "21.20"]),
+        ("N·m", "Torque (daNm)", None, None, ["500", "2120"]),
+    ],
+)
+def test_a_heads_unit_is_read_as_laboratories_write_it(
+    clerk, preview, unit, head, proposed, answer, expected
+):
+    session = clerk.open(
+        caliper(clerk, unit=unit), clerk.adopt(comparison("error", unit=unit)), {}, points=[1, 2]
+    )
+    placements = [{"column": 0, "series": READING, "part": "all"}]
+    page = preview(session, f"{head}\n50.0\n212.0\n", placements=placements)
+    if answer:
+        assert (page.context["form"]["unit_0"].value(), page.context["form"].is_valid()) == (
+            proposed,
+            bool(proposed),
+        )
+        page = preview(session, f"{head}\n50.0\n212.0\n", placements=placements, unit_0=answer)
+    confirm(page)
+    assert values(session) == expected

@@ -1,0 +1,174 @@
+"""Units with several meanings: asked about when typed or imported, and corrected where 0.1.0 stored them."""
+
+import html
+import re
+from dataclasses import replace
+
+import pytest
+
+from certificates.recomputing import recompute
+from lab.equipment.datasheet import DataSheet
+from lab.equipment.models import Instrument
+from lab.measurements import appraisal, lifecycle, services, unit_checks
+from lab.measurements.results import cautions
+from lab.procedures import checks
+from lab.procedures.models import ScopeEntry
+from lab.refusal import Refusal
+from tests.certificates.cases import fresh, review_of
+from tests.laboratory import comparison, customer, fill_in, now, outputs
+from traza.verification import verify
+from uncertainty import Budget
+
+pytestmark = pytest.mark.usefixtures("blank_pdf", "blank_charts")
+
+
+def measurement(clerk, *, procedure, standard, instrument):
+    """A draft with an error of 0.1 at two points. The services store a unit as they are given it."""
+    version = clerk.adopt(comparison("error", unit=procedure, points=[1, 2]))
+    limits = {"drift_limit": "0.003", "interpolation_limit": "0.003", "resolution": "0.01"}
+    master = clerk.standard(kind="scale", description="Master", tag="M-1", unit=standard, **limits)
+    points = [{"nominal": x, "result": 0, "U": 0.02, "k": 2} for x in (0, 1000)]
+    for days_ago in (500, 300):
+        clerk.certificate(master, "Institute", f"T-{days_ago}", days_ago, meaning="correction", points=points)
+    item = clerk.instrument(
+        description="Item", serial="7", unit=instrument, resolution="0.01", customer=customer(clerk)
+    )
+    return typed_in(clerk, item, version, master), master
+
+
+def typed_in(clerk, item, version, master):
+    session = clerk.open(item, version, {"master": [master]}, points=[1, 2])
+    clerk.type_in(session, reference="1 2", reading="1.1 2.1")
+    return session
+
+
+def open_every_page(client, *start):
+    """Follows the links about equipment and its work, and returns what each page says."""
+    waiting, pages = list(start), {}
+    while waiting:
+        if (url := waiting.pop()) not in pages:
+            response = client.get(url, follow=True)
+            assert response.status_code == 200, url
+            pages[url] = html.unescape(response.text) if "html" in response["Content-Type"] else ""
+            links = r'(?:href|src)="(/(?:instruments|standards|calibrations|measurements)/\d[^"#?]*)"'
+            waiting += re.findall(links, pages[url])
+    return pages
+
+
+def correct(client, record, unit):
+    response = fill_in(client, f"/instruments/{record.pk}/edit/", unit=unit)
+    return response.context["form"].errors if response.status_code == 200 else {}
+
+
+def test_every_form_asks_what_c_f_and_kg_per_cm2_mean(as_manager):
+    pages = ("/instruments/new/", "/standards/new/", "/scope/new/", "/studies/new/")
+    for url in pages:
+        for unit, choices in (
+            ("C", "°C, coulomb"),
+            ("F", "°F, farad"),
+            ("kg/cm2", "kgf/cm²"),
+            ("grs", "g, grain"),
+        ):
+            assert choices in fill_in(as_manager, url, unit=unit).context["form"].errors["unit"][0]
+        for unit in ("°C", "farad", "µF", "meters", "bar(g)", "inH2O@20°C"):
+            assert "unit" not in fill_in(as_manager, url, unit=unit).context["form"].errors
+    assert "°C, coulomb" in checks.faults(comparison("error", unit="C"))[0]
+
+
+def test_work_stored_in_grs_opens_and_stops_until_the_instruments_are_corrected(clerk, as_manager):
+    session, master = measurement(clerk, procedure="g", standard="g", instrument="g")
+    item, certificate = session.instrument, master.calibrations.first()
+    for rows in (Instrument.objects, item.sessions, item.plans):
+        rows.update(unit="grs")
+    master.calibrations.filter(pk=certificate.pk).update(
+        stored_results=certificate.stored_results | {"unit": "grs", "uncertainty_unit": "grs"}
+    )
+    ScopeEntry.objects.create(quantity="mass", unit="grs", range_from="0", range_to="1", constant="1")
+
+    places = ["/", *(record.get_absolute_url() for record in (item, master, certificate, session))]
+    pages = open_every_page(as_manager, *places, "/scope/")
+    assert [place for place in places if "Write one of: g, grain." not in pages[place]] == []
+    assert now(session).report.evaluations == []
+    with pytest.raises(Refusal, match="g, grain"):
+        lifecycle.submit(fresh(session), by=clerk.metrologist)
+
+    assert "unit" in correct(as_manager, item, "kg")  # which would change what every reading means
+    assert correct(as_manager, item, "g") == correct(as_manager, master, "g") == {}
+    assert [output.reported.value for output in outputs(session)] == ["0.100", "0.100"]
+
+
+def test_a_laboratory_that_wrote_c_throughout_amends_its_certificate_to_celsius(
+    clerk, as_manager, monkeypatch
+):
+    with monkeypatch.context() as earlier:
+        earlier.setattr(checks, "question", lambda unit: None)
+        earlier.setattr(unit_checks, "unclear", lambda session, references: [])
+        earlier.setattr(appraisal, "VERSION", "0.1.0")
+        session, master = measurement(clerk, procedure="C", standard="C", instrument="C")
+        item, issued = session.instrument, clerk.issue(session)
+        waiting = clerk.submit(typed_in(clerk, item, session.version, master))
+    assert "misread the unit “C”" in as_manager.get(issued.get_absolute_url()).text
+    assert "°C, coulomb" in review_of(waiting).obstacles(clerk.manager)[0]
+    assert "in review" in correct(as_manager, item, "°C")["unit"][0]
+
+    lifecycle.return_for_rework(waiting, by=clerk.manager, reason="Its unit")
+    assert correct(as_manager, item, "°C") == correct(as_manager, master, "°C") == {}
+    open_every_page(as_manager, waiting.get_absolute_url())
+    assert ["new version" in fault for fault in now(waiting).faults] == [True]
+
+    clerk.adopt(comparison("error", unit="°C", points=[1, 2]))
+    amendment = lifecycle.copy_to_amend(fresh(session), by=clerk.manager, reason="Its unit")
+    for draft in (waiting, amendment):
+        services.move_to_newer_version(fresh(draft), by=clerk.metrologist)
+        assert [(o.reported.value, o.unit) for o in outputs(draft)] == [("0.100", "°C")] * 2
+    xml = bytes(clerk.issue(fresh(waiting)).xml).decode()
+    assert (r"\degreecelsius" in xml, "coulomb" in xml) == (True, False)
+    assert "several meanings" not in as_manager.get("/").text
+    assert verify(print)
+
+
+@pytest.mark.parametrize(
+    ("procedure", "standard", "instrument", "said"),
+    [
+        ("kPa", "inH2O", "kPa", "Master.*inH2O has no temperature"),
+        ("kPa", "kPa", "inH2O", "inH2O has no temperature"),
+        ("inH2O", "inH2O", "inH2O@20°C", "inH2O has no temperature"),
+        ("bar", "bar(a)", "barg", r"measures in bar\(a\) and the instrument in barg"),
+        ("inH2O", "inH2O", "inWC", None),
+        ("kPa", "kPa", "inH2O@20°C", None),
+    ],
+)
+def test_a_doubtful_conversion_between_standard_and_instrument_is_told_once(
+    clerk, procedure, standard, instrument, said
+):
+    session, _master = measurement(clerk, procedure=procedure, standard=standard, instrument=instrument)
+    assert len(outputs(session)) == 2
+    told = [note for note in cautions(now(session).report) if re.search("no temperature|no factor", note)]
+    assert [bool(re.search(said, note)) for note in told] == ([True] if said else [])
+
+
+@pytest.mark.parametrize(
+    ("changes", "explained"),
+    [
+        ({"unit": "grs"}, "grs"),
+        ({"unit": "mm", "u": "1 kh"}, "grs"),
+        ({"unit": "daNm"}, "daNm"),
+        ({"unit": "mm", "u": "0.005 % of 1,000 mm"}, "thousands"),
+        ({"unit": "mm", "u": "3 counts"}, "counts"),
+        ({"unit": "mm", "u": "0,005 % of 10 mm"}, None),
+    ],
+)
+def test_only_what_the_first_release_misread_excuses_a_difference(session, changes, explained):
+    [evaluation] = now(session).report.evaluations
+    budget = Budget.from_data({"model": "e = x", "inputs": {"x": {"value": 1, "u": 1} | changes}}).to_data()
+    old = recompute(evaluation.model_copy(update={"budget": budget, "engine": "0.1.0"}))
+    assert old.differences
+    assert explained in old.explained_by.description if explained else old.explained_by is None
+    assert recompute(evaluation.model_copy(update={"budget": budget})).explained_by is None
+
+
+def test_a_data_sheets_own_figures_are_no_evidence_of_its_marks():
+    sheet = DataSheet(Instrument(unit="V", resolution="0.001", range_to="1.125"), 1)
+    assert sheet.size("0,5 % FS") == pytest.approx(0.005625)
+    assert sheet.size("1,250 mV + 2 digits") == pytest.approx(0.00325)
+    assert replace(sheet, reading=0).size("0.1 % + 1,000 counts") == pytest.approx(1)
