@@ -17,6 +17,7 @@ from lab.measurements import parameters, planning
 from lab.measurements.ledger import cells_of, changed
 from lab.measurements.models import MeasurementSession, StandardUse, State
 from lab.measurements.worksheet import point_name
+from lab.pages.unclear_units import clears_up
 from lab.procedures.definition import Definition
 from lab.procedures.models import Version
 from lab.procedures.plans import Plan, require_suitable
@@ -166,7 +167,7 @@ def move_to_newer_version(session: MeasurementSession, *, by: User) -> Measureme
     parameters.drop_defaults(session)
     old, new = _units(session.definition), _units(newer.definition)
     for name in session.readings.exclude(typed="").values_list("name", flat=True).distinct():
-        if name in old and name in new and old[name] != new[name]:
+        if name in old and name in new and not _mean_the_same(old[name], new[name]):
             raise Refusal(
                 _("The newer version reads “%(name)s” in another way or unit. Clear those cells first.")
                 % {"name": name}
@@ -187,7 +188,12 @@ def move_to_newer_version(session: MeasurementSession, *, by: User) -> Measureme
     )
 
 
-def _units(definition: Definition) -> dict[str, object]:
+def _mean_the_same(old: tuple[object, str], new: tuple[object, str]) -> bool:
+    (old_kind, old_unit), (kind, unit) = old, new
+    return kind == old_kind and (unit == old_unit or clears_up(unit, old_unit))
+
+
+def _units(definition: Definition) -> dict[str, tuple[object, str]]:
     """What gives each cell its meaning."""
     return {
         **{name: ("column", column.unit) for name, column in definition.columns.items()},

@@ -5,6 +5,7 @@ import re
 from dataclasses import replace
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 
 from certificates.recomputing import recompute
 from lab.equipment.datasheet import DataSheet
@@ -22,9 +23,14 @@ from uncertainty import Budget
 pytestmark = pytest.mark.usefixtures("blank_pdf", "blank_charts")
 
 
+def procedure_in(unit):
+    columns = {"reference": {"title": "Reference", "unit": unit}, "reading": {"title": "Reading"}}
+    return comparison("error", unit=unit, points=[1, 2], columns=columns)
+
+
 def measurement(clerk, *, procedure, standard, instrument):
     """A draft with an error of 0.1 at two points. The services store a unit as they are given it."""
-    version = clerk.adopt(comparison("error", unit=procedure, points=[1, 2]))
+    version = clerk.adopt(procedure_in(procedure))
     limits = {"drift_limit": "0.003", "interpolation_limit": "0.003", "resolution": "0.01"}
     master = clerk.standard(kind="scale", description="Master", tag="M-1", unit=standard, **limits)
     points = [{"nominal": x, "result": 0, "U": 0.02, "k": 2} for x in (0, 1000)]
@@ -73,6 +79,8 @@ def test_every_form_asks_what_c_f_and_kg_per_cm2_mean(as_manager):
         for unit in ("°C", "farad", "µF", "meters", "bar(g)", "inH2O@20°C"):
             assert "unit" not in fill_in(as_manager, url, unit=unit).context["form"].errors
     assert "°C, coulomb" in checks.faults(comparison("error", unit="C"))[0]
+    file = SimpleUploadedFile("t.toml", b'model = "y = t"\ninputs.t = { value = 20, unit = "C", u = 0.1 }')
+    assert "°C, coulomb" in as_manager.post("/calculator/open/", {"file": file}, follow=True).text
 
 
 def test_work_stored_in_grs_opens_and_stops_until_the_instruments_are_corrected(clerk, as_manager):
@@ -116,7 +124,10 @@ def test_a_laboratory_that_wrote_c_throughout_amends_its_certificate_to_celsius(
     open_every_page(as_manager, waiting.get_absolute_url())
     assert ["new version" in fault for fault in now(waiting).faults] == [True]
 
-    clerk.adopt(comparison("error", unit="°C", points=[1, 2]))
+    for url in ("/", session.version.get_absolute_url()):
+        assert "°C, coulomb" in as_manager.get(url).text
+
+    clerk.adopt(procedure_in("°C"))
     amendment = lifecycle.copy_to_amend(fresh(session), by=clerk.manager, reason="Its unit")
     for draft in (waiting, amendment):
         services.move_to_newer_version(fresh(draft), by=clerk.metrologist)

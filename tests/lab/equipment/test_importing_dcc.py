@@ -288,3 +288,11 @@ def test_the_files_text_stays_text_and_its_figures_stay_the_same_in_spanish(uplo
     assert "0,048" in visit.text
     assert "<b>K" not in visit.page.text
     assert rows(visit.imported())[1] == ("50.10", "0.110", "0.030", "2")
+
+
+def test_celsius_with_a_capital_is_read(upload):
+    capital = r"\degreeCelsius"
+    true = quantity("referenceValue", reals("0.00 60.01", capital, "0.02 0.03"))
+    shown = quantity("measuredValue", reals("0.03 60.08", capital))
+    results = upload(outside_certificate(measurement(table(true, shown)))).imported()
+    assert rows(results) == [("0.03", "0.00", "0.02", "2"), ("60.08", "60.01", "0.03", "2")]

@@ -16,6 +16,7 @@ from lab.documents.charts import picture_response, pictures
 from lab.documents.files import download
 from lab.pages.budgets import count
 from lab.pages.forms import act
+from lab.pages.unclear_units import questions_about
 from lab.refusal import explain
 from lab.simulations import limits
 from lab.simulations.calculator import fits, presentation, services
@@ -78,6 +79,10 @@ def page(request: Request, calculation: Calculation) -> HttpResponse:
     context |= {
         "summary": presentation.outputs_table(result),
         "names": list(result.outputs),
+        "unit_questions": questions_about(
+            [given.unit or "" for given in content.inputs.values()]
+            + [output.unit or "" for output in content.outputs.values()]
+        ),
         "pictures": pictures(budget_charts(content, result, name), request.path, output=name),
         "most_trials": count(limits.MOST_TRIALS),
     }
