@@ -141,8 +141,10 @@ def _scope(review: Review) -> Check:
 
 def _validation(review: Review) -> Check:
     title, report = _("Monte Carlo validation"), review.appraisal.report
-    if review.appraisal.is_simulating:
+    if review.appraisal.is_running:
         return Check(title, "info", [_("Monte Carlo is still running.")])
+    if review.appraisal.is_simulating:
+        return Check(title, "bad", [_("Monte Carlo has not started.")])
     by_outcome: dict[str, list[str]] = {}
     for evaluation in report.evaluations:
         outcome = evaluation.assessment.badge.text if evaluation.assessment else _("Failed")

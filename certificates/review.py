@@ -13,6 +13,7 @@ from certificates.snapshot import Issuer, Layout, Person, Replaced, Snapshot
 from certificates.submitted import has_same_figures
 from lab.accounts.models import Laboratory, User
 from lab.measurements.appraisal import Appraisal, appraise
+from lab.measurements.independence import is_barred_by_submitting
 from lab.measurements.models import MeasurementSession, Submission
 from lab.measurements.report import Evaluation, Report
 from lab.measurements.results import place_of
@@ -101,13 +102,22 @@ class Review:
                     "changed since this was submitted. Return it, so that its author sees the new figures."
                 )
             )
-        if appraisal.is_simulating:
+        if appraisal.is_running:
             found.append(_("Monte Carlo is still running."))
+        elif appraisal.is_simulating:
+            found.append(_("Monte Carlo has not started."))
         elif any(standing.job and not standing.job.result for standing in appraisal.standings):
             found.append(
                 _("Monte Carlo failed for a point. Return the measurement; submitting it again runs it anew.")
             )
-        if reviewer in self.measurers and not self.laboratory.allows_self_approval:
+        if is_barred_by_submitting(reviewer, self.session):
+            found.append(
+                _(
+                    "You submitted this, so you cannot approve it, and no other manager can. "
+                    "Return it, and have a colleague submit it: then you can approve it."
+                )
+            )
+        elif reviewer in self.measurers and not self.laboratory.allows_self_approval:
             found.append(
                 _(
                     "You took part in this measurement, so another manager must approve it. "

@@ -105,6 +105,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "lab.accounts.middleware.current_person",
+    "traza.freshness.Freshness",
 ]
 ROOT_URLCONF = "traza.urls"
 WSGI_APPLICATION = "traza.wsgi.application"

@@ -16,12 +16,15 @@ from certificates.impact.tracing import affected_by
 from certificates.impact.unissued import exposures
 from certificates.models import Certificate, Status, in_status, listed
 from certificates.printing import render_label
+from lab.accounts.models import User
 from lab.accounts.permissions import Permission, Request, needs, offered
 from lab.audit import trail
 from lab.documents.files import download
 from lab.equipment.chain import chain_of
 from lab.lists.listing import Action, Column, Filter, list_page, one_of
 from lab.measurements import unit_checks
+from lab.measurements.independence import is_last_approver
+from lab.measurements.models import MeasurementSession
 from lab.measurements.results import cautions, frozen
 from lab.measurements.views import points
 from lab.measurements.views.results import tables_context
@@ -161,8 +164,18 @@ def amend(request: Request, pk: int) -> HttpResponse:
         lambda reason: amending.amend(record, by=request.user, reason=reason),
         title=_("Amend"),
         introduction=" ".join(introduction),
-        done=_("This draft amends the certificate. Correct it, then submit it."),
+        done=_next_step(request.user, record.session),
     )
+
+
+def _next_step(manager: User, issued: MeasurementSession) -> str:
+    """The amendment starts with the same measurers, so the same managers could approve it."""
+    if is_last_approver(manager, issued) or not issued.version.procedure.authorises(manager):
+        return _(
+            "This draft amends the certificate. Have a metrologist correct any readings and submit it, "
+            "so that it comes to review."
+        )
+    return _("This draft amends the certificate. Correct it, then submit it.")
 
 
 @needs(Permission.REVIEW)

@@ -2,6 +2,7 @@ from dataclasses import replace
 from typing import Any
 
 from django import forms
+from django.contrib import messages
 from django.db.models import Max
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
@@ -84,12 +85,18 @@ def review(request: Request, pk: int) -> HttpResponse:
     session = get_object_or_404(MeasurementSession, pk=pk)
     polling = bool(request.headers.get("HX-Request"))
     if session.state != State.IN_REVIEW:
+        is_looked_at = "Traza-Check" not in request.headers
+        if is_looked_at and session.state == State.DRAFT and (taken := lifecycle.taking_back(session)):
+            told = _("%(person)s took this back before it was approved. Nothing was issued.")
+            messages.error(request, told % {"person": taken.content["actor_name"]})
         # Also where a second click on Approve arrives.
         elsewhere = redirect(getattr(session, "certificate", session))
         return HttpResponse(headers={"HX-Redirect": elsewhere.url}) if polling else elsewhere
     current = Review.of(session)
     if polling and request.method == "POST":
         jobs.keep_running(session.job_owner, current.appraisal.budgets)
+        if current.appraisal.is_simulating and not current.appraisal.is_running:
+            current = Review.of(session)  # with the runs that have just been started
     form = ApprovalForm(request, initial={"seen": current.digest}, **({} if polling else posted(request)))
     seen = form.data.get("seen", "")
     if form.is_bound:
@@ -142,7 +149,7 @@ def _changes(current: Review) -> dict[str, Any]:
     session, report = current.session, current.appraisal.report
     context: dict[str, Any] = {}
     if before := session.submissions.exclude(pk=current.submission.pk).first():
-        returned = trail.history(session).filter(action="returned").first()
+        returned = trail.history(session).filter(action__in=("returned", lifecycle.TAKEN_BACK)).first()
         changes = differences.in_work(session, Report.model_validate(before.stored_report), report)
         context["resubmitted"] = {"before": before, "returned": returned, "changes": changes}
     if current.original:

@@ -46,6 +46,7 @@ def shows_activity(request: HttpRequest, response: HttpResponseBase) -> bool:
     """A page left alone goes on polling, fetching new charts and retrying refused saves."""
     return (
         "HX-Request" not in request.headers
+        and "Traza-Check" not in request.headers
         and response.status_code < 400
         and not response.get("Content-Type", "").startswith("image/")
     )

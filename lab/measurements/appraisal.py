@@ -97,6 +97,11 @@ class Appraisal:
     def is_simulating(self) -> bool:
         return any(standing.is_simulating for standing in self.standings)
 
+    @property
+    def is_running(self) -> bool:
+        """`is_simulating` also counts the runs that are still to be started."""
+        return any(standing.job and standing.is_simulating for standing in self.standings)
+
 
 _RECALLED: Memory[Standing] = Memory(600)
 

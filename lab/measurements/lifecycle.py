@@ -1,7 +1,6 @@
 """Draft → in review → issued, and back. Each step checks, locks, changes and records in one transaction."""
 
 from collections.abc import Collection
-from typing import Any
 
 from django.db import transaction
 from django.utils import timezone
@@ -12,31 +11,77 @@ from lab.accounts.models import User
 from lab.accounts.permissions import Permission, require
 from lab.audit import records, trail
 from lab.audit.changes import Change, between, state_of
+from lab.audit.models import Event
 from lab.measurements.appraisal import appraise
+from lab.measurements.independence import note_submitter
 from lab.measurements.ledger import cells_of
-from lab.measurements.models import MeasurementSession, State, Submission
+from lab.measurements.models import (
+    Import,
+    MeasurementSession,
+    Original,
+    Reading,
+    StandardUse,
+    State,
+    Submission,
+)
 from lab.measurements.remedies import REMEDIES
-from lab.measurements.services import lock, lock_draft
 from lab.pages.unclear_units import clears_up
+from lab.measurements.seen import digest_of
+from lab.measurements.services import expect, lock, lock_draft, require_authorised
 from lab.refusal import Refusal
 from lab.simulations import jobs
 
+TAKEN_BACK = gettext_noop("taken back")
+
+
+class ChangedSinceSeen(Refusal):
+    def __init__(self) -> None:
+        super().__init__(
+            _(
+                "Not submitted: the readings, the details or a record that the results draw on changed after "
+                "they were shown to you. Check them as they are now, then submit again."
+            )
+        )
+
 
 @transaction.atomic
-def submit(session: MeasurementSession, *, by: User) -> MeasurementSession:
+def submit(session: MeasurementSession, *, by: User, seen: str | None = None) -> MeasurementSession:
+    """With `seen`, only if the draft is still the one that this digest stands for."""
     session = lock_draft(session, by=by)
     appraisal = appraise(session)
+    if seen is not None and seen != digest_of(session, appraisal):
+        raise ChangedSinceSeen
     if appraisal.obstacles:
         raise Refusal(_("This cannot be submitted yet. %(why)s") % {"why": " ".join(appraisal.obstacles[:3])})
+    note_submitter(session, by)
     report = appraisal.report
     submission = Submission.objects.create(
         session=session, by=by, at=timezone.now(), stored_report=report.to_data()
     )
     submission.calibrations.set({used.calibration_id for used in report.standards})
     jobs.keep_running(session.job_owner, appraisal.budgets, retry_failed=True)
-    session.measurers.add(by)
     session.state, session.returned_because = State.IN_REVIEW, ""
     return records.save(session, by=by, action=gettext_noop("submitted"))
+
+
+@transaction.atomic
+def take_back(session: MeasurementSession, *, by: User) -> MeasurementSession:
+    """Make it a draft again. An approval takes the same lock, so only one of the two succeeds."""
+    require_authorised(session.version, by)
+    session = records.locked(session)
+    if session.state == State.ISSUED:
+        raise Refusal(
+            _("It has been approved and issued, so it cannot be taken back. Ask a manager to amend it.")
+        )
+    session = expect(session, State.IN_REVIEW)
+    session.state = State.DRAFT
+    return records.save(session, by=by, action=TAKEN_BACK)
+
+
+def taking_back(session: MeasurementSession) -> Event | None:
+    """The event by which its last review ended, if it was taken back."""
+    ending = trail.history(session).filter(action__in=(TAKEN_BACK, "returned")).first()
+    return ending if ending and ending.action == TAKEN_BACK else None
 
 
 @transaction.atomic
@@ -95,12 +140,18 @@ def copy_to_amend(issued: MeasurementSession, *, by: User, reason: str) -> Measu
     draft.save(force_insert=True)
     draft.index_for_search()  # its reference needs its key
     draft.save()
-    everything: list[Any] = [issued.uses, issued.readings, issued.originals]
-    for related in everything:
-        rows = list(related.order_by("pk"))
-        for row in rows:
-            row.pk, row.session = None, draft
-        related.model._default_manager.bulk_create(rows)
+    rows: list[StandardUse | Original | Import] = [
+        *issued.uses.order_by("pk"),
+        *issued.originals.order_by("pk"),
+        *issued.imports.order_by("pk"),
+    ]
+    for row in rows:
+        row.pk, row.session = None, draft
+        row.save()
+    readings = list(issued.readings.order_by("pk"))
+    for reading in readings:
+        reading.pk, reading.session = None, draft
+    Reading.objects.bulk_create(readings)
     draft.measurers.set(issued.measurers.all())
     changes = [*between({}, state_of(draft)), Change("readings copied from", "", issued.reference)]
     trail.record(

@@ -38,7 +38,7 @@ class MeasurementSession(Record, Agreement):
     version = models.ForeignKey(Version, models.PROTECT, verbose_name=_("procedure"), related_name="sessions")
     state = models.CharField(_("state"), max_length=20, choices=State, default=State.DRAFT, db_index=True)
     opened_by = models.ForeignKey(User, models.PROTECT, related_name="+")
-    # Everyone who typed a reading or submitted; none of them may approve.
+    # Everyone who typed a reading, and the last to submit; none of them may approve.
     measurers = models.ManyToManyField(User, related_name="measured")
 
     # Copied from the instrument, so that editing its record cannot change what a reading means.

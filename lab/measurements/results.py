@@ -206,11 +206,13 @@ def _figures(report: Report, standing: Standing, link: Link | None, with_dof: bo
 def validation_cell(standing: Standing) -> Cell:
     if standing.evaluation and (assessment := standing.evaluation.assessment):
         return assessment.badge
-    if standing.job and standing.job.state == Job.State.CANCELLED:
+    if standing.job is None:
+        return Cell(_("Not started"), tone="plain")
+    if standing.job.state == Job.State.CANCELLED:
         return Cell(_("Cancelled"), tone="plain", note=standing.job.failure_text)
-    if standing.job and standing.job.failure:
+    if standing.job.failure:
         return Cell(_("Failed"), tone="bad", note=standing.job.failure_text)
-    return Cell(_("Running"), progress=standing.job.progress if standing.job else 0.0)
+    return Cell(_("Running"), progress=standing.job.progress)
 
 
 def frozen(report: Report) -> Appraisal:

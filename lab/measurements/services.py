@@ -39,11 +39,11 @@ def expect(session: MeasurementSession, state: State) -> MeasurementSession:
 
 
 def lock_draft(session: MeasurementSession, *, by: User) -> MeasurementSession:
-    _require_authorised(session.version, by)
+    require_authorised(session.version, by)
     return lock(session, expecting=State.DRAFT)
 
 
-def _require_authorised(version: Version, person: User) -> None:
+def require_authorised(version: Version, person: User) -> None:
     require(person, Permission.MEASURE)
     if not version.procedure.authorises(person):
         raise Refusal(
@@ -55,7 +55,7 @@ def _require_authorised(version: Version, person: User) -> None:
 
 @transaction.atomic
 def open_session(instrument: Instrument, version: Version, *, by: User) -> MeasurementSession:
-    _require_authorised(version, by)
+    require_authorised(version, by)
     if Version.objects.get(pk=version.pk).state != Version.State.APPROVED:
         raise Refusal(_("Only an approved procedure can be used."), field="version")
     if instrument.status == Instrument.Status.RETIRED:

@@ -19,6 +19,7 @@ urlpatterns = [
     path("measurements/<int:pk>/points/", sessions.plan, name="session_plan"),
     path("measurements/<int:pk>/remedy/", remedy.remedy, name="session_remedy"),
     path("measurements/<int:pk>/submit/", sessions.submit, name="session_submit"),
+    path("measurements/<int:pk>/take-back/", sessions.take_back, name="session_take_back"),
     path("measurements/<int:pk>/upgrade/", sessions.upgrade, name="session_upgrade"),
     path("measurements/<int:pk>/cancel/", sessions.cancel, name="session_cancel"),
 ]

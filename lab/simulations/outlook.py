@@ -16,6 +16,7 @@ class Outlook:
     total: int
     finished: int
     running: int
+    not_started: int
     # Failed or cancelled.
     stopped: int
     # None until a chunk has been timed.
@@ -36,13 +37,14 @@ class Outlook:
 
 def outlook_of(runs: Sequence[Job | None]) -> Outlook:
     """None stands for a run that has yet to be started."""
-    states = [job.state if job else Job.State.PENDING for job in runs]
+    states = [job.state for job in runs if job]
     waiting = [job for job in runs if job and job.state == Job.State.PENDING]
     unattended = jobs.unattended(waiting)
     return Outlook(
         total=len(runs),
         finished=states.count(Job.State.DONE),
         running=states.count(Job.State.PENDING),
+        not_started=len(runs) - len(states),
         stopped=sum(state in jobs.STOPPED for state in states),
         seconds_left=_seconds_left(runs) if waiting and not unattended else None,
         unattended=unattended,

@@ -31,15 +31,19 @@ function destination(event, { sheet, rows, row, column }) {
     const all = cellsOf(sheet.closest("[data-worksheet]") ?? sheet);
     return all[all.indexOf(cell) + (event.shiftKey ? -1 : 1)] ?? cell;
   }
-  if (cell.tagName === "SELECT" || event.shiftKey) return null;
+  const isList = cell.tagName === "SELECT";
+  // The bench saves a choice at once, so there the arrows pass through a list and never change it. Alt+↓ opens it.
+  const passesThrough = isList && sheet.closest("[data-worksheet]") && !event.altKey;
+  if (!passesThrough && (isList || event.shiftKey)) return null;
   const [from, to, length] = [cell.selectionStart, cell.selectionEnd, cell.value.length];
-  const whole = from === 0 && to === length;
-  return {
+  const whole = isList || (from === 0 && to === length);
+  const next = {
     ArrowUp: rows[row - 1]?.[column],
     ArrowDown: rows[row + 1]?.[column],
     ArrowLeft: (whole || to === 0) && rows[row][column - 1],
     ArrowRight: (whole || from === length) && rows[row][column + 1],
   }[event.key];
+  return next || (isList && event.key.startsWith("Arrow") && cell);
 }
 
 document.addEventListener("keydown", (event) => {
@@ -47,7 +51,7 @@ document.addEventListener("keydown", (event) => {
   const next = place && !event.isComposing && destination(event, place);
   if (!next) return;
   event.preventDefault();
-  if (next === event.target) next.dispatchEvent(new Event("change", { bubbles: true }));
+  if (next === event.target && event.key === "Enter") next.dispatchEvent(new Event("change", { bubbles: true }));
   next.focus();
   next.select?.();
 });

@@ -14,6 +14,12 @@ def browser():
         yield servers.chromium(playwright)
 
 
+def is_an_error(line, page):
+    # A page goes on checking that it is current after its test has stopped the server.
+    outlived = "ERR_CONNECTION" in line.text and line.location["url"] == page.url.partition("#")[0]
+    return line.type == "error" and not page.expects_errors and not outlived
+
+
 @pytest.fixture
 def new_page(browser):
     """Opens pages, each with its own sign-in. A script error in any of them fails the test."""
@@ -23,11 +29,8 @@ def new_page(browser):
         options = {"viewport": {"width": 1400, "height": 900}, "locale": "en-GB"} | options
         contexts.append(browser.new_context(base_url=site.url, **options))
         page = contexts[-1].new_page()
-        page.on("pageerror", lambda error: errors.append(str(error)))
-        page.on(
-            "console",
-            lambda line: line.type == "error" and not page.expects_errors and errors.append(line.text),
-        )
+        contexts[-1].on("weberror", lambda error: errors.append(str(error.error)))
+        page.on("console", lambda line: is_an_error(line, page) and errors.append(line.text))
         page.expects_errors = False
         if username:
             page.goto("/sign-in/")

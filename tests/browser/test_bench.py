@@ -116,7 +116,9 @@ def test_nothing_is_lost_to_a_dropped_connection_a_reload_or_an_expired_sign_in(
     type_from(page, "Reading 3 at 100 mm", "99.79")
     page.keyboard.type("99.78")
     page.reload()
+    says(page, "Reading 4 at 100 mm: This was typed and never entered")
     expect(cell(page, "Reading 4 at 100 mm")).to_have_value("99.78")
+    cell(page, "Reading 4 at 100 mm").press("Enter")
     page.context.clear_cookies(name="sessionid")
     page.unroute("**/cells/")
     says(page, "You have been signed out")
@@ -135,9 +137,12 @@ def test_nothing_is_lost_to_a_dropped_connection_a_reload_or_an_expired_sign_in(
 def test_two_windows_cannot_silently_overwrite_each_other(bench):
     one = bench()
     other = bench(one.url)
+    other.expects_errors = True
+    other.context.set_offline(True)  # or it would show the first window's readings as they are saved
     type_from(one, FIRST, "99.81 99.82")
     all_saved(one)
     type_from(other, FIRST, "99.70 99.71")
+    other.context.set_offline(False)
     says(other, "was changed to “99.82” in another window")
     cell(other, SECOND).press("Escape")
     cell(other, FIRST).press("Enter")

@@ -110,6 +110,9 @@ def test_an_amendment_uses_the_error_found_with_its_uncertainty_and_says_so(
     next_page = decide(as_manager, failure, original, decision="amend", **told).url
     assert "will use the error found in Gauge block GB-1" in as_manager.get(next_page).text
     as_manager.post(next_page, {"reason": "Our gauge block was out."})
+    bench = as_manager.get(amending.open_amendment(original).get_absolute_url()).text
+    assert "These results use the values found" in bench
+    assert "Stop using the error found" in bench
     amended = clerk.issue(amending.open_amendment(original))
 
     [evaluation] = amended.snapshot.report.evaluations

@@ -9,6 +9,7 @@ from ninja.errors import HttpError, ValidationError
 from pydantic import BaseModel, Field
 
 from lab.audit.records import Conflict
+from lab.measurements.lifecycle import ChangedSinceSeen
 from lab.refusal import Refusal
 
 _LATER = {"Retry-After": "5"}
@@ -77,6 +78,8 @@ def _declined(error: Exception) -> Declined:
         case Conflict():
             why = _("The record has changed, and is now at revision %(revision)d. Read it again.")
             return Declined(409, "conflict", why % {"revision": error.revision})
+        case ChangedSinceSeen():
+            return Declined(409, "conflict", str(error))
         case Refusal(field=str(field)):
             return invalid("procedure" if field == "version" else field, str(error))
         case Refusal():

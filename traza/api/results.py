@@ -13,6 +13,7 @@ from lab.measurements import results
 from lab.measurements.appraisal import Standing, appraise
 from lab.measurements.models import MeasurementSession, State
 from lab.measurements.report import ChannelCurve, Evaluation, Report
+from lab.measurements.seen import digest_of
 from lab.procedures.auxiliary import AuxiliaryTest
 from lab.procedures.plans import Point
 from lab.refusal import Refusal
@@ -60,6 +61,7 @@ class Results(Shown):
     unit: str = Field(description="Of the nominal values and the indications.")
     obstacles: list[str] = Field(description="What keeps it from being submitted.")
     cautions: list[str]
+    seen: str = Field(description="Stands for these results. Give it to `submit`, to hand in only these.")
     points: list[PointResult]
     tests: list[AuxiliaryTest]
     curves: list[ChannelCurve]
@@ -124,6 +126,7 @@ def read_results(request: Request, id: int, budgets: bool = False) -> Results:
         meaning=report.method.meaning,
         unit=report.unit,
         obstacles=appraisal.obstacles,
+        seen=digest_of(session, appraisal),
         cautions=results.cautions(report),
         points=[_point(standing, report, budgets) for standing in appraisal.standings],
         tests=report.tests,

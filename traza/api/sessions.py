@@ -18,8 +18,10 @@ from lab.accounts.permissions import Request
 from lab.audit import records, trail
 from lab.equipment.models import Agreement, Instrument
 from lab.measurements import lifecycle, services
+from lab.measurements.appraisal import appraise
 from lab.measurements.forms import DetailsForm
 from lab.measurements.models import MeasurementSession, State
+from lab.measurements.seen import digest_of
 from lab.measurements.views.sessions import SEARCHED
 from lab.pages.fields import decimal_text
 from lab.procedures.forms import PlanForm
@@ -278,10 +280,30 @@ def set_points(request: Request, id: int, body: Points) -> SessionShown:
 
 
 @router.post("/sessions/{int:id}/submit", response=SessionShown)
-def submit_session(request: Request, id: int) -> SessionShown:
-    """Hands it in for review and starts Monte Carlo. Submitting it again changes nothing."""
+def submit_session(request: Request, id: int, seen: str | None = None) -> SessionShown:
+    """Hands it in for review and starts Monte Carlo. Submitting it again changes nothing.
+
+    With the `seen` of its results, it is refused if they have changed since.
+    """
+    # This request has always ignored its body, where a check would be lost unnoticed.
+    if b'"seen"' in request.body:
+        raise invalid("seen", _("Give this in the address, as ?seen=…"))
     session = records.locked(_theirs(id, request))
     submitted_by = session.submissions.values_list("by", flat=True).first()
-    if session.state in (State.IN_REVIEW, State.ISSUED) and submitted_by == request.user.pk:
-        return _shown(session)
-    return _shown(lifecycle.submit(session, by=request.user))
+    if session.state not in (State.IN_REVIEW, State.ISSUED) or submitted_by != request.user.pk:
+        return _shown(lifecycle.submit(session, by=request.user, seen=seen))
+    # Sent again, unless the same person handed in something else meanwhile.
+    if (
+        session.state == State.IN_REVIEW
+        and seen is not None
+        and seen != digest_of(session, appraise(session))
+    ):
+        raise lifecycle.ChangedSinceSeen
+    return _shown(session)
+
+
+@router.post("/sessions/{int:id}/take-back", response=SessionShown)
+def take_back_session(request: Request, id: int) -> SessionShown:
+    """Makes it a draft again, until it is approved. A draft stays as it is."""
+    session = records.locked(_theirs(id, request))
+    return _shown(session if session.state == State.DRAFT else lifecycle.take_back(session, by=request.user))

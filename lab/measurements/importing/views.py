@@ -81,7 +81,7 @@ def _preview(session: MeasurementSession, placed: Sequence[Placed]) -> tuple[Tab
     before = {reading.slot: shown(reading) for reading in session.readings.all()}
     flagged = slips(
         session,
-        [RawReading(**c.slot._asdict(), value=c.value, excluded_because="", earlier=[]) for c in placed],
+        [RawReading(**c.slot.address, value=c.value, excluded_because="", earlier=[]) for c in placed],
     )
     heads = [Head(_("Cell")), Head(_("Reading"), numeric=True), Head(_("From")), Head(_("Replaces"))]
     table = Table([*heads, Head(_("Likely slip"))])

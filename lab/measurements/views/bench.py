@@ -12,11 +12,11 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 from pydantic import BaseModel, Field, Json, ValidationError
 
-from lab.accounts.models import Laboratory, Role, User
 from lab.accounts.permissions import Permission, Request, may, needs
 from lab.measurements import planning, readings, services
 from lab.measurements.appraisal import standards_of
 from lab.measurements.cells import shown
+from lab.measurements.independence import is_barred_by_submitting, is_last_approver
 from lab.measurements.models import MeasurementSession, State
 from lab.measurements.views.results import results_context
 from lab.measurements.views.sessions import badge
@@ -42,6 +42,7 @@ class TypedCells(BaseModel):
 def session(request: Request, pk: int) -> HttpResponse:
     record = get_object_or_404(MeasurementSession, pk=pk)
     is_open = record.state == State.DRAFT and may(request.user, Permission.MEASURE)
+    in_review = record.state == State.IN_REVIEW
     authorised = record.version.procedure.authorises(request.user)
     context = {
         "session": record,
@@ -50,10 +51,11 @@ def session(request: Request, pk: int) -> HttpResponse:
         "uses": record.uses.select_related("standard"),
         # Unsaved cells wait in the browser under this name, which no other laboratory or person shares.
         "storage_key": salted_hmac("traza.worksheet", f"{request.user.pk}:{pk}").hexdigest()[:16],
-        "originals": record.originals.select_related("file").defer("file__content"),
         "editable": is_open and authorised,
         "unauthorised": is_open and not authorised,
-        "is_last_approver": is_open and authorised and _is_last_approver(request.user, record),
+        "is_last_approver": is_open and authorised and is_last_approver(request.user, record),
+        "may_take_back": in_review and authorised and may(request.user, Permission.MEASURE),
+        "barred_by_submitting": in_review and is_barred_by_submitting(request.user, record),
         "newer": services.newer_version(record),
         "offer": planning.offer_for(record) if is_open and authorised else None,
     }
@@ -62,16 +64,13 @@ def session(request: Request, pk: int) -> HttpResponse:
     return render(request, "measurements/session.html", context)
 
 
-def _is_last_approver(person: User, record: MeasurementSession) -> bool:
-    if not may(person, Permission.REVIEW) or Laboratory.current().allows_self_approval:
-        return False
-    others = User.objects.filter(role=Role.MANAGER).exclude(pk=person.pk).exclude(measured=record)
-    return not any(other.has_access for other in others)
-
-
 @require_POST
-@needs(Permission.MEASURE)
 def save_cells(request: Request, pk: int) -> HttpResponse:
+    """The page does not try again after an answer with an `error`."""
+    if not may(request.user, Permission.MEASURE):
+        return JsonResponse(
+            {"error": _("Not saved: your role does not allow entering readings.")}, status=403
+        )
     record = get_object_or_404(MeasurementSession.objects.select_related("version__procedure"), pk=pk)
     try:
         cells = TypedCells.model_validate(json.loads(request.body)).cells
@@ -90,7 +89,7 @@ def save_cells(request: Request, pk: int) -> HttpResponse:
 def exclude(request: Request, pk: int) -> HttpResponse:
     record = get_object_or_404(MeasurementSession, pk=pk)
     slot = next((slot for slot in record.slots() if key_of(slot) == request.GET.get("cell")), None)
-    reading = record.readings.filter(**slot._asdict()).first() if slot else None
+    reading = record.readings.filter(**slot.address).first() if slot else None
     if slot is None or reading is None:
         raise Http404
     form = ReasonForm(initial={"reason": reading.excluded_because}, **posted(request))

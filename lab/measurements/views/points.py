@@ -4,7 +4,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
 
 from lab.accounts.permissions import Request
 from lab.documents.budget_charts import budget_charts
@@ -26,7 +26,9 @@ from uncertainty import Budget
 
 
 def point(request: Request, pk: int) -> HttpResponse:
-    session = get_object_or_404(MeasurementSession, pk=pk, state__in=OPEN)
+    session = get_object_or_404(MeasurementSession, pk=pk)
+    if session.state not in OPEN:  # Back or a tab left open still leads here
+        return redirect(getattr(session, "certificate", session))
     return point_page(request, appraise(session), owner=session, session=session)
 
 

@@ -1,5 +1,6 @@
 """A session's results."""
 
+from dataclasses import replace
 from typing import Any
 from urllib.parse import urlencode
 
@@ -15,9 +16,11 @@ from lab.measurements.appraisal import Appraisal, appraise
 from lab.measurements.charts import session_charts
 from lab.measurements.hints import hints
 from lab.measurements.models import MeasurementSession, State
+from lab.measurements.seen import record_for_the_page
 from lab.measurements.views.remedy import remedy_context
 from lab.refusal import Refusal
 from lab.simulations import jobs
+from lab.simulations.models import Job
 from lab.simulations.outlook import outlook_of
 
 OPEN = (State.DRAFT, State.IN_REVIEW)
@@ -49,6 +52,7 @@ def results_context(request: Request, session: MeasurementSession) -> dict[str, 
     held_back = 0
     if request.method == "POST" and runs_jobs:
         held_back = jobs.keep_running(session.job_owner, appraisal.budgets, by=request.user)
+        appraisal = _with_runs_just_started(session, appraisal)
     is_theirs = (
         runs_jobs and session.state == State.DRAFT and session.version.procedure.authorises(request.user)
     )
@@ -60,7 +64,19 @@ def results_context(request: Request, session: MeasurementSession) -> dict[str, 
         "over_limit": jobs.too_many_jobs() if held_back else "",
         "cautions": results.cautions(appraisal.report),
         "hints": hints(session, appraisal),
+        "record": record_for_the_page(session, appraisal),
     }
+
+
+def _with_runs_just_started(session: MeasurementSession, appraisal: Appraisal) -> Appraisal:
+    if all(standing.job for standing in appraisal.standings if standing.budget):
+        return appraisal
+    # One that has already ended is left to the next request, which reads its result.
+    started = {
+        key: job for key, job in jobs.jobs_of(session.job_owner).items() if job.state == Job.State.PENDING
+    }
+    standings = [replace(s, job=s.job or started.get(s.fingerprint)) for s in appraisal.standings]
+    return replace(appraisal, standings=standings)
 
 
 def live_results(request: Request, pk: int) -> HttpResponse:

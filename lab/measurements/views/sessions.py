@@ -161,8 +161,19 @@ def submit(request: Request, pk: int) -> HttpResponse:
     session = get_object_or_404(MeasurementSession, pk=pk)
     return act(
         request,
-        lambda: lifecycle.submit(session, by=request.user),
+        lambda: lifecycle.submit(session, by=request.user, seen=request.POST.get("seen")),
         done=_("Submitted for review."),
+        back=session,
+    )
+
+
+@require_POST
+def take_back(request: Request, pk: int) -> HttpResponse:
+    session = get_object_or_404(MeasurementSession, pk=pk)
+    return act(
+        request,
+        lambda: lifecycle.take_back(session, by=request.user),
+        done=_("It is a draft again. Submit it when it is ready."),
         back=session,
     )
 

@@ -30,7 +30,7 @@ def send(client, session, typed, was="99.81", slot=FIRST, reason="Slip", unit=""
 
 
 def stored(slot=FIRST):
-    return Reading.objects.values_list("typed", "value").get(**slot._asdict())
+    return Reading.objects.values_list("typed", "value").get(**slot.address)
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,7 @@ function refresh() {
   const data = document.getElementById("hints");
   if (!data) return;
   hints = JSON.parse(data.textContent);
-  for (const cell of worksheet.querySelectorAll("input[data-key]")) {
+  for (const cell of worksheet.querySelectorAll("[data-key]")) {
     const id = `${cell.id}-slip`;
     const slip = hints.slips[cell.dataset.key];
     const text = slip ? `${cell.ariaLabel}: ${slip}` : undefined;
