@@ -14,6 +14,9 @@ from certificates import issuing
 from certificates.models import Certificate, Reliance
 from lab.audit import indexes
 from lab.audit.models import Event
+from lab.audit.rows.playback import played_back
+from lab.audit.rows.sealed import tables_of
+from lab.audit.rows.upgrading import seal_as_found
 from lab.audit.seals import seal_for
 from lab.equipment.models import Customer, Instrument
 from lab.measurements.ledger import cells_of
@@ -140,6 +143,8 @@ def main(size: int) -> None:
         with cursor.copy(f"COPY {Event._meta.db_table} ({columns}) FROM STDIN") as copy:
             for event in events:
                 copy.write_row(event)
+        with played_back() as playback:
+            seal_as_found(playback, tables_of())
     indexes.install(using="default")
     with connection.cursor() as cursor:
         cursor.execute("VACUUM ANALYZE")

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
+from certificates import numbering
 from certificates.impact.unissued import Exposure
 from certificates.models import Finding
 from certificates.review import Review
@@ -46,6 +47,10 @@ def checks(review: Review) -> list[Check]:
             _content,
         )
     ]
+    today, measured_on = review.laboratory.today(), review.session.last_day
+    if doubts := numbering.doubts_of_the_date(review.settings, today, measured_on):
+        advice = _("Have the server's clock checked before you approve.")
+        made.append(Check(_("Date of issue"), "warn", [*doubts, advice]))
     told = {finding for check in made for finding in check.findings}
     others = [note for note in results.cautions(review.appraisal.report) if note not in told]
     return [*made, Check(_("Other remarks"), "warn", others)] if others else made

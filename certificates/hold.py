@@ -1,6 +1,5 @@
 """After a restore, issuing waits: numbers may have gone out that the backup knows nothing of."""
 
-import re
 from datetime import date, datetime
 
 from django.db import transaction
@@ -15,8 +14,6 @@ from lab.accounts.permissions import Permission, require
 from lab.audit import records, trail
 from lab.audit.changes import Change
 from lab.refusal import Refusal
-
-_PARTS = {"YYYY": "(?P<YYYY>[0-9]{4})", "YY": "(?P<YY>[0-9]{2})", "MM": "(?P<MM>[0-9]{2})"}
 
 
 def place(since: datetime, *, by: trail.Actor) -> None:
@@ -73,6 +70,8 @@ def _serial_after(number: str, settings: CertificateSettings, today: date) -> in
         if newest and serial < newest.serial:
             raise _earlier_than(newest)
         return serial + 1
+    # Not one that a clock dated in a year still to come.
+    newest = listed().filter(issued_on__year__lte=today.year).order_by("-issued_on__year", "-serial").first()
     if newest and (year, serial) < (newest.issued_on.year, newest.serial):
         raise _earlier_than(newest)
     return serial + 1 if year == today.year else 1
@@ -88,17 +87,7 @@ def _earlier_than(newest: Certificate) -> Refusal:
 
 def _read(number: str, pattern: str, today: date) -> tuple[int, int]:
     """The year and the count in a number."""
-    expression = ""
-    for place, part in enumerate(re.split(r"\{(\w+)\}", " ".join(pattern.split()))):
-        if place % 2 == 0:
-            expression += re.escape(part)
-        elif part in _PARTS:
-            expression += f"(?P={part})" if _PARTS[part] in expression else _PARTS[part]
-        else:
-            # All its digits, or a slip in a number with no separators would read as another count.
-            expression += f"(?P<count>[0-9]{{{len(part)},9}})"
-    dashes = dict.fromkeys(map(ord, "‐‑–−"), "-")  # as copied from a PDF
-    if not (found := re.fullmatch(expression, number.translate(dashes), re.IGNORECASE)):
+    if not (found := numbering.read(number, pattern, today)):
         raise Refusal(
             _(
                 "Type the whole number as it is printed, such as %(example)s. If the pattern of numbers "
@@ -107,6 +96,4 @@ def _read(number: str, pattern: str, today: date) -> tuple[int, int]:
             % {"example": numbering.written(pattern, 42, today)},
             field="last_number",
         )
-    parts = {name: int(digits) for name, digits in found.groupdict().items()}
-    year = parts.get("YYYY", today.year // 100 * 100 + parts.get("YY", today.year % 100))
-    return year, parts["count"]
+    return found

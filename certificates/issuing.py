@@ -11,7 +11,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from certificates import dcc, keys, numbering
+from certificates import dcc, keys, missing, numbering
 from certificates.amending import retract
 from certificates.configuring import public_address
 from certificates.impact.unissued import enter_in_reviews
@@ -177,6 +177,7 @@ def _issue(review: Review, prepared: Prepared, by: User) -> Certificate:
         also=[Change("certificate", "", snapshot.number)],
     )
     trail.record(certificate, gettext_noop("issued"), by=by, changes=seals(certificate))
+    transaction.on_commit(missing.note_the_last, robust=True)
     return certificate
 
 

@@ -10,6 +10,7 @@ from lab.accounts.models import User
 from lab.documents import charts
 from tests import laboratory
 from tests.api import Program
+from tests.seal_guard import seal_guard  # noqa: F401
 from traza.cli import collect_garbage_seldom
 
 collect_garbage_seldom()

@@ -14,7 +14,7 @@ SENSITIVE = """
     certificates/test_issuing.py certificates/test_numbering.py lab/audit lab/accounts/test_lockout.py
     lab/equipment/test_importing.py lab/quality/test_mail.py lab/simulations/test_jobs.py traza/api
     traza/test_access.py traza/test_exports.py traza/test_guards.py traza/test_keys.py traza/test_search.py
-    traza/test_verify.py
+    traza/test_verify.py certificates/test_missing.py
 """
 
 if __name__ == "__main__":

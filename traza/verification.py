@@ -1,20 +1,24 @@
-"""Checking the whole record: the audit chain, the readings, stored files and every certificate."""
+"""Checking the whole record: the audit chain, sealed rows, stored files, readings and certificates."""
 
 from collections.abc import Callable, Iterator
 from itertools import chain as joined
+from json import JSONDecodeError
 
-from django.db.models import Exists, OuterRef
+from django.core.exceptions import ObjectDoesNotExist
 from pydantic import ValidationError
 
 from certificates.integrity import faults_of
+from certificates.missing import missing_certificates
 from certificates.models import BULKY, Certificate, listed
 from certificates.recomputing import recompute
 from lab.audit.models import Event
+from lab.audit.rows.findings import altered_rows
 from lab.audit.verification import walk
 from lab.documents.models import StoredFile
 from lab.measurements.ledger import discrepancies
 from lab.measurements.results import place_of
 from lab.stored import sha256
+from traza.backups.tables import one_moment
 
 Say = Callable[[str], None]
 
@@ -22,10 +26,14 @@ Say = Callable[[str], None]
 def verify(say: Say, *, monte_carlo: bool = False, noted: tuple[int, str] | None = None) -> bool:
     """Tell what was found, line by line. False if anything is not as it was written."""
     sound = _trail(say, noted)
-    for line in joined(discrepancies(), _damaged_files(), _missing_certificates()):
-        sound = False
-        say(f"MISMATCH  {line}")
-    return _certificates(say, monte_carlo) and sound
+    try:
+        for line in joined(_altered_rows(), _damaged_files(), missing_certificates(), discrepancies()):
+            sound = False
+            say(f"MISMATCH  {line}")
+        return _certificates(say, monte_carlo) and sound
+    except (JSONDecodeError, ValidationError, ObjectDoesNotExist) as error:
+        say(f"MISMATCH  A record cannot be read, so the check ends here: {str(error).splitlines()[0]}")
+        return False
 
 
 def _trail(say: Say, noted: tuple[int, str] | None) -> bool:
@@ -42,17 +50,15 @@ def _trail(say: Say, noted: tuple[int, str] | None) -> bool:
     return True
 
 
+def _altered_rows() -> Iterator[str]:
+    with one_moment():  # so that a row and its event are both seen, or neither
+        yield from altered_rows()
+
+
 def _damaged_files() -> Iterator[str]:
     for file in StoredFile.objects.order_by("pk").iterator(chunk_size=1):
         if sha256(bytes(file.content)) != file.sha256:
             yield f"The stored file {file.pk}, {file.name!r}, does not match its hash."
-
-
-def _missing_certificates() -> Iterator[str]:
-    issued = Event.objects.filter(subject_type=Certificate._meta.label_lower, action="issued")
-    gone = issued.filter(~Exists(Certificate.objects.filter(pk=OuterRef("subject_id"))))
-    for number in gone.values_list("number", flat=True).iterator():
-        yield f"The certificate that event {number} issued was removed."
 
 
 def _certificates(say: Say, monte_carlo: bool) -> bool:

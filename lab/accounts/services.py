@@ -4,7 +4,6 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from lab.accounts import lockout, sign_ins, tokens
-from lab.accounts.actors import Outsider
 from lab.accounts.models import Laboratory, PasswordLink, Role, User
 from lab.accounts.permissions import Permission, require
 from lab.audit import records, trail
@@ -92,4 +91,4 @@ def replace_lost_key() -> int:
     """Let the trail go on under this installation's key. Returns how many events can no longer be checked."""
     if has_the_trails_key():
         raise Refusal(_("This is the laboratory's own key, so nothing was changed."))
-    return trail.record(Laboratory.current(), KEY_REPLACED, by=Outsider("(traza rekey)")).number - 1
+    return trail.record(Laboratory.current(), KEY_REPLACED, by=trail.Outsider("(traza rekey)")).number - 1

@@ -4,13 +4,14 @@ from collections.abc import Iterable, Mapping
 from typing import TypeVar
 
 from django.db import transaction
-from django.db.models import ProtectedError
+from django.db.models import Model, ProtectedError
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from lab.audit import trail
 from lab.audit.changes import Change, between, state_of
 from lab.audit.models import Record
+from lab.audit.rows import noting
 from lab.refusal import Refusal
 
 R = TypeVar("R", bound=Record)
@@ -50,11 +51,14 @@ def save(
     reason: str = "",
     also: Iterable[Change] = (),
     cells: Mapping[str, object] | None = None,
+    cells_before: Mapping[str, object] | None = None,
 ) -> R:
     """Store the record, whose `revision` is the one its editor started from. `also` tells of related rows."""
     stored = locked(record) if record.pk else None
     changes = [*between(state_of(stored) if stored else {}, state_of(record)), *also]
     if stored and not changes:
+        if noting.untold():  # such as one standard put in the place of another of the same name
+            trail.record(record.audit_subject, gettext_noop("related records changed"), by=by, reason=reason)
         return stored
     if stored and stored.revision != record.revision:
         raise Conflict(stored, changes)
@@ -62,8 +66,18 @@ def save(
     record.index_for_search()
     record.save()
     action = action or (gettext_noop("changed") if stored else gettext_noop("created"))
-    trail.record(record.audit_subject, action, by=by, changes=changes, reason=reason, cells=cells)
+    subject = record.audit_subject
+    trail.record(
+        subject, action, by=by, changes=changes, reason=reason, cells=cells, cells_before=cells_before
+    )
     return record
+
+
+def create_all(rows: Iterable[Model]) -> None:
+    """In place of bulk_create(), whose rows no event would seal. They are of one model."""
+    if new := list(rows):
+        type(new[0])._default_manager.bulk_create(new)
+        noting.created(type(new[0]), [row.pk for row in new])
 
 
 @transaction.atomic

@@ -1,13 +1,15 @@
 """The append-only trail: each event carries the hash of the one before."""
 
 from collections.abc import Iterable, Mapping
-from typing import Protocol
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
 
 from django.db import connection, models, transaction
 from django.utils import timezone, translation
 
 from lab.audit.changes import Change
 from lab.audit.models import Event
+from lab.audit.rows import noting, sealed
 from lab.audit.seals import KEY_REPLACED, is_of_our_key, require_the_trails_key, seal_for
 from lab.searching import fold
 from lab.stored import sha256, to_text
@@ -20,6 +22,25 @@ class Actor(Protocol):
     def get_username(self) -> str: ...
 
 
+@dataclass(frozen=True)
+class Outsider:
+    """One whom the trail names although they have no account."""
+
+    name: str
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_username(self) -> str:
+        return ""
+
+
+class Subject(NamedTuple):
+    kind: str
+    key: int
+    name: str
+
+
 def record(
     subject: models.Model,
     action: str,
@@ -28,11 +49,55 @@ def record(
     changes: Iterable[Change] = (),
     reason: str = "",
     cells: Mapping[str, object] | None = None,
+    cells_before: Mapping[str, object] | None = None,
 ) -> Event:
     """Append an event. Call it last in the transaction that made the change: it holds every writer up.
 
-    `changes` are for people. `cells` are the readings that it wrote, for `traza verify` to play back.
+    `changes` are for people. `traza verify` plays back the rest: the sealed rows written since the last
+    event of the transaction, and the `cells` of the readings that it wrote, which were `cells_before`.
     """
+    with translation.override("en"):  # the trail reads the same whoever wrote to it
+        named = Subject(subject._meta.label_lower, subject.pk, str(subject))
+    written: dict[str, object] = {}
+    if cells:
+        written["cells"] = cells
+        if cells_before is not None:
+            written["cells_before"] = {cell: cells_before.get(cell) for cell in cells}
+    if rows := noting.untold():
+        written["rows"] = rows
+    event = append(named, action, by=by, changes=changes, reason=reason, written=written)
+    noting.close()
+    return event
+
+
+def _all_there_is() -> dict[str, object]:
+    """The first event says what is sealed, and seals the rows that migrations may have put there."""
+    tables = sealed.tables_of()
+    rows = [
+        sealed.Entry.between(table.name, key, None, marks)
+        for table in tables
+        for key, marks in sealed.all_rows(table)
+    ]
+    return {"sealed": sealed.layout_of(tables), "rows": rows}
+
+
+def the_laboratory() -> Subject:
+    """Asked in SQL, because its table may be that of any version."""
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT id, name FROM accounts_laboratory")
+        return Subject("accounts.laboratory", *(cursor.fetchone() or (0, "")))
+
+
+def append(
+    subject: Subject,
+    action: str,
+    *,
+    by: Actor,
+    changes: Iterable[Change] = (),
+    reason: str = "",
+    written: Mapping[str, object] | None = None,
+) -> Event:
+    """Uses no table but the trail's, and so works before a migration too."""
     if not connection.in_atomic_block:
         raise transaction.TransactionManagementError("An event belongs in the transaction that it describes.")
     if connection.vendor == "postgresql":
@@ -44,8 +109,6 @@ def record(
         require_the_trails_key()
     now, changes = timezone.now(), list(changes)
     values = " ".join(text for change in changes for text in (change.old, change.new))[:SEARCHED_LENGTH]
-    with translation.override("en"):  # the trail reads the same whoever wrote to it
-        name = str(subject)
     text = to_text(
         {
             "number": number + 1,
@@ -54,12 +117,13 @@ def record(
             "actor": by.get_username(),
             "actor_name": str(by),
             "action": action,
-            "subject_type": subject._meta.label_lower,
-            "subject_id": subject.pk,
-            "subject": name,
+            "subject_type": subject.kind,
+            "subject_id": subject.key,
+            "subject": subject.name,
             "changes": changes,
             "reason": reason,
-            **({"cells": cells} if cells else {}),
+            **(written or {}),
+            **({} if last else _all_there_is()),
         }
     )
     return Event.objects.create(
@@ -67,9 +131,9 @@ def record(
         at=now,
         actor=by.get_username(),
         action=action,
-        subject_type=subject._meta.label_lower,
-        subject_id=subject.pk,
-        search_text=fold(by.get_username(), str(by), action, name, reason, values),
+        subject_type=subject.kind,
+        subject_id=subject.key,
+        search_text=fold(by.get_username(), str(by), action, subject.name, reason, values),
         text=text,
         hash=sha256(text),
         seal=seal_for(sha256(text)),

@@ -28,7 +28,7 @@ def walk() -> Chain:
         return Chain(fault=f"It does not have this installation's seal: {why}.")
     replaced = key_replacements().first()
     chain = Chain(inherited=replaced.number - 1 if replaced else 0)
-    for event in Event.objects.defer("search_text").order_by("number").iterator(chunk_size=500):
+    for event in Event.objects.defer("search_text").order_by("number").iterator(chunk_size=200):
         chain.fault = _broken(event, chain) or _forged(event, chain)
         if chain.fault:
             return chain

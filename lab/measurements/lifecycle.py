@@ -2,6 +2,8 @@
 
 from collections.abc import Collection
 
+from typing import Any
+
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -140,18 +142,12 @@ def copy_to_amend(issued: MeasurementSession, *, by: User, reason: str) -> Measu
     draft.save(force_insert=True)
     draft.index_for_search()  # its reference needs its key
     draft.save()
-    rows: list[StandardUse | Original | Import] = [
-        *issued.uses.order_by("pk"),
-        *issued.originals.order_by("pk"),
-        *issued.imports.order_by("pk"),
-    ]
-    for row in rows:
-        row.pk, row.session = None, draft
-        row.save()
-    readings = list(issued.readings.order_by("pk"))
-    for reading in readings:
-        reading.pk, reading.session = None, draft
-    Reading.objects.bulk_create(readings)
+    everything: list[Any] = [issued.uses, issued.readings, issued.originals, issued.imports]
+    for related in everything:
+        rows = list(related.order_by("pk"))
+        for row in rows:
+            row.pk, row.session = None, draft
+        records.create_all(rows)
     draft.measurers.set(issued.measurers.all())
     changes = [*between({}, state_of(draft)), Change("readings copied from", "", issued.reference)]
     trail.record(

@@ -57,6 +57,7 @@ def enter(session: MeasurementSession, entries: Sequence[Entry], *, by: User) ->
     slots = set(session.slots())
     rows = {entry.slot.row for entry in entries if entry.slot in slots}
     readings = {reading.slot: reading for reading in session.readings.filter(row__in=rows)}
+    before = cells_of(readings.values())
     outcomes, changes, reasons, written = [], [], set(), []
     for entry in entries:
         reading = readings.setdefault(entry.slot, Reading(session=session, **entry.slot.address))
@@ -86,7 +87,8 @@ def enter(session: MeasurementSession, entries: Sequence[Entry], *, by: User) ->
         corrected = any(change.old for change in changes)
         action = gettext_noop("readings changed") if corrected else gettext_noop("readings entered")
         reason = "; ".join(sorted(filter(None, reasons)))
-        trail.record(session, action, by=by, changes=changes, reason=reason, cells=cells_of(written))
+        cells = cells_of(written)
+        trail.record(session, action, by=by, changes=changes, reason=reason, cells=cells, cells_before=before)
     return outcomes
 
 
@@ -125,12 +127,14 @@ def exclude(session: MeasurementSession, slot: Slot, *, by: User, reason: str) -
     is_reading = slot.name in (*session.definition.columns, *session.definition.tests)
     if reading is None or not is_reading or slot not in session.slots():
         raise Refusal(_("Only a reading at a point or in a test can be excluded."))
+    before = cells_of([reading])
     reading.excluded_because = reason
     reading.save()
     session.measurers.add(by)
     action = gettext_noop("reading excluded") if reason else gettext_noop("reading counted again")
     change = Change(_in_english(session, slot), *((reading.typed, "") if reason else ("", reading.typed)))
-    trail.record(session, action, by=by, changes=[change], reason=reason, cells=cells_of([reading]))
+    cells = cells_of([reading])
+    trail.record(session, action, by=by, changes=[change], reason=reason, cells=cells, cells_before=before)
     return session
 
 

@@ -113,12 +113,10 @@ def save_details(
         if copy_parameters:
             parameters.copy_numbers_to_last_run(session)
         parameters.fill_defaults(session)
-    session.uses.all().delete()
-    StandardUse.objects.bulk_create(
-        StandardUse(session=session, role=role, standard=standard)
-        for role in standards
-        for standard in standards[role]
-    )
+    chosen = [(role, standard.pk) for role in standards for standard in standards[role]]
+    if chosen != list(session.uses.order_by("pk").values_list("role", "standard")):
+        session.uses.all().delete()
+        records.create_all(StandardUse(session=session, role=role, standard_id=key) for role, key in chosen)
     also = between(before, _standards_by_role(session) | parameters.typed_parameters(session))
     return records.save(session, by=by, also=also, cells=changed(cells, cells_of(session.readings.all())))
 

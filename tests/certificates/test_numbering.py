@@ -4,8 +4,10 @@ import pytest
 from django.utils import timezone
 
 from certificates import numbering
+from certificates.checks import checks
+from lab.equipment.models import Standard
 from lab.refusal import Refusal
-from tests.certificates.cases import configure
+from tests.certificates.cases import approve, configure, review_of
 from tests.laboratory import caliper_session, fill_in, form_data, gauge_block
 
 pytestmark = pytest.mark.usefixtures("blank_pdf")
@@ -34,6 +36,31 @@ def test_the_count_starts_where_the_laboratory_is_and_again_each_year(clerk, iss
     assert [issue_on(*day) for day in days] == ["1520/26", "1521/26", "0001/27", "0002/27"]
     configure(clerk, yearly_reset=False)
     assert issue_on(2028, 1, 1) == "0003/28"
+
+
+@pytest.mark.parametrize(
+    ("yearly_reset", "expected"),
+    [(True, "26-40 27-1 26-41 27-2 30-1 27-3"), (False, "26-40 27-41 26-42 27-43 30-44 27-45")],
+)
+def test_a_clock_that_crosses_new_year_both_ways_repeats_no_number(clerk, issue_on, yearly_reset, expected):
+    configure(clerk, pattern="{YY}-{N}", yearly_reset=yearly_reset, next_serial=40)
+    days = [(2026, 12, 31), (2027, 1, 1), (2026, 12, 31), (2027, 1, 2), (2030, 1, 2), (2027, 1, 3)]
+    assert [issue_on(*day) for day in days] == expected.split()
+
+
+def test_the_reviewer_is_told_of_a_clock_that_went_back_and_can_still_approve(clerk, issue_on, monkeypatch):
+    def about_the_date():
+        return [text for c in checks(review_of(session)) if c.title == "Date of issue" for text in c.findings]
+
+    configure(clerk, yearly_reset=True)
+    issue_on(2027, 1, 2)
+    session = clerk.submit(caliper_session(clerk, block=Standard.objects.get()))
+    assert about_the_date() == []
+    monkeypatch.setattr(timezone, "now", lambda: datetime(2026, 12, 31, tzinfo=UTC))
+    signs = ["before it was measured", "the last certificate is dated", "only years after 2026", "clock"]
+    assert [sign in text for sign, text in zip(signs, about_the_date(), strict=True)] == [True] * 4
+    assert approve(session, clerk.manager).number == "CAL-2026-0001"
+    assert issue_on(2027, 1, 2) == "CAL-2027-0002"
 
 
 def test_a_start_set_for_one_year_is_not_carried_into_the_next(clerk, issue_on):

@@ -29,6 +29,7 @@ def main():
     Backup().save(FOLDER / "laboratory.traza")
     (FOLDER / "laboratory.json").write_text(json.dumps(told, indent=2) + "\n")
     _files()
+    _pins(FOLDER)
 
 
 def _more_records():
@@ -74,6 +75,14 @@ def _files():
     (FOLDER / "point.budget.json").write_text(json.dumps(point.budget, indent=1) + "\n")
     (FOLDER / "point.result.json").write_text(json.dumps(point.result) + "\n")
     (FOLDER / "surface.txt").write_text("\n".join([*facts(), ""]))
+
+
+def _pins(folder):
+    from tests.releases.binding import budget_hashes
+    from tests.releases.contracts import contracts
+
+    for name, pinned in (("contracts", contracts()), ("budgets", budget_hashes())):
+        (folder / f"{name}.json").write_text(json.dumps(pinned, indent=1, ensure_ascii=False) + "\n", "utf-8")
 
 
 if __name__ == "__main__":

@@ -8,10 +8,19 @@ from django.db import connection
 from django.test import Client
 from weasyprint import HTML
 
-from certificates.models import SigningKey
+from certificates import hold, issuing, keys
+from certificates.models import Certificate, SigningKey, listed
+from certificates.review import Review
 from certificates.signing import sign, signed_by
+from lab.accounts.models import User
+from lab.audit.rows.findings import altered_rows
+from lab.measurements.models import MeasurementSession
 from lab.quality.mail.smtp import _password
 from lab.quality.models import MailSettings
+from lab.simulations import jobs
+from lab.simulations.work import work_once
+from tests.releases.binding import budget_hashes
+from tests.releases.contracts import lost_from
 
 RECORD = re.compile(r"/(?!sign-in)[a-z-]+/(\d+/)?")
 
@@ -37,4 +46,28 @@ def main(told):
     key = SigningKey.objects.first()
     signed = sign(HTML(string="").write_pdf(), key, reason="The sealed key still opens")
     secrets = [signed_by(signed, key), _password(MailSettings.objects.get())]
-    print(json.dumps({"rows": rows, "pages": pages, "secrets": secrets}))
+    found = {"rows": rows, "pages": pages, "secrets": secrets, "budgets": budget_hashes()}
+    found["lost from snapshots"] = [
+        f"{certificate.number} {place}"
+        for certificate in Certificate.objects.all()
+        for place in lost_from(json.loads(certificate.snapshot_text), certificate.snapshot.to_data())
+    ]
+    found["approved"] = list(_approve_what_waits())
+    found["altered"] = list(altered_rows())
+    User.objects.filter(username="ada").update(role="manager")
+    found["altered by hand"] = list(altered_rows())
+    print(json.dumps(found))
+
+
+def _approve_what_waits():
+    manager = User.objects.get(username="marta")
+    hold.confirm(listed().first().number, by=manager)
+    if keys.fault_of(SigningKey.objects.first()):  # one day it runs out
+        keys.generate_key(by=manager)
+    for session in MeasurementSession.objects.filter(state="in_review"):
+        # As its page does: another version runs Monte Carlo for itself.
+        jobs.keep_running(session.job_owner, Review.of(session).appraisal.budgets)
+        while work_once():
+            pass
+        seen = Review.of(session).digest
+        yield issuing.approve(session, by=manager, seen=seen, acknowledgement="Slight").sequence

@@ -12,6 +12,7 @@ from certificates.snapshot import Snapshot
 from lab.procedures import files as procedures
 from lab.procedures.trial import try_out
 from tests import servers
+from tests.releases.contracts import breaches, contracts, lost_from
 from tests.releases.surface import facts
 from tests.scripts.quick_start import traza
 from uncertainty import Result, evaluate
@@ -48,6 +49,11 @@ def test_every_command_setting_route_and_name_is_still_there(release):
     assert broken == []
 
 
+@each_file("contracts.json")
+def test_the_api_and_the_workers_take_and_give_what_they_did(file):
+    assert list(breaches(json.loads(file.read_bytes()), contracts())) == []
+
+
 @each_release
 @pytest.mark.parametrize("database", ["sqlite", "postgresql"])
 def test_the_backup_is_restored_migrated_verified_and_opened_whole(release, database, tmp_path):
@@ -69,6 +75,13 @@ def test_the_backup_is_restored_migrated_verified_and_opened_whole(release, data
     assert {address: status for address, status in found["pages"].items() if status != 200} == {}
     assert {f"/certificates/{n}/" for n in (1, stored["certificates_certificate"])} < found["pages"].keys()
     assert found["secrets"] == [True, "throwaway"]
+    assert found["budgets"] == json.loads((release / "budgets.json").read_text("utf-8"))
+    assert found["lost from snapshots"] == []
+    assert found["approved"] == [stored["certificates_certificate"] + 1]
+    assert found["altered"] == []
+    assert found["altered by hand"] == [
+        "User 3 ('Ada Okafor'): the field 'role' is 'manager', and the trail has 'auditor'."
+    ]
 
 
 @each_file("*.example.toml")
@@ -93,7 +106,7 @@ def test_a_procedure_file_can_still_be_approved(file, db):
 @each_file("*.snapshot.json")
 def test_a_snapshot_is_read_whole_and_its_figures_follow(file):
     snapshot = Snapshot.model_validate_json(file.read_bytes())
-    assert json.loads(file.read_bytes()).keys() <= snapshot.to_data().keys()
+    assert list(lost_from(json.loads(file.read_bytes()), snapshot.to_data())) == []
     outcomes = [recompute(evaluation) for evaluation in snapshot.report.evaluations]
     assert outcomes
     assert [o.differences for o in outcomes if o.differences and not o.explained_by] == []

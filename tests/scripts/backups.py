@@ -36,8 +36,9 @@ def fill():
     block = laboratory.gauge_block(clerk)
     clerk.issue(laboratory.caliper_session(clerk, block=block))
     clerk.submit(laboratory.caliper_session(clerk, block=block))
-    store("every byte", bytes(range(256)) * 5000)
-    records.delete(laboratory.customer(clerk, name="Gone"), by=clerk.manager)
+    with transaction.atomic():  # so that the next event seals the file
+        store("every byte", bytes(range(256)) * 5000)
+        records.delete(laboratory.customer(clerk, name="Gone"), by=clerk.manager)
 
 
 def contents():

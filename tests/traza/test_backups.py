@@ -249,6 +249,15 @@ def test_an_embedded_laboratory_is_upgraded_only_after_it_is_backed_up(copy):
     assert succeeds(start_up(later)) == ""
 
 
+def test_neither_an_upgrade_nor_a_restore_hides_a_forged_record(copy, empty, tmp_path):
+    query(copy, "UPDATE accounts_user SET role = 'manager' WHERE username = 'diego'")
+    succeeds(traza(copy, "backup", tmp_path / "forged.traza"))
+    later = empty("postgresql", "second")
+    succeeds(traza(later, "restore", tmp_path / "forged.traza"))
+    [line] = [line for line in fails(traza(later, "verify")).splitlines() if "MISMATCH" in line]
+    assert line.endswith("the field 'role' was 'manager', and the trail has 'metrologist'.")
+
+
 def test_no_command_writes_under_another_key_until_the_old_one_is_declared_lost(copy, tmp_path):
     (folder(copy) / datafolder.KEY_FILE).unlink()
     [(events,)] = query(copy, "SELECT count(*) FROM audit_event")

@@ -5,44 +5,26 @@ from contextlib import suppress
 from datetime import date
 
 import pytest
-from django.db import connection
 from django.db.models import F
 
 from certificates.amending import amend, withdraw
 from certificates.models import Certificate, Reliance, Withdrawal
 from lab.accounts.models import User
-from lab.accounts.services import replace_lost_key
+from lab.accounts.services import replace_lost_key, set_language
 from lab.audit.models import Event
 from lab.audit.seals import KEY_REPLACED
-from lab.documents.files import store
 from lab.documents.models import StoredFile
 from lab.measurements import readings, services
+from lab.measurements.importing.services import keep_original
 from lab.measurements.models import Reading
 from lab.procedures.bench import Slot
 from lab.refusal import Refusal
 from lab.stored import sha256, to_text
 from tests.laboratory import READINGS, built_in, customer
+from tests.meddling import mismatches, no_triggers  # noqa: F401
 from traza.verification import verify
 
 pytestmark = pytest.mark.usefixtures("blank_pdf")
-
-
-@pytest.fixture(autouse=True)
-def no_triggers(db):
-    with connection.cursor() as cursor:
-        if connection.vendor == "postgresql":
-            cursor.execute("DROP FUNCTION refuse_change CASCADE")
-        else:
-            for (name,) in cursor.execute("SELECT name FROM sqlite_master WHERE type = 'trigger'").fetchall():
-                cursor.execute(f"DROP TRIGGER {name}")
-
-
-def mismatches(**options):
-    lines = []
-    sound = verify(lines.append, **options)
-    found = [line.removeprefix("MISMATCH  ") for line in lines if line.startswith("MISMATCH")]
-    assert sound == (not found)
-    return found
 
 
 def rewrite(number, *, as_number=None, **changes):
@@ -91,6 +73,7 @@ def test_the_first_event_that_was_meddled_with_is_named(session, meddle, told):
 
 
 def test_an_event_added_at_the_end_lacks_the_seal_and_a_cut_end_shows_against_a_noted_event(clerk):
+    set_language(clerk.manager, "es")  # which leaves nothing behind that would miss its event
     last = Event.objects.latest("number")
     rewrite(last.number, as_number=last.number + 1, previous=last.hash).save()
     assert f"Event {last.number + 1} was inserted" in mismatches()[0]
@@ -176,7 +159,7 @@ def other_figure():
     ],
 )
 def test_a_changed_certificate_is_named(clerk, session, meddle, told):
+    keep_original(session, "scan.pdf", b"scan", by=clerk.metrologist)
     withdraw(clerk.issue(session), by=clerk.manager, reason="x")
-    store("scan.pdf", b"scan")
     meddle()
     assert [words in line for words, line in zip(told, mismatches(), strict=True)] == [True] * len(told)

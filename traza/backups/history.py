@@ -12,7 +12,6 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from certificates.models import CertificateSettings
-from lab.accounts.actors import Outsider
 from lab.accounts.models import Laboratory, User
 from lab.accounts.permissions import Permission, may
 from lab.audit import trail
@@ -26,7 +25,7 @@ OLD = timedelta(days=7)
 BACKED_UP, RESTORED = gettext_noop("backed up"), gettext_noop("restored")
 DOWNLOAD_BEGUN = gettext_noop("backup download begun")
 FILE, AS_OF, BYTES = "file", "as of", "bytes"
-BY_BACKUP, BY_RESTORE = Outsider("(traza backup)"), Outsider("(traza restore)")
+BY_BACKUP, BY_RESTORE = trail.Outsider("(traza backup)"), trail.Outsider("(traza restore)")
 
 
 @dataclass(frozen=True)

@@ -11,10 +11,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from lab.audit.tables import Table
 from lab.refusal import Refusal
 from traza import schema
 from traza.backups import layout
-from traza.backups.tables import Table, tables_of
+from traza.backups.tables import tables_of
 from uncertainty.version import VERSION
 
 # What zipfile raises, according to where the damage lies.

@@ -10,7 +10,8 @@ from django.db import DataError, connection
 from django.db.migrations.recorder import MigrationRecorder
 from django.utils import timezone
 
-from certificates import hold
+from certificates import hold, missing
+from lab.audit.tables import Table
 from lab.refusal import Refusal
 from traza import datafolder, schema
 from traza.backups import history, tables
@@ -41,12 +42,13 @@ def restore(backup: Checked, *, keep_old_key: bool) -> None:
             schema.migrate_to_latest()  # also installs the write-once triggers
             history.note_restore(backup, by=history.BY_RESTORE)
             hold.place(backup.manifest.as_of, by=history.BY_RESTORE)
+            missing.note_afresh()
             if connection.vendor == "postgresql":
                 with connection.cursor() as cursor:  # or the first pages are planned for empty tables
                     cursor.execute(f"ANALYZE {', '.join(connection.introspection.django_table_names(True))}")
 
 
-def _fill(table: tables.Table, backup: Checked) -> None:
+def _fill(table: Table, backup: Checked) -> None:
     try:
         tables.fill(table, backup.rows_of(table))
     except DataError as error:

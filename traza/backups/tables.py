@@ -1,63 +1,20 @@
 """Any table's rows, out of and into either database.
 
-Values travel as SQLite stores them: times as UTC text, truth as 0 or 1. No model reads them on the way, so
-text that was hashed comes back to the letter.
+No model reads them on the way, so text that was hashed comes back to the letter.
 """
 
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
 from typing import Any
 
-from django.db import connection, models
+from django.db import connection
 from django.db.migrations.state import ProjectState
+
+from lab.audit.tables import Table
 
 Row = Sequence[Any]
 
-_AS_STORED = "{}"
-# How PostgreSQL gives each kind of column in that form.
-_SELECTED = {
-    **dict.fromkeys(("CharField", "SlugField", "TextField", "BinaryField"), _AS_STORED),
-    **dict.fromkeys(("AutoField", "BigAutoField", "SmallAutoField"), _AS_STORED),
-    **dict.fromkeys(("IntegerField", "BigIntegerField", "SmallIntegerField"), _AS_STORED),
-    **dict.fromkeys(
-        ("PositiveIntegerField", "PositiveBigIntegerField", "PositiveSmallIntegerField"), _AS_STORED
-    ),
-    **dict.fromkeys(("FloatField", "DecimalField", "DateField", "TimeField"), _AS_STORED),
-    "BooleanField": "{}::int",
-    "DateTimeField": "{} AT TIME ZONE 'UTC'",
-    "DurationField": "(extract(epoch FROM {}) * 1000000)::bigint",
-    "GenericIPAddressField": "host({})",
-    "JSONField": "{}::text",
-    "UUIDField": "replace({}::text, '-', '')",
-}
 _quoted = connection.ops.quote_name
-
-
-@dataclass(frozen=True)
-class Table:
-    name: str
-    kinds: dict[str, str]  # by column, in the order of a row's values
-    key: tuple[str, ...]
-    counted: str  # the column that the database numbers, if there is one
-
-    @classmethod
-    def of(cls, model: type[models.Model]) -> "Table":
-        options = model._meta
-        kinds = {str(f.column): _kind(f) for f in options.local_concrete_fields if not f.generated}
-        counted = options.auto_field.column if options.auto_field in options.local_fields else ""
-        return cls(options.db_table, kinds, tuple(str(f.column) for f in options.pk_fields), counted or "")
-
-    def places_of(self, kind: str) -> list[int]:
-        return [place for place, its in enumerate(self.kinds.values()) if its == kind]
-
-
-def _kind(field: Any) -> str:
-    while field.is_relation:
-        field = field.target_field
-    if (kind := str(field.get_internal_type())) not in _SELECTED:
-        raise NotImplementedError(f"A backup cannot hold {field}, which is a {kind}.")
-    return kind
 
 
 def tables_of(state: ProjectState) -> list[Table]:
@@ -84,19 +41,16 @@ def one_moment() -> Iterator[None]:
 def rows_of(table: Table) -> Generator[Row]:
     """One at a time, since one row can hold a file of many megabytes."""
     name = _quoted(table.name)
-    source = f"FROM {name} ORDER BY {', '.join(f'{name}.{_quoted(column)}' for column in table.key)}"
+    query = f"{table.select} ORDER BY {', '.join(f'{name}.{_quoted(column)}' for column in table.key)}"
     with connection.wrap_database_errors:
         if connection.vendor == "sqlite":
-            # The plus sign changes no value, but keeps Django's converters from parsing it.
-            columns = ", ".join(f"+{_quoted(column)}" for column in table.kinds)
-            with closing(connection.connection.execute(f"SELECT {columns} {source}")) as found:
+            with closing(connection.connection.execute(query)) as found:
                 yield from found
         else:
             from psycopg import Cursor
 
-            columns = ", ".join(_SELECTED[kind].format(_quoted(c)) for c, kind in table.kinds.items())
             with Cursor(connection.connection) as cursor:
-                yield from cursor.stream(f"SELECT {columns} {source}", binary=True)
+                yield from cursor.stream(query, binary=True)
 
 
 def fill(table: Table, rows: Iterable[list[Any]]) -> None:

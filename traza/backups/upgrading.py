@@ -6,6 +6,7 @@ from pathlib import Path
 from django.conf import settings
 from django.db import connection
 
+from certificates import missing
 from lab.audit import triggers
 from lab.refusal import Refusal
 from traza import datafolder, schema
@@ -18,6 +19,7 @@ def upgrade(say: Callable[[str], None]) -> None:
     with datafolder.claimed(settings.DATA_FOLDER, alone=False):
         if schema.is_current():
             triggers.install(using=connection.alias)  # in case someone has dropped one
+            missing.note_the_last()
             return
     with datafolder.claimed(settings.DATA_FOLDER, alone=True):
         copy = None
@@ -36,6 +38,7 @@ def upgrade(say: Callable[[str], None]) -> None:
             # Until then the file keeps its old pages, with any secret that a migration has just sealed.
             with connection.cursor() as cursor:
                 cursor.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+        missing.note_the_last()
         if copy:
             say(f"A backup from before the upgrade is in {copy}")
             writing.remove_older(copy, keep=COPIES_KEPT)

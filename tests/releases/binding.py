@@ -1,0 +1,17 @@
+"""The budgets that a laboratory's measurements bind to, in its own process."""
+
+from lab.measurements.appraisal import appraise
+from lab.measurements.models import MeasurementSession
+from lab.stored import sha256, to_text
+
+
+def budget_hashes():
+    """Of the text that is stored and that seeds Monte Carlo, by measurement and point."""
+    return {
+        f"{session.reference} {session.version.code}": {
+            standing.key: sha256(to_text(standing.budget.to_data()))[:16]
+            for standing in appraise(session).standings
+            if standing.budget
+        }
+        for session in MeasurementSession.objects.order_by("pk")
+    }
