@@ -61,7 +61,9 @@ def _differing(
     )
     texts = about_sessions.order_by("subject_id", "number").values_list("subject_id", "number", "text")
     rows = readings.order_by("session").values_list("session", *ADDRESS, *CONTENT)
-    both: Iterable[tuple[Any, ...]] = merge(texts.iterator(chunk_size=500), rows.iterator(chunk_size=2000), key=itemgetter(0))
+    both: Iterable[tuple[Any, ...]] = merge(
+        texts.iterator(chunk_size=500), rows.iterator(chunk_size=2000), key=itemgetter(0)
+    )
     for key, entries in groupby(both, itemgetter(0)):
         told: Cells = {}
         stored: Cells = {}

@@ -1,7 +1,6 @@
 """Draft → in review → issued, and back. Each step checks, locks, changes and records in one transaction."""
 
 from collections.abc import Collection
-
 from typing import Any
 
 from django.db import transaction
@@ -18,18 +17,14 @@ from lab.measurements.appraisal import appraise
 from lab.measurements.independence import note_submitter
 from lab.measurements.ledger import cells_of
 from lab.measurements.models import (
-    Import,
     MeasurementSession,
-    Original,
-    Reading,
-    StandardUse,
     State,
     Submission,
 )
 from lab.measurements.remedies import REMEDIES
-from lab.pages.unclear_units import clears_up
 from lab.measurements.seen import digest_of
 from lab.measurements.services import expect, lock, lock_draft, require_authorised
+from lab.pages.unclear_units import clears_up
 from lab.refusal import Refusal
 from lab.simulations import jobs
 
