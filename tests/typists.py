@@ -14,6 +14,8 @@ def main(step, people=0):
     """In the laboratory's own process: "seat" the people, or "read" what is stored."""
     from django.test import Client
 
+    from lab.accounts.models import User
+    from lab.audit import records
     from lab.measurements.models import Reading
     from tests import laboratory
     from traza.verification import verify
@@ -26,10 +28,8 @@ def main(step, people=0):
     for number in range(people):
         session = clerk.open(laboratory.caliper(clerk), version, {"blocks": blocks}, points=[100])
         clerk.type_in(session, parallelism=laboratory.PARALLELISM, temperature="20 20", warmer_by=0)
-        person, client = (
-            type(clerk.manager).objects.create(username=f"p{number}", name=f"P {number}"),
-            Client(),
-        )
+        person = records.save(User(username=f"p{number}", name=f"P {number}"), by=clerk.manager)
+        client = Client()
         client.force_login(person)
         seats.append((session.pk, client.cookies["sessionid"].value))
     return print(json.dumps(seats))

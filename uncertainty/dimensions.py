@@ -186,7 +186,7 @@ class Algebra:
         else:  # the 50 of η − 50, with η in percent
             clear = False
         if not clear:
-            raise _unclear(brief(value), other)
+            raise _unclear(brief(value or 0), other)
         return unit
 
     def alike(self, operation: str, a: Term, b: Term) -> Term:

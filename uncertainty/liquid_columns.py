@@ -4,6 +4,7 @@ import re
 from fractions import Fraction
 
 from uncertainty.messages import excerpt, gettext_noop, refusal
+from uncertainty.rounding import brief, to_place
 
 STANDARD_GRAVITY = Fraction("9.80665")
 _HEIGHTS = {"µm": "1e-6", "mm": "0.001", "cm": "0.01", "m": "1", "in": "0.0254", "ft": "0.3048"}
@@ -36,7 +37,7 @@ def respell_columns(text: str) -> str:
         symbol = f"{height}_{'Hg' if column['mercury'] else 'H2O'}"
         if not column["degrees"]:
             return symbol
-        return f"{symbol}@{float(column['degrees'].replace(',', '.')):g}°{column['scale']}"
+        return f"{symbol}@{brief(float(column['degrees'].replace(',', '.')))}°{column['scale']}"
 
     return _AS_WRITTEN.sub(respelt, text)
 
@@ -45,11 +46,10 @@ def _density(liquid: str, t: Fraction) -> Fraction:
     """In kg/m³ at t in °C. Water is air-free, by the CIPM's formula (Tanaka, 2001); mercury by Beattie's."""
     x = float(t)
     if liquid == "H2O":
-        return Fraction(
-            f"{999.97495 * (1 - (x - 3.983035) ** 2 * (x + 301.797) / (522528.9 * (x + 69.34881))):.4f}"
-        )
+        density = 999.97495 * (1 - (x - 3.983035) ** 2 * (x + 301.797) / (522528.9 * (x + 69.34881)))
+        return Fraction(to_place(density, -4))
     expansion = 1.8144e-4 + 7.016e-9 * x + 2.8625e-11 * x * x
-    return Fraction(f"{float(_CONVENTIONAL_DENSITY[liquid]) / (1 + expansion * x):.2f}")
+    return Fraction(to_place(float(_CONVENTIONAL_DENSITY[liquid]) / (1 + expansion * x), -2))
 
 
 def pascals_in(symbol: str) -> Fraction | None:

@@ -1,5 +1,7 @@
 """An instrument or standard that was stored with a unit of several meanings, and its correction."""
 
+from typing import Any
+
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
@@ -45,7 +47,9 @@ def carry_over(instrument: Instrument, *, by: User) -> None:
             % {"session": waiting.reference, "unit": waiting.unit},
             field="unit",
         )
-    for record in (*instrument.sessions.filter(state="draft"), *instrument.plans.all()):
+    # Their models belong to later apps.
+    dependants: list[Any] = [*instrument.sessions.filter(state="draft"), *instrument.plans.all()]
+    for record in dependants:
         if clears_up(unit, record.unit):
             record.unit = unit
             records.save(record, by=by, action=action)

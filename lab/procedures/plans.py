@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 
 from lab.equipment.datasheet import DataSheet
 from lab.equipment.models import Calibration, Instrument, Standard
+from lab.pages.quantities import converts
 from lab.pages.tables import figure
 from lab.procedures.definition import Definition
 from lab.refusal import Refusal
@@ -88,8 +89,8 @@ def nominals_asked(
     def end(text: str) -> Decimal:
         return Decimal(text if item.unit == unit else tidy(convert(Decimal(text), item.unit, unit)))
 
-    if parse_unit(item.unit).dimension != parse_unit(unit).dimension:
-        return []  # its record was given another kind of unit since
+    if not (converts(item.unit, unit) and converts(written_in, unit)):
+        return []  # a unit with several meanings, or its record was given another kind of unit since
     low, high = end(item.range_from or "0"), end(item.range_to) if item.range_to else None
     nominals = []
     for text in texts:
@@ -113,7 +114,7 @@ def pieces_of(instrument: Instrument, unit: str) -> list[Point]:
     latest = Calibration.objects.filter(
         standard=instrument.pk, standard__kind=Standard.Kind.PIECES, void_because=""
     ).first()
-    if latest is None:
+    if latest is None or not converts(latest.results.unit, unit):
         return []
     own = latest.results.unit
     return [

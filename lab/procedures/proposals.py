@@ -17,6 +17,7 @@ from lab.procedures.models import Version
 from lab.procedures.plans import Asked, Plan, Point, nominals_asked, pieces_of, tidy
 from lab.refusal import Refusal
 from uncertainty import BudgetError
+from uncertainty.rounding import significant
 from uncertainty.units import convert
 
 # How far a point that is a share of the range may move to suit the pieces, as a share of the range.
@@ -54,7 +55,7 @@ def proposed(
 
 
 def _rounded(exact: float) -> list[str]:
-    near = [tidy(Decimal(f"{exact:.{digits}g}")) for digits in (1, 2, 3)]
+    near = [tidy(Decimal(significant(exact, digits))) for digits in (1, 2, 3)]
     return [nominal for nominal in near if abs(float(nominal) - exact) <= ROUNDING * abs(exact)]
 
 

@@ -178,7 +178,11 @@ class TestListOfChanges:
         draft = amending.amend(clerk.issue(session), by=clerk.manager, reason="x")
         MeasurementSession.objects.filter(pk=draft.pk).update(adjustment="Zeroed")
         clerk.type_in(
-            fresh(draft), run="left", reading=READINGS.replace("99.", "100."), parallelism=PARALLELISM
+            fresh(draft),
+            run="left",
+            reading=READINGS.replace("99.", "100."),
+            parallelism=PARALLELISM,
+            play=0.01,
         )
         changes = self.changes(clerk, draft)
         assert [what for what in changes if "As left" not in what] == ["Adjustment or repair"]

@@ -73,6 +73,7 @@ def seven_kinds(clerk):
     session = opened("micrometer", {"blocks": "GB-01"}, record, points=[25], adjustment="Zero reset.")
     clerk.type_in(session, temperature="20.05 20.10", warmer_by=0.1, flatness=0.3, parallelism=0.6)
     clerk.type_in(session, reading="25.003 25.003 25.002 25.003 25.003")
+    clerk.type_in(session, Run.AS_LEFT, flatness=0.3, parallelism=0.6)
     clerk.type_in(session, Run.AS_LEFT, reading="25.000 25.000 25.001 25.000 25.000")
     yield session
 

@@ -13,6 +13,7 @@ from lab.equipment.models import Instrument, Standard
 from lab.equipment.results import is_share
 from lab.measurements.models import Run
 from lab.pages.tables import Head, Table, figure
+from uncertainty import BudgetError
 from uncertainty.rounding import significant, to_place_of
 from uncertainty.units import convert
 
@@ -72,7 +73,10 @@ class History:
 
 def history_of(instrument: Instrument, channel: str) -> History | None:
     standard = Standard.objects.filter(pk=instrument.pk).exclude(kind=Standard.Kind.CHARACTERISED).first()
-    history = _of_standard(standard) if standard else _of_certificates(instrument, channel)
+    try:
+        history = _of_standard(standard) if standard else _of_certificates(instrument, channel)
+    except BudgetError:  # a unit with several meanings, which the page points out
+        return None
     return history if history and history.calibrations else None
 
 

@@ -61,8 +61,10 @@ class MappingForm(Form):
                 widget=forms.RadioSelect,
                 required=False,
             )
-        self.units = self._ask_about_units(columns)
-        self.sections = [(_("Where it goes"), " ".join(["placements", *self.questions, *self.units]))]
+        self.unit_questions = self._ask_about_units(columns)
+        self.sections = [
+            (_("Where it goes"), " ".join(["placements", *self.questions, *self.unit_questions]))
+        ]
 
     def _ask_about_units(self, columns: Sequence[NumericColumn]) -> dict[str, str]:
         """A question for each unit with several meanings. The answer is proposed if only one fits a cell."""
@@ -107,9 +109,11 @@ class MappingForm(Form):
         for key, position in self.questions.items():
             if position not in answers and any(placement.column == position for placement in placements):
                 self.add_error(key, _("Nothing in the file settles this. Say which it is."))
-        meant: dict[str | None, str] = {unit: data[key] for key, unit in self.units.items() if data.get(key)}
+        meant: dict[str | None, str] = {
+            unit: data[key] for key, unit in self.unit_questions.items() if data.get(key)
+        }
         used = {self.readout.columns[placement.column].unit for placement in placements}
-        for key, unit in self.units.items():
+        for key, unit in self.unit_questions.items():
             if unit in used and unit not in meant:
                 self.add_error(key, _("Nothing in the file settles this. Say which it is."))
         if not self.errors:

@@ -159,7 +159,7 @@ def test_points_in_another_order_are_not_proposed_and_the_preview_flags_them(emp
     ("unit", "head", "proposed", "answer", "expected"),
     [
         ("°C", "201 (C)", "°C", "°C", ["50.0", "212.0"]),
-        ("°C", "201 (F)", "°F", "°F", ["10", "100"]),
+        ("°C", "201 (F)", "°F", "°F", ["10.0", "100.0"]),
         ("kg", "Load (grs)", None, "g", ["0.0500", "0.2120"]),
         ("V", "301 (mVDC)", None, None, ["0.0500", "0.2120"]),
         ("kPa", "Pressure bar(g)", None, None, ["5000", "21200"]),

@@ -37,7 +37,8 @@ def test_a_file_that_was_only_previewed_is_not_listed(clerk, session, uploaded, 
 
 @pytest.mark.usefixtures("blank_pdf")
 @pytest.mark.parametrize("reason", ["Imported from used.csv", "Importado de used.csv"])
-def test_the_imports_of_release_0_1_0_are_found_in_its_trail(clerk, session, uploaded, reason):
+def test_the_imports_of_release_0_1_0_are_found_in_its_trail(clerk, session, uploaded, reason, seal_guard):
+    seal_guard.by_test.add("measurements_import")  # an upgrade seals what its migrations wrote
     readings.enter(session, [readings.Entry(FIRST, "99.82", "99.81", reason)], by=clerk.metrologist)
     amendment = amending.amend(clerk.issue(session), by=clerk.manager, reason="The order")
     import_module("lab.measurements.migrations.0003_find_imports").find_imports(apps, None)
