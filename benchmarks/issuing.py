@@ -17,27 +17,27 @@ ROUNDS = 5
 def main(points: int) -> None:
     from weasyprint import HTML
 
-    from certificates import issuing
-    from certificates.review import Review
+    from certificates.issuing import approval
+    from certificates.review.review import Review
     from tests import laboratory
 
-    clerk = laboratory.found()
-    blocks = clerk.standard(kind="pieces", description="Blocks", tag="GB", unit="mm", drift_limit="30 nm")
+    builder = laboratory.found()
+    blocks = builder.standard(kind="pieces", description="Blocks", tag="GB", unit="mm", drift_limit="30 nm")
     pieces = [{"nominal": size, "result": 0, "U": "0.0001", "k": 2} for size in (5, 10, 20, 30, 50, 100)]
-    clerk.certificate(blocks, "Institute", "1", 9, meaning="correction", points=pieces)
+    builder.certificate(blocks, "Institute", "1", 9, meaning="correction", points=pieces)
     nominals = [5 * number for number in range(1, points + 1)]
-    terms = {"decision_rule": "simple", "agreed_by": "Pilar", "agreed_on": clerk.days_ago(1)}
+    terms = {"decision_rule": "simple", "agreed_by": "Pilar", "agreed_on": builder.days_ago(1)}
     times, floors = [], []
     for _round in range(ROUNDS + 1):
-        item, version = laboratory.caliper(clerk, tolerance="0.03"), laboratory.approved(clerk, "caliper")
-        session = clerk.open(item, version, {"blocks": [blocks]}, points=nominals, **terms)
+        item, version = laboratory.caliper(builder, tolerance="0.03"), laboratory.approved(builder, "caliper")
+        session = builder.open(item, version, {"blocks": [blocks]}, points=nominals, **terms)
         readings = " ".join(f"{nominal}.00 {nominal}.01 " * 5 for nominal in nominals)
-        clerk.type_in(
+        builder.type_in(
             session, reading=readings, parallelism=laboratory.PARALLELISM, temperature="20 20", warmer_by=0
         )
-        seen = Review.of(clerk.submit(session)).digest
+        seen = Review.of(builder.submit(session)).digest
         start = time.perf_counter()
-        issuing.approve(session, by=clerk.manager, seen=seen)
+        approval.approve(session, by=builder.manager, seen=seen)
         middle = time.perf_counter()
         HTML(string="One line").write_pdf()
         times.append(middle - start)

@@ -10,7 +10,8 @@ from typing import Any
 from django.db import connection, transaction
 from django.utils import timezone
 
-from certificates import issuing
+from certificates.issuing import approval
+from certificates.issuing.seals import SEALED_COLUMNS, record_seal, seals
 from certificates.models import Certificate, Reliance
 from lab.audit import indexes
 from lab.audit.models import Event
@@ -19,7 +20,7 @@ from lab.audit.rows.sealed import tables_of
 from lab.audit.rows.upgrading import seal_as_found
 from lab.audit.seals import seal_for
 from lab.equipment.models import Customer, Instrument
-from lab.measurements.ledger import cells_of
+from lab.measurements.entry.audit_replay import cells_of
 from lab.measurements.models import MeasurementSession, Reading, StandardUse
 from lab.searching import fold
 from lab.stored import sha256, to_text
@@ -41,9 +42,9 @@ def _start() -> None:
     from weasyprint import HTML
 
     blank = HTML(string="").write_pdf()
-    issuing.render_certificate = lambda snapshot, xml: blank
-    clerk = laboratory.found()
-    clerk.issue(laboratory.caliper_session(clerk))
+    approval.render_certificate = lambda snapshot, xml: blank
+    builder = laboratory.found()
+    builder.issue(laboratory.caliper_session(builder))
     _copy(
         Customer,
         "true",
@@ -95,15 +96,15 @@ def _records(first: int, last: int) -> None:
 
 def _events(first: int, last: int) -> Iterator[tuple[object, ...]]:
     certificate = Certificate.objects.get(sequence=1)
-    cells, seals = cells_of(certificate.session.readings.all()), issuing.seals(certificate)
+    cells, hashes = cells_of(certificate.session.readings.all()), seals(certificate)
     number, previous = Event.objects.order_by("-number").values_list("number", "hash")[0]
     item, session = Instrument._meta.label_lower, MeasurementSession._meta.label_lower
     steps = [(item, action) for action in ("created", "logged", "due date moved", "logged")]
     steps += [(session, action) for action in ("opened", "readings entered", "submitted", "approved")]
     steps += [(Certificate._meta.label_lower, action) for action in ("issued", "downloaded")]
     now = timezone.now()
-    copies = Certificate.objects.filter(pk__gte=FIRST + first).values_list("pk", *issuing.SEALED_COLUMNS)
-    own = {key: [*seals[:-1], issuing.record_seal(values)] for key, *values in copies}
+    copies = Certificate.objects.filter(pk__gte=FIRST + first).values_list("pk", *SEALED_COLUMNS)
+    own = {key: [*hashes[:-1], record_seal(values)] for key, *values in copies}
 
     def rows() -> Iterator[tuple[object, ...]]:
         nonlocal number, previous

@@ -4,7 +4,7 @@ from datetime import date
 from typing import Literal
 
 from lab.accounts.models import Laboratory, User
-from lab.measurements.report import Party, Report
+from lab.measurements.report.contents import Party, Report
 from lab.stored import Document
 
 

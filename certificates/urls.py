@@ -1,7 +1,7 @@
 from django.urls import path
 
 from certificates.impact import views as impact
-from certificates.views import issued, period, public, recompute, review, settings
+from certificates.views import dossier, issued, public, recompute, review, settings
 
 urlpatterns = [
     path("reviews/", review.queue, name="review_queue"),
@@ -9,7 +9,7 @@ urlpatterns = [
     path("measurements/<int:pk>/return/", review.return_for_rework, name="review_return"),
     path("measurements/<int:pk>/draft.pdf", review.draft_pdf, name="review_draft"),
     path("certificates/", issued.certificates, name="certificates"),
-    path("certificates/period/", period.dossier, name="dossier"),
+    path("certificates/period/", dossier.dossier, name="dossier"),
     path("certificates/<int:pk>/", issued.certificate, name="certificate"),
     path("certificates/<int:pk>/budget/", issued.point, name="certificate_point"),
     path("certificates/<int:pk>/budget/<slug:name>.svg", issued.chart, name="certificate_chart"),

@@ -22,7 +22,7 @@ CATALOGUE = Path("locale", LANGUAGE, "LC_MESSAGES", "django.po")
 
 
 def _in_data_files() -> Iterator[str]:
-    from lab.procedures.files import library
+    from lab.procedures.format.files import library
     from uncertainty.examples import load_examples
 
     for definition in library().values():

@@ -5,9 +5,9 @@ import pytest
 from django.test import Client
 from django.utils import timezone, translation
 
-from certificates import issuing
+from certificates.issuing import approval
 from lab.accounts.models import User
-from lab.documents import charts
+from lab.documents.charts import drawing
 from tests import laboratory
 from tests.api import Program
 from tests.seal_guard import seal_guard  # noqa: F401
@@ -31,23 +31,23 @@ def _in_english():
 
 
 @pytest.fixture
-def clerk(db):
+def builder(db):
     """A laboratory with one person in each role, and a way to take its everyday steps."""
     return laboratory.found()
 
 
 @pytest.fixture
-def manager(clerk):
-    return clerk.manager
+def manager(builder):
+    return builder.manager
 
 
 @pytest.fixture
-def metrologist(clerk):
-    return clerk.metrologist
+def metrologist(builder):
+    return builder.metrologist
 
 
 @pytest.fixture
-def auditor(clerk):
+def auditor(builder):
     return User.objects.get(username="ada")
 
 
@@ -90,9 +90,9 @@ def api(metrologist):
 
 
 @pytest.fixture
-def session(clerk):
+def session(builder):
     """The caliper's worked example, typed in and ready to submit."""
-    return laboratory.caliper_session(clerk)
+    return laboratory.caliper_session(builder)
 
 
 @cache
@@ -105,10 +105,10 @@ def _blank():
 @pytest.fixture
 def blank_charts(monkeypatch):
     """For tests that ask for many charts and look at none."""
-    monkeypatch.setattr(charts, "draw", lambda paint, size: b'<svg xmlns="http://www.w3.org/2000/svg"/>')
+    monkeypatch.setattr(drawing, "draw", lambda paint, size: b'<svg xmlns="http://www.w3.org/2000/svg"/>')
 
 
 @pytest.fixture
 def blank_pdf(monkeypatch):
     """For tests that issue many certificates and read none: the PDF is a blank page, really signed."""
-    monkeypatch.setattr(issuing, "render_certificate", lambda snapshot, xml: _blank())
+    monkeypatch.setattr(approval, "render_certificate", lambda snapshot, xml: _blank())

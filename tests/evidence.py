@@ -12,16 +12,18 @@ from tests.laboratory import gauge_block
 from uncertainty.examples import load_examples
 
 
-def check_of(clerk, standard=None, **fields):
+def check_of(builder, standard=None, **fields):
     """Its action limits are −0.2 and 0.4 µm."""
     record = {"title": "Against the check block", "unit": "µm", "every_days": 30, "centre": "0.1"}
-    record |= {"sigma": "0.1", "limits_from": clerk.days_ago(90)}
-    check = Check(standard=standard or gauge_block(clerk), **record | fields)
-    return services.save_check(check, by=clerk.metrologist)
+    record |= {"sigma": "0.1", "limits_from": builder.days_ago(90)}
+    check = Check(standard=standard or gauge_block(builder), **record | fields)
+    return services.save_check(check, by=builder.metrologist)
 
 
-def checked(clerk, check, days_ago, *readings):
-    return services.record(check, clerk.days_ago(days_ago), readings, by=clerk.metrologist, confirmed=True)
+def checked(builder, check, days_ago, *readings):
+    return services.record(
+        check, builder.days_ago(days_ago), readings, by=builder.metrologist, confirmed=True
+    )
 
 
 def only_examples(monkeypatch, *names):
@@ -29,15 +31,15 @@ def only_examples(monkeypatch, *names):
     monkeypatch.setattr(running, "load_examples", lambda: {name: load_examples()[name] for name in names})
 
 
-def quality_records(clerk, standard):
+def quality_records(builder, standard):
     """One of each kind. Call `only_examples` first."""
-    check = check_of(clerk, standard, title="Made yesterday")
+    check = check_of(builder, standard, title="Made yesterday")
     points = [{"label": "P", "value": "1", "U": "1", "reference": "1", "U_reference": "1", "sigma": ""}]
-    comparison = Comparison(title="PT", organiser="X", made_on=clerk.days_ago(0), unit="mm", points=points)
+    comparison = Comparison(title="PT", organiser="X", made_on=builder.days_ago(0), unit="mm", points=points)
     return {
         "check": check,
-        "check_result": checked(clerk, check, 1, "0.1"),
-        "comparison": save_comparison(comparison, by=clerk.metrologist),
-        "incident": report("A power cut", at=timezone.now(), by=clerk.metrologist),
-        "validation": validate(by=clerk.manager),
+        "check_result": checked(builder, check, 1, "0.1"),
+        "comparison": save_comparison(comparison, by=builder.metrologist),
+        "incident": report("A power cut", at=timezone.now(), by=builder.metrologist),
+        "validation": validate(by=builder.manager),
     }

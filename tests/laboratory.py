@@ -6,12 +6,12 @@ from lab.accounts import services
 from lab.accounts.models import Laboratory, Role, User
 from lab.equipment.models import Customer
 from lab.equipment.services import save_customer
-from lab.measurements.appraisal import appraise
+from lab.measurements.evaluation.session import evaluate_session
 from lab.measurements.models import MeasurementSession
-from lab.procedures.definition import Definition
-from lab.procedures.files import library
+from lab.procedures.format.definition import Definition
+from lab.procedures.format.files import library
 from lab.procedures.models import Version
-from traza.demonstration.clerk import Clerk
+from traza.demonstration.builder import LabBuilder
 
 PASSWORD = "a long test phrase"
 # Medina, Rodríguez, Hernández and Rivera, calibration of a digital caliper (2025).
@@ -25,7 +25,7 @@ def found():
     laboratory = Laboratory(name="Laboratorio Peñalba", address="Calle Mayor 1\nLeón")
     services.found_laboratory(laboratory, manager, password=PASSWORD)
     add_person(manager, "ada", Role.AUDITOR)
-    return Clerk(metrologist=add_person(manager, "diego", Role.METROLOGIST), manager=manager)
+    return LabBuilder(metrologist=add_person(manager, "diego", Role.METROLOGIST), manager=manager)
 
 
 def add_person(manager, username, role):
@@ -77,19 +77,19 @@ def block_comparison(meaning, model):
     return comparison(meaning, quantity="length", unit="mm", model=model, standards=standards, inputs=inputs)
 
 
-def approved(clerk, code):
-    return Version.objects.filter(procedure__code=code, state="approved").first() or clerk.adopt(
+def approved(builder, code):
+    return Version.objects.filter(procedure__code=code, state="approved").first() or builder.adopt(
         built_in(code)
     )
 
 
-def customer(clerk, **fields):
+def customer(builder, **fields):
     return save_customer(
-        Customer(**{"name": "Talleres Muñoz", "address": "Toledo"} | fields), by=clerk.metrologist
+        Customer(**{"name": "Talleres Muñoz", "address": "Toledo"} | fields), by=builder.metrologist
     )
 
 
-def gauge_block(clerk, days_ago=100, **fields):
+def gauge_block(builder, days_ago=100, **fields):
     record = {
         "kind": "pieces",
         "description": "Gauge block",
@@ -97,15 +97,15 @@ def gauge_block(clerk, days_ago=100, **fields):
         "unit": "mm",
         "drift_limit": "30 nm",
     }
-    block = clerk.standard(**record | fields)
+    block = builder.standard(**record | fields)
     points = [{"nominal": 100, "result": 0, "U": 97, "k": 2}]
-    clerk.certificate(
+    builder.certificate(
         block, "Institute", "L-17", days_ago, meaning="correction", uncertainty_unit="nm", points=points
     )
     return block
 
 
-def caliper(clerk, **fields):
+def caliper(builder, **fields):
     record = {
         "description": "Digital caliper",
         "serial": "007",
@@ -113,32 +113,34 @@ def caliper(clerk, **fields):
         "resolution": "0.01",
         "range_to": "150",
     }
-    return clerk.instrument(**record | {"customer": fields.get("customer") or customer(clerk)} | fields)
+    return builder.instrument(**record | {"customer": fields.get("customer") or customer(builder)} | fields)
 
 
-def caliper_session(clerk, instrument=None, block=None, version=None, **details):
+def caliper_session(builder, instrument=None, block=None, version=None, **details):
     """The worked example, typed in and ready to submit."""
-    standards = {"blocks": [block or gauge_block(clerk)]}
-    session = clerk.open(
-        instrument or caliper(clerk),
-        version or approved(clerk, "caliper"),
+    standards = {"blocks": [block or gauge_block(builder)]}
+    session = builder.open(
+        instrument or caliper(builder),
+        version or approved(builder, "caliper"),
         standards,
         points=[100],
         **details,
     )
-    clerk.type_in(session, reading=READINGS, parallelism=PARALLELISM, temperature="19.5 19.75", warmer_by=0.2)
+    builder.type_in(
+        session, reading=READINGS, parallelism=PARALLELISM, temperature="19.5 19.75", warmer_by=0.2
+    )
     return session
 
 
 def now(session):
-    """The session's appraisal, from what the database holds."""
-    return appraise(MeasurementSession.objects.get(pk=session.pk))
+    """The session's evaluation, from what the database holds."""
+    return evaluate_session(MeasurementSession.objects.get(pk=session.pk))
 
 
 def outputs(session):
-    appraisal = now(session)
-    assert appraisal.obstacles == []
-    return [evaluation.output for evaluation in appraisal.report.evaluations]
+    evaluated = now(session)
+    assert evaluated.obstacles == []
+    return [evaluation.output for evaluation in evaluated.report.evaluations]
 
 
 def pdf_text(pdf, *options):

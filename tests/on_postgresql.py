@@ -11,10 +11,11 @@ from tests.servers import postgresql
 
 # Locks, triggers, search, the sizes of columns, and the walk through every route.
 SENSITIVE = """
-    certificates/test_issuing.py certificates/test_numbering.py lab/audit lab/accounts/test_lockout.py
-    lab/equipment/test_importing.py lab/quality/test_mail.py lab/simulations/test_jobs.py traza/api
-    traza/test_access.py traza/test_exports.py traza/test_guards.py traza/test_keys.py traza/test_search.py
-    traza/test_verify.py certificates/test_missing.py
+    certificates/issuing/test_issuing.py certificates/issuing/test_numbering.py
+    certificates/verification/test_missing.py lab/audit lab/accounts/test_lockout.py
+    lab/equipment/importing/test_importing.py lab/quality/mail/test_mail.py lab/simulations/test_jobs.py
+    traza/api traza/pages/test_oversized_keys.py traza/pages/test_search.py traza/test_access.py
+    traza/test_exports.py traza/test_http_guards.py traza/test_verify.py
 """
 
 if __name__ == "__main__":

@@ -23,12 +23,12 @@ def main(step, people=0):
     if step == "read":
         stored = Reading.objects.filter(name="reading").values_list("session", "repeat", "typed")
         return print(json.dumps({"stored": sorted(stored), "sound": verify(lambda line: None)}))
-    clerk, seats = laboratory.found(), []
-    version, blocks = laboratory.approved(clerk, "caliper"), [laboratory.gauge_block(clerk)]
+    builder, seats = laboratory.found(), []
+    version, blocks = laboratory.approved(builder, "caliper"), [laboratory.gauge_block(builder)]
     for number in range(people):
-        session = clerk.open(laboratory.caliper(clerk), version, {"blocks": blocks}, points=[100])
-        clerk.type_in(session, parallelism=laboratory.PARALLELISM, temperature="20 20", warmer_by=0)
-        person = records.save(User(username=f"p{number}", name=f"P {number}"), by=clerk.manager)
+        session = builder.open(laboratory.caliper(builder), version, {"blocks": blocks}, points=[100])
+        builder.type_in(session, parallelism=laboratory.PARALLELISM, temperature="20 20", warmer_by=0)
+        person = records.save(User(username=f"p{number}", name=f"P {number}"), by=builder.manager)
         client = Client()
         client.force_login(person)
         seats.append((session.pk, client.cookies["sessionid"].value))

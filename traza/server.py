@@ -43,7 +43,7 @@ def serve(host: str, port: int, greeting: Callable[[str], str]) -> int:
     from django.conf import settings
     from waitress.server import create_server
 
-    from lab.quality.rounds import making_rounds
+    from lab.quality.background import making_rounds
     from lab.simulations.local import local_workers
     from traza import connections
     from traza.wsgi import application

@@ -92,13 +92,13 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
-    "traza.guards.ContentPolicy",
+    "traza.http_guards.ContentPolicy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "traza.faults.FaultPages",
-    "traza.faults.SignInMiddleware",
+    "traza.database_faults.FaultPages",
+    "traza.database_faults.SignInMiddleware",
     "django.middleware.locale.LocaleMiddleware",
     "django.middleware.common.CommonMiddleware",
-    "traza.guards.BodyLimit",
+    "traza.http_guards.BodyLimit",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",

@@ -47,7 +47,7 @@ def plain_words(outcome: str = "") -> Iterator[None]:
 
 
 def _explained(error: Exception) -> str:
-    from traza.faults import diagnose
+    from traza.database_faults import diagnose
 
     fault = diagnose(error)
     return f"{fault.cause} {fault.cure} ({str(error).strip()})" if fault else str(error).strip()
@@ -58,7 +58,7 @@ def laboratory_in_service() -> Iterator[None]:
     """What a server needs first: the libraries for PDFs, this version's tables, and the data folder."""
     from django.conf import settings
 
-    from lab.documents.libraries import require_libraries
+    from lab.documents.pdf_libraries import require_libraries
     from traza.backups.upgrading import upgrade
 
     with plain_words():

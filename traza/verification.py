@@ -7,16 +7,16 @@ from json import JSONDecodeError
 from django.core.exceptions import ObjectDoesNotExist
 from pydantic import ValidationError
 
-from certificates.integrity import faults_of
-from certificates.missing import missing_certificates
 from certificates.models import BULKY, Certificate, listed
-from certificates.recomputing import recompute
+from certificates.verification.integrity import faults_of
+from certificates.verification.missing import missing_certificates
+from certificates.verification.recomputing import recompute
 from lab.audit.models import Event
 from lab.audit.rows.findings import altered_rows
 from lab.audit.verification import walk
 from lab.documents.models import StoredFile
-from lab.measurements.ledger import discrepancies
-from lab.measurements.results import place_of
+from lab.measurements.entry.audit_replay import discrepancies
+from lab.measurements.report.tables import place_of
 from lab.stored import sha256
 from traza.backups.tables import one_moment
 

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from certificates.impact import shifting
+from certificates.impact import reevaluating
 from certificates.models import Certificate, Finding, Move, listed
 from lab.equipment.models import Failure
-from lab.measurements.known_errors import results_for
+from lab.measurements.evaluation.known_errors import results_for
 from lab.measurements.models import MeasurementSession
-from lab.measurements.report import Report
+from lab.measurements.report.contents import Report
 
 Effect = Finding.Effect
 
@@ -26,7 +26,7 @@ class Recomputation:
         self.failure = failure
         self.calibrations = {c.pk: c for c in failure.standard.calibrations.all()}
         self.found = {key: results_for(failure, c) for key, c in self.calibrations.items()}
-        self.handed_down: dict[int, shifting.Shift | None] = {}
+        self.handed_down: dict[int, reevaluating.Shift | None] = {}
 
     def of_certificate(self, certificate: Certificate) -> Impact:
         certificate = listed("snapshot_text").get(pk=certificate.pk)
@@ -34,7 +34,7 @@ class Recomputation:
         impact, results = self._recompute(certificate.session, report)
         if certificate.calibration_id and impact.effect != Effect.CORRECTED:
             self.handed_down[certificate.calibration_id] = (
-                shifting.handed_down(report, results) if results else None
+                reevaluating.handed_down(report, results) if results else None
             )
         return impact
 
@@ -49,7 +49,7 @@ class Recomputation:
 
     def _recompute(
         self, session: MeasurementSession, report: Report
-    ) -> tuple[Impact, list[shifting.Shifted]]:
+    ) -> tuple[Impact, list[reevaluating.Shifted]]:
         used = {standard.calibration_id for standard in report.standards}
         direct = self.reached_directly(session, report)
         corrected = {
@@ -60,12 +60,12 @@ class Recomputation:
         shifts = {key: self.handed_down[key] for key in used & self.handed_down.keys()}
         for key in direct - corrected:
             found = self.found[key]
-            shifts[key] = shifting.Shift(found, on_top=False) if found else None
+            shifts[key] = reevaluating.Shift(found, on_top=False) if found else None
         try:
-            results = shifting.shifted(report, session.definition, shifts)
-        except shifting.Unknowable:
+            results = reevaluating.shifted(report, session.definition, shifts)
+        except reevaluating.CannotRecompute:
             return Impact(Effect.UNKNOWN), []
-        if moves := shifting.moves(report, results):
+        if moves := reevaluating.moves(report, results):
             return Impact(_effect_of(moves), moves), results
         if corrected or (direct and self._amends_what_moved(session)):
             return Impact(Effect.CORRECTED), results

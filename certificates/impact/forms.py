@@ -6,16 +6,16 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from certificates.models import Finding
-from lab.equipment.corrections import Corrections
-from lab.equipment.interpolation import same
 from lab.equipment.models import Calibration, Failure, Standard
-from lab.equipment.results import MEANINGS, CertifiedResults
+from lab.equipment.standards.certified_results import MEANINGS, CertifiedResults
+from lab.equipment.standards.corrections import Corrections
+from lab.equipment.standards.interpolation import same
 from lab.pages.fields import NumberField, UnitField, refusals_at
 from lab.pages.forms import RecordForm
 from lab.pages.rows import RowsField
-from lab.pages.tables import figure
 from lab.refusal import Refusal
 from lab.searching import fold
+from lab.typesetting.figures import figure
 from uncertainty.units import convert
 
 ERROR_FIELDS = ("found_in", "meaning", "result_unit", "rows", "error_ended")

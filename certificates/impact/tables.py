@@ -11,11 +11,11 @@ from certificates.impact.unissued import Exposure, unissued_work
 from certificates.models import Finding
 from certificates.views.issued import status_badge
 from lab.equipment.models import Customer, Failure
-from lab.equipment.results import MEANINGS
+from lab.equipment.standards.certified_results import MEANINGS
 from lab.measurements.models import MeasurementSession, Run, State
 from lab.measurements.views.sessions import badge
-from lab.pages.budgets import VERDICTS
-from lab.pages.tables import Cell, Head, Table
+from lab.typesetting.results import VERDICTS
+from lab.typesetting.tables import Cell, Head, Table
 
 TONES = {
     "unknown": "plain",

@@ -13,9 +13,9 @@ from certificates.models import Certificate, Finding
 from lab.accounts.models import User
 from lab.audit import records
 from lab.equipment.models import Calibration, Failure
-from lab.measurements.appraisal import appraise
+from lab.measurements.evaluation.session import evaluate_session
 from lab.measurements.models import MeasurementSession, State
-from lab.measurements.report import Report
+from lab.measurements.report.contents import Report
 
 Effect, Decision = Finding.Effect, Finding.Decision
 
@@ -104,7 +104,7 @@ def unissued_work(failure: Failure, issued: list[Affected]) -> Iterator[tuple[Me
         state__in=(State.DRAFT, State.IN_REVIEW), uses__standard__in=[failure.standard_id, *in_house]
     )
     for session in sessions.distinct().order_by("pk"):
-        report = appraise(session, recall=True).report
+        report = evaluate_session(session, recall=True).report
         above = certificates_above([standard.calibration_id for standard in report.standards])
         if exposure := _exposure(failure, session, report, above):
             yield session, exposure

@@ -10,10 +10,10 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, pgettext
 from django.views.decorators.http import require_POST
 
-from certificates.amending import open_amendment, use_errors_found
 from certificates.impact import services, tables
 from certificates.impact.forms import DecisionForm, FailureForm
 from certificates.impact.tracing import Affected, affected_by
+from certificates.issuing.amending import open_amendment, use_errors_found
 from certificates.models import Finding, Status
 from lab.accounts.models import Laboratory
 from lab.accounts.permissions import Permission, Request, may, needs
@@ -21,10 +21,10 @@ from lab.equipment.models import Failure, Standard
 from lab.equipment.services import save_failure
 from lab.lists.exporting import FORMATS, exported
 from lab.lists.listing import Column, Filter, list_page
-from lab.measurements.doubts import some_places
 from lab.measurements.models import MeasurementSession
+from lab.measurements.report.warnings import some_places
 from lab.pages.forms import Place, act, form_page, posted, reason_page
-from lab.pages.tables import Cell
+from lab.typesetting.tables import Cell
 
 
 def _state(failure: Failure) -> Cell:

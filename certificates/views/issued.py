@@ -11,26 +11,26 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, gettext_noop, pgettext
 
-from certificates import amending
 from certificates.impact.tracing import affected_by
 from certificates.impact.unissued import exposures
+from certificates.issuing import amending
 from certificates.models import Certificate, Status, in_status, listed
-from certificates.printing import render_label
+from certificates.rendering.pdf import render_label
 from lab.accounts.models import User
 from lab.accounts.permissions import Permission, Request, needs, offered
 from lab.audit import trail
 from lab.documents.files import download
-from lab.equipment.chain import chain_of
+from lab.equipment.standards.traceability_chain import chain_of
 from lab.lists.listing import Action, Column, Filter, list_page, one_of
-from lab.measurements import unit_checks
+from lab.measurements.evaluation import unit_checks
 from lab.measurements.independence import is_last_approver
 from lab.measurements.models import MeasurementSession
-from lab.measurements.results import cautions, frozen
+from lab.measurements.report.tables import cautions, frozen
 from lab.measurements.views import points
 from lab.measurements.views.results import tables_context
-from lab.pages.budgets import VERDICTS
 from lab.pages.forms import reason_page
-from lab.pages.tables import Cell
+from lab.typesetting.results import VERDICTS
+from lab.typesetting.tables import Cell
 
 
 def status_badge(certificate: Certificate) -> Cell:

@@ -9,16 +9,17 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 
-from certificates.integrity import UNREADABLE, faults_of
 from certificates.models import Certificate, listed
-from certificates.recomputing import Recomputed, recompute
+from certificates.verification.integrity import UNREADABLE, faults_of
+from certificates.verification.recomputing import Recomputed, recompute
 from lab.accounts.permissions import Request
-from lab.measurements import results
-from lab.measurements.report import Evaluation
-from lab.pages.budgets import statement
-from lab.pages.tables import Cell, Head, Table, figure
+from lab.measurements.report import tables
+from lab.measurements.report.contents import Evaluation
 from lab.simulations import jobs
 from lab.simulations.models import Job
+from lab.typesetting.figures import figure
+from lab.typesetting.results import statement
+from lab.typesetting.tables import Cell, Head, Table
 from uncertainty import Budget, BudgetError, Result
 from uncertainty.results import OutputResult
 from uncertainty.version import VERSION
@@ -70,7 +71,7 @@ def recomputation(request: Request, pk: int) -> HttpResponse:
         place = {"run": evaluation.run, "channel": evaluation.channel, "point": evaluation.point.id}
         table.add(
             Cell(
-                results.place_of(report, evaluation),
+                tables.place_of(report, evaluation),
                 f"{reverse('certificate_point', args=[pk])}?{urlencode(place)}",
             ),
             _figures(evaluation.output),

@@ -14,25 +14,26 @@ from django.utils.translation import gettext_lazy
 from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
 
-from certificates import differences, issuing, previous
-from certificates.checks import checks
+from certificates.issuing import approval
 from certificates.models import Certificate
-from certificates.printing import render_certificate
-from certificates.review import Review
+from certificates.rendering.pdf import render_certificate
+from certificates.review import differences, previous_calibration
+from certificates.review.checks import checks
+from certificates.review.review import Review
 from lab.accounts.forms import OwnPasswordField
 from lab.accounts.permissions import Permission, Request, may, needs
 from lab.audit import trail
 from lab.lists.listing import Column, list_page
 from lab.measurements import lifecycle
 from lab.measurements.models import MeasurementSession, State
-from lab.measurements.report import Report
-from lab.measurements.views.remedy import remedy_context
+from lab.measurements.report.contents import Report
+from lab.measurements.views.method_overrides import remedy_context
 from lab.measurements.views.results import tables_context
 from lab.measurements.views.sessions import SEARCHED, SESSION_COLUMNS, listed
 from lab.pages.forms import Form, form_page, posted, reason_page
-from lab.pages.tables import Cell
 from lab.refusal import Refusal
 from lab.simulations import jobs
+from lab.typesetting.tables import Cell
 
 TO_REVIEW = replace(SESSION_COLUMNS[0], cell=lambda s: Cell(s.reference, reverse("review", args=[s.pk])))
 
@@ -94,8 +95,8 @@ def review(request: Request, pk: int) -> HttpResponse:
         return HttpResponse(headers={"HX-Redirect": elsewhere.url}) if polling else elsewhere
     current = Review.of(session)
     if polling and request.method == "POST":
-        jobs.keep_running(session.job_owner, current.appraisal.budgets)
-        if current.appraisal.is_simulating and not current.appraisal.is_running:
+        jobs.keep_running(session.job_owner, current.evaluated.budgets)
+        if current.evaluated.is_simulating and not current.evaluated.is_running:
             current = Review.of(session)  # with the runs that have just been started
     form = ApprovalForm(request, initial={"seen": current.digest}, **({} if polling else posted(request)))
     seen = form.data.get("seen", "")
@@ -104,12 +105,12 @@ def review(request: Request, pk: int) -> HttpResponse:
         form.data["seen"] = current.digest  # type: ignore[index]
     if form.is_bound and seen != current.digest:
         # Said whatever else is wrong, or a mistyped password would carry the approval over to new content.
-        form.add_error(None, issuing.changed_since_seen())
+        form.add_error(None, approval.changed_since_seen())
 
     def approve(form: ApprovalForm) -> Certificate:
         data = form.cleaned_data
         try:
-            return issuing.approve(
+            return approval.approve(
                 session,
                 by=request.user,
                 seen=seen,
@@ -126,7 +127,7 @@ def review(request: Request, pk: int) -> HttpResponse:
                 return issued
             raise
 
-    report = current.appraisal.report
+    report = current.evaluated.report
     return form_page(
         request,
         form,
@@ -138,15 +139,15 @@ def review(request: Request, pk: int) -> HttpResponse:
         review=current,
         obstacles=current.obstacles(request.user),
         checks=checks(current),
-        previous=previous.compare(session, report),
+        previous=previous_calibration.compare(session, report),
         **_changes(current),
-        **remedy_context(session, current.appraisal),
-        **tables_context(current.appraisal, reverse("session_point", args=[pk])),
+        **remedy_context(session, current.evaluated),
+        **tables_context(current.evaluated, reverse("session_point", args=[pk])),
     )
 
 
 def _changes(current: Review) -> dict[str, Any]:
-    session, report = current.session, current.appraisal.report
+    session, report = current.session, current.evaluated.report
     context: dict[str, Any] = {}
     if before := session.submissions.exclude(pk=current.submission.pk).first():
         returned = trail.history(session).filter(action__in=("returned", lifecycle.TAKEN_BACK)).first()
@@ -172,6 +173,6 @@ def return_for_rework(request: Request, pk: int) -> HttpResponse:
 @never_cache
 def draft_pdf(request: Request, pk: int) -> HttpResponse:
     current = Review.of(get_object_or_404(MeasurementSession, pk=pk, state=State.IN_REVIEW))
-    if not current.appraisal.report.evaluations:  # its standard's certificate was voided, say
+    if not current.evaluated.report.evaluations:  # its standard's certificate was voided, say
         return redirect(current.session)
     return HttpResponse(render_certificate(current.snapshot()), content_type="application/pdf")

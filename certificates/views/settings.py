@@ -12,15 +12,16 @@ from django.utils.translation import gettext_lazy
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_POST
 
-from certificates import keys, numbering
-from certificates.configuring import public_address, save_settings
+from certificates.issuing import numbering
 from certificates.models import CertificateSettings, SigningKey
+from certificates.settings import public_address, save_settings
+from certificates.signing import keys
 from lab.accounts.models import Laboratory
 from lab.accounts.permissions import Permission, Request, needs
 from lab.documents.files import UploadField, download
 from lab.lists.listing import Column, table_of
 from lab.pages.forms import Form, RecordForm, act, form_page, posted
-from lab.pages.tables import Cell
+from lab.typesetting.tables import Cell
 
 IMAGES = ("logo", "accreditation_mark")
 

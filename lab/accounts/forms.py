@@ -8,7 +8,7 @@ from django.contrib.auth.password_validation import validate_password
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from lab.accounts import repeats
+from lab.accounts import resubmission
 from lab.accounts.lockout import LockedOut
 from lab.accounts.models import Laboratory, Role, User
 from lab.accounts.permissions import Request
@@ -113,7 +113,7 @@ class NewSecretForm(ConfirmationForm):
 
     def __init__(self, request: Request, **options: Any) -> None:
         super().__init__(request, **options)
-        self.initial["seen"] = repeats.last_event(request.user)
+        self.initial["seen"] = resubmission.last_event(request.user)
 
 
 class LinkForm(Form):
@@ -121,7 +121,7 @@ class LinkForm(Form):
 
     def __init__(self, request: Request, person: User, **options: Any) -> None:
         super().__init__(**options)
-        self.initial["seen"] = repeats.last_event(person)
+        self.initial["seen"] = resubmission.last_event(person)
         if person.role == Role.MANAGER:
             self.fields["present_password"] = OwnPasswordField(request, gettext("Your own password"))
 

@@ -14,7 +14,7 @@ from lab.accounts import lockout, services, two_step
 from lab.accounts.actors import CONSOLE
 from lab.accounts.models import PasswordLink, Role, User
 from lab.accounts.permissions import Permission, require
-from lab.accounts.repeats import Repeated, done_since
+from lab.accounts.resubmission import Repeated, done_since
 from lab.audit import records, trail
 from lab.refusal import Refusal
 from lab.stored import sha256

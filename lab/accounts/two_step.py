@@ -12,10 +12,10 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from lab.accounts import lockout, sign_ins
+from lab.accounts.encryption import TWO_STEP_KEY
 from lab.accounts.models import Laboratory, SecondStep, User
 from lab.accounts.permissions import Permission, require
-from lab.accounts.repeats import Repeated, done_since
-from lab.accounts.sealing import TWO_STEP_KEY
+from lab.accounts.resubmission import Repeated, done_since
 from lab.audit import records, trail
 from lab.refusal import Refusal
 from lab.stored import sha256

@@ -29,14 +29,14 @@ def _quoted(name: str) -> str:
 
 
 @dataclass(frozen=True)
-class Table:
+class DatabaseTable:
     name: str
     kinds: dict[str, str]  # by column, in the order of a row's values
     key: tuple[str, ...]
     counted: str  # the column that the database numbers, if there is one
 
     @classmethod
-    def of(cls, model: type[models.Model]) -> "Table":
+    def of(cls, model: type[models.Model]) -> "DatabaseTable":
         options = model._meta
         kinds = {str(f.column): _kind(f) for f in options.local_concrete_fields if not f.generated}
         counted = options.auto_field.column if options.auto_field in options.local_fields else ""

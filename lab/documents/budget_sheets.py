@@ -11,13 +11,13 @@ from django.utils.formats import get_format
 from django.utils.translation import gettext as _
 
 from lab.documents.files import download
-from lab.documents.writing import CSV, XLSX, Rows, write_csv, write_xlsx
-from lab.pages import origins
-from lab.pages.advice import as_in_forms
-from lab.pages.assessment import assess, from_few_readings
-from lab.pages.budget_tables import lines_with_origins
-from lab.pages.budgets import VERDICTS, distribution_name, source_name, statement
-from lab.pages.tables import figure
+from lab.documents.tabular.writing import CSV, XLSX, Rows, write_csv, write_xlsx
+from lab.typesetting import origins
+from lab.typesetting.advice import as_in_forms
+from lab.typesetting.assessment import assess, from_few_readings
+from lab.typesetting.budget_tables import lines_with_origins
+from lab.typesetting.figures import figure
+from lab.typesetting.results import VERDICTS, distribution_name, source_name, statement
 from uncertainty import Budget, Result
 from uncertainty.correlation import CorrelatedGroup, correlated_groups, label
 from uncertainty.inputs import resolve_inputs

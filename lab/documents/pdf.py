@@ -11,8 +11,8 @@ from typing import Any
 from django.contrib.staticfiles import finders
 from django.template.loader import render_to_string
 
-from lab.documents.libraries import require_libraries
-from lab.pages.text import without_controls
+from lab.control_characters import without_controls
+from lab.documents.pdf_libraries import require_libraries
 
 # Pango's font map is not safe to share between threads.
 _RENDERING = threading.Lock()

@@ -6,7 +6,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from lab.equipment.models import Instrument, Standard
-from lab.pages.tables import Cell
+from lab.typesetting.tables import Cell
 
 SOON = timedelta(days=30)
 
@@ -18,7 +18,7 @@ def due_badge(due_on: date | None) -> Cell | None:
     return Cell(_("Due soon"), tone="warn") if due_on and due_on <= today + SOON else None
 
 
-def standing(instrument: Instrument) -> Cell:
+def status_badges(instrument: Instrument) -> Cell:
     if instrument.status in Instrument.IDLE:
         return Cell(instrument.get_status_display(), tone="plain")
     if isinstance(instrument, Standard):

@@ -8,10 +8,10 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from lab.equipment.models import Instrument
-from lab.equipment.notation import limits_in, with_units
-from lab.pages.tables import figure
+from lab.equipment.tolerance_notation import limits_in, with_units
 from lab.refusal import Refusal
 from lab.searching import fold
+from lab.typesetting.figures import figure
 from uncertainty import BudgetError
 from uncertainty.numbers import parse_decimal
 from uncertainty.sizes import resolve_size

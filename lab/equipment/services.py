@@ -12,8 +12,8 @@ from lab.audit import records, trail
 from lab.documents.files import store_upload
 from lab.equipment import unclear_units
 from lab.equipment.models import Calibration, Customer, Failure, Instrument, LogEntry, Standard, Study
-from lab.pages.unclear_units import clears_up
 from lab.refusal import Refusal
+from lab.unclear_units import clears_up
 
 STATUS_AFTER: dict[str, Instrument.Status] = {
     LogEntry.Kind.RECEIVED: Instrument.Status.RECEIVED,

@@ -8,8 +8,8 @@ from django.utils.translation import gettext_noop
 from lab.accounts.models import User
 from lab.audit import records
 from lab.equipment.models import Calibration, Instrument
-from lab.pages.unclear_units import clears_up, questions_about
 from lab.refusal import Refusal
+from lab.unclear_units import clears_up, questions_about
 
 _CERTIFIED = ("unit", "result_unit", "uncertainty_unit")
 

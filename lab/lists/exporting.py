@@ -10,8 +10,8 @@ from django.utils import timezone, translation
 from django.utils.formats import get_format
 
 from lab.documents.files import download, streamed
-from lab.documents.writing import CSV, XLSX, write_csv, write_xlsx
-from lab.pages.tables import Cell
+from lab.documents.tabular.writing import CSV, XLSX, write_csv, write_xlsx
+from lab.typesetting.tables import Cell
 
 FORMATS = ("csv", "xlsx")
 # A workbook is put together in memory. A CSV file is sent a batch at a time, and has no limit.

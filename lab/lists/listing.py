@@ -14,8 +14,8 @@ from django_stubs_ext import StrOrPromise
 
 from lab.lists.exporting import FORMATS, MOST_IN_A_WORKBOOK, exported
 from lab.lists.paging import page_of
-from lab.pages.tables import Head, Table
 from lab.searching import matching
+from lab.typesetting.tables import Head, Table
 
 M = TypeVar("M", bound=Model)
 

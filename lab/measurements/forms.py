@@ -5,7 +5,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from lab.equipment.badges import standing
+from lab.equipment.badges import status_badges
 from lab.equipment.forms.customers import AGREEMENT, TermsForm
 from lab.equipment.models import Agreement, Instrument, Standard
 from lab.measurements.models import MeasurementSession
@@ -39,7 +39,7 @@ class StandardsField(forms.ModelMultipleChoiceField[Standard]):
     widget = forms.CheckboxSelectMultiple
 
     def label_from_instance(self, obj: Standard) -> str:
-        return f"{obj} · {standing(obj).text}"
+        return f"{obj} · {status_badges(obj).text}"
 
 
 class DetailsForm(TermsForm[MeasurementSession]):

@@ -13,20 +13,20 @@ from lab.accounts.permissions import Permission, require
 from lab.audit import records, trail
 from lab.audit.changes import Change, between, state_of
 from lab.audit.models import Event
-from lab.measurements.appraisal import appraise
+from lab.measurements.entry.audit_replay import cells_of
+from lab.measurements.entry.seen_digest import digest_of
+from lab.measurements.evaluation.method_overrides import METHOD_OVERRIDES
+from lab.measurements.evaluation.session import evaluate_session
 from lab.measurements.independence import note_submitter
-from lab.measurements.ledger import cells_of
 from lab.measurements.models import (
     MeasurementSession,
     State,
     Submission,
 )
-from lab.measurements.remedies import REMEDIES
-from lab.measurements.seen import digest_of
 from lab.measurements.services import expect, lock, lock_draft, require_authorised
-from lab.pages.unclear_units import clears_up
 from lab.refusal import Refusal
 from lab.simulations import jobs
+from lab.unclear_units import clears_up
 
 TAKEN_BACK = gettext_noop("taken back")
 
@@ -45,18 +45,18 @@ class ChangedSinceSeen(Refusal):
 def submit(session: MeasurementSession, *, by: User, seen: str | None = None) -> MeasurementSession:
     """With `seen`, only if the draft is still the one that this digest stands for."""
     session = lock_draft(session, by=by)
-    appraisal = appraise(session)
-    if seen is not None and seen != digest_of(session, appraisal):
+    evaluated = evaluate_session(session)
+    if seen is not None and seen != digest_of(session, evaluated):
         raise ChangedSinceSeen
-    if appraisal.obstacles:
-        raise Refusal(_("This cannot be submitted yet. %(why)s") % {"why": " ".join(appraisal.obstacles[:3])})
+    if evaluated.obstacles:
+        raise Refusal(_("This cannot be submitted yet. %(why)s") % {"why": " ".join(evaluated.obstacles[:3])})
     note_submitter(session, by)
-    report = appraisal.report
+    report = evaluated.report
     submission = Submission.objects.create(
         session=session, by=by, at=timezone.now(), stored_report=report.to_data()
     )
     submission.calibrations.set({used.calibration_id for used in report.standards})
-    jobs.keep_running(session.job_owner, appraisal.budgets, retry_failed=True)
+    jobs.keep_running(session.job_owner, evaluated.budgets, retry_failed=True)
     session.state, session.returned_because = State.IN_REVIEW, ""
     return records.save(session, by=by, action=gettext_noop("submitted"))
 
@@ -101,7 +101,7 @@ def cancel(session: MeasurementSession, *, by: User, reason: str) -> Measurement
 
 
 @transaction.atomic
-def set_remedy(
+def override_method(
     session: MeasurementSession, places: Collection[str], remedy: str, *, by: User
 ) -> MeasurementSession:
     """Report these points in another way or, with no `remedy`, as the procedure says. In review a manager
@@ -112,16 +112,16 @@ def set_remedy(
         session = lock(session, expecting=State.IN_REVIEW)
     else:
         session = lock_draft(session, by=by)
-    chosen = [standing.key for standing in appraise(session).standings if standing.key in places]
-    if not chosen or (remedy and remedy not in REMEDIES):
+    chosen = [standing.key for standing in evaluate_session(session).statuses if standing.key in places]
+    if not chosen or (remedy and remedy not in METHOD_OVERRIDES):
         raise Refusal(_("Tick the points that this is for."))
     wanted = session.remedies | dict.fromkeys(chosen, remedy)
     session.remedies = {place: way for place, way in wanted.items() if way}
-    appraisal = appraise(session)
-    for standing in appraisal.standings:
+    evaluated = evaluate_session(session)
+    for standing in evaluated.statuses:
         if standing.key in chosen and standing.problem and (remedy or session.state == State.IN_REVIEW):
             raise Refusal(standing.problem)
-    jobs.keep_running(session.job_owner, appraisal.budgets)
+    jobs.keep_running(session.job_owner, evaluated.budgets)
     return records.save(session, by=by, action=gettext_noop("way of reporting changed"))
 
 

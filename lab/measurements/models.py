@@ -9,11 +9,11 @@ from lab.accounts.models import User
 from lab.audit.models import Record, WriteOnce
 from lab.documents.models import StoredFile
 from lab.equipment.models import Agreement, Calibration, Customer, Instrument, Standard
-from lab.measurements.report import Report
-from lab.procedures.bench import Slot, all_slots
-from lab.procedures.definition import Definition
+from lab.measurements.report.contents import Report
+from lab.procedures.binding.cells import Slot, all_slots
+from lab.procedures.format.definition import Definition
 from lab.procedures.models import Version
-from lab.procedures.plans import Plan
+from lab.procedures.planning.plans import Plan
 from lab.stored import JSONTextField
 
 

@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 from lab.equipment.models import Standard
-from lab.equipment.references import Reference, reference_on
+from lab.equipment.standards.references import Reference, reference_on
 from lab.measurements.models import MeasurementSession
-from lab.procedures import proposals
-from lab.procedures.plans import Point
+from lab.procedures.planning import proposals
+from lab.procedures.planning.plans import Point
 from lab.refusal import Refusal
 
 Chosen = Mapping[str, Sequence[Standard]]

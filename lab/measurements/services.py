@@ -13,16 +13,17 @@ from lab.accounts.permissions import Permission, require
 from lab.audit import records, trail
 from lab.audit.changes import between, state_of
 from lab.equipment.models import Instrument, LogEntry, Standard
-from lab.measurements import parameters, planning
-from lab.measurements.ledger import cells_of, changed
+from lab.measurements import planning
+from lab.measurements.entry import parameters
+from lab.measurements.entry.audit_replay import cells_of, changed
+from lab.measurements.entry.worksheet import point_name
 from lab.measurements.models import MeasurementSession, StandardUse, State
-from lab.measurements.worksheet import point_name
-from lab.pages.unclear_units import clears_up
-from lab.procedures.definition import Definition
+from lab.procedures.format.definition import Definition
 from lab.procedures.models import Version
-from lab.procedures.plans import Plan, require_suitable
+from lab.procedures.planning.plans import Plan, require_suitable
 from lab.procedures.services import plan_for
 from lab.refusal import Refusal
+from lab.unclear_units import clears_up
 
 
 def lock(session: MeasurementSession, *, expecting: State) -> MeasurementSession:

@@ -1,7 +1,7 @@
 from django.urls import path
 
 from lab.measurements.importing import views as importing
-from lab.measurements.views import bench, points, remedy, results, sessions
+from lab.measurements.views import bench, method_overrides, points, results, sessions
 
 urlpatterns = [
     path("instruments/<int:pk>/calibrate/", sessions.open_session, name="session_open"),
@@ -17,7 +17,7 @@ urlpatterns = [
     path("measurements/<int:pk>/import/<int:original>/", importing.mapping, name="session_import_mapping"),
     path("measurements/<int:pk>/details/", sessions.details, name="session_details"),
     path("measurements/<int:pk>/points/", sessions.plan, name="session_plan"),
-    path("measurements/<int:pk>/remedy/", remedy.remedy, name="session_remedy"),
+    path("measurements/<int:pk>/remedy/", method_overrides.remedy, name="session_remedy"),
     path("measurements/<int:pk>/submit/", sessions.submit, name="session_submit"),
     path("measurements/<int:pk>/take-back/", sessions.take_back, name="session_take_back"),
     path("measurements/<int:pk>/upgrade/", sessions.upgrade, name="session_upgrade"),

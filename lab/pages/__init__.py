@@ -1,1 +1,1 @@
-"""What all pages are built from: forms, lists and tables of figures."""
+"""What pages are built from: forms, their fields, and template filters."""

@@ -7,12 +7,11 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext as _
 
-from lab.pages.quantities import split_unit, with_symbols
-from lab.pages.unclear_units import question_about
 from lab.refusal import Refusal, explain
+from lab.typed_numbers import decimal_text, split_unit, with_symbols
+from lab.unclear_units import question_about
 from uncertainty import BudgetError
-from uncertainty.numbers import parse_decimal
-from uncertainty.units import check_unit
+from uncertainty.units import check_unit, meanings
 
 
 @contextmanager
@@ -22,12 +21,6 @@ def refusals_at(form: forms.BaseForm, field: str | None, prefix: str = "") -> It
         yield
     except (BudgetError, Refusal) as error:
         form.add_error(field, prefix + explain(error))
-
-
-def decimal_text(typed: str) -> str:
-    """The number in plain ASCII with a point, its trailing zeros kept."""
-    number = parse_decimal(typed)
-    return f"{abs(number) if number == 0 else number:f}" if abs(number.adjusted()) < 30 else str(number)
 
 
 class NumberField(forms.CharField):
@@ -95,3 +88,14 @@ class UnitField(forms.CharField):
             raise forms.ValidationError(explain(error)) from error
         if question := question_about(value):
             raise forms.ValidationError(question)
+
+
+def meaning_field(label: str, unit: str, *, initial: str | None = None, required: bool) -> forms.ChoiceField:
+    return forms.ChoiceField(
+        label=label,
+        choices={choice: choice for choice in meanings(unit)},
+        widget=forms.RadioSelect,
+        initial=initial,
+        required=required,
+        error_messages={"required": _("Nothing in the file settles this. Choose one.")},
+    )

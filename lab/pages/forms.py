@@ -17,9 +17,9 @@ from django_stubs_ext import StrOrPromise
 
 from lab.audit.models import Record
 from lab.audit.records import Conflict
-from lab.pages.quantities import without_unit
-from lab.pages.text import without_controls
+from lab.control_characters import without_controls
 from lab.refusal import Refusal
+from lab.typed_numbers import without_unit
 
 R = TypeVar("R", bound=Record)
 F = TypeVar("F", bound=forms.BaseForm)

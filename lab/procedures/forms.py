@@ -11,10 +11,10 @@ from lab.equipment.models import Instrument
 from lab.pages.fields import NumberField, UnitField, refusals_at
 from lab.pages.forms import Form, RecordForm, RevisionField
 from lab.pages.rows import RowsField
-from lab.procedures.definition import MOST_POINTS, MOST_REPEATS, Definition
+from lab.procedures.format.definition import MOST_POINTS, MOST_REPEATS, Definition
 from lab.procedures.models import Procedure, ScopeEntry, Version
-from lab.procedures.plans import Asked, Plan, Point
-from lab.procedures.proposals import Offer
+from lab.procedures.planning.plans import Asked, Plan, Point
+from lab.procedures.planning.proposals import Offer
 from lab.procedures.scope import claims_nothing, cmc_of, quantity_key
 from lab.refusal import Refusal
 from uncertainty.units import convert

@@ -9,11 +9,11 @@ from django.utils.translation import gettext_lazy as _
 from lab.accounts.models import User
 from lab.audit.models import Record
 from lab.equipment.models import Instrument
-from lab.pages.tables import figure
-from lab.procedures.definition import Definition
-from lab.procedures.plans import Plan
+from lab.procedures.format.definition import Definition
+from lab.procedures.planning.plans import Plan
 from lab.searching import fold
 from lab.stored import JSONTextField, to_text
+from lab.typesetting.figures import figure
 
 
 @lru_cache(maxsize=100)

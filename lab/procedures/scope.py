@@ -8,7 +8,7 @@ from django.conf import settings
 from django.utils import translation
 from django.utils.translation import gettext_noop
 
-from lab.procedures.definition import Definition
+from lab.procedures.format.definition import Definition
 from lab.procedures.models import ScopeEntry
 from lab.searching import fold
 from uncertainty.sizes import resolve_size

@@ -11,10 +11,10 @@ from lab.accounts.permissions import Permission, require
 from lab.audit import records
 from lab.audit.changes import between
 from lab.equipment.models import Instrument
-from lab.procedures.definition import Definition
+from lab.procedures.dry_run.running import dry_run
+from lab.procedures.format.definition import Definition
 from lab.procedures.models import InstrumentPlan, Procedure, ScopeEntry, Version
-from lab.procedures.plans import Asked, Plan, default_plan, pieces_of, suits
-from lab.procedures.trial import try_out
+from lab.procedures.planning.plans import Asked, Plan, default_plan, pieces_of, suits
 from lab.refusal import Refusal
 
 
@@ -64,7 +64,7 @@ def approve(version: Version, *, opened_at: int, by: User) -> Version:
     version = _locked_draft(version)
     if version.revision != opened_at:
         raise Refusal(_("This draft was changed after you opened it. Read it again before you approve it."))
-    if faults := try_out(version.definition).faults:
+    if faults := dry_run(version.definition).faults:
         raise Refusal(
             _("This procedure cannot be approved, because it fails its trial. %(why)s") % {"why": faults[0]}
         )

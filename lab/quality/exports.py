@@ -6,9 +6,9 @@ from decimal import Decimal, InvalidOperation
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 
-from lab.documents.charts import with_unit
+from lab.documents.charts.drawing import with_unit
 from lab.lists.exporting import FORMATS, exported
-from lab.pages.tables import Cell, Head, Table
+from lab.typesetting.tables import Cell, Head, Table
 
 
 def table_export(request: HttpRequest, title: str, table: Table) -> HttpResponseBase | None:

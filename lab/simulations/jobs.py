@@ -9,11 +9,11 @@ from django.utils.translation import gettext_noop
 
 from lab.accounts.models import User
 from lab.accounts.permissions import Permission, require
-from lab.pages.budgets import count
 from lab.simulations import leases, limits
 from lab.simulations.models import Job
 from lab.simulations.tasks import wake_workers
 from lab.stored import sha256, to_text
+from lab.typesetting.figures import count
 from uncertainty import Budget
 from uncertainty.messages import Message
 from uncertainty.version import VERSION

@@ -1,6 +1,6 @@
 """The budgets that a laboratory's measurements bind to, in its own process."""
 
-from lab.measurements.appraisal import appraise
+from lab.measurements.evaluation.session import evaluate_session
 from lab.measurements.models import MeasurementSession
 from lab.stored import sha256, to_text
 
@@ -10,7 +10,7 @@ def budget_hashes():
     return {
         f"{session.reference} {session.version.code}": {
             standing.key: sha256(to_text(standing.budget.to_data()))[:16]
-            for standing in appraise(session).standings
+            for standing in evaluate_session(session).statuses
             if standing.budget
         }
         for session in MeasurementSession.objects.order_by("pk")

@@ -34,8 +34,8 @@ def main():
 
 def _more_records():
     """Kinds that the demonstration lacks. Returns an API token."""
-    from certificates import amending
     from certificates.impact.services import recompute
+    from certificates.issuing import amending
     from certificates.models import Certificate
     from lab.accounts import tokens
     from lab.accounts.models import User
@@ -44,23 +44,25 @@ def _more_records():
     from lab.measurements.models import MeasurementSession
     from lab.quality.mail.services import save_settings
     from lab.quality.models import MailSettings
-    from traza.demonstration.clerk import Clerk
+    from traza.demonstration.builder import LabBuilder
 
-    clerk = Clerk(*(User.objects.get(username=name) for name in ("diego", "marta")))
-    by, first = clerk.manager, Certificate.objects.get(sequence=1)
-    clerk.issue(amending.amend(Certificate.objects.get(sequence=2), by=by, reason="The order was not named."))
+    builder = LabBuilder(*(User.objects.get(username=name) for name in ("diego", "marta")))
+    by, first = builder.manager, Certificate.objects.get(sequence=1)
+    builder.issue(
+        amending.amend(Certificate.objects.get(sequence=2), by=by, reason="The order was not named.")
+    )
     amending.withdraw(first, by=by, reason="It was issued for another item.")
     recompute(Failure.objects.filter(closed_on=None).first(), by=by)
     keep_original(MeasurementSession.objects.filter(state="draft").first(), "log.csv", b"1,5\n", by=by)
     server = {"host": "smtp.lab.example", "username": "traza", "sender": "traza@lab.example"}
     off = {"sends_reviews": False, "sends_reminders": False}
     save_settings(MailSettings(address="https://lab.example", **server, **off), password="throwaway", by=by)
-    return tokens.create(clerk.metrologist, "Bench PC")
+    return tokens.create(builder.metrologist, "Bench PC")
 
 
 def _files():
     from certificates.models import Certificate
-    from lab.procedures import files as procedures
+    from lab.procedures.format import files as procedures
     from tests.releases.surface import facts
     from uncertainty.examples import load_examples
 

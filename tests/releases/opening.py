@@ -8,10 +8,11 @@ from django.db import connection
 from django.test import Client
 from weasyprint import HTML
 
-from certificates import hold, issuing, keys
+from certificates.issuing import approval, restore_lock
 from certificates.models import Certificate, SigningKey, listed
-from certificates.review import Review
-from certificates.signing import sign, signed_by
+from certificates.review.review import Review
+from certificates.signing import keys
+from certificates.signing.signature import sign, signed_by
 from lab.accounts.models import User
 from lab.audit.rows.findings import altered_rows
 from lab.measurements.models import MeasurementSession
@@ -61,13 +62,13 @@ def main(told):
 
 def _approve_what_waits():
     manager = User.objects.get(username="marta")
-    hold.confirm(listed().first().number, by=manager)
+    restore_lock.confirm(listed().first().number, by=manager)
     if keys.fault_of(SigningKey.objects.first()):  # one day it runs out
         keys.generate_key(by=manager)
     for session in MeasurementSession.objects.filter(state="in_review"):
         # As its page does: another version runs Monte Carlo for itself.
-        jobs.keep_running(session.job_owner, Review.of(session).appraisal.budgets)
+        jobs.keep_running(session.job_owner, Review.of(session).evaluated.budgets)
         while work_once():
             pass
         seen = Review.of(session).digest
-        yield issuing.approve(session, by=manager, seen=seen, acknowledgement="Slight").sequence
+        yield approval.approve(session, by=manager, seen=seen, acknowledgement="Slight").sequence

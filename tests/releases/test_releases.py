@@ -7,10 +7,10 @@ from pathlib import Path
 
 import pytest
 
-from certificates.recomputing import recompute
 from certificates.snapshot import Snapshot
-from lab.procedures import files as procedures
-from lab.procedures.trial import try_out
+from certificates.verification.recomputing import recompute
+from lab.procedures.dry_run.running import dry_run
+from lab.procedures.format import files as procedures
 from tests import servers
 from tests.releases.contracts import breaches, contracts, lost_from
 from tests.releases.surface import facts
@@ -100,7 +100,7 @@ def test_a_stored_budget_gives_its_stored_result(file):
 
 @each_file("*.procedure.toml")
 def test_a_procedure_file_can_still_be_approved(file, db):
-    assert try_out(procedures.read(file.read_bytes())).faults == []
+    assert dry_run(procedures.read(file.read_bytes())).faults == []
 
 
 @each_file("*.snapshot.json")

@@ -6,9 +6,9 @@ from threading import Barrier
 from django.core.management import call_command
 from django.db import DatabaseError, connection
 
-from certificates import issuing
+from certificates.issuing import approval
 from certificates.models import Certificate
-from certificates.review import Review
+from certificates.review.review import Review
 from lab.audit.models import Event
 from lab.refusal import Refusal
 from tests import laboratory
@@ -32,11 +32,11 @@ def refuses_after_a_migration():
 
 def main():
     """Two managers each approve the same three measurements, all at the same moment."""
-    clerk = laboratory.found()
-    managers = [clerk.manager, laboratory.add_person(clerk.manager, "lucia", "manager")]
-    block = laboratory.gauge_block(clerk)
-    sessions = [clerk.submit(laboratory.caliper_session(clerk, block=block)) for _ in range(3)]
-    issuing._ONE_AT_A_TIME = nullcontext()  # as between processes, the database alone keeps order
+    builder = laboratory.found()
+    managers = [builder.manager, laboratory.add_person(builder.manager, "lucia", "manager")]
+    block = laboratory.gauge_block(builder)
+    sessions = [builder.submit(laboratory.caliper_session(builder, block=block)) for _ in range(3)]
+    approval._ONE_AT_A_TIME = nullcontext()  # as between processes, the database alone keeps order
     attempts = [(session, manager, Review.of(session).digest) for session in sessions for manager in managers]
     start = Barrier(len(attempts))
 
@@ -44,7 +44,7 @@ def main():
         session, manager, seen = attempt
         start.wait()
         try:
-            return issuing.approve(session, by=manager, seen=seen).number
+            return approval.approve(session, by=manager, seen=seen).number
         except Refusal:
             return None
 

@@ -1,4 +1,4 @@
-"""What tests/traza/test_backups.py does inside a laboratory's own process."""
+"""What tests/traza/backups/test_backups.py does inside a laboratory's own process."""
 
 import hashlib
 import json
@@ -8,9 +8,9 @@ from pathlib import Path
 
 from django.db import DatabaseError, connection, transaction
 
-from certificates import hold, issuing
+from certificates.issuing import approval, restore_lock
 from certificates.models import Certificate
-from certificates.review import Review
+from certificates.review.review import Review
 from lab.accounts.models import User
 from lab.audit import records
 from lab.audit.models import Event
@@ -21,7 +21,7 @@ from lab.refusal import Refusal
 from tests import laboratory
 from traza import cli, schema, startup
 from traza.backups.writing import Backup
-from traza.demonstration.clerk import Clerk
+from traza.demonstration.builder import LabBuilder
 
 
 def start_up():
@@ -32,13 +32,13 @@ def start_up():
 def fill():
     """One certificate, one measurement in review, and a deleted customer who had the highest key."""
     start_up()
-    clerk = laboratory.found()
-    block = laboratory.gauge_block(clerk)
-    clerk.issue(laboratory.caliper_session(clerk, block=block))
-    clerk.submit(laboratory.caliper_session(clerk, block=block))
+    builder = laboratory.found()
+    block = laboratory.gauge_block(builder)
+    builder.issue(laboratory.caliper_session(builder, block=block))
+    builder.submit(laboratory.caliper_session(builder, block=block))
     with transaction.atomic():  # so that the next event seals the file
         store("every byte", bytes(range(256)) * 5000)
-        records.delete(laboratory.customer(clerk, name="Gone"), by=clerk.manager)
+        records.delete(laboratory.customer(builder, name="Gone"), by=builder.manager)
 
 
 def contents():
@@ -78,15 +78,15 @@ def _carry_on():
     found = {"refused": []}
 
     def approve():
-        return issuing.approve(session, by=manager, seen=Review.of(session).digest)
+        return approval.approve(session, by=manager, seen=Review.of(session).digest)
 
     try:
         approve()
     except Refusal as refusal:
         found["held"] = str(refusal)
-    hold.confirm(Certificate.objects.get().number[:-4] + "0007", by=manager)
+    restore_lock.confirm(Certificate.objects.get().number[:-4] + "0007", by=manager)
     found["count"] = approve().serial
-    found["customer"] = laboratory.customer(Clerk(manager, manager), name="New").pk
+    found["customer"] = laboratory.customer(LabBuilder(manager, manager), name="New").pk
     for change in (lambda: Event.objects.update(actor="x"), lambda: Certificate.objects.update(verdict="")):
         try:
             with transaction.atomic():
@@ -101,7 +101,7 @@ def _back_up_while_working(file):
     manager, before = User.objects.get(username="marta"), Customer.objects.count()
 
     def work():
-        laboratory.customer(Clerk(manager, manager), name=f"Meanwhile {Customer.objects.count()}")
+        laboratory.customer(LabBuilder(manager, manager), name=f"Meanwhile {Customer.objects.count()}")
         connection.close()
 
     with Path(file).open("wb") as stream:
@@ -121,6 +121,6 @@ def _break_off_a_backup():
         next(pieces)
     pieces.close()
     manager = User.objects.get(username="marta")
-    laboratory.customer(Clerk(manager, manager), name="Afterwards")
+    laboratory.customer(LabBuilder(manager, manager), name="Afterwards")
     connection.close()
     assert Customer.objects.filter(name="Afterwards").exists()

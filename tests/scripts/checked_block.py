@@ -7,13 +7,13 @@ from tests.evidence import check_of, checked
 
 def main(smtp_port):
     """A gauge block that passed its check 30 days ago, with a certificate from before that and one since."""
-    clerk = laboratory.found()
-    block = laboratory.gauge_block(clerk)
-    checked(clerk, check_of(clerk, block), 30, "0.1")
+    builder = laboratory.found()
+    block = laboratory.gauge_block(builder)
+    checked(builder, check_of(builder, block), 30, "0.1")
     for days_ago, serial in ((40, "EARLIER"), (10, "SINCE")):
-        caliper = laboratory.caliper(clerk, serial=serial)
-        session = laboratory.caliper_session(clerk, caliper, block, days_ago=days_ago)
-        clerk.issue(session)
+        caliper = laboratory.caliper(builder, serial=serial)
+        session = laboratory.caliper_session(builder, caliper, block, days_ago=days_ago)
+        builder.issue(session)
     User.objects.filter(username="marta").update(email="marta@lab.example")
     server = {"host": "127.0.0.1", "port": smtp_port, "security": "none", "sender": "traza@lab.example"}
-    save_settings(MailSettings(address="http://lab.example", **server), by=clerk.manager)
+    save_settings(MailSettings(address="http://lab.example", **server), by=builder.manager)

@@ -3,9 +3,9 @@ from tests import laboratory
 
 def main(count=14):
     """Empty caliper sessions M-1, M-2, ..., each with one point at 100 mm."""
-    clerk = laboratory.found()
-    version, block = laboratory.approved(clerk, "caliper"), laboratory.gauge_block(clerk)
-    customer = laboratory.customer(clerk)
+    builder = laboratory.found()
+    version, block = laboratory.approved(builder, "caliper"), laboratory.gauge_block(builder)
+    customer = laboratory.customer(builder)
     for number in range(count):
-        instrument = laboratory.caliper(clerk, customer=customer, serial=f"00{number}")
-        clerk.open(instrument, version, {"blocks": [block]}, points=[100])
+        instrument = laboratory.caliper(builder, customer=customer, serial=f"00{number}")
+        builder.open(instrument, version, {"blocks": [block]}, points=[100])

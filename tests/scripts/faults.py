@@ -6,7 +6,7 @@ from pathlib import Path
 
 from django.conf import settings
 
-from certificates import issuing
+from certificates.issuing import approval
 from lab.simulations import local
 from tests import laboratory
 from traza import cli, startup
@@ -15,12 +15,12 @@ from traza import cli, startup
 def fill(waiting):
     """M-1 is a draft with its readings; those after it are in review."""
     with startup.laboratory_in_service():
-        clerk = laboratory.found()
-    laboratory.add_person(clerk.manager, "lucia", "manager")
-    block = laboratory.gauge_block(clerk)
-    laboratory.caliper_session(clerk, block=block)
+        builder = laboratory.found()
+    laboratory.add_person(builder.manager, "lucia", "manager")
+    block = laboratory.gauge_block(builder)
+    laboratory.caliper_session(builder, block=block)
     for _ in range(waiting):
-        clerk.submit(laboratory.caliper_session(clerk, block=block))
+        builder.submit(laboratory.caliper_session(builder, block=block))
 
 
 def serve(port, signals):
@@ -38,10 +38,10 @@ def serve(port, signals):
 
         return paused
 
-    issuing.require = pausing("asking", issuing.require)
-    issuing.render_certificate = pausing("rendering", issuing.render_certificate)
-    issuing.seals = pausing("in the transaction", issuing.seals)
-    issuing.approve = pausing("committed", issuing.approve)
+    approval.require = pausing("asking", approval.require)
+    approval.render_certificate = pausing("rendering", approval.render_certificate)
+    approval.seals = pausing("in the transaction", approval.seals)
+    approval.approve = pausing("committed", approval.approve)
     local.local_workers = nullcontext  # Monte Carlo is done, and workers are slow to start
     if not settings.DATABASE_URL:
         settings.DATABASES["default"]["OPTIONS"]["timeout"] = 2

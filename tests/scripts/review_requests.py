@@ -3,23 +3,23 @@ from threading import Barrier
 
 from lab.accounts.models import User
 from lab.measurements import lifecycle
+from lab.quality.background import make_round
 from lab.quality.mail.services import save_settings
 from lab.quality.models import MailSettings
-from lab.quality.rounds import make_round
 from tests import laboratory
 
 
 def main(smtp_port, count, rounds):
     """One measurement in review, and so many managers to ask, and so many rounds at the same instant."""
-    clerk = laboratory.found()
-    lifecycle.submit(laboratory.caliper_session(clerk), by=clerk.metrologist)
+    builder = laboratory.found()
+    lifecycle.submit(laboratory.caliper_session(builder), by=builder.metrologist)
     User.objects.bulk_create(
         User(username=f"m{n}", name=f"Manager {n}", role="manager", email=f"m{n}@lab.example")
         for n in range(count)
     )
     server = {"host": "127.0.0.1", "port": smtp_port, "security": "none", "sender": "traza@lab.example"}
     save_settings(
-        MailSettings(address="http://lab.example", sends_reminders=False, **server), by=clerk.manager
+        MailSettings(address="http://lab.example", sends_reminders=False, **server), by=builder.manager
     )
     together = Barrier(rounds)
 

@@ -14,8 +14,8 @@ from lab.accounts import links, tokens
 from lab.accounts.models import User
 from lab.equipment.models import Failure, Study
 from lab.equipment.services import save_failure, save_study
+from lab.measurements.entry.worksheet import key_of
 from lab.measurements.importing.services import keep_original
-from lab.measurements.worksheet import key_of
 from lab.procedures import services as procedures
 from lab.procedures.models import ScopeEntry
 from lab.simulations.calculator import services as calculator
@@ -58,11 +58,11 @@ def by_route():
 
 
 @pytest.fixture
-def records(clerk, session, monkeypatch):
+def records(builder, session, monkeypatch):
     """What the names in the table's addresses stand for."""
-    block, by, today = session.uses.get().standard, clerk.manager, clerk.days_ago(0)
-    issued, in_review = (caliper_session(clerk, session.instrument, block) for _ in range(2))
-    certificate, person = clerk.issue(issued), add_person(by, "luis", "metrologist")
+    block, by, today = session.uses.get().standard, builder.manager, builder.days_ago(0)
+    issued, in_review = (caliper_session(builder, session.instrument, block) for _ in range(2))
+    certificate, person = builder.issue(issued), add_person(by, "luis", "metrologist")
     tokens.create(person, "Bench PC")
     only_examples(monkeypatch, "gum-h3-thermometer")
     keep_original(session, "readings.csv", b"99.81\n99.80\n", by=by)
@@ -81,17 +81,17 @@ def records(clerk, session, monkeypatch):
         ),
         "procedure": session.version.procedure,
         "version": session.version,
-        "unapproved": procedures.draft(built_in("caliper"), by=clerk.metrologist),
+        "unapproved": procedures.draft(built_in("caliper"), by=builder.metrologist),
         "scope": procedures.save_scope_entry(scope, by=by),
         "calculation": calculator.create(budget, by=by),
         "draft": session,
         "original": session.originals.get(),
         "file": session.originals.get().file,
-        "in_review": clerk.submit(in_review),
+        "in_review": builder.submit(in_review),
         "certificate": certificate,
         "key": certificate.signing_key,
         "failure": save_failure(Failure(standard=block, until=today, reason="Dropped"), by=by),
-        **quality_records(clerk, block),
+        **quality_records(builder, block),
     }
     return {name: record.pk for name, record in found.items()} | {
         "spent": "spent",  # the one name that stands for nothing

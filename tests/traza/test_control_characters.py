@@ -6,8 +6,8 @@ import zipfile
 from lxml import etree
 
 from lab.accounts.models import Laboratory, User
-from lab.documents.reading import read_sheets
-from lab.documents.writing import write_csv, write_xlsx
+from lab.documents.tabular import read_sheets
+from lab.documents.tabular.writing import write_csv, write_xlsx
 from lab.equipment.models import Customer, Instrument
 from lab.quality.mail.services import send_test
 from lab.quality.models import Comparison, MailSettings
@@ -38,13 +38,13 @@ def test_a_password_is_taken_to_the_letter(as_manager):
     signed_in("ines", password)
 
 
-def test_stored_ones_reach_neither_the_pdf_nor_its_signature(clerk, session, as_manager, tmp_path, caplog):
+def test_stored_ones_reach_neither_the_pdf_nor_its_signature(builder, session, as_manager, tmp_path, caplog):
     Laboratory.objects.update(name=f"Peñalba{UNSEEN}SL", address=f"Calle{UNSEEN}Mayor")
     Customer.objects.update(name=f"Talleres{UNSEEN}Muñoz")
     Instrument.objects.update(description=f"Pie de{UNSEEN}rey")
     User.objects.update(name=f"Marta{UNSEEN}Ruiz")
-    clerk.manager.refresh_from_db()
-    certificate = clerk.issue(type(session).objects.get())
+    builder.manager.refresh_from_db()
+    certificate = builder.issue(type(session).objects.get())
     text = pdf_text(certificate.pdf)
     for words in ("Peñalba SL", "Calle Mayor", "Talleres Muñoz", "Pie de rey", "Marta Ruiz"):
         assert words in text

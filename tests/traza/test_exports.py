@@ -2,7 +2,7 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from lab.documents.reading import read_sheets
+from lab.documents.tabular import read_sheets
 from tests.laboratory import caliper, caliper_session, customer
 
 LISTS = [
@@ -20,29 +20,29 @@ LISTS = [
 
 
 @pytest.mark.parametrize("name", LISTS)
-def test_every_list_exports_the_rows_it_shows(clerk, session, as_auditor, blank_pdf, name):
-    clerk.issue(session)
+def test_every_list_exports_the_rows_it_shows(builder, session, as_auditor, blank_pdf, name):
+    builder.issue(session)
     shown = as_auditor.get(f"/{name}/").context["page"].total
     for ending in ("csv", "xlsx"):
         assert len(read_sheets(as_auditor.get(f"/{name}/?export={ending}").content)[0].rows) == shown + 1
 
 
-def test_an_export_follows_the_search_past_the_first_page_and_text_stays_text(clerk, as_auditor):
-    owner = customer(clerk, name="=SUM(A1)")
+def test_an_export_follows_the_search_past_the_first_page_and_text_stays_text(builder, as_auditor):
+    owner = customer(builder, name="=SUM(A1)")
     for number in range(53):
-        caliper(clerk, customer=owner, serial=f"00{number}", maker="Other" if number == 52 else "Acme")
+        caliper(builder, customer=owner, serial=f"00{number}", maker="Other" if number == 52 else "Acme")
     rows = read_sheets(as_auditor.get("/instruments/?q=acme&sort=serial&export=xlsx").content)[0].rows
     assert (len(rows), rows[1][2:4]) == (53, ["000", "=SUM(A1)"])
     assert ",'=SUM(A1)," in as_auditor.get("/instruments/?export=csv").text
 
 
-def test_a_long_list_is_counted_only_so_far_and_exported_whole(clerk, as_auditor, monkeypatch):
+def test_a_long_list_is_counted_only_so_far_and_exported_whole(builder, as_auditor, monkeypatch):
     monkeypatch.setattr("lab.lists.exporting.BATCH", 7)
     monkeypatch.setattr("lab.lists.listing.MOST_IN_A_WORKBOOK", 119)
     monkeypatch.setattr("lab.lists.paging.COUNTED", 60)
-    owner = customer(clerk)
+    owner = customer(builder)
     for number in range(120):
-        caliper(clerk, customer=owner, serial=f"{number:03}")
+        caliper(builder, customer=owner, serial=f"{number:03}")
     as_auditor.post("/language/", {"language": "es"})
     lines = b"".join(as_auditor.get("/instruments/?export=csv").streaming_content).decode().splitlines()
     assert (len(lines), {line.split(";")[-1] for line in lines[1:]}) == (121, {"En servicio"})
@@ -53,7 +53,7 @@ def test_a_long_list_is_counted_only_so_far_and_exported_whole(clerk, as_auditor
     assert ("101–120 of 120" in last.text, last.context["page"].records[-1].serial) == (True, "119")
 
 
-def test_more_records_take_no_more_queries(clerk, session, as_manager, blank_pdf):
+def test_more_records_take_no_more_queries(builder, session, as_manager, blank_pdf):
     addresses = ["/", "/search/?q=caliper", *(f"/{name}/" for name in LISTS)]
 
     def queries(address):
@@ -62,7 +62,7 @@ def test_more_records_take_no_more_queries(clerk, session, as_manager, blank_pdf
             as_manager.get(address)
         return len(captured)
 
-    clerk.issue(session)
+    builder.issue(session)
     few = {address: queries(address) for address in addresses}
-    clerk.issue(caliper_session(clerk, block=session.uses.get().standard))
+    builder.issue(caliper_session(builder, block=session.uses.get().standard))
     assert {address: queries(address) for address in addresses} == few

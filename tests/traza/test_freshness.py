@@ -25,22 +25,22 @@ def test_every_watched_route_exists():
     assert set(get_resolver().reverse_dict) >= WATCHED
 
 
-def test_pages_with_results_are_never_cached(clerk, session, as_manager):
+def test_pages_with_results_are_never_cached(builder, session, as_manager):
     for url in (point_of(session), f"/measurements/{session.pk}/results/", "/measurements/"):
         assert "no-store" in as_manager.get(url)["Cache-Control"]
-    url = clerk.issue(session).get_absolute_url()
+    url = builder.issue(session).get_absolute_url()
     assert "no-store" in as_manager.get(url)["Cache-Control"]
     assert as_manager.get(point_of(session)).url == url
 
 
-def test_the_stamp_follows_a_measurement_and_its_runs_and_no_other(clerk, session, as_metrologist):
-    instrument = caliper(clerk, customer=session.customer, serial="008")
-    other = caliper_session(clerk, instrument, session.uses.get().standard)
+def test_the_stamp_follows_a_measurement_and_its_runs_and_no_other(builder, session, as_metrologist):
+    instrument = caliper(builder, customer=session.customer, serial="008")
+    other = caliper_session(builder, instrument, session.uses.get().standard)
     url = point_of(session)
     stamps = [as_metrologist.get(url)["Traza-Stamp"]]
-    clerk.type_in(other, warmer_by=0.3)
+    builder.type_in(other, warmer_by=0.3)
     assert stamp(as_metrologist, url) == stamps[0]
-    clerk.type_in(session, warmer_by=0.3)
+    builder.type_in(session, warmer_by=0.3)
     stamps.append(stamp(as_metrologist, url))
     as_metrologist.post(f"/measurements/{session.pk}/results/")
     stamps.append(stamp(as_metrologist, url))
@@ -60,9 +60,9 @@ def test_checking_takes_no_message_and_keeps_nobody_signed_in(session, as_metrol
     assert as_metrologist.session.get("active_at") == active_at
 
 
-def test_no_page_says_that_monte_carlo_is_running_when_no_run_exists(clerk, session, as_manager):
+def test_no_page_says_that_monte_carlo_is_running_when_no_run_exists(builder, session, as_manager):
     url = session.get_absolute_url()
-    clerk.submit(session)
+    builder.submit(session)
     Job.objects.all().delete()
     for page in (url, point_of(session), f"{url}review/"):
         text = as_manager.get(page).text

@@ -12,7 +12,7 @@ from urllib.request import ProxyHandler, build_opener
 
 import pytest
 
-from lab.documents.libraries import how_to_install
+from lab.documents.pdf_libraries import how_to_install
 from tests import servers
 from tests.certificates.cases import pdfsig
 from tests.dcc import valid

@@ -6,7 +6,7 @@ from lab.equipment.datasheet import DataSheet
 from lab.equipment.forms.instruments import TOLERANCE_HELP
 from lab.equipment.importing import targets
 from lab.equipment.models import Instrument
-from lab.procedures.files import library
+from lab.procedures.format.files import library
 from tests.laboratory import now, pdf_text
 
 
@@ -27,10 +27,10 @@ def test_the_way_back_stays_on_this_site(as_auditor):
     assert as_auditor.post("/language/", {"language": "es", "next": "//localhost/"}).url == "/"
 
 
-def test_a_session_in_spanish_has_local_numbers_dates_and_procedure(clerk, session, as_metrologist):
+def test_a_session_in_spanish_has_local_numbers_dates_and_procedure(builder, session, as_metrologist):
     page = in_spanish(as_metrologist).get(session.get_absolute_url()).text
     assert all(
-        words in page for words in ("(−0,200 ± 0,012) mm", f"{clerk.days_ago(0):%d/%m/%Y}", "Paralelismo")
+        words in page for words in ("(−0,200 ± 0,012) mm", f"{builder.days_ago(0):%d/%m/%Y}", "Paralelismo")
     )
     assert library()["caliper"].title not in page
     budget = as_metrologist.get(f"/measurements/{session.pk}/budget/?run=found&channel=&point=1").text.lower()
@@ -38,7 +38,7 @@ def test_a_session_in_spanish_has_local_numbers_dates_and_procedure(clerk, sessi
 
 
 def test_the_language_changes_no_budget_no_event_and_no_certificate(
-    clerk, session, as_metrologist, as_manager
+    builder, session, as_metrologist, as_manager
 ):
     in_english = now(session).report
     in_spanish(as_metrologist).post(f"/measurements/{session.pk}/submit/")

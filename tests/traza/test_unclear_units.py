@@ -7,12 +7,13 @@ from dataclasses import replace
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from certificates.recomputing import recompute
+from certificates.verification.recomputing import recompute
 from lab.equipment.datasheet import DataSheet
 from lab.equipment.models import Instrument
-from lab.measurements import appraisal, lifecycle, services, unit_checks
-from lab.measurements.results import cautions
-from lab.procedures import checks
+from lab.measurements import lifecycle, services
+from lab.measurements.evaluation import unit_checks
+from lab.measurements.report.tables import cautions
+from lab.procedures.dry_run import faults
 from lab.procedures.models import ScopeEntry
 from lab.refusal import Refusal
 from tests.certificates.cases import fresh, review_of
@@ -28,23 +29,25 @@ def procedure_in(unit):
     return comparison("error", unit=unit, points=[1, 2], columns=columns)
 
 
-def measurement(clerk, *, procedure, standard, instrument):
+def measurement(builder, *, procedure, standard, instrument):
     """A draft with an error of 0.1 at two points. The services store a unit as they are given it."""
-    version = clerk.adopt(procedure_in(procedure))
+    version = builder.adopt(procedure_in(procedure))
     limits = {"drift_limit": "0.003", "interpolation_limit": "0.003", "resolution": "0.01"}
-    master = clerk.standard(kind="scale", description="Master", tag="M-1", unit=standard, **limits)
+    master = builder.standard(kind="scale", description="Master", tag="M-1", unit=standard, **limits)
     points = [{"nominal": x, "result": 0, "U": 0.02, "k": 2} for x in (0, 1000)]
     for days_ago in (500, 300):
-        clerk.certificate(master, "Institute", f"T-{days_ago}", days_ago, meaning="correction", points=points)
-    item = clerk.instrument(
-        description="Item", serial="7", unit=instrument, resolution="0.01", customer=customer(clerk)
+        builder.certificate(
+            master, "Institute", f"T-{days_ago}", days_ago, meaning="correction", points=points
+        )
+    item = builder.instrument(
+        description="Item", serial="7", unit=instrument, resolution="0.01", customer=customer(builder)
     )
-    return typed_in(clerk, item, version, master), master
+    return typed_in(builder, item, version, master), master
 
 
-def typed_in(clerk, item, version, master):
-    session = clerk.open(item, version, {"master": [master]}, points=[1, 2])
-    clerk.type_in(session, reference="1 2", reading="1.1 2.1")
+def typed_in(builder, item, version, master):
+    session = builder.open(item, version, {"master": [master]}, points=[1, 2])
+    builder.type_in(session, reference="1 2", reading="1.1 2.1")
     return session
 
 
@@ -78,13 +81,13 @@ def test_every_form_asks_what_c_f_and_kg_per_cm2_mean(as_manager):
             assert choices in fill_in(as_manager, url, unit=unit).context["form"].errors["unit"][0]
         for unit in ("°C", "farad", "µF", "meters", "bar(g)", "inH2O@20°C"):
             assert "unit" not in fill_in(as_manager, url, unit=unit).context["form"].errors
-    assert "°C, coulomb" in checks.faults(comparison("error", unit="C"))[0]
+    assert "°C, coulomb" in faults.faults(comparison("error", unit="C"))[0]
     file = SimpleUploadedFile("t.toml", b'model = "y = t"\ninputs.t = { value = 20, unit = "C", u = 0.1 }')
     assert "°C, coulomb" in as_manager.post("/calculator/open/", {"file": file}, follow=True).text
 
 
-def test_work_stored_in_grs_opens_and_stops_until_the_instruments_are_corrected(clerk, as_manager):
-    session, master = measurement(clerk, procedure="g", standard="g", instrument="g")
+def test_work_stored_in_grs_opens_and_stops_until_the_instruments_are_corrected(builder, as_manager):
+    session, master = measurement(builder, procedure="g", standard="g", instrument="g")
     item, certificate = session.instrument, master.calibrations.first()
     for rows in (Instrument.objects, item.sessions, item.plans):
         rows.update(unit="grs")
@@ -98,7 +101,7 @@ def test_work_stored_in_grs_opens_and_stops_until_the_instruments_are_corrected(
     assert [place for place in places if "Write one of: g, grain." not in pages[place]] == []
     assert now(session).report.evaluations == []
     with pytest.raises(Refusal, match="g, grain"):
-        lifecycle.submit(fresh(session), by=clerk.metrologist)
+        lifecycle.submit(fresh(session), by=builder.metrologist)
 
     assert "unit" in correct(as_manager, item, "kg")  # which would change what every reading means
     assert correct(as_manager, item, "g") == correct(as_manager, master, "g") == {}
@@ -106,20 +109,20 @@ def test_work_stored_in_grs_opens_and_stops_until_the_instruments_are_corrected(
 
 
 def test_a_laboratory_that_wrote_c_throughout_amends_its_certificate_to_celsius(
-    clerk, as_manager, monkeypatch
+    builder, as_manager, monkeypatch
 ):
     with monkeypatch.context() as earlier:
-        earlier.setattr(checks, "question", lambda unit: None)
+        earlier.setattr(faults, "question", lambda unit: None)
         earlier.setattr(unit_checks, "unclear", lambda session, references: [])
-        earlier.setattr(appraisal, "VERSION", "0.1.0")
-        session, master = measurement(clerk, procedure="C", standard="C", instrument="C")
-        item, issued = session.instrument, clerk.issue(session)
-        waiting = clerk.submit(typed_in(clerk, item, session.version, master))
+        earlier.setattr("lab.measurements.evaluation.session.VERSION", "0.1.0")
+        session, master = measurement(builder, procedure="C", standard="C", instrument="C")
+        item, issued = session.instrument, builder.issue(session)
+        waiting = builder.submit(typed_in(builder, item, session.version, master))
     assert "misread the unit “C”" in as_manager.get(issued.get_absolute_url()).text
-    assert "°C, coulomb" in review_of(waiting).obstacles(clerk.manager)[0]
+    assert "°C, coulomb" in review_of(waiting).obstacles(builder.manager)[0]
     assert "in review" in correct(as_manager, item, "°C")["unit"][0]
 
-    lifecycle.return_for_rework(waiting, by=clerk.manager, reason="Its unit")
+    lifecycle.return_for_rework(waiting, by=builder.manager, reason="Its unit")
     assert correct(as_manager, item, "°C") == correct(as_manager, master, "°C") == {}
     open_every_page(as_manager, waiting.get_absolute_url())
     assert ["new version" in fault for fault in now(waiting).faults] == [True]
@@ -127,12 +130,12 @@ def test_a_laboratory_that_wrote_c_throughout_amends_its_certificate_to_celsius(
     for url in ("/", session.version.get_absolute_url()):
         assert "°C, coulomb" in as_manager.get(url).text
 
-    clerk.adopt(procedure_in("°C"))
-    amendment = lifecycle.copy_to_amend(fresh(session), by=clerk.manager, reason="Its unit")
+    builder.adopt(procedure_in("°C"))
+    amendment = lifecycle.copy_to_amend(fresh(session), by=builder.manager, reason="Its unit")
     for draft in (waiting, amendment):
-        services.move_to_newer_version(fresh(draft), by=clerk.metrologist)
+        services.move_to_newer_version(fresh(draft), by=builder.metrologist)
         assert [(o.reported.value, o.unit) for o in outputs(draft)] == [("0.100", "°C")] * 2
-    xml = bytes(clerk.issue(fresh(waiting)).xml).decode()
+    xml = bytes(builder.issue(fresh(waiting)).xml).decode()
     assert (r"\degreecelsius" in xml, "coulomb" in xml) == (True, False)
     assert "several meanings" not in as_manager.get("/").text
     assert verify(print)
@@ -150,9 +153,9 @@ def test_a_laboratory_that_wrote_c_throughout_amends_its_certificate_to_celsius(
     ],
 )
 def test_a_doubtful_conversion_between_standard_and_instrument_is_told_once(
-    clerk, procedure, standard, instrument, said
+    builder, procedure, standard, instrument, said
 ):
-    session, _master = measurement(clerk, procedure=procedure, standard=standard, instrument=instrument)
+    session, _master = measurement(builder, procedure=procedure, standard=standard, instrument=instrument)
     assert len(outputs(session)) == 2
     told = [note for note in cautions(now(session).report) if re.search("no temperature|no factor", note)]
     assert [bool(re.search(said, note)) for note in told] == ([True] if said else [])

@@ -7,17 +7,18 @@ from datetime import date
 import pytest
 from django.db.models import F
 
-from certificates.amending import amend, withdraw
+from certificates.issuing.amending import amend, withdraw
 from certificates.models import Certificate, Reliance, Withdrawal
 from lab.accounts.models import User
 from lab.accounts.services import replace_lost_key, set_language
 from lab.audit.models import Event
 from lab.audit.seals import KEY_REPLACED
 from lab.documents.models import StoredFile
-from lab.measurements import readings, services
+from lab.measurements import services
+from lab.measurements.entry import readings
 from lab.measurements.importing.services import keep_original
 from lab.measurements.models import Reading
-from lab.procedures.bench import Slot
+from lab.procedures.binding.cells import Slot
 from lab.refusal import Refusal
 from lab.stored import sha256, to_text
 from tests.laboratory import READINGS, built_in, customer
@@ -41,15 +42,15 @@ def shift(after, by):
     Event.objects.filter(number__gt=1000).update(number=F("number") - 1000 + by)
 
 
-def test_every_way_of_writing_a_reading_leaves_the_record_sound(clerk, session):
-    clerk.type_in(session, reading="99.82" + READINGS[5:])
-    readings.exclude(session, Slot("reading", "found", "", 1, 1), by=clerk.metrologist, reason="Dirt")
+def test_every_way_of_writing_a_reading_leaves_the_record_sound(builder, session):
+    builder.type_in(session, reading="99.82" + READINGS[5:])
+    readings.exclude(session, Slot("reading", "found", "", 1, 1), by=builder.metrologist, reason="Dirt")
     parameters = built_in("caliper").to_data()["parameters"]
     parameters["alpha"]["default"] = "11e-6"
-    clerk.adopt(built_in("caliper", parameters=parameters))
-    session = services.move_to_newer_version(session, by=clerk.metrologist)
-    draft = amend(clerk.issue(session), by=clerk.manager, reason="Typo")
-    readings.enter(draft, [readings.Entry(Slot("warmer_by"), "0.2O", "0.2")], by=clerk.metrologist)
+    builder.adopt(built_in("caliper", parameters=parameters))
+    session = services.move_to_newer_version(session, by=builder.metrologist)
+    draft = amend(builder.issue(session), by=builder.manager, reason="Typo")
+    readings.enter(draft, [readings.Entry(Slot("warmer_by"), "0.2O", "0.2")], by=builder.metrologist)
     assert mismatches() == []
 
 
@@ -72,8 +73,8 @@ def test_the_first_event_that_was_meddled_with_is_named(session, meddle, told):
     assert mismatches()[0].startswith(f"Audit trail: {told}")
 
 
-def test_an_event_added_at_the_end_lacks_the_seal_and_a_cut_end_shows_against_a_noted_event(clerk):
-    set_language(clerk.manager, "es")  # which leaves nothing behind that would miss its event
+def test_an_event_added_at_the_end_lacks_the_seal_and_a_cut_end_shows_against_a_noted_event(builder):
+    set_language(builder.manager, "es")  # which leaves nothing behind that would miss its event
     last = Event.objects.latest("number")
     rewrite(last.number, as_number=last.number + 1, previous=last.hash).save()
     assert f"Event {last.number + 1} was inserted" in mismatches()[0]
@@ -82,16 +83,16 @@ def test_an_event_added_at_the_end_lacks_the_seal_and_a_cut_end_shows_against_a_
     assert "cut short or rewritten" in mismatches(noted=(last.number, last.hash))[0]
 
 
-def test_another_secret_key_writes_nothing_until_the_old_one_is_declared_lost(clerk, settings):
+def test_another_secret_key_writes_nothing_until_the_old_one_is_declared_lost(builder, settings):
     before, lines = Event.objects.count(), []
     with pytest.raises(Refusal, match="own key"):
         replace_lost_key()
     settings.SECRET_KEY = "another"
     assert "this secret-key is another" in mismatches()[0]
     with pytest.raises(Refusal, match="is not this laboratory's"):
-        customer(clerk)
+        customer(builder)
     assert replace_lost_key() == before
-    customer(clerk)
+    customer(builder)
     assert verify(lines.append)
     assert lines[1] == f"WARNING   Events 1 to {before} cannot be checked: their key was declared lost."
     rewrite(2, reason="Other").save()
@@ -99,7 +100,7 @@ def test_another_secret_key_writes_nothing_until_the_old_one_is_declared_lost(cl
 
 
 @pytest.mark.parametrize("claim", [{}, {"action": KEY_REPLACED, "subject_type": "accounts.laboratory"}])
-def test_a_trail_rewritten_whole_without_the_key_never_passes(clerk, claim):
+def test_a_trail_rewritten_whole_without_the_key_never_passes(builder, claim):
     previous, last = "", Event.objects.count()
     for number in range(1, last + 1):
         told = claim if number == last else {}
@@ -108,17 +109,17 @@ def test_a_trail_rewritten_whole_without_the_key_never_passes(clerk, claim):
         event.seal, previous = event.seal if told else "", event.hash
         event.save()
     with suppress(Refusal):
-        customer(clerk)
+        customer(builder)
     assert "this installation's seal" in mismatches()[0]
 
 
-def test_a_changed_reading_is_named_even_after_more_typing(clerk, session):
+def test_a_changed_reading_is_named_even_after_more_typing(builder, session):
     cells = Reading.objects.filter(name="reading")
     cells.filter(repeat=2).update(value="100.00")
     cells.filter(repeat=3).update(excluded_because="Unwelcome")
     cells.filter(repeat=4).delete()
     Reading.objects.create(session=session, name="reading", run="left", row=1, repeat=0, typed="1", value="1")
-    clerk.type_in(session, temperature="20 20")
+    builder.type_in(session, temperature="20 20")
     assert [line.removeprefix(f"{session.reference}, ") for line in mismatches()] == [
         "Reading 3 at 100 mm: value is '100.00', and the trail has '99.80'.",
         "Reading 4 at 100 mm: excluded_because is 'Unwelcome', and the trail has ''.",
@@ -158,8 +159,8 @@ def other_figure():
         (lambda: StoredFile.objects.update(content=b"other"), ["'scan.pdf', does not match"]),
     ],
 )
-def test_a_changed_certificate_is_named(clerk, session, meddle, told):
-    keep_original(session, "scan.pdf", b"scan", by=clerk.metrologist)
-    withdraw(clerk.issue(session), by=clerk.manager, reason="x")
+def test_a_changed_certificate_is_named(builder, session, meddle, told):
+    keep_original(session, "scan.pdf", b"scan", by=builder.metrologist)
+    withdraw(builder.issue(session), by=builder.manager, reason="x")
     meddle()
     assert [words in line for words, line in zip(told, mismatches(), strict=True)] == [True] * len(told)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from lab.pages.budgets import degrees, shown
+from lab.typesetting.figures import degrees, shown
 from traza.terminal import budgets as terminal
 from traza.terminal.layout import figure
 from uncertainty import Budget, evaluate
@@ -21,8 +21,8 @@ NO_RESULTS = (
     "traza/demonstration/",
     "lab/simulations/leases.py",
     "lab/pages/templatetags/figures.py",
-    "lab/procedures/plans.py",
-    "lab/measurements/slips.py",
+    "lab/procedures/planning/plans.py",
+    "lab/measurements/entry/suspect_readings.py",
     "lab/documents/dcc/units.py",
 )
 

@@ -5,7 +5,7 @@ from lab.accounts.permissions import Request
 from lab.refusal import explain
 from traza.api import evaluator
 from traza.api.problems import Declined
-from traza.api.shapes import only_known
+from traza.api.schemas import only_known
 from uncertainty import BudgetError, Result
 
 router = Router(tags=["Budgets"])

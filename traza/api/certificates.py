@@ -10,7 +10,7 @@ from pydantic import Field
 from certificates.models import Certificate, Status, in_status, listed
 from certificates.views import issued
 from lab.accounts.permissions import Request
-from traza.api.shapes import Day, Id, Page, Search, Shown, Word, page
+from traza.api.schemas import Day, Id, Page, Search, Shown, Word, page
 
 router = Router(tags=["Certificates"])
 

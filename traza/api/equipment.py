@@ -22,7 +22,7 @@ from lab.equipment.models.customer import DecisionRule
 from lab.searching import fold, matching
 from traza.api.filling import checked, filled
 from traza.api.problems import Declined
-from traza.api.shapes import Day, Given, Id, Page, Search, Shown, Word, page
+from traza.api.schemas import Day, Given, Id, Page, Search, Shown, Word, page
 
 router = Router()
 R = TypeVar("R", Customer, Instrument)

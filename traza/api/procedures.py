@@ -9,7 +9,7 @@ from lab.equipment.models import Instrument
 from lab.procedures.models import Version
 from lab.procedures.services import usable_for
 from traza.api.problems import invalid
-from traza.api.shapes import Id, Page, Search, Shown, page
+from traza.api.schemas import Id, Page, Search, Shown, page
 
 router = Router(tags=["Procedures"])
 

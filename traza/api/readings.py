@@ -9,16 +9,16 @@ from ninja import Router
 from pydantic import ConfigDict, Field, model_validator
 
 from lab.accounts.permissions import Request
-from lab.measurements import readings
-from lab.measurements.cells import choices_in, number_in, unit_of
+from lab.measurements.entry import readings
+from lab.measurements.entry.cell_text import choices_in, number_in, unit_of
+from lab.measurements.entry.worksheet import describe
 from lab.measurements.models import MeasurementSession, Reading
-from lab.measurements.worksheet import describe
-from lab.procedures.bench import Slot, parameter_slots
+from lab.procedures.binding.cells import Slot, parameter_slots
 from lab.refusal import Refusal, explain
-from traza.api.addresses import Address, address_of, slots_from
+from traza.api.cell_addresses import Address, address_of, slots_from
 from traza.api.problems import Declined
+from traza.api.schemas import Given, Shown
 from traza.api.sessions import draft_with
-from traza.api.shapes import Given, Shown
 from uncertainty import BudgetError
 from uncertainty.units import convert
 

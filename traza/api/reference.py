@@ -25,16 +25,16 @@ from traza.api import (
     budgets,
     certificates,
     equipment,
+    idempotency,
     problems,
     procedures,
     readings,
     results,
-    retries,
     sessions,
 )
-from traza.api.gate import gated
-from traza.api.shapes import StrictJSON
-from traza.guards import PAGE_POLICY, POLICY
+from traza.api.authentication import gated
+from traza.api.schemas import StrictJSON
+from traza.http_guards import PAGE_POLICY, POLICY
 
 CHANGES_NOTHING = {"evaluate_budget"}
 _PROBLEMS = {
@@ -48,10 +48,10 @@ _PROBLEMS = {
     "429": "Busy: try again",
 }
 _KEY = {
-    "name": retries.HEADER,
+    "name": idempotency.HEADER,
     "in": "header",
     "description": "Sent again with the same key, the request gets its first answer and does nothing more.",
-    "schema": {"type": "string", "pattern": retries.KEY},
+    "schema": {"type": "string", "pattern": idempotency.KEY},
 }
 
 

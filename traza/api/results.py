@@ -9,15 +9,15 @@ from pydantic import Field
 
 from certificates.models import listed
 from lab.accounts.permissions import Request
-from lab.measurements import results
-from lab.measurements.appraisal import Standing, appraise
+from lab.measurements.entry.seen_digest import digest_of
+from lab.measurements.evaluation.session import PointStatus, evaluate_session
 from lab.measurements.models import MeasurementSession, State
-from lab.measurements.report import ChannelCurve, Evaluation, Report
-from lab.measurements.seen import digest_of
-from lab.procedures.auxiliary import AuxiliaryTest
-from lab.procedures.plans import Point
+from lab.measurements.report import tables
+from lab.measurements.report.contents import ChannelCurve, Evaluation, Report
+from lab.procedures.binding.auxiliary_tests import AuxiliaryTest
+from lab.procedures.planning.plans import Point
 from lab.refusal import Refusal
-from traza.api.shapes import Shown, only_known
+from traza.api.schemas import Shown, only_known
 from uncertainty.results import Verdict
 
 router = Router(tags=["Results"])
@@ -80,7 +80,7 @@ def _figures(evaluation: Evaluation, report: Report) -> Figures:
     )
 
 
-def _check(standing: Standing) -> Check:
+def _check(standing: PointStatus) -> Check:
     output = standing.evaluation.output if standing.evaluation else None
     if output and output.validation:
         return "validated" if output.validation.validated else "not_validated"
@@ -95,7 +95,7 @@ def _check(standing: Standing) -> Check:
     return by_state[standing.job.state] if standing.job else "not_started"
 
 
-def _point(standing: Standing, report: Report, with_budget: bool) -> PointResult:
+def _point(standing: PointStatus, report: Report, with_budget: bool) -> PointResult:
     evaluation = standing.evaluation
     return PointResult(
         run=standing.run,
@@ -117,18 +117,18 @@ def read_results(request: Request, id: int, budgets: bool = False) -> Results:
     if session.state == State.CANCELLED:
         raise Refusal(_("This measurement was cancelled, so it has no results."))
     certificate = listed("snapshot_text").filter(session=session).first()
-    appraisal = results.frozen(certificate.snapshot.report) if certificate else appraise(session)
-    report = appraisal.report
+    evaluated = tables.frozen(certificate.snapshot.report) if certificate else evaluate_session(session)
+    report = evaluated.report
     return Results(
         state=State(session.state),
         certificate=certificate.pk if certificate else None,
         title=_(report.method.result_title),
         meaning=report.method.meaning,
         unit=report.unit,
-        obstacles=appraisal.obstacles,
-        seen=digest_of(session, appraisal),
-        cautions=results.cautions(report),
-        points=[_point(standing, report, budgets) for standing in appraisal.standings],
+        obstacles=evaluated.obstacles,
+        seen=digest_of(session, evaluated),
+        cautions=tables.cautions(report),
+        points=[_point(standing, report, budgets) for standing in evaluated.statuses],
         tests=report.tests,
         curves=report.curves,
     )

@@ -18,21 +18,21 @@ from lab.accounts.permissions import Request
 from lab.audit import records, trail
 from lab.equipment.models import Agreement, Instrument
 from lab.measurements import lifecycle, services
-from lab.measurements.appraisal import appraise
+from lab.measurements.entry.seen_digest import digest_of
+from lab.measurements.evaluation.session import evaluate_session
 from lab.measurements.forms import DetailsForm
 from lab.measurements.models import MeasurementSession, State
-from lab.measurements.seen import digest_of
 from lab.measurements.views.sessions import SEARCHED
-from lab.pages.fields import decimal_text
 from lab.procedures.forms import PlanForm
 from lab.procedures.models import Version
-from lab.procedures.plans import Plan, Point
-from traza.api import retries
+from lab.procedures.planning.plans import Plan, Point
+from lab.typed_numbers import decimal_text
+from traza.api import idempotency
 from traza.api.equipment import AgreedTerms, Terms
 from traza.api.filling import checked, filled
 from traza.api.problems import Declined, invalid
 from traza.api.procedures import instrument_with
-from traza.api.shapes import Day, Given, Id, Page, Search, Shown, page
+from traza.api.schemas import Day, Given, Id, Page, Search, Shown, page
 
 router = Router(tags=["Sessions"])
 # Without a key, opening the same session again this soon is taken for a retry.
@@ -202,7 +202,9 @@ def open_session(request: Request, body: NewSession) -> Status[SessionShown]:
     if version is None:
         raise invalid("procedure", _("No approved procedure has this code."))
     _require_authorised(version, request.user)
-    if retries.HEADER not in request.headers and (draft := _just_opened(instrument, version, request.user)):
+    if idempotency.HEADER not in request.headers and (
+        draft := _just_opened(instrument, version, request.user)
+    ):
         return Status(200, _shown(draft))
     return Status(201, _shown(services.open_session(instrument, version, by=request.user)))
 
@@ -296,7 +298,7 @@ def submit_session(request: Request, id: int, seen: str | None = None) -> Sessio
     if (
         session.state == State.IN_REVIEW
         and seen is not None
-        and seen != digest_of(session, appraise(session))
+        and seen != digest_of(session, evaluate_session(session))
     ):
         raise lifecycle.ChangedSinceSeen
     return _shown(session)

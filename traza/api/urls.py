@@ -1,7 +1,7 @@
 from django.urls import URLPattern, include, path, re_path
 
 from traza.api import reference
-from traza.api.gate import gated
+from traza.api.authentication import gated
 
 
 def _operations() -> list[URLPattern]:

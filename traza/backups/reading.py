@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from lab.audit.tables import Table
+from lab.audit.tables import DatabaseTable
 from lab.refusal import Refusal
 from traza import schema
 from traza.backups import layout
@@ -27,13 +27,13 @@ class Checked:
     name: str
     archive: zipfile.ZipFile
     manifest: layout.Manifest
-    tables: list[Table]
+    tables: list[DatabaseTable]
 
     @property
     def secret_key(self) -> str:
         return self.archive.read(layout.KEY).decode()
 
-    def rows_of(self, table: Table) -> Iterator[list[Any]]:
+    def rows_of(self, table: DatabaseTable) -> Iterator[list[Any]]:
         with self.archive.open(layout.member_of(table.name)) as member:
             stream = io.BufferedReader(member, 2**20)  # type: ignore[type-var]
             yield from layout.unpacked(stream, table.places_of("BinaryField"))
@@ -102,7 +102,7 @@ def _is_sound(archive: zipfile.ZipFile, name: str, manifest: layout.Manifest) ->
     return digest.hexdigest() == manifest.sha256.get(name)
 
 
-def _tables(file: Path, manifest: layout.Manifest) -> list[Table]:
+def _tables(file: Path, manifest: layout.Manifest) -> list[DatabaseTable]:
     """As the recorded migrations make them, with their columns in the file's order."""
     found = []
     made = {table.name: table for table in tables_of(schema.state_after(manifest.migrations))}

@@ -10,8 +10,9 @@ from django.db import DataError, connection
 from django.db.migrations.recorder import MigrationRecorder
 from django.utils import timezone
 
-from certificates import hold, missing
-from lab.audit.tables import Table
+from certificates.issuing import restore_lock
+from certificates.verification import missing
+from lab.audit.tables import DatabaseTable
 from lab.refusal import Refusal
 from traza import datafolder, schema
 from traza.backups import history, tables
@@ -41,14 +42,14 @@ def restore(backup: Checked, *, keep_old_key: bool) -> None:
             key_change.enter_context(_key_replaced(backup.secret_key, keep_old=keep_old_key))
             schema.migrate_to_latest()  # also installs the write-once triggers
             history.note_restore(backup, by=history.BY_RESTORE)
-            hold.place(backup.manifest.as_of, by=history.BY_RESTORE)
+            restore_lock.lock_issuing(backup.manifest.as_of, by=history.BY_RESTORE)
             missing.note_afresh()
             if connection.vendor == "postgresql":
                 with connection.cursor() as cursor:  # or the first pages are planned for empty tables
                     cursor.execute(f"ANALYZE {', '.join(connection.introspection.django_table_names(True))}")
 
 
-def _fill(table: Table, backup: Checked) -> None:
+def _fill(table: DatabaseTable, backup: Checked) -> None:
     try:
         tables.fill(table, backup.rows_of(table))
     except DataError as error:

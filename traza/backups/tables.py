@@ -10,16 +10,16 @@ from typing import Any
 from django.db import connection
 from django.db.migrations.state import ProjectState
 
-from lab.audit.tables import Table
+from lab.audit.tables import DatabaseTable
 
 Row = Sequence[Any]
 
 _quoted = connection.ops.quote_name
 
 
-def tables_of(state: ProjectState) -> list[Table]:
+def tables_of(state: ProjectState) -> list[DatabaseTable]:
     stored = [m for m in state.apps.get_models(include_auto_created=True) if m._meta.can_migrate(connection)]
-    return sorted(map(Table.of, stored), key=lambda table: table.name)
+    return sorted(map(DatabaseTable.of, stored), key=lambda table: table.name)
 
 
 @contextmanager
@@ -38,7 +38,7 @@ def one_moment() -> Iterator[None]:
         connection.close()  # ends the transaction, in whatever state a fault has left it
 
 
-def rows_of(table: Table) -> Generator[Row]:
+def rows_of(table: DatabaseTable) -> Generator[Row]:
     """One at a time, since one row can hold a file of many megabytes."""
     name = _quoted(table.name)
     query = f"{table.select} ORDER BY {', '.join(f'{name}.{_quoted(column)}' for column in table.key)}"
@@ -53,7 +53,7 @@ def rows_of(table: Table) -> Generator[Row]:
                 yield from cursor.stream(query, binary=True)
 
 
-def fill(table: Table, rows: Iterable[list[Any]]) -> None:
+def fill(table: DatabaseTable, rows: Iterable[list[Any]]) -> None:
     target = f"{_quoted(table.name)} ({', '.join(map(_quoted, table.kinds))})"
     with connection.wrap_database_errors, closing(connection.connection.cursor()) as cursor:
         cursor.execute(f"DELETE FROM {_quoted(table.name)}")  # what a migration has put there
@@ -68,7 +68,7 @@ def fill(table: Table, rows: Iterable[list[Any]]) -> None:
                 copy.write_row(row)
 
 
-def last_key(table: Table) -> int:
+def last_key(table: DatabaseTable) -> int:
     """The highest key ever given. That of a deleted record is not free: the trail still speaks of it."""
     if not table.counted:
         return 0
@@ -83,7 +83,7 @@ def last_key(table: Table) -> int:
         return int(cursor.fetchone()[0] or 0)
 
 
-def count_on_from(table: Table, key: int) -> None:
+def count_on_from(table: DatabaseTable, key: int) -> None:
     if not table.counted:
         return
     with connection.cursor() as cursor:

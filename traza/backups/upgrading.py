@@ -6,7 +6,7 @@ from pathlib import Path
 from django.conf import settings
 from django.db import connection
 
-from certificates import missing
+from certificates.verification import missing
 from lab.audit import triggers
 from lab.refusal import Refusal
 from traza import datafolder, schema

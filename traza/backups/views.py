@@ -17,7 +17,7 @@ from django.utils.translation import gettext_lazy
 from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
 
-from certificates import hold
+from certificates.issuing import restore_lock
 from certificates.models import CertificateSettings, listed
 from lab.accounts.forms import OwnPasswordField
 from lab.accounts.models import Laboratory, User
@@ -108,7 +108,7 @@ def last_number(request: Request) -> HttpResponse:
         return redirect("backups")
 
     def confirm(form: LastNumberForm) -> str:
-        following = hold.confirm(form.cleaned_data["last_number"], by=request.user)
+        following = restore_lock.confirm(form.cleaned_data["last_number"], by=request.user)
         messages.success(request, _("The next certificate will be %(number)s.") % {"number": following.text})
         return "home"
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from django.conf import settings
 from django.utils import timezone
 
-from lab.audit.tables import Table
+from lab.audit.tables import DatabaseTable
 from lab.documents.archives import Member, zipped
 from lab.refusal import Refusal
 from lab.stored import sha256
@@ -73,7 +73,7 @@ class Backup:
         yield layout.MANIFEST, manifest.model_dump_json(indent=1).encode()
 
 
-def _content(table: Table, rows: Iterable[tables.Row], manifest: layout.Manifest) -> Iterator[bytes]:
+def _content(table: DatabaseTable, rows: Iterable[tables.Row], manifest: layout.Manifest) -> Iterator[bytes]:
     digest, total = hashlib.sha256(), 0
     for count, piece in layout.packed(rows, table.places_of("BinaryField")):
         total += count

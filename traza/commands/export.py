@@ -12,7 +12,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     startup.set_up_django()
     startup.require_migrated()
-    from certificates.export import export
+    from certificates.export.files import export
 
     try:
         count = export(arguments.folder)

@@ -7,7 +7,7 @@ from pathlib import Path
 from rich.console import RenderableType
 from rich.text import Text
 
-from lab.documents.reading import NumericColumn, Readout, limits, read_columns
+from lab.documents.tabular import NumericColumn, Readout, limits, read_columns
 from traza.terminal.batch import add_file_arguments, run_files
 from traza.terminal.layout import table
 from uncertainty.messages import gettext_noop, refusal

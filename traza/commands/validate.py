@@ -18,7 +18,7 @@ def run(arguments: argparse.Namespace) -> int:
     from django.utils import timezone, translation
 
     from lab.accounts.models import Laboratory
-    from lab.documents.libraries import require_libraries
+    from lab.documents.pdf_libraries import require_libraries
     from lab.quality.software import running, services
     from lab.quality.software.report import figure_name, report_pdf
     from traza import schema

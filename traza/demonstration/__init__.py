@@ -9,10 +9,10 @@ from lab.accounts import services
 from lab.accounts.models import Laboratory, Role, User
 from lab.quality.software import services as software
 from lab.quality.software.running import run_all
+from traza.demonstration.builder import LabBuilder
 from traza.demonstration.calibrations import calibrate_everything
-from traza.demonstration.clerk import Clerk
-from traza.demonstration.evidence import gather_evidence
 from traza.demonstration.letterhead import set_letterhead
+from traza.demonstration.quality_records import add_quality_records
 from traza.demonstration.standards import register_standards
 
 PEOPLE = [
@@ -61,9 +61,9 @@ def _create() -> None:
     services.found_laboratory(laboratory, manager, password=_password(manager.username))
     for person in others:
         services.save_person(person, by=manager, password=_password(person.username))
-    clerk = Clerk(metrologist=others[0], manager=manager)
+    builder = LabBuilder(metrologist=others[0], manager=manager)
     set_letterhead(manager)
-    standards = register_standards(clerk)
-    calibrate_everything(clerk, standards)
-    gather_evidence(clerk, standards)
+    standards = register_standards(builder)
+    calibrate_everything(builder, standards)
+    add_quality_records(builder, standards)
     software.keep(run_all(), by=manager)

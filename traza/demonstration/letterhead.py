@@ -4,8 +4,8 @@ from io import BytesIO
 
 from PIL import Image, ImageDraw
 
-from certificates.configuring import save_settings
 from certificates.models import CertificateSettings
+from certificates.settings import save_settings
 from lab.accounts.models import User
 
 

@@ -4,20 +4,20 @@ from random import Random
 
 from lab.equipment.models import Standard, Study
 from lab.equipment.services import save_study
-from traza.demonstration.clerk import Clerk, by_range, characteristics
+from traza.demonstration.builder import LabBuilder, by_range, characteristics
 
 INSTITUTE = "Example National Metrology Institute"
 OUTSIDE_LABORATORY = "Example Calibration Services"
 
 
-def register_standards(clerk: Clerk) -> dict[str, Standard]:
+def register_standards(builder: LabBuilder) -> dict[str, Standard]:
     scatter = Random(17025)
     standards = [
-        _gauge_blocks(clerk, scatter),
-        _weights(clerk, scatter),
-        *_thermometry(clerk, scatter),
-        _pressure_reference(clerk, scatter),
-        _calibrator(clerk, scatter),
+        _gauge_blocks(builder, scatter),
+        _weights(builder, scatter),
+        *_thermometry(builder, scatter),
+        _pressure_reference(builder, scatter),
+        _calibrator(builder, scatter),
     ]
     groups = {
         "Diego": "8.1 8.0 8.1 8.1",
@@ -28,22 +28,22 @@ def register_standards(clerk: Clerk) -> dict[str, Standard]:
     study = Study(
         code="thermometers",
         title="Four operators read one thermometer at 8 °C",
-        made_on=clerk.days_ago(900),
+        made_on=builder.days_ago(900),
         unit="°C",
         readings=[
             {"group": name, "reading": value} for name, values in groups.items() for value in values.split()
         ],
     )
-    save_study(study, by=clerk.metrologist)
+    save_study(study, by=builder.metrologist)
     return {standard.tag: standard for standard in standards}
 
 
-def _number(clerk: Clerk, prefix: str, days_ago: int) -> str:
-    return f"{prefix}-{clerk.days_ago(days_ago).year}-{days_ago % 700 + 100}"
+def _number(builder: LabBuilder, prefix: str, days_ago: int) -> str:
+    return f"{prefix}-{builder.days_ago(days_ago).year}-{days_ago % 700 + 100}"
 
 
-def _gauge_blocks(clerk: Clerk, scatter: Random) -> Standard:
-    standard = clerk.standard(
+def _gauge_blocks(builder: LabBuilder, scatter: Random) -> Standard:
+    standard = builder.standard(
         kind="pieces", description="Steel gauge blocks, grade 1", maker="Example Gauges", serial="091204",
         tag="GB-01", unit="mm", interval_months=24, drift_limit="30 nm", drift_distribution="triangular",
         location="Length room",
@@ -62,15 +62,15 @@ def _gauge_blocks(clerk: Clerk, scatter: Random) -> Standard:
             }
             for size in sizes
         ]
-        clerk.certificate(
-            standard, INSTITUTE, _number(clerk, "L", days_ago), days_ago,
+        builder.certificate(
+            standard, INSTITUTE, _number(builder, "L", days_ago), days_ago,
             meaning="correction", result_unit="nm", uncertainty_unit="nm", points=points,
         )  # fmt: skip
     return standard
 
 
-def _weights(clerk: Clerk, scatter: Random) -> Standard:
-    standard = clerk.standard(
+def _weights(builder: LabBuilder, scatter: Random) -> Standard:
+    standard = builder.standard(
         kind="pieces", description="Weights, OIML class E2", maker="Example Weights", serial="E2-5531",
         tag="WT-01", unit="g", interval_months=24, location="Mass room",
     )  # fmt: skip
@@ -90,15 +90,15 @@ def _weights(clerk: Clerk, scatter: Random) -> Standard:
             }
             for (label, nominal, mpe, U), first in zip(pieces, start, strict=True)
         ]
-        clerk.certificate(
-            standard, OUTSIDE_LABORATORY, _number(clerk, "M", days_ago), days_ago,
+        builder.certificate(
+            standard, OUTSIDE_LABORATORY, _number(builder, "M", days_ago), days_ago,
             meaning="correction", result_unit="mg", uncertainty_unit="mg", points=points,
         )  # fmt: skip
     return standard
 
 
-def _thermometry(clerk: Clerk, scatter: Random) -> list[Standard]:
-    reference = clerk.standard(
+def _thermometry(builder: LabBuilder, scatter: Random) -> list[Standard]:
+    reference = builder.standard(
         kind="scale", description="Reference Pt100 with indicator", maker="Example Thermometry",
         model="RT-1000", serial="77410", tag="TH-01", unit="°C", range_from="-40", range_to="150",
         resolution="0.001", tolerance="±0.05",
@@ -113,16 +113,16 @@ def _thermometry(clerk: Clerk, scatter: Random) -> list[Standard]:
             }
             for t in (-40, -20, 0, 30, 60, 90, 120, 150)
         ]
-        clerk.certificate(
-            reference, INSTITUTE, _number(clerk, "T", days_ago), days_ago,
+        builder.certificate(
+            reference, INSTITUTE, _number(builder, "T", days_ago), days_ago,
             meaning="correction", method="fit", degree=1, points=points,
         )  # fmt: skip
-    working = clerk.standard(
+    working = builder.standard(
         kind="scale", description="Working Pt100 with indicator", maker="Example Thermometry", model="WT-100",
         serial="80233", tag="TH-02", unit="°C", range_from="-20", range_to="40", resolution="0.01",
         drift_limit="0.02 °C", interpolation_limit="0.01 °C",
     )  # fmt: skip
-    bath = clerk.standard(
+    bath = builder.standard(
         kind="characterised",
         description="Stirred ethanol bath",
         serial="B-2208",
@@ -135,10 +135,10 @@ def _thermometry(clerk: Clerk, scatter: Random) -> list[Standard]:
         stability="0.034 0.027 0.021 0.020 0.024",
         uniformity="0.052 0.040 0.030 0.027 0.033",
     )
-    clerk.certificate(
+    builder.certificate(
         bath, "Meridiana", "CH-BA-01", 1000, meaning="value", method="fit", degree=2, characteristics=spans
     )
-    block = clerk.standard(
+    block = builder.standard(
         kind="characterised",
         description="Dry block",
         serial="D-0917",
@@ -150,14 +150,14 @@ def _thermometry(clerk: Clerk, scatter: Random) -> list[Standard]:
         [25, 55, 85, 120], axial="0.05 0.09 0.14 0.21", radial="0.02 0.03 0.03 0.05",
         stability="0.03 0.03 0.04 0.05", loading="0.02 0.03 0.05 0.06",
     )  # fmt: skip
-    clerk.certificate(
+    builder.certificate(
         block, "Meridiana", "CH-DB-01", 712, meaning="value", method="fit", degree=1, characteristics=spans
     )
     return [reference, working, bath, block]
 
 
-def _pressure_reference(clerk: Clerk, scatter: Random) -> Standard:
-    standard = clerk.standard(
+def _pressure_reference(builder: LabBuilder, scatter: Random) -> Standard:
+    standard = builder.standard(
         kind="scale", description="Digital pressure reference", maker="Example Pressure", model="DPR-20",
         serial="55102", tag="PR-01", unit="bar", range_from="0", range_to="20", resolution="0.0001",
     )  # fmt: skip
@@ -171,21 +171,21 @@ def _pressure_reference(clerk: Clerk, scatter: Random) -> Standard:
             }
             for p in range(0, 21, 4)
         ]
-        clerk.certificate(
-            standard, OUTSIDE_LABORATORY, _number(clerk, "P", days_ago), days_ago,
+        builder.certificate(
+            standard, OUTSIDE_LABORATORY, _number(builder, "P", days_ago), days_ago,
             meaning="error", method="fit", degree=1, points=points,
         )  # fmt: skip
     return standard
 
 
-def _calibrator(clerk: Clerk, scatter: Random) -> Standard:
+def _calibrator(builder: LabBuilder, scatter: Random) -> Standard:
     accuracy = {
         "0.33": "60 ppm + 3 µV",
         "3.3": "50 ppm + 5 µV",
         "33": "50 ppm + 50 µV",
         "330": "100 ppm + 1 mV",
     }
-    standard = clerk.standard(
+    standard = builder.standard(
         kind="scale", description="Multifunction calibrator", maker="Example Electronics", model="MC-550",
         serial="6120044", tag="EL-01", unit="V", range_from="0", range_to="330", interpolation_limit="10 ppm",
         data_sheet=by_range("accuracy", accuracy),
@@ -200,10 +200,10 @@ def _calibrator(clerk: Clerk, scatter: Random) -> Standard:
             }
             for volts in (0.1, 1, 10, 100, 300)
         ]
-        clerk.certificate(
+        builder.certificate(
             standard,
             OUTSIDE_LABORATORY,
-            _number(clerk, "E", days_ago),
+            _number(builder, "E", days_ago),
             days_ago,
             meaning="value",
             points=points,

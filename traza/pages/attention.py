@@ -17,7 +17,7 @@ from lab.equipment.views.standards import STANDARD_COLUMNS
 from lab.lists.listing import Column, Panel, table_of
 from lab.measurements.models import State
 from lab.measurements.views.sessions import SESSION_COLUMNS, listed
-from lab.procedures.corrections import flaws_of
+from lab.procedures.flaws import flaws_of
 from lab.procedures.models import Version
 from lab.quality import due
 from lab.quality.checks.views import CHECK_COLUMNS

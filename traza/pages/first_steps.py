@@ -9,8 +9,8 @@ from certificates.models import Certificate
 from lab.accounts.models import Laboratory, Role, User
 from lab.accounts.permissions import Permission, may
 from lab.equipment.models import Customer, Instrument, Standard
-from lab.equipment.plausibility import unknown_drift
-from lab.equipment.references import out_of_use, reference_on, unfitness
+from lab.equipment.standards.plausibility import unknown_drift
+from lab.equipment.standards.references import out_of_use, reasons_unfit, reference_on
 from lab.measurements.models import MeasurementSession, State
 from lab.procedures.models import Version
 from lab.refusal import Refusal
@@ -93,7 +93,7 @@ def _obstacles(standard: Standard) -> list[str]:
         reference = reference_on(standard, today, standard.unit)
     except Refusal as refusal:
         return [str(refusal)]
-    return [*out_of_use(standard), *unfitness(reference, today), *unknown_drift(standard)]
+    return [*out_of_use(standard), *reasons_unfit(reference, today), *unknown_drift(standard)]
 
 
 def _item() -> Step:

@@ -7,12 +7,13 @@ from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
 from certificates.models import Status, in_status, listed
-from lab.documents.charts import Series, results_chart
-from lab.equipment.corrections import Corrections
+from lab.documents.charts.drawing import Series, results_chart
 from lab.equipment.models import Instrument, Standard
-from lab.equipment.results import is_share
+from lab.equipment.standards.certified_results import is_share
+from lab.equipment.standards.corrections import Corrections
 from lab.measurements.models import Run
-from lab.pages.tables import Head, Table, figure
+from lab.typesetting.figures import figure
+from lab.typesetting.tables import Head, Table
 from uncertainty import BudgetError
 from uncertainty.rounding import significant, to_place_of
 from uncertainty.units import convert

@@ -8,22 +8,22 @@ from certificates.impact.views import FAILURE_COLUMNS
 from certificates.models import listed as listed_certificates
 from certificates.views.issued import CERTIFICATE_COLUMNS
 from lab.accounts.permissions import Request
-from lab.documents.charts import chart_response
+from lab.documents.charts.drawing import chart_response
 from lab.equipment import unclear_units
-from lab.equipment.badges import standing
-from lab.equipment.chain import chain_of
+from lab.equipment.badges import status_badges
 from lab.equipment.models import Calibration, Instrument, LogEntry, Standard
-from lab.equipment.plausibility import cautions_about
+from lab.equipment.standards.plausibility import cautions_about
+from lab.equipment.standards.traceability_chain import chain_of
 from lab.lists.listing import Column, Panel, table_of
-from lab.measurements.doubts import unknown_figure
 from lab.measurements.models import State
+from lab.measurements.report.warnings import unknown_figure
 from lab.measurements.views.sessions import SESSION_COLUMNS, listed
-from lab.pages.tables import Cell, Head, Table
-from lab.procedures.figures import unknown_figures
+from lab.procedures.data_sheet_names import unknown_figures
 from lab.procedures.services import usable_for
 from lab.quality.checks.views import CHECK_COLUMNS
 from lab.quality.drift.forecast import forecast_of
 from lab.quality.drift.views import advice
+from lab.typesetting.tables import Cell, Head, Table
 from traza.pages.history import history_of
 
 
@@ -47,7 +47,7 @@ def instrument(request: Request, pk: int) -> HttpResponse:
     context: dict[str, object] = {
         "instrument": record,
         "standard": standard,
-        "badge": standing(record),
+        "badge": status_badges(record),
         "channel": channel,
         "history": history_of(record, channel),
         "versions": usable_for(record),

@@ -11,8 +11,8 @@ from lab.accounts.permissions import Request
 from lab.equipment.badges import SOON, due_badge
 from lab.equipment.models import Instrument
 from lab.lists.listing import Column, Filter, list_page
-from lab.pages.tables import Cell
 from lab.quality import due
+from lab.typesetting.tables import Cell
 
 
 def _contact(instrument: Instrument) -> Cell | None:

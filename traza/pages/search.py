@@ -19,8 +19,8 @@ from lab.equipment.views.standards import STANDARD_COLUMNS
 from lab.lists.listing import Column, Panel, table_of
 from lab.measurements.views.sessions import SEARCHED, SESSION_COLUMNS, listed
 from lab.pages.forms import HasPage
-from lab.pages.tables import Cell
 from lab.searching import fold, matching
+from lab.typesetting.tables import Cell
 
 SHOWN = 10
 OWN_TEXT = ("search_text",)

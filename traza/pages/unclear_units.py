@@ -8,9 +8,9 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from lab.equipment.models import Instrument, Study
-from lab.pages.unclear_units import question_about, questions_about
 from lab.procedures.models import ScopeEntry, Version
 from lab.quality.models import Check, Comparison
+from lab.unclear_units import question_about, questions_about
 from traza.backups.history import Notice
 
 SHOWN = 5

@@ -1,13 +1,16 @@
+import base64
 from typing import Any
 
+from cryptography.fernet import Fernet
 from django.db import migrations, models
-
-from lab.accounts.sealing import TWO_STEP_KEY
+from django.utils.crypto import salted_hmac
 
 
 def seal(apps: Any, editor: Any) -> None:
+    """As TWO_STEP_KEY does. A migration never changes, so it imports nothing that may move."""
+    key = salted_hmac("traza.two_step", "key", algorithm="sha256").digest()
     for step in apps.get_model("accounts", "SecondStep").objects.all():
-        step.key = TWO_STEP_KEY.seal(step.key)
+        step.key = Fernet(base64.urlsafe_b64encode(key)).encrypt(step.key.encode()).decode()
         step.save(update_fields=["key"])
 
 

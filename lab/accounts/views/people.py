@@ -18,11 +18,11 @@ from lab.accounts import links, lockout, services, two_step
 from lab.accounts.forms import LaboratoryForm, LinkForm, PersonForm
 from lab.accounts.models import Laboratory, Role, User
 from lab.accounts.permissions import Permission, Request, may, needs, offered
-from lab.accounts.repeats import Repeated
+from lab.accounts.resubmission import Repeated
 from lab.lists.listing import Column, list_page, one_of
 from lab.pages.forms import Place, act, form_page, posted
-from lab.pages.tables import Cell
 from lab.refusal import Refusal
+from lab.typesetting.tables import Cell
 
 
 @needs(Permission.MANAGE)

@@ -13,13 +13,13 @@ from django.db import connection, models, transaction
 from django.db.models import signals
 
 from lab.audit.rows.sealed import OPEN_COLUMNS, Entry, Marks, models_of, rows_where, table_of
-from lab.audit.tables import Table
+from lab.audit.tables import DatabaseTable
 
 
 # Both are kept among the transaction's commit hooks, where Django forgets them with whatever is rolled back.
 @dataclass
 class _Written:
-    table: Table
+    table: DatabaseTable
     before: dict[int, Marks | None]
 
     def __call__(self) -> None:
@@ -42,7 +42,7 @@ def connect() -> None:
 
 def untold() -> list[Entry]:
     """What this transaction has changed since its last event."""
-    earliest: dict[tuple[str, int], tuple[Table, Marks | None]] = {}
+    earliest: dict[tuple[str, int], tuple[DatabaseTable, Marks | None]] = {}
     for _savepoints, hook, *_ in reversed(connection.run_on_commit):
         if hook is _told:
             break
@@ -66,7 +66,7 @@ def created(model: type[models.Model], keys: list[int]) -> None:
         _note_new(model, keys)
 
 
-def _note(table: Table, before: dict[int, Any]) -> None:
+def _note(table: DatabaseTable, before: dict[int, Any]) -> None:
     if not connection.in_atomic_block:
         raise transaction.TransactionManagementError(
             f"{table.name} is sealed: write to it in a transaction that ends with an event."
@@ -74,7 +74,7 @@ def _note(table: Table, before: dict[int, Any]) -> None:
     transaction.on_commit(_Written(table, before))
 
 
-def _note_stored(table: Table, column: str, value: int) -> None:
+def _note_stored(table: DatabaseTable, column: str, value: int) -> None:
     """Locked, so that what the event gives as the old values is what this transaction replaces."""
     _note(table, rows_where(table, column, value, lock=True))
 

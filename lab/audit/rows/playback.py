@@ -15,7 +15,7 @@ from pydantic import TypeAdapter
 
 from lab.audit.models import Event
 from lab.audit.rows.sealed import Entry, Layout, Marks, all_rows, narrowed
-from lab.audit.tables import Table
+from lab.audit.tables import DatabaseTable
 
 _ENTRIES, _LAYOUT = TypeAdapter(list[Entry]), TypeAdapter(Layout)
 
@@ -53,7 +53,7 @@ class Playback:
                 entry = json.dumps([number, *(_only(marks, self.layout[name]) for marks in (before, after))])
                 self._scratch.execute("INSERT INTO entries VALUES (?, ?, ?)", (name, key, entry))
 
-    def covered(self, tables: list[Table]) -> list[Table]:
+    def covered(self, tables: list[DatabaseTable]) -> list[DatabaseTable]:
         """As much of these as the trail vouches for."""
         return [narrowed(table, self.layout[table.name]) for table in tables if table.name in self.layout]
 
@@ -68,7 +68,7 @@ class Playback:
                         yield from _compared(name, key, told, before, event)
                     told = _applied(told, before, after)
 
-    def differences(self, table: Table) -> Iterator[Difference]:
+    def differences(self, table: DatabaseTable) -> Iterator[Difference]:
         """The entries and the table are read once, side by side, so that memory does not grow with them."""
         with closing(all_rows(table)) as rows:
             told = ((key, "told", marks) for key, marks in self._latest(table.name))

@@ -10,7 +10,7 @@ from django.apps import apps
 from django.apps.registry import Apps
 from django.db import connection, models
 
-from lab.audit.tables import Table
+from lab.audit.tables import DatabaseTable
 from lab.stored import sha256
 
 # Every table of Traza's is sealed unless it is named here.
@@ -85,26 +85,26 @@ def models_of(registry: Apps) -> list[type[models.Model]]:
 
 
 @cache
-def table_of(model: type[models.Model]) -> Table:
-    table = Table.of(model)
+def table_of(model: type[models.Model]) -> DatabaseTable:
+    table = DatabaseTable.of(model)
     return narrowed(table, table.kinds.keys() - OPEN_EVERYWHERE - OPEN_COLUMNS.get(table.name, set()))
 
 
-def narrowed(table: Table, columns: Collection[str]) -> Table:
+def narrowed(table: DatabaseTable, columns: Collection[str]) -> DatabaseTable:
     """With its key first, and then only these columns."""
     kept = [*table.key, *(column for column in table.kinds if column in columns)]
     return replace(table, kinds={column: table.kinds[column] for column in kept})
 
 
-def tables_of(registry: Apps = apps) -> list[Table]:
+def tables_of(registry: Apps = apps) -> list[DatabaseTable]:
     return sorted(map(table_of, models_of(registry)), key=lambda table: table.name)
 
 
-def layout_of(tables: Iterable[Table]) -> Layout:
+def layout_of(tables: Iterable[DatabaseTable]) -> Layout:
     return {table.name: list(table.kinds)[1:] for table in tables}
 
 
-def rows_where(table: Table, column: str, value: int, *, lock: bool = False) -> dict[int, Marks]:
+def rows_where(table: DatabaseTable, column: str, value: int, *, lock: bool = False) -> dict[int, Marks]:
     query = f"{table.select} WHERE {connection.ops.quote_name(column)} = %s"
     if lock and connection.vendor == "postgresql":
         query += " FOR NO KEY UPDATE"
@@ -113,7 +113,7 @@ def rows_where(table: Table, column: str, value: int, *, lock: bool = False) -> 
         return dict(_marked(table, row) for row in cursor.fetchall())
 
 
-def all_rows(table: Table) -> Generator[tuple[int, Marks]]:
+def all_rows(table: DatabaseTable) -> Generator[tuple[int, Marks]]:
     """By key, and a few at a time, since a submitted report can take a megabyte."""
     with connection.chunked_cursor() as cursor:
         cursor.execute(f"{table.select} ORDER BY {connection.ops.quote_name(table.key[0])}")
@@ -121,5 +121,5 @@ def all_rows(table: Table) -> Generator[tuple[int, Marks]]:
             yield from (_marked(table, row) for row in rows)
 
 
-def _marked(table: Table, row: Sequence[Any]) -> tuple[int, Marks]:
+def _marked(table: DatabaseTable, row: Sequence[Any]) -> tuple[int, Marks]:
     return row[0], dict(zip(list(table.kinds)[1:], map(mark_of, row[1:]), strict=True))

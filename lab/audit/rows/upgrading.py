@@ -18,7 +18,7 @@ from lab.audit.models import Event
 from lab.audit.rows.playback import Playback, played_back
 from lab.audit.rows.sealed import Entry, layout_of, tables_of
 from lab.audit.seals import require_the_trails_key
-from lab.audit.tables import Table
+from lab.audit.tables import DatabaseTable
 from uncertainty.version import VERSION
 
 FIRST_SEALING = ("audit", "0002_seal_rows")
@@ -56,7 +56,7 @@ def seal_changes(*, apps: Apps | None = None, plan: Sequence[Any] = (), **_: Any
         seal_as_found(playback, tables)
 
 
-def seal_as_found(playback: Playback, tables: list[Table]) -> None:
+def seal_as_found(playback: Playback, tables: list[DatabaseTable]) -> None:
     """Vouches for whatever is there, so it is for no everyday write."""
     changed = (
         Entry.between(difference.table, difference.key, difference.told, difference.found)

@@ -28,7 +28,7 @@ class Column(Document):
     from_intervals: bool = False
 
 
-class Table(Document):
+class ResultTable(Document):
     title: str
     state: State
     labels: list[str]
@@ -51,7 +51,7 @@ class Contents(Document):
     replaces: str
     adjusted: bool
     items: list[Item]
-    tables: list[Table]
+    tables: list[ResultTable]
     # Single figures that carry a label, such as a platinum thermometer's R0, A and B.
     constants: dict[str, Figure]
     validity: list[Figure]

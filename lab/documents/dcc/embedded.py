@@ -9,7 +9,7 @@ from typing import Any
 
 from pyhanko.pdf_utils.reader import PdfFileReader
 
-from lab.documents.reading import limits
+from lab.documents.tabular import limits
 
 ROOT = "digitalCalibrationCertificate"
 XML_MEGABYTES = 10

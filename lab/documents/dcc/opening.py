@@ -5,11 +5,11 @@ import re
 from django.utils.translation import gettext as _
 from lxml import etree
 
-from lab.documents.confined import confined
 from lab.documents.dcc.embedded import ROOT, XML_MEGABYTES, embedded_dccs, names_a_dcc
 from lab.documents.dcc.vocabulary import DCC
-from lab.documents.reading import limits
-from lab.documents.reading.decoding import decode
+from lab.documents.tabular import limits
+from lab.documents.tabular.formats.decoding import decode
+from lab.documents.uploads.confined import confined
 from lab.refusal import Refusal
 from uncertainty import BudgetError
 from uncertainty.messages import excerpt

@@ -6,7 +6,7 @@ from datetime import date
 from django.utils.translation import gettext as _
 
 from lab.documents.dcc import vocabulary
-from lab.documents.dcc.contents import Column, Contents, Figure, Item, State, Table
+from lab.documents.dcc.contents import Column, Contents, Figure, Item, ResultTable, State
 from lab.documents.dcc.opening import open_dcc
 from lab.documents.dcc.quantities import (
     MOST_POINTS,
@@ -149,9 +149,9 @@ def _state(conditions: Sequence[Element]) -> State:
     return "before" if statuses == {"befor"} else "after" if statuses == {"after"} else ""
 
 
-def _tables(root: Element, items: dict[str, Element], unread: list[str]) -> list[Table]:
+def _tables(root: Element, items: dict[str, Element], unread: list[str]) -> list[ResultTable]:
     """Results of one row each, as a set of weights or gauge blocks has them, are stacked into one table."""
-    stacks: dict[object, list[Table]] = {}
+    stacks: dict[object, list[ResultTable]] = {}
     for place, (holder, result, state) in enumerate(_holders(root)):
         measurement = result.xpath("ancestor::dcc:measurementResult", namespaces=NAMES)[0]
         names = [name for name in dict.fromkeys(map(words, (measurement, result, holder))) if name]
@@ -174,7 +174,7 @@ def _tables(root: Element, items: dict[str, Element], unread: list[str]) -> list
     return [_stacked(stack) for stack in stacks.values()]
 
 
-def _table(holder: Element, title: str, state: State, unread: list[str]) -> Iterator[Table]:
+def _table(holder: Element, title: str, state: State, unread: list[str]) -> Iterator[ResultTable]:
     """One for each length of column."""
     by_length: dict[int, list[tuple[Element, Column]]] = {}
     for quantity in holder.findall("dcc:quantity", NAMES):
@@ -185,7 +185,9 @@ def _table(holder: Element, title: str, state: State, unread: list[str]) -> Iter
             unread.append(words(quantity) or title)
     for length, found in by_length.items():
         named = next((names for quantity, _column in found if len(names := labels(quantity)) == length), None)
-        yield Table(title=title, state=state, labels=named or [""] * length, columns=_with_printed_U(found))
+        yield ResultTable(
+            title=title, state=state, labels=named or [""] * length, columns=_with_printed_U(found)
+        )
 
 
 def _with_printed_U(found: Sequence[tuple[Element, Column]]) -> list[Column]:
@@ -212,7 +214,7 @@ def _item_of(holder: Element, items: dict[str, Element]) -> Element | None:
     return None
 
 
-def _as_a_piece(table: Table, item: Element | None) -> Table:
+def _as_a_piece(table: ResultTable, item: Element | None) -> ResultTable:
     """A piece is known by its item, which may also hold its nominal value."""
     if item is None:
         return table
@@ -224,7 +226,7 @@ def _as_a_piece(table: Table, item: Element | None) -> Table:
     return table.model_copy(update={"labels": [label], "columns": columns})
 
 
-def _stacked(rows: Sequence[Table]) -> Table:
+def _stacked(rows: Sequence[ResultTable]) -> ResultTable:
     first = rows[0]
     if len(rows) == 1:
         return first
@@ -241,4 +243,6 @@ def _stacked(rows: Sequence[Table]) -> Table:
         for i, column in enumerate(first.columns)
     ]
     title = " · ".join(shared) or f"{first.title} …"
-    return Table(title=title, state=first.state, labels=[row.labels[0] for row in rows], columns=columns)
+    return ResultTable(
+        title=title, state=first.state, labels=[row.labels[0] for row in rows], columns=columns
+    )

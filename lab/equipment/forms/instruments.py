@@ -10,8 +10,8 @@ from lab.equipment.models import Customer, Instrument, LogEntry, Standard
 from lab.pages.fields import NameField, NumberField, UnitField, refusals_at
 from lab.pages.forms import RecordForm
 from lab.pages.rows import RowsField
-from lab.pages.unclear_units import clears_up
 from lab.refusal import Refusal
+from lab.unclear_units import clears_up
 from uncertainty.units import convert
 
 TOLERANCE_HELP = _(

@@ -12,7 +12,7 @@ from django.http import QueryDict
 from django.utils.translation import gettext as _
 
 from lab.accounts.models import User
-from lab.documents.reading.units import split_head
+from lab.documents.tabular.values.units import split_head
 from lab.equipment import services
 from lab.equipment.forms.calibrations import FORMS, CalibrationForm
 from lab.equipment.importing.columns import Value
@@ -20,11 +20,11 @@ from lab.equipment.importing.dry_run import DryRun, Importer, check_unit
 from lab.equipment.importing.mapping import Entry, MappingForm
 from lab.equipment.importing.targets import CHARACTERISTICS, MEANING_HEADS, PIECES, POINTS, Holds, Target
 from lab.equipment.models import Calibration, Standard
-from lab.equipment.results import MEANINGS
+from lab.equipment.standards.certified_results import MEANINGS
 from lab.pages.fields import NumberField
 from lab.pages.rows import RowsWidget
-from lab.pages.tables import Head, Table
 from lab.refusal import Refusal
+from lab.typesetting.tables import Head, Table
 from uncertainty import BudgetError
 from uncertainty.units import convert
 

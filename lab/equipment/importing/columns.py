@@ -7,12 +7,12 @@ from typing import NamedTuple
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
-from lab.documents.reading import marks
-from lab.documents.reading.cells import Cell, Kind, read_cell
-from lab.documents.reading.notes import ranges
-from lab.documents.reading.sheets import StoredNumber
-from lab.documents.reading.units import split_head
-from lab.documents.writing import as_text
+from lab.documents.tabular.notes import ranges
+from lab.documents.tabular.sheets import StoredNumber
+from lab.documents.tabular.values import decimal_marks
+from lab.documents.tabular.values.cells import Cell, Kind, read_cell
+from lab.documents.tabular.values.units import split_head
+from lab.documents.tabular.writing import as_text
 from lab.equipment.importing import dates
 from lab.equipment.importing.targets import Holds, Target, plain
 from lab.refusal import Refusal
@@ -84,15 +84,18 @@ class Column:
             names = {"dmy": _("Day, month, year"), "mdy": _("Month, day, year"), "ymd": _("Year, month, day")}
             days = {order: dates.read_date(example, order) for order in orders}
             choices = [(o, names[o] + (f": {date_format(d, 'j F Y')}" if d else "")) for o, d in days.items()]
-        elif example := marks.decide(self.figures(), self.proven).doubt:
-            choices = [(marks.DECIMAL, _("A decimal mark")), (marks.THOUSANDS, _("A mark between thousands"))]
+        elif example := decimal_marks.decide(self.figures(), self.proven).doubt:
+            choices = [
+                (decimal_marks.DECIMAL, _("A decimal mark")),
+                (decimal_marks.THOUSANDS, _("A mark between thousands")),
+            ]
         else:
             return None
         text = _("How is “%(example)s” in column %(letter)s written?")
         return Question(text % {"example": example, "letter": self.letter}, choices)
 
     def read(self, answer: str | None) -> dict[int, Value | Refusal]:
-        decided = marks.decide(self.figures(), self.proven, answer)
+        decided = decimal_marks.decide(self.figures(), self.proven, answer)
         is_date = self.target.holds is Holds.DATE
         order = (answer or dates.possible_orders(list(self.cells.values()))[0]) if is_date else ""
         values: dict[int, Value | Refusal] = {}
@@ -105,7 +108,7 @@ class Column:
                 values[row] = refusal
         return values
 
-    def _value(self, text: str, decided: marks.Marks, order: str) -> Value:
+    def _value(self, text: str, decided: decimal_marks.Marks, order: str) -> Value:
         if re.fullmatch(r"#[A-Z/0¡¿]+[!?]|#N/[AD]", text):
             raise _refusal(_("“%(text)s” is an error of the spreadsheet. Correct the cell."), text)
         match self.target.holds:
@@ -135,13 +138,13 @@ class Column:
                 )
         return Value(str(text))
 
-    def _number(self, text: str, decided: marks.Marks) -> Value:
+    def _number(self, text: str, decided: decimal_marks.Marks) -> Value:
         cell = read_cell(text)
         if cell.kind is not Kind.NUMBER:
             raise _refusal(_("“%(text)s” is not a number."), text)
         return Value(decided.value(cell), cell.unit or split_head(self.head)[1])
 
-    def _range(self, text: str, decided: marks.Marks) -> Value:
+    def _range(self, text: str, decided: decimal_marks.Marks) -> Value:
         """Both ends, with a space between them."""
         ends = [self._number(part, decided) for part in self._parts(text)]
         units = {end.unit for end in ends} - {None}
@@ -149,7 +152,7 @@ class Column:
             raise _refusal(_("“%(text)s” is not a range. Write it like 0 to 150, in one unit."), text)
         return Value(f"{ends[0].text} {ends[1].text}", units.pop() if units else None)
 
-    def _size(self, text: str, decided: marks.Marks) -> Value:
+    def _size(self, text: str, decided: decimal_marks.Marks) -> Value:
         def settled(figure: re.Match[str]) -> str:
             cell = read_cell(figure[0])
             return decided.value(cell) if cell.has_two_readings else figure[0]

@@ -18,9 +18,9 @@ from lab.equipment.importing.mapping import Entry, MappingForm
 from lab.equipment.importing.source import Source
 from lab.equipment.importing.targets import Target
 from lab.pages.forms import Place
-from lab.pages.tables import Table
-from lab.pages.unclear_units import clears_up
 from lab.stored import sha256
+from lab.typesetting.tables import Table
+from lab.unclear_units import clears_up
 from uncertainty import BudgetError
 from uncertainty.units import convert
 

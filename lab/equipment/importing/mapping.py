@@ -9,16 +9,18 @@ from django import forms
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from lab.documents.reading import Sheet, labels
-from lab.documents.reading.notes import ranges
-from lab.documents.reading.sheets import column_letter
-from lab.documents.reading.units import as_unit, split_head
+from lab.documents.tabular import Sheet
+from lab.documents.tabular.layout import row_labels
+from lab.documents.tabular.notes import ranges
+from lab.documents.tabular.sheets import column_letter
+from lab.documents.tabular.values.units import as_unit, split_head
 from lab.equipment.importing.columns import Column, Value, unguarded
 from lab.equipment.importing.source import MOST_COLUMNS, MOST_ROWS, Source
 from lab.equipment.importing.targets import Holds, Target, recognise
+from lab.pages.fields import meaning_field
 from lab.pages.forms import Form
-from lab.pages.unclear_units import meaning_field, meanings_of
 from lab.refusal import Refusal
+from lab.unclear_units import meanings_of
 from uncertainty.messages import excerpt
 
 ROWS_SEARCHED_FOR_HEAD = 30
@@ -127,7 +129,9 @@ class MappingForm(Form):
     def _units(self, place: int) -> dict[int, str]:
         """Those of a column that holds nothing else. Without them, 500 mg would pass for 500 g."""
         texts = {n: row[place] for n, row in self.body.items() if place < len(row) and row[place]}
-        if not texts or (self.heads[place] and not labels.UNITS.search(labels.words_of(self.heads[place]))):
+        if not texts or (
+            self.heads[place] and not row_labels.UNITS.search(row_labels.words_of(self.heads[place]))
+        ):
             return {}
         return (
             {n: as_unit(text) or str(text) for n, text in texts.items()}

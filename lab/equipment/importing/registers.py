@@ -18,9 +18,9 @@ from lab.equipment.importing.mapping import Entry, MappingForm
 from lab.equipment.importing.targets import CUSTOMERS, INSTRUMENTS, Holds, Target, plain
 from lab.equipment.models import Customer, Instrument
 from lab.pages.forms import Form
-from lab.pages.tables import Head, Table
 from lab.refusal import Refusal
 from lab.searching import fold
+from lab.typesetting.tables import Head, Table
 from uncertainty.messages import excerpt
 
 OWN = "own"

@@ -6,8 +6,8 @@ from typing import Any, Self
 
 from django.utils.translation import gettext as _
 
-from lab.documents.reading import Sheet, read_sheets
-from lab.documents.reading.sheets import StoredNumber
+from lab.documents.tabular import Sheet, read_sheets
+from lab.documents.tabular.sheets import StoredNumber
 from lab.equipment.importing import packing
 from lab.refusal import Refusal
 from uncertainty.messages import Message

@@ -9,7 +9,7 @@ from django.utils.translation import ngettext
 
 from lab.accounts.permissions import Permission, Request, needs
 from lab.documents.files import download
-from lab.documents.writing import XLSX, write_xlsx
+from lab.documents.tabular.writing import XLSX, write_xlsx
 from lab.equipment.importing.certificates import Certificate
 from lab.equipment.importing.dcc.preview import dcc_page
 from lab.equipment.importing.dcc.upload import Upload
@@ -21,8 +21,8 @@ from lab.equipment.importing.source import MOST_ROWS, Source
 from lab.equipment.importing.targets import Holds
 from lab.equipment.models import Standard
 from lab.pages.forms import posted
-from lab.pages.tables import Head, Table
 from lab.refusal import Refusal
+from lab.typesetting.tables import Head, Table
 
 ROWS_UNFOLDED = 20
 

@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from lab.audit.models import Record
 from lab.documents.models import StoredFile
 from lab.equipment.models.instrument import Instrument
-from lab.equipment.results import CertifiedResults
+from lab.equipment.standards.certified_results import CertifiedResults
 from lab.stored import JSONTextField
 
 

@@ -15,7 +15,7 @@ from lab.equipment.views.instruments import INSTRUMENT_COLUMNS
 from lab.lists.listing import Column, Filter, list_page, table_of
 from lab.lists.paging import PAGE_SIZE
 from lab.pages.forms import act, form_page, posted
-from lab.pages.tables import Cell
+from lab.typesetting.tables import Cell
 
 CUSTOMER_COLUMNS: list[Column[Customer]] = [
     Column(gettext_lazy("Name"), lambda c: Cell(c.name, c.get_absolute_url()), "search_text"),

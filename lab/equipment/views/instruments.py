@@ -10,12 +10,12 @@ from django.views.decorators.http import require_POST
 
 from lab.accounts.permissions import Permission, Request, needs, offered
 from lab.equipment import services
-from lab.equipment.badges import SOON, standing
+from lab.equipment.badges import SOON, status_badges
 from lab.equipment.forms.instruments import InstrumentForm, LogEntryForm, StandardForm
 from lab.equipment.models import Instrument, LogEntry, Standard
 from lab.lists.listing import Column, Filter, list_page
 from lab.pages.forms import act, form_page, posted
-from lab.pages.tables import Cell
+from lab.typesetting.tables import Cell
 
 INSTRUMENT_COLUMNS: list[Column[Instrument]] = [
     Column(
@@ -27,7 +27,7 @@ INSTRUMENT_COLUMNS: list[Column[Instrument]] = [
     Column(gettext_lazy("Serial number"), lambda i: i.serial, "serial"),
     Column(gettext_lazy("Customer"), lambda i: i.customer or gettext_lazy("Own"), "customer__search_text"),
     Column(gettext_lazy("Due"), lambda i: i.due_on, "due_on"),
-    Column(gettext_lazy("Status"), standing, "status"),
+    Column(gettext_lazy("Status"), status_badges, "status"),
 ]
 
 

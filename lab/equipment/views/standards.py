@@ -8,16 +8,16 @@ from django.utils.translation import gettext as _
 
 from lab.accounts.permissions import Permission, Request, needs, offered
 from lab.equipment import services, unclear_units
-from lab.equipment.chain import chain_of
 from lab.equipment.forms.calibrations import FORMS
 from lab.equipment.forms.instruments import StandardForm
 from lab.equipment.models import Calibration, Standard
-from lab.equipment.plausibility import cautions_about
-from lab.equipment.results import MEANINGS, METHODS, CertifiedResults
+from lab.equipment.standards.certified_results import MEANINGS, METHODS, CertifiedResults
+from lab.equipment.standards.plausibility import cautions_about
+from lab.equipment.standards.traceability_chain import chain_of
 from lab.equipment.views.instruments import INSTRUMENT_COLUMNS, standing_filter
 from lab.lists.listing import Column, list_page
 from lab.pages.forms import form_page, posted, reason_page
-from lab.pages.tables import Head, Table
+from lab.typesetting.tables import Head, Table
 
 STANDARD_COLUMNS: list[Column[Any]] = [c for c in INSTRUMENT_COLUMNS if c.order != "customer__search_text"]
 

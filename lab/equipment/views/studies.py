@@ -9,16 +9,16 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from lab.accounts.permissions import Permission, Request, needs, offered
-from lab.documents.charts import picture_response, pictures, with_unit
+from lab.documents.charts.drawing import picture_response, pictures, with_unit
 from lab.equipment import services
 from lab.equipment.forms.studies import StudyForm
 from lab.equipment.models import Study
-from lab.equipment.precision import Precision
+from lab.equipment.study_results import Precision
 from lab.lists.exporting import FORMATS, exported
 from lab.lists.listing import Column, list_page
-from lab.pages.budgets import shown
 from lab.pages.forms import form_page, posted
-from lab.pages.tables import Cell, figure
+from lab.typesetting.figures import figure, shown
+from lab.typesetting.tables import Cell
 
 
 def studies(request: Request) -> HttpResponseBase:

@@ -6,7 +6,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from lab.documents.files import UploadField
-from lab.documents.reading import NumericColumn, read_columns
+from lab.documents.tabular import NumericColumn, read_columns
 from lab.measurements.importing.placing import (
     Placed,
     Placement,
@@ -17,11 +17,11 @@ from lab.measurements.importing.placing import (
     suggest,
 )
 from lab.measurements.models import MeasurementSession
-from lab.pages.fields import refusals_at
+from lab.pages.fields import meaning_field, refusals_at
 from lab.pages.forms import Form
-from lab.pages.quantities import converts
 from lab.pages.rows import RowsField
-from lab.pages.unclear_units import meaning_field, meanings_of
+from lab.typed_numbers import converts
+from lab.unclear_units import meanings_of
 
 
 class UploadForm(Form):

@@ -6,10 +6,10 @@ from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
-from lab.documents.reading import NumericColumn
+from lab.documents.tabular import NumericColumn
+from lab.measurements.entry.worksheet import describe, point_name
 from lab.measurements.models import MeasurementSession, Run
-from lab.measurements.worksheet import describe, point_name
-from lab.procedures.bench import Slot, column_slots, test_slots
+from lab.procedures.binding.cells import Slot, column_slots, test_slots
 from lab.refusal import Refusal
 from lab.searching import fold
 from lab.stored import to_text

@@ -8,11 +8,11 @@ from lab.accounts.models import User
 from lab.audit import trail
 from lab.audit.changes import Change
 from lab.documents.files import store
-from lab.measurements import readings
+from lab.measurements.entry import readings
 from lab.measurements.importing.placing import Placed
 from lab.measurements.models import Import, MeasurementSession, Original
 from lab.measurements.services import lock_draft
-from lab.procedures.bench import Slot
+from lab.procedures.binding.cells import Slot
 from lab.refusal import Refusal
 from lab.stored import sha256
 

@@ -7,20 +7,21 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from lab.accounts.permissions import Permission, Request, needs
-from lab.documents.reading import Readout
-from lab.measurements.cells import shown
+from lab.documents.tabular import Readout
+from lab.measurements.entry.cell_text import shown
+from lab.measurements.entry.suspect_readings import suspect_readings
+from lab.measurements.entry.worksheet import describe
 from lab.measurements.importing import services
 from lab.measurements.importing.forms import MappingForm, UploadForm
 from lab.measurements.importing.placing import Placed, column_name, has_known_unit
 from lab.measurements.models import MeasurementSession, Original
-from lab.measurements.report import RawReading
-from lab.measurements.slips import slips
-from lab.measurements.worksheet import describe
+from lab.measurements.report.contents import RawReading
 from lab.pages.fields import refusals_at
 from lab.pages.forms import form_page, posted
-from lab.pages.tables import Cell, Head, Table, figure
-from lab.pages.unclear_units import meanings_of
 from lab.stored import sha256, to_text
+from lab.typesetting.figures import figure
+from lab.typesetting.tables import Cell, Head, Table
+from lab.unclear_units import meanings_of
 
 SHOWN = 4
 
@@ -79,7 +80,7 @@ def mapping(request: Request, pk: int, original: int) -> HttpResponse:
 def _preview(session: MeasurementSession, placed: Sequence[Placed]) -> tuple[Table, int]:
     """Each cell to be filled, and how many of them look like slips."""
     before = {reading.slot: shown(reading) for reading in session.readings.all()}
-    flagged = slips(
+    flagged = suspect_readings(
         session,
         [RawReading(**c.slot.address, value=c.value, excluded_because="", earlier=[]) for c in placed],
     )

@@ -13,16 +13,17 @@ from django.views.decorators.http import require_POST
 from pydantic import BaseModel, Field, Json, ValidationError
 
 from lab.accounts.permissions import Permission, Request, may, needs
-from lab.measurements import planning, readings, services
-from lab.measurements.appraisal import standards_of
-from lab.measurements.cells import shown
+from lab.measurements import planning, services
+from lab.measurements.entry import readings
+from lab.measurements.entry.cell_text import shown
+from lab.measurements.entry.worksheet import Worksheet, describe, key_of
+from lab.measurements.evaluation.session import standards_of
 from lab.measurements.independence import is_barred_by_submitting, is_last_approver
 from lab.measurements.models import MeasurementSession, State
 from lab.measurements.views.results import results_context
 from lab.measurements.views.sessions import badge
-from lab.measurements.worksheet import Worksheet, describe, key_of
 from lab.pages.forms import ReasonForm, form_page, posted
-from lab.procedures.bench import Slot
+from lab.procedures.binding.cells import Slot
 from lab.refusal import Refusal
 
 

@@ -10,73 +10,74 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
 from lab.accounts.permissions import Permission, Request, may
-from lab.documents.charts import pictures
-from lab.measurements import results, runs
-from lab.measurements.appraisal import Appraisal, appraise
-from lab.measurements.charts import session_charts
-from lab.measurements.hints import hints
+from lab.documents.charts.drawing import pictures
+from lab.measurements.entry.hints import hints
+from lab.measurements.entry.seen_digest import record_for_the_page
+from lab.measurements.evaluation import monte_carlo
+from lab.measurements.evaluation.session import SessionEvaluation, evaluate_session
 from lab.measurements.models import MeasurementSession, State
-from lab.measurements.seen import record_for_the_page
-from lab.measurements.views.remedy import remedy_context
+from lab.measurements.report import tables
+from lab.measurements.report.charts import session_charts
+from lab.measurements.views.method_overrides import remedy_context
 from lab.refusal import Refusal
 from lab.simulations import jobs
 from lab.simulations.models import Job
-from lab.simulations.outlook import outlook_of
+from lab.simulations.progress import progress_of
 
 OPEN = (State.DRAFT, State.IN_REVIEW)
-_RUN_ACTIONS = {"cancel": runs.cancel, "restart": runs.restart}
+_RUN_ACTIONS = {"cancel": monte_carlo.cancel, "restart": monte_carlo.restart}
 
 
-def tables_context(appraisal: Appraisal, point_url: str) -> dict[str, Any]:
+def tables_context(evaluated: SessionEvaluation, point_url: str) -> dict[str, Any]:
     def link(run: str, channel: str, point: int) -> str:
         return f"{point_url}?{urlencode({'run': run, 'channel': channel, 'point': point})}"
 
-    report = appraisal.report
+    report = evaluated.report
     return {
-        "appraisal": appraisal,
+        "evaluated": evaluated,
         "report": report,
-        "sections": list(results.sections(report, appraisal.standings, link)),
-        "footnotes": results.footnotes(report),
-        "departures": results.departures(report),
-        "test_tables": results.test_tables(report),
-        "outlook": outlook_of([standing.job for standing in appraisal.standings if standing.budget]),
+        "sections": list(tables.sections(report, evaluated.statuses, link)),
+        "footnotes": tables.footnotes(report),
+        "departures": tables.departures(report),
+        "test_tables": tables.test_tables(report),
+        "progress": progress_of([standing.job for standing in evaluated.statuses if standing.budget]),
         "point_url": point_url,
-        "pictures": pictures(session_charts(appraisal), point_url),
+        "pictures": pictures(session_charts(evaluated), point_url),
     }
 
 
 def results_context(request: Request, session: MeasurementSession) -> dict[str, Any]:
     """A POST also brings the Monte Carlo jobs into line with the readings; a GET changes nothing."""
-    appraisal = appraise(session, recall=True)
+    evaluated = evaluate_session(session, recall=True)
     runs_jobs = may(request.user, Permission.MEASURE)
     held_back = 0
     if request.method == "POST" and runs_jobs:
-        held_back = jobs.keep_running(session.job_owner, appraisal.budgets, by=request.user)
-        appraisal = _with_runs_just_started(session, appraisal)
+        held_back = jobs.keep_running(session.job_owner, evaluated.budgets, by=request.user)
+        evaluated = _with_runs_just_started(session, evaluated)
     is_theirs = (
         runs_jobs and session.state == State.DRAFT and session.version.procedure.authorises(request.user)
     )
-    context = tables_context(appraisal, reverse("session_point", args=[session.pk]))
+    context = tables_context(evaluated, reverse("session_point", args=[session.pk]))
     return context | {
         "session": session,
-        **(remedy_context(session, appraisal) if is_theirs else {}),
+        **(remedy_context(session, evaluated) if is_theirs else {}),
         "controls_runs": is_theirs,
         "over_limit": jobs.too_many_jobs() if held_back else "",
-        "cautions": results.cautions(appraisal.report),
-        "hints": hints(session, appraisal),
-        "record": record_for_the_page(session, appraisal),
+        "cautions": tables.cautions(evaluated.report),
+        "hints": hints(session, evaluated),
+        "record": record_for_the_page(session, evaluated),
     }
 
 
-def _with_runs_just_started(session: MeasurementSession, appraisal: Appraisal) -> Appraisal:
-    if all(standing.job for standing in appraisal.standings if standing.budget):
-        return appraisal
+def _with_runs_just_started(session: MeasurementSession, evaluated: SessionEvaluation) -> SessionEvaluation:
+    if all(standing.job for standing in evaluated.statuses if standing.budget):
+        return evaluated
     # One that has already ended is left to the next request, which reads its result.
     started = {
         key: job for key, job in jobs.jobs_of(session.job_owner).items() if job.state == Job.State.PENDING
     }
-    standings = [replace(s, job=s.job or started.get(s.fingerprint)) for s in appraisal.standings]
-    return replace(appraisal, standings=standings)
+    statuses = [replace(s, job=s.job or started.get(s.fingerprint)) for s in evaluated.statuses]
+    return replace(evaluated, statuses=statuses)
 
 
 def live_results(request: Request, pk: int) -> HttpResponse:

@@ -18,9 +18,9 @@ from lab.measurements import lifecycle, planning, services
 from lab.measurements.forms import DetailsForm, OpenForm
 from lab.measurements.models import MeasurementSession, State
 from lab.pages.forms import act, form_page, posted, reason_page
-from lab.pages.tables import Cell
 from lab.procedures.forms import PlanForm
 from lab.procedures.services import keep_plan
+from lab.typesetting.tables import Cell
 
 TONES: dict[str, str] = {
     State.DRAFT: "plain",

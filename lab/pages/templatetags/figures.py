@@ -9,10 +9,11 @@ from django.utils.safestring import SafeString
 from django.utils.timezone import template_localtime  # type: ignore[attr-defined]
 from django.utils.translation import gettext
 
-from lab.pages import tables
+from lab.typesetting import tables
+from lab.typesetting.figures import figure
 
 register = template.Library()
-register.filter("figure", tables.figure)
+register.filter("figure", figure)
 
 
 @register.filter

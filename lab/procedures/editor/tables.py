@@ -9,7 +9,7 @@ from django_stubs_ext import StrOrPromise
 from lab.equipment.models import Standard
 from lab.pages.fields import NameField, NumberField, UnitField
 from lab.pages.rows import Row, RowsField
-from lab.procedures.definition import MOST_REPEATS, SIZE_KEYS, Definition
+from lab.procedures.format.definition import MOST_REPEATS, SIZE_KEYS, Definition
 
 ESTIMATES = {
     "value": _("a number or =formula"),

@@ -6,9 +6,10 @@ from django.utils.translation import gettext as _
 
 from lab.accounts.permissions import Permission, Request, needs
 from lab.pages.forms import form_page, posted
-from lab.procedures import description, services
+from lab.procedures import services
 from lab.procedures.editor.form import ProcedureForm
 from lab.procedures.models import Version
+from lab.procedures.views import description
 
 
 @needs(Permission.MEASURE)
@@ -26,7 +27,7 @@ def edit(request: Request, pk: int | None = None) -> HttpResponse:
         **posted(request),
     )
     if request.headers.get("HX-Request"):
-        return render(request, "procedures/trial.html", _trial(form))
+        return render(request, "procedures/dry_run.html", _trial(form))
 
     def save(form: ProcedureForm) -> Version:
         if version:
@@ -49,9 +50,9 @@ def edit(request: Request, pk: int | None = None) -> HttpResponse:
 
 def _trial(form: ProcedureForm) -> dict[str, Any]:
     if form.is_valid():
-        return description.trial_context(form.definition)
+        return description.dry_run_context(form.definition)
     if not form.is_bound:
-        return description.trial_context(form.original) if form.original else {}
+        return description.dry_run_context(form.original) if form.original else {}
     unfinished = [(field.label, field.errors[0]) for field in form if field.errors]
     return {
         "equations": description.typeset(form["model"].value() or ""),

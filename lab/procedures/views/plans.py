@@ -5,8 +5,9 @@ from django.utils.translation import gettext as _
 from lab.accounts.permissions import Permission, Request, needs
 from lab.equipment.models import Instrument
 from lab.pages.forms import form_page, posted
-from lab.procedures import proposals, services
+from lab.procedures import services
 from lab.procedures.forms import PlanForm
+from lab.procedures.planning import proposals
 
 
 @needs(Permission.MEASURE)

@@ -10,11 +10,12 @@ from django.views.decorators.http import require_POST
 from lab.accounts.permissions import Permission, Request, may, needs, offered
 from lab.lists.listing import Column, list_page
 from lab.pages.forms import act, form_page, posted
-from lab.pages.tables import Cell, figure
 from lab.procedures import services
 from lab.procedures.forms import ScopeEntryForm
 from lab.procedures.models import ScopeEntry
 from lab.procedures.scope import claims_nothing
+from lab.typesetting.figures import figure
+from lab.typesetting.tables import Cell
 from uncertainty import BudgetError
 
 

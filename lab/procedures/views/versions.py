@@ -13,10 +13,13 @@ from lab.audit.changes import between
 from lab.documents.files import download
 from lab.lists.listing import Column, Filter, list_page
 from lab.pages.forms import act, form_page, posted, reason_page
-from lab.pages.tables import Cell
-from lab.procedures import corrections, description, files, services
+from lab.procedures import services
+from lab.procedures.flaws import corrected, flaws_of
+from lab.procedures.format import files
 from lab.procedures.forms import AuthorisationForm, ImportForm
 from lab.procedures.models import Procedure, Version
+from lab.procedures.views import description
+from lab.typesetting.tables import Cell
 
 TONES: dict[str, str] = {
     Version.State.DRAFT: "warn",
@@ -26,7 +29,7 @@ TONES: dict[str, str] = {
 
 
 def badge(version: Version) -> Cell:
-    is_flawed = version.state == Version.State.APPROVED and corrections.flaws_of(version)
+    is_flawed = version.state == Version.State.APPROVED and flaws_of(version)
     note = _("needs correcting") if is_flawed else ""
     return Cell(version.get_state_display(), tone=TONES[version.state], note=note)
 
@@ -77,12 +80,14 @@ def version(request: Request, pk: int) -> HttpResponse:
         "sections": description.sections(record.definition),
         **_corrections(record),
     }
-    return render(request, "procedures/version.html", context | description.trial_context(record.definition))
+    return render(
+        request, "procedures/version.html", context | description.dry_run_context(record.definition)
+    )
 
 
 def _corrections(record: Version) -> dict[str, Any]:
     """A draft's trial already says what keeps it from being approved."""
-    flaws = corrections.flaws_of(record)
+    flaws = flaws_of(record)
     if record.state == Version.State.DRAFT:
         return {"flaws": [flaw for flaw in flaws if flaw.title]}
     adjusted = record.sessions.filter(state="issued").exclude(adjustment="").order_by("pk")
@@ -90,7 +95,7 @@ def _corrections(record: Version) -> dict[str, Any]:
     return {
         "flaws": flaws,
         "affected": adjusted.only("pk", "version") if any(flaw.kind == "shared" for flaw in flaws) else [],
-        "can_correct": is_latest and corrections.corrected(record.definition) != record.definition,
+        "can_correct": is_latest and corrected(record.definition) != record.definition,
     }
 
 
@@ -143,9 +148,7 @@ def adopt(request: Request, code: str) -> HttpResponse:
 def new_version(request: Request, pk: int) -> HttpResponse:
     record = get_object_or_404(Version, pk=pk)
     done = _("This is the new draft. Edit it, then have it approved.")
-    definition = (
-        corrections.corrected(record.definition) if "corrected" in request.POST else record.definition
-    )
+    definition = corrected(record.definition) if "corrected" in request.POST else record.definition
     return act(request, lambda: services.draft(definition, by=request.user), done=done, back=record)
 
 

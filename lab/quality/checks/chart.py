@@ -6,8 +6,8 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from lab.documents.charts import COLOURS, INK, Chart, legend, numbered, with_unit
-from lab.quality.dated_axis import dated
+from lab.documents.charts.drawing import COLOURS, INK, Chart, legend, numbered, with_unit
+from lab.quality.date_axis import dated
 from lab.quality.models import Check
 from lab.quality.models.checks import Verdict
 

@@ -6,10 +6,10 @@ from fractions import Fraction
 
 from django.utils.translation import gettext as _
 
-from lab.pages.tables import figure
 from lab.quality.comparisons.scores import score_text
 from lab.quality.models import Check, CheckResult
 from lab.refusal import Refusal
+from lab.typesetting.figures import figure
 from uncertainty.anova import Sample
 from uncertainty.numbers import EXACT
 from uncertainty.rounding import last_place, plain, significant, to_place, to_place_of

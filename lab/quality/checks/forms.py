@@ -9,11 +9,11 @@ from lab.equipment.models import Instrument, Standard
 from lab.pages.fields import NumberField, UnitField, refusals_at
 from lab.pages.forms import Form, RecordForm
 from lab.pages.rows import RowsField
-from lab.pages.unclear_units import question_about
 from lab.quality.checks.figures import from_baseline
 from lab.quality.checks.services import CRITERIA
 from lab.quality.models import Check
 from lab.refusal import Refusal
+from lab.unclear_units import question_about
 
 
 class CheckForm(RecordForm[Check]):

@@ -14,14 +14,14 @@ from lab.accounts.permissions import Permission, require
 from lab.audit import records
 from lab.equipment import services as equipment
 from lab.equipment.models import Failure, Standard
-from lab.pages.tables import figure
-from lab.pages.unclear_units import clears_up
 from lab.quality import due
 from lab.quality.checks import rules
 from lab.quality.checks.figures import limits_text, value_text
 from lab.quality.models import Check, CheckResult
 from lab.quality.models.checks import Verdict
 from lab.refusal import Refusal
+from lab.typesetting.figures import figure
+from lab.unclear_units import clears_up
 
 LIMITS = ("centre", "sigma", "repeats")
 # What only a manager may change once there are results.

@@ -12,12 +12,11 @@ from django.utils.translation import gettext_lazy
 
 from lab.accounts.permissions import Permission, Request, may, needs, offered
 from lab.audit import trail
-from lab.documents.charts import picture_response, pictures
+from lab.documents.charts.drawing import picture_response, pictures
 from lab.equipment.models import Standard
 from lab.lists.exporting import FORMATS
 from lab.lists.listing import Action, Column, Filter, Panel, list_page, one_of, table_of
 from lab.pages.forms import Place, form_page, posted, reason_page
-from lab.pages.tables import Cell, figure
 from lab.quality import due
 from lab.quality.checks import services
 from lab.quality.checks.chart import control_chart
@@ -26,6 +25,8 @@ from lab.quality.checks.forms import CheckForm, ResultForm
 from lab.quality.checks.rules import RULES
 from lab.quality.models import Check, CheckResult
 from lab.quality.models.checks import Verdict
+from lab.typesetting.figures import figure
+from lab.typesetting.tables import Cell
 
 SHOWN = 12
 NO_RESULTS = gettext_lazy("No results yet. Record the first one, and the control chart starts.")

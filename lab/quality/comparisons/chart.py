@@ -5,7 +5,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from lab.documents.charts import COLOURS, INK, Chart, legend, numbered, shortened, with_unit
+from lab.documents.charts.drawing import COLOURS, INK, Chart, legend, numbered, shortened, with_unit
 from lab.quality.checks.chart import RED
 from lab.quality.models import Comparison
 

@@ -9,13 +9,12 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from lab.accounts.permissions import Permission, Request, needs, offered
-from lab.documents.charts import picture_response, pictures
+from lab.documents.charts.drawing import picture_response, pictures
 from lab.lists.listing import Column, Filter, list_page, one_of
 from lab.measurements.models import MeasurementSession
-from lab.measurements.report import Report
-from lab.measurements.results import place_of
+from lab.measurements.report.contents import Report
+from lab.measurements.report.tables import place_of
 from lab.pages.forms import form_page, posted
-from lab.pages.tables import Cell, Head, Table, figure
 from lab.quality import due
 from lab.quality.comparisons.chart import agreement_chart
 from lab.quality.comparisons.forms import ComparisonForm, SourceForm
@@ -23,6 +22,8 @@ from lab.quality.comparisons.scores import Score, score_text
 from lab.quality.comparisons.services import corrections_of, save_comparison, was_unsatisfactory
 from lab.quality.exports import table_export
 from lab.quality.models import Comparison
+from lab.typesetting.figures import figure
+from lab.typesetting.tables import Cell, Head, Table
 from uncertainty.rounding import plain
 
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from django.utils.translation import gettext as _
 
-from lab.documents.charts import COLOURS, INK, Chart, legend, numbered, with_unit
+from lab.documents.charts.drawing import COLOURS, INK, Chart, legend, numbered, with_unit
 from lab.quality.checks.chart import RED
-from lab.quality.dated_axis import dated
-from lab.quality.drift.forecast import YEAR, Course
+from lab.quality.date_axis import dated
+from lab.quality.drift.forecast import YEAR, PointForecast
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Drift(Chart):
         legend(sheet, entries, columns=5)
 
 
-def drift_chart(course: Course, unit: str, due_on: date) -> Drift:
+def drift_chart(course: PointForecast, unit: str, due_on: date) -> Drift:
     first, last = course.history[0][0], course.history[-1][0]
     past, to_due = (last - first).days / YEAR, (due_on - last).days / YEAR
     leaves = course.leaves_on() or course.leaves_on(band=True) or last

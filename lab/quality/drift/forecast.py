@@ -7,15 +7,15 @@ from decimal import Decimal
 from dateutil.relativedelta import relativedelta
 from django.utils.translation import gettext as _
 
-from lab.equipment.corrections import Correction, Corrections
-from lab.equipment.interpolation import same
 from lab.equipment.models import Calibration, Standard
-from lab.equipment.references import Reference, reference_on
-from lab.equipment.results import is_share
-from lab.pages.tables import figure
+from lab.equipment.standards.certified_results import is_share
+from lab.equipment.standards.corrections import Correction, Corrections
+from lab.equipment.standards.interpolation import same
+from lab.equipment.standards.references import Reference, reference_on
 from lab.quality import due
 from lab.quality.drift.trend import Limits, Trend
 from lab.refusal import Refusal, explain
+from lab.typesetting.figures import figure
 from uncertainty import BudgetError
 from uncertainty.rounding import last_place
 from uncertainty.units import convert
@@ -26,7 +26,7 @@ YEAR = 365.25
 
 
 @dataclass(frozen=True)
-class Course:
+class PointForecast:
     """One piece or point. Its figures are corrections, in the forecast's unit."""
 
     name: str
@@ -58,14 +58,14 @@ class Forecast:
     latest: Calibration | None = None
     calibrations: int = 0
     unit: str = ""
-    courses: list[Course] = field(default_factory=list)
+    courses: list[PointForecast] = field(default_factory=list)
     months: int | None = None
 
     def leaves_on(self, *, band: bool = False) -> date | None:
         return min(filter(None, (course.leaves_on(band=band) for course in self.courses)), default=None)
 
     @property
-    def first_to_leave(self) -> Course:
+    def first_to_leave(self) -> PointForecast:
         return _first_to_leave(self.courses)
 
 
@@ -105,7 +105,7 @@ def _found(reference: Reference, certificate: Corrections, point: Correction) ->
     return then.get(point.name, then[gone.pop()] if len(gone) == len(new) == 1 else None)
 
 
-def _course(reference: Reference, point: Correction, unit: str) -> Course:
+def _course(reference: Reference, point: Correction, unit: str) -> PointForecast:
     def shown(size: float) -> float:
         return convert(size, reference.unit, unit, difference=True)
 
@@ -125,7 +125,9 @@ def _course(reference: Reference, point: Correction, unit: str) -> Course:
         trend = Trend.through(times, values, resolution=_resolution(reference.calibration, point, unit))
     ends = _limits(reference, point, found[history[-1][0]].correction)
     low, high = (None if end is None else shown(end) for end in ends)
-    return Course(_name(reference, point), history, None if ends == (None, None) else (low, high), trend)
+    return PointForecast(
+        _name(reference, point), history, None if ends == (None, None) else (low, high), trend
+    )
 
 
 def _name(reference: Reference, point: Correction) -> str:
@@ -170,7 +172,7 @@ def _limits(reference: Reference, point: Correction, latest: float) -> Limits:
     )
 
 
-def _first_to_leave(courses: list[Course]) -> Course:
+def _first_to_leave(courses: list[PointForecast]) -> PointForecast:
     return min(courses, key=lambda c: (not c.is_outside, c.leaves_on(band=True) or date.max, not c.trend))
 
 
@@ -179,7 +181,7 @@ def _whole_months(first: date, last: date) -> int:
     return 12 * between.years + between.months
 
 
-def _suggestion(reference: Reference, courses: list[Course]) -> tuple[int | None, str]:
+def _suggestion(reference: Reference, courses: list[PointForecast]) -> tuple[int | None, str]:
     standard, latest = reference.standard, reference.calibration.calibrated_on
     first = _first_to_leave(courses)
     names = {"point": first.name, "needed": FEWEST_CALIBRATIONS, "count": len(reference.history)}

@@ -13,17 +13,17 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from lab.accounts.permissions import Permission, Request, needs
-from lab.documents.charts import picture_response, pictures
+from lab.documents.charts.drawing import picture_response, pictures
 from lab.equipment.models import Instrument, Standard
 from lab.lists.listing import Column, Panel, list_page, table_of
 from lab.pages.forms import Form, form_page, posted
-from lab.pages.tables import Cell, Head, Table
 from lab.quality.drift import services
 from lab.quality.drift.chart import Drift, drift_chart
-from lab.quality.drift.forecast import FEWEST_CALIBRATIONS, Course, Forecast, forecast_of
+from lab.quality.drift.forecast import FEWEST_CALIBRATIONS, Forecast, PointForecast, forecast_of
 from lab.quality.drift.trend import HORIZON
 from lab.quality.exports import table_export
 from lab.quality.models import IntervalDecision
+from lab.typesetting.tables import Cell, Head, Table
 from uncertainty.rounding import significant, to_place_of
 
 
@@ -92,7 +92,7 @@ def _chart(request: Request, forecast: Forecast) -> Drift | None:
     return drift_chart(forecast.courses[_chosen(request, forecast)], forecast.unit, forecast.latest.due_on)
 
 
-def _leaves(course: Course, *, band: bool) -> object:
+def _leaves(course: PointForecast, *, band: bool) -> object:
     if not (course.trend and course.limits):
         return ""
     return course.leaves_on(band=band) or _("Not in %(years)d years") % {"years": HORIZON}

@@ -12,9 +12,9 @@ from django.utils.translation import gettext_lazy, pgettext
 from lab.accounts.permissions import Permission, Request, needs, offered
 from lab.lists.listing import Column, Filter, list_page, one_of
 from lab.pages.forms import Form, correction_field, form_page, posted
-from lab.pages.tables import Cell
 from lab.quality.incidents import services
 from lab.quality.models import Incident
+from lab.typesetting.tables import Cell
 
 
 class ReportForm(Form):

@@ -12,12 +12,12 @@ from lab.accounts.models import User
 from lab.accounts.permissions import Permission, Request, may, needs, offered
 from lab.lists.listing import Action, Column, list_page, one_of
 from lab.pages.forms import act, form_page, posted
-from lab.pages.tables import Cell
 from lab.quality.mail import services
 from lab.quality.mail.advice import advice_on, crossed_port
 from lab.quality.mail.forms import MailForm
 from lab.quality.models import Mail, MailSettings
 from lab.refusal import Refusal
+from lab.typesetting.tables import Cell
 
 TONES: dict[str, str] = {Mail.State.SENT: "good", Mail.State.FAILED: "bad", Mail.State.UNCONFIRMED: "warn"}
 

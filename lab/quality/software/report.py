@@ -10,11 +10,11 @@ from django.utils.translation import gettext_lazy
 
 from lab.accounts.models import Laboratory
 from lab.documents.pdf import Embedded, render_pdf
-from lab.pages.budgets import shown
-from lab.pages.tables import Cell, Head, Table, figure
 from lab.quality.models import SoftwareValidation
 from lab.quality.software.running import Case, Compared, Run
 from lab.stored import sha256
+from lab.typesetting.figures import figure, shown
+from lab.typesetting.tables import Cell, Head, Table
 
 # By a figure's path in a result, less the name of its quantity.
 NAMES = {

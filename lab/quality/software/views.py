@@ -12,11 +12,11 @@ from lab.accounts.models import Laboratory
 from lab.accounts.permissions import Permission, Request, needs
 from lab.documents.files import download
 from lab.lists.listing import Column, Filter, list_page
-from lab.pages.tables import Cell
 from lab.quality.models import SoftwareValidation
 from lab.quality.software import running, services
 from lab.quality.software.report import report_context, report_pdf, verdict
 from lab.refusal import Refusal
+from lab.typesetting.tables import Cell
 from uncertainty.version import VERSION
 
 

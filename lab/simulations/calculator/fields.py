@@ -10,10 +10,11 @@ from django.utils.formats import get_format
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
-from lab.pages.fields import NumberField, decimal_text
-from lab.pages.origins import exact
-from lab.pages.tables import figure
+from lab.pages.fields import NumberField
 from lab.refusal import explain
+from lab.typed_numbers import decimal_text
+from lab.typesetting.figures import figure
+from lab.typesetting.origins import exact
 from uncertainty import BudgetError
 from uncertainty.numbers import as_decimal
 

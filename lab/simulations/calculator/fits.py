@@ -6,13 +6,13 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from lab.documents.charts import Chart
-from lab.documents.curve_charts import Curves, Fitted
-from lab.documents.writing import Rows
-from lab.pages.advice import as_in_forms
-from lab.pages.budgets import shown
-from lab.pages.origins import exact
-from lab.pages.tables import Head, Table, figure
+from lab.documents.charts.across_points import Curves, Fitted
+from lab.documents.charts.drawing import Chart
+from lab.documents.tabular.writing import Rows
+from lab.typesetting.advice import as_in_forms
+from lab.typesetting.figures import figure, shown
+from lab.typesetting.origins import exact
+from lab.typesetting.tables import Head, Table
 from uncertainty.curves import Fit, FitResult
 from uncertainty.rounding import significant, to_place, to_place_of
 

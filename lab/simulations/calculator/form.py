@@ -7,11 +7,11 @@ from django.conf import settings
 from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
-from lab.pages.advice import as_in_forms
 from lab.pages.forms import Form, RevisionField
 from lab.pages.rows import RowsWidget
-from lab.pages.tables import figure
 from lab.simulations.calculator.fields import kept, may_be_thousands, typed
+from lab.typesetting.advice import as_in_forms
+from lab.typesetting.figures import figure
 from uncertainty import Budget, BudgetError
 from uncertainty.curves import Fit
 

@@ -7,14 +7,15 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from lab.accounts.models import Laboratory
-from lab.documents.budget_charts import budget_charts
+from lab.documents.charts.budgets import budget_charts
 from lab.documents.pdf import render_pdf
-from lab.pages.advice import as_in_forms
-from lab.pages.budget_tables import budget_context
-from lab.pages.budgets import VERDICTS, degrees, shown, source_name, statement
-from lab.pages.tables import Cell, Head, Table, figure
 from lab.simulations.calculator.fits import fit_charts, fit_context
 from lab.simulations.models import Calculation
+from lab.typesetting.advice import as_in_forms
+from lab.typesetting.budget_tables import budget_context
+from lab.typesetting.figures import degrees, figure, shown
+from lab.typesetting.results import VERDICTS, source_name, statement
+from lab.typesetting.tables import Cell, Head, Table
 from uncertainty import Budget, Result
 from uncertainty.curves import Fit, FitResult
 from uncertainty.formulas import model_lines

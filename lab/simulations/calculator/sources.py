@@ -5,7 +5,6 @@ from typing import Any, get_args
 from django import forms
 from django.utils.translation import gettext as _
 
-from lab.pages.origins import FIGURES
 from lab.pages.rows import Row, RowsField
 from lab.refusal import Refusal, explain
 from lab.simulations.calculator.fields import (
@@ -17,6 +16,7 @@ from lab.simulations.calculator.fields import (
     text_field,
     typed,
 )
+from lab.typesetting.origins import FIGURES
 from uncertainty import BudgetError
 from uncertainty.budget import DistributionName, Source
 from uncertainty.numbers import parse_decimal

@@ -1,6 +1,6 @@
 // Keeps the results and the cells in step with the record, and strikes the results out while they are not.
 //
-// Each set of results comes with the cells that it was worked out from: see lab/measurements/seen.py.
+// Each set of results comes with the cells that it was worked out from: see lab/measurements/entry/seen_digest.py.
 
 import { caughtUp, watch } from "../watching.js";
 import { cells, isUnsaved, mark, worksheet, write } from "./cells.js";

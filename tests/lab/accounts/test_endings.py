@@ -6,7 +6,7 @@ from django.test import Client
 from lab.accounts import links
 from lab.accounts.models import Token
 from lab.audit.models import Event
-from lab.measurements.worksheet import key_of
+from lab.measurements.entry.worksheet import key_of
 from tests.api import Program
 from tests.laboratory import PASSWORD, fill_in
 from tests.signing_in import actions, is_in, signed_in
@@ -38,8 +38,8 @@ def test_typing_is_activity(session, wait):
     assert is_in(client)
 
 
-def test_what_a_page_does_by_itself_is_not(clerk, session, wait):
-    clerk.submit(session)
+def test_what_a_page_does_by_itself_is_not(builder, session, wait):
+    builder.submit(session)
     client = signed_in("diego")
     chart = (
         client.get(f"/measurements/{session.pk}/").text.partition(".svg?v=")[0].rpartition('"')[2] + ".svg"
@@ -69,18 +69,18 @@ def test_ending_an_account_cuts_off_its_sign_ins_tokens_and_link_for_good(
     signed_in("ada")
 
 
-def test_a_token_ends_with_its_owners_last_day(clerk, auditor, as_manager, wait):
+def test_a_token_ends_with_its_owners_last_day(builder, auditor, as_manager, wait):
     program = Program(auditor)
-    fill_in(as_manager, f"/people/{auditor.pk}/edit/", access_ends_on=clerk.days_ago(0))
+    fill_in(as_manager, f"/people/{auditor.pk}/edit/", access_ends_on=builder.days_ago(0))
     program.get("customers")
     wait(days=1)
     assert "may no longer sign in" in program.get("customers", expect=401)["detail"]
 
 
-def test_a_token_is_shown_once_kept_as_a_digest_and_ends_on_its_last_day(clerk, as_auditor, wait):
+def test_a_token_is_shown_once_kept_as_a_digest_and_ends_on_its_last_day(builder, as_auditor, wait):
     page, typed = "/account/tokens/new/", {"name": "Laptop", "present_password": PASSWORD}
-    assert "in the past" in fill_in(as_auditor, page, **typed, last_day=clerk.days_ago(1)).text
-    secret = fill_in(as_auditor, page, **typed, last_day=clerk.days_ago(0)).context["secret"]
+    assert "in the past" in fill_in(as_auditor, page, **typed, last_day=builder.days_ago(1)).text
+    secret = fill_in(as_auditor, page, **typed, last_day=builder.days_ago(0)).context["secret"]
     assert "already have" in fill_in(as_auditor, page, **typed).text  # the page was reloaded
     assert secret not in str(
         [*Token.objects.values(), *Event.objects.values(), as_auditor.get("/account/").text]
@@ -88,7 +88,7 @@ def test_a_token_is_shown_once_kept_as_a_digest_and_ends_on_its_last_day(clerk, 
     program = Client(headers={"Authorization": f"Bearer {secret}"})
     assert program.get("/api/v1/customers").status_code == 200
     assert program.get("/customers/").status_code == 302
-    assert Token.objects.get().last_used_on == clerk.days_ago(0)
+    assert Token.objects.get().last_used_on == builder.days_ago(0)
     wait(days=1)
     assert "expired" in program.get("/api/v1/customers").json()["detail"]
 

@@ -24,13 +24,13 @@ def test_five_slips_lock_one_name_for_a_quarter_of_an_hour_and_nobody_else(metro
     assert actions(metrologist) == ["signed in", *["wrong password"] * 5, "locked out", "signed in"]
 
 
-def test_the_right_password_starts_the_count_again(clerk):
+def test_the_right_password_starts_the_count_again(builder):
     for _round in range(2):
         slip("diego", 4)
         signed_in("diego")
 
 
-def test_an_unknown_name_is_treated_alike_and_is_not_kept(clerk):
+def test_an_unknown_name_is_treated_alike_and_is_not_kept(builder):
     assert "is locked" in slip(PASSWORD, 5).text  # typed into the wrong box
     assert PASSWORD not in str([*SignInFailures.objects.values(), *Event.objects.values()])
 
@@ -44,8 +44,8 @@ def test_a_manager_sees_the_lock_and_lifts_it(metrologist, as_manager):
     signed_in("diego")
 
 
-def test_wrong_passwords_count_wherever_they_are_typed(clerk, session, as_manager):
-    review, new = f"/measurements/{clerk.submit(session).pk}/review/", "another long phrase"
+def test_wrong_passwords_count_wherever_they_are_typed(builder, session, as_manager):
+    review, new = f"/measurements/{builder.submit(session).pk}/review/", "another long phrase"
     for _ in range(3):
         assert "not your password" in fill_in(as_manager, review, password="wrong").text
     fill_in(as_manager, "/password/", present_password="wrong", password=new, password_again=new)

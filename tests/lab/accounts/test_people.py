@@ -19,15 +19,15 @@ def test_the_setup_link_creates_the_first_manager_once():
     assert Client().get(link).status_code == 404
 
 
-def test_a_user_name_ignores_case(clerk):
+def test_a_user_name_ignores_case(builder):
     assert Client().post("/sign-in/", {"username": "Diego", "password": PASSWORD}).status_code == 302
     assert "do not match" in Client().post("/sign-in/", {"username": "diego", "password": "wrong"}).text
 
 
-def test_an_auditors_last_day_ends_an_open_sign_in(clerk, auditor, as_auditor, as_manager):
-    fill_in(as_manager, f"/people/{auditor.pk}/edit/", access_ends_on=clerk.days_ago(0))
+def test_an_auditors_last_day_ends_an_open_sign_in(builder, auditor, as_auditor, as_manager):
+    fill_in(as_manager, f"/people/{auditor.pk}/edit/", access_ends_on=builder.days_ago(0))
     assert as_auditor.get("/").status_code == 200
-    fill_in(as_manager, f"/people/{auditor.pk}/edit/", access_ends_on=clerk.days_ago(1))
+    fill_in(as_manager, f"/people/{auditor.pk}/edit/", access_ends_on=builder.days_ago(1))
     assert as_auditor.get("/").url.startswith("/sign-in/")
 
 

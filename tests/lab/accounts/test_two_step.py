@@ -102,8 +102,8 @@ def test_a_reset_link_does_not_get_round_it(codes, manager, client):
     assert not is_in(attempt("marta", new, client).client)
 
 
-def test_approval_asks_for_the_password_alone(codes, clerk, session, as_manager):
-    clerk.submit(session)
+def test_approval_asks_for_the_password_alone(codes, builder, session, as_manager):
+    builder.submit(session)
     fill_in(as_manager, f"/measurements/{session.pk}/review/", password=PASSWORD, acknowledgement="Seen")
     assert Certificate.objects.count() == 1
 

@@ -17,10 +17,10 @@ from lab.audit.rows import sealed, upgrading
 from lab.documents.models import StoredFile
 from lab.equipment.models import Calibration, Customer, Instrument, Standard
 from lab.equipment.services import delete, save_customer, save_instrument
-from lab.measurements import readings
+from lab.measurements.entry import readings
 from lab.measurements.importing.services import keep_original
 from lab.measurements.models import MeasurementSession, Original, Reading, StandardUse, Submission
-from lab.procedures.bench import Slot
+from lab.procedures.binding.cells import Slot
 from lab.procedures.models import Procedure, ScopeEntry, Version
 from lab.procedures.services import save_scope_entry
 from lab.stored import sha256
@@ -38,13 +38,13 @@ def change(model, **values):
     return lambda: model.objects.filter(pk=model.objects.latest("pk").pk).update(**values)
 
 
-def test_an_edit_of_any_record_is_named(clerk, session, auditor):
-    keep_original(session, "log.csv", b"99.80\n", by=clerk.metrologist)
+def test_an_edit_of_any_record_is_named(builder, session, auditor):
+    keep_original(session, "log.csv", b"99.80\n", by=builder.metrologist)
     line = ScopeEntry(quantity="length", unit="mm", range_from="0", range_to="150", constant="10 µm")
-    save_scope_entry(line, by=clerk.manager)
-    configure(clerk, pattern="C-{NNN}")
-    clerk.submit(session)
-    forged = {"person": clerk.manager, "digest": "0" * 64, "created_on": "2026-01-01"}
+    save_scope_entry(line, by=builder.manager)
+    configure(builder, pattern="C-{NNN}")
+    builder.submit(session)
+    forged = {"person": builder.manager, "digest": "0" * 64, "created_on": "2026-01-01"}
     edits = [
         (change(StoredFile, content=b"100\n", sha256=sha256(b"100\n")), "'sha256' is not what the trail has"),
         (lambda: Original.objects.all().delete(), "was removed"),
@@ -74,42 +74,42 @@ def test_an_edit_of_any_record_is_named(clerk, session, auditor):
             transaction.set_rollback(True)
 
 
-def test_honest_work_on_a_forged_record_does_not_make_it_pass(clerk):
-    item = caliper(clerk, tolerance="0.03")
+def test_honest_work_on_a_forged_record_does_not_make_it_pass(builder):
+    item = caliper(builder, tolerance="0.03")
     Instrument.objects.update(tolerance="0.3")
     item.refresh_from_db()
     item.maker = "Norte"
-    item = save_instrument(item, by=clerk.manager)
+    item = save_instrument(item, by=builder.manager)
     assert [line.partition(": ")[2] for line in mismatches()] == [
         "the field 'tolerance' is '0.3', and the trail has '0.03'."
     ]
     item.tolerance = "0.2"
-    save_instrument(item, by=clerk.manager)
+    save_instrument(item, by=builder.manager)
     [line] = mismatches()
     last = Event.objects.count()
     assert line.endswith(f"before event {last}: the field 'tolerance' was '0.3', and the trail has '0.03'.")
 
 
-def test_nor_does_excluding_a_forged_reading_and_counting_it_again(clerk, session):
+def test_nor_does_excluding_a_forged_reading_and_counting_it_again(builder, session):
     Reading.objects.filter(name="reading", repeat=1).update(value="100.00")
     for reason in ("Dirt", ""):
-        readings.exclude(session, Slot("reading", "found", "", 1, 1), by=clerk.metrologist, reason=reason)
+        readings.exclude(session, Slot("reading", "found", "", 1, 1), by=builder.metrologist, reason=reason)
     [line] = mismatches()
     assert f"before event {Event.objects.count() - 1}: value was '100.00'" in line
 
 
-def test_what_is_undone_or_deleted_raises_no_alarm(clerk):
+def test_what_is_undone_or_deleted_raises_no_alarm(builder):
     with transaction.atomic():
         kept = Customer.objects.create(name="Kept")
         with transaction.atomic():
-            customer(clerk, name="Undone")  # its event told of both
+            customer(builder, name="Undone")  # its event told of both
             transaction.set_rollback(True)
-        trail.record(kept, "created", by=clerk.manager)
-    delete(customer(clerk, name="Deleted"), by=clerk.manager)
+        trail.record(kept, "created", by=builder.manager)
+    delete(customer(builder, name="Deleted"), by=builder.manager)
     assert mismatches() == []
 
 
-def test_signing_in_raises_no_alarm_when_django_hashes_the_password_anew(clerk, client, settings):
+def test_signing_in_raises_no_alarm_when_django_hashes_the_password_anew(builder, client, settings):
     settings.PASSWORD_HASHERS = [
         "django.contrib.auth.hashers.ScryptPasswordHasher",
         *settings.PASSWORD_HASHERS,
@@ -119,8 +119,8 @@ def test_signing_in_raises_no_alarm_when_django_hashes_the_password_anew(clerk, 
     assert (client.get("/").status_code, mismatches()) == (200, [])
 
 
-def test_no_secret_reaches_the_trail(clerk):
-    person = save_person(User(username="eva", name="Eva"), by=clerk.manager, password=PASSWORD)
+def test_no_secret_reaches_the_trail(builder):
+    person = save_person(User(username="eva", name="Eva"), by=builder.manager, password=PASSWORD)
     token = tokens.create(person, "Bench PC")
     text = "".join(Event.objects.values_list("text", flat=True))
     assert [secret for secret in (PASSWORD, person.password, token, sha256(token)) if secret in text] == []
@@ -133,11 +133,11 @@ def test_a_write_outside_a_transaction_is_refused(db, monkeypatch):
             Customer.objects.create(name="Untold")
 
 
-def test_the_guard_of_these_tests_notices_a_service_that_tells_the_trail_nothing(clerk, seal_guard):
+def test_the_guard_of_these_tests_notices_a_service_that_tells_the_trail_nothing(builder, seal_guard):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(trail, "record", lambda *arguments, **options: None)
-        untold = customer(clerk)
-    customer(clerk, name="Told")
+        untold = customer(builder)
+    customer(builder, name="Told")
     assert [(found.table, found.key) for found in seal_guard.untold()] == [("equipment_customer", untold.pk)]
     Customer.objects.filter(pk=untold.pk).delete()
 
@@ -172,8 +172,8 @@ def test_a_migration_may_add_a_column_and_rewrite_rows_and_hides_no_forgery(requ
         earlier.setitem(sealed.OPEN_COLUMNS, "equipment_customer", {"address"})
         sealed.table_of.cache_clear()
         request.addfinalizer(sealed.table_of.cache_clear)
-        clerk = request.getfixturevalue("clerk")
-        first, _second = customer(clerk, name="a"), customer(clerk, name="b")
+        builder = request.getfixturevalue("builder")
+        first, _second = customer(builder, name="a"), customer(builder, name="b")
     sealed.table_of.cache_clear()
 
     def rewrite():
@@ -183,7 +183,7 @@ def test_a_migration_may_add_a_column_and_rewrite_rows_and_hides_no_forgery(requ
     migrate(rewrite)
     first.refresh_from_db()
     first.address = "Lugo"
-    save_customer(first, by=clerk.manager)
+    save_customer(first, by=builder.manager)
     assert mismatches() == []
 
     Customer.objects.filter(name="b").update(address="Soria")
@@ -195,12 +195,12 @@ def test_a_migration_may_add_a_column_and_rewrite_rows_and_hides_no_forgery(requ
 
 def test_rows_that_a_migration_puts_in_a_new_database_are_sealed_by_the_first_event(request, db):
     Customer.objects.bulk_create([Customer(name="Seeded")])
-    request.getfixturevalue("clerk")
+    request.getfixturevalue("builder")
     assert mismatches() == []
     Customer.objects.update(name="Other")
     assert "the trail has 'Seeded'" in mismatches()[0]
 
 
-def test_an_emptied_trail_vouches_for_nothing(clerk):
+def test_an_emptied_trail_vouches_for_nothing(builder):
     Event.objects.all().delete()
     assert "does not vouch" in mismatches()[0]

@@ -26,8 +26,8 @@ def test_no_password_or_its_hash_is_in_the_trail(manager):
 
 
 @pytest.mark.parametrize("model", [Event, Certificate, Submission, StoredFile])
-def test_the_database_itself_refuses_to_change_or_remove_what_is_written_once(clerk, session, model):
-    clerk.issue(session)
+def test_the_database_itself_refuses_to_change_or_remove_what_is_written_once(builder, session, model):
+    builder.issue(session)
     store("scan.pdf", b"%PDF")
     table, key = model._meta.db_table, model._meta.pk.column
     for statement in (f"UPDATE {table} SET {key} = {key}", f"DELETE FROM {table}"):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from lab.equipment.corrections import Corrections
+from lab.equipment.standards.corrections import Corrections
 from tests.laboratory import fill_in
 
 CURVE = {"method": "curve", "terms": [{"b": "0.1", "c0": "1e-6"}], "curve_from": "0", "curve_to": "10"}
@@ -13,13 +13,13 @@ def point(nominal, result="0", k="2", dof=""):
 
 
 @pytest.fixture
-def calibrator(clerk):
-    return clerk.standard(kind="scale", description="Calibrator", tag="C", unit="V")
+def calibrator(builder):
+    return builder.standard(kind="scale", description="Calibrator", tag="C", unit="V")
 
 
 @pytest.fixture
-def enter(clerk, calibrator, as_metrologist):
-    facts = {"issuer": "I", "number": "1", "calibrated_on": clerk.days_ago(3), "meaning": "correction"}
+def enter(builder, calibrator, as_metrologist):
+    facts = {"issuer": "I", "number": "1", "calibrated_on": builder.days_ago(3), "meaning": "correction"}
     url = f"/standards/{calibrator.pk}/calibrations/new/"
     return lambda **fields: fill_in(as_metrologist, url, **facts | {"method": "table"} | fields)
 
@@ -66,8 +66,8 @@ def test_a_likely_slip_of_units_is_pointed_out(enter, calibrator, as_auditor, un
         assert "give a drift limit" in page
 
 
-def test_with_no_interval_the_form_asks_for_the_last_day_at_once(clerk, as_metrologist):
-    meter = clerk.standard(kind="scale", description="Meter", tag="M", unit="V", interval_months=None)
+def test_with_no_interval_the_form_asks_for_the_last_day_at_once(builder, as_metrologist):
+    meter = builder.standard(kind="scale", description="Meter", tag="M", unit="V", interval_months=None)
     assert (
         as_metrologist.get(f"/standards/{meter.pk}/calibrations/new/")
         .context["form"]

@@ -43,8 +43,10 @@ def test_a_decision_rule_needs_who_agreed_and_when(as_metrologist):
     assert set(response.context["form"].errors) == {"agreed_by", "agreed_on"}
 
 
-def test_two_people_editing_one_record_never_overwrite_each_other_silently(clerk, as_metrologist, as_manager):
-    url = f"/customers/{customer(clerk).pk}/edit/"
+def test_two_people_editing_one_record_never_overwrite_each_other_silently(
+    builder, as_metrologist, as_manager
+):
+    url = f"/customers/{customer(builder).pk}/edit/"
     opened = as_metrologist.get(url).context["form"]
     fill_in(as_manager, url, telephone="111")
     refused = as_metrologist.post(url, form_data(opened, contact="Pilar"))
@@ -55,22 +57,22 @@ def test_two_people_editing_one_record_never_overwrite_each_other_silently(clerk
     assert Customer.objects.values_list("telephone", "contact").get() == ("111", "Pilar")
 
 
-def test_what_is_in_use_cannot_be_deleted(clerk, session, as_manager):
-    unused = caliper(clerk, serial="unused", customer=session.instrument.customer)
+def test_what_is_in_use_cannot_be_deleted(builder, session, as_manager):
+    unused = caliper(builder, serial="unused", customer=session.instrument.customer)
     for kind, pk in [
         ("customers", unused.customer_id),
         ("instruments", session.instrument_id),
         ("instruments", session.uses.get().standard_id),
     ]:
         assert "is in use" in as_manager.post(f"/{kind}/{pk}/delete/", follow=True).text
-    spare = clerk.standard(kind="pieces", description="Spare", tag="S", unit="mm")
+    spare = builder.standard(kind="pieces", description="Spare", tag="S", unit="mm")
     for record in (unused, spare):
         as_manager.post(f"/instruments/{record.pk}/delete/")
     assert Instrument.objects.count() == 2
     assert "Deleted" in as_manager.get("/trail/?q=unused").text
 
 
-def test_a_receipt_is_logged_with_its_attachment_and_opens_the_next_session(clerk, session, as_metrologist):
+def test_a_receipt_is_logged_with_its_attachment_and_opens_the_next_session(builder, session, as_metrologist):
     instrument = session.instrument
     upload = SimpleUploadedFile('albarán "1".html', b"<script>")
     fill_in(
@@ -86,15 +88,15 @@ def test_a_receipt_is_logged_with_its_attachment_and_opens_the_next_session(cler
     download = as_metrologist.get(instrument.log.get().attachment.get_absolute_url())
     assert (download.content, download["Content-Type"]) == (b"<script>", "application/octet-stream")
     assert download["Content-Disposition"].startswith("attachment")
-    opened = clerk.open(instrument, session.version, {})
-    assert (opened.received_on, opened.condition) == (clerk.days_ago(0), "Scratched")
+    opened = builder.open(instrument, session.version, {})
+    assert (opened.received_on, opened.condition) == (builder.days_ago(0), "Scratched")
 
 
 @pytest.fixture
-def enter(clerk, as_metrologist):
+def enter(builder, as_metrologist):
     def enter_certificate(kind="pieces", **fields):
-        standard = clerk.standard(kind=kind, description="Standard", tag="S", unit="mm")
-        facts = {"issuer": "I", "number": "1", "calibrated_on": clerk.days_ago(3)}
+        standard = builder.standard(kind=kind, description="Standard", tag="S", unit="mm")
+        facts = {"issuer": "I", "number": "1", "calibrated_on": builder.days_ago(3)}
         return fill_in(as_metrologist, f"/standards/{standard.pk}/calibrations/new/", **facts | fields)
 
     return enter_certificate
@@ -159,9 +161,9 @@ def test_a_certificate_is_shown_and_corrected_with_a_reason_and_nothing_else_cha
     assert (after.number, after.stored_results, after.scan_id) == ("2", before.stored_results, before.scan_id)
 
 
-def test_a_standards_page_shows_its_corrections_over_the_years(clerk, as_auditor):
-    block = gauge_block(clerk)
-    clerk.certificate(
+def test_a_standards_page_shows_its_corrections_over_the_years(builder, as_auditor):
+    block = gauge_block(builder)
+    builder.certificate(
         block,
         "I",
         "old",

@@ -12,11 +12,11 @@ from django.urls import reverse
 from django.utils.html import strip_tags
 from scipy import stats
 
-from lab.documents import charts
-from lab.documents.budget_charts import budget_charts
-from lab.measurements.charts import session_charts
-from lab.pages.budget_tables import budget_context
+from lab.documents.charts import drawing
+from lab.documents.charts.budgets import budget_charts
+from lab.measurements.report.charts import session_charts
 from lab.simulations.work import work_once
+from lab.typesetting.budget_tables import budget_context
 from tests import laboratory
 from uncertainty import Budget, evaluate
 
@@ -112,96 +112,98 @@ def test_users_text_in_a_chart_stays_text():
     name = "_$x^$ <b>&温度"
     chart = budget_charts(*evaluated(inputs={"a": {"value": 0, "sources": [{"name": name, "u": 1}]}}))
     assert f"a, {name}" in lettering(chart["contributions"].svg())
-    series = [charts.Series(name + "\x01", [0, 1], [0, 1], [1, 1])]
-    assert name + " " in lettering(charts.results_chart(series, x_label="x", y_label="y"))
+    series = [drawing.Series(name + "\x01", [0, 1], [0, 1], [1, 1])]
+    assert name + " " in lettering(drawing.results_chart(series, x_label="x", y_label="y"))
 
 
 def test_the_results_fragment_draws_nothing_and_its_chart_moves_only_with_the_figures(
-    as_metrologist, clerk, session, monkeypatch
+    as_metrologist, builder, session, monkeypatch
 ):
     def address():
         return images(as_metrologist.get(reverse("session_results", args=[session.pk])))["errors"]
 
     with monkeypatch.context() as patch:
-        patch.setattr(charts, "draw", lambda *_: pytest.fail("the fragment drew a chart"))
+        patch.setattr(drawing, "draw", lambda *_: pytest.fail("the fragment drew a chart"))
         first = address()
         simulate(as_metrologist, session)
-        clerk.type_in(session, temperature="19.5 19.76")
+        builder.type_in(session, temperature="19.5 19.76")
         assert address() == first
     assert as_metrologist.get(first)["Cache-Control"].startswith("private, max-age=")
-    clerk.type_in(session, reading=laboratory.READINGS.replace("99.", "98."))
+    builder.type_in(session, reading=laboratory.READINGS.replace("99.", "98."))
     assert address() != first
     assert as_metrologist.get(first)["Cache-Control"] == "private, no-store"
 
 
-def test_the_errors_chart_has_the_printed_result_and_the_tolerance(clerk):
-    session = laboratory.caliper_session(clerk, laboratory.caliper(clerk, tolerance="±0.03"))
+def test_the_errors_chart_has_the_printed_result_and_the_tolerance(builder):
+    session = laboratory.caliper_session(builder, laboratory.caliper(builder, tolerance="±0.03"))
     [(_, [mark])] = session_charts(laboratory.now(session))["errors"].series
     assert (mark.low, mark.value, mark.high) == pytest.approx((-0.212, -0.2, -0.188))
     assert mark.limits == (-0.03, 0.03)
 
 
-def test_tolerances_that_span_decades_are_charted_in_proportion(clerk):
+def test_tolerances_that_span_decades_are_charted_in_proportion(builder):
     points = [{"nominal": 100, "label": "a", "tolerance": "±0.4"}, {"nominal": 100, "tolerance": "±10"}]
-    standards = {"blocks": [laboratory.gauge_block(clerk)]}
-    version = laboratory.approved(clerk, "caliper")
-    session = clerk.open(laboratory.caliper(clerk), version, standards, points=points)
-    clerk.type_in(session, reading=f"{laboratory.READINGS} {laboratory.READINGS}", warmer_by=0.2)
-    clerk.type_in(session, parallelism=laboratory.PARALLELISM, temperature="19.5 19.75")
+    standards = {"blocks": [laboratory.gauge_block(builder)]}
+    version = laboratory.approved(builder, "caliper")
+    session = builder.open(laboratory.caliper(builder), version, standards, points=points)
+    builder.type_in(session, reading=f"{laboratory.READINGS} {laboratory.READINGS}", warmer_by=0.2)
+    builder.type_in(session, parallelism=laboratory.PARALLELISM, temperature="19.5 19.75")
     chart = session_charts(laboratory.now(session))["errors"]
     assert chart.y_label == "Error / percent of tolerance"
     assert [mark.value for mark in chart.series[0][1]] == pytest.approx([-50, -2])
 
 
-def sensor_session(clerk, **changes):
-    thermometer = clerk.standard(
+def sensor_session(builder, **changes):
+    thermometer = builder.standard(
         kind="scale", description="Pt100", tag="T", unit="°C", resolution="0.001",
         drift_limit="0.01 °C", interpolation_limit="0.01 °C",
     )  # fmt: skip
     points = [{"nominal": t, "result": 0, "U": "0.015", "k": 2} for t in (0, 60, 120)]
-    clerk.certificate(thermometer, "Institute", "T-1", 10, meaning="correction", points=points)
-    block = clerk.standard(kind="characterised", description="Block", tag="B", unit="°C")
+    builder.certificate(thermometer, "Institute", "T-1", 10, meaning="correction", points=points)
+    block = builder.standard(kind="characterised", description="Block", tag="B", unit="°C")
     spans = [
         {"name": name, "at": t, "value": "0.02"}
         for name in ("axial", "radial", "stability", "loading")
         for t in (0, 60, 120)
     ]
-    clerk.certificate(block, "Us", "B-1", 10, meaning="value", method="fit", degree=1, characteristics=spans)
-    sensor = clerk.instrument(
-        description="Sensor", serial="1", unit="°C", resolution="0.1", customer=laboratory.customer(clerk)
+    builder.certificate(
+        block, "Us", "B-1", 10, meaning="value", method="fit", degree=1, characteristics=spans
+    )
+    sensor = builder.instrument(
+        description="Sensor", serial="1", unit="°C", resolution="0.1", customer=laboratory.customer(builder)
     )
     curve = {"x": "mean(reading)", "y": "t_ref + C_ref", "degree": 1}
-    version = clerk.adopt(laboratory.built_in("sensors", curve=curve, **changes))
+    version = builder.adopt(laboratory.built_in("sensors", curve=curve, **changes))
     standards = {"thermometer": [thermometer], "block": [block]}
-    session = clerk.open(
+    session = builder.open(
         sensor, version, standards, points=[30, 50, 70, 90], repeats={"reading": 1, "reference": 1}
     )
-    clerk.type_in(session, temperature="23 23", reference="30 50 70 90", reading="30.4 50.1 70.9 90.8")
+    builder.type_in(session, temperature="23 23", reference="30 50 70 90", reading="30.4 50.1 70.9 90.8")
     return session
 
 
-def test_the_curve_chart_has_the_residuals_of_least_squares(clerk):
-    chart = session_charts(laboratory.now(sensor_session(clerk)))["curves"]
+def test_the_curve_chart_has_the_residuals_of_least_squares(builder):
+    chart = session_charts(laboratory.now(sensor_session(builder)))["curves"]
     x, y = [30.4, 50.1, 70.9, 90.8], np.array([30, 50, 70, 90])
     assert chart.fits[0].residuals == pytest.approx(y - np.polyval(np.polyfit(x, y, 1), x), abs=1e-9)
     assert "Residual / °C" in lettering(chart.svg())
 
 
-def test_results_that_are_not_the_residuals_are_never_drawn_as_such(clerk):
-    session = sensor_session(clerk, model="e = t_adj - (t_ref + C_ref + d_block) + 0.5")
+def test_results_that_are_not_the_residuals_are_never_drawn_as_such(builder):
+    session = sensor_session(builder, model="e = t_adj - (t_ref + C_ref + d_block) + 0.5")
     chart = session_charts(laboratory.now(session))["curves"]
     assert chart.fits[0].residuals == []
     assert "Residual / °C" not in lettering(chart.svg())
 
 
-def test_a_certificate_and_its_review_have_the_charts(as_manager, as_auditor, clerk, session):
-    clerk.submit(session)
+def test_a_certificate_and_its_review_have_the_charts(as_manager, as_auditor, builder, session):
+    builder.submit(session)
     review = images(as_manager.get(reverse("review", args=[session.pk])))
     assert "Nominal / mm" in lettering(as_manager.get(review["errors"]).content)
     other = laboratory.caliper_session(
-        clerk, block=session.uses.get().standard, instrument=session.instrument
+        builder, block=session.uses.get().standard, instrument=session.instrument
     )
-    certificate = clerk.issue(other)
+    certificate = builder.issue(other)
     budget = as_auditor.get(reverse("certificate_point", args=[certificate.pk]) + place(session))
     urls = images(as_auditor.get(certificate.get_absolute_url())) | images(budget)
     assert list(urls) == ["errors", "contributions", "distribution", "convergence"]

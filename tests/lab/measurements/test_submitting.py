@@ -3,28 +3,31 @@
 import pytest
 from django.core.exceptions import PermissionDenied
 
-from certificates import amending
+from certificates.issuing import amending
 from lab.audit import trail
 from lab.equipment.models import Customer
-from lab.measurements import lifecycle, readings
+from lab.measurements import lifecycle
+from lab.measurements.entry import readings
 from lab.measurements.models import MeasurementSession
-from lab.procedures.bench import Slot
+from lab.procedures.binding.cells import Slot
 from lab.refusal import Refusal
 from lab.simulations.work import work_once
 from tests.certificates.cases import approve
 from tests.laboratory import PASSWORD, add_person, form_data
-from traza.demonstration.clerk import Clerk
+from traza.demonstration.builder import LabBuilder
 
 pytestmark = pytest.mark.usefixtures("blank_pdf", "blank_charts")
 
 CHANGES = {
-    "a parameter": lambda clerk, session: clerk.type_in(session, warmer_by=0.3),
-    "a reading that no budget uses": lambda clerk, session: clerk.type_in(session, temperature="19.5 19.8"),
-    "an exclusion": lambda clerk, session: readings.exclude(
-        session, Slot("reading", "found", "", 1, 0), by=clerk.metrologist, reason="Dust"
+    "a parameter": lambda builder, session: builder.type_in(session, warmer_by=0.3),
+    "a reading that no budget uses": lambda builder, session: builder.type_in(
+        session, temperature="19.5 19.8"
     ),
-    "the remarks": lambda clerk, session: MeasurementSession.objects.update(remarks="Worn jaws"),
-    "the customer": lambda clerk, session: Customer.objects.update(name="Renamed"),
+    "an exclusion": lambda builder, session: readings.exclude(
+        session, Slot("reading", "found", "", 1, 0), by=builder.metrologist, reason="Dust"
+    ),
+    "the remarks": lambda builder, session: MeasurementSession.objects.update(remarks="Worn jaws"),
+    "the customer": lambda builder, session: Customer.objects.update(name="Renamed"),
 }
 
 
@@ -38,9 +41,9 @@ def submit_from(client, page):
 
 
 @pytest.mark.parametrize("change", CHANGES)
-def test_a_page_cannot_submit_what_it_never_showed(clerk, session, as_metrologist, change):
+def test_a_page_cannot_submit_what_it_never_showed(builder, session, as_metrologist, change):
     page = as_metrologist.get(session.get_absolute_url())
-    CHANGES[change](clerk, session)
+    CHANGES[change](builder, session)
     page = submit_from(as_metrologist, page)
     assert ("changed after they were shown to you" in page.text, state(session)) == (True, "draft")
     submit_from(as_metrologist, page)
@@ -55,10 +58,10 @@ def test_a_monte_carlo_run_that_ends_changes_nothing_that_was_seen(session, as_m
     assert state(session) == "in_review"
 
 
-def test_a_program_may_say_what_it_saw_and_take_it_back(clerk, session, api):
+def test_a_program_may_say_what_it_saw_and_take_it_back(builder, session, api):
     path = f"sessions/{session.pk}"
     seen = api.get(f"{path}/results")["seen"]
-    clerk.type_in(session, warmer_by=0.3)
+    builder.type_in(session, warmer_by=0.3)
     api("POST", f"{path}/submit?seen={seen}", expect=409)
     assert "?seen=" in str(api("POST", f"{path}/submit", {"seen": seen}, expect=422))
     now = api.get(f"{path}/results")["seen"]
@@ -71,11 +74,11 @@ def test_a_program_may_say_what_it_saw_and_take_it_back(clerk, session, api):
 
 
 def test_a_submission_can_be_taken_back_until_it_is_approved(
-    clerk, session, auditor, as_metrologist, as_manager
+    builder, session, auditor, as_metrologist, as_manager
 ):
     url = session.get_absolute_url()
-    lifecycle.return_for_rework(clerk.submit(session), by=clerk.manager, reason="Read it again")
-    clerk.submit(session)
+    lifecycle.return_for_rework(builder.submit(session), by=builder.manager, reason="Read it again")
+    builder.submit(session)
     review = as_manager.get(f"{url}review/")
     assert "Returned by Marta Ruiz" in review.text
     with pytest.raises(PermissionDenied):
@@ -87,42 +90,42 @@ def test_a_submission_can_be_taken_back_until_it_is_approved(
     approval = form_data(review.context["form"], password=PASSWORD)
     assert "Diego Vega took this back" in as_manager.post(f"{url}review/", approval, follow=True).text
 
-    clerk.submit(session)
+    builder.submit(session)
     again = as_manager.post(f"{url}review/", approval).text
     assert "changed after you opened the page" in again
     assert ("Taken back by Diego Vega" in again, "Returned by" in again) == (True, False)
-    approve(session, clerk.manager)
+    approve(session, builder.manager)
     assert "cannot be taken back" in as_metrologist.post(f"{url}take-back/", follow=True).text
     assert state(session) == "issued"
 
 
-def test_the_only_manager_is_told_to_have_an_amendment_submitted(clerk, session, as_manager):
-    certificate = clerk.issue(session)
+def test_the_only_manager_is_told_to_have_an_amendment_submitted(builder, session, as_manager):
+    certificate = builder.issue(session)
     page = as_manager.post(f"/certificates/{certificate.pk}/amend/", {"reason": "The order"}, follow=True)
     assert "Have a metrologist correct any readings and submit it" in page.text
     assert "then submit it" not in page.text
-    assert not clerk.issue(amending.open_amendment(certificate)).snapshot.self_approved
+    assert not builder.issue(amending.open_amendment(certificate)).snapshot.self_approved
 
 
-def test_a_manager_with_a_colleague_to_approve_is_told_to_submit(clerk, session, as_manager):
-    add_person(clerk.manager, "lucia", "manager")
-    url = f"/certificates/{clerk.issue(session).pk}/amend/"
+def test_a_manager_with_a_colleague_to_approve_is_told_to_submit(builder, session, as_manager):
+    add_person(builder.manager, "lucia", "manager")
+    url = f"/certificates/{builder.issue(session).pk}/amend/"
     assert "Correct it, then submit it" in as_manager.post(url, {"reason": "The order"}, follow=True).text
 
 
-def test_the_only_manager_who_submitted_can_approve_once_a_colleague_has(clerk, session, as_manager):
-    amendment = amending.amend(clerk.issue(session), by=clerk.manager, reason="The order")
-    Clerk(clerk.manager, clerk.manager).submit(amendment)
+def test_the_only_manager_who_submitted_can_approve_once_a_colleague_has(builder, session, as_manager):
+    amendment = amending.amend(builder.issue(session), by=builder.manager, reason="The order")
+    LabBuilder(builder.manager, builder.manager).submit(amendment)
     assert "Take it back, and have a colleague" in as_manager.get(amendment.get_absolute_url()).text
     with pytest.raises(Refusal, match="have a colleague submit it"):
-        approve(amendment, clerk.manager)
-    lifecycle.take_back(amendment, by=clerk.manager)
-    assert not clerk.issue(amendment).snapshot.self_approved
+        approve(amendment, builder.manager)
+    lifecycle.take_back(amendment, by=builder.manager)
+    assert not builder.issue(amendment).snapshot.self_approved
 
 
-def test_a_manager_who_typed_stays_barred_whoever_submits(clerk, session):
-    alone = Clerk(clerk.manager, clerk.manager)
+def test_a_manager_who_typed_stays_barred_whoever_submits(builder, session):
+    alone = LabBuilder(builder.manager, builder.manager)
     alone.type_in(session, warmer_by=0.3)
-    lifecycle.take_back(alone.submit(session), by=clerk.manager)
+    lifecycle.take_back(alone.submit(session), by=builder.manager)
     with pytest.raises(Refusal, match="You took part"):
-        clerk.issue(session)
+        builder.issue(session)

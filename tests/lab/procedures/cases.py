@@ -1,6 +1,7 @@
 """A 220 g balance, its weights, and procedures as release 0.1.0 approved them."""
 
-from lab.procedures import files, services
+from lab.procedures import services
+from lab.procedures.format import files
 from lab.procedures.models import Version
 from tests.laboratory import approved, caliper
 from tests.servers import ROOT
@@ -18,32 +19,34 @@ def released(code):
     return files.read((ROOT / "tests/releases/0.1.0" / f"{code}.procedure.toml").read_bytes())
 
 
-def approved_unchecked(clerk, definition):
+def approved_unchecked(builder, definition):
     """As a release with fewer checks approved it."""
-    draft = services.draft(definition, by=clerk.metrologist)
+    draft = services.draft(definition, by=builder.metrologist)
     Version.objects.filter(pk=draft.pk).update(state="approved")
     return Version.objects.get(pk=draft.pk)
 
 
-def weights(clerk):
-    standard = clerk.standard(kind="pieces", description="E2", tag="W", unit="g", drift_limit="0.6 ppm")
+def weights(builder):
+    standard = builder.standard(kind="pieces", description="E2", tag="W", unit="g", drift_limit="0.6 ppm")
     points = [
         {"label": f"{n} g {i}", "nominal": n, "result": n, "U": 0.05, "k": 2, "mpe": 0.16}
         for i, n in enumerate(SET)
     ]
-    clerk.certificate(standard, "I", "1", 9, meaning="value", uncertainty_unit="mg", points=points)
+    builder.certificate(standard, "I", "1", 9, meaning="value", uncertainty_unit="mg", points=points)
     return standard
 
 
-def balance(clerk):
-    return caliper(clerk, description="Balance", unit="g", resolution="0.0001", range_to="220")
+def balance(builder):
+    return caliper(builder, description="Balance", unit="g", resolution="0.0001", range_to="220")
 
 
-def weighing(clerk, version=None, **details):
+def weighing(builder, version=None, **details):
     """At 100 g, with everything typed but the parameters."""
-    version = version or approved(clerk, "balance")
-    session = clerk.open(balance(clerk), version, {"weights": [weights(clerk)]}, points=[100], **details)
-    clerk.type_in(session, temperature="21 21")
+    version = version or approved(builder, "balance")
+    session = builder.open(
+        balance(builder), version, {"weights": [weights(builder)]}, points=[100], **details
+    )
+    builder.type_in(session, temperature="21 21")
     for run in session.runs:
-        clerk.type_in(session, run, **ONE_RUN)
+        builder.type_in(session, run, **ONE_RUN)
     return session

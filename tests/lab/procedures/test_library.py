@@ -10,12 +10,12 @@ from scipy import stats
 
 from lab.equipment.models import Study
 from lab.equipment.services import save_study
-from lab.measurements.curves import value_at
-from lab.procedures import files
-from lab.procedures.trial import try_out
+from lab.measurements.evaluation.curves import value_at
+from lab.procedures.dry_run.running import dry_run
+from lab.procedures.format import files
 from lab.refusal import Refusal
 from tests.laboratory import approved, caliper, now, outputs
-from traza.demonstration.clerk import by_range, characteristics
+from traza.demonstration.builder import by_range, characteristics
 
 
 def rectangle(half_width, value=0.0):
@@ -40,7 +40,7 @@ def residual_sd(x, y, degree):
 @pytest.mark.parametrize("code", files.library())
 def test_every_built_in_procedure_evaluates_and_survives_export(code):
     definition = files.library()[code]
-    assert try_out(definition).faults == []
+    assert dry_run(definition).faults == []
     assert files.read(files.write(definition).encode()) == definition
 
 
@@ -59,8 +59,8 @@ def test_caliper(session):
     assert (output.reported.value, output.reported.U, output.k) == ("-0.200", "0.012", 2)
 
 
-def test_micrometer(clerk):
-    block = clerk.standard(
+def test_micrometer(builder):
+    block = builder.standard(
         kind="pieces",
         description="Block",
         tag="B",
@@ -69,13 +69,13 @@ def test_micrometer(clerk):
         drift_distribution="triangular",
     )
     points = [{"nominal": 25, "result": 0.12, "U": 0.06, "k": 2}]
-    clerk.certificate(
+    builder.certificate(
         block, "I", "1", 9, meaning="correction", result_unit="µm", uncertainty_unit="µm", points=points
     )
-    micrometer = caliper(clerk, resolution="0.001", range_to="25")
-    session = clerk.open(micrometer, approved(clerk, "micrometer"), {"blocks": [block]}, points=[25])
+    micrometer = caliper(builder, resolution="0.001", range_to="25")
+    session = builder.open(micrometer, approved(builder, "micrometer"), {"blocks": [block]}, points=[25])
     readings = "25.001 25.002 25.001 25.001 25.002"
-    clerk.type_in(
+    builder.type_in(
         session, reading=readings, temperature="20.40 20.45", warmer_by=0.3, flatness=0.3, parallelism=0.6
     )
 
@@ -100,13 +100,13 @@ EARLIER = [0.002, 0.004, 0.011, 0.017, 0.030]
 
 
 @pytest.fixture
-def reference(clerk):
-    standard = clerk.standard(kind="scale", description="Pt100", tag="R", unit="°C", resolution="0.001")
+def reference(builder):
+    standard = builder.standard(kind="scale", description="Pt100", tag="R", unit="°C", resolution="0.001")
     for days_ago, corrections in [(400, EARLIER), (30, CORRECTIONS)]:
         points = [
             {"nominal": t, "result": c, "U": 0.02, "k": 2} for t, c in zip(PLACES, corrections, strict=True)
         ]
-        clerk.certificate(
+        builder.certificate(
             standard,
             "I",
             str(days_ago),
@@ -128,10 +128,10 @@ def reference_correction(t):
     )
 
 
-def test_thermometer(clerk, reference):
+def test_thermometer(builder, reference):
     at, spans = [-30, -10, 10, 30], {"stability": "0.05 0.04 0.02 0.02", "uniformity": "0.08 0.05 0.04 0.02"}
-    bath = clerk.standard(kind="characterised", description="Bath", tag="BA", unit="°C")
-    clerk.certificate(
+    bath = builder.standard(kind="characterised", description="Bath", tag="BA", unit="°C")
+    builder.certificate(
         bath,
         "Us",
         "1",
@@ -144,15 +144,18 @@ def test_thermometer(clerk, reference):
     groups = {"A": [8.1, 8.0, 8.1], "B": [8.0, 7.9, 8.0], "C": [8.1, 8.2, 8.1]}
     rows = [{"group": name, "reading": str(x)} for name, values in groups.items() for x in values]
     save_study(
-        Study(code="thermometers", title="R&R", made_on=clerk.days_ago(5), unit="°C", readings=rows),
-        by=clerk.manager,
+        Study(code="thermometers", title="R&R", made_on=builder.days_ago(5), unit="°C", readings=rows),
+        by=builder.manager,
     )
-    thermometer = caliper(clerk, unit="°C", resolution="0.1", range_from="-30", range_to="30")
-    session = clerk.open(
-        thermometer, approved(clerk, "thermometer"), {"thermometer": [reference], "bath": [bath]}, points=[8]
+    thermometer = caliper(builder, unit="°C", resolution="0.1", range_from="-30", range_to="30")
+    session = builder.open(
+        thermometer,
+        approved(builder, "thermometer"),
+        {"thermometer": [reference], "bath": [bath]},
+        points=[8],
     )
     shown, indicated = "8.012 8.020 8.009 8.031 8.018", "8.2 8.2 8.1 8.3 8.2"
-    clerk.type_in(session, reference=shown, reading=indicated, temperature="22 23")
+    builder.type_in(session, reference=shown, reading=indicated, temperature="22 23")
 
     expected = type_a.estimate(np.subtract(numbers(shown), numbers(indicated)).tolist())
     expected += reference_correction(fmean(numbers(shown))) + rectangle(0.0005) + rectangle(0.05)
@@ -165,30 +168,30 @@ def test_thermometer(clerk, reference):
     assert_same(outputs(session)[0], expected)
 
 
-def test_sensors(clerk, reference):
+def test_sensors(builder, reference):
     spans = {"axial": "0.1 0.1", "radial": "0.04 0.04", "stability": "0.06 0.06", "loading": "0.02 0.02"}
-    block = clerk.standard(
+    block = builder.standard(
         kind="characterised", description="Dry block", tag="DB", unit="°C", interpolation_limit="0.01"
     )
-    clerk.certificate(
+    builder.certificate(
         block, "Us", "1", 9, meaning="value", characteristics=characteristics([20, 120], **spans)
     )
     scanner = caliper(
-        clerk, unit="°C", resolution="0.25", range_to="120", channels=["A", "B", "C"], tolerance="10"
+        builder, unit="°C", resolution="0.25", range_to="120", channels=["A", "B", "C"], tolerance="10"
     )
-    session = clerk.open(
-        scanner, approved(clerk, "sensors"), {"thermometer": [reference], "block": [block]},
+    session = builder.open(
+        scanner, approved(builder, "sensors"), {"thermometer": [reference], "block": [block]},
         dead_channels={"B": "Open."}, decision_rule="guard_band", agreed_by="Inés",
-        agreed_on=clerk.days_ago(1),
+        agreed_on=builder.days_ago(1),
     )  # fmt: skip
     shown = "29.98 40.01 50.00 59.97 70.02 80.00 89.99 100.03 109.98"
     channels = {
         "A": "31.00 41.50 51.25 61.75 71.75 82.25 92.25 102.75 112.75",
         "C": "29.00 39.50 50.00 60.25 70.25 80.25 90.00 99.50 109.00",
     }
-    clerk.type_in(session, reference=shown, temperature="22 23")
+    builder.type_in(session, reference=shown, temperature="22 23")
     for channel, readings in channels.items():
-        clerk.type_in(session, channel=channel, reading=readings)
+        builder.type_in(session, channel=channel, reading=readings)
 
     report = now(session).report
     true = [t + reference_correction(t).x for t in numbers(shown)]
@@ -235,15 +238,15 @@ def test_sensors(clerk, reference):
 @pytest.mark.parametrize(
     ("adjusted", "buoyancy"), [(1, 0.00026 / 4), (0, 0.1 * 150 * 1.2 / 8000 + 0.00026 / 4)]
 )
-def test_balance(clerk, adjusted, buoyancy):
-    weights = clerk.standard(kind="pieces", description="E2", tag="W", unit="g", drift_limit="0.6 ppm")
+def test_balance(builder, adjusted, buoyancy):
+    weights = builder.standard(kind="pieces", description="E2", tag="W", unit="g", drift_limit="0.6 ppm")
     pieces = [(50, "50.0000", 0.03, 0.1), (100, "99.9999", 0.05, 0.16)]
     points = [{"nominal": n, "result": m, "U": U, "k": 2, "mpe": mpe} for n, m, U, mpe in pieces]
-    clerk.certificate(weights, "I", "1", 9, meaning="value", uncertainty_unit="mg", points=points)
-    balance = caliper(clerk, unit="g", resolution="0.0001", range_to="220")
-    session = clerk.open(balance, approved(clerk, "balance"), {"weights": [weights]}, points=[0, 150])
+    builder.certificate(weights, "I", "1", 9, meaning="value", uncertainty_unit="mg", points=points)
+    balance = caliper(builder, unit="g", resolution="0.0001", range_to="220")
+    session = builder.open(balance, approved(builder, "balance"), {"weights": [weights]}, points=[0, 150])
     repeatability = "100.0006 100.0003 100.0005 100.0004 100.0005"
-    clerk.type_in(
+    builder.type_in(
         session, reading="0.0000 150.0009", repeatability=repeatability, test_load=100,
         just_adjusted=adjusted, eccentricity="100.0006 100.0004 100.0005 100.0007 100.0005",
         temperature="21 21",
@@ -262,24 +265,24 @@ def test_balance(clerk, adjusted, buoyancy):
 
 
 @pytest.fixture
-def gauge_session(clerk):
-    standard = clerk.standard(kind="scale", description="Reference", tag="P", unit="kPa", drift_limit="0.1")
+def gauge_session(builder):
+    standard = builder.standard(kind="scale", description="Reference", tag="P", unit="kPa", drift_limit="0.1")
     points = [
         {"nominal": 0, "result": 0, "U": 0.1, "k": 2},
         {"nominal": 600, "result": 0.3, "U": 0.2, "k": 2},
     ]
-    clerk.certificate(standard, "I", "1", 9, meaning="error", points=points)
-    gauge = caliper(clerk, unit="bar", resolution="0.1", scale_parts=5, range_to="10")
+    builder.certificate(standard, "I", "1", 9, meaning="error", points=points)
+    gauge = caliper(builder, unit="bar", resolution="0.1", scale_parts=5, range_to="10")
 
     def with_repeats(**repeats):
-        session = clerk.open(
+        session = builder.open(
             gauge,
-            approved(clerk, "pressure-gauge"),
+            approved(builder, "pressure-gauge"),
             {"reference": [standard]},
             points=[0, 6],
             repeats=repeats,
         )
-        clerk.type_in(session, height=0.5, fluid_density=860, temperature="21 22")
+        builder.type_in(session, height=0.5, fluid_density=860, temperature="21 22")
         return session
 
     return with_repeats
@@ -306,49 +309,49 @@ def pressure_error(indication, zero, repeatability, hysteresis):
         ),
     ],
 )
-def test_pressure_gauge(clerk, gauge_session, rising, falling, expected):
+def test_pressure_gauge(builder, gauge_session, rising, falling, expected):
     session = gauge_session(rising=len(rising.split()) // 2, falling=len(falling.split()) // 2)
-    clerk.type_in(session, rising=rising, falling=falling)
+    builder.type_in(session, rising=rising, falling=falling)
     output, expected = outputs(session)[1], pressure_error(*expected)
     assert (output.value, output.u) == pytest.approx((expected.x, expected.u), rel=1e-7)
 
 
-def test_a_pressure_gauge_that_repeats_gets_the_k_of_its_resolution(clerk, gauge_session):
+def test_a_pressure_gauge_that_repeats_gets_the_k_of_its_resolution(builder, gauge_session):
     session = gauge_session(rising=2, falling=1)
-    clerk.type_in(session, rising="0.00 0.00 6.02 6.02", falling="0.00 6.02")
+    builder.type_in(session, rising="0.00 0.00 6.02 6.02", falling="0.00 6.02")
     evaluation = now(session).report.evaluations[1]
     # Nearly one rectangle, for which k = 0.9545 √3.
     assert float(evaluation.output.reported.k) == pytest.approx(1.653, abs=0.02)
     assert evaluation.outcome.warnings == []
 
 
-def test_one_pressure_cycle_asks_for_a_known_repeatability(clerk, gauge_session):
+def test_one_pressure_cycle_asks_for_a_known_repeatability(builder, gauge_session):
     session = gauge_session(rising=1, falling=1)
-    clerk.type_in(session, rising="0.00 6.02", falling="0.02 6.08")
+    builder.type_in(session, rising="0.00 6.02", falling="0.02 6.08")
     assert "Known repeatability" in now(session).obstacles[0]
-    clerk.type_in(session, known_repeatability=0.03)
+    builder.type_in(session, known_repeatability=0.03)
     assert outputs(session)[1].u == pytest.approx(pressure_error(6.05, 0.02, 0.03, 0.06).u, rel=1e-7)
 
 
-def test_multimeter(clerk):
+def test_multimeter(builder):
     accuracy = by_range("accuracy", {"33": "50 ppm + 50 µV", "330": "0.01 % + 1 mV"})
-    calibrator = clerk.standard(
+    calibrator = builder.standard(
         kind="scale", description="Calibrator", tag="C", unit="V", drift_limit="0", data_sheet=accuracy
     )
     points = [{"nominal": volts, "result": volts, "U": volts * 2e-5, "k": 2} for volts in (10, 100)]
-    clerk.certificate(calibrator, "I", "1", 9, meaning="value", points=points)
+    builder.certificate(calibrator, "I", "1", 9, meaning="value", points=points)
     meter = caliper(
-        clerk,
+        builder,
         unit="V",
         resolution="",
         range_to="400",
         data_sheet=by_range("resolution", {"40": "0.01", "400": "0.1"}),
     )
     points = [100, 10, {"nominal": 10, "range": 400}]
-    session = clerk.open(
-        meter, approved(clerk, "multimeter-dcv"), {"calibrator": [calibrator]}, points=points
+    session = builder.open(
+        meter, approved(builder, "multimeter-dcv"), {"calibrator": [calibrator]}, points=points
     )
-    clerk.type_in(session, reading="100.1 " * 5 + "10.01 " * 5 + "10.0 " * 5, temperature="23 23")
+    builder.type_in(session, reading="100.1 " * 5 + "10.01 " * 5 + "10.0 " * 5, temperature="23 23")
 
     at_100, at_10, on_the_high_range = outputs(session)
     # EA-4/02 S9: E = 0.10 V, u = 0.030 V, k = 1.65 and U = 0.05 V.

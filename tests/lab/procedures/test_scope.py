@@ -46,38 +46,38 @@ def accredit():
     Laboratory.objects.update(accreditation_body="ENAC", accreditation_number="LC-123")
 
 
-def test_a_certificate_never_states_less_than_the_cmc_even_after_rounding(clerk, session):
+def test_a_certificate_never_states_less_than_the_cmc_even_after_rounding(builder, session):
     accredit()
-    save_scope_entry(entry(constant="0.01234"), by=clerk.manager)
+    save_scope_entry(entry(constant="0.01234"), by=builder.manager)
     assert outputs(session)[0].U_calculated == pytest.approx(0.012356, abs=1e-6)
-    text = pdf_text(clerk.issue(session).pdf)
+    text = pdf_text(builder.issue(session).pdf)
     assert "(−0.200 ± 0.013) mm" in text
     assert "LC-123" in text
 
 
-def test_a_point_outside_the_scope_is_marked(clerk, session):
+def test_a_point_outside_the_scope_is_marked(builder, session):
     accredit()
-    save_scope_entry(entry(constant="0.02", range_to="50"), by=clerk.manager)
-    wider = clerk.open(
+    save_scope_entry(entry(constant="0.02", range_to="50"), by=builder.manager)
+    wider = builder.open(
         session.instrument,
         session.version,
         {"blocks": [session.uses.get().standard]},
         points=[0, 100],
         repeats={"reading": 2},
     )
-    clerk.type_in(
+    builder.type_in(
         wider, reading="0.00 0.00 99.80 99.80", parallelism="1 " * 9, temperature="20 20", warmer_by=0
     )
-    text = pdf_text(clerk.issue(wider).pdf)
+    text = pdf_text(builder.issue(wider).pdf)
     assert all(
         words in text
         for words in ("(0.000 ± 0.020) mm †", "0.0096) mm *", "outside the laboratory's accredited scope")
     )
-    assert "ENAC" not in pdf_text(clerk.issue(session).pdf)
+    assert "ENAC" not in pdf_text(builder.issue(session).pdf)
 
 
-def test_a_laboratory_that_is_not_accredited_marks_nothing(clerk, session):
-    text = pdf_text(clerk.issue(session).pdf)
+def test_a_laboratory_that_is_not_accredited_marks_nothing(builder, session):
+    text = pdf_text(builder.issue(session).pdf)
     assert "ccredit" not in text
     assert "*" not in text
 
@@ -86,8 +86,8 @@ def test_a_laboratory_that_is_not_accredited_marks_nothing(clerk, session):
     ("field", "value"),
     [("share", "0.05"), ("share", "3 µm"), ("constant", "1 %"), ("constant", "2 g"), ("unit", "kg")],
 )
-def test_a_line_that_would_be_misread_is_refused_at_its_field(clerk, as_manager, field, value):
-    approved(clerk, "caliper")
+def test_a_line_that_would_be_misread_is_refused_at_its_field(builder, as_manager, field, value):
+    approved(builder, "caliper")
     line = {"quantity": "length", "unit": "mm", "range_from": "0", "range_to": "100", "constant": "0.01"}
     assert list(fill_in(as_manager, "/scope/new/", **line | {field: value}).context["form"].errors) == [field]
     assert fill_in(as_manager, "/scope/new/", **line).status_code == 302

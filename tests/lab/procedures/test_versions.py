@@ -4,10 +4,11 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from lab.audit.records import Conflict
 from lab.measurements import services as measurements
-from lab.procedures import files, services
+from lab.procedures import services
+from lab.procedures.dry_run.running import dry_run
 from lab.procedures.editor.form import ProcedureForm
+from lab.procedures.format import files
 from lab.procedures.models import Version
-from lab.procedures.trial import try_out
 from lab.refusal import Refusal
 from tests.laboratory import approved, built_in, caliper, fill_in, outputs
 
@@ -52,7 +53,7 @@ def test_a_broken_model_gets_a_message_at_its_field_and_nothing_typed_is_lost(as
 def test_a_procedure_that_cannot_evaluate_cannot_be_approved_and_its_page_says_why(
     as_manager, manager, definition, cause
 ):
-    assert cause in try_out(definition()).faults[0]
+    assert cause in dry_run(definition()).faults[0]
     draft = services.draft(definition(), by=manager)
     with pytest.raises(Refusal, match="fails its trial"):
         services.approve(draft, opened_at=draft.revision, by=manager)
@@ -71,43 +72,46 @@ def test_only_a_manager_approves_and_only_what_they_read(metrologist, manager):
         services.edit(draft, built_in("caliper", title="Other"), opened_at=draft.revision, by=manager)
 
 
-def test_an_approved_version_never_changes(clerk):
-    version = approved(clerk, "caliper")
+def test_an_approved_version_never_changes(builder):
+    version = approved(builder, "caliper")
     with pytest.raises(Refusal, match="no longer a draft"):
         services.edit(
-            version, built_in("caliper", title="Changed"), opened_at=version.revision, by=clerk.manager
+            version, built_in("caliper", title="Changed"), opened_at=version.revision, by=builder.manager
         )
     with pytest.raises(Refusal, match="no longer a draft"):
-        services.delete_draft(version, by=clerk.manager)
+        services.delete_draft(version, by=builder.manager)
 
 
-def test_a_session_keeps_its_version_until_it_is_moved_with_its_readings(clerk, session, as_auditor):
+def test_a_session_keeps_its_version_until_it_is_moved_with_its_readings(builder, session, as_auditor):
     first = session.version
-    second = clerk.adopt(built_in("caliper", coverage={"k": 3}))
+    second = builder.adopt(built_in("caliper", coverage={"k": 3}))
     assert Version.objects.get(pk=first.pk).state == "retired"
     assert outputs(session)[0].k == 2
     with pytest.raises(Refusal, match="Only an approved"):
-        measurements.open_session(session.instrument, first, by=clerk.metrologist)
-    measurements.move_to_newer_version(session, by=clerk.metrologist)
+        measurements.open_session(session.instrument, first, by=builder.metrologist)
+    measurements.move_to_newer_version(session, by=builder.metrologist)
     assert outputs(session)[0].reported.U == "0.019"  # 3 × 0.006178
     changes = as_auditor.get(f"/versions/{first.pk}/compare/{second.pk}/").context["changes"]
     assert changes == [("coverage › k", "2.0", "3.0")]
 
 
-def test_readings_never_move_to_a_version_that_reads_them_in_another_unit(clerk, session):
+def test_readings_never_move_to_a_version_that_reads_them_in_another_unit(builder, session):
     parameters = built_in("caliper").to_data()["parameters"]
     parameters["play"]["unit"] = "µm"
-    clerk.type_in(session, play="0.02")
-    clerk.adopt(built_in("caliper", parameters=parameters))
+    builder.type_in(session, play="0.02")
+    builder.adopt(built_in("caliper", parameters=parameters))
     with pytest.raises(Refusal, match="play"):
-        measurements.move_to_newer_version(session, by=clerk.metrologist)
+        measurements.move_to_newer_version(session, by=builder.metrologist)
 
 
-def test_only_authorised_people_use_a_restricted_procedure(clerk, session, as_manager, as_metrologist):
+def test_only_authorised_people_use_a_restricted_procedure(builder, session, as_manager, as_metrologist):
     url = f"/procedures/{session.version.procedure_id}/authorised/"
-    assert fill_in(as_manager, url, restricted=True, people=[clerk.manager.pk]).status_code == 302
+    assert fill_in(as_manager, url, restricted=True, people=[builder.manager.pk]).status_code == 302
     session.refresh_from_db()
-    for step in (lambda: clerk.submit(session), lambda: clerk.open(session.instrument, session.version, {})):
+    for step in (
+        lambda: builder.submit(session),
+        lambda: builder.open(session.instrument, session.version, {}),
+    ):
         with pytest.raises(Refusal, match="not authorised"):
             step()
     assert "only read" in as_metrologist.get(session.get_absolute_url()).text
@@ -115,8 +119,8 @@ def test_only_authorised_people_use_a_restricted_procedure(clerk, session, as_ma
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
-def test_an_exported_procedure_imports_as_the_next_draft(clerk, as_metrologist, encoding):
-    version = approved(clerk, "caliper")
+def test_an_exported_procedure_imports_as_the_next_draft(builder, as_metrologist, encoding):
+    version = approved(builder, "caliper")
     text = as_metrologist.get(f"/versions/{version.pk}/export/").text.replace("\n", "\r\n")
     as_metrologist.post("/procedures/import/", {"file": SimpleUploadedFile("p.toml", text.encode(encoding))})
     draft = Version.objects.get(state="draft")
@@ -131,8 +135,8 @@ def test_an_import_names_a_misspelt_key(as_metrologist):
     assert "half_width" in response.context["form"].errors["file"][0]
 
 
-def test_a_new_procedure_cannot_take_a_code_in_use(clerk, as_metrologist):
-    url = f"/procedures/new/?like={approved(clerk, 'caliper').pk}"
+def test_a_new_procedure_cannot_take_a_code_in_use(builder, as_metrologist):
+    url = f"/procedures/new/?like={approved(builder, 'caliper').pk}"
     assert (
         "Another procedure" in fill_in(as_metrologist, url, code="Caliper").context["form"].errors["code"][0]
     )
@@ -143,12 +147,12 @@ def test_what_a_result_means_has_no_default():
     assert ProcedureForm(None, is_new=True)["output_meaning"].value() is None
 
 
-def test_an_instrument_keeps_its_own_points_repeats_and_tolerances(clerk, as_metrologist):
-    version, instrument = approved(clerk, "caliper"), caliper(clerk, range_to="100")
+def test_an_instrument_keeps_its_own_points_repeats_and_tolerances(builder, as_metrologist):
+    version, instrument = approved(builder, "caliper"), caliper(builder, range_to="100")
     assert [p.nominal for p in services.plan_for(instrument, version).points] == ["0", "25", "50", "100"]
     url = f"/instruments/{instrument.pk}/points/{version.pk}/"
     fill_in(as_metrologist, url, points=[{"nominal": "20,5", "tolerance": "+0.02"}], repeats_reading=3)
-    plan = measurements.open_session(instrument, version, by=clerk.metrologist).plan
+    plan = measurements.open_session(instrument, version, by=builder.metrologist).plan
     assert ([(p.nominal, p.tolerance) for p in plan.points], plan.repeats) == (
         [("20.5", "+0.02")],
         {"reading": 3},

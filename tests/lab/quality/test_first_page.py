@@ -1,6 +1,6 @@
 import pytest
 
-from lab.documents.reading import read_sheets
+from lab.documents.tabular import read_sheets
 from lab.equipment.services import move_due_date
 from tests.evidence import check_of, checked, only_examples, quality_records
 from tests.laboratory import caliper, customer, gauge_block
@@ -9,13 +9,13 @@ LISTS = ("checks", "drift", "comparisons", "incidents", "recalls", "methods", "v
 
 
 @pytest.fixture
-def busy(clerk, session, monkeypatch):
-    clerk.submit(session)
-    check = check_of(clerk, gauge_block(clerk, days_ago=350, tag="GB-2"))
-    checked(clerk, check, 26, "9")
+def busy(builder, session, monkeypatch):
+    builder.submit(session)
+    check = check_of(builder, gauge_block(builder, days_ago=350, tag="GB-2"))
+    checked(builder, check, 26, "9")
     only_examples(monkeypatch, "gum-h3-thermometer")
-    quality_records(clerk, check.standard)
-    gone = customer(clerk, name="Gone", retired=True)
+    quality_records(builder, check.standard)
+    gone = customer(builder, name="Gone", retired=True)
     for days_ago, fields in (
         (370, {}),
         (340, {}),
@@ -24,7 +24,7 @@ def busy(clerk, session, monkeypatch):
         (370, {"customer": gone}),
     ):
         move_due_date(
-            caliper(clerk, interval_months=12, **fields), clerk.days_ago(days_ago), by=clerk.manager
+            caliper(builder, interval_months=12, **fields), builder.days_ago(days_ago), by=builder.manager
         )
 
 

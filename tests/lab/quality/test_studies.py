@@ -3,7 +3,7 @@ from scipy import stats
 
 from lab.audit import trail
 from lab.equipment.models import Study
-from lab.equipment.precision import Precision
+from lab.equipment.study_results import Precision
 from tests.laboratory import fill_in
 
 
@@ -40,10 +40,10 @@ def test_cochrans_test_points_at_a_group_that_scatters_more(third, outlying):
     assert Precision(study(A="1 2 3", B="3 4 5", C=third)).outlying_group() == outlying
 
 
-def test_a_study_is_taken_as_people_paste_it(clerk, as_metrologist):
+def test_a_study_is_taken_as_people_paste_it(builder, as_metrologist):
     def enter(*rows):
         readings = [{"group": group, "reading": reading} for group, reading in rows]
-        typed = {"title": "T", "code": "s", "unit": "mm", "made_on": clerk.days_ago(0)}
+        typed = {"title": "T", "code": "s", "unit": "mm", "made_on": builder.days_ago(0)}
         return fill_in(as_metrologist, "/studies/new/", readings=readings, **typed)
 
     assert "of the first reading" in enter(("", "1"), ("A", "2")).text
@@ -57,12 +57,12 @@ def test_a_study_is_taken_as_people_paste_it(clerk, as_metrologist):
     assert "a later study with this code" in as_metrologist.get(page).text
 
 
-def test_a_study_is_added_to_freely_and_rewritten_with_a_reason(clerk, as_metrologist):
+def test_a_study_is_added_to_freely_and_rewritten_with_a_reason(builder, as_metrologist):
     rows = study(A="1 2", B="3 4").readings
-    typed = {"title": "T", "code": "s", "unit": "mm", "made_on": clerk.days_ago(0)}
+    typed = {"title": "T", "code": "s", "unit": "mm", "made_on": builder.days_ago(0)}
     page = fill_in(as_metrologist, "/studies/new/", readings=rows, **typed).url + "edit/"
     assert fill_in(as_metrologist, page, title="Tz", readings=[*rows, {"group": "B", "reading": "9"}]).url
-    for rewriting in ({"readings": rows}, {"unit": "µm"}, {"code": "t"}, {"made_on": clerk.days_ago(5)}):
+    for rewriting in ({"readings": rows}, {"unit": "µm"}, {"code": "t"}, {"made_on": builder.days_ago(5)}):
         assert "Say why" in fill_in(as_metrologist, page, **rewriting).text
     assert fill_in(as_metrologist, page, readings=rows, reason="The 9 was of another item.").url
     assert trail.history(Study.objects.get()).first().content["reason"] == "The 9 was of another item."

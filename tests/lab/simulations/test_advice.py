@@ -5,8 +5,8 @@ import pytest
 from django.conf import settings
 from django.utils import translation
 
-from lab.pages.advice import as_in_forms
 from lab.simulations.calculator.fields import may_be_thousands
+from lab.typesetting.advice import as_in_forms
 
 
 @pytest.mark.parametrize("language", ["en", "es"])

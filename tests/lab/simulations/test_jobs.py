@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from lab.simulations import jobs, leases, limits, work
 from lab.simulations.models import Job, Span
-from lab.simulations.outlook import outlook_of
+from lab.simulations.progress import progress_of
 from uncertainty import Budget, evaluate
 from uncertainty.montecarlo import Plan
 
@@ -190,14 +190,14 @@ def timed(owner, **fields):
 
 def test_time_left_allows_for_the_other_jobs_and_the_number_of_workers():
     mine = timed("mine", wanted=100, merged=20, handed_out=20, chunk_seconds=1, crew=2)
-    alone = outlook_of([mine])
+    alone = progress_of([mine])
     assert (alone.seconds_left, alone.time_left) == (40, "About 40 s left")
     timed("short", wanted=30, merged=10, chunk_seconds=0.5)
     timed("long", wanted=1000, merged=5, chunk_seconds=2)
     # Its own 80 s, the short job's last 10 s and the long job's way from 10 s to 100 s, on two workers.
-    assert outlook_of([mine]).seconds_left == 90
-    assert outlook_of([mine]).time_left == "About 2 min left"
-    assert outlook_of([timed("new"), None]).time_left == "Starting"
+    assert progress_of([mine]).seconds_left == 90
+    assert progress_of([mine]).time_left == "About 2 min left"
+    assert progress_of([timed("new"), None]).time_left == "Starting"
 
 
 def test_a_wrong_limit_is_refused_at_start(tmp_path):

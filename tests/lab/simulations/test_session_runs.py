@@ -5,7 +5,7 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from certificates.review import Review
+from certificates.review.review import Review
 from lab.measurements import lifecycle
 from lab.simulations import jobs, leases, limits
 from lab.simulations.models import Job
@@ -42,19 +42,19 @@ def test_a_cancelled_run_stays_cancelled_until_it_is_restarted(url, as_metrologi
 
 
 def test_submitting_restarts_a_cancelled_run_which_then_cannot_be_cancelled(
-    session, url, as_metrologist, clerk
+    session, url, as_metrologist, builder
 ):
     as_metrologist.post(url, {"runs": "cancel"})
-    lifecycle.submit(session, by=clerk.metrologist)
+    lifecycle.submit(session, by=builder.metrologist)
     assert "Cancel Monte Carlo" not in as_metrologist.post(url).text
     assert as_metrologist.post(url, {"runs": "cancel"})["HX-Refresh"] == "true"
     assert Job.objects.get().state == "pending"
 
 
-def test_a_cancelled_run_is_never_approved(session, clerk):
-    session = lifecycle.submit(session, by=clerk.metrologist)
-    jobs.cancel(session.job_owner, laboratory.now(session).budgets, by=clerk.metrologist)
-    [obstacle] = Review.of(session).obstacles(clerk.manager)
+def test_a_cancelled_run_is_never_approved(session, builder):
+    session = lifecycle.submit(session, by=builder.metrologist)
+    jobs.cancel(session.job_owner, laboratory.now(session).budgets, by=builder.metrologist)
+    [obstacle] = Review.of(session).obstacles(builder.manager)
     assert "Monte Carlo" in obstacle
 
 
@@ -67,10 +67,10 @@ def test_an_auditor_sees_progress_and_steers_nothing(url, as_metrologist, as_aud
 
 
 def test_points_past_a_persons_limit_wait_and_the_page_says_why(
-    session, url, as_metrologist, clerk, monkeypatch
+    session, url, as_metrologist, builder, monkeypatch
 ):
     monkeypatch.setattr(limits, "MOST_JOBS", 1)
-    jobs.keep_running("elsewhere", laboratory.now(session).budgets, by=clerk.metrologist)
+    jobs.keep_running("elsewhere", laboratory.now(session).budgets, by=builder.metrologist)
     assert "which is 1 for each person" in as_metrologist.post(url).text
     work_once()
     assert "for each person" not in as_metrologist.post(url).text

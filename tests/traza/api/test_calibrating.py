@@ -6,7 +6,7 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from certificates import amending
+from certificates.issuing import amending
 from lab.audit.models import Event
 from lab.equipment.models import Customer, Instrument
 from lab.measurements.models import MeasurementSession
@@ -25,9 +25,9 @@ def twice(api, method, path, body=None, *, first=200):
     return answer
 
 
-def test_a_program_takes_a_caliper_to_the_result_that_the_pages_give(api, clerk, as_metrologist):
-    block = laboratory.gauge_block(clerk)
-    typed = laboratory.caliper_session(clerk, laboratory.caliper(clerk, serial="other"), block)
+def test_a_program_takes_a_caliper_to_the_result_that_the_pages_give(api, builder, as_metrologist):
+    block = laboratory.gauge_block(builder)
+    typed = laboratory.caliper_session(builder, laboratory.caliper(builder, serial="other"), block)
     customer = twice(api, "POST", "customers", CUSTOMER | {"name": "Forja Ibáñez"}, first=201)["id"]
     instrument = twice(api, "POST", "instruments", CALIPER | {"customer": customer}, first=201)
     assert (instrument["serial"], instrument["resolution"]) == ("007", "0.01")
@@ -67,8 +67,8 @@ def test_a_program_takes_a_caliper_to_the_result_that_the_pages_give(api, clerk,
     assert api("POST", f"{path}/readings", {"readings": readings}, expect=409)["code"] == "refused"
 
 
-def test_certificates_are_listed_and_downloaded_as_issued(api, clerk, session):
-    issued = clerk.issue(session)
+def test_certificates_are_listed_and_downloaded_as_issued(api, builder, session):
+    issued = builder.issue(session)
     (listed,) = api.get(f"certificates?instrument={session.instrument_id}&status=valid")["items"]
     assert (listed["number"], listed["replaced_by"]) == (issued.number, None)
     assert api.get(f"sessions/{session.pk}")["certificate"] == listed["id"]
@@ -81,10 +81,10 @@ def test_certificates_are_listed_and_downloaded_as_issued(api, clerk, session):
     assert before["points"][0]["monte_carlo"] in ("validated", "not_validated")
     Instrument.objects.filter(pk=session.instrument_id).update(resolution="0.5")
     assert api.get(f"sessions/{session.pk}/results") == before
-    amending.withdraw(issued, by=clerk.manager, reason="Wrong block")
+    amending.withdraw(issued, by=builder.manager, reason="Wrong block")
     assert api.get(f"certificates/{issued.pk}")["status"] == "withdrawn"
     assert api.get("certificates?status=valid")["count"] == 0
-    assert api.get(f"certificates?issued_until={clerk.days_ago(1)}")["count"] == 0
+    assert api.get(f"certificates?issued_until={builder.days_ago(1)}")["count"] == 0
 
 
 @pytest.mark.parametrize(
@@ -120,7 +120,7 @@ def test_a_record_that_exists_but_differs_is_neither_doubled_nor_changed(api):
     assert api.get(f"instruments/{first['id']}") == first
 
 
-def test_details_change_only_what_is_named_and_never_guess_a_standard(api, clerk, session):
+def test_details_change_only_what_is_named_and_never_guess_a_standard(api, builder, session):
     path = f"sessions/{session.pk}"
     terms = {
         "decision_rule": "simple",
@@ -137,7 +137,7 @@ def test_details_change_only_what_is_named_and_never_guess_a_standard(api, clerk
         == "conflict"
     )
     for body, field in [
-        ({"measured_on": str(clerk.days_ago(-2))}, "measured_on"),
+        ({"measured_on": str(builder.days_ago(-2))}, "measured_on"),
         ({"measured_on": "31/01/2020"}, "measured_on"),
         ({"standards": {"block": [1]}}, "standards.block"),
         ({"standards": {"blocks": [session.instrument_id]}}, "standards.blocks"),
@@ -167,7 +167,7 @@ def test_new_points_keep_the_readings_of_those_that_stay(api, session):
     assert api.get(f"sessions/{session.pk}/readings")["empty"] == 12
 
 
-def test_lists_page_with_a_constant_number_of_queries(api, clerk, session):
+def test_lists_page_with_a_constant_number_of_queries(api, builder, session):
     lists = ["customers", "instruments", "standards", "procedures", "sessions", "certificates"]
 
     def queries():
@@ -175,11 +175,11 @@ def test_lists_page_with_a_constant_number_of_queries(api, clerk, session):
             counts = [api.get(name)["count"] for name in lists]
         return len(captured), counts
 
-    clerk.issue(session)
+    builder.issue(session)
     api.get("customers")  # the first use of a token on a day is noted
     few, counts = queries()
-    laboratory.approved(clerk, "micrometer")
-    clerk.issue(laboratory.caliper_session(clerk, block=laboratory.gauge_block(clerk, tag="GB-2")))
+    laboratory.approved(builder, "micrometer")
+    builder.issue(laboratory.caliper_session(builder, block=laboratory.gauge_block(builder, tag="GB-2")))
     many, more = queries()
     assert many == few
     assert all(later > earlier for earlier, later in zip(counts, more, strict=True))

@@ -6,15 +6,15 @@ from tests import laboratory
 
 
 @pytest.fixture
-def draft(clerk):
+def draft(builder):
     """Two channels, two runs, and 100 mm twice."""
     points = [{"nominal": "50"}, {"nominal": "100", "label": "up"}, {"nominal": "100", "label": "down"}]
     instrument, version = (
-        laboratory.caliper(clerk, channels=["A", "B"]),
-        laboratory.approved(clerk, "caliper"),
+        laboratory.caliper(builder, channels=["A", "B"]),
+        laboratory.approved(builder, "caliper"),
     )
-    standards = {"blocks": [laboratory.gauge_block(clerk)]}
-    return clerk.open(
+    standards = {"blocks": [laboratory.gauge_block(builder)]}
+    return builder.open(
         instrument, version, standards, points=points, repeats={"reading": 2}, adjustment="Zeroed"
     )
 
@@ -92,10 +92,10 @@ def test_a_reading_is_replaced_only_by_someone_who_has_seen_it_and_says_why(api,
     assert observed(draft) == [""]
 
 
-def test_only_those_authorised_for_the_procedure_may_post(api, clerk, draft):
+def test_only_those_authorised_for_the_procedure_may_post(api, builder, draft):
     procedure = draft.version.procedure
     procedure.restricted = True
-    procedures.authorise(procedure, [clerk.manager], by=clerk.manager)
+    procedures.authorise(procedure, [builder.manager], by=builder.manager)
     assert "not authorised" in post(api, draft, AT_50 | {"value": "50.00"}, expect=403)["detail"]
     assert observed(draft) == []
 

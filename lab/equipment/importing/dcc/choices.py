@@ -7,13 +7,13 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext as _
 
-from lab.documents.dcc.contents import Contents, Figure, Table
+from lab.documents.dcc.contents import Contents, Figure, ResultTable
 from lab.documents.dcc.units import from_dsi, to_dsi
 from lab.equipment.importing.dcc import meaning, platinum
 from lab.equipment.importing.dcc.points import Points, take
 from lab.equipment.importing.dcc.series import Series
 from lab.equipment.models import Standard
-from lab.equipment.results import MEANINGS
+from lab.equipment.standards.certified_results import MEANINGS
 from lab.pages.fields import NumberField
 from lab.pages.forms import Form
 from lab.refusal import Refusal
@@ -21,12 +21,12 @@ from lab.refusal import Refusal
 TYPED = "typed"
 
 
-def table_name(table: Table) -> str:
+def table_name(table: ResultTable) -> str:
     state = {"before": _("Before adjustment or repair"), "after": _("After adjustment or repair"), "": ""}
     return " · ".join(filter(None, (state[table.state], table.title)))
 
 
-def _series(table: Table, contents: Contents, unit: str) -> list[Series]:
+def _series(table: ResultTable, contents: Contents, unit: str) -> list[Series]:
     """The columns in units like the standard's, or none if no uncertainty is among them."""
     note = _(
         "The uncertainties are given as intervals. Traza keeps the standard uncertainty, as U/k, and not "
@@ -41,7 +41,7 @@ def _series(table: Table, contents: Contents, unit: str) -> list[Series]:
     return found if any(series.uncertain for series in found) else []
 
 
-def usable(contents: Contents, standard: Standard) -> dict[str, tuple[Table, list[Series]]]:
+def usable(contents: Contents, standard: Standard) -> dict[str, tuple[ResultTable, list[Series]]]:
     if standard.kind == Standard.Kind.CHARACTERISED:
         raise Refusal(_("A DCC gives a calibration, not a characterisation. Import a spreadsheet instead."))
     found = {
@@ -108,7 +108,7 @@ class ChoicesForm(Form):
         default = next((key for key, column in keyed.items() if column is likely), "")
         return keyed.get(self._ask(name, label, choices, default))
 
-    def _ask_about(self, table: Table) -> None:
+    def _ask_about(self, table: ResultTable) -> None:
         offered = [column for column in self.columns if column.role != "other"]
         places = [column for column in offered if column.role not in ("error", "correction", "value")]
         likely = meaning.likely_place(offered, is_set=self.is_set)

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from lab.documents.dcc.contents import Role
 from lab.equipment.importing.dcc.series import Series
-from lab.equipment.results import Meaning
+from lab.equipment.standards.certified_results import Meaning
 from uncertainty.rounding import last_place
 
 _ABSOLUTE = ("reference", "value", "measured", "indication", "nominal")

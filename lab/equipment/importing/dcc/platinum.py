@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
-from lab.documents.dcc.contents import Figure, Table
+from lab.documents.dcc.contents import Figure, ResultTable
 from lab.equipment.importing.dcc.series import Series, restated, size_in
 from uncertainty.rounding import last_place, significant, to_place
 
@@ -57,7 +57,7 @@ def _stated(constants: Mapping[str, Figure], coldest: float) -> Platinum | None:
     return None
 
 
-def derived(table: Table, constants: Mapping[str, Figure], unit: str) -> Iterator[Series]:
+def derived(table: ResultTable, constants: Mapping[str, Figure], unit: str) -> Iterator[Series]:
     """The column that the table lacks for a standard in this unit, by each equation that fits."""
     temperatures = [s for c in table.columns if c.role == "reference" and (s := Series.of(c, "°C"))]
     resistances = [s for c in table.columns if c.role == "measured" and (s := Series.of(c, "Ω"))]

@@ -7,11 +7,11 @@ from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
-from lab.documents.reading.notes import ranges
+from lab.documents.tabular.notes import ranges
 from lab.equipment.importing.dcc.series import Series, unit_for
-from lab.equipment.results import CertifiedPoint, Meaning
-from lab.pages.tables import figure
+from lab.equipment.standards.certified_results import CertifiedPoint, Meaning
 from lab.refusal import Refusal
+from lab.typesetting.figures import figure
 from uncertainty.rounding import last_place, to_place
 from uncertainty.units import convert
 

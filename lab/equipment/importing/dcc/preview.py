@@ -23,11 +23,12 @@ from lab.equipment.importing.dcc.upload import Upload
 from lab.equipment.importing.dry_run import IMPORTED
 from lab.equipment.importing.targets import plain
 from lab.equipment.models import Calibration, Standard
-from lab.equipment.results import MEANINGS
+from lab.equipment.standards.certified_results import MEANINGS
 from lab.pages.rows import RowsWidget
-from lab.pages.tables import Head, Table, figure
 from lab.refusal import Refusal
 from lab.stored import sha256
+from lab.typesetting.figures import figure
+from lab.typesetting.tables import Head, Table
 
 PARTICULARS = "issuer number calibrated_on due_on adjusted method degree"
 

@@ -10,18 +10,18 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from lab.accounts.permissions import Permission, Request, needs
-from lab.documents.budget_charts import budget_charts
 from lab.documents.budget_sheets import budget_rows, budget_sheets, csv_download, xlsx_download
-from lab.documents.charts import picture_response, pictures
+from lab.documents.charts.budgets import budget_charts
+from lab.documents.charts.drawing import picture_response, pictures
 from lab.documents.files import download
-from lab.pages.budgets import count
 from lab.pages.forms import act
-from lab.pages.unclear_units import questions_about
 from lab.refusal import explain
 from lab.simulations import limits
 from lab.simulations.calculator import fits, presentation, services
 from lab.simulations.models import Calculation, Job
-from lab.simulations.outlook import outlook_of
+from lab.simulations.progress import progress_of
+from lab.typesetting.figures import count
+from lab.unclear_units import questions_about
 from uncertainty import Budget, BudgetError, Result
 from uncertainty.curves import Fit, fit
 from uncertainty.files import to_toml
@@ -59,7 +59,7 @@ def _run_context(calculation: Calculation, job: Job | None) -> dict[str, Any]:
         "calculation": calculation,
         "job": job,
         "running": job is not None and job.state == Job.State.PENDING,
-        "outlook": outlook_of([job] if job else []),
+        "progress": progress_of([job] if job else []),
     }
 
 

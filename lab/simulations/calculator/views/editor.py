@@ -9,13 +9,13 @@ from django.utils.translation import gettext as _
 
 from lab.accounts.permissions import Permission, Request, needs
 from lab.pages.forms import form_page, posted
-from lab.pages.origins import equations
 from lab.simulations.calculator import services
 from lab.simulations.calculator.budget_form import BudgetForm
 from lab.simulations.calculator.fit_form import FitForm
 from lab.simulations.calculator.fits import fit_context
 from lab.simulations.calculator.presentation import preview_context
 from lab.simulations.models import Calculation
+from lab.typesetting.origins import equations
 
 FORMS: dict[str, Any] = {Calculation.Kind.BUDGET: BudgetForm, Calculation.Kind.FIT: FitForm}
 

@@ -13,9 +13,9 @@ from lab.accounts.permissions import Permission, Request, needs, offered
 from lab.documents.files import UploadField
 from lab.lists.listing import Action, Column, list_page, one_of
 from lab.pages.forms import Form, act, form_page, posted
-from lab.pages.tables import Cell
 from lab.simulations.calculator import services
 from lab.simulations.models import Calculation
+from lab.typesetting.tables import Cell
 from uncertainty.examples import load_examples
 
 COLUMNS: list[Column[Calculation]] = [

@@ -1,0 +1,1 @@
+"""Issued certificates as plain files, and as a dossier for an assessment."""

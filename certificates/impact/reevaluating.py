@@ -1,0 +1,141 @@
+"""A certificate's frozen budgets, evaluated again with what its standards now prove to be."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+
+from certificates.models import Move
+from lab.equipment.standards.certified_results import CertifiedPoint, CertifiedResults
+from lab.equipment.standards.corrections import Corrections
+from lab.equipment.standards.errors_found import TwinsUnknown, find_on_scale, find_piece
+from lab.measurements.report.contents import Evaluation, Report
+from lab.procedures.binding.applied_corrections import AppliedCorrection
+from lab.procedures.format.definition import Definition
+from uncertainty import Budget, BudgetError, evaluate
+from uncertainty.results import OutputResult
+from uncertainty.rounding import significant, to_place_of
+
+
+class CannotRecompute(Exception):
+    """The standard enters this certificate in a way that moving an estimate does not reproduce."""
+
+
+class Shift:
+    """How far a standard's true value lies from what a budget took it to be.
+
+    `results` replace the standard's certificate or, with `on_top`, are added to it.
+    """
+
+    def __init__(self, results: CertifiedResults, *, on_top: bool) -> None:
+        self.in_unit = cache(lambda unit: Corrections(results, unit))
+        self.on_top = on_top
+
+    def of(self, draw: AppliedCorrection) -> float:
+        results = self.in_unit(draw.unit)
+        if not draw.piece:
+            found = find_on_scale(results, draw.at)[0]
+        elif piece := find_piece(results, draw.piece, draw.at, has_twin=draw.has_twin):
+            found = piece
+        else:
+            return 0.0
+        return found.correction if self.on_top else found.correction - draw.correction
+
+
+@dataclass(frozen=True)
+class Shifted:
+    evaluation: Evaluation
+    output: OutputResult
+
+    @property
+    def shift(self) -> float:
+        return self.output.value - self.evaluation.output.value
+
+
+def shifted(report: Report, definition: Definition, shifts: Mapping[int, Shift | None]) -> list[Shifted]:
+    """`shifts` is by calibration: None where the standard is in doubt by an amount that nobody knows."""
+    draws = [draw for e in report.evaluations for draw in e.draws if draw.calibration_id in shifts]
+    if {draw.calibration_id for draw in draws} != set(shifts) or _built_on(
+        definition, {d.input for d in draws}
+    ):
+        raise CannotRecompute
+    try:
+        return [_shifted(evaluation, shifts, bool(report.curves)) for evaluation in report.evaluations]
+    except (BudgetError, TwinsUnknown) as error:
+        raise CannotRecompute from error
+
+
+def _built_on(definition: Definition, names: set[str]) -> bool:
+    """Whether another input's estimate was worked out from one of these."""
+    formulas = [text for given in definition.inputs.values() for text in (given.value, given.readings)]
+    return any(names & set(re.findall(r"\w+", formula)) for formula in formulas)
+
+
+def _shifted(evaluation: Evaluation, shifts: Mapping[int, Shift | None], has_curve: bool) -> Shifted:
+    inputs = dict(evaluation.budget["inputs"])
+    for draw in evaluation.draws:
+        if draw.calibration_id not in shifts:
+            continue
+        shift = shifts[draw.calibration_id]
+        # A curve stays as it was issued, so the standard must reach the result by another way as well.
+        if shift is None or (has_curve and not evaluation.output.sensitivities.get(draw.input)):
+            raise CannotRecompute
+        change = shift.of(draw) * (-1 if draw.take == "error" else 1)
+        inputs[draw.input] = inputs[draw.input] | {"value": inputs[draw.input]["value"] + change}
+    if inputs == evaluation.budget["inputs"]:
+        return Shifted(evaluation, evaluation.output)
+    budget = Budget.from_data(evaluation.budget | {"inputs": inputs})
+    result = evaluate(budget, monte_carlo=evaluation.output.coverage_method == "monte_carlo")
+    return Shifted(evaluation, result.outputs[evaluation.name])
+
+
+def moves(report: Report, results: list[Shifted]) -> list[Move]:
+    found = []
+    for result in results:
+        evaluation, old, new = result.evaluation, result.evaluation.output, result.output
+        before, after = (output.decision.verdict if output.decision else "" for output in (old, new))
+        if abs(result.shift) > 1e-6 * old.U or before != after:
+            found.append(
+                Move(
+                    run=evaluation.run if report.adjustment else "",
+                    channel=evaluation.channel,
+                    nominal=evaluation.point.nominal,
+                    label=evaluation.point.label,
+                    range=evaluation.point.range,
+                    nominal_unit=report.unit,
+                    unit=old.unit or "",
+                    old=old.reported.value,
+                    new=to_place_of(new.value, old.reported.U),
+                    shift=to_place_of(result.shift, significant(old.U, 3)),
+                    U=old.reported.U,
+                    beyond_U=abs(result.shift) > float(old.reported.U),
+                    old_verdict=before,
+                    new_verdict=after,
+                )
+            )
+    return found
+
+
+def handed_down(report: Report, results: list[Shifted]) -> Shift:
+    """Where the item is a standard, how far its own true value moves."""
+    final = [result for result in results if result.evaluation.run == report.final_run]
+    unit = final[0].output.unit or report.unit
+    points = [
+        CertifiedPoint(
+            label=r.evaluation.point.label,
+            nominal=r.evaluation.point.nominal,
+            result=repr(r.shift),
+            U="0",
+            k="1",
+        )
+        for r in final
+    ]
+    meaning = "error" if report.method.meaning == "error" else "correction"
+    stated = {
+        "meaning": meaning,
+        "unit": report.unit,
+        "result_unit": unit,
+        "uncertainty_unit": unit,
+        "points": points,
+    }
+    return Shift(CertifiedResults.model_validate(stated), on_top=True)

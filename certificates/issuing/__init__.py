@@ -1,0 +1,1 @@
+"""Approving, numbering, amending and withdrawing certificates."""

@@ -1,0 +1,1 @@
+"""A snapshot as a PDF and as XML."""

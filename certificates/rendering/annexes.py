@@ -1,0 +1,110 @@
+"""The optional pages after the results: each point's budget, and its validation by Monte Carlo."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from django.utils.safestring import SafeString
+from django.utils.translation import gettext as _
+
+from lab.documents.charts.budgets import budget_charts
+from lab.measurements.report.contents import Evaluation, Report
+from lab.measurements.report.tables import place_of
+from lab.typesetting.budget_tables import correlations, estimate
+from lab.typesetting.figures import count, degrees, figure, shown
+from lab.typesetting.results import distribution_name, source_name, statement
+from lab.typesetting.tables import Head, Table
+from uncertainty import Budget
+
+
+@dataclass(frozen=True)
+class PointBudget:
+    table: Table
+    summary: str
+
+
+@dataclass(frozen=True)
+class Validation:
+    table: Table
+    place: str
+    picture: SafeString
+
+
+def symbols(report: Report) -> list[tuple[str, str]]:
+    inputs = report.evaluations[0].outcome.inputs
+    return [(name, _(given.description)) for name, given in inputs.items() if given.description]
+
+
+def budgets(report: Report) -> Iterator[PointBudget]:
+    for evaluation in report.evaluations:
+        output, inputs = evaluation.output, evaluation.outcome.inputs
+        table = Table(
+            [
+                Head(_("Input")),
+                Head(_("Estimate"), numeric=True),
+                Head(_("Source")),
+                Head(_("Distribution")),
+                Head("", numeric=True, symbol="u"),
+                Head(_("Unit")),
+                Head(_("Sensitivity"), numeric=True),
+                Head(_("Contribution"), output.unit or "", True),
+                Head("", numeric=True, symbol="ν"),
+            ],
+            caption=place_of(report, evaluation),
+        )
+        previous = None
+        for line in output.budget:
+            first, previous = line.input != previous, line.input
+            table.add(
+                *((line.input, estimate(inputs[line.input])) if first else ("", "")),
+                source_name(line),
+                distribution_name(line),
+                shown(line.u),
+                line.unit,
+                shown(line.sensitivity, 4, trimmed=True),
+                shown(line.contribution),
+                degrees(line.dof),
+            )
+        figures = [
+            f"u = {figure(shown(output.u))} {output.unit or ''}".strip(),
+            f"ν = {figure(degrees(output.dof))}".replace("= >", ">"),
+            f"k = {figure(output.reported.k)}",
+            f"{evaluation.name} = {statement(output)}",
+        ]
+        yield PointBudget(table, "; ".join([*correlations(Budget.from_data(evaluation.budget)), *figures]))
+
+
+def validation(report: Report) -> Validation | None:
+    """Every point's criteria, and the picture of the one with the widest gap."""
+    checked = [(e, e.output.validation, e.output.monte_carlo) for e in report.evaluations]
+    unit = report.evaluations[0].output.unit or ""
+    table = Table(
+        [
+            Head(_("Point")),
+            Head(_("Trials"), numeric=True),
+            Head("GUM", unit, True, "u"),
+            Head("Monte Carlo", unit, True, "u"),
+            Head("", unit, True, "δ"),
+            Head(_("Gap at the lower end"), unit, True),
+            Head(_("Gap at the upper end"), unit, True),
+            Head(_("Outcome")),
+        ]
+    )
+    gaps: list[tuple[float, Evaluation]] = []
+    for evaluation, check, run in checked:
+        if check and run and evaluation.assessment:
+            table.add(
+                place_of(report, evaluation),
+                count(run.trials),
+                shown(evaluation.output.gum.u),
+                shown(run.u),
+                shown(check.tolerance, 1),
+                shown(check.d_low, 2),
+                shown(check.d_high, 2),
+                evaluation.assessment.badge.text,
+            )
+            gaps.append((max(check.d_low, check.d_high) / evaluation.output.U, evaluation))
+    if not gaps:
+        return None
+    widest = max(gaps, key=lambda gap: gap[0])[1]
+    chart = budget_charts(Budget.from_data(widest.budget), widest.outcome, widest.name).get("distribution")
+    return Validation(table, place_of(report, widest), chart.inline() if chart else SafeString())

@@ -1,0 +1,198 @@
+"""How the calibration was done, and a result for each run and channel."""
+
+from collections.abc import Iterator, Sequence
+
+from django.utils.translation import gettext as _
+
+from certificates.rendering.dcc.elements import (
+    Child,
+    Element,
+    clean,
+    dcc,
+    group,
+    identification,
+    leaf,
+    name,
+    quantity,
+    real,
+    si,
+    text,
+)
+from certificates.rendering.dcc.points import table_of_points
+from lab.documents.dcc.units import to_dsi
+from lab.documents.dcc.vocabulary import CURVE, SI, TEST
+from lab.measurements.models import Run
+from lab.measurements.report import statements
+from lab.measurements.report.contents import Ambient, ChannelCurve, Evaluation, Report, StandardUsed
+from lab.measurements.report.tables import departures, group_title
+from lab.procedures.binding.auxiliary_tests import AuxiliaryTest
+from uncertainty.curves import Curve
+
+
+def measurement_results(report: Report) -> Element:
+    """Each result repeats the method, standards and conditions, where readers of earlier versions look."""
+    results = [_result(report, points) for points in report.groups().values()]
+    return dcc("measurementResults", *results, *(_test(report, test) for test in report.tests))
+
+
+def _test(report: Report, test: AuxiliaryTest) -> Element:
+    """A test such as a balance's eccentricity belongs to a run, and to no point or channel."""
+    findings = [
+        quantity(
+            f"{_(finding.title)}: {_(finding.row)}" if finding.row else _(finding.title),
+            real(finding.value, to_dsi(finding.unit)),
+        )
+        for finding in test.findings
+    ]
+    return dcc(
+        "measurementResult",
+        name(" · ".join(filter(None, [_(test.title), group_title(report, test.run, "")]))),
+        group("influenceConditions", _adjustment(report, test.run)),
+        dcc("results", dcc("result", name(_(test.title)), dcc("data", *findings), ref=TEST)),
+    )
+
+
+def _result(report: Report, evaluations: Sequence[Evaluation]) -> Element:
+    run, channel = evaluations[0].run, evaluations[0].channel
+    curve = report.curve_of(run, channel)
+    return dcc(
+        "measurementResult",
+        name(group_title(report, run, channel) or _("Results")),
+        dcc("usedMethods", *_methods(report)),
+        group("measuringEquipments", *map(_standard, report.standards)),
+        group("influenceConditions", *map(_ambient, report.environment), _adjustment(report, run)),
+        dcc(
+            "results",
+            dcc(
+                "result",
+                name(_(report.method.result_title)),
+                dcc("data", table_of_points(report, evaluations)),
+            ),
+            _curve(curve) if curve else None,
+        ),
+        group("measurementMetaData", group("metaData", text("declaration", channel), ref="traza_channel")),
+    )
+
+
+def _methods(report: Report) -> Iterator[Element]:
+    method = report.method
+    yield dcc(
+        "usedMethod",
+        name(_(method.title)),
+        text("description", method.description and _(method.description)),
+        leaf("reference", _("procedure %(code)s, version %(version)s") % dict(method)),
+        ref="basic_calibrationMethod",
+    )
+    if (stated := text("description", departures(report))) is not None:
+        yield dcc("usedMethod", name(_("Departures from the procedure")), stated)
+    yield dcc(
+        "usedMethod",
+        name(_("Uncertainty")),
+        text(
+            "description",
+            _(
+                "The expanded uncertainty is the standard uncertainty, evaluated according to JCGM 100 "
+                "(the GUM), multiplied by the coverage factor."
+            ),
+            *statements.coverage(report),
+        ),
+        leaf("norm", "JCGM 100"),
+        ref="basic_uncertainty",
+    )
+
+
+def _standard(used: StandardUsed) -> Element:
+    dates = _("Calibrated on %(from)s, valid until %(to)s.")
+    return dcc(
+        "measuringEquipment",
+        name(used.description),
+        text("description", used.role and _(used.role)),
+        dcc(
+            "certificate",
+            name(used.issuer, "referral"),
+            leaf("referralID", clean(used.number) or "–"),
+            # PTB's word for a certificate that is cited by its number and not by a hash.
+            leaf("procedure", "analogue"),
+            leaf("value", "analogue"),
+            text("description", dates % {"from": used.calibrated_on, "to": used.due_on}),
+        ),
+        group("identifications", identification("calibrationLaboratory", used.identifier, _("Standard"))),
+        ref="basic_standardUsed",
+    )
+
+
+def _ambient(ambient: Ambient) -> Element:
+    unit = to_dsi(ambient.unit)
+    return dcc(
+        "influenceCondition",
+        name(_(ambient.title)),
+        text("description", "" if ambient.within_limits else _("This is outside the procedure's limits.")),
+        dcc(
+            "data",
+            quantity(_("At the start"), real(ambient.start, unit), ref="traza_start"),
+            quantity(_("At the end"), real(ambient.end, unit), ref="traza_end"),
+        ),
+    )
+
+
+def _adjustment(report: Report, run: str) -> Child:
+    if not report.adjustment:
+        return None
+    return dcc(
+        "influenceCondition",
+        name(_("Adjustment or repair")),
+        leaf("status", "beforeAdjustment" if run == Run.AS_FOUND else "afterAdjustment"),
+        dcc("data", name(report.adjustment, "text")),
+        ref="basic_adjustment",
+    )
+
+
+def _curve(fitted: ChannelCurve) -> Element:
+    """The printed coefficients, then the same curve about its middle, to which the covariance belongs."""
+    curve = Curve.from_data(fitted.curve)
+    unit, size = to_dsi(fitted.unit), to_dsi(fitted.unit, difference=True)
+
+    def coefficients(letter: str, figures: Sequence[str], ref: str) -> Element:
+        units = [to_dsi(fitted.unit, power=1 - i) for i in range(len(figures))]
+        return dcc(
+            "list",
+            *(dcc("quantity", real(b, units[i], f"{letter}{i}")) for i, b in enumerate(figures)),
+            ref=ref,
+        )
+
+    covariance = [
+        dcc(
+            "quantity",
+            si(
+                "realListXMLList",
+                leaf("labelXMLList", " ".join(f"u(c{i},c{j})" for j in range(len(row))), SI),
+                leaf("valueXMLList", " ".join(map(repr, row)), SI),
+                leaf(
+                    "unitXMLList",
+                    " ".join(to_dsi(fitted.unit, difference=True, power=2 - i - j) for j in range(len(row))),
+                    SI,
+                ),
+            ),
+        )
+        for i, row in enumerate(curve.covariance)
+    ]
+    return dcc(
+        "result",
+        name(_("Adjusted value")),
+        text("description", _("The true value for an indication x, within the range given.")),
+        dcc(
+            "data",
+            dcc("formula", leaf("latex", r"\sum_i b_i x^i = \sum_i c_i (x - x_0)^i")),
+            coefficients("b", fitted.coefficients, "traza_coefficients"),
+            quantity(_("Valid from"), real(fitted.extent[0], unit), ref="basic_validityRangeMin"),
+            quantity(_("Valid to"), real(fitted.extent[1], unit), ref="basic_validityRangeMax"),
+            quantity(
+                _("Residual standard deviation"), real(fitted.residual_sd, size), ref="traza_residualSD"
+            ),
+            quantity(_("Degrees of freedom"), real(str(curve.dof), r"\one"), ref="traza_degreesOfFreedom"),
+            dcc("quantity", real(repr(curve.x_offset), unit, "x0"), ref="traza_centre"),
+            coefficients("c", [repr(c) for c in curve.coefficients], "traza_centredCoefficients"),
+            dcc("list", *covariance, ref="traza_covariance"),
+        ),
+        ref=CURVE,
+    )

@@ -1,0 +1,37 @@
+"""Whether a measurement in review still has the figures that its author submitted."""
+
+from typing import Any
+
+from lab.measurements.report.contents import Evaluation, Report
+from uncertainty import Budget, BudgetError
+
+_WORDS = {"description": True}
+# What may differ between submission and approval. Any other key of a budget is a figure, and may not.
+_NO_FIGURE: dict[str, Any] = {
+    **_WORDS,
+    "title": True,
+    "inputs": {"__all__": {**_WORDS, "sources": {"__all__": _WORDS}}},
+    "outputs": {"__all__": _WORDS},
+    # The seed is a hash of the whole budget, its words included.
+    "monte_carlo": {"seed": True},
+    # The reviewer may have a point reported by Monte Carlo or at second order.
+    "coverage": True,
+    "order": True,
+}
+
+
+def has_same_figures(submitted: Report, now: Report) -> bool:
+    try:
+        return _figures(submitted) == _figures(now)
+    except BudgetError:  # an earlier release accepted what this one refuses
+        return False
+
+
+def _figures(report: Report) -> list[object]:
+    certificates = sorted(used.calibration_id for used in report.standards)
+    return [certificates, *map(_figures_at, report.evaluations)]
+
+
+def _figures_at(evaluation: Evaluation) -> dict[str, Any]:
+    """Read through today's classes, so that a key added since has its default on both sides."""
+    return Budget.from_data(evaluation.budget).model_dump(exclude=_NO_FIGURE)

@@ -1,0 +1,1 @@
+"""The laboratory's signing key, and the signature on a PDF."""

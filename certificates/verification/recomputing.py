@@ -1,0 +1,149 @@
+"""Whether a certificate's printed figures follow from its frozen budgets, by today's engine."""
+
+from bisect import bisect
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from math import inf, isclose, sqrt
+
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from certificates.verification import misread_units
+from lab.measurements.report.contents import Evaluation
+from lab.refusal import explain
+from lab.typesetting.figures import figure, shown
+from lab.typesetting.results import VERDICTS
+from uncertainty import Budget, BudgetError, Result, evaluate
+from uncertainty.results import MonteCarloResult, OutputResult
+from uncertainty.rounding import round_uncertainty, significant
+
+# Standard errors of the difference between two runs. Chance alone passes it less than once in 10⁶.
+SPREAD = 5
+
+
+@dataclass(frozen=True)
+class EngineCorrection:
+    """A fault that the engine had in these `versions`, in the budgets that it `touches`."""
+
+    versions: frozenset[str]
+    description: str
+    touches: Callable[[Budget], bool]
+
+
+def _noise_decided_the_last_digit(budget: Budget) -> bool:
+    """Version 0.1.0 took all of the nine digits after U's last printed one for real."""
+    digits, direction = budget.rounding.digits, budget.rounding.direction
+    try:
+        outputs = evaluate(budget, monte_carlo=False).outputs.values()
+    except BudgetError:
+        return False
+    return any(
+        round_uncertainty(significant(output.U, digits + 9), digits, direction)
+        != round_uncertainty(output.U, digits, direction)
+        for output in outputs
+    )
+
+
+# A release that changes a result lists itself here, so that an old certificate is not taken for a forged one.
+ENGINE_CORRECTIONS: list[EngineCorrection] = [
+    EngineCorrection(
+        frozenset({"0.1.0"}),
+        gettext_noop("binary noise decided the last digit of a U that lies on a rounding edge"),
+        _noise_decided_the_last_digit,
+    ),
+    EngineCorrection(
+        frozenset({"0.1.0"}),
+        gettext_noop("a unit such as grs, bar(g) or daNm was read as another unit"),
+        misread_units.has_misread_unit,
+    ),
+    EngineCorrection(
+        frozenset({"0.1.0"}),
+        gettext_noop("a size with a thousands mark, counts or a share of the range was misread"),
+        misread_units.has_misread_size,
+    ),
+]
+
+
+@dataclass(frozen=True)
+class Recomputed:
+    evaluation: Evaluation
+    output: OutputResult | None
+    differences: list[str]
+    explained_by: EngineCorrection | None = None
+
+    @property
+    def simulated(self) -> bool:
+        return self.output is not None and self.output.monte_carlo is not None
+
+
+def recompute(
+    evaluation: Evaluation, *, monte_carlo: bool = False, result: Result | None = None
+) -> Recomputed:
+    """`result` is that of a Monte Carlo run made elsewhere on the same budget."""
+    try:
+        budget = Budget.from_data(evaluation.budget)
+    except BudgetError as error:
+        return Recomputed(evaluation, None, [explain(error)])
+    output: OutputResult | None = None
+    try:
+        output = (result or evaluate(budget, monte_carlo=monte_carlo)).outputs[evaluation.name]
+        differences = [*_by_the_gum(evaluation.output, output), *_by_monte_carlo(evaluation.output, output)]
+    except BudgetError as error:
+        differences = [explain(error)]
+    known = (c for c in ENGINE_CORRECTIONS if evaluation.engine in c.versions and c.touches(budget))
+    return Recomputed(evaluation, output, differences, next(known, None) if differences else None)
+
+
+def _differs(what: str, then: object, now: object) -> str:
+    return _("%(what)s: %(then)s on the certificate, %(now)s now") % {"what": what, "then": then, "now": now}
+
+
+def _by_the_gum(then: OutputResult, now: OutputResult) -> Iterator[str]:
+    # Another processor may differ in the last bits, which is far below any printed digit.
+    for name in ("value", "u", "k", "U"):
+        old, new = getattr(then.gum, name), getattr(now.gum, name)
+        if not isclose(old, new, rel_tol=1e-13 if name == "value" else 1e-7, abs_tol=1e-7 * then.gum.u):
+            yield _differs(f"GUM {name}", figure(repr(old)), figure(repr(new)))
+    if then.coverage_method == "monte_carlo":
+        return
+    for name in ("value", "U", "k", "probability"):
+        if (old := getattr(then.reported, name)) != (new := getattr(now.reported, name)):
+            yield _differs({"value": "y", "probability": "p"}.get(name, name), figure(old), figure(new))
+    old, new = (VERDICTS[o.decision.verdict].text if o.decision else "–" for o in (then, now))
+    if old != new:
+        yield _differs(_("Conformity"), old, new)
+
+
+def _by_monte_carlo(then: OutputResult, now: OutputResult) -> Iterator[str]:
+    """A later numpy may draw other numbers from the same seed, so two runs agree only within their noise."""
+    if then.monte_carlo is None or then.validation is None or now.monte_carlo is None:
+        return
+    old, new, tail = then.monte_carlo, now.monte_carlo, (1 - then.probability) / 2
+    places = [
+        (_("Interval from"), old.symmetric[0], new.symmetric[0], tail),
+        (_("Median"), old.median, new.median, 0.5),
+        (_("Interval to"), old.symmetric[1], new.symmetric[1], tail),
+    ]
+    allowed = [
+        max(then.validation.tolerance, SPREAD * _noise(new, after, share, min(old.trials, new.trials)))
+        for _name, _before, after, share in places
+    ]
+    for (name, before, after, _share), tolerance in zip(places, allowed, strict=True):
+        if abs(before - after) > tolerance:
+            yield _differs(f"Monte Carlo, {name.lower()}", figure(shown(before, 9)), figure(shown(after, 9)))
+    if then.coverage_method == "monte_carlo":
+        # One step of rounding comes on top of the noise.
+        tolerance = max(allowed) + 10.0 ** -len(then.reported.U.partition(".")[2]) + then.U / 20
+        for name in ("value", "U"):
+            before, after = getattr(then.reported, name), getattr(now.reported, name)
+            if abs(float(before) - float(after)) > tolerance:
+                yield _differs("y" if name == "value" else name, figure(before), figure(after))
+
+
+def _noise(run: MonteCarloResult, quantile: float, share: float, trials: int) -> float:
+    """The standard error of the difference between two estimates of a quantile, √(2p(1−p)/M)/f."""
+    edges, densities = run.histogram.edges, run.histogram.densities
+    if not densities:
+        return 0.0
+    density = densities[min(max(bisect(edges, quantile) - 1, 0), len(densities) - 1)]
+    return sqrt(2 * share * (1 - share) / trials) / density if density else inf

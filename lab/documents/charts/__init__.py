@@ -1,0 +1,1 @@
+"""Charts as SVG, the same drawing on screen and on paper."""

@@ -1,0 +1,1 @@
+"""From the bytes of a file to a grid of text, with a module for each kind of file."""

@@ -1,0 +1,1 @@
+"""Finding the tables, heads and summary rows in a grid of text."""

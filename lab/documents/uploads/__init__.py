@@ -1,0 +1,1 @@
+"""Opening uploads that could take too much memory or time, such as images and key files."""

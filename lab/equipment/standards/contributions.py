@@ -1,0 +1,201 @@
+"""What standards contribute to a budget at one point: a correction, and the terms of its uncertainty."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import fsum, inf, isclose
+
+from django.utils.translation import gettext as _
+
+from lab.equipment.datasheet import NoData
+from lab.equipment.models import Standard
+from lab.equipment.standards.corrections import Correction, Corrections
+from lab.equipment.standards.drift import drift_term, earlier_correction_of
+from lab.equipment.standards.errors_found import ErrorFound
+from lab.equipment.standards.interpolation import Interpolated
+from lab.equipment.standards.pieces import NEAR, fewest_pieces
+from lab.equipment.standards.references import Reference
+from lab.equipment.standards.terms import CERTIFICATE, DIVISORS, INTERPOLATION, Term
+from lab.refusal import Refusal
+from lab.searching import fold
+from lab.typesetting.figures import figure
+from uncertainty.units import convert
+
+# A reference that reads −20.03 °C at a table's last point, −20 °C, is not outside its range.
+OVERSHOOT = 0.05
+
+Piece = tuple[Reference, Correction]
+
+
+@dataclass(frozen=True)
+class Contribution:
+    nominal: float
+    correction: float
+    terms: list[Term]
+
+
+def choose_pieces(references: Sequence[Reference], nominal: float, named: str) -> list[Piece]:
+    """The pieces named, as in "100 + GB-2: 50", or else the fewest that make up the nominal value.
+
+    Naming only sets has the fewest taken from those.
+    """
+    names = [name.strip() for name in named.split("+")]
+    sets = [r for r in references if fold(r.standard.identifier) in map(fold, names)]
+    if len(sets) == len(names) and any(len(r.corrections[0].points) > 1 for r in sets):
+        references, named = sets, ""
+    stock = [(reference, piece) for reference in references for piece in reference.corrections[0].points]
+    where = {"nominal": figure(f"{nominal:.12g}"), "unit": references[0].unit}
+    if not named:
+        found = fewest_pieces([piece.nominal for _r, piece in stock], nominal)
+        if found is None:
+            raise Refusal(
+                _(
+                    "No pieces of %(standards)s add up to %(nominal)s %(unit)s. "
+                    "Change the point, name its pieces, or add a standard."
+                )
+                % {**where, "standards": ", ".join(str(reference.standard) for reference in references)}
+            )
+        return [stock[index] for index in found]
+    pieces = [stock.pop(_find(stock, name)) for name in names]
+    if not isclose(fsum(piece.nominal for _r, piece in pieces), nominal, rel_tol=NEAR):
+        raise Refusal(
+            _("The pieces %(pieces)s do not add up to %(nominal)s %(unit)s.") % {**where, "pieces": named}
+        )
+    return pieces
+
+
+def _find(stock: Sequence[Piece], name: str) -> int:
+    def plain(text: str) -> str:
+        return fold(text).replace(",", ".").replace(" ", "")
+
+    # A marking comes before a size, so that "20" is the piece marked so and not its twin "20*".
+    for by_size in (False, True):
+        for index, (reference, piece) in enumerate(stock):
+            own, certificate = reference.standard.identifier, reference.corrections[0]
+            size = convert(piece.nominal, reference.unit, certificate.results.unit)
+            names = [f"{size:.12g}", f"{piece.nominal:.12g}"] if by_size else [piece.name]
+            names += [f"{own}:{known}" for known in names] + [own] * (len(certificate.points) == 1)
+            if plain(name) in map(plain, names):
+                return index
+    raise Refusal(_("The chosen standards have no piece “%(name)s” left to use.") % {"name": name})
+
+
+def from_pieces(pieces: Sequence[Piece]) -> Contribution:
+    """Pieces used together are taken as fully correlated, so their uncertainties add (EURAMET cg-18)."""
+    if not pieces:
+        return Contribution(0, 0, [])
+    corrections, certificates = zip(*map(piece_as_used, pieces), strict=True)
+    drifts = [
+        drift_term(reference, piece.nominal, earlier_correction_of(reference, piece))
+        for reference, piece in pieces
+    ]
+    return Contribution(
+        float(f"{fsum(piece.nominal for _r, piece in pieces):.15g}"),
+        fsum(corrections),
+        [_added(certificates), _added(drifts)],
+    )
+
+
+def piece_as_used(chosen: Piece) -> tuple[float, Term]:
+    """Its correction and the uncertainty of that: from an error found, or else from its certificate."""
+    reference, piece = chosen
+    for error in reference.errors_used:
+        if found := error.for_piece(piece, reference.corrections[0]):
+            return found.correction, _term_of_error(reference, error, found)
+    return piece.correction, Term(CERTIFICATE, piece.u, reference.citation, piece.dof)
+
+
+def _term_of_error(reference: Reference, error: ErrorFound, found: Correction) -> Term:
+    """It keeps the name of the term that it replaces, which a procedure's correlations may refer to."""
+    failure = error.failure
+    if not found.u:
+        raise NoData(
+            _(
+                "The error found in %(standard)s has no uncertainty. A manager must add it in the impact "
+                "review %(review)s, under Period and error."
+            )
+            % {"standard": reference.standard, "review": failure.reference}
+        )
+    origin = [reference.standard.identifier, failure.reference, str(failure.found_in or "")]
+    return Term(CERTIFICATE, found.u, " · ".join(filter(None, origin)), found.dof)
+
+
+def _added(terms: Sequence[Term]) -> Term:
+    shapes = {term.distribution for term in terms}
+    return Term(
+        terms[0].name,
+        fsum(term.u for term in terms),
+        "; ".join(dict.fromkeys(term.origin for term in terms)),
+        min(term.dof for term in terms),
+        shapes.pop() if len(shapes) == 1 else "rectangular",
+    )
+
+
+def covering(
+    references: Sequence[Reference], nominal: float, x: float, characteristic: str = ""
+) -> Reference:
+    """The first standard whose range holds x, which is the reading made at the point `nominal`."""
+    for reference in references:
+        certificate = reference.corrections[0]
+        if certificate.covers(x, characteristic):
+            return reference
+        if certificate.covers(nominal, characteristic):
+            extent = certificate.extent(characteristic)
+            if max(extent[0] - x, x - extent[-1]) <= OVERSHOOT * certificate.last_interval(x, characteristic):
+                return reference
+    reference = references[0]
+    extent = reference.corrections[0].extent(characteristic)
+    raise Refusal(
+        _(
+            "%(x)s %(unit)s is outside the range of %(standard)s, whose certificate covers "
+            "%(low)s to %(high)s %(unit)s. Use another standard, or change the point."
+        )
+        % {
+            "x": figure(f"{x:.9g}"),
+            "unit": reference.unit,
+            "standard": reference.standard,
+            "low": figure(f"{extent[0]:.9g}"),
+            "high": figure(f"{extent[-1]:.9g}"),
+        }
+    )
+
+
+def from_scale(reference: Reference, nominal: float, x: float) -> Contribution:
+    used, between = reference.corrections[0].at(x)
+    certificate_term = Term(CERTIFICATE, used.u, reference.citation, used.dof)
+    for error in reference.errors_used:
+        if found := error.on_scale(x, reference.corrections[0]):
+            used, certificate_term = found[0], _term_of_error(reference, error, found[0])
+            between = between if found[1].scatter == 0 else found[1]
+            break
+
+    def earlier(certificate: Corrections) -> float | None:
+        return (
+            certificate.at(x)[0].correction if certificate.covers(x) or certificate.covers(nominal) else None
+        )
+
+    terms = [certificate_term]
+    if between.scatter != 0:
+        terms.append(interpolation_term(reference, between, x))
+    return Contribution(x, used.correction, [*terms, drift_term(reference, x, earlier)])
+
+
+def interpolation_term(reference: Reference, found: Interpolated, x: float) -> Term:
+    if found.scatter is not None:
+        return Term(INTERPOLATION, found.scatter, reference.citation, found.dof)
+    standard = reference.standard
+    if not standard.interpolation_limit:
+        raise NoData(
+            _(
+                "%(standard)s is used between its certified points, and they cannot show how well they "
+                "interpolate. State its interpolation limit, or have a polynomial fitted to more points."
+            )
+            % {"standard": standard}
+        )
+    u = reference.size(standard.interpolation_limit, x) / DIVISORS["rectangular"]
+    return Term(
+        INTERPOLATION, u, f"{standard.identifier} · {standard.interpolation_limit}", inf, "rectangular"
+    )
+
+
+def are_pieces(references: Sequence[Reference]) -> bool:
+    return references[0].standard.kind == Standard.Kind.PIECES

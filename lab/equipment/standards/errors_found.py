@@ -1,0 +1,65 @@
+"""What a standard was found to be in an impact review, in place of what its certificate says."""
+
+import re
+from dataclasses import dataclass, replace
+from math import isclose
+
+from lab.equipment.models import Failure
+from lab.equipment.standards.certified_results import CertifiedResults
+from lab.equipment.standards.corrections import Correction, Corrections
+from lab.equipment.standards.interpolation import Interpolated, same
+from lab.searching import fold
+
+
+class TwinsUnknown(Exception):
+    """The results have several pieces of this size, and none under this marking."""
+
+
+def find_piece(results: Corrections, name: str, nominal: float, *, has_twin: bool) -> Correction | None:
+    """None for a piece that the results leave out. Twins are told apart by their markings alone."""
+    pairs = zip(results.results.points, results.points, strict=True)
+    alike = [(stated, piece) for stated, piece in pairs if same(piece.nominal, nominal)]
+    # An unmarked piece is named by its size, which may be written with more zeros.
+    size = float(name) if re.fullmatch(r"\d+(\.\d+)?", name) else None
+    for stated, piece in alike:
+        unmarked = not stated.label and size is not None and same(size, float(stated.nominal))
+        if unmarked or fold(piece.name) == fold(name) or (len(alike) == 1 and not has_twin):
+            return piece
+    if len(alike) > 1:
+        raise TwinsUnknown
+    return None
+
+
+def find_on_scale(results: Corrections, x: float) -> tuple[Correction, Interpolated]:
+    """Past the last point that is known, the error is taken to stay as it is there."""
+    extent = results.extent()
+    return results.at(min(max(x, extent[0]), extent[-1]))
+
+
+def differs(found: Correction, certified: Correction) -> bool:
+    return not isclose(found.correction, certified.correction, rel_tol=1e-9, abs_tol=1e-6 * certified.u)
+
+
+@dataclass(frozen=True)
+class ErrorFound:
+    """The `results` that a review gives for the time of one of the standard's certificates."""
+
+    failure: Failure
+    results: CertifiedResults
+
+    def for_piece(self, certified: Correction, certificate: Corrections) -> Correction | None:
+        """None where the results leave this piece out, or agree with its certificate."""
+        has_twin = sum(same(other.nominal, certified.nominal) for other in certificate.points) > 1
+        results = Corrections(self.results, certificate.unit)
+        try:
+            found = find_piece(results, certified.name, certified.nominal, has_twin=has_twin)
+        except TwinsUnknown:
+            return None
+        if found is None or not differs(found, certified):
+            return None
+        return replace(certified, correction=found.correction, u=found.u, dof=found.dof)
+
+    def on_scale(self, x: float, certificate: Corrections) -> tuple[Correction, Interpolated] | None:
+        """None where the results agree with the certificate."""
+        found, between = find_on_scale(Corrections(self.results, certificate.unit), x)
+        return (found, between) if differs(found, find_on_scale(certificate, x)[0]) else None

@@ -1,0 +1,1 @@
+"""The worksheet: its cells, saving what is typed in them, and pointing out suspect readings."""

@@ -1,0 +1,88 @@
+"""What the text in a cell of the worksheet means, and how it is shown again."""
+
+import re
+
+from django.utils.formats import get_format
+from django.utils.translation import gettext as _
+
+from lab.documents.tabular.values.cells import Kind, read_cell
+from lab.measurements.models import MeasurementSession, Reading
+from lab.procedures.binding.cells import Slot
+from lab.procedures.format.parameters import choices_of, chosen, require_sign
+from lab.refusal import Refusal, explain
+from lab.typed_numbers import are_alike, decimal_text
+from uncertainty import BudgetError
+
+_WITH_EXPONENT = re.compile(r"[+-]?[0-9]+([.,][0-9]*)?[eE][+-]?[0-9]+")
+
+
+def unit_of(session: MeasurementSession, slot: Slot) -> str:
+    definition = session.definition
+    if slot.name in definition.parameters:
+        return definition.parameters[slot.name].own_unit or session.unit
+    for parts in (definition.columns, definition.tests, definition.conditions):
+        if slot.name in parts:
+            return parts[slot.name].unit or session.unit
+    return session.unit
+
+
+def choices_in(session: MeasurementSession, slot: Slot) -> dict[str, str]:
+    """The translated titles of what the cell offers, by their numbers. Nothing, for a cell that is typed."""
+    parameter = session.definition.parameters.get(slot.name)
+    return {value: _(title) for value, title in choices_of(parameter).items()} if parameter else {}
+
+
+def number_in(typed: str, session: MeasurementSession, slot: Slot) -> str:
+    """The decimal text of what was typed in this cell, or a refusal that says what is wrong with it."""
+    parameter = session.definition.parameters.get(slot.name)
+    if parameter and parameter.is_chosen:
+        return chosen(parameter, typed)
+    number = _number(typed, unit_of(session, slot))
+    return require_sign(parameter, number) if parameter else number
+
+
+def _number(typed: str, unit: str) -> str:
+    """As lenient as the reader of files, since a balance types its unit too. Nothing is converted."""
+    cell = read_cell(typed)
+    if cell.kind is Kind.NO_READING:
+        raise Refusal(_("“%(text)s” is an overload or an error code. Read again.") % {"text": typed})
+    try:
+        return decimal_text(typed)
+    except BudgetError:
+        if cell.kind is not Kind.NUMBER or (cell.unit and not are_alike(cell.unit, cell.unit)):
+            raise
+    if cell.unit and not are_alike(cell.unit, unit):
+        raise Refusal(_("“%(text)s” is not in %(unit)s, as this cell is.") % {"text": typed, "unit": unit})
+    return decimal_text(cell.value)
+
+
+def value_of(typed: str, session: MeasurementSession, slot: Slot) -> str:
+    """The decimal text of a number, and else nothing."""
+    try:
+        return number_in(typed, session, slot)
+    except (BudgetError, Refusal):
+        return ""
+
+
+def fault_in(reading: Reading) -> str:
+    try:
+        if reading.typed and not reading.value:
+            number_in(reading.typed, reading.session, reading.slot)
+    except (BudgetError, Refusal) as error:
+        return explain(error)
+    return ""
+
+
+def shown(reading: Reading) -> str:
+    """The number as it was understood, with the reader's decimal mark. An exponent stays as typed."""
+    if not reading.value:
+        return reading.typed
+    if choices_in(reading.session, reading.slot):
+        return reading.value
+    text = reading.typed.replace(",", ".") if _WITH_EXPONENT.fullmatch(reading.typed) else reading.value
+    return text.replace(".", get_format("DECIMAL_SEPARATOR"))
+
+
+def in_words(reading: Reading) -> str:
+    """As `shown`, but a choice by its title."""
+    return choices_in(reading.session, reading.slot).get(reading.value) or shown(reading)

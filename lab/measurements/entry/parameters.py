@@ -1,0 +1,110 @@
+"""A session's parameter cells: what they start as, and what becomes of them when runs or versions change."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+
+from django.utils import translation
+
+from lab.equipment.datasheet import DataSheet, NoData
+from lab.measurements.entry.cell_text import value_of
+from lab.measurements.entry.worksheet import describe
+from lab.measurements.models import MeasurementSession, Reading
+from lab.procedures.binding.cells import Slot, parameter_slots
+from lab.procedures.format.definition import Parameter
+from lab.procedures.format.parameters import choices_of, takes, value_for
+from lab.typed_numbers import decimal_text
+from uncertainty import BudgetError
+from uncertainty.units import convert
+
+
+def typed_parameters(session: MeasurementSession) -> dict[str, str]:
+    """For the trail: what each cell holds, by its name in English."""
+    typed = session.readings.filter(name__in=session.definition.parameters).exclude(typed="")
+    with translation.override("en"):
+        return {describe(session, reading.slot): reading.typed for reading in typed}
+
+
+def fill_defaults(session: MeasurementSession) -> None:
+    """Only cells in which nothing has ever been typed."""
+    for name, text in _defaults(session).items():
+        for slot in parameter_slots(session.definition, name, session.runs):
+            _fill(session, slot, text)
+
+
+def drop_defaults(session: MeasurementSession) -> None:
+    """Empty the cells that still are as they started."""
+    for name, text in _defaults(session).items():
+        session.readings.filter(name=name, typed=text).delete()
+
+
+def drop_with_their_run(session: MeasurementSession) -> None:
+    session.readings.filter(name__in=session.definition.parameters).exclude(
+        run__in=["", *session.runs]
+    ).delete()
+
+
+def copy_numbers_to_last_run(session: MeasurementSession) -> None:
+    """A choice is never copied, since it says how one run was made."""
+    first, last = session.runs[0], session.runs[-1]
+    numbers = [name for name, p in session.definition.parameters.items() if p.per_run and not p.is_chosen]
+    for reading in session.readings.filter(name__in=numbers, run=first).exclude(typed=""):
+        _fill(session, Slot(reading.name, last), reading.typed)
+
+
+def carry_over(session: MeasurementSession, earlier: Mapping[str, Parameter]) -> None:
+    """Put what was typed under the `earlier` parameters into the cells that this version has for them."""
+    for name, parameter in session.definition.parameters.items():
+        old = earlier.get(name)
+        if old is None or _cells_alike(old, parameter):
+            continue
+        stored = session.readings.filter(name=name)
+        texts = {reading.run: _carried(reading, old, parameter) for reading in stored.exclude(typed="")}
+        stored.delete()
+        slots = parameter_slots(session.definition, name, session.runs)
+        if old.per_run != parameter.per_run:
+            # One answer cannot be known to fit two runs, nor two answers one cell: these are asked again.
+            answers = set(texts.values())
+            fits = len(answers) == 1 and not (parameter.is_chosen and len(slots) > 1)
+            texts = dict.fromkeys((slot.run for slot in slots), answers.pop()) if fits else {}
+        for slot in slots:
+            if texts.get(slot.run):
+                _fill(session, slot, texts[slot.run])
+
+
+def _cells_alike(one: Parameter, other: Parameter) -> bool:
+    return (one.per_run, one.kind, one.choices) == (other.per_run, other.kind, other.choices)
+
+
+def _carried(reading: Reading, old: Parameter, new: Parameter) -> str:
+    """A choice follows its title, since a newer version may give it another number."""
+    if not new.is_chosen:
+        return reading.value or reading.typed
+    text = choices_of(old).get(reading.value, reading.value)
+    return value_for(new, text) if takes(new, text) else ""
+
+
+def _fill(session: MeasurementSession, slot: Slot, text: str) -> None:
+    cell = {"typed": text, "value": value_of(text, session, slot)}
+    Reading.objects.get_or_create(cell, session=session, **slot.address)
+
+
+def _defaults(session: MeasurementSession) -> dict[str, str]:
+    """What each parameter starts as: the figure on the instrument's data sheet, or the procedure's."""
+    defaults = {}
+    for name, parameter in session.definition.parameters.items():
+        if parameter.is_chosen:
+            if parameter.default:
+                defaults[name] = value_for(parameter, parameter.default)
+            continue
+        unit = parameter.unit or session.unit
+        default = parameter.default and decimal_text(parameter.default)
+        figure = (float(default), parameter.unit or session.definition.unit) if default else None
+        with suppress(NoData, BudgetError):
+            figure = DataSheet(session.instrument, 0).figure(name)
+        if figure:
+            try:
+                text = f"{convert(*figure, unit, difference=True):.12g}"
+            except BudgetError:
+                continue  # a figure in the wrong kind of unit: the empty cell asks for it
+            defaults[name] = parameter.default if default and float(text) == float(default) else text
+    return defaults

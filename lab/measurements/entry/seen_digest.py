@@ -1,0 +1,46 @@
+"""What someone was shown of a draft, so that they submit that and nothing else."""
+
+from typing import Any
+
+from lab.measurements.entry.cell_text import fault_in, shown
+from lab.measurements.entry.worksheet import key_of
+from lab.measurements.evaluation.session import SessionEvaluation
+from lab.measurements.models import MeasurementSession, Reading
+from lab.stored import sha256, to_text
+from lab.typesetting.figures import figure
+
+
+def digest_of(session: MeasurementSession, evaluated: SessionEvaluation) -> str:
+    """Stands for the readings, the particulars and each point's budget. It is never stored.
+
+    Results follow from the budgets and are left out, so a Monte Carlo run that ends changes nothing.
+    """
+    particulars = evaluated.report.model_dump_json(exclude={"evaluations", "curves", "doubts"})
+    budgets = [standing.fingerprint for standing in evaluated.statuses]
+    return sha256(particulars + to_text([session.stored_plan, session.amendment_reason, budgets]))
+
+
+def record_for_the_page(session: MeasurementSession, evaluated: SessionEvaluation) -> dict[str, Any]:
+    """Goes with each set of results, so that the grid shows the readings that they came from.
+
+    `layout` stands for the rest of the page, which only a reload brings up to date. The cells are read
+    after the evaluation: if one changes in between, submitting is refused.
+    """
+    layout = [session.revision, session.state, session.stored_plan, session.instrument.revision]
+    return {
+        "seen": digest_of(session, evaluated),
+        "layout": sha256(to_text(layout)),
+        "cells": {key_of(reading.slot): _cell(reading) for reading in session.readings.all()},
+    }
+
+
+def _cell(reading: Reading) -> dict[str, str]:
+    cell = {"text": shown(reading)}
+    if fault := fault_in(reading):
+        cell["fault"] = fault
+    if reading.excluded_because:
+        cell |= {"kind": "excluded", "title": reading.excluded_because}
+    elif reading.earlier:
+        title = "".join(f"{figure(old)}: {reason}\n" for old, reason in reading.earlier)
+        cell |= {"kind": "corrected", "title": title}
+    return cell

@@ -1,0 +1,75 @@
+"""The units of a measurement's instrument, procedure and standards, held against each other."""
+
+from collections.abc import Iterator, Sequence
+
+from django.utils.translation import gettext as _
+
+from lab.equipment import unclear_units
+from lab.equipment.standards.references import Reference
+from lab.measurements.models import MeasurementSession
+from lab.measurements.report.contents import Evaluation, RecordWarnings, Report
+from lab.unclear_units import question_about, questions_about
+from uncertainty.units import column_doubt, measure_apart, parse_unit
+
+
+def unclear(session: MeasurementSession, references: Sequence[Reference]) -> list[str]:
+    """Each stops the work: a certificate's XML would state coulombs for C, and grains for grs."""
+    found = unclear_units.in_record(session.instrument)
+    for reference in references:
+        found += unclear_units.in_record(reference.standard)
+        found += [text for issued in reference.history for text in unclear_units.in_certificate(issued)]
+    text = _("%(question)s Correct the procedure in a new version, and move this measurement to it.")
+    found += [
+        text % {"question": q} for q in questions_about(unit for _place, unit in session.definition.units())
+    ]
+    if session.unit != session.instrument.unit:
+        text = _("%(question)s Cancel this measurement, and open another.")
+        found += [text % {"question": question} for question in questions_about([session.unit])]
+    return list(dict.fromkeys(found))
+
+
+def as_issued(report: Report) -> list[str]:
+    """For a certificate's page, where release 0.1.0 took its unit for another."""
+    unit = parse_unit(report.unit)
+    if not (question_about(report.unit) or unit.qualifier) or report.evaluations[0].engine != "0.1.0":
+        return []
+    text = _("Its XML may have misread the unit “%(unit)s”. If so, amend the certificate.")
+    return [text % {"unit": report.unit}]
+
+
+def _stated(references: Sequence[Reference]) -> Iterator[tuple[str, str]]:
+    for reference in references:
+        for unit in dict.fromkeys((reference.standard.unit, reference.calibration.results.unit)):
+            yield str(reference.standard), unit
+
+
+def columns_converted(
+    session: MeasurementSession, references: Sequence[Reference], evaluations: Sequence[Evaluation]
+) -> list[tuple[str, str, str]]:
+    """Records are converted to the procedure's unit before any budget is made, so the engine cannot warn."""
+    stated, target = list(_stated(references)), session.definition.unit
+    warned = any(warning["code"] == "water_column" for e in evaluations for warning in e.result["warnings"])
+    if not warned:
+        stated.append((str(session.instrument), session.unit))
+    own = parse_unit(target)
+    return [
+        (owner, unit, target)
+        for owner, unit in stated
+        if parse_unit(unit).dimension == own.dimension and column_doubt(parse_unit(unit), own)
+    ]
+
+
+def measuring_apart(session: MeasurementSession, references: Sequence[Reference]) -> list[tuple[str, str]]:
+    own = parse_unit(session.unit)
+    return [(owner, unit) for owner, unit in _stated(references) if measure_apart(parse_unit(unit), own)]
+
+
+def in_words(doubts: RecordWarnings, unit: str) -> Iterator[str]:
+    for owner, source, target in doubts.columns_converted:
+        if doubt := column_doubt(parse_unit(source), parse_unit(target)):
+            yield f"{owner}: {doubt.render(_)}"
+    for standard, other in doubts.measuring_apart:
+        yield _(
+            "%(standard)s measures in %(other)s and the instrument in %(unit)s, and no factor converts them. "
+            "Check that the procedure allows for it."
+        ) % {"standard": standard, "other": other, "unit": unit}

@@ -1,0 +1,105 @@
+"""A report on one of the laboratory's own standards, as the results that later budgets draw on."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from math import sqrt
+
+from lab.equipment.models import Standard
+from lab.equipment.standards.certified_results import CertifiedCurve, CertifiedPoint, CertifiedResults
+from lab.equipment.standards.corrections import Corrections
+from lab.equipment.standards.interpolation import same
+from lab.measurements.report.contents import ChannelCurve, Evaluation, Report
+from lab.procedures.binding.inputs import FIT
+from lab.procedures.dry_run.running import response_to_indication
+from lab.procedures.models import Version
+from uncertainty.curves import Curve
+from uncertainty.rounding import brief
+from uncertainty.units import convert
+
+
+def as_results(standard: Standard, report: Report, run: str) -> CertifiedResults:
+    evaluations, fitted = report.groups()[run, ""], report.curve_of(run, "")
+    return _curve(report, fitted, evaluations) if fitted else _table(standard, report, evaluations)
+
+
+def _table(standard: Standard, report: Report, evaluations: Sequence[Evaluation]) -> CertifiedResults:
+    """The printed figures, with the meaning that the procedure declares for them."""
+    previous = standard.calibrations.filter(void_because="").first()
+    earlier = previous.results if previous else None
+    is_set, unit = standard.kind == Standard.Kind.PIECES, evaluations[0].output.unit or report.unit
+    at_indication = not is_set and _holds_at_the_indication(report)
+    points = []
+    for evaluation in evaluations:
+        output, point = evaluation.output, evaluation.point
+        points.append(
+            CertifiedPoint(
+                label=point.label if is_set else "",
+                # A correction is later looked up by what the standard indicates.
+                nominal=(at_indication and evaluation.indication) or point.nominal,
+                result=output.reported.value,
+                U=output.reported.U,
+                k=output.reported.k,
+                dof=brief(output.dof) if output.dof else "",
+                mpe=_mpe(earlier, point.nominal, report.unit, unit),
+            )
+        )
+    keeps_fit = earlier is not None and earlier.method == "fit" and not is_set
+    return CertifiedResults(
+        meaning=report.method.meaning,
+        unit=report.unit,
+        result_unit=unit,
+        uncertainty_unit=unit,
+        method="fit" if keeps_fit else "table",
+        degree=earlier.degree if earlier and keeps_fit else None,
+        points=points,
+        covers=None if is_set else _ends([e.point.nominal for e in evaluations]),
+    )
+
+
+def _mpe(earlier: CertifiedResults | None, nominal: str, nominal_unit: str, unit: str) -> str:
+    """A weight keeps its class from one certificate to the next."""
+    for piece in Corrections(earlier, nominal_unit).points if earlier else ():
+        if piece.mpe and same(piece.nominal, float(nominal)):
+            return repr(convert(Decimal(repr(piece.mpe)), nominal_unit, unit, difference=True))
+    return ""
+
+
+def _holds_at_the_indication(report: Report) -> bool:
+    """A value that is worked out from the readings, as a source's is, is the value at the point's setting."""
+    method = report.method
+    version = Version.objects.get(procedure__code=method.code, number=method.version)
+    return method.meaning != "value" or response_to_indication(version.definition) == 0
+
+
+def _curve(report: Report, fitted: ChannelCurve, evaluations: Sequence[Evaluation]) -> CertifiedResults:
+    curve = Curve.from_data(fitted.curve)
+
+    def outside_the_fit(evaluation: Evaluation) -> float:
+        output = evaluation.output
+        of_fit = next(
+            line.contribution for line in output.budget if (line.input, line.source) == (fitted.input, FIT)
+        )
+        u = sqrt(max((output.U / output.k) ** 2 - of_fit**2, 0))
+        return convert(u, output.unit or "", fitted.unit, difference=True)
+
+    nominals = [convert(Decimal(e.point.nominal), report.unit, fitted.unit) for e in evaluations]
+    return CertifiedResults(
+        meaning="value",
+        unit=fitted.unit,
+        result_unit=fitted.unit,
+        uncertainty_unit=fitted.unit,
+        method="curve",
+        curve=CertifiedCurve(
+            coefficients=[repr(b) for b in curve.coefficients],
+            x_offset=repr(curve.x_offset),
+            covariance=[[repr(c) for c in row] for row in curve.covariance],
+            residual_sd=brief(curve.residual_sd or 0),
+            dof=str(curve.dof),
+            u_common=brief(max(map(outside_the_fit, evaluations))),
+        ),
+        covers=_ends([repr(x) for x in (*fitted.at.values(), *nominals)]),
+    )
+
+
+def _ends(numbers: Sequence[str]) -> tuple[str, str]:
+    return min(numbers, key=float), max(numbers, key=float)

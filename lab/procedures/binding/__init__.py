@@ -1,0 +1,1 @@
+"""From a procedure, standards and readings to one Budget for each point."""

@@ -1,0 +1,33 @@
+"""Where a budget's input took a standard's correction from, so that a failure can be traced to it."""
+
+from lab.equipment.standards.contributions import Piece, piece_as_used
+from lab.equipment.standards.interpolation import same
+from lab.procedures.format.definition import Take
+from lab.stored import Document
+
+
+class AppliedCorrection(Document):
+    """`at` and `correction` are in `unit`, the input's. A twin is another piece of the same size."""
+
+    input: str
+    take: Take
+    unit: str
+    calibration_id: int
+    at: float
+    correction: float
+    piece: str = ""
+    has_twin: bool = False
+
+    @classmethod
+    def of_piece(cls, chosen: Piece, *, input: str, take: Take) -> "AppliedCorrection":
+        reference, piece = chosen
+        return cls(
+            input=input,
+            take=take,
+            unit=reference.unit,
+            calibration_id=reference.key,
+            at=piece.nominal,
+            correction=piece_as_used(chosen)[0],
+            piece=piece.name,
+            has_twin=sum(same(other.nominal, piece.nominal) for other in reference.corrections[0].points) > 1,
+        )

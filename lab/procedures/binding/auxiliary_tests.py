@@ -1,0 +1,70 @@
+"""The results of auxiliary tests, such as a balance's repeatability and eccentricity."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from lab.procedures.binding.bench import Waiting
+from lab.procedures.binding.bench_messages import Placed, for_the_bench
+from lab.procedures.binding.cells import EXCLUDED, test_slots
+from lab.procedures.binding.point_names import PointNames
+from lab.procedures.format.definition import Figure
+from lab.procedures.formulas.calculation import calculate
+from lab.procedures.formulas.quantities import single
+from lab.refusal import Refusal, explain
+from lab.stored import Document
+from uncertainty import BudgetError
+from uncertainty.rounding import last_place, significant, to_place
+from uncertainty.units import parse_unit
+
+
+class AuxiliaryResult(Document):
+    """`row` is the row of the test, where a result has one value for each. `value` is already rounded."""
+
+    title: str
+    row: str
+    value: str
+    unit: str
+
+
+class AuxiliaryTest(Document):
+    run: str
+    title: str
+    findings: list[AuxiliaryResult]
+
+
+def auxiliary_tests(names: PointNames) -> Iterator[AuxiliaryTest]:
+    """Those that have results to report, and whose cells are full."""
+    for name, test in names.definition.tests.items():
+        try:
+            findings = [finding for figure in test.results for finding in _findings(names, name, figure)]
+        except Waiting:
+            continue
+        except (BudgetError, Refusal) as error:
+            raise Placed(for_the_bench(error, names, [name]), f"{_(test.title)}: {explain(error)}") from error
+        if findings:
+            yield AuxiliaryTest(run=names.run, title=test.title, findings=findings)
+
+
+def _findings(names: PointNames, name: str, figure: Figure) -> Iterator[AuxiliaryResult]:
+    bench, test = names.bench, names.definition.tests[name]
+    bench.test(name, names.run)  # waits for its cells, also where the formula reads none of them
+    quantity, unit = calculate(figure.value, names), test.unit or bench.unit
+    like_readings = quantity.unit is not None and quantity.unit.dimension == parse_unit(unit).dimension
+    if not like_readings:
+        unit = str(quantity.unit) if quantity.unit and quantity.unit.dimension else ""
+    values = quantity.values_in(parse_unit(unit))
+    rows = test.rows if values.shape == (len(test.rows),) else [""]
+    typed = [bench.readings[slot] for row in test_slots(names.definition, name, names.run) for slot in row]
+    place = min((last_place(Decimal(text)) for text in typed if text != EXCLUDED), default=0)
+    for row, part in zip(rows, np.split(values.ravel(), len(rows)), strict=True):
+        value = single(part)
+        if like_readings:
+            # As the readings are written, with one more digit where it tells something.
+            coarse, fine = to_place(value, place), to_place(value, place - 1)
+            text = coarse if Decimal(coarse) == Decimal(fine) else fine
+        else:
+            text = to_place(value, 0) if value.is_integer() else significant(value, 3)
+        yield AuxiliaryResult(title=figure.title, row=row, value=text, unit=unit)

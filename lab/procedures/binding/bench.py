@@ -1,0 +1,122 @@
+"""Everything that one calibration's budgets are made from."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from math import nan
+
+from django.utils.translation import gettext as _
+
+from lab.equipment.datasheet import NoData
+from lab.equipment.models import Instrument, Study
+from lab.equipment.standards.references import Reference
+from lab.procedures.binding.cells import (
+    EXCLUDED,
+    Slot,
+    column_slots,
+    condition_slots,
+    parameter_slots,
+    test_slots,
+)
+from lab.procedures.format.definition import Definition
+from lab.procedures.formulas.calculation import mentioned, traced
+from lab.procedures.formulas.quantities import Quantity
+from lab.procedures.planning.plans import Plan, Point
+from lab.refusal import Refusal
+from uncertainty.units import convert
+
+
+class Waiting(Refusal):
+    """Nothing is wrong yet: a reading has still to be typed, or a standard chosen."""
+
+
+@dataclass
+class Bench:
+    """`readings` holds decimal text in `unit`, or EXCLUDED. Formulas see them in the procedure's unit."""
+
+    definition: Definition
+    plan: Plan
+    instrument: Instrument
+    unit: str
+    readings: Mapping[Slot, str]
+    standards: Mapping[str, Sequence[Reference]]
+    find_study: Callable[[str], Study | None]
+    # How messages tell the runs apart, if there are two.
+    run_titles: Mapping[str, str] = field(default_factory=dict)
+    # For a result so far: an empty cell counts as excluded, as long as its series has a reading.
+    skips_empty_cells: bool = False
+    _in_unit: dict[tuple[str, str], list[Reference]] = field(default_factory=dict)
+
+    def working(self, text: str) -> float:
+        """A number in the session's unit, in the procedure's."""
+        same = self.unit == self.definition.unit
+        return float(text) if same else convert(Decimal(text), self.unit, self.definition.unit)
+
+    def references(self, role: str, unit: str) -> list[Reference]:
+        if not self.standards.get(role):
+            raise Waiting(
+                _("Choose a usable standard as “%(role)s”.")
+                % {"role": _(self.definition.standards[role].title)}
+            )
+        if (role, unit) not in self._in_unit:
+            self._in_unit[role, unit] = [replace(reference, unit=unit) for reference in self.standards[role]]
+        return self._in_unit[role, unit]
+
+    def left_out(self, run: str, channel: str) -> list[Point]:
+        """The points that a curve does without, because all their readings of a column are excluded."""
+        definition, curve = self.definition, self.definition.curve
+        if curve is None:
+            return []
+        names = {name for name, _within in traced(definition, [*mentioned(curve.x), *mentioned(curve.y)])}
+        points = [
+            point
+            for point in self.plan.points
+            if any(
+                all(
+                    self.readings.get(slot) == EXCLUDED
+                    for slot in column_slots(definition, self.plan, name, run, channel, point)
+                )
+                for name in names & definition.columns.keys()
+            )
+        ]
+        return points if len(self.plan.points) - len(points) >= curve.least_points else []
+
+    def column(self, name: str, run: str, channel: str, point: Point) -> Quantity:
+        column = self.definition.columns[name]
+        slots = column_slots(self.definition, self.plan, name, run, channel, point)
+        return Quantity.of(
+            self._numbers(slots, column.title, column.unit), column.unit or self.definition.unit
+        )
+
+    def test(self, name: str, run: str) -> Quantity:
+        test = self.definition.tests[name]
+        rows = [self._numbers(row, test.title, test.unit) for row in test_slots(self.definition, name, run)]
+        return Quantity.of(rows if test.rows else rows[0], test.unit or self.definition.unit)
+
+    def condition(self, name: str) -> Quantity:
+        condition = self.definition.conditions[name]
+        return Quantity.of(
+            self._numbers(condition_slots(name), condition.title, condition.unit), condition.unit
+        )
+
+    def parameter(self, name: str, run: str) -> Quantity:
+        parameter = self.definition.parameters[name]
+        [slot] = parameter_slots(self.definition, name, [run])
+        if slot not in self.readings:
+            title = ", ".join(filter(None, [_(parameter.title), self.run_titles.get(slot.run)]))
+            raise Untyped(_("Fill in “%(title)s”.") % {"title": title})
+        value = self._numbers([slot], parameter.title, parameter.own_unit)[0]
+        if parameter.is_chosen:
+            return Quantity.of(value, parameter.unit or None)
+        return Quantity.of(value, parameter.unit or self.definition.unit)
+
+    def _numbers(self, slots: Sequence[Slot], title: str, own_unit: str) -> list[float]:
+        texts = [self.readings.get(slot, "") for slot in slots]
+        if not (any if self.skips_empty_cells else all)(texts):
+            raise Waiting(_("Fill in “%(title)s”.") % {"title": _(title)})
+        read = float if own_unit else self.working
+        return [nan if text in ("", EXCLUDED) else read(text) for text in texts]
+
+
+class Untyped(Waiting, NoData):
+    """An empty parameter, which a formula may have a fallback for."""

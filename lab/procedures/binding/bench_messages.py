@@ -1,0 +1,97 @@
+"""Why a point has no result, told by the cells and records behind it and not by the procedure's symbols."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+
+from django.utils.translation import gettext as _
+
+from lab.procedures.binding.point_names import PointNames
+from lab.procedures.formulas.calculation import mentioned, traced
+from lab.procedures.formulas.functions import TooFew
+from lab.procedures.formulas.quantities import DividesByZero, Unusable
+from lab.refusal import Refusal, explain
+from lab.typesetting.figures import figure
+from uncertainty import BudgetError
+
+
+class Negative(Unusable):
+    """The size of a source of uncertainty came out below zero."""
+
+
+class Placed(Refusal):
+    """Worded for the bench. `for_author` names the input at fault, for whoever writes the procedure."""
+
+    def __init__(self, message: str, for_author: str) -> None:
+        super().__init__(message)
+        self.for_author = for_author
+
+
+def for_the_bench(error: BudgetError | Refusal, names: PointNames, formulas: Iterable[str] = ()) -> str:
+    """`formulas` are those being worked out, in case the error does not say what it is about."""
+    if not isinstance(error, BudgetError | Unusable):
+        return str(error)  # a record's own refusal names it, and the cure
+    if isinstance(error, BudgetError) and not formulas:
+        given = names.definition.inputs
+        blamed = [given[error.input]] if error.input in given else given.values()
+        formulas = [formula for one in blamed for formula in one.estimate_formulas()]
+    about = getattr(error, "about", ()) or [pair for formula in formulas for pair in mentioned(formula)]
+    behind = traced(names.definition, about)
+    if isinstance(error, Negative):
+        behind = [pair for pair in behind if _is_negative(names, pair[0])] or behind
+    if isinstance(error, TooFew):
+        series = (*names.definition.columns, *names.definition.tests)
+        behind = [pair for pair in behind if pair[0] in series] or behind
+    places = dict.fromkeys(place for pair in behind if (place := _place(names, *pair)))
+    words = {"cells": "; ".join(places) or _point(names), "why": explain(error)}
+    if isinstance(error, TooFew):
+        return _(
+            "%(cells)s: too few readings count (%(count)d, of at least %(least)d). Count an excluded one "
+            "again, type a new reading over it, or add repeats."
+        ) % (words | {"count": error.count, "least": error.least})
+    if isinstance(error, DividesByZero):
+        return _("%(cells)s: this gives zero, and the procedure divides by it. Correct it.") % words
+    if isinstance(error, Negative):
+        return _("%(cells)s: this makes an uncertainty negative. Correct it.") % words
+    return _("%(cells)s: this leaves no result. Check it, or else the procedure. (%(why)s)") % words
+
+
+def no_curve(error: BudgetError, names: PointNames) -> str:
+    cells = _joined(_("Readings"), names.channel, names.bench.run_titles.get(names.run))
+    return _(
+        "%(cells)s: no curve fits these. Check them, or say under Details why the channel is not "
+        "calibrated. (%(why)s)"
+    ) % {"cells": cells, "why": explain(error)}
+
+
+def _is_negative(names: PointNames, name: str) -> bool:
+    with suppress(BudgetError, Refusal):
+        return bool((names.value_of(name).kept < 0).any())
+    return False
+
+
+def _point(names: PointNames) -> str:
+    return _("The point %(point)s") % {"point": names.point.name(names.bench.unit)}
+
+
+def _place(names: PointNames, name: str, within: str) -> str:
+    definition, bench = names.definition, names.bench
+    run, (owner, _dot, own_figure) = bench.run_titles.get(names.run), name.partition(".")
+    if column := definition.columns.get(name):
+        point = f"{figure('0')} {bench.unit}" if within == "at_zero" else names.point.name(bench.unit)
+        title = _("%(title)s at %(point)s") % {"title": _(column.title), "point": point}
+        return _joined(title, "" if column.shared else names.channel, run)
+    if test := definition.tests.get(name):
+        return _joined(_(test.title), run)
+    if parameter := definition.parameters.get(name):
+        return _joined(_(parameter.title), run if parameter.per_run else "")
+    if condition := definition.conditions.get(name):
+        return _(condition.title)
+    if own_figure:
+        standards = [str(reference.standard) for reference in bench.standards.get(owner, ())]
+        records = ", ".join(standards) or str(bench.instrument)
+        return _("The figure “%(name)s” of %(record)s") % {"name": own_figure, "record": records}
+    return _point(names) if name == "point" else ""
+
+
+def _joined(*parts: str | None) -> str:
+    return ", ".join(filter(None, parts))

@@ -1,0 +1,156 @@
+"""What the names in a procedure's formulas stand for at one point."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from math import fsum, pi
+from unicodedata import normalize
+
+from django.utils.translation import gettext as _
+
+from lab.equipment.datasheet import DataSheet, NoData
+from lab.equipment.models import Standard
+from lab.equipment.standards import contributions
+from lab.equipment.standards.references import Reference
+from lab.procedures.binding.bench import Bench
+from lab.procedures.binding.standard_choice import StandardChoice
+from lab.procedures.formulas.quantities import Quantity
+from lab.procedures.planning.plans import Point
+from lab.refusal import Refusal
+from uncertainty.units import parse_unit
+
+
+class PointNames:
+    """`estimate_of` gives an input's estimate, so that formulas can build on inputs."""
+
+    def __init__(
+        self, bench: Bench, run: str, channel: str, point: Point, estimate_of: Callable[[str], Quantity]
+    ) -> None:
+        self.bench, self.run, self.channel, self.point = bench, run, channel, point
+        self.definition = bench.definition
+        self.nominal = bench.working(point.nominal)
+        self.estimate_of = estimate_of
+        self.choice = StandardChoice(bench.standards, self.nominal, self.definition.unit, point.pieces)
+
+    @cached_property
+    def data_sheet(self) -> DataSheet:
+        return self.point.data_sheet(self.bench.instrument, self.bench.unit)
+
+    def value_of(self, name: str) -> Quantity:
+        definition, bench = self.definition, self.bench
+        owner, _dot, figure = name.partition(".")
+        if figure:
+            return (
+                self._figure_of_instrument(figure)
+                if owner == "instrument"
+                else self._of_standard(owner, figure)
+            )
+        if name == "point":
+            return Quantity.of(self.nominal, definition.unit)
+        if name in definition.columns:
+            return bench.column(name, self.run, self.channel, self.point)
+        if name in definition.tests:
+            return bench.test(name, self.run)
+        if name in definition.conditions:
+            return bench.condition(name)
+        if name in definition.parameters:
+            return bench.parameter(name, self.run)
+        # Python's parser respells names, turning the micro sign into a mu.
+        for input_name in definition.inputs:
+            if normalize("NFKC", input_name) == name:
+                return self.estimate_of(input_name)
+        if name == "pi":
+            return Quantity.of(pi)
+        raise Refusal(_("“%(name)s” is not a column, test, condition, parameter or input.") % {"name": name})
+
+    def look_up(self, function: str, name: str) -> Quantity:
+        if function == "at_zero":
+            return self._at_zero(name)
+        if function == "interpolation":
+            role, _dot, characteristic = name.partition(".")
+            return self._characteristic(role, characteristic, scatter=True)
+        study = self.bench.find_study(name)
+        if study is None:
+            raise NoData(
+                _(
+                    "There is no study with the code “%(code)s” on or before this date. Enter it under "
+                    "Studies."
+                )
+                % {"code": name}
+            )
+        anova = study.anova()
+        s, dof = (
+            (anova.s_between, anova.dof_between)
+            if function == "s_between"
+            else (anova.s_within, anova.dof_within)
+        )
+        return Quantity.of(s, study.unit, dof=dof, origin=str(study)).as_difference()
+
+    def _at_zero(self, name: str) -> Quantity:
+        if name.startswith("instrument."):
+            return Quantity.of(
+                *DataSheet(self.bench.instrument, 0).figure(name.partition(".")[2])
+            ).as_difference()
+        if name not in self.definition.columns:
+            raise Refusal(_("at_zero() takes a column of readings, or a figure of the instrument."))
+        zero = next((point for point in self.bench.plan.points if float(point.nominal) == 0), None)
+        if zero is None:
+            raise NoData(_("This procedure needs readings at zero. Add a point at 0."))
+        return self.bench.column(name, self.run, self.channel, zero)
+
+    def _figure_of_instrument(self, figure: str) -> Quantity:
+        return Quantity.of(*self.data_sheet.figure(figure)).as_difference()
+
+    def _references(self, role: str) -> Sequence[Reference]:
+        if role not in self.definition.standards:
+            raise Refusal(_("“%(name)s” is not one of the procedure's standards.") % {"name": role})
+        references = self.bench.references(role, self.definition.unit)
+        return references if contributions.are_pieces(references) else self.choice.candidates(references)
+
+    def _of_standard(self, role: str, figure: str) -> Quantity:
+        references = self._references(role)
+        first = references[0]
+        if parse_unit(first.standard.unit).dimension != parse_unit(first.unit).dimension:
+            sheet = DataSheet(self.choice.use(role, first).standard, 0)
+        elif first.corrections[0].extent(figure):
+            return self._characteristic(role, figure, scatter=False)
+        elif first.standard.kind == Standard.Kind.PIECES:
+            pieces = self.choice.pieces(role, references, self.nominal)
+            if figure == "mpe":
+                return self._mpe(pieces)
+            sheet = (pieces[0][0] if pieces else first).data_sheet(self.nominal)
+        else:
+            if len(references) > 1 and first.standard.kind == Standard.Kind.SCALE:
+                first = contributions.covering(references, self.nominal, self.nominal)
+            sheet = self.choice.use(role, first).data_sheet(self.nominal)
+        return Quantity.of(*sheet.figure(figure), origin=sheet.instrument.identifier).as_difference()
+
+    def _mpe(self, pieces: list[contributions.Piece]) -> Quantity:
+        for reference, piece in pieces:
+            if piece.mpe is None:
+                raise NoData(
+                    _(
+                        "The piece %(piece)s of %(standard)s has no maximum permissible error. Add it to "
+                        "its certificate."
+                    )
+                    % {"piece": piece.name, "standard": reference.standard}
+                )
+        return Quantity.of(fsum(piece.mpe or 0 for _r, piece in pieces), self.definition.unit)
+
+    def _characteristic(self, role: str, name: str, *, scatter: bool) -> Quantity:
+        references = [r for r in self._references(role) if r.corrections[0].extent(name)] if name else []
+        if not references:
+            raise NoData(
+                _("The report of %(standard)s has no characteristic “%(name)s”. Add it to the report.")
+                % {"standard": self._references(role)[0].standard, "name": name}
+            )
+        reference = self.choice.use(
+            role, contributions.covering(references, self.nominal, self.nominal, name)
+        )
+        found = reference.corrections[0].characteristic(name, self.nominal)
+        unit = reference.calibration.results.result_unit
+        if not scatter:
+            return Quantity.of(found.value, unit, origin=reference.citation).as_difference()
+        term = contributions.interpolation_term(reference, found, self.nominal)
+        # A stated limit comes in the working unit, a fit's scatter in the report's.
+        unit = reference.unit if found.scatter is None else unit
+        return Quantity.of(term.u, unit, dof=term.dof, origin=term.origin).as_difference()

@@ -1,0 +1,28 @@
+"""Which figures of a data sheet the procedures ask for."""
+
+from contextlib import suppress
+
+from lab.equipment.datasheet import figure_key
+from lab.equipment.models import Instrument
+from lab.procedures.format.definition import Definition
+from lab.procedures.formulas.calculation import mentioned
+from lab.procedures.models import Version
+from lab.refusal import Refusal
+
+
+def unknown_figures(instrument: Instrument, in_use: Definition | None = None) -> list[str]:
+    """The names on its data sheet that no procedure reads, and that are therefore likely misspelt."""
+    names = {figure_key(row["name"]): row["name"] for row in instrument.data_sheet}
+    unknown = names.keys() - {"resolution", "tolerance"} - (_asked_for(in_use) if in_use else set())
+    for version in Version.objects.exclude(state=Version.State.RETIRED) if unknown else ():
+        unknown -= _asked_for(version.definition)
+    return [name for key, name in names.items() if key in unknown]
+
+
+def _asked_for(definition: Definition) -> set[str]:
+    names = set(definition.parameters)
+    for formula in definition.formulas():
+        with suppress(Refusal):  # a draft's formula may be unreadable
+            names |= {name.partition(".")[2] for name, _within in mentioned(formula)}
+    # These come from the record's range and from the certificate, never from the data sheet.
+    return set(map(figure_key, names - {"range", "span"}))

@@ -1,0 +1,1 @@
+"""Checking a procedure before it is approved: first its text, then a run on sample data."""

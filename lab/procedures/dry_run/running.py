@@ -1,0 +1,174 @@
+"""Trying a procedure on invented data, to see that it evaluates before anyone relies on it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+from django.utils.translation import gettext as _
+
+from lab.procedures.binding.auxiliary_tests import auxiliary_tests
+from lab.procedures.binding.bench import Bench
+from lab.procedures.binding.bench_messages import Placed
+from lab.procedures.binding.budget import Terms, bind, is_relative
+from lab.procedures.binding.cells import parameter_slots
+from lab.procedures.binding.inputs import ChannelBinding, PointBinding
+from lab.procedures.dry_run.faults import faults
+from lab.procedures.dry_run.sample_data import RUN, SampleData
+from lab.procedures.format.definition import Definition
+from lab.procedures.format.parameters import choices_of
+from lab.procedures.formulas.calculation import mentioned, traced
+from lab.refusal import Refusal, explain
+from lab.typesetting.advice import as_in_forms
+from uncertainty import BudgetError, Result, evaluate
+from uncertainty.results import OutputResult
+from uncertainty.units import convert, parse_unit
+
+# These warnings would be about the invented figures, and say nothing of the procedure.
+OF_THE_DATA = ("outlier", "autocorrelated", "identical_readings", "groups_agree", "precision")
+
+
+@dataclass(frozen=True)
+class DryRun:
+    faults: list[str] = field(default_factory=list)
+    point: str = ""
+    result: Result | None = None
+    warnings: list[str] = field(default_factory=list)
+
+
+def dry_run(definition: Definition) -> DryRun:
+    """Evaluate every point; the result shown is the last one's."""
+    if found := faults(definition):
+        return DryRun(found)
+    place = _("Examples")
+    warnings: dict[tuple[str, str | None], str] = {}
+    try:
+        bench = SampleData(definition).bench()
+        points, outputs = ChannelBinding(bench, RUN, "").points, {}
+        for point in points:
+            place = _at(point)
+            result = evaluate(bind(point, Terms()).budget, monte_carlo=False)
+            outputs[point] = result.outputs[definition.output.name]
+            warnings |= {
+                (w.code, w.input): w.render(as_in_forms) for w in result.warnings if w.code not in OF_THE_DATA
+            }
+        list(auxiliary_tests(points[0].names))
+        for choice, other in _with_each_choice(bench):
+            place = choice
+            _at_the_largest(other)
+    except (BudgetError, Refusal) as error:
+        return DryRun([f"{place}: {error.for_author if isinstance(error, Placed) else explain(error)}"])
+    if outputs[points[-1]].U == 0:
+        return DryRun([_("The result has no uncertainty. Give the inputs their sources of uncertainty.")])
+    largest = _largest(points)
+    found = [text for (code, _input), text in warnings.items() if code == "scaled_twice"]
+    if found := found or list(_against_its_meaning(largest, outputs[largest])):
+        return DryRun(found)
+    return DryRun([], _at(points[-1]), result, [*_too_large(largest, outputs[largest]), *warnings.values()])
+
+
+def _at(point: PointBinding) -> str:
+    return _("At %(nominal)s %(unit)s") % {"nominal": point.point.nominal, "unit": point.definition.unit}
+
+
+def _with_each_choice(bench: Bench) -> Iterator[tuple[str, Bench]]:
+    """A choice picks a branch of the formulas, and the trial would otherwise take only one."""
+    for name, parameter in bench.definition.parameters.items():
+        [slot] = parameter_slots(bench.definition, name, [RUN])
+        for value, title in choices_of(parameter).items():
+            readings = {**bench.readings, slot: value}
+            yield f"{_(parameter.title)}, {_(title)}", replace(bench, readings=readings)
+
+
+def response_to_indication(definition: Definition) -> int:
+    """Whether the true value that the result implies rises (1) or falls (−1) with the readings, or neither.
+
+    It falls for an instrument that indicates: to show more for the same load is to need more taken off.
+    It rises for a piece or a source, which is larger when more is read.
+    """
+    invention = SampleData(definition)
+    bench, columns = invention.bench(), _indicating(definition)
+    raised = {
+        slot: repr(float(text) + invention.step) if slot.name in columns else text
+        for slot, text in bench.readings.items()
+    }
+    try:
+        before, after = _at_the_largest(bench), _at_the_largest(replace(bench, readings=raised))
+    except (BudgetError, Refusal):
+        return 0
+    change = (after.value - before.value) * _direction(definition)
+    # An effect of the second order, such as thermal expansion, is no response.
+    return 0 if abs(change) <= 1e-3 * before.u else 1 if change > 0 else -1
+
+
+def _direction(definition: Definition) -> int:
+    """How the result goes with the true value."""
+    return -1 if definition.output.meaning == "error" else 1
+
+
+def _largest(points: list[PointBinding]) -> PointBinding:
+    return max(points, key=lambda point: (point.names.nominal > 0, abs(point.names.nominal)))
+
+
+def _at_the_largest(bench: Bench) -> OutputResult:
+    budget = bind(_largest(ChannelBinding(bench, RUN, "").points), Terms()).budget
+    return evaluate(budget, monte_carlo=False).outputs[bench.definition.output.name]
+
+
+def _indicating(definition: Definition) -> set[str]:
+    """The columns behind the indication. With none stated, those that are read near the nominal value."""
+    if not definition.indication:
+        return {
+            name for name, c in definition.columns.items() if not (c.shared or name in definition.examples)
+        }
+    names = {name for name, _within in traced(definition, mentioned(definition.indication))}
+    return names & definition.columns.keys()
+
+
+def _as_share(point: PointBinding, output: OutputResult) -> float | None:
+    """The result as a share of the nominal value, where the two can be compared."""
+    if is_relative(point.definition) or not point.names.nominal:
+        return None
+    return convert(output.value, output.unit or "", point.definition.unit) / point.names.nominal
+
+
+def _against_its_meaning(point: PointBinding, output: OutputResult) -> Iterator[str]:
+    definition = point.definition
+    meaning, dimension = definition.output.meaning, parse_unit(definition.unit).dimension
+    sensitivities = {line.input: line.sensitivity or 0.0 for line in output.budget}
+    with_standards = [
+        sensitivities[name] * _direction(definition) * (-1 if given.take == "error" else 1)
+        for name, given in definition.inputs.items()
+        if given.standard
+        and sensitivities.get(name)
+        and parse_unit(given.unit or definition.unit).dimension == dimension
+    ]
+    if is_relative(definition) and point.names.nominal < 0:
+        return  # dividing by a negative value turns every sign
+    if with_standards:
+        wrong = max(with_standards) < 0
+    else:
+        wrong = meaning != "value" and bool(definition.indication) and response_to_indication(definition) > 0
+    share = _as_share(point, output)
+    if wrong and meaning == "error":
+        yield _(
+            "The result is said to be an error, indication − true value, but the model gives it the "
+            "opposite sign. Turn the model round, or call it a correction."
+        )
+    elif wrong:
+        yield _(
+            "The result is said to be a true value or a correction, but the model gives it the sign of an "
+            "error, indication − true value. Turn the model round, or call it an error."
+        )
+    elif meaning == "value" and share is not None and abs(share) < 0.01:
+        yield _(
+            "The result is said to be a true value, but comes out near zero. Call it a correction, or "
+            "give the trial typical values for the readings."
+        )
+
+
+def _too_large(point: PointBinding, output: OutputResult) -> Iterator[str]:
+    share = _as_share(point, output)
+    if point.definition.output.meaning != "value" and share is not None and abs(abs(share) - 1) < 0.01:
+        yield _(
+            "The result is said to be an error or a correction, but comes out as large as the point. If "
+            "it is a true value, say so; if the readings are differences, give the trial typical values."
+        )

@@ -1,0 +1,153 @@
+"""What is known to be wrong with a version that is already approved, and a draft that puts it right.
+
+An approved version never changes, so a laboratory is told, and approves the correction as its next version.
+"""
+
+from collections.abc import Iterator, Mapping
+from functools import lru_cache
+from typing import Literal
+
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from lab.procedures.binding.cells import Slot
+from lab.procedures.dry_run import faults
+from lab.procedures.format.definition import Definition, Parameter
+from lab.procedures.format.files import library
+from lab.procedures.format.parameters import choices_of, takes
+from lab.procedures.formulas.calculation import mentioned
+from lab.procedures.models import Version, read_definition
+from lab.stored import Document, to_text
+from lab.typesetting.figures import figure
+
+# Texts that built-in procedures had before they were corrected. Stored versions still need them translated.
+EARLIER_TEXTS = (
+    gettext_noop("Just adjusted (1 for yes, 0 for no)"),
+    gettext_noop(
+        "1. Level the balance, let it warm up, and let the weights reach the room's temperature.\n"
+        '2. If the customer adjusts it before use, adjust it now, and enter 1 for "just adjusted"; '
+        "otherwise 0.\n"
+        "3. Repeatability: place one load of at least half the capacity again and again, setting zero each "
+        "time.\n"
+        "4. Eccentricity: place about a third of the capacity at the centre, then in each quarter.\n"
+        "5. At each point, set zero, place the weights named beside it in the centre, and read."
+    ),
+)
+
+
+class Flaw(Document):
+    """Something wrong with a version, or with what it lets a measurement do. `title` is a parameter's."""
+
+    kind: Literal["digits", "decimal_comma", "unsound", "shared", "unchecked", "not_taken", "same_choice"]
+    title: str = ""
+    value: str = ""
+
+    @property
+    def stops_work(self) -> bool:
+        return self.kind == "digits"
+
+    def __str__(self) -> str:
+        sentences = {
+            "digits": _(
+                "This version of the procedure prints U to %(value)s significant digits, and a certificate "
+                "gives two at most. Draft the corrected version on its page, and have it approved."
+            ),
+            "decimal_comma": _(
+                "A formula of this version of the procedure has a comma that may be meant as a decimal "
+                "mark, so its results may be wrong. Its page shows where."
+            ),
+            "unsound": _("This version of the procedure would not be approved today. Its page says why."),
+            "shared": _(
+                "This version of the procedure has one “%(title)s” for the runs before and after an "
+                "adjustment. Where the two differ, one run's U is wrong. Use a version that asks for it in "
+                "each run."
+            ),
+            "unchecked": _("“%(title)s” takes values that cannot be right."),
+            "not_taken": _("“%(title)s” is %(value)s, which cannot be right, so U may be wrong. Correct it."),
+            "same_choice": _(
+                "“%(title)s” is “%(value)s” in both runs. Check that this holds before the adjustment and "
+                "after it."
+            ),
+        }
+        value = _(self.value) if self.kind == "same_choice" else figure(self.value)
+        return sentences[self.kind] % {"title": self.title and _(self.title), "value": value}
+
+
+def flaws_of(version: Version) -> list[Flaw]:
+    """Those that hold whatever is measured with it."""
+    flaws = list(_failed_checks(to_text(version.stored_definition)))
+    for name, better in _corrected_parameters(version.definition).items():
+        own = version.definition.parameters[name]
+        flaws.append(Flaw(kind="shared" if better.per_run != own.per_run else "unchecked", title=own.title))
+    return flaws
+
+
+def flaws_in_use(version: Version, readings: Mapping[Slot, str], runs: list[str]) -> Iterator[Flaw]:
+    """Those that bear on a measurement with these readings and runs."""
+    definition = version.definition
+    yield from _failed_checks(to_text(version.stored_definition))
+    better = _corrected_parameters(definition)
+    for name, own in definition.parameters.items():
+        values = [readings.get(Slot(name, run if own.per_run else ""), "") for run in runs]
+        if name in better and values[0] and not takes(better[name], values[0]):
+            yield Flaw(kind="not_taken", title=own.title, value=values[0])
+        if len(runs) == 1 or not values[0]:
+            continue
+        if not own.per_run and (better.get(name, own).per_run or _switches_a_term(definition, name)):
+            yield Flaw(kind="shared", title=own.title)
+        elif own.per_run and own.is_chosen and len(set(values)) == 1:
+            yield Flaw(kind="same_choice", title=own.title, value=choices_of(own).get(values[0], values[0]))
+
+
+def corrected(definition: Definition) -> Definition:
+    """With all that can be put right unasked. Whatever else the laboratory changed stays."""
+    changes: dict[str, object] = {"parameters": definition.parameters | _corrected_parameters(definition)}
+    if (built_in := _origin(definition)) and definition.instructions in EARLIER_TEXTS:
+        changes["instructions"] = built_in.instructions
+    if definition.rounding.digits > faults.MOST_DIGITS:
+        changes["rounding"] = definition.rounding.model_copy(update={"digits": faults.MOST_DIGITS})
+    return definition.model_copy(update=changes)
+
+
+@lru_cache(maxsize=100)
+def _failed_checks(stored: str) -> tuple[Flaw, ...]:
+    """Asked at every keystroke of the bench."""
+    definition, flaws = read_definition(stored), []
+    if definition.rounding.digits > faults.MOST_DIGITS:
+        flaws.append(Flaw(kind="digits", value=str(definition.rounding.digits)))
+    if faults.decimal_commas_in(definition):
+        flaws.append(Flaw(kind="decimal_comma"))
+    elif faults.faults(corrected(definition)):
+        flaws.append(Flaw(kind="unsound"))
+    return tuple(flaws)
+
+
+def _origin(definition: Definition) -> Definition | None:
+    """The built-in procedure that it was adopted or copied from."""
+    for built_in in library().values():
+        if built_in.code == definition.code or built_in.model.split() == definition.model.split():
+            return built_in
+    return None
+
+
+def _corrected_parameters(definition: Definition) -> dict[str, Parameter]:
+    """Those still written as any number, given once, where the built-in procedure now says more."""
+    built_in, found = _origin(definition), {}
+    for name, own in definition.parameters.items():
+        model = built_in.parameters.get(name) if built_in else None
+        if model is None or own.kind != "number" or (model.is_chosen and own.unit != model.unit):
+            continue
+        title = model.title if own.title in EARLIER_TEXTS else own.title
+        better = own.model_copy(
+            update={"kind": model.kind, "choices": model.choices, "per_run": own.per_run or model.per_run}
+        )
+        if better != own:
+            found[name] = better.model_copy(update={"title": title})
+    return found
+
+
+def _switches_a_term(definition: Definition, name: str) -> bool:
+    """A plain number that decides a when() is a yes or no whose author could not say so."""
+    return definition.parameters[name].kind == "number" and any(
+        (name, "when") in mentioned(formula) for formula in definition.formulas()
+    )

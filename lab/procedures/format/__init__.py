@@ -1,0 +1,1 @@
+"""A procedure as data: its typed definition, and its TOML file."""

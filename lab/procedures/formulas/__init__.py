@@ -1,0 +1,1 @@
+"""Calculating a procedure's formulas on readings that have units."""

@@ -1,0 +1,48 @@
+"""Where a calibration measured less than its procedure asks. The certificate states these as departures."""
+
+from collections.abc import Iterator, Sequence
+from typing import Literal
+
+from django.utils.translation import gettext as _
+
+from lab.procedures.binding.bench import Bench
+from lab.procedures.planning.plans import Point
+from lab.procedures.planning.proposals import points_asked
+from lab.stored import Document
+
+
+class Shortfall(Document):
+    """Too few `points`, too few `repeats` of the column `title`, or a `point` left out of one curve."""
+
+    kind: Literal["points", "repeats", "left_out"]
+    made: int = 0
+    asked: int = 0
+    title: str = ""
+    run: str = ""
+    channel: str = ""
+    point: Point | None = None
+
+    def in_words(self, place: str) -> str:
+        """`place` names the point, with its run and channel."""
+        sentences = {
+            "points": _("Points calibrated: %(made)d, where the procedure asks for %(asked)d."),
+            "repeats": _(
+                "Repeats of “%(title)s” at each point: %(made)d, where the procedure asks for %(asked)d."
+            ),
+            "left_out": _("%(place)s has no result and is not in the curve: its readings were excluded."),
+        }
+        title = self.title and _(self.title)
+        return sentences[self.kind] % {"made": self.made, "asked": self.asked, "title": title, "place": place}
+
+
+def shortfalls(bench: Bench, runs: Sequence[str], channels: Sequence[str]) -> Iterator[Shortfall]:
+    definition, plan = bench.definition, bench.plan
+    if len(plan.points) < (asked := points_asked(definition, bench.instrument, bench.unit)):
+        yield Shortfall(kind="points", made=len(plan.points), asked=asked)
+    for name, column in definition.columns.items():
+        if plan.repeats[name] < column.repeats:
+            yield Shortfall(kind="repeats", made=plan.repeats[name], asked=column.repeats, title=column.title)
+    for run in runs:
+        for channel in channels:
+            for point in bench.left_out(run, channel):
+                yield Shortfall(kind="left_out", run=run, channel=channel, point=point)

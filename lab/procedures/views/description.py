@@ -1,0 +1,63 @@
+"""A procedure set out for reading."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django import forms
+from django.utils.safestring import SafeString, mark_safe
+from django.utils.translation import gettext as _
+
+from lab.pages.rows import RowsField
+from lab.procedures.dry_run.running import dry_run
+from lab.procedures.editor.form import ProcedureForm
+from lab.procedures.format.definition import Definition
+from lab.typesetting.figures import shown
+from lab.typesetting.tables import Head, Table
+from uncertainty import BudgetError
+from uncertainty.formulas import model_mathml
+
+
+def typeset(model: str) -> list[SafeString]:
+    try:
+        return [mark_safe(line) for line in model_mathml(model)]  # the engine escapes every name
+    except BudgetError:
+        return []
+
+
+def dry_run_context(definition: Definition) -> dict[str, Any]:
+    tried = dry_run(definition)
+    context = {"equations": typeset(definition.model), "dry_run": tried}
+    if tried.result is None:
+        return context
+    output = tried.result.outputs[definition.output.name]
+    contributions = Table([Head(_("Source")), Head(_("Contribution"), output.unit or "", True)])
+    for line in output.budget:
+        contributions.add(f"{line.input}, {_(line.source)}", shown(line.contribution, 2))
+    return context | {"output": output, "contributions": contributions, "warnings": tried.warnings}
+
+
+def sections(definition: Definition) -> Iterator[tuple[Any, list[tuple[Any, Any]], list[Table]]]:
+    """The editor's own sections and labels, each as its title, its single facts and its tables."""
+    form = ProcedureForm(definition, is_new=False)
+    for title, fields in form.layout():
+        filled = [field for field in fields if field.value()]
+        facts = [(f.label, _shown(f.field, f.value())) for f in filled if not isinstance(f.field, RowsField)]
+        tables = [_table(f.label, f.field, f.value()) for f in filled if isinstance(f.field, RowsField)]
+        if filled:
+            yield title, facts, tables
+
+
+def _shown(field: forms.Field, value: Any) -> Any:
+    if isinstance(field, forms.ChoiceField):
+        return dict(field.choices).get(value, value)  # type: ignore[arg-type]
+    return "✓" if value is True else _(value) if isinstance(value, str) else value
+
+
+def _table(caption: Any, field: RowsField, rows: list[dict[str, Any]]) -> Table:
+    columns = field.widget.columns
+    table = Table([Head(column.label or "") for column in columns.values()], caption=caption)
+    for row in rows:
+        # A test's rows are joined in one cell, and the catalogue has them one by one.
+        local = row | {"rows": "; ".join(map(_, row["rows"].split("; ")))} if row.get("rows") else row
+        table.add(*(_shown(column, local[key]) for key, column in columns.items()))
+    return table.without_empty_columns()

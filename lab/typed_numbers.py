@@ -1,0 +1,54 @@
+"""Numbers as people type them, with or without a unit."""
+
+import re
+from contextlib import suppress
+
+from uncertainty import BudgetError
+from uncertainty.numbers import parse_decimal
+from uncertainty.units import convert
+
+# The unit begins at the first sign that no number holds, or with "1/" after a space.
+_QUANTITY = re.compile(r"(.{0,40}?\d[.,]?)(?:\s*((?![eE][+−-]?\d)[^\d\s.,'’].{0,30})|\s+(1/.{1,30}))")
+
+
+def are_alike(one: str, other: str) -> bool:
+    """Whether a number means the same in both units."""
+    with suppress(BudgetError):
+        return convert(1, one, other) == 1
+    return False
+
+
+def converts(one: str, other: str) -> bool:
+    with suppress(BudgetError):
+        convert(1, one, other)
+        return True
+    return False
+
+
+def with_symbols(unit: str) -> str:
+    """As a certificate should print it: µm for um, and °C for ºC or degC."""
+    proper = re.sub(r"\bu(?=[A-Za-zΩ])", "µ", re.sub(r"(?:[º˚°] ?|\bdeg ?)(?=[CF]\b)", "°", unit))
+    return proper if proper != unit and are_alike(proper, unit) else unit
+
+
+def split_unit(typed: str) -> tuple[str, str]:
+    """The number and its unit, or the whole text and no unit if it is not that."""
+    if parts := _QUANTITY.fullmatch(typed.strip()):
+        number, unit = parts[1], parts[2] or parts[3]
+        with suppress(BudgetError):
+            parse_decimal(number)
+            if are_alike(unit, unit):
+                return number, unit
+    return typed, ""
+
+
+def without_unit(typed: str, unit: str) -> str:
+    """Another unit stays, to be refused: converting would hide a slip."""
+    number, given = split_unit(typed)
+    return number if given and unit and are_alike(given, unit) else typed
+
+
+def decimal_text(typed: str) -> str:
+    """The number in plain ASCII with a point, its trailing zeros kept."""
+    number = parse_decimal(typed)
+    return f"{abs(number) if number == 0 else number:f}" if abs(number.adjusted()) < 30 else str(number)

@@ -1,0 +1,33 @@
+"""A result, its verdict and its sources of uncertainty, in the reader's words."""
+
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from lab.typesetting.figures import figure
+from lab.typesetting.tables import Cell
+from uncertainty.results import BudgetLine, OutputResult
+
+VERDICTS = {
+    "pass": Cell(gettext_lazy("Pass"), tone="good"),
+    "conditional_pass": Cell(gettext_lazy("Conditional pass"), tone="warn"),
+    "conditional_fail": Cell(gettext_lazy("Conditional fail"), tone="warn"),
+    "fail": Cell(gettext_lazy("Fail"), tone="bad"),
+}
+
+
+def source_name(line: BudgetLine) -> str:
+    return line.source if line.source == line.input else _(line.source)
+
+
+def distribution_name(line: BudgetLine) -> str:
+    return _(line.distribution).replace("_", " ")
+
+
+def statement(output: OutputResult) -> str:
+    reported = output.reported
+    unit = "" if output.unit in (None, "", "1") else f" {output.unit}"
+    if reported.interval:
+        low, high = map(figure, reported.interval)
+        return f"{figure(reported.value)} [{low}; {high}]{unit}"
+    figures = f"{figure(reported.value)} ± {figure(reported.U)}"
+    return f"({figures}){unit}" if unit else figures

@@ -1,0 +1,66 @@
+"""What the trial and the reading of a file catch before a procedure is used."""
+
+import pytest
+
+from lab.procedures.dry_run.running import dry_run
+from lab.procedures.format import files
+from lab.refusal import Refusal
+from tests.laboratory import MODELS, built_in, comparison
+
+TURNED = {"error": "correction", "correction": "error"}
+
+
+@pytest.mark.parametrize("code", files.library())
+def test_a_built_in_procedure_with_the_opposite_meaning_fails(code):
+    output = files.library()[code].output
+    [fault] = dry_run(built_in(code, output=output.model_dump() | {"meaning": TURNED[output.meaning]})).faults
+    assert "Turn the model round" in fault
+
+
+@pytest.mark.parametrize("declared", MODELS)
+@pytest.mark.parametrize("modelled", MODELS)
+def test_a_model_must_give_what_it_declares(declared, modelled):
+    trial = dry_run(comparison(declared, model=MODELS[modelled]))
+    if (declared, modelled) == ("correction", "value"):
+        assert "as large as the point" in trial.warnings[0]
+    else:
+        assert bool(trial.faults) == (declared != modelled)
+
+
+@pytest.mark.parametrize(("meaning", "fails"), [("error", False), ("correction", True)])
+def test_without_a_standard_of_its_own_kind_the_indication_tells_the_sign(meaning, fails):
+    inputs = comparison("error").to_data()["inputs"] | {"t_true": {"value": "=point"}}
+    assert bool(dry_run(comparison(meaning, model=MODELS["error"], inputs=inputs)).faults) == fails
+
+
+def test_a_unit_converted_twice_cannot_be_approved(builder):
+    with pytest.raises(Refusal, match="convert it again"):
+        builder.adopt(built_in("micrometer", model="e = 1000*(L_m - L_b + L_b*α*δT + L_m*ΔT*δα)"))
+
+
+def test_the_engines_warnings_are_shown_once():
+    inputs = comparison("error").to_data()["inputs"]
+    inputs["d"]["sources"] = [{"name": "certificate", "U": 0.02, "k": 95}]
+    [warning] = dry_run(comparison("value", inputs=inputs, model="y = t_true + d + 0*t_ind")).warnings
+    assert "k = 95" in warning
+
+
+def saved(title, encoding):
+    return files.write(comparison("error", title=title)).encode(encoding)
+
+
+@pytest.mark.parametrize("encoding", ["gbk", "cp949", "cp932", "big5", "cp850", "mac_roman"])
+def test_a_file_in_another_code_page_is_refused_and_not_misread(encoding):
+    with pytest.raises(Refusal, match=r"Line 5 .* Save the file as UTF-8"):
+        files.read(saved("Comparison", encoding))
+
+
+def test_a_file_from_windows_in_western_europe_is_read():
+    title = "¡Atención! Calibração «n.º 3» — ±0,5 °C, 20 µm², “Ángulo”, Maßstäbe, ¿qué?"
+    assert files.read(saved(title, "cp1252")).title == title
+
+
+@pytest.mark.parametrize(("title", "cause"), [(" ", "is empty"), ("x" * 201, "longer than 200 characters")])
+def test_a_title_that_will_not_do_is_named(title, cause):
+    with pytest.raises(Refusal, match=f"At title: It .*{cause}"):
+        files.read(saved("TITLE", "utf-8").replace(b"TITLE", title.encode()))
