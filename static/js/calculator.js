@@ -10,7 +10,9 @@ document.addEventListener(
     const cell = event.target;
     const lines = event.clipboardData.getData("text").trim().split(/[\r\n]+/).map((line) => line.split("\t"));
     const isBlock = lines.length > 1 && lines.some((line) => line.length > 1);
-    if (!holdsList(cell) || isBlock || lines.flat().length < 2) return;
+    if (!holdsList(cell) || isBlock || lines.flat().length < 2) {
+      return;
+    }
     event.preventDefault();
     event.stopPropagation();
     const list = lines.flat().map((value) => value.trim()).filter(Boolean).join("; ");

@@ -17,7 +17,9 @@ function show({ isUnchecked }) {
 // What a page says of its records, without the messages that come and go.
 function contentOf(page) {
   const copy = page.querySelector("main").cloneNode(true);
-  for (const passing of copy.querySelectorAll("[data-passing], .fault, script")) passing.remove();
+  for (const passing of copy.querySelectorAll("[data-passing], .fault, script")) {
+    passing.remove();
+  }
   const cells = [...copy.querySelectorAll("[data-was]")].map((cell) => cell.dataset.was);
   return [copy.textContent.replace(/\s+/g, ""), ...cells].join("\n");
 }
@@ -25,9 +27,13 @@ function contentOf(page) {
 // Most changes in a laboratory are to other records, and leave this page as it is.
 async function changed() {
   // A page that follows a Monte Carlo run is compared once that has ended.
-  if (main.querySelector("[hx-trigger^=every]") || !outdated.hidden) return show({ isUnchecked: false });
+  if (main.querySelector("[hx-trigger^=every]") || !outdated.hidden) {
+    return show({ isUnchecked: false });
+  }
   const answer = await askFor("page");
-  if (answer.status >= 500) return show({ isUnchecked: true });
+  if (answer.status >= 500) {
+    return show({ isUnchecked: true });
+  }
   const page = new DOMParser().parseFromString(await answer.text(), "text/html");
   if (answer.ok && !answer.redirected && contentOf(page) === contentOf(document)) {
     caughtUp(answer.headers.get("Traza-Stamp"));

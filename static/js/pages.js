@@ -13,8 +13,12 @@ const signedOut = document.getElementById("signed-out");
 // After a sign-in has expired, the answer is the sign-in page, which does not belong inside this one.
 document.addEventListener("htmx:beforeSwap", (event) => {
   const ended = new URL(event.detail.xhr.responseURL).pathname === signIn;
-  if (ended) event.preventDefault();
-  if (signedOut) signedOut.hidden = !ended;
+  if (ended) {
+    event.preventDefault();
+  }
+  if (signedOut) {
+    signedOut.hidden = !ended;
+  }
 });
 
 // A refreshed chart is fetched only once it is in sight, since drawing it would hold up the next keystroke.
@@ -26,7 +30,9 @@ const inSight = new IntersectionObserver((entries) => {
 });
 document.addEventListener("htmx:afterSwap", () => {
   inSight.disconnect();
-  for (const image of document.querySelectorAll("img[data-src]:not([src])")) inSight.observe(image);
+  for (const image of document.querySelectorAll("img[data-src]:not([src])")) {
+    inSight.observe(image);
+  }
 });
 
 // A narrow window shows the day's work, and the rest of the menu when asked.
@@ -38,53 +44,80 @@ document.getElementById("more")?.addEventListener("click", ({ target: button }) 
 const BEAT_MS = 60_000;
 let lastBeat = Date.now();
 async function beat() {
-  if (!stillHere || Date.now() - lastBeat < (signedOut.hidden ? BEAT_MS : 1000)) return;
+  if (!stillHere || Date.now() - lastBeat < (signedOut.hidden ? BEAT_MS : 1000)) {
+    return;
+  }
   lastBeat = Date.now();
   const options = { method: "POST", redirect: "manual", headers: { "X-CSRFToken": csrfToken() } };
   const response = await fetch(stillHere, options).catch(() => null);
-  if (response) signedOut.hidden = response.type !== "opaqueredirect";
+  if (response) {
+    signedOut.hidden = response.type !== "opaqueredirect";
+  }
 }
-for (const kind of ["keydown", "input", "pointerdown", "wheel"]) addEventListener(kind, beat, { passive: true });
+for (const kind of ["keydown", "input", "pointerdown", "wheel"]) {
+  addEventListener(kind, beat, { passive: true });
+}
 
 // A file that the server would refuse is refused as it is chosen, while the rest of the form is still here.
 document.addEventListener("change", ({ target: input }) => {
-  if (input.type !== "file") return;
+  if (input.type !== "file") {
+    return;
+  }
   const id = `${input.id}-too-large`;
   const limit = Number(input.dataset.megabytes ?? 20);
   const large = [...input.files].find((file) => file.size > limit * 2 ** 20);
   document.getElementById(id)?.remove();
-  if (!large) return;
+  if (!large) {
+    return;
+  }
   input.value = "";
   const textContent = tooLarge.replace("{limit}", limit).replace("{name}", () => large.name);
-  input.after(Object.assign(document.createElement("p"), { id, className: "fault", role: "alert", textContent }));
+  input.after(
+    Object.assign(document.createElement("p"), { id, className: "fault", role: "alert", textContent }),
+  );
 }, true);
 
 document.addEventListener("click", async ({ target: button }) => {
-  if (!button.dataset?.copy) return;
+  if (!button.dataset?.copy) {
+    return;
+  }
   const source = document.getElementById(button.dataset.copy);
   source.select();
   // Browsers offer navigator.clipboard only over TLS and on loopback.
   const written = await navigator.clipboard?.writeText(source.value).then(() => true, () => false);
-  if (written || document.execCommand("copy")) button.nextElementSibling.textContent = button.dataset.copied;
+  if (written || document.execCommand("copy")) {
+    button.nextElementSibling.textContent = button.dataset.copied;
+  }
 });
 
 document.addEventListener("change", ({ target }) => {
-  if (target.matches(".toolbar select")) target.form.requestSubmit();
+  if (target.matches(".toolbar select")) {
+    target.form.requestSubmit();
+  }
 });
 
 document.addEventListener("submit", (event) => {
   const form = event.target;
-  if (form.method !== "post" || event.defaultPrevented) return;
+  if (form.method !== "post" || event.defaultPrevented) {
+    return;
+  }
   const token = form.elements.csrfmiddlewaretoken;
-  if (token) token.value = csrfToken() || token.value;
+  if (token) {
+    token.value = csrfToken() || token.value;
+  }
   const declined = form.dataset.confirm && !confirm(form.dataset.confirm);
   const doubleClick = Date.now() - Number(form.dataset.sentAt ?? 0) < 2000;
-  if (declined || doubleClick) event.preventDefault();
-  else form.dataset.sentAt = Date.now();
+  if (declined || doubleClick) {
+    event.preventDefault();
+  } else {
+    form.dataset.sentAt = Date.now();
+  }
 });
 
 const zone = document.querySelector("body.alone select[name=time_zone]");
 const here = Intl.DateTimeFormat().resolvedOptions().timeZone;
-if (zone?.value === "UTC" && [...zone.options].some((option) => option.value === here)) zone.value = here;
+if (zone?.value === "UTC" && [...zone.options].some((option) => option.value === here)) {
+  zone.value = here;
+}
 
 document.querySelector("form.form [aria-invalid=true]:is(input, select, textarea)")?.focus();

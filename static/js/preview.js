@@ -24,7 +24,9 @@ function fail(cause) {
   panel.removeAttribute("aria-busy");
 }
 
-for (const kind of ["input", "change"]) form.addEventListener(kind, outdate);
+for (const kind of ["input", "change"]) {
+  form.addEventListener(kind, outdate);
+}
 
 panel.addEventListener("htmx:beforeRequest", () => {
   asked = edits;
@@ -33,11 +35,15 @@ panel.addEventListener("htmx:beforeRequest", () => {
 
 panel.addEventListener("htmx:afterSwap", () => {
   failed = false;
-  if (asked === edits) panel.removeAttribute("aria-busy");
+  if (asked === edits) {
+    panel.removeAttribute("aria-busy");
+  }
 });
 
 panel.addEventListener("htmx:beforeSwap", ({ detail: { xhr } }) => {
-  if (new URL(xhr.responseURL).pathname === document.body.dataset.signIn) fail("signed-out");
+  if (new URL(xhr.responseURL).pathname === document.body.dataset.signIn) {
+    fail("signed-out");
+  }
 });
 
 panel.addEventListener("htmx:responseError", () => fail("fault"));
@@ -50,17 +56,23 @@ panel.addEventListener("htmx:sendError", () => {
 });
 
 panel.addEventListener("click", ({ target }) => {
-  if (target.matches("[data-retry]")) refresh();
+  if (target.matches("[data-retry]")) {
+    refresh();
+  }
 });
 
 for (const kind of ["online", "focus"]) {
   addEventListener(kind, () => {
-    if (failed) refresh();
+    if (failed) {
+      refresh();
+    }
   });
 }
 
 // After Back, the browser puts what was typed into the form, and tells no one.
 addEventListener("pageshow", ({ persisted }) => {
   const [navigation] = performance.getEntriesByType("navigation");
-  if (persisted || navigation?.type !== "navigate") setTimeout(refresh);
+  if (persisted || navigation?.type !== "navigate") {
+    setTimeout(refresh);
+  }
 });

@@ -7,7 +7,9 @@ const isTyped = (cell) => !cell.options?.[0].value && cell.value.trim() !== "";
 
 function locate(cell) {
   const sheet = cell.matches?.(CELL) && cell.closest("table.sheet");
-  if (!sheet) return null;
+  if (!sheet) {
+    return null;
+  }
   const rows = rowsOf(sheet);
   const row = rows.findIndex((cells) => cells.includes(cell));
   return { sheet, rows, row, column: rows[row].indexOf(cell) };
@@ -16,12 +18,16 @@ function locate(cell) {
 function addRow(sheet) {
   const body = sheet.tBodies[0];
   const row = body.lastElementChild.cloneNode(true);
-  for (const input of row.querySelectorAll("input, textarea")) input.value = "";
+  for (const input of row.querySelectorAll("input, textarea")) {
+    input.value = "";
+  }
   body.append(row);
 }
 
 function keepOneEmptyRow(sheet) {
-  if (sheet.matches(".rows") && rowsOf(sheet).at(-1).some(isTyped)) addRow(sheet);
+  if (sheet.matches(".rows") && rowsOf(sheet).at(-1).some(isTyped)) {
+    addRow(sheet);
+  }
 }
 
 function destination(event, { sheet, rows, row, column }) {
@@ -34,7 +40,9 @@ function destination(event, { sheet, rows, row, column }) {
   const isList = cell.tagName === "SELECT";
   // The bench saves a choice at once, so there the arrows pass through a list and never change it. Alt+↓ opens it.
   const passesThrough = isList && sheet.closest("[data-worksheet]") && !event.altKey;
-  if (!passesThrough && (isList || event.shiftKey)) return null;
+  if (!passesThrough && (isList || event.shiftKey)) {
+    return null;
+  }
   const [from, to, length] = [cell.selectionStart, cell.selectionEnd, cell.value.length];
   const whole = isList || (from === 0 && to === length);
   const next = {
@@ -49,20 +57,28 @@ function destination(event, { sheet, rows, row, column }) {
 document.addEventListener("keydown", (event) => {
   const place = locate(event.target);
   const next = place && !event.isComposing && destination(event, place);
-  if (!next) return;
+  if (!next) {
+    return;
+  }
   event.preventDefault();
-  if (next === event.target && event.key === "Enter") next.dispatchEvent(new Event("change", { bubbles: true }));
+  if (next === event.target && event.key === "Enter") {
+    next.dispatchEvent(new Event("change", { bubbles: true }));
+  }
   next.focus();
   next.select?.();
 });
 
 document.addEventListener("input", ({ target }) => {
   const place = locate(target);
-  if (place) keepOneEmptyRow(place.sheet);
+  if (place) {
+    keepOneEmptyRow(place.sheet);
+  }
 });
 
 document.addEventListener("click", ({ target }) => {
-  if (!target.matches("[data-remove-row]")) return;
+  if (!target.matches("[data-remove-row]")) {
+    return;
+  }
   const sheet = target.closest("table");
   target.closest("tr").remove();
   sheet.dispatchEvent(new Event("change", { bubbles: true }));
@@ -73,22 +89,30 @@ const folded = (text) => text.normalize("NFKD").replace(/[\p{M}\s_-]/gu, "").toL
 // An exact match comes first, since u and U are different things.
 function optionFor(select, text) {
   const options = [...select.options];
-  if (!text) return options[0];
+  if (!text) {
+    return options[0];
+  }
   const alike = options.filter((option) => [option.value, option.text].map(folded).includes(folded(text)));
-  return options.find((option) => [option.value, option.text].includes(text)) ?? (text.length > 1 && alike.length === 1 && alike[0]);
+  return options.find((option) => [option.value, option.text].includes(text)) ??
+    (text.length > 1 && alike.length === 1 && alike[0]);
 }
 
 // A spreadsheet quotes a cell that holds a line break or a tab, which must not start another row or column.
 function blockOf(text) {
   const quoted = /(?<=^|[\t\n])"((?:[^"]|"")*)"(?=$|[\t\n])/g;
-  const flat = text.replace(quoted, (whole, inner) => (/[\t\n]/.test(inner) ? inner.replaceAll('""', '"').replace(/[\t\n]+/g, " ") : whole));
+  const flat = text.replace(
+    quoted,
+    (whole, inner) => (/[\t\n]/.test(inner) ? inner.replaceAll('""', '"').replace(/[\t\n]+/g, " ") : whole),
+  );
   return flat.split("\n").map((line) => line.split("\t").map((value) => value.trim()));
 }
 
 document.addEventListener("paste", (event) => {
   const place = locate(event.target);
   const text = event.clipboardData.getData("text").replace(/\r\n?/g, "\n").replace(/\n+$/, "");
-  if (!place || event.target.readOnly || !/[\t\n]/.test(text)) return;
+  if (!place || event.target.readOnly || !/[\t\n]/.test(text)) {
+    return;
+  }
   event.preventDefault();
   const { sheet, rows, row, column } = place;
   let block = blockOf(text);
@@ -96,7 +120,9 @@ document.addEventListener("paste", (event) => {
     (sheet.matches(".rows") || row + block.length <= rows.length) &&
     block.every((line) => column + line.length <= rows[row].length);
   // One point's repeats are often a column in the spreadsheet, and a row here.
-  if (!fits() && block.every((line) => line.length === 1)) block = [block.flat()];
+  if (!fits() && block.every((line) => line.length === 1)) {
+    block = [block.flat()];
+  }
   if (!fits()) {
     alert(document.body.dataset.doesNotFit);
     return;
@@ -109,17 +135,23 @@ document.addEventListener("paste", (event) => {
     return;
   }
   // One row more than the block needs stays empty for the next entry.
-  if (sheet.matches(".rows")) for (let count = rows.length; count <= row + block.length; count++) addRow(sheet);
+  if (sheet.matches(".rows")) {
+    for (let count = rows.length; count <= row + block.length; count++) {
+      addRow(sheet);
+    }
+  }
   const grown = rowsOf(sheet);
   const filled = block.flatMap((line, i) =>
     line.map((value, j) => {
       const cell = grown[row + i][column + j];
       cell.value = cell.options ? optionFor(cell, value).value : value;
       return cell;
-    }),
+    })
   );
   // The bench saves each cell. A form is read whole, and thousands of events would freeze its page.
   for (const cell of sheet.matches(".rows") ? filled.slice(-1) : filled) {
-    for (const type of ["input", "change"]) cell.dispatchEvent(new Event(type, { bubbles: true }));
+    for (const type of ["input", "change"]) {
+      cell.dispatchEvent(new Event(type, { bubbles: true }));
+    }
   }
 });

@@ -22,25 +22,37 @@ export function watch({ current, changed, unknown }) {
   let checking = false;
 
   async function check() {
-    if (checking || document.hidden) return;
+    if (checking || document.hidden) {
+      return;
+    }
     checking = true;
     try {
       const answer = await askFor("stamp", { redirect: "manual" });
-      if (!answer.ok) unknown();
-      else if (answer.headers.get("Traza-Stamp") === stamp) current();
-      else await changed();
+      if (!answer.ok) {
+        unknown();
+      } else if (answer.headers.get("Traza-Stamp") === stamp) {
+        current();
+      } else {
+        await changed();
+      }
     } catch {
       unknown();
     }
     checking = false;
   }
 
-  if (seconds) setInterval(check, seconds * 1000);
-  for (const kind of ["focus", "online"]) addEventListener(kind, check);
+  if (seconds) {
+    setInterval(check, seconds * 1000);
+  }
+  for (const kind of ["focus", "online"]) {
+    addEventListener(kind, check);
+  }
   document.addEventListener("visibilitychange", check);
   // Some browsers keep even an uncacheable page alive for Back.
   addEventListener("pageshow", ({ persisted }) => {
-    if (!persisted) return;
+    if (!persisted) {
+      return;
+    }
     unknown();
     check();
   });

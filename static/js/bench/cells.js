@@ -14,21 +14,30 @@ export function mark(cell, status, message = "") {
   cell.dataset.status = status;
   cell.setAttribute("aria-invalid", Boolean(message));
   document.getElementById(id)?.remove();
-  if (!message) return;
+  if (!message) {
+    return;
+  }
   const line = Object.assign(document.createElement("p"), { id, className: "fault", role: "alert" });
   line.textContent = `${cell.ariaLabel}: ${message}`;
   cell.closest("tr").nextElementSibling.lastElementChild.append(line);
 }
 
 export function write(cell, text) {
-  if (cell.value === text) return;
+  if (cell.value === text) {
+    return;
+  }
   if (cell.options) {
-    if (![...cell.options].some((option) => option.value === text)) cell.add(new Option(text, text));
+    if (![...cell.options].some((option) => option.value === text)) {
+      cell.add(new Option(text, text));
+    }
     cell.value = text;
     return;
   }
   // A selected cell stays selected, or a gauge's next value would be added to its end.
-  const isSelected = cell === document.activeElement && cell.selectionEnd - cell.selectionStart === cell.value.length;
+  const isSelected = cell === document.activeElement &&
+    cell.selectionEnd - cell.selectionStart === cell.value.length;
   cell.value = text;
-  if (isSelected) cell.select();
+  if (isSelected) {
+    cell.select();
+  }
 }

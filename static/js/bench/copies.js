@@ -15,8 +15,11 @@ export function keepCopy(cell, { entered, reason = "" }) {
   const name = `${place}@${thisPage}`;
   const typing = { typed: cell.value, was: cell.dataset.was, label: cell.ariaLabel, entered, reason };
   try {
-    if (isUnsaved(cell)) localStorage.setItem(name, JSON.stringify({ ...typing, place, page: thisPage, at: Date.now() }));
-    else localStorage.removeItem(name);
+    if (isUnsaved(cell)) {
+      localStorage.setItem(name, JSON.stringify({ ...typing, place, page: thisPage, at: Date.now() }));
+    } else {
+      localStorage.removeItem(name);
+    }
     return true;
   } catch {
     return false; // With storage off or full, the warning before leaving the page still guards what is unsaved.
@@ -28,7 +31,13 @@ export const dropCopy = (copy) => localStorage.removeItem(copy.name);
 // This measurement's copies from every page, oldest first.
 export function allCopies() {
   // Those of release 0.1.0 are named by their place alone, and do not say whether they were entered.
-  const read = (name) => ({ name, place: name, at: 0, entered: false, ...JSON.parse(localStorage.getItem(name)) });
+  const read = (name) => ({
+    name,
+    place: name,
+    at: 0,
+    entered: false,
+    ...JSON.parse(localStorage.getItem(name)),
+  });
   try {
     const names = Object.keys(localStorage).filter((name) => name.startsWith(`${storageKey}:`));
     return names.map(read).filter((copy) => "typed" in copy).sort((a, b) => a.at - b.at);
@@ -41,14 +50,18 @@ export function allCopies() {
 const channel = new BroadcastChannel(storageKey);
 const ROLL_CALL = "roll call";
 channel.addEventListener("message", ({ data }) => {
-  if (data === ROLL_CALL) channel.postMessage(thisPage);
+  if (data === ROLL_CALL) {
+    channel.postMessage(thisPage);
+  }
 });
 
 // The copies whose page has been closed or reloaded.
 export async function abandonedCopies() {
   const owners = new Set(allCopies().map((copy) => copy.page));
   owners.delete(thisPage);
-  if (!owners.size) return [];
+  if (!owners.size) {
+    return [];
+  }
   const noteAnswer = ({ data }) => owners.delete(data);
   channel.addEventListener("message", noteAnswer);
   channel.postMessage(ROLL_CALL);

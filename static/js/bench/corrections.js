@@ -11,7 +11,9 @@ let askedFrom = null;
 worksheet.addEventListener("saving-changed", () => (question.hidden = !awaitingReason().length));
 
 document.addEventListener("keydown", ({ key }) => {
-  if (key !== "F2" || question.hidden) return;
+  if (key !== "F2" || question.hidden) {
+    return;
+  }
   askedFrom = document.activeElement;
   question.elements.reason.focus();
 });
@@ -20,7 +22,9 @@ question.addEventListener("submit", (event) => {
   event.preventDefault();
   const corrected = awaitingReason();
   const reason = event.submitter?.value || question.elements.reason.value;
-  for (const cell of corrected) enter(cell, reason);
+  for (const cell of corrected) {
+    enter(cell, reason);
+  }
   question.reset();
   (askedFrom ?? corrected.at(-1))?.focus();
   askedFrom = null;

@@ -6,38 +6,60 @@ let hints = { slips: {}, means: {}, results: {} };
 let selected = null;
 
 function showSelected() {
-  if (!selected) return;
+  if (!selected) {
+    return;
+  }
   const [name, run, channel, row] = JSON.parse(selected.dataset.key);
   const mean = hints.means[JSON.stringify([name, run, channel, row, 0])];
   const result = selected.closest(".points") && hints.results[JSON.stringify([run, channel, row])];
-  const span = (textContent, className = "") => Object.assign(document.createElement("span"), { textContent, className });
+  const span = (textContent, className = "") =>
+    Object.assign(document.createElement("span"), { textContent, className });
   now.replaceChildren(span(selected.ariaLabel, "soft"));
-  if (mean) now.append(span(mean));
-  if (result) now.append(span(result.text, "result"));
-  if (result?.verdict) now.append(span(result.verdict, `badge ${result.tone}`));
+  if (mean) {
+    now.append(span(mean));
+  }
+  if (result) {
+    now.append(span(result.text, "result"));
+  }
+  if (result?.verdict) {
+    now.append(span(result.verdict, `badge ${result.tone}`));
+  }
 }
 
 function refresh() {
   const data = document.getElementById("hints");
-  if (!data) return;
+  if (!data) {
+    return;
+  }
   hints = JSON.parse(data.textContent);
   for (const cell of worksheet.querySelectorAll("[data-key]")) {
     const id = `${cell.id}-slip`;
     const slip = hints.slips[cell.dataset.key];
     const text = slip ? `${cell.ariaLabel}: ${slip}` : undefined;
     const shown = document.getElementById(id);
-    if (shown?.textContent === text) continue;
+    if (shown?.textContent === text) {
+      continue;
+    }
     shown?.remove();
     cell.classList.toggle("doubtful", Boolean(slip));
-    if (!slip) continue;
-    const line = Object.assign(document.createElement("p"), { id, className: "fault slip", role: "status", textContent: text });
+    if (!slip) {
+      continue;
+    }
+    const line = Object.assign(document.createElement("p"), {
+      id,
+      className: "fault slip",
+      role: "status",
+      textContent: text,
+    });
     cell.closest("tr").nextElementSibling.lastElementChild.append(line);
   }
   showSelected();
 }
 
 worksheet.addEventListener("focusin", ({ target }) => {
-  if (target.dataset.key) selected = target;
+  if (target.dataset.key) {
+    selected = target;
+  }
   showSelected();
 });
 document.addEventListener("htmx:afterSwap", refresh);

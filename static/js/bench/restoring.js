@@ -12,20 +12,29 @@ let strays = [];
 // Returns whether the copy has been dealt with.
 function restore(copy) {
   const cell = byPlace.get(copy.place);
-  if (!cell) return false;
+  if (!cell) {
+    return false;
+  }
   if (copy.typed.trim() === cell.dataset.was) {
     dropCopy(copy);
     return true;
   }
   const isTaken = isUnsaved(cell) || isWaiting(cell);
   const isOvertaken = !copy.entered && copy.was !== cell.dataset.was;
-  if (isTaken || isOvertaken) return false;
+  if (isTaken || isOvertaken) {
+    return false;
+  }
   write(cell, copy.typed);
   cell.dataset.was = copy.was;
-  if (keepCopy(cell, copy)) dropCopy(copy);
+  if (keepCopy(cell, copy)) {
+    dropCopy(copy);
+  }
   // "10" may be the start of 100.02, so only the typist can say that it is a reading.
-  if (copy.entered) enter(cell, copy.reason);
-  else mark(cell, "not_entered", worksheet.dataset.notEntered);
+  if (copy.entered) {
+    enter(cell, copy.reason);
+  } else {
+    mark(cell, "not_entered", worksheet.dataset.notEntered);
+  }
   return true;
 }
 
@@ -37,7 +46,9 @@ function list() {
 async function restoreAll() {
   // One that has been listed stays so: it must not turn up in its cell later, unasked.
   const copies = (await abandonedCopies()).filter((copy) => !strays.includes(copy.name));
-  if (!copies.length) return;
+  if (!copies.length) {
+    return;
+  }
   strays = [...strays, ...copies.filter((copy) => !restore(copy)).map((copy) => copy.name)];
   showStatus();
 }

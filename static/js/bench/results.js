@@ -39,7 +39,9 @@ export function resultsArrived() {
 }
 
 function endRefresh() {
-  for (const resolve of afterRefresh) resolve();
+  for (const resolve of afterRefresh) {
+    resolve();
+  }
   afterRefresh = [];
   judge();
 }
@@ -67,10 +69,18 @@ function fallBehind() {
 
 // Returns whether the cell showed another value. One with something unsaved in it is left to its typist.
 function showStored(cell, { text = "", fault = "", kind = "", title = "" } = {}) {
-  if (isUnsaved(cell) || isWaiting(cell)) return false;
-  for (const name of ["excluded", "corrected"]) cell.classList.toggle(name, name === kind);
-  if (cell.title !== title) cell.title = title;
-  if (text === cell.dataset.was) return false;
+  if (isUnsaved(cell) || isWaiting(cell)) {
+    return false;
+  }
+  for (const name of ["excluded", "corrected"]) {
+    cell.classList.toggle(name, name === kind);
+  }
+  if (cell.title !== title) {
+    cell.title = title;
+  }
+  if (text === cell.dataset.was) {
+    return false;
+  }
   write(cell, text);
   cell.dataset.was = text;
   delete cell.dataset.theirs;
@@ -94,20 +104,26 @@ function takeIn(record) {
 }
 
 results.addEventListener("htmx:confirm", (event) => {
-  if (event.target.id === "poll" && performance.now() - typedAt < TYPING_MS) event.preventDefault();
+  if (event.target.id === "poll" && performance.now() - typedAt < TYPING_MS) {
+    event.preventDefault();
+  }
 });
 
 const asksForResults = ({ detail }) => detail.target === results;
 
 results.addEventListener("htmx:beforeRequest", (event) => {
-  if (!asksForResults(event)) return;
+  if (!asksForResults(event)) {
+    return;
+  }
   answers.whenAsked = answers.soFar;
   clearTimeout(retry);
 });
 
 // An issued or cancelled measurement has its page reloaded, but not from under values that are unsaved.
 results.addEventListener("htmx:beforeOnLoad", (event) => {
-  if (!event.detail.xhr.getResponseHeader("HX-Refresh") || !cells.some(isUnsaved)) return;
+  if (!event.detail.xhr.getResponseHeader("HX-Refresh") || !cells.some(isUnsaved)) {
+    return;
+  }
   event.preventDefault();
   outdatedPage.hidden = false;
   endRefresh();
@@ -115,7 +131,9 @@ results.addEventListener("htmx:beforeOnLoad", (event) => {
 
 results.addEventListener("htmx:afterSwap", ({ detail: { xhr } }) => {
   // Otherwise they are older than a save, and newer ones are on their way.
-  if (answers.whenAsked !== answers.soFar) return;
+  if (answers.whenAsked !== answers.soFar) {
+    return;
+  }
   takeIn(readRecord());
   caughtUp(xhr.getResponseHeader("Traza-Stamp"));
   answers.shown = answers.soFar;
@@ -125,10 +143,14 @@ results.addEventListener("htmx:afterSwap", ({ detail: { xhr } }) => {
 
 results.addEventListener("htmx:afterRequest", (event) => {
   const { xhr } = event.detail;
-  if (!asksForResults(event) || (xhr.status === 200 && xhr.getResponseHeader("Traza-Stamp"))) return;
+  if (!asksForResults(event) || (xhr.status === 200 && xhr.getResponseHeader("Traza-Stamp"))) {
+    return;
+  }
   fallBehind();
   endRefresh();
-  if ([0, 502, 503, 504].includes(xhr.status)) retry = setTimeout(refresh, RETRY_MS);
+  if ([0, 502, 503, 504].includes(xhr.status)) {
+    retry = setTimeout(refresh, RETRY_MS);
+  }
 });
 
 worksheet.addEventListener("input", () => {
@@ -146,8 +168,11 @@ watch({
   unknown: fallBehind,
   current() {
     isBehind = false;
-    if (isUpToDate() || !outdatedPage.hidden) judge();
-    else refresh();
+    if (isUpToDate() || !outdatedPage.hidden) {
+      judge();
+    } else {
+      refresh();
+    }
   },
 });
 // A reading may have changed between the making of the grid and that of the results.

@@ -27,15 +27,21 @@ export function showStatus(remark = "") {
   troubleNotice.hidden = !text;
   troubleNotice.textContent = text;
   const allSaved = !cells.some(isUnsaved);
-  if (allSaved) status.textContent = words.saved;
-  else status.textContent = waiting.size && !trouble ? words.saving : words.unsaved;
+  if (allSaved) {
+    status.textContent = words.saved;
+  } else {
+    status.textContent = waiting.size && !trouble ? words.saving : words.unsaved;
+  }
   status.className = `badge ${allSaved ? "good" : "warn"}`;
   announce("saving-changed");
 }
 
 export function enter(cell, reason = "") {
   const earlier = waiting.get(cell);
-  const entry = { typed: cell.value, reason: reason || (earlier?.typed === cell.value ? earlier.reason : "") };
+  const entry = {
+    typed: cell.value,
+    reason: reason || (earlier?.typed === cell.value ? earlier.reason : ""),
+  };
   waiting.set(cell, entry);
   mark(cell, "unsaved");
   keepCopy(cell, { entered: true, reason: entry.reason });
@@ -56,16 +62,25 @@ async function sendAll() {
     const batch = [...waiting];
     const answer = await post(batch).catch(() => ({ trouble: { text: words.offline } }));
     trouble = answer.trouble ?? null;
-    if (trouble) break;
+    if (trouble) {
+      break;
+    }
     batch.forEach(([cell, entry], i) => settle(cell, entry, answer.cells[i]));
     announce("cells-answered");
   }
-  if (trouble && !trouble.isFinal) retry = setTimeout(save, RETRY_MS);
+  if (trouble && !trouble.isFinal) {
+    retry = setTimeout(save, RETRY_MS);
+  }
   showStatus();
 }
 
 async function post(batch) {
-  const entries = batch.map(([{ dataset }, entry]) => ({ key: dataset.key, was: dataset.was, unit: dataset.unit, ...entry }));
+  const entries = batch.map(([{ dataset }, entry]) => ({
+    key: dataset.key,
+    was: dataset.was,
+    unit: dataset.unit,
+    ...entry,
+  }));
   const response = await fetch(saveUrl, {
     method: "POST",
     redirect: "manual",
@@ -73,29 +88,45 @@ async function post(batch) {
     headers: { "Content-Type": "application/json", "X-CSRFToken": csrfToken() },
     body: JSON.stringify({ cells: entries }),
   });
-  if (response.ok) return { cells: (await response.json()).cells };
-  if (response.status >= 500 || [408, 429].includes(response.status)) return { trouble: { text: words.offline } };
+  if (response.ok) {
+    return { cells: (await response.json()).cells };
+  }
+  if (response.status >= 500 || [408, 429].includes(response.status)) {
+    return { trouble: { text: words.offline } };
+  }
   const { error } = await response.json().catch(() => ({}));
   // A 403 without a reason is for the CSRF token, which signing in again replaces.
   const isSignedOut = response.type === "opaqueredirect" || (response.status === 403 && !error);
-  return { trouble: isSignedOut ? { text: words.signedOut } : { text: error ?? words.refused, isFinal: true } };
+  return {
+    trouble: isSignedOut ? { text: words.signedOut } : { text: error ?? words.refused, isFinal: true },
+  };
 }
 
 function settle(cell, entry, outcome) {
-  if (waiting.get(cell) === entry) waiting.delete(cell);
+  if (waiting.get(cell) === entry) {
+    waiting.delete(cell);
+  }
   const isStored = ["saved", "invalid"].includes(outcome.status);
   const isRetyped = cell.value !== entry.typed;
   if (isStored) {
     cell.dataset.was = outcome.stored;
-    if (!isRetyped) write(cell, outcome.stored);
+    if (!isRetyped) {
+      write(cell, outcome.stored);
+    }
   }
   // After a conflict, only a deliberate Enter may replace the other window's value.
-  if (outcome.status === "conflict") cell.dataset.theirs = outcome.stored;
-  if (!isRetyped || outcome.status === "conflict") mark(cell, outcome.status, outcome.message);
+  if (outcome.status === "conflict") {
+    cell.dataset.theirs = outcome.stored;
+  }
+  if (!isRetyped || outcome.status === "conflict") {
+    mark(cell, outcome.status, outcome.message);
+  }
   const next = waiting.get(cell);
   keepCopy(cell, { entered: !isRetyped || next?.typed === cell.value, reason: next?.reason });
 }
 
 addEventListener("beforeunload", (event) => {
-  if (cells.some(isUnsaved)) event.preventDefault();
+  if (cells.some(isUnsaved)) {
+    event.preventDefault();
+  }
 });

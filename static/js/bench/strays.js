@@ -11,8 +11,12 @@ export function listStrays(copies) {
   lines.sort((a, b) => a.localeCompare(b, undefined, { numeric: true }));
   const list = notice.querySelector("ul");
   notice.hidden = !lines.length;
-  if (list.textContent === lines.join("")) return; // or a screen reader would read it out again
-  list.replaceChildren(...lines.map((textContent) => Object.assign(document.createElement("li"), { textContent })));
+  if (list.textContent === lines.join("")) {
+    return; // or a screen reader would read it out again
+  }
+  list.replaceChildren(
+    ...lines.map((textContent) => Object.assign(document.createElement("li"), { textContent })),
+  );
 }
 
 notice.querySelector("button").addEventListener("click", () => {

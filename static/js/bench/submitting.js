@@ -16,20 +16,28 @@ async function obstacle() {
   const pressedAt = performance.now();
   await restored;
   await save();
-  if (cells.some(isUnsaved)) return words.notSubmitted;
+  if (cells.some(isUnsaved)) {
+    return words.notSubmitted;
+  }
   await resultsArrived();
-  if (cells.some(isUnsaved)) return words.notSubmitted;
+  if (cells.some(isUnsaved)) {
+    return words.notSubmitted;
+  }
   return shown.changedElsewhereAt > pressedAt - READING_MS ? words.justChanged : "";
 }
 
 form.addEventListener("submit", async (event) => {
   event.preventDefault();
-  if (isSubmitting) return;
+  if (isSubmitting) {
+    return;
+  }
   isSubmitting = true;
   const why = await obstacle();
   // Long enough to swallow a double click, and no longer, since the page stays if the server cannot be reached.
   setTimeout(() => (isSubmitting = false), why ? 0 : 2000);
-  if (why) return showStatus(why);
+  if (why) {
+    return showStatus(why);
+  }
   form.elements.seen.value = shown.seen;
   form.elements.csrfmiddlewaretoken.value = csrfToken() || form.elements.csrfmiddlewaretoken.value;
   form.submit();

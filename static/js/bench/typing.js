@@ -21,37 +21,51 @@ worksheet.addEventListener("input", ({ target: cell }) => {
 
 // The browser's own "change" of an <input> is no sign: it also comes when another tab takes the focus, mid-number.
 worksheet.addEventListener("change", ({ target: cell, isTrusted }) => {
-  if (beingTyped.has(cell) && (cell.options || !isTrusted)) finish(cell);
+  if (beingTyped.has(cell) && (cell.options || !isTrusted)) {
+    finish(cell);
+  }
 });
 
 worksheet.addEventListener("focusout", ({ target: cell }) => {
   const onlyTheWindowWasLeft = document.activeElement === cell;
-  if (beingTyped.has(cell) && !onlyTheWindowWasLeft) finish(cell);
+  if (beingTyped.has(cell) && !onlyTheWindowWasLeft) {
+    finish(cell);
+  }
 });
 
 worksheet.addEventListener("keydown", ({ target: cell, key, isComposing }) => {
-  if (!isCell(cell) || isComposing || !["Enter", "Escape"].includes(key)) return;
+  if (!isCell(cell) || isComposing || !["Enter", "Escape"].includes(key)) {
+    return;
+  }
   const isDisputed = "theirs" in cell.dataset;
-  if (isDisputed) cell.dataset.was = cell.dataset.theirs;
+  if (isDisputed) {
+    cell.dataset.was = cell.dataset.theirs;
+  }
   delete cell.dataset.theirs;
   if (key === "Escape") {
     write(cell, cell.dataset.was);
     cell.select?.();
   }
-  if (key === "Escape" || isDisputed || isUnsaved(cell) || beingTyped.has(cell)) finish(cell);
+  if (key === "Escape" || isDisputed || isUnsaved(cell) || beingTyped.has(cell)) {
+    finish(cell);
+  }
 });
 
 // As in a spreadsheet, the first click selects a cell, so that what is typed or pasted replaces it.
 worksheet.addEventListener("mousedown", (event) => {
   const cell = event.target;
-  if (!isCell(cell) || cell.options || cell === document.activeElement || event.button) return;
+  if (!isCell(cell) || cell.options || cell === document.activeElement || event.button) {
+    return;
+  }
   event.preventDefault();
   cell.focus();
   cell.select();
 });
 
 worksheet.addEventListener("focusin", ({ target: cell }) => {
-  if (!isCell(cell)) return;
+  if (!isCell(cell)) {
+    return;
+  }
   const [, run] = JSON.parse(cell.dataset.key);
   const isReading = run !== "" && !("parameter" in cell.dataset);
   excludeLink.hidden = !(isReading && cell.dataset.was);
@@ -60,5 +74,7 @@ worksheet.addEventListener("focusin", ({ target: cell }) => {
 
 // Tab cannot reach the link without passing, and so selecting, every later cell.
 document.addEventListener("keydown", ({ key, altKey, ctrlKey }) => {
-  if (key === "F4" && !altKey && !ctrlKey && !excludeLink.hidden) excludeLink.click();
+  if (key === "F4" && !altKey && !ctrlKey && !excludeLink.hidden) {
+    excludeLink.click();
+  }
 });
