@@ -18,7 +18,7 @@ from lab.measurements.entry import parameters
 from lab.measurements.entry.audit_replay import cells_of, changed
 from lab.measurements.entry.worksheet import point_name
 from lab.measurements.models import MeasurementSession, StandardUse, State
-from lab.procedures.format.definition import Definition
+from lab.procedures.format.definition import Definition, Test
 from lab.procedures.models import Version
 from lab.procedures.planning.plans import Plan, require_suitable
 from lab.procedures.services import plan_for
@@ -195,10 +195,8 @@ def _mean_the_same(old: tuple[object, str], new: tuple[object, str]) -> bool:
 def _units(definition: Definition) -> dict[str, tuple[object, str]]:
     """What gives each cell its meaning."""
     return {
-        **{name: ("column", column.unit) for name, column in definition.columns.items()},
-        **{name: (test.rows, test.unit) for name, test in definition.tests.items()},
-        **{name: ("condition", condition.unit) for name, condition in definition.conditions.items()},
-        **{name: ("parameter", parameter.own_unit) for name, parameter in definition.parameters.items()},
+        name: (cell.rows if isinstance(cell, Test) else type(cell), definition.unit_of_cell(name))
+        for name, cell in definition.cells()
     }
 
 

@@ -9,6 +9,7 @@ from pydantic import Field
 
 from lab.measurements.models import MeasurementSession
 from lab.procedures.binding.cells import Slot
+from lab.procedures.format.definition import Column, Condition, Parameter, Test
 from lab.procedures.planning.plans import Point
 from lab.refusal import Refusal, explain
 from lab.typed_numbers import decimal_text
@@ -78,23 +79,21 @@ def _point(session: MeasurementSession, address: Address) -> Point:
 def slots_from(session: MeasurementSession, address: Address, count: int) -> list[Slot]:
     """The cell at the address, and those of the following repeats up to `count` in all."""
     definition, columns = session.definition, list(session.definition.columns)
-    names = [*columns, *definition.tests, *definition.conditions, *definition.parameters]
+    names = [name for name, _cell in definition.cells()]
     name = _one_of("name", address.name, columns if address.name is None and len(columns) == 1 else names)
-    column, test = definition.columns.get(name), definition.tests.get(name)
-    per_run = name in definition.parameters and definition.parameters[name].per_run
-    wanted = address.run or (session.runs[-1] if per_run else None)
-    run = _one_of("run", wanted, session.runs if column or test or per_run else [])
-    channel = _one_of(
-        "channel", address.channel, session.live_channels if column and not column.shared else []
-    )
+    cell, runs = definition.cell(name), session.runs if definition.is_per_run(name) else []
+    run = _one_of("run", address.run or (runs[-1] if runs and isinstance(cell, Parameter) else None), runs)
+    channels = session.live_channels if isinstance(cell, Column) and not cell.shared else []
+    channel = _one_of("channel", address.channel, channels)
+    test = cell if isinstance(cell, Test) else None
     title = _one_of("row", address.row, test.rows if test else [])
-    if column:
+    if isinstance(cell, Column):
         row, repeats = _point(session, address).id, session.plan.repeats[name]
     else:
         for field in ("point", "label", "point_id"):
             _one_of(field, str(getattr(address, field) or ""), [])
         row = test.rows.index(title) if test and title else 0
-        repeats = test.repeats if test else 2 if name in definition.conditions else 1
+        repeats = test.repeats if test else 2 if isinstance(cell, Condition) else 1
     if address.repeat is None and count == 1 < repeats:
         raise Refusal(_("Say which repeat this is, from 1 to %(last)d.") % {"last": repeats}, field="repeat")
     first = (address.repeat or 1) - 1
@@ -105,15 +104,15 @@ def slots_from(session: MeasurementSession, address: Address, count: int) -> lis
 
 
 def address_of(session: MeasurementSession, slot: Slot) -> Address:
-    test, is_column = session.definition.tests.get(slot.name), slot.name in session.definition.columns
-    point = next(point for point in session.plan.points if point.id == slot.row) if is_column else None
+    cell = session.definition.cell(slot.name)
+    point = next(p for p in session.plan.points if p.id == slot.row) if isinstance(cell, Column) else None
     return Address.model_validate(
         {
             "name": slot.name,
             "point": point and point.nominal,
             "label": (point and point.label) or None,
             "point_id": point and point.id,
-            "row": test.rows[slot.row] if test and test.rows else None,
+            "row": cell.rows[slot.row] if isinstance(cell, Test) and cell.rows else None,
             "repeat": slot.repeat + 1,
             "channel": slot.channel or None,
             "run": slot.run or None,

@@ -117,7 +117,7 @@ def _entries(
     if given.unit is not None:
         _require_unit(given.unit, unit_of(session, slots[0]))
     cells = list(zip(slots, given.texts, strict=True))
-    if given.run is None and slots[0].name in session.definition.parameters:
+    if given.run is None and session.definition.is_parameter(slots[0].name):
         # A program that names no run means both, unless it has told them apart.
         every = parameter_slots(session.definition, slots[0].name, session.runs)
         if len({stored[slot].value if slot in stored else "" for slot in every}) == 1:
@@ -130,8 +130,7 @@ def _entries(
         except (BudgetError, Refusal) as error:
             why = explain(error) if text else _("This value is empty.")
             raise Refusal(why, field="values" if given.values else "value") from error
-        # A parameter is a setting that often starts with a default, and no observation.
-        seen = slot.name in session.definition.parameters and given.replaces is None
+        seen = session.definition.is_parameter(slot.name) and given.replaces is None
         seen = seen or (bool(now.value) and now.value in (value, given.replaces))
         entries.append(readings.Entry(slot, text, now.typed if seen else given.replaces or "", given.reason))
     return entries

@@ -16,7 +16,7 @@ from lab.measurements import lifecycle, services
 from lab.measurements.entry import readings
 from lab.measurements.models import MeasurementSession, Run
 from lab.procedures import services as procedures
-from lab.procedures.binding.cells import column_slots, condition_slots, parameter_slots, test_slots
+from lab.procedures.binding.cells import all_slots
 from lab.procedures.format.definition import Definition
 from lab.procedures.models import Version
 from lab.procedures.planning.plans import Plan, Point
@@ -98,21 +98,10 @@ class LabBuilder:
         self, session: MeasurementSession, run: str = Run.AS_FOUND, channel: str = "", **typed: object
     ) -> None:
         """Each argument fills the cells of one name, row by row, from words separated by spaces."""
-        definition, plan = session.definition, session.plan
-        entries = []
+        asked, entries = list(all_slots(session.definition, session.plan, [run], [channel])), []
         seen = {reading.slot: reading.typed for reading in session.readings.all()}
         for name, words in typed.items():
-            if name in definition.columns:
-                slots = [
-                    s for p in plan.points for s in column_slots(definition, plan, name, run, channel, p)
-                ]
-            elif name in definition.tests:
-                slots = [slot for row in test_slots(definition, name, run) for slot in row]
-            elif name in definition.parameters:
-                slots = parameter_slots(definition, name, [run])
-            else:
-                slots = condition_slots(name)
-            pairs = zip(slots, str(words).split(), strict=True)
+            pairs = zip((slot for slot in asked if slot.name == name), str(words).split(), strict=True)
             entries += [
                 readings.Entry(slot, word, seen.get(slot, ""), "Read again" * (slot in seen))
                 for slot, word in pairs

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from lab.documents.tabular.values.cells import Kind, read_cell
 from lab.measurements.models import MeasurementSession, Reading
 from lab.procedures.binding.cells import Slot
+from lab.procedures.format.definition import Parameter
 from lab.procedures.format.parameters import choices_of, chosen, require_sign
 from lab.refusal import Refusal, explain
 from lab.typed_numbers import are_alike, decimal_text
@@ -17,28 +18,22 @@ _WITH_EXPONENT = re.compile(r"[+-]?[0-9]+([.,][0-9]*)?[eE][+-]?[0-9]+")
 
 
 def unit_of(session: MeasurementSession, slot: Slot) -> str:
-    definition = session.definition
-    if slot.name in definition.parameters:
-        return definition.parameters[slot.name].own_unit or session.unit
-    for parts in (definition.columns, definition.tests, definition.conditions):
-        if slot.name in parts:
-            return parts[slot.name].unit or session.unit
-    return session.unit
+    return session.definition.unit_of_cell(slot.name) or session.unit
 
 
 def choices_in(session: MeasurementSession, slot: Slot) -> dict[str, str]:
     """The translated titles of what the cell offers, by their numbers. Nothing, for a cell that is typed."""
-    parameter = session.definition.parameters.get(slot.name)
-    return {value: _(title) for value, title in choices_of(parameter).items()} if parameter else {}
+    cell = session.definition.cell(slot.name)
+    return {n: _(title) for n, title in choices_of(cell).items()} if isinstance(cell, Parameter) else {}
 
 
 def number_in(typed: str, session: MeasurementSession, slot: Slot) -> str:
     """The decimal text of what was typed in this cell, or a refusal that says what is wrong with it."""
-    parameter = session.definition.parameters.get(slot.name)
-    if parameter and parameter.is_chosen:
-        return chosen(parameter, typed)
+    cell = session.definition.cell(slot.name)
+    if isinstance(cell, Parameter) and cell.is_chosen:
+        return chosen(cell, typed)
     number = _number(typed, unit_of(session, slot))
-    return require_sign(parameter, number) if parameter else number
+    return require_sign(cell, number) if isinstance(cell, Parameter) else number
 
 
 def _number(typed: str, unit: str) -> str:

@@ -20,7 +20,7 @@ def hints(session: MeasurementSession, evaluated: SessionEvaluation) -> dict[str
     readings = evaluated.report.readings
     means = {}
     for first, series in series_of(readings).items():
-        if first.run and first.name not in session.definition.parameters:
+        if session.definition.is_reading(first.name):
             sample = Sample.of(list(series.values()))
             mean = to_place(sample.mean, min(map(last_place, series.values())) - (sample.n > 1))
             means[key_of(first)] = _("Mean of %(count)d: %(mean)s") % {

@@ -63,8 +63,7 @@ def enter(session: MeasurementSession, entries: Sequence[Entry], *, by: User) ->
         reading = readings.setdefault(entry.slot, Reading(session=session, **entry.slot.address))
         typed = "".join(c for c in entry.typed if c.isprintable() or c.isspace()).strip()
         value = value_of(typed, session, entry.slot)
-        # Parameters are settings, often filled in from a default; all else is an observation.
-        corrects = reading.value not in ("", value) and entry.slot.name not in session.definition.parameters
+        corrects = reading.value not in ("", value) and not session.definition.is_parameter(entry.slot.name)
         outcome = _refusal(session, entry, typed, reading, slots)
         if outcome is None and corrects and not entry.reason.strip():
             message = _("Not saved yet: say why %(old)s changes, or press Escape to keep it.")
@@ -124,8 +123,7 @@ def exclude(session: MeasurementSession, slot: Slot, *, by: User, reason: str) -
     """Leave a reading out of the result, keeping it on record; with no reason, count it again."""
     session = lock_draft(session, by=by)
     reading = session.readings.filter(**slot.address).exclude(value="").first()
-    is_reading = slot.name in (*session.definition.columns, *session.definition.tests)
-    if reading is None or not is_reading or slot not in session.slots():
+    if reading is None or not session.definition.is_reading(slot.name) or slot not in session.slots():
         raise Refusal(_("Only a reading at a point or in a test can be excluded."))
     before = cells_of([reading])
     reading.excluded_because = reason

@@ -14,6 +14,7 @@ from lab.measurements.evaluation.cache import LeastRecentlyUsed
 from lab.measurements.models import MeasurementSession
 from lab.measurements.report.contents import RawReading
 from lab.procedures.binding.cells import Slot
+from lab.procedures.format.definition import Column, Condition, Test
 from lab.procedures.planning.plans import Point
 from lab.typesetting.figures import figure
 from uncertainty import BudgetError
@@ -47,17 +48,16 @@ def suspect_readings(session: MeasurementSession, readings: Sequence[RawReading]
     reach = max((abs(Decimal(point.nominal)) for point in points.values()), default=Decimal(0))
     found: dict[Slot, str] = {}
     for first, series in series_of(readings).items():
-        if first not in live:
-            continue
-        if condition := definition.conditions.get(first.name):
-            found |= dict(_outside(series, condition.lower, condition.upper, condition.unit))
-        elif column := definition.columns.get(first.name):
-            point = points[first.row]
-            nominal = None if column.unit else Decimal(point.nominal)
-            is_own = not (column.unit or column.shared)
-            found |= _recalled(series, nominal, _step(session, point) if is_own else None, reach)
-        elif test := definition.tests.get(first.name):
-            found |= _recalled(series, None, None if test.unit else _step(session, None), reach)
+        match definition.cell(first.name) if first in live else None:
+            case Condition() as condition:
+                found |= dict(_outside(series, condition.lower, condition.upper, condition.unit))
+            case Column() as column:
+                point = points[first.row]
+                nominal = None if column.unit else Decimal(point.nominal)
+                is_own = not (column.unit or column.shared)
+                found |= _recalled(series, nominal, _step(session, point) if is_own else None, reach)
+            case Test() as test:
+                found |= _recalled(series, None, None if test.unit else _step(session, None), reach)
     return found
 
 

@@ -13,6 +13,7 @@ from lab.measurements.entry.cell_text import choices_in, fault_in, shown, unit_o
 from lab.measurements.models import MeasurementSession, Reading, Run
 from lab.procedures.binding.cells import Slot, column_slots, condition_slots, parameter_slots, test_slots
 from lab.procedures.binding.standard_choice import StandardChoice
+from lab.procedures.format.definition import Column, Condition, Test
 from lab.procedures.planning.plans import Point
 from lab.refusal import Refusal
 from lab.stored import to_text
@@ -36,21 +37,17 @@ def run_titles(session: MeasurementSession) -> dict[str, str]:
 
 def describe(session: MeasurementSession, slot: Slot) -> str:
     """A cell as a person would point to it: "Caliper reading 3 at 100 mm"."""
-    definition, name = session.definition, slot.name
-    if name in definition.conditions:
-        return f"{_(definition.conditions[name].title)}, {_('end') if slot.repeat else _('start')}"
-    if name in definition.parameters:
-        parts = [_(definition.parameters[name].title)]
-    elif name in definition.tests:
-        test = definition.tests[name]
-        parts = [
-            _(test.title),
-            f"{_(test.rows[slot.row])} {slot.repeat + 1}" if test.rows else str(slot.repeat + 1),
-        ]
-    else:
-        point = next(point for point in session.plan.points if point.id == slot.row)
-        place = {"title": _(definition.columns[name].title), "number": slot.repeat + 1}
-        parts = [_("%(title)s %(number)d at %(point)s") % {**place, "point": point_name(point, session.unit)}]
+    cell, number = session.definition.cell(slot.name), slot.repeat + 1
+    parts = [_(cell.title) if cell else slot.name]
+    match cell:
+        case Condition():
+            parts.append(_("end") if slot.repeat else _("start"))
+        case Test(rows=rows):
+            parts.append(f"{_(rows[slot.row])} {number}" if rows else str(number))
+        case Column():
+            point = next(point for point in session.plan.points if point.id == slot.row)
+            place = {"title": parts[0], "number": number, "point": point_name(point, session.unit)}
+            parts = [_("%(title)s %(number)d at %(point)s") % place]
     return ", ".join(filter(None, [*parts, slot.channel, run_titles(session).get(slot.run)]))
 
 
@@ -185,13 +182,13 @@ class Worksheet:
                 f"cell-{next(self._ids)}",
                 key_of(slot),
                 unit_of(self.session, slot),
-                slot.repeat == 0 and slot != slots[0] and slot.name in self.definition.columns,
+                slot.repeat == 0 and slot != slots[0] and isinstance(self.definition.cell(slot.name), Column),
                 describe(self.session, slot),
                 shown(reading),
                 fault_in(reading),
                 reading.excluded_because,
                 reading.earlier,
-                slot.name in self.definition.parameters,
+                self.definition.is_parameter(slot.name),
                 choices_in(self.session, slot),
             )
             for slot, reading in zip(slots, readings, strict=True)

@@ -16,6 +16,7 @@ from lab.measurements.models import MeasurementSession
 from lab.procedures.binding.bench import Bench
 from lab.procedures.binding.budget import Terms
 from lab.procedures.binding.cells import Slot
+from lab.procedures.format.definition import Column
 from lab.procedures.planning.plans import Point
 from lab.stored import sha256
 
@@ -53,7 +54,7 @@ class CacheKeys:
         shared: list[tuple[Slot, str]] = []
         self._own: dict[int, list[tuple[Slot, str]]] = {}
         for slot, text in sorted(bench.readings.items()):
-            is_own = slot.name in definition.columns and slot.row not in common
+            is_own = isinstance(definition.cell(slot.name), Column) and slot.row not in common
             (self._own.setdefault(slot.row, []) if is_own else shared).append((slot, text))
         records = [
             *(session, session.version, session.instrument, *terms.scope, *Study.objects.order_by("pk")),

@@ -309,7 +309,7 @@ def _of_the_worksheet(
     empty = [
         s
         for s in slots
-        if s.name not in session.definition.parameters and not (s in readings and readings[s].typed)
+        if not session.definition.is_parameter(s.name) and not (s in readings and readings[s].typed)
     ]
     if not empty:
         return faults, []

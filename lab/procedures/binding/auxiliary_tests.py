@@ -50,7 +50,7 @@ def auxiliary_tests(names: PointNames) -> Iterator[AuxiliaryTest]:
 
 def _findings(names: PointNames, name: str, figure: Figure) -> Iterator[AuxiliaryResult]:
     bench, test = names.bench, names.definition.tests[name]
-    bench.test(name, names.run)  # waits for its cells, also where the formula reads none of them
+    names.value_of(name)  # waits for its cells, also where the formula reads none of them
     quantity, unit = calculate(figure.value, names), test.unit or bench.unit
     like_readings = quantity.unit is not None and quantity.unit.dimension == parse_unit(unit).dimension
     if not like_readings:

@@ -18,7 +18,7 @@ from lab.procedures.binding.cells import (
     parameter_slots,
     test_slots,
 )
-from lab.procedures.format.definition import Definition
+from lab.procedures.format.definition import Column, Condition, Definition, Parameter, Test
 from lab.procedures.formulas.calculation import mentioned, traced
 from lab.procedures.formulas.quantities import Quantity
 from lab.procedures.planning.plans import Plan, Point
@@ -76,31 +76,29 @@ class Bench:
                     self.readings.get(slot) == EXCLUDED
                     for slot in column_slots(definition, self.plan, name, run, channel, point)
                 )
-                for name in names & definition.columns.keys()
+                for name in names
+                if isinstance(definition.cell(name), Column)
             )
         ]
         return points if len(self.plan.points) - len(points) >= curve.least_points else []
 
-    def column(self, name: str, run: str, channel: str, point: Point) -> Quantity:
-        column = self.definition.columns[name]
-        slots = column_slots(self.definition, self.plan, name, run, channel, point)
-        return Quantity.of(
-            self._numbers(slots, column.title, column.unit), column.unit or self.definition.unit
-        )
+    def typed(self, name: str, run: str, channel: str, point: Point) -> Quantity | None:
+        """What was typed under this name, as seen from one point. None if the name is not a cell's."""
+        definition = self.definition
+        match definition.cell(name):
+            case Column(title=title, unit=unit):
+                slots = column_slots(definition, self.plan, name, run, channel, point)
+                return Quantity.of(self._numbers(slots, title, unit), unit or definition.unit)
+            case Test(title=title, unit=unit) as test:
+                rows = [self._numbers(row, title, unit) for row in test_slots(definition, name, run)]
+                return Quantity.of(rows if test.rows else rows[0], unit or definition.unit)
+            case Condition(title=title, unit=unit):
+                return Quantity.of(self._numbers(condition_slots(name), title, unit), unit)
+            case Parameter() as parameter:
+                return self._parameter(name, parameter, run)
+        return None
 
-    def test(self, name: str, run: str) -> Quantity:
-        test = self.definition.tests[name]
-        rows = [self._numbers(row, test.title, test.unit) for row in test_slots(self.definition, name, run)]
-        return Quantity.of(rows if test.rows else rows[0], test.unit or self.definition.unit)
-
-    def condition(self, name: str) -> Quantity:
-        condition = self.definition.conditions[name]
-        return Quantity.of(
-            self._numbers(condition_slots(name), condition.title, condition.unit), condition.unit
-        )
-
-    def parameter(self, name: str, run: str) -> Quantity:
-        parameter = self.definition.parameters[name]
+    def _parameter(self, name: str, parameter: Parameter, run: str) -> Quantity:
         [slot] = parameter_slots(self.definition, name, [run])
         if slot not in self.readings:
             title = ", ".join(filter(None, [_(parameter.title), self.run_titles.get(slot.run)]))

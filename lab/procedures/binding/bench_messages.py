@@ -6,6 +6,7 @@ from contextlib import suppress
 from django.utils.translation import gettext as _
 
 from lab.procedures.binding.point_names import PointNames
+from lab.procedures.format.definition import Column
 from lab.procedures.formulas.calculation import mentioned, traced
 from lab.procedures.formulas.functions import TooFew
 from lab.procedures.formulas.quantities import DividesByZero, Unusable
@@ -39,8 +40,7 @@ def for_the_bench(error: BudgetError | Refusal, names: PointNames, formulas: Ite
     if isinstance(error, Negative):
         behind = [pair for pair in behind if _is_negative(names, pair[0])] or behind
     if isinstance(error, TooFew):
-        series = (*names.definition.columns, *names.definition.tests)
-        behind = [pair for pair in behind if pair[0] in series] or behind
+        behind = [pair for pair in behind if names.definition.is_reading(pair[0])] or behind
     places = dict.fromkeys(place for pair in behind if (place := _place(names, *pair)))
     words = {"cells": "; ".join(places) or _point(names), "why": explain(error)}
     if isinstance(error, TooFew):
@@ -76,16 +76,13 @@ def _point(names: PointNames) -> str:
 def _place(names: PointNames, name: str, within: str) -> str:
     definition, bench = names.definition, names.bench
     run, (owner, _dot, own_figure) = bench.run_titles.get(names.run), name.partition(".")
-    if column := definition.columns.get(name):
+    cell = definition.cell(name)
+    if isinstance(cell, Column):
         point = f"{figure('0')} {bench.unit}" if within == "at_zero" else names.point.name(bench.unit)
-        title = _("%(title)s at %(point)s") % {"title": _(column.title), "point": point}
-        return _joined(title, "" if column.shared else names.channel, run)
-    if test := definition.tests.get(name):
-        return _joined(_(test.title), run)
-    if parameter := definition.parameters.get(name):
-        return _joined(_(parameter.title), run if parameter.per_run else "")
-    if condition := definition.conditions.get(name):
-        return _(condition.title)
+        title = _("%(title)s at %(point)s") % {"title": _(cell.title), "point": point}
+        return _joined(title, "" if cell.shared else names.channel, run)
+    if cell:
+        return _joined(_(cell.title), run if definition.is_per_run(name) else "")
     if own_figure:
         standards = [str(reference.standard) for reference in bench.standards.get(owner, ())]
         records = ", ".join(standards) or str(bench.instrument)

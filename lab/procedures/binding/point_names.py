@@ -13,6 +13,7 @@ from lab.equipment.standards import contributions
 from lab.equipment.standards.references import Reference
 from lab.procedures.binding.bench import Bench
 from lab.procedures.binding.standard_choice import StandardChoice
+from lab.procedures.format.definition import Column
 from lab.procedures.formulas.quantities import Quantity
 from lab.procedures.planning.plans import Point
 from lab.refusal import Refusal
@@ -46,14 +47,8 @@ class PointNames:
             )
         if name == "point":
             return Quantity.of(self.nominal, definition.unit)
-        if name in definition.columns:
-            return bench.column(name, self.run, self.channel, self.point)
-        if name in definition.tests:
-            return bench.test(name, self.run)
-        if name in definition.conditions:
-            return bench.condition(name)
-        if name in definition.parameters:
-            return bench.parameter(name, self.run)
+        if typed := bench.typed(name, self.run, self.channel, self.point):
+            return typed
         # Python's parser respells names, turning the micro sign into a mu.
         for input_name in definition.inputs:
             if normalize("NFKC", input_name) == name:
@@ -90,12 +85,12 @@ class PointNames:
             return Quantity.of(
                 *DataSheet(self.bench.instrument, 0).figure(name.partition(".")[2])
             ).as_difference()
-        if name not in self.definition.columns:
+        if not isinstance(self.definition.cell(name), Column):
             raise Refusal(_("at_zero() takes a column of readings, or a figure of the instrument."))
         zero = next((point for point in self.bench.plan.points if float(point.nominal) == 0), None)
-        if zero is None:
-            raise NoData(_("This procedure needs readings at zero. Add a point at 0."))
-        return self.bench.column(name, self.run, self.channel, zero)
+        if zero and (typed := self.bench.typed(name, self.run, self.channel, zero)):
+            return typed
+        raise NoData(_("This procedure needs readings at zero. Add a point at 0."))
 
     def _figure_of_instrument(self, figure: str) -> Quantity:
         return Quantity.of(*self.data_sheet.figure(figure)).as_difference()

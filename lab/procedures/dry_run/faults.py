@@ -87,7 +87,7 @@ def _require_sound(parameter: Parameter) -> None:
 
 
 def _of_names(definition: Definition) -> Iterator[str]:
-    typed = [*definition.columns, *definition.tests, *definition.conditions, *definition.parameters]
+    typed = [name for name, _cell in definition.cells()]
     for name in (*typed, *definition.standards):
         if (
             not name.isidentifier()
@@ -131,14 +131,7 @@ def _of_numbers(definition: Definition) -> Iterator[str]:
 
 def _of_formulas(definition: Definition) -> Iterator[str]:
     """Also in the branches that a trial does not take."""
-    known = {
-        *definition.columns,
-        *definition.tests,
-        *definition.conditions,
-        *definition.parameters,
-        "point",
-        "pi",
-    }
+    known = {*dict(definition.cells()), "point", "pi"}
     known |= {normalize("NFKC", name) for name in definition.inputs}
     for formula in definition.formulas():
         try:

@@ -13,7 +13,7 @@ from lab.procedures.binding.cells import parameter_slots
 from lab.procedures.binding.inputs import ChannelBinding, PointBinding
 from lab.procedures.dry_run.faults import faults
 from lab.procedures.dry_run.sample_data import RUN, SampleData
-from lab.procedures.format.definition import Definition
+from lab.procedures.format.definition import Column, Definition
 from lab.procedures.format.parameters import choices_of
 from lab.procedures.formulas.calculation import mentioned, traced
 from lab.refusal import Refusal, explain
@@ -120,7 +120,7 @@ def _indicating(definition: Definition) -> set[str]:
             name for name, c in definition.columns.items() if not (c.shared or name in definition.examples)
         }
     names = {name for name, _within in traced(definition, mentioned(definition.indication))}
-    return names & definition.columns.keys()
+    return {name for name in names if isinstance(definition.cell(name), Column)}
 
 
 def _as_share(point: PointBinding, output: OutputResult) -> float | None:

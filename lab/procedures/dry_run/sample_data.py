@@ -10,7 +10,7 @@ from lab.equipment.models import Calibration, Instrument, Standard, Study
 from lab.equipment.standards.references import Reference
 from lab.procedures.binding.bench import Bench
 from lab.procedures.binding.cells import Slot, all_slots
-from lab.procedures.format.definition import Definition
+from lab.procedures.format.definition import Column, Condition, Definition, Parameter
 from lab.procedures.format.parameters import choices_of, value_for
 from lab.procedures.formulas.calculation import mentioned
 from lab.procedures.planning.plans import Plan, default_plan
@@ -76,23 +76,19 @@ class SampleData:
 
     def _reading(self, slot: Slot, plan: Plan) -> str:
         definition, name = self.definition, slot.name
-        if name in definition.parameters:
-            parameter = definition.parameters[name]
-            usual = parameter.default or next(iter(choices_of(parameter)), "1")
-            if parameter.is_chosen:
-                return value_for(parameter, definition.examples.get(name, usual))
-            return repr(self._example(name, float(parse_decimal(usual)))[0])
-        if name in definition.conditions:
-            ends = [
-                float(parse_decimal(end))
-                for end in (definition.conditions[name].lower, definition.conditions[name].upper)
-                if end
-            ]
-            return repr(
-                self._example(name, sum(ends) / len(ends) if ends else 20)[0] + 0.1 * (slot.repeat + 1)
-            )
-        nominal = float(plan.points[slot.row - 1].nominal) if name in definition.columns else self.top
-        order = list(definition.columns).index(name) if name in definition.columns else 0
+        nominal, order = self.top, 0
+        match definition.cell(name):
+            case Parameter() as parameter:
+                usual = parameter.default or next(iter(choices_of(parameter)), "1")
+                if parameter.is_chosen:
+                    return value_for(parameter, definition.examples.get(name, usual))
+                return repr(self._example(name, float(parse_decimal(usual)))[0])
+            case Condition(lower=lower, upper=upper):
+                ends = [float(parse_decimal(end)) for end in (lower, upper) if end] or [20]
+                return repr(self._example(name, sum(ends) / len(ends))[0] + 0.1 * (slot.repeat + 1))
+            case Column():
+                nominal = float(plan.points[slot.row - 1].nominal)
+                order = list(definition.columns).index(name)
         steps = SCATTER[(slot.repeat + slot.row * (order + 1) + order) % len(SCATTER)]
         return repr(self._example(name, nominal)[0] + steps * self.step)
 

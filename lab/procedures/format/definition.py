@@ -1,5 +1,6 @@
 """The procedure format (docs/procedures.md): a budget that says where its numbers come from."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
@@ -115,6 +116,9 @@ class Parameter(Named):
         return self.unit or ("1" if self.is_chosen else "")
 
 
+CellKind = Column | Test | Condition | Parameter
+
+
 class Source(Table):
     name: Required
     type: Annotated[EvaluationType, one_of(EvaluationType)] | None = None
@@ -203,6 +207,37 @@ class Definition(Table):
         """Without the keys that only repeat a default, so that equal procedures are equal data."""
         return {"format": self.format} | self.model_dump(mode="json", exclude_defaults=True)
 
+    def cells(self) -> list[tuple[str, CellKind]]:
+        """Everything that is typed at the bench, with its name."""
+        return [pair for table in self._cell_tables() for pair in table.items()]
+
+    def cell(self, name: str) -> CellKind | None:
+        """What kind of cell a name is, as the part of the procedure that asks for it."""
+        for table in self._cell_tables():
+            if name in table:
+                return table[name]
+        return None
+
+    def _cell_tables(self) -> tuple[Mapping[str, CellKind], ...]:
+        return self.columns, self.tests, self.conditions, self.parameters
+
+    def is_reading(self, name: str) -> bool:
+        """True for a reading at a point or in a test, which has repeats and can be excluded."""
+        return isinstance(self.cell(name), Column | Test)
+
+    def is_parameter(self, name: str) -> bool:
+        """A parameter often starts as a default and is no observation, so it can change without a reason."""
+        return isinstance(self.cell(name), Parameter)
+
+    def is_per_run(self, name: str) -> bool:
+        cell = self.cell(name)
+        return cell.per_run if isinstance(cell, Parameter) else self.is_reading(name)
+
+    def unit_of_cell(self, name: str) -> str:
+        """Empty for a cell that is typed in the session's unit."""
+        cell = self.cell(name)
+        return cell.own_unit if isinstance(cell, Parameter) else cell.unit if cell else ""
+
     def unit_of_role(self, role: str) -> str | None:
         """The unit in which inputs draw on a standard, if any does."""
         return next(
@@ -211,17 +246,10 @@ class Definition(Table):
 
     def texts(self) -> list[str]:
         """Its words for people, as against names and formulas."""
-        parts = (self.standards, self.columns, self.tests, self.conditions, self.parameters)
         return [
-            *(
-                self.title,
-                self.quantity,
-                self.method,
-                self.instructions,
-                self.output.title,
-                self.output.definition,
-            ),
-            *(part.title for named in parts for part in named.values()),
+            *(self.title, self.quantity, self.method, self.instructions),
+            *(self.output.title, self.output.definition),
+            *(part.title for _name, part in (*self.standards.items(), *self.cells())),
             *(choice.title for parameter in self.parameters.values() for choice in parameter.choices),
             *(row for test in self.tests.values() for row in test.rows),
             *(figure.title for test in self.tests.values() for figure in test.results),
@@ -232,9 +260,8 @@ class Definition(Table):
 
     def units(self) -> list[tuple[str, str]]:
         """Each unit that it states, after the title or name of what has it."""
-        titled = (self.columns, self.tests, self.conditions, self.parameters)
         units = [(self.title, self.unit), (self.output.title, self.output.unit)]
-        units += [(part.title, part.unit) for parts in titled for part in parts.values()]
+        units += [(cell.title, cell.unit) for _name, cell in self.cells()]
         return units + [(name, given.unit) for name, given in self.inputs.items()]
 
     def formulas(self) -> list[str]:
