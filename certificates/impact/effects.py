@@ -54,7 +54,8 @@ class Recomputation:
         direct = self.reached_directly(session, report)
         corrected = {
             error.calibration_id
-            for error in report.errors_used
+            for latest in report.errors_used
+            for error in (latest, *latest.overrides)
             if error.review == self.failure.pk and error.results == self.found.get(error.calibration_id)
         }
         shifts = {key: self.handed_down[key] for key in used & self.handed_down.keys()}

@@ -95,7 +95,13 @@ class FailureForm(RecordForm[Failure]):
         if self.errors:
             return data
         certificate, rows = data.get("found_in"), data.get("rows")
-        if certificate and rows:
+        alike = self.instance.standard.failures.filter(
+            closed_on=None, since=data["since"], until=data["until"]
+        )
+        if not self.instance.pk and (twin := alike.first()):  # as after Back, and no review can be deleted
+            text = _("%(review)s is already open for this period. Change it there, under Period and error.")
+            self.add_error("until", text % {"review": twin.reference})
+        elif certificate and rows:
             self.add_error("found_in", _("Choose a certificate or type results, not both."))
         elif certificate and _hides_the_error(certificate, data["since"]):
             self.add_error(

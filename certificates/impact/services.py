@@ -111,11 +111,16 @@ def decide(finding: Finding, *, by: User) -> Finding:
     return records.save(finding, by=by, action=gettext_noop("decided"), reason=finding.reason, also=also)
 
 
-@transaction.atomic
+def _up_to_date(failure: Failure, by: User) -> Failure:
+    """Findings age: the certificate that shows the error can be corrected, and so can Traza."""
+    return recompute(Failure.objects.get(pk=failure.pk), by=by)
+
+
 def let_minor_ones_stand(failure: Failure, *, by: User, reason: str) -> Failure:
     """Decide for all undecided certificates whose results move by less than U and keep their verdicts."""
-    for affected in affected_by(_lock_open(failure, by)):
-        if is_minor(affected):
+    failure = _up_to_date(failure, by)
+    with transaction.atomic():
+        for affected in filter(is_minor, affected_by(_lock_open(failure, by))):
             affected.finding.decision, affected.finding.reason = Decision.STANDS, reason
             decide(affected.finding, by=by)
     return failure
@@ -163,14 +168,15 @@ def unfinished(everything: Sequence[Affected]) -> list[str]:
     ]
 
 
-@transaction.atomic
 def close(failure: Failure, *, by: User, conclusion: str) -> Failure:
-    today = records.locked(Laboratory.current()).today()  # no certificate joins the list meanwhile
-    failure = _lock_open(failure, by)
-    if left := unfinished(affected_by(failure)):
-        raise Refusal(" ".join(left))
-    failure.closed_on, failure.conclusion = today, conclusion
-    return records.save(failure, by=by, action=gettext_noop("closed"), reason=conclusion)
+    failure = _up_to_date(failure, by)
+    with transaction.atomic():
+        today = records.locked(Laboratory.current()).today()  # no certificate joins the list meanwhile
+        failure = _lock_open(failure, by)
+        if left := unfinished(affected_by(failure)):
+            raise Refusal(" ".join(left))
+        failure.closed_on, failure.conclusion = today, conclusion
+        return records.save(failure, by=by, action=gettext_noop("closed"), reason=conclusion)
 
 
 @transaction.atomic

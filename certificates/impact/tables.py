@@ -12,6 +12,7 @@ from certificates.models import Finding
 from certificates.views.issued import status_badge
 from lab.equipment.models import Customer, Failure
 from lab.equipment.standards.certified_results import MEANINGS
+from lab.measurements.evaluation.session import SessionEvaluation
 from lab.measurements.models import MeasurementSession, Run, State
 from lab.measurements.views.sessions import badge
 from lab.typesetting.results import VERDICTS
@@ -30,7 +31,7 @@ TONES = {
 def unissued(failure: Failure, everything: list[Affected]) -> Table:
     titles = (_("Measurement"), _("Item"), _("Measured"), _("Through"), _("Status"), _("Effect"), _("To do"))
     table = Table([Head(title) for title in titles], caption=_("Work not yet issued"))
-    for session, exposure in unissued_work(failure, everything):
+    for session, evaluated, exposure in unissued_work(failure, everything):
         table.add(
             Cell(session.reference, session.get_absolute_url()),
             session.instrument,
@@ -38,18 +39,20 @@ def unissued(failure: Failure, everything: list[Affected]) -> Table:
             "; ".join(link.certificate.item_name for link in exposure.links),
             badge(session),
             effect_badge(exposure.impact.effect),
-            _next_step(session, exposure),
+            _next_step(session, evaluated, exposure),
         )
     return table.without_empty_columns()
 
 
-def _next_step(session: MeasurementSession, exposure: Exposure) -> str:
+def _next_step(session: MeasurementSession, evaluated: SessionEvaluation, exposure: Exposure) -> str:
     if first := exposure.to_amend_first:
         return _("Amend %(numbers)s first.") % {"numbers": ", ".join(c.number for c in first)}
-    if exposure.is_direct and exposure.impact.moves:
+    if exposure.is_direct and evaluated.errors_ignored:
         if session.state == State.IN_REVIEW:
             return _("Return it, so that it can use the error found.")
         return _("Use the error found, or measure again.")
+    if exposure.failure.found and not evaluated.report.evaluations:
+        return _("It has no results yet.")
     return _("Its reviewer must judge it.") if exposure.impact.effect == Finding.Effect.UNKNOWN else ""
 
 

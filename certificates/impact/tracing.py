@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from django.db.models import Q
 
-from certificates.models import Certificate, Finding, listed
+from certificates.models import Certificate, Finding, Status, in_status, listed
 from lab.equipment.models import Failure
 
 
@@ -49,6 +49,22 @@ def _reached_directly(failure: Failure) -> Q:
     reached = Q(relied_on__standard=failure.standard_id, session__measured_on__lte=failure.until)
     reached |= Q(relied_on__in=still_wrong)
     return reached & Q(measured_on__gte=failure.since) if failure.since else reached
+
+
+def closed_too_early() -> list[Failure]:
+    """Closed reviews whose error reaches a valid certificate that they never looked at.
+
+    Release 0.1.0 went on issuing such work.
+    """
+    closed = Failure.objects.exclude(closed_on=None).exclude(stored_found=None)
+    return [f for f in closed.select_related("standard", "found_in").order_by("pk") if _overlooks_one(f)]
+
+
+def _overlooks_one(failure: Failure) -> bool:
+    wrong = failure.findings.exclude(effect__in=(Finding.Effect.CORRECTED, Finding.Effect.NONE))
+    in_house = wrong.exclude(certificate__calibration=None).values_list("certificate__calibration", flat=True)
+    reached = Certificate.objects.filter(_reached_directly(failure) | Q(relied_on__in=list(in_house)))
+    return reached.filter(in_status(Status.VALID)).exclude(findings__failure=failure).exists()
 
 
 def certificates_above(calibrations: Collection[int]) -> list[Certificate]:

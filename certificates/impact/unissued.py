@@ -13,7 +13,7 @@ from certificates.models import Certificate, Finding
 from lab.accounts.models import User
 from lab.audit import records
 from lab.equipment.models import Calibration, Failure
-from lab.measurements.evaluation.session import evaluate_session
+from lab.measurements.evaluation.session import SessionEvaluation, evaluate_session
 from lab.measurements.models import MeasurementSession, State
 from lab.measurements.report.contents import Report
 
@@ -25,7 +25,8 @@ class Link:
     """An in-house certificate that a review reaches, and that the work rests on."""
 
     certificate: Certificate
-    moves: bool
+    # Its results move, or the review decided to amend or withdraw it.
+    is_wrong: bool
     stands: bool
 
 
@@ -46,13 +47,15 @@ class Exposure:
         if self.impact.effect in (Effect.NONE, Effect.CORRECTED):
             return []
         is_serious = self.is_promised or self.impact.effect in (Effect.BEYOND, Effect.FLIPS)
-        return [link.certificate for link in self.links if link.moves and (is_serious or not link.stands)]
+        return [link.certificate for link in self.links if link.is_wrong and (is_serious or not link.stands)]
 
     @property
     def needs_reason(self) -> bool:
-        """Nobody knows what the doubt does to this work, and no open review is left to decide on it."""
+        """Nobody knows what the doubt does to this work, and that cannot be left to an open review."""
         is_undecided = self.is_direct or not all(link.stands for link in self.links)
-        return bool(self.failure.closed_on) and self.impact.effect == Effect.UNKNOWN and is_undecided
+        # A known error in the work's own standard is used or stops it. One further up may do neither.
+        cannot_wait = bool(self.failure.closed_on or (self.failure.stored_found and self.links))
+        return cannot_wait and self.impact.effect == Effect.UNKNOWN and is_undecided
 
     @property
     def obstacles(self) -> list[str]:
@@ -87,7 +90,8 @@ def _exposure(
             if certificate.calibration_id in used and impact.effect != Effect.CORRECTED:
                 decided = failure.findings.filter(certificate=certificate)
                 stands = decided.filter(decision__in=(Decision.STANDS, Decision.INFORM)).exists()
-                links.append(Link(certificate, bool(impact.moves), stands))
+                falls = decided.filter(decision__in=(Decision.AMEND, Decision.WITHDRAW)).exists()
+                links.append(Link(certificate, bool(impact.moves) or falls, stands))
     is_direct = bool(recomputation.reached_directly(session, report))
     if not (is_direct or links):
         return None
@@ -97,17 +101,19 @@ def _exposure(
     )
 
 
-def unissued_work(failure: Failure, issued: list[Affected]) -> Iterator[tuple[MeasurementSession, Exposure]]:
+def unissued_work(
+    failure: Failure, issued: list[Affected]
+) -> Iterator[tuple[MeasurementSession, SessionEvaluation, Exposure]]:
     """The drafts and the measurements in review that the failure reaches."""
     in_house = [a.certificate.session.instrument_id for a in issued if a.certificate.calibration_id]
     sessions = MeasurementSession.objects.filter(
         state__in=(State.DRAFT, State.IN_REVIEW), uses__standard__in=[failure.standard_id, *in_house]
     )
     for session in sessions.distinct().order_by("pk"):
-        report = evaluate_session(session, recall=True).report
-        above = certificates_above([standard.calibration_id for standard in report.standards])
-        if exposure := _exposure(failure, session, report, above):
-            yield session, exposure
+        evaluated = evaluate_session(session, recall=True)
+        above = certificates_above([standard.calibration_id for standard in evaluated.report.standards])
+        if exposure := _exposure(failure, session, evaluated.report, above):
+            yield session, evaluated, exposure
 
 
 def enter_in_reviews(certificate: Certificate, found: list[Exposure], *, by: User, reason: str) -> None:
@@ -116,7 +122,7 @@ def enter_in_reviews(certificate: Certificate, found: list[Exposure], *, by: Use
         failure, impact = exposure.failure, exposure.impact
         finding = Finding(failure=failure, certificate=certificate, effect=impact.effect)
         finding.stored_moves = [move.to_data() for move in impact.moves]
-        if failure.closed_on and impact.effect != Effect.CORRECTED:
+        if exposure.needs_reason or (failure.closed_on and impact.effect != Effect.CORRECTED):
             finding.decision, finding.decided_by = Decision.STANDS, by
             finding.reason = reason if exposure.needs_reason else failure.conclusion
         records.save(finding, by=by, action=gettext_noop("certificate added"), reason=finding.reason)

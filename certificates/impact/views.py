@@ -118,9 +118,11 @@ def review(request: Request, pk: int) -> HttpResponseBase:
 
 def _compared_with_itself(failure: Failure, everything: Sequence[Affected]) -> str:
     """The numbers of the certificates that rest on the very certificate chosen to show the error."""
-    unknown = [a.certificate.pk for a in everything if a.finding.effect == Finding.Effect.UNKNOWN]
     if failure.found_in is None:
         return ""
+    # Release 0.1.0 stored that no result moves, which holds only after an adjustment.
+    effects = [Finding.Effect.UNKNOWN] + ([] if failure.found_in.adjusted else [Finding.Effect.NONE])
+    unknown = [a.certificate.pk for a in everything if a.finding.effect in effects]
     resting = failure.found_in.certificates_resting.order_by("sequence").values_list("pk", "number")
     numbers = [number for key, number in resting if key in unknown]
     return some_places(numbers)

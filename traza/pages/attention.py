@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from certificates.impact.tracing import closed_too_early
 from certificates.impact.views import FAILURE_COLUMNS
 from certificates.views.review import TO_REVIEW
 from lab.accounts.models import User
@@ -62,6 +63,12 @@ def notices_for(user: User) -> Iterator[Notice]:
             text, "bad" if failed else "warn", reverse("software_validations"), _("See the validations")
         )
     if may(user, Permission.REVIEW):
+        for failure in closed_too_early():
+            text = _(
+                "The error found in %(standard)s reaches a certificate that its closed impact review never "
+                "looked at. Reopen the review, and recompute it."
+            ) % {"standard": failure.standard}
+            yield Notice(text, "bad", failure.get_absolute_url(), _("See the review"))
         for version in Version.objects.filter(state=Version.State.APPROVED).order_by("pk"):
             if flaws_of(version):
                 text = _("The procedure %(version)s needs correcting.") % {"version": version}

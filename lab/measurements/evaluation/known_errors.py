@@ -57,11 +57,28 @@ def known_errors(references: Sequence[Reference], draws: Sequence[AppliedCorrect
     known = []
     for reference in {reference.key: reference for reference in references}.values():
         own = [draw for draw in draws if draw.calibration_id == reference.key]
-        for error in reference.errors_found:
-            if changes := list(_changes(error, reference, own)):
-                change, found, unit = max(changes, key=lambda item: abs(item[0]))
-                known.append(_summary(error, reference, change, found, unit))
+        known += _prevailing(reference, own)
     return known
+
+
+def _prevailing(reference: Reference, corrections: Sequence[AppliedCorrection]) -> list[KnownError]:
+    """Oldest first. Where two reviews reach one correction, the budget uses only the later."""
+    known: list[KnownError] = []
+    left = corrections
+    for error in reversed(reference.errors_found):
+        if used := _known(error, reference, left):
+            known.insert(0, used)
+            left = [applied for applied in left if not any(_changes(error, reference, [applied]))]
+        elif known and (earlier := _known(error, reference, corrections)):
+            known[0] = known[0].model_copy(update={"overrides": [*known[0].overrides, earlier]})
+    return known
+
+
+def _known(
+    error: ErrorFound, reference: Reference, corrections: Sequence[AppliedCorrection]
+) -> KnownError | None:
+    largest = max(_changes(error, reference, corrections), key=lambda item: abs(item[0]), default=None)
+    return _summary(error, reference, *largest) if largest else None
 
 
 def _changes(

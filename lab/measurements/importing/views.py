@@ -84,7 +84,7 @@ def _preview(session: MeasurementSession, placed: Sequence[Placed]) -> tuple[Tab
         session,
         [RawReading(**c.slot.address, value=c.value, excluded_because="", earlier=[]) for c in placed],
     )
-    heads = [Head(_("Cell")), Head(_("Reading"), numeric=True), Head(_("From")), Head(_("Replaces"))]
+    heads = [Head(_("Cell")), Head(_("Reading"), numeric=True), Head(_("Read from")), Head(_("Replaces"))]
     table = Table([*heads, Head(_("Likely slip"))])
     for cell in placed:
         slot = cell.slot

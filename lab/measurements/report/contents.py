@@ -94,6 +94,8 @@ class KnownError(Document):
     largest_change: str
     u: str
     unit: str
+    # Those of earlier reviews, whose place this one takes wherever they reach the work.
+    overrides: list["KnownError"] = []
 
 
 class RawReading(Document):
