@@ -142,12 +142,15 @@ def signing_keys(request: Request) -> HttpResponse:
             ),
         ),
     ]
+
+    def save(form: KeyForm) -> str:
+        keys.add_key(form.cleaned_data["file"].read(), form.cleaned_data["password"], by=request.user)
+        return "signing_keys"  # the key's own address is a download, which would leave the form on show
+
     return form_page(
         request,
         KeyForm(**posted(request)),
-        lambda form: keys.add_key(
-            form.cleaned_data["file"].read(), form.cleaned_data["password"], by=request.user
-        ),
+        save,
         title=_("Signing keys"),
         button=_("Use this key"),
         done=_("This key signs from now on. Certificates already issued keep their signatures."),

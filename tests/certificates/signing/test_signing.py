@@ -88,7 +88,7 @@ def test_a_certificate_is_an_archival_signed_pdf_that_carries_its_xml(builder, s
 def test_older_certificates_still_verify_after_a_change_of_key(builder, session, as_manager, tmp_path):
     old = builder.issue(session)
     upload = {"file": SimpleUploadedFile("lab.p12", key_file()), "password": "contraseña"}
-    assert as_manager.post("/laboratory/keys/", upload).status_code == 302
+    assert "This key signs from now on" in as_manager.post("/laboratory/keys/", upload, follow=True).text
     new = builder.issue(caliper_session(builder, block=session.uses.get().standard))
     assert (new.snapshot.signer.name, new.snapshot.signer.self_signed) == ("Peñalba SL", False)
     assert [VALID in pdfsig(certificate.pdf, tmp_path) for certificate in (old, new)] == [True, True]
