@@ -18,7 +18,7 @@ from django.utils.deprecation import MiddlewareMixin
 from lab.accounts.permissions import View
 from lab.audit.models import Event
 from lab.measurements.models import MeasurementSession
-from lab.simulations.models import Job
+from lab.simulations.models import Calculation, Job
 from uncertainty.version import VERSION
 
 # By the name of the route. The key in these addresses is a measurement's.
@@ -30,7 +30,7 @@ OVERVIEWS = {
     *("customers", "customer", "instruments", "instrument", "standards", "calibration", "studies", "study"),
     *("procedures", "version", "scope", "impact_reviews", "impact", "incidents", "incident"),
     *("checks", "check", "check_results", "comparisons", "comparison", "drift", "standard_drift"),
-    *("method_validations", "method_validation"),
+    *("method_validations", "method_validation", "calculations", "calculation", "calculation_nist"),
 }
 WATCHED = OF_A_MEASUREMENT | OF_A_CERTIFICATE | OVERVIEWS
 # These answer a POST with what they would answer a GET.
@@ -52,7 +52,9 @@ def watch_for(route: str, arguments: dict[str, str]) -> Watch:
     if route in OF_A_MEASUREMENT:
         session = MeasurementSession(pk=arguments["pk"])
         events = events.filter(~Q(subject_type=session._meta.label_lower) | Q(subject_id=session.pk))
-        runs = sorted(Job.objects.filter(owner=session.job_owner).values_list("fingerprint", "state"))
+        runs = _runs_of(session.job_owner)
+    elif route == "calculation":
+        runs = _runs_of(Calculation(pk=arguments["pk"]).job_owner)
     elif route in OF_A_CERTIFICATE:
         events = events.exclude(action__in=("readings entered", "readings changed"))
     last = events.order_by("-number").values_list("number", flat=True).first()
@@ -60,6 +62,11 @@ def watch_for(route: str, arguments: dict[str, str]) -> Watch:
     stamp = salted_hmac("traza.freshness", repr([last, runs, timezone.localdate(), VERSION]))
     seconds = 5 if route in OF_A_MEASUREMENT else 30 if route in OF_A_CERTIFICATE else 0
     return Watch(stamp.hexdigest()[:16], seconds)
+
+
+def _runs_of(owner: str) -> list[tuple[str, str]]:
+    """Monte Carlo runs change what a page shows, and leave no event."""
+    return sorted(Job.objects.filter(owner=owner).values_list("fingerprint", "state"))
 
 
 class Freshness(MiddlewareMixin):

@@ -3,10 +3,12 @@
 import pytest
 from django.urls import get_resolver
 
+from lab.simulations.calculator import services as calculator
 from lab.simulations.models import Job
 from lab.simulations.work import work_once
-from tests.laboratory import caliper, caliper_session
+from tests.laboratory import caliper, caliper_session, fill_in
 from traza.freshness import WATCHED
+from uncertainty import Budget
 
 pytestmark = pytest.mark.usefixtures("blank_pdf", "blank_charts")
 
@@ -43,6 +45,21 @@ def test_the_stamp_follows_a_measurement_and_its_runs_and_no_other(builder, sess
     builder.type_in(session, warmer_by=0.3)
     stamps.append(stamp(as_metrologist, url))
     as_metrologist.post(f"/measurements/{session.pk}/results/")
+    stamps.append(stamp(as_metrologist, url))
+    while work_once():
+        pass
+    assert len({*stamps, stamp(as_metrologist, url)}) == 4
+
+
+def test_a_calculation_is_never_cached_and_its_stamp_follows_an_edit_and_a_run(builder, as_metrologist):
+    data = {"model": "y = x", "inputs": {"x": {"value": 1, "u": 1}}, "monte_carlo": {"trials": 20_000}}
+    calculation = calculator.create(Budget.from_data(data), by=builder.metrologist)
+    url = calculation.get_absolute_url()
+    assert "no-store" in as_metrologist.get(url)["Cache-Control"]
+    stamps = [stamp(as_metrologist, url)]
+    assert fill_in(as_metrologist, f"{url}edit/", title="Renamed").status_code == 302
+    stamps.append(stamp(as_metrologist, url))
+    as_metrologist.post(f"{url}simulate/")
     stamps.append(stamp(as_metrologist, url))
     while work_once():
         pass
