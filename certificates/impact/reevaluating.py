@@ -12,9 +12,12 @@ from lab.equipment.standards.errors_found import TwinsUnknown, find_on_scale, fi
 from lab.measurements.report.contents import Evaluation, Report
 from lab.procedures.binding.applied_corrections import AppliedCorrection
 from lab.procedures.format.definition import Definition
+from lab.typed_numbers import are_alike, converts
+from lab.unclear_units import clears_up
 from uncertainty import Budget, BudgetError, evaluate
 from uncertainty.results import OutputResult
 from uncertainty.rounding import significant, to_place_of
+from uncertainty.units import parse_unit
 
 
 class CannotRecompute(Exception):
@@ -28,7 +31,7 @@ class Shift:
     """
 
     def __init__(self, results: CertifiedResults, *, on_top: bool) -> None:
-        self.in_unit = cache(lambda unit: Corrections(results, unit))
+        self.in_unit = cache(lambda unit: Corrections(results, _as_meant(unit, results.unit)))
         self.on_top = on_top
 
     def of(self, draw: AppliedCorrection) -> float:
@@ -40,6 +43,15 @@ class Shift:
         else:
             return 0.0
         return found.correction if self.on_top else found.correction - draw.correction
+
+
+def _as_meant(frozen: str, corrected: str) -> str:
+    """A budget of release 0.1.0 may say C where the standard's records have been corrected to °C."""
+    if are_alike(frozen, corrected) or not clears_up(corrected, frozen):
+        return frozen
+    if parse_unit(frozen).is_unclear or converts(frozen, corrected):
+        raise CannotRecompute  # it may have converted grams to grains, or taken the one for the other
+    return corrected
 
 
 @dataclass(frozen=True)

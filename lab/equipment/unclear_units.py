@@ -7,7 +7,8 @@ from django.utils.translation import gettext_noop
 
 from lab.accounts.models import User
 from lab.audit import records
-from lab.equipment.models import Calibration, Instrument
+from lab.equipment.models import Calibration, Failure, Instrument
+from lab.equipment.standards.errors_found import ErrorFound
 from lab.refusal import Refusal
 from lab.unclear_units import clears_up, questions_about
 
@@ -34,12 +35,25 @@ def in_certificate(calibration: Calibration) -> list[str]:
     ]
 
 
+def in_error_found(error: ErrorFound) -> list[str]:
+    """Likewise, for what an impact review found a standard to be."""
+    failure = error.failure
+    if failure.found_in:
+        return in_certificate(failure.found_in)
+    units = {getattr(error.results, key) for key in _CERTIFIED} - {failure.standard.unit}
+    return [
+        _("%(question)s Correct the results found in the impact review %(review)s.")
+        % {"question": question, "review": failure.reference}
+        for question in questions_about(sorted(units))
+    ]
+
+
 def units_of(calibration: Calibration) -> list[str]:
     return [calibration.stored_results[key] for key in _CERTIFIED]
 
 
 def carry_over(instrument: Instrument, *, by: User) -> None:
-    """Give its corrected unit to its drafts, saved points and certificates. No number changes."""
+    """Give its corrected unit to its drafts, points, certificates and errors found. No number changes."""
     unit, action = instrument.unit, gettext_noop("unit corrected")
     if waiting := instrument.sessions.filter(state="in_review").first():
         raise Refusal(
@@ -54,8 +68,13 @@ def carry_over(instrument: Instrument, *, by: User) -> None:
             record.unit = unit
             records.save(record, by=by, action=action)
     for calibration in Calibration.objects.filter(standard=instrument.pk):
-        stored = calibration.stored_results
-        calibration.stored_results = stored | {
-            key: unit for key in _CERTIFIED if clears_up(unit, stored[key])
-        }
+        calibration.stored_results = _cleared_up(calibration.stored_results, unit)
         records.save(calibration, by=by, action=action)
+    for failure in Failure.objects.filter(standard=instrument.pk):
+        if failure.stored_found:
+            failure.stored_found = _cleared_up(failure.stored_found, unit)
+            records.save(failure, by=by, action=action)
+
+
+def _cleared_up(results: dict[str, Any], unit: str) -> dict[str, Any]:
+    return results | {key: unit for key in _CERTIFIED if clears_up(unit, results[key])}

@@ -5,6 +5,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from lab.equipment import unclear_units
 from lab.equipment.badges import status_badges
 from lab.equipment.forms.customers import AGREEMENT, TermsForm
 from lab.equipment.models import Agreement, Instrument, Standard
@@ -12,6 +13,7 @@ from lab.measurements.models import MeasurementSession
 from lab.pages.fields import NumberField
 from lab.pages.forms import Form
 from lab.procedures.services import usable_for
+from lab.unclear_units import meanings_of
 from uncertainty.units import parse_unit
 
 
@@ -20,18 +22,16 @@ class OpenForm(Form):
         super().__init__(**options)
         versions = usable_for(instrument)
         last = instrument.sessions.order_by("-pk").values_list("version__procedure", flat=True).first()
+        none_suits = _(
+            "No approved procedure works in %(unit)s. Adopt or write one under Procedures, and have "
+            "it approved."
+        ) % {"unit": instrument.unit}
         self.fields["version"] = forms.ModelChoiceField(
             versions,
             label=_("Procedure"),
             widget=forms.RadioSelect,
             initial=versions.first() if len(versions) == 1 else versions.filter(procedure=last).first(),
-            help_text=""
-            if versions
-            else _(
-                "No approved procedure works in %(unit)s. Adopt or write one under Procedures, and have "
-                "it approved."
-            )
-            % {"unit": instrument.unit},
+            help_text=" ".join(unclear_units.in_record(instrument)) or ("" if versions else none_suits),
         )
 
 
@@ -104,7 +104,7 @@ class DetailsForm(TermsForm[MeasurementSession]):
         suitable = [
             standard.pk
             for standard in of_kind.exclude(status=Instrument.Status.RETIRED)
-            if unit is None or parse_unit(standard.unit).dimension == parse_unit(unit).dimension
+            if unit is None or _may_measure(standard, unit)
         ]
         return of_kind.filter(pk__in=suitable + chosen).order_by("search_text")
 
@@ -115,6 +115,14 @@ class DetailsForm(TermsForm[MeasurementSession]):
 
     def standards(self) -> dict[str, list[Standard]]:
         return {role: list(self.cleaned_data[key]) for key, role in self.roles.items()}
+
+
+def _may_measure(standard: Standard, unit: str) -> bool:
+    """One stored with an unclear unit is offered too, so that the worksheet can ask for its correction."""
+    wanted = parse_unit(unit).dimension
+    return any(
+        parse_unit(meant).dimension == wanted for meant in (standard.unit, *meanings_of(standard.unit))
+    )
 
 
 class IndicationForm(Form):

@@ -7,17 +7,18 @@ from dataclasses import replace
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from certificates.impact import services as reviews
 from certificates.verification.recomputing import recompute
 from lab.equipment.datasheet import DataSheet
-from lab.equipment.models import Instrument
+from lab.equipment.models import Failure, Instrument
 from lab.measurements import lifecycle, services
 from lab.measurements.evaluation import unit_checks
 from lab.measurements.report.tables import cautions
 from lab.procedures.dry_run import faults
 from lab.procedures.models import ScopeEntry
 from lab.refusal import Refusal
-from tests.certificates.cases import fresh, review_of
-from tests.laboratory import comparison, customer, fill_in, now, outputs
+from tests.certificates.cases import fresh, open_review, review_of
+from tests.laboratory import approved, comparison, customer, fill_in, now, outputs
 from traza.verification import verify
 from uncertainty import Budget
 
@@ -139,6 +140,69 @@ def test_a_laboratory_that_wrote_c_throughout_amends_its_certificate_to_celsius(
     assert (r"\degreecelsius" in xml, "coulomb" in xml) == (True, False)
     assert "several meanings" not in as_manager.get("/").text
     assert verify(print)
+
+
+def found_high(client, master, stored_in):
+    """A review that finds the master's true values 0.3 higher, so that errors of 0.1 become −0.2."""
+    failure = open_review(
+        client, master, "", "correction", [{"nominal": 1, "result": 0.3, "U": 0.02, "k": 2}]
+    )
+    Failure.objects.filter(pk=failure.pk).update(stored_found=failure.stored_found | stored_in)
+    return Failure.objects.get(pk=failure.pk)
+
+
+def test_an_error_found_in_c_follows_its_standard_and_reaches_the_amendment(builder, as_manager, monkeypatch):
+    with monkeypatch.context() as earlier:
+        earlier.setattr(faults, "question", lambda unit: None)
+        earlier.setattr(unit_checks, "unclear", lambda session, references: [])
+        session, master = measurement(builder, procedure="C", standard="C", instrument="C")
+        builder.issue(session)
+    Instrument.objects.filter(pk=master.pk).update(unit="°C")
+    failure = found_high(as_manager, master, dict.fromkeys(("unit", "result_unit", "uncertainty_unit"), "C"))
+    Instrument.objects.filter(pk=master.pk).update(unit="C")
+
+    assert correct(as_manager, session.instrument, "°C") == correct(as_manager, master, "°C") == {}
+    failure = reviews.recompute(Failure.objects.get(), by=builder.manager)
+    assert failure.found.result_unit == "°C"
+    assert [move.new for move in failure.findings.get().moves] == ["-0.200"] * 2
+
+    builder.adopt(procedure_in("°C"))
+    amendment = lifecycle.copy_to_amend(fresh(session), by=builder.manager, reason="The master was wrong")
+    services.move_to_newer_version(fresh(amendment), by=builder.metrologist)
+    as_manager.post(f"{amendment.get_absolute_url()}error-found/", {"use": "yes"})
+    assert [output.reported.value for output in outputs(amendment)] == ["-0.200"] * 2
+
+
+def test_an_error_found_in_grs_stops_the_work_and_names_its_review(builder, as_manager):
+    session, master = measurement(builder, procedure="g", standard="g", instrument="g")
+    failure = found_high(as_manager, master, {"result_unit": "grs"})
+    pages = open_every_page(as_manager, session.get_absolute_url(), failure.get_absolute_url())
+    said = f"g, grain. Correct the results found in the impact review {failure.reference}."
+    assert said in pages[session.get_absolute_url()]
+    assert now(session).report.evaluations == []
+
+
+def test_weights_stored_in_grs_are_offered_and_then_pointed_out(builder, as_manager):
+    weights = builder.standard(kind="pieces", description="Weights", tag="W-1", unit="grs")
+    points = [{"nominal": 100, "result": 0, "U": 0.001, "k": 2}]
+    builder.certificate(weights, "Institute", "M-1", 30, meaning="correction", points=points)
+    balance = builder.instrument(
+        description="Balance", unit="g", range_from="0", range_to="220", customer=customer(builder)
+    )
+    session = services.open_session(balance, approved(builder, "balance"), by=builder.manager)
+    url = session.get_absolute_url()
+    assert fill_in(as_manager, f"{url}details/").status_code == 302
+    session = fresh(session)
+    fewer = session.plan.with_points(session.plan.points[:2])
+    services.save_plan(session, fewer, opened_at=session.revision, by=builder.manager)
+    assert "g, grain. Edit the record of Weights" in open_every_page(as_manager, url)[url]
+
+
+def test_an_instrument_in_c_is_told_to_correct_it_and_not_to_write_a_procedure(builder, as_manager):
+    builder.adopt(procedure_in("°C"))
+    item = builder.instrument(description="Item", unit="C", customer=customer(builder))
+    page = as_manager.get(f"/instruments/{item.pk}/calibrate/").text
+    assert ("°C, coulomb" in page, "Adopt or write one" in page) == (True, False)
 
 
 @pytest.mark.parametrize(

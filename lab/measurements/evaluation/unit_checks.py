@@ -18,6 +18,7 @@ def unclear(session: MeasurementSession, references: Sequence[Reference]) -> lis
     for reference in references:
         found += unclear_units.in_record(reference.standard)
         found += [text for issued in reference.history for text in unclear_units.in_certificate(issued)]
+        found += [text for error in reference.errors_found for text in unclear_units.in_error_found(error)]
     text = _("%(question)s Correct the procedure in a new version, and move this measurement to it.")
     found += [
         text % {"question": q} for q in questions_about(unit for _place, unit in session.definition.units())

@@ -15,6 +15,7 @@ from lab.procedures.format.definition import Definition
 from lab.procedures.models import Version
 from lab.procedures.planning.plans import Asked, Plan, Point, nominals_asked, pieces_of, tidy
 from lab.refusal import Refusal
+from lab.typed_numbers import converts
 from lab.typesetting.figures import figure
 from uncertainty import BudgetError
 from uncertainty.rounding import significant
@@ -65,6 +66,8 @@ def _span(item: Instrument, unit: str) -> float:
 
 def _near(exact: float, span: float, marked_in: str, unit: str) -> Iterator[str]:
     """Round values in the unit that the pieces are marked in, the nearest first."""
+    if not converts(unit, marked_in):
+        return  # a unit with several meanings, which the worksheet points out
     centre, leeway = convert(exact, unit, marked_in), convert(span * LEEWAY, unit, marked_in, difference=True)
     if leeway <= 0:
         return
