@@ -17,6 +17,7 @@ from lab.measurements.report.tables import cautions
 from lab.procedures.dry_run import faults
 from lab.procedures.models import ScopeEntry
 from lab.refusal import Refusal
+from lab.simulations.calculator import services as calculator
 from tests.certificates.cases import fresh, open_review, review_of
 from tests.laboratory import approved, comparison, customer, fill_in, now, outputs
 from traza.verification import verify
@@ -196,6 +197,34 @@ def test_weights_stored_in_grs_are_offered_and_then_pointed_out(builder, as_mana
     fewer = session.plan.with_points(session.plan.points[:2])
     services.save_plan(session, fewer, opened_at=session.revision, by=builder.manager)
     assert "g, grain. Edit the record of Weights" in open_every_page(as_manager, url)[url]
+
+
+@pytest.mark.parametrize(("stored", "meant"), [("C", "°C"), ("grs", "g")])
+def test_a_calculation_stored_with_an_unclear_unit_is_corrected_in_its_form(
+    builder, as_manager, stored, meant
+):
+    data = {"model": "y = x", "inputs": {"x": {"value": 4, "unit": stored, "u": 0.5}}}
+    calculation = calculator.create(Budget.from_data(data), by=builder.manager)
+    page = as_manager.get(f"{calculation.get_absolute_url()}edit/")
+    assert f'value="{stored}"' in page.text
+    rows = [row | {"unit": meant} for row in page.context["form"]["inputs"].value()]
+    assert fill_in(as_manager, f"{calculation.get_absolute_url()}edit/", inputs=rows).status_code == 302
+    calculation = type(calculation).objects.get()
+    assert (calculation.content.inputs["x"].value, calculation.content.inputs["x"].unit) == (4, meant)
+
+
+def test_a_standards_page_points_out_an_earlier_certificate(builder, as_manager):
+    _session, master = measurement(builder, procedure="g", standard="g", instrument="g")
+    earlier = master.calibrations.filter(number="T-500")
+    earlier.update(stored_results=earlier.get().stored_results | {"result_unit": "grs"})
+    assert "g, grain. Correct the certificate T-500" in as_manager.get(master.get_absolute_url()).text
+
+
+def test_the_first_page_points_out_five_records_at_a_time(builder, as_manager):
+    for number in range(4):
+        builder.instrument(description="Item", serial=str(number), unit="C")
+        ScopeEntry.objects.create(quantity="mass", unit="grs", range_from="0", range_to="1", constant="1")
+    assert as_manager.get("/").text.count("several meanings") == 5
 
 
 def test_an_instrument_in_c_is_told_to_correct_it_and_not_to_write_a_procedure(builder, as_manager):

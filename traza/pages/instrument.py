@@ -67,6 +67,9 @@ def instrument(request: Request, pk: int) -> HttpResponse:
             cautions += cautions_about(latest)
             forecast = forecast_of(standard)
             context |= {"forecast": forecast, "advice": advice(standard, forecast)}
+        # The earlier ones give its drift, so their units stop the work too.
+        for calibration in standard.calibrations.filter(void_because=""):
+            cautions += [text for text in unclear_units.in_certificate(calibration) if text not in cautions]
     return render(request, "equipment/instrument.html", context)
 
 

@@ -1,6 +1,7 @@
 """The records in use that were stored with a unit of several meanings, for the first page to point out."""
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 from django.db.models import QuerySet
@@ -22,6 +23,11 @@ def _unclear(records: QuerySet[Any]) -> QuerySet[Any]:
 
 
 def notices() -> Iterator[Notice]:
+    """The first few, so that the day's work stays in sight. Each correction brings up another."""
+    return islice(_notices(), SHOWN)
+
+
+def _notices() -> Iterator[Notice]:
     in_use = Instrument.objects.exclude(status=Instrument.Status.RETIRED)
     kinds = (in_use, Study.objects.all(), Check.objects.all(), Comparison.objects.all())
     found = [(record, record.unit, record.get_absolute_url()) for kind in kinds for record in _unclear(kind)]

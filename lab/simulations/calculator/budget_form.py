@@ -10,6 +10,7 @@ from lab.simulations.calculator.fields import PLAIN, CountField, as_percent, fro
 from lab.simulations.calculator.form import CalculationForm
 from lab.simulations.calculator.rows import from_rows, to_rows
 from lab.simulations.calculator.tables import budget_tables
+from lab.unclear_units import meanings_of
 from uncertainty import Budget, evaluate, limits
 from uncertainty.budget import Coverage, MonteCarlo, Rounding
 from uncertainty.expressions import parse_model
@@ -85,6 +86,15 @@ class BudgetForm(CalculationForm[Budget]):
         ("Monte Carlo", "trials max_trials seed type_a validation_digits interval copula copula_dof"),
         ("", "description"),
     ]
+
+    @classmethod
+    def holds(cls, content: Budget) -> bool:
+        """A unit with several meanings is no obstacle, since the form is where it is corrected."""
+        data = content.to_data()
+        for quantity in (*data.get("inputs", {}).values(), *data.get("outputs", {}).values()):
+            if meanings := meanings_of(quantity.get("unit") or ""):
+                quantity["unit"] = meanings[-1]  # the one that it was read as
+        return super().holds(Budget.from_data(data))
 
     def tables(self) -> dict[str, Any]:
         return budget_tables()
