@@ -1,4 +1,22 @@
-"""Measurement uncertainty by the GUM and its Monte Carlo supplements. See docs/library.md."""
+"""Measurement uncertainty by the GUM and its Monte Carlo supplements. See docs/library.md.
+
+`evaluation.evaluate` takes a budget through these modules, from top to bottom:
+
+    the budget      budget, schema, limits; read and written by files and nist/
+    its inputs      inputs, sources, distributions, correlation, anova
+    its model       tokens, commas, expressions and language/ parse it; model and dimensions
+                    compile it to a program of operations
+    the GUM         gum, derivatives, coverage, convolution, quantiles
+    Monte Carlo     montecarlo/, variates, validation
+    the result      assembly, results, advice, conformity, reporting, rounding
+
+Beside that path:
+
+    typed text      numbers, sizes, thousands; units, unit_symbols, spellings, liquid_columns
+    curves          curves, least_squares
+    display         formulas, symbolic, typesetting; messages
+    examples/       published examples, with their figures
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 
+from uncertainty.language.functions import FUNCTIONS
 from uncertainty.messages import Message, excerpt, gettext_noop, say
 from uncertainty.tokens import NUMBER, SYMBOLS, TOKEN
 
@@ -12,7 +13,6 @@ from uncertainty.tokens import NUMBER, SYMBOLS, TOKEN
 _ONE_NUMBER = re.compile(
     r"([0-9]+,[0-9]+|[1-9][0-9]{0,2}(\.[0-9]{3},[0-9]+|,[0-9]{3}\.[0-9]+))([eE][+-]?[0-9]+)?"
 )
-_VARIADIC = ("min", "max", "hypot")
 
 
 class DecimalCommaWarning(UserWarning):
@@ -25,7 +25,7 @@ class _Bracket:
     arguments: list[list[re.Match[str]]] = field(default_factory=lambda: [[]])
 
 
-def decimal_commas(text: str) -> list[Message]:
+def decimal_commas(text: str, *, in_procedure: bool = False) -> list[Message]:
     """A message for each comma in a formula, or in a whole model, that may be meant as a decimal mark.
 
     It never refuses a text, and says nothing of the commas that the parser itself refuses.
@@ -34,9 +34,15 @@ def decimal_commas(text: str) -> list[Message]:
     ['0.2']
     """
     lines = (line.partition("#")[0] for line in text.translate(SYMBOLS).splitlines() if "," in line)
-    calls = (call for line in lines for call in _brackets(line) if call.function in _VARIADIC)
-    # With two arguments the comma is needed, as in max(0,5*x).
-    return [message for call in calls if len(call.arguments) > 2 for message in _doubts(call)]
+    return [
+        message
+        for line in lines
+        for call in _brackets(line)
+        if (function := FUNCTIONS.get(call.function)) and function.takes_more
+        # With no argument to spare the comma is needed, as in a model's max(0,5*x).
+        if len(call.arguments) > function.least_arguments(in_procedure=in_procedure)
+        for message in _doubts(call)
+    ]
 
 
 def _brackets(line: str) -> Iterator[_Bracket]:
@@ -62,7 +68,12 @@ def _doubts(call: _Bracket) -> Iterator[Message]:
     for left, right in pairwise(call.arguments):
         if not (left and right and _ONE_NUMBER.fullmatch(joined := f"{left[-1][0]},{right[0][0]}")):
             continue
-        if call.function != "hypot" and _is_plain(left) and _is_plain(right):
+        if (
+            call.function in ("min", "max")
+            and len(call.arguments) > 2
+            and _is_plain(left)
+            and _is_plain(right)
+        ):
             template = gettext_noop(
                 "In %(function)s(), '%(text)s' counts as two numbers. If it is one, write %(number)s, with a "
                 "point. If it is two, only one of them can matter: remove the other."

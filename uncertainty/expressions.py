@@ -1,30 +1,22 @@
-"""The grammar of models. Text becomes a tree of allow-listed arithmetic and is never executed."""
+"""The grammar of models and of procedures' formulas. Text becomes a tree, and is never executed."""
 
 import math
 import unicodedata
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 
 from uncertainty import limits
 from uncertainty.commas import DecimalCommaWarning, decimal_commas
-from uncertainty.messages import BudgetError, excerpt, gettext_noop, refusal, suggestion, within
+from uncertainty.language.functions import FUNCTIONS
+from uncertainty.messages import BudgetError, Message, excerpt, gettext_noop, refusal, say, suggestion, within
 from uncertainty.numbers import parse_decimal
 from uncertainty.operations import BINARY_OPERATORS, OPERATIONS, calculate
+from uncertainty.tokens import COMPARISONS, NUMBER, SYMBOLS, TOKEN
 from uncertainty.tokens import NAME as NAME
-from uncertainty.tokens import NUMBER, SYMBOLS, TOKEN
 
-TEMPERATURE_FUNCTIONS = ("kelvin", "celsius", "fahrenheit")
-_UNARY = ("sqrt", "exp", "log", "ln", "log10", "sin", "cos", "tan", "asin", "acos", "atan", "abs")
-_HYPERBOLIC = ("sinh", "cosh", "tanh")
-# The number of arguments; None stands for two or more.
-FUNCTIONS: dict[str, int | None] = {
-    **dict.fromkeys((*_UNARY, *_HYPERBOLIC, *TEMPERATURE_FUNCTIONS), 1),
-    "atan2": 2,
-    **dict.fromkeys(("min", "max", "hypot")),
-}
 PI = ("pi", "π")
 
 
@@ -41,10 +33,12 @@ class Name:
 
 @dataclass(frozen=True)
 class Call:
-    """A function, or "neg" for a leading minus, or "pow" for a power."""
+    """A function, a comparison such as "<", "neg" for a leading minus, or "pow" for a power."""
 
     function: str
     arguments: tuple["Expression", ...]
+    # Why it cannot be calculated. Only a procedure's formula is parsed in spite of that.
+    fault: Message | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
@@ -83,7 +77,8 @@ def _misplaced_comma() -> BudgetError:
 
 
 class _Parser:
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, *, in_procedure: bool = False) -> None:
+        self.in_procedure = in_procedure
         self.tokens = [*TOKEN.findall(text), ""]
         self.position = 0
         self.depth = 0
@@ -97,10 +92,17 @@ class _Parser:
         return self.tokens[self.position - 1]
 
     def whole(self) -> Expression:
-        expression = self.sum()
+        expression = self.comparison()
         if self.next:
             raise self.unexpected()
         return expression
+
+    def comparison(self) -> Expression:
+        result, fault = self.sum(), None
+        while self.in_procedure and self.next in COMPARISONS:
+            result = Call(self.take(), (result, self.sum()), self.postponed(fault))
+            fault = say(gettext_noop("Compare two things at a time. For a range, write (a < x)*(x < b)."))
+        return result
 
     def chain(self, operators: tuple[str, str], operand: Callable[[], Expression]) -> Expression:
         first, rest = operand(), []
@@ -134,42 +136,57 @@ class _Parser:
             return Number(text, float(parse_decimal(text)))
         if NAME.fullmatch(self.next):
             name = self.take()
+            if self.in_procedure and self.next == "." and NAME.fullmatch(self.tokens[self.position + 1]):
+                name += self.take() + self.take()
             return self.call(name) if self.next == "(" else Name(name)
         if self.next != "(":
             raise self.unexpected()
         self.take()
-        inner = self.sum()
+        inner = self.comparison()
         self.close()
         return inner
 
-    def call(self, function: str) -> Call:
-        if function not in FUNCTIONS:
-            raise refusal(
-                gettext_noop("'%(name)s' is not a known function; to multiply, write *. %(hint)s"),
-                name=excerpt(function),
-                hint=suggestion(function, FUNCTIONS),
-            )
+    def call(self, name: str) -> Call:
+        fault = self.postponed(self.fault_in_name(name))
         self.take()
-        arguments, between_digits = [self.sum()], False
+        arguments, between_digits = [self.comparison()], False
         while self.next == ",":
             before, _, after = self.tokens[self.position - 1 : self.position + 2]
             between_digits |= before.isdigit() and after[:1].isdigit()
             self.take()
-            arguments.append(self.sum())
+            arguments.append(self.comparison())
         self.close()
-        wanted = FUNCTIONS[function]
-        if wanted is None and len(arguments) < 2:
-            raise refusal(gettext_noop("%(name)s() needs two arguments or more."), name=function)
-        if wanted and len(arguments) > wanted and between_digits:
-            raise _misplaced_comma()
-        if wanted not in (None, len(arguments)):
-            raise refusal(
-                gettext_noop("%(name)s() takes %(wanted)s argument(s), not %(given)s."),
-                name=function,
-                wanted=wanted or 0,
-                given=len(arguments),
+        fault = fault or self.postponed(self.fault_in_count(name, len(arguments), between_digits))
+        return Call("log" if name == "ln" else name, tuple(arguments), fault)
+
+    def postponed(self, fault: Message | None) -> Message | None:
+        """A model is refused at once. A procedure's formula may never take the branch with the fault."""
+        if fault and not self.in_procedure:
+            raise BudgetError(fault)
+        return fault
+
+    def fault_in_name(self, name: str) -> Message | None:
+        known = [key for key, function in FUNCTIONS.items() if function.in_models or self.in_procedure]
+        if name in known:
+            return None
+        if name in FUNCTIONS:
+            template = gettext_noop(
+                "%(name)s() works on a procedure's readings and records, and a model has one number for "
+                "each input. Work it out in an input, and use that input here."
             )
-        return Call("log" if function == "ln" else function, tuple(arguments))
+            return say(template, name=name)
+        template = gettext_noop("'%(name)s' is not a known function; to multiply, write *. %(hint)s")
+        return say(template, name=excerpt(name), hint=suggestion(name, known))
+
+    def fault_in_count(self, name: str, given: int, between_digits: bool) -> Message | None:
+        wanted = FUNCTIONS[name].least_arguments(in_procedure=self.in_procedure)
+        if FUNCTIONS[name].takes_more:
+            template = gettext_noop("%(name)s() needs two arguments or more.")
+            return say(template, name=name) if given < wanted else None
+        if given > wanted and between_digits:
+            return _misplaced_comma().message
+        template = gettext_noop("%(name)s() takes %(wanted)s argument(s), not %(given)s.")
+        return say(template, name=name, wanted=wanted, given=given) if given != wanted else None
 
     def close(self) -> None:
         if not self.next:
@@ -202,8 +219,9 @@ def _tidy(text: str) -> str:
 
 
 @lru_cache(maxsize=512)
-def parse_expression(text: str) -> Expression:
-    return _Parser(_tidy(text)).whole()
+def parse_expression(text: str, *, in_procedure: bool = False) -> Expression:
+    """A procedure's formula may also name figures, as in `block.alpha`, and call functions of readings."""
+    return _Parser(_tidy(text).partition("#")[0], in_procedure=in_procedure).whole()
 
 
 @lru_cache(maxsize=128)

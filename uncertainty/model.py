@@ -12,7 +12,6 @@ from uncertainty.commas import decimal_commas
 from uncertainty.dimensions import Algebra, Term, looks_absolute, mixed_scales, water_column
 from uncertainty.expressions import (
     PI,
-    TEMPERATURE_FUNCTIONS,
     Chain,
     Equation,
     Expression,
@@ -25,6 +24,7 @@ from uncertainty.expressions import (
     walk,
 )
 from uncertainty.inputs import about_input
+from uncertainty.language.functions import TEMPERATURE_FUNCTIONS
 from uncertainty.messages import BudgetError, excerpt, gettext_noop, refusal, say, suggestion, within
 from uncertainty.operations import BINARY_OPERATORS
 from uncertainty.program import Caution, Program, ProgramWriter

@@ -6,16 +6,8 @@ from typing import Any
 
 import sympy
 
-from uncertainty.expressions import (
-    TEMPERATURE_FUNCTIONS,
-    Call,
-    Chain,
-    Equation,
-    Expression,
-    Name,
-    Number,
-    walk,
-)
+from uncertainty.expressions import Call, Chain, Equation, Expression, Name, Number, walk
+from uncertainty.language.functions import TEMPERATURE_FUNCTIONS
 
 # A formula of more parts than this is no use to a reader, and can be slow to derive.
 _LONGEST = 300

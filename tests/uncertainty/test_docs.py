@@ -9,9 +9,10 @@ from uncertainty import evaluate
 from uncertainty.budget import Budget, Coverage, Input, MonteCarlo, Output, Rounding, Tolerance
 from uncertainty.curves import Fit, fit
 from uncertainty.files import read_budget, read_fit
+from uncertainty.language.functions import FUNCTIONS
 
 DOCS = Path(__file__).parents[2] / "docs"
-PAGES = {name: (DOCS / f"{name}.md").read_text("utf-8") for name in ("budget-format", "methods")}
+PAGES = {name: (DOCS / f"{name}.md").read_text("utf-8") for name in ("budget-format", "formulas", "methods")}
 BLOCKS = [block for page in PAGES.values() for block in re.findall(r"```toml\n(.*?)```", page, re.DOTALL)]
 
 
@@ -34,6 +35,10 @@ def test_the_library_page_runs():
 def test_the_examples_in_docstrings_run(module):
     outcome = doctest.testmod(import_module(f"uncertainty.{module}"))
     assert (outcome.failed, outcome.attempted > 0) == (0, True)
+
+
+def test_every_function_is_documented():
+    assert [name for name in FUNCTIONS if not re.search(rf"`{name}[`(]", PAGES["formulas"])] == []
 
 
 def test_every_key_is_documented():

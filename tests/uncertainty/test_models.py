@@ -66,8 +66,8 @@ def test_a_formula_without_a_value_is_refused():
 
 
 def test_any_identifier_is_a_name(y_of):
-    inputs = {name: {"value": 2} for name in ("E", "lambda", "δ_T", "µ", "min", "pi", "x₁")}
-    assert y_of("y = E*lambda*δ_T*μ*min*pi*x₁", inputs).value == 128
+    inputs = {name: {"value": 2} for name in ("E", "lambda", "δ_T", "µ", "min", "pi", "x₁", "x̄")}
+    assert y_of("y = E*lambda*δ_T*μ*min*pi*x₁*x̄", inputs).value == 256
 
 
 def test_outputs_are_the_names_that_no_later_line_uses(result_of):
@@ -85,6 +85,8 @@ def test_outputs_are_the_names_that_no_later_line_uses(result_of):
         ("y = (x", "left open"),
         ("y = x +", "ends too soon"),
         ("y = atan2(x)", "takes 2"),
+        ("y = max(x)", "two arguments or more"),
+        ("y = mean(x, 1)", "mean() works on a procedure's readings"),
         ("x + 1", "not an equation"),
         ("# nothing", "no equation"),
         ("a = x\ny = a + drift", "line 2: 'drift'"),

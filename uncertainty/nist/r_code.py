@@ -7,7 +7,8 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 
 from uncertainty import limits
-from uncertainty.expressions import FUNCTIONS, TEMPERATURE_FUNCTIONS, parse_expression
+from uncertainty.expressions import parse_expression
+from uncertainty.language.functions import OF_A_NUMBER, TO_AN_ANGLE
 from uncertainty.messages import excerpt, gettext_noop, refusal
 from uncertainty.operations import BINARY_OPERATORS
 from uncertainty.program import Program
@@ -17,7 +18,8 @@ _WORD = re.compile(
     rf"(?P<number>(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)L?|(?P<name>{R_NAME})(?P<call>\s*\()?|%[^%\s]*%"
 )
 _ASSIGNMENT = re.compile(rf"({R_NAME})\s*(?:<-|=(?!=))(.*)", re.DOTALL)
-_FROM_R = {name: name for name in FUNCTIONS.keys() - TEMPERATURE_FUNCTIONS} | {"pmin": "min", "pmax": "max"}
+_SAME_IN_R = ("sqrt", "abs", "atan2", "hypot", "min", "max", *OF_A_NUMBER, *TO_AN_ANGLE)
+_FROM_R = {name: name for name in _SAME_IN_R} | {"pmin": "min", "pmax": "max"}
 _RESERVED = "if else repeat while function for in next break TRUE FALSE NULL Inf NaN NA pi"
 _SYMBOLS = {operation: symbol for symbol, operation in BINARY_OPERATORS.items()} | {"pow": "^"}
 _BINDING = {"add": 0, "sub": 0, "neg": 0, "mul": 1, "div": 1, "pow": 2}

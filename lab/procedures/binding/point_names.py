@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from math import fsum, pi
-from unicodedata import normalize
 
 from django.utils.translation import gettext as _
 
@@ -14,9 +13,11 @@ from lab.equipment.standards.references import Reference
 from lab.procedures.binding.bench import Bench
 from lab.procedures.binding.standard_choice import StandardChoice
 from lab.procedures.format.definition import Column
+from lab.procedures.formulas.calculation import plain_name
 from lab.procedures.formulas.quantities import Quantity
 from lab.procedures.planning.plans import Point
 from lab.refusal import Refusal
+from uncertainty.expressions import PI
 from uncertainty.units import parse_unit
 
 
@@ -49,11 +50,10 @@ class PointNames:
             return Quantity.of(self.nominal, definition.unit)
         if typed := bench.typed(name, self.run, self.channel, self.point):
             return typed
-        # Python's parser respells names, turning the micro sign into a mu.
         for input_name in definition.inputs:
-            if normalize("NFKC", input_name) == name:
+            if plain_name(input_name) == name:
                 return self.estimate_of(input_name)
-        if name == "pi":
+        if name in PI:
             return Quantity.of(pi)
         raise Refusal(_("“%(name)s” is not a column, test, condition, parameter or input.") % {"name": name})
 

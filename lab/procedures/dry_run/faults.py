@@ -5,17 +5,17 @@ from collections.abc import Iterator
 from contextlib import suppress
 from decimal import Decimal
 from keyword import iskeyword
-from unicodedata import normalize
 
 from django.utils.translation import gettext as _
 
 from lab.procedures.binding.budget import is_relative
 from lab.procedures.format.definition import SIZE_KEYS, Definition, Input, Parameter
 from lab.procedures.format.parameters import chosen, value_for
-from lab.procedures.formulas.calculation import joined_numbers, mentioned
+from lab.procedures.formulas.calculation import mentioned, plain_name
 from lab.refusal import Refusal, explain
 from uncertainty import BudgetError
 from uncertainty.commas import decimal_commas
+from uncertainty.expressions import PI
 from uncertainty.numbers import parse_decimal
 from uncertainty.units import parse_unit, question
 
@@ -38,15 +38,8 @@ def faults(definition: Definition) -> list[str]:
 def decimal_commas_in(definition: Definition) -> list[str]:
     found = [message.render(_) for message in decimal_commas(definition.model)]
     for formula in dict.fromkeys(definition.formulas()):
-        doubts = [message.render(_) for message in decimal_commas(formula)] or [
-            _(
-                "The comma of “%(text)s” separates two arguments. If it is one number, write it with a "
-                "point. If not, put a space after the comma."
-            )
-            % {"text": text}
-            for text in joined_numbers(formula)
-        ]
-        found += [f"{formula}: {doubt}" for doubt in doubts]
+        doubts = decimal_commas(formula.replace("\n", " "), in_procedure=True)
+        found += [f"{formula}: {doubt.render(_)}" for doubt in doubts]
     return found
 
 
@@ -89,17 +82,12 @@ def _require_sound(parameter: Parameter) -> None:
 def _of_names(definition: Definition) -> Iterator[str]:
     typed = [name for name, _cell in definition.cells()]
     for name in (*typed, *definition.standards):
-        if (
-            not name.isidentifier()
-            or iskeyword(name)
-            or name in RESERVED
-            or normalize("NFKC", name) != name
-            or len(name) > 60
-        ):
+        is_free = not iskeyword(name) and name not in RESERVED
+        if not (is_free and name.isidentifier() and plain_name(name) == name and len(name) <= 60):
             yield _(
                 "“%(name)s” cannot be a name. Use letters, digits and underscores, and no reserved word."
             ) % {"name": name}
-    for name, count in Counter([*typed, *definition.inputs]).items():
+    for name, count in Counter([*typed, *map(plain_name, definition.inputs)]).items():
         if count > 1:
             yield _("“%(name)s” names two things. Rename one of them.") % {"name": name}
     for name in {name for group in definition.simultaneous for name in group}:
@@ -131,8 +119,7 @@ def _of_numbers(definition: Definition) -> Iterator[str]:
 
 def _of_formulas(definition: Definition) -> Iterator[str]:
     """Also in the branches that a trial does not take."""
-    known = {*dict(definition.cells()), "point", "pi"}
-    known |= {normalize("NFKC", name) for name in definition.inputs}
+    known = {*dict(definition.cells()), *map(plain_name, definition.inputs), "point", *PI}
     for formula in definition.formulas():
         try:
             names = [name for name, within in mentioned(formula) if within not in ("s_between", "s_within")]

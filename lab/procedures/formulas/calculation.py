@@ -1,11 +1,10 @@
-"""Formulas of a procedure. The text is parsed into a tree and walked against an allow-list; it never runs."""
+"""Calculating a procedure's formulas. They are parsed as models are, and never run."""
 
 import ast
 import re
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
-from functools import lru_cache, partial
-from itertools import pairwise
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from functools import lru_cache
 from typing import Protocol
 from unicodedata import normalize
 
@@ -14,34 +13,15 @@ from django.utils.translation import gettext as _
 
 from lab.equipment.datasheet import NoData
 from lab.procedures.format.definition import Definition
-from lab.procedures.formulas import quantities
-from lab.procedures.formulas.functions import POOLING, UNARY
-from lab.procedures.formulas.quantities import DividesByZero, Quantity, Unusable, alike, single
-from lab.refusal import Refusal
+from lab.procedures.formulas.functions import ON_READINGS
+from lab.procedures.formulas.quantities import DividesByZero, Quantity, Unusable, single
+from lab.refusal import Refusal, explain
+from uncertainty import BudgetError
+from uncertainty.expressions import Call, Chain, Expression, Name, Number, parse_expression
+from uncertainty.language.functions import FUNCTIONS, LOOKUPS
+from uncertainty.tokens import SYMBOLS
 
 Mention = tuple[str, str]
-
-_OPERATORS: dict[type[ast.AST], Callable[[Quantity, Quantity], Quantity]] = {
-    ast.Add: partial(alike, np.add),
-    ast.Sub: quantities.subtract,
-    ast.Mult: quantities.multiply,
-    ast.Div: quantities.divide,
-    ast.Pow: quantities.power,
-}
-_COMPARISONS = {
-    ast.Eq: np.equal,
-    ast.NotEq: np.not_equal,
-    ast.Lt: np.less,
-    ast.LtE: np.less_equal,
-    ast.Gt: np.greater,
-    ast.GtE: np.greater_equal,
-}
-# These take the name of something, and not its value.
-LOOKUPS = ("at_zero", "s_between", "s_within", "interpolation")
-FUNCTIONS = (*POOLING, *UNARY, *LOOKUPS, "either", "when")
-_SYMBOLS = str.maketrans({"^": "**", "−": "-", "×": "*", "·": "*", "\n": " "})
-
-_JOINED = re.compile(rb"(?<![\w.\x80-\xff])([0-9]+),[0-9]+(?![0-9.])")
 
 
 class Scope(Protocol):
@@ -53,7 +33,12 @@ class Scope(Protocol):
 
 def calculate(formula: str, scope: Scope) -> Quantity:
     with np.errstate(all="ignore"):
-        return _Walk(scope).value(_parse(formula))
+        return _value(_parse(formula), scope)
+
+
+def plain_name(name: str) -> str:
+    """To a procedure's formulas, ℓ and l are one name, and so are x₁ and x1."""
+    return normalize("NFKC", name)
 
 
 def mentioned(formula: str) -> Iterator[Mention]:
@@ -61,21 +46,21 @@ def mentioned(formula: str) -> Iterator[Mention]:
     return _mentions(_parse(formula), "")
 
 
-def _mentions(node: ast.AST, within: str) -> Iterator[Mention]:
-    if name := _name(node):
-        yield name, within
-    elif isinstance(node, ast.Call):
-        function = _name(node.func)
-        for position, argument in enumerate(node.args):
-            yield from _mentions(argument, function if position == 0 and within != "either" else within)
-    else:
-        for child in ast.iter_child_nodes(node):
-            yield from _mentions(child, within)
+def _mentions(part: Expression, within: str) -> Iterator[Mention]:
+    if isinstance(part, Name):
+        yield plain_name(part.name), within
+    elif isinstance(part, Chain):
+        for operand in (part.first, *(operand for _operator, operand in part.rest)):
+            yield from _mentions(operand, within)
+    elif isinstance(part, Call):
+        inner = part.function if part.function in FUNCTIONS and within != "either" else within
+        for position, argument in enumerate(part.arguments):
+            yield from _mentions(argument, within if position else inner)
 
 
 def traced(definition: Definition, mentions: Iterable[Mention]) -> list[Mention]:
     """The same, with each input replaced by the names that its estimate comes from."""
-    inputs = {normalize("NFKC", name): given for name, given in definition.inputs.items()}
+    inputs = {plain_name(name): given for name, given in definition.inputs.items()}
     found = list(dict.fromkeys(mentions))
     for name, _within in found:  # which grows
         for formula in inputs[name].estimate_formulas() if name in inputs else ():
@@ -83,99 +68,49 @@ def traced(definition: Definition, mentions: Iterable[Mention]) -> list[Mention]
     return [pair for pair in found if pair[0] not in inputs]
 
 
-def joined_numbers(formula: str) -> Iterator[str]:
-    """Each "0,5" that a function of any number of arguments takes for two, as in mean(0,5*reading)."""
-    try:
-        tree = _parse(formula)
-    except Refusal:
-        return
-    text = _plain(formula).encode()  # the tree counts in bytes
-    for call in ast.walk(tree):
-        if isinstance(call, ast.Call) and _name(call.func) in POOLING:
-            for left, right in pairwise(call.args):
-                for match in _JOINED.finditer(text):
-                    if left.end_col_offset == match.end(1) == right.col_offset - 1:
-                        yield match[0].decode()
-
-
-def _plain(formula: str) -> str:
-    return formula.removeprefix("=").strip().translate(_SYMBOLS)
-
-
 @lru_cache(maxsize=2048)
-def _parse(formula: str) -> ast.expr:
+def _parse(formula: str) -> Expression:
+    text = formula.removeprefix("=").strip().replace("\n", " ")
+    text = re.sub(r"(?<![\w.])(True|False)\b", lambda word: "1" if word[0] == "True" else "0", text)
     try:
-        tree = ast.parse(_plain(formula), mode="eval").body
-    except (SyntaxError, ValueError, RecursionError, MemoryError):
-        raise Refusal(_("This formula cannot be read. Check its brackets and operators.")) from None
-    if sum(1 for _node in ast.walk(tree)) > 250:
-        raise Refusal(_("This formula is too long. Move part of it into an input of its own."))
-    return tree
+        return parse_expression(text, in_procedure=True)
+    except BudgetError as error:
+        # Stored procedures may hold Python's spellings, such as 1_000 and max(a, b,). `unparse` tidies them.
+        with suppress(SyntaxError, ValueError, RecursionError, MemoryError):
+            tidied = ast.unparse(ast.parse(text.translate(SYMBOLS).replace("^", "**"), mode="eval"))
+            return parse_expression(tidied, in_procedure=True)
+        raise Refusal(explain(error)) from None
 
 
-def _name(node: ast.AST) -> str:
-    match node:
-        case ast.Name(id=name):
-            return name
-        case ast.Attribute(value=ast.Name(id=owner), attr=name):
-            return f"{owner}.{name}"
-    return ""
+def _value(part: Expression, scope: Scope) -> Quantity:
+    try:
+        if isinstance(part, Number):
+            return Quantity.of(part.value)
+        if isinstance(part, Name):
+            return scope.value_of(plain_name(part.name))
+        if isinstance(part, Call):
+            return _call(part, scope)
+        *before, (operator, last) = part.rest
+        left = Chain(part.first, tuple(before)) if before else part.first
+        return ON_READINGS[operator](_value(left, scope), _value(last, scope))
+    except Unusable as error:
+        blamed = part.rest[-1][1] if isinstance(error, DividesByZero) and isinstance(part, Chain) else part
+        error.about = error.about or tuple(_mentions(blamed, ""))
+        raise
 
 
-class _Walk:
-    def __init__(self, scope: Scope) -> None:
-        self.scope = scope
-
-    def value(self, node: ast.expr) -> Quantity:
-        try:
-            return self._value(node)
-        except Unusable as error:
-            if isinstance(error, DividesByZero) and isinstance(node, ast.BinOp):
-                node = node.right
-            error.about = error.about or tuple(_mentions(node, ""))
-            raise
-
-    def _value(self, node: ast.expr) -> Quantity:
-        if name := _name(node):
-            return self.scope.value_of(name)
-        match node:
-            case ast.Constant(value=int() | float() as number) if abs(number) < 1e100:
-                return Quantity.of(number)
-            case ast.UnaryOp(op=ast.UAdd()):
-                return self.value(node.operand)
-            case ast.UnaryOp(op=ast.USub()):
-                operand = self.value(node.operand)
-                return replace(operand.as_difference(), values=-operand.values)
-            case ast.BinOp(op=operator) if type(operator) in _OPERATORS:
-                return _OPERATORS[type(operator)](self.value(node.left), self.value(node.right))
-            case ast.Compare(ops=[comparison], comparators=[right]) if type(comparison) in _COMPARISONS:
-                return Quantity(
-                    alike(_COMPARISONS[type(comparison)], self.value(node.left), self.value(right)).values
-                )
-            case ast.Call(func=ast.Name(id=function), keywords=[]):
-                return self.call(function, node.args)
-            case ast.Tuple():
-                raise Refusal(_("A comma is out of place. In a formula the decimal mark is a point."))
-        raise Refusal(_("“%(text)s” is not allowed in a formula.") % {"text": ast.unparse(node)})
-
-    def call(self, function: str, arguments: list[ast.expr]) -> Quantity:
-        match arguments:
-            case [_first, *_others] if function in POOLING:
-                return POOLING[function](*map(self.value, arguments))
-            case [argument] if function in UNARY:
-                return UNARY[function](self.value(argument))
-            case [argument] if function in LOOKUPS and _name(argument):
-                return self.scope.look_up(function, _name(argument))
-            case [condition, if_so, otherwise] if function == "when":
-                return self.value(if_so if single(self.value(condition).values) else otherwise)
-            case [preferred, fallback] if function == "either":
-                try:
-                    return self.value(preferred)
-                except NoData:
-                    return self.value(fallback)
-        if function in FUNCTIONS:
-            raise Refusal(_("%(function)s() cannot take these arguments.") % {"function": function})
-        raise Refusal(
-            _("“%(function)s” is not a function. Choose from: %(known)s.")
-            % {"function": function, "known": ", ".join(sorted(FUNCTIONS))}
-        )
+def _call(call: Call, scope: Scope) -> Quantity:
+    function, (first, *others) = call.function, call.arguments
+    if call.fault:
+        raise Refusal(call.fault.render(_))
+    if function in LOOKUPS:
+        if not isinstance(first, Name):
+            raise Refusal(_("%(function)s() takes a name, and not a formula.") % {"function": function})
+        return scope.look_up(function, plain_name(first.name))
+    if function == "when":
+        return _value(others[0 if single(_value(first, scope).values) else 1], scope)
+    if function == "either":
+        with suppress(NoData):
+            return _value(first, scope)
+        return _value(others[0], scope)
+    return ON_READINGS[function](*(_value(argument, scope) for argument in call.arguments))

@@ -1,7 +1,8 @@
-"""The functions that a procedure's formulas can apply to readings."""
+"""What the operators and functions of the language do to readings."""
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial, reduce
 from statistics import fmean
 
 import numpy as np
@@ -9,8 +10,12 @@ from django.utils.translation import gettext as _
 from numpy.typing import NDArray
 
 from lab.equipment.datasheet import NoData
-from lab.procedures.formulas.quantities import Quantity, Unusable, common_unit, derived, power
+from lab.procedures.formulas import quantities
+from lab.procedures.formulas.quantities import Quantity, Unusable, alike, common_unit, derived, power
 from uncertainty.anova import Sample
+from uncertainty.language.functions import OF_A_NUMBER, TO_AN_ANGLE
+from uncertainty.operations import calculate
+from uncertainty.units import CONVERTERS, TEMPERATURE, Unit, convert, parse_unit
 
 Reduction = Callable[[NDArray[np.float64]], float]
 
@@ -57,8 +62,47 @@ def means(test: Quantity) -> Quantity:
     return replace(test, values=np.array([fmean(_kept(Quantity(row), 1)) for row in rows]))
 
 
-# These take any number of readings, series or single numbers, and pool them.
-POOLING: dict[str, Callable[..., Quantity]] = {
+def _each(function: Callable[[float], float], values: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Reading by reading, so that one with no result is refused and does not pass for an excluded one."""
+    return np.reshape([x if np.isnan(x) else function(x) for x in values.ravel().tolist()], values.shape)
+
+
+def _of_a_number(name: str, x: Quantity) -> Quantity:
+    values = _each(lambda number: calculate(name, number, 0.0), x.values_in(Unit()))
+    # An angle is in radians, and must not take the unit of what it is added to.
+    return derived(values, Unit() if x.unit or name in TO_AN_ANGLE else None, [x])
+
+
+def _on_scale(scale: str, x: Quantity) -> Quantity:
+    unit = x.unit or Unit()
+    if unit.dimension != TEMPERATURE or not (unit.scale or x.may_be_absolute):
+        message = _(
+            "This needs a temperature in °C, °F or K, and is given a difference or another quantity "
+            "(%(unit)s). Use mean() for the middle of two temperatures, and give corrections the unit Δ°C."
+        )
+        raise Unusable(message % {"unit": unit})
+    values = _each(lambda number: convert(number, str(unit), scale), x.values)
+    return derived(values, Unit(parse_unit(scale).powers, scale), [x])
+
+
+def _comparing(comparison: np.ufunc) -> Callable[..., Quantity]:
+    return lambda a, b: Quantity(alike(comparison, a, b).values)
+
+
+# All but the lookups, and the two that calculate only the argument that they choose.
+ON_READINGS: dict[str, Callable[..., Quantity]] = {
+    "+": partial(alike, np.add),
+    "-": quantities.subtract,
+    "*": quantities.multiply,
+    "/": quantities.divide,
+    "pow": power,
+    "neg": lambda x: replace(x.as_difference(), values=-x.values),
+    "<": _comparing(np.less),
+    "<=": _comparing(np.less_equal),
+    ">": _comparing(np.greater),
+    ">=": _comparing(np.greater_equal),
+    "==": _comparing(np.equal),
+    "!=": _comparing(np.not_equal),
     "mean": _reducing(fmean),
     "min": _reducing(np.min),
     "max": _reducing(np.max),
@@ -68,9 +112,11 @@ POOLING: dict[str, Callable[..., Quantity]] = {
     "count": lambda *parts: Quantity.of(_pooled(parts).kept.size),
     "sd": sd,
     "spread": spread,
-}
-UNARY: dict[str, Callable[[Quantity], Quantity]] = {
     "abs": lambda x: replace(x.as_difference(), values=np.abs(x.values)),
     "sqrt": lambda x: power(x, Quantity.of(0.5)),
     "means": means,
+    "hypot": lambda *sides: reduce(partial(alike, np.hypot), sides).as_difference(),
+    "atan2": lambda y, x: replace(alike(np.arctan2, y, x), unit=Unit()),
+    **{name: partial(_of_a_number, name) for name in (*OF_A_NUMBER, *TO_AN_ANGLE)},
+    **{name: partial(_on_scale, scale) for scale, name in CONVERTERS.items()},
 }

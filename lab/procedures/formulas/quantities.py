@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from numpy.typing import ArrayLike, NDArray
 
 from lab.refusal import Refusal
-from uncertainty.units import Unit, parse_unit, ratio
+from uncertainty.units import Unit, is_difference, parse_unit, ratio
 
 
 class Unusable(Refusal):
@@ -36,13 +36,16 @@ class Quantity:
     unit: Unit | None = None
     dof: float = inf
     origins: tuple[str, ...] = ()
+    # False once °C, °F or a marked difference has entered: kelvins are then no absolute temperature.
+    may_be_absolute: bool = True
 
     @classmethod
     def of(
         cls, values: ArrayLike, unit: str | None = None, *, dof: float = inf, origin: str = ""
     ) -> "Quantity":
         parsed = None if unit is None else parse_unit(unit)
-        return cls(np.asarray(values, dtype=float), parsed, dof, (origin,) if origin else ())
+        relative = parsed is not None and bool(parsed.scale or is_difference(unit or ""))
+        return cls(np.asarray(values, dtype=float), parsed, dof, (origin,) if origin else (), not relative)
 
     @property
     def kept(self) -> NDArray[np.float64]:
@@ -54,25 +57,25 @@ class Quantity:
 
     def values_in(self, unit: Unit | None) -> NDArray[np.float64]:
         """Temperatures are never moved between scales here, as in the engine."""
+        if self.unit and unit and self.unit.scale and unit.scale not in (None, self.unit.scale):
+            raise self._other_scale(unit)
         if self.unit is None or unit is None or self.unit.powers == unit.powers:
             return self.values
-        if self.unit.scale and unit.scale:
-            raise self._other_scale(unit)
         factor = ratio(self.unit, unit)
         return self.values * float(factor.numerator) / float(factor.denominator)
 
     def estimates_in(self, unit: str) -> NDArray[np.float64]:
         """As `values_in`, but a temperature in °C may not pass for one in kelvin."""
         target = parse_unit(unit)
-        if self.unit and self.unit.scale and self.unit.scale != target.scale:
+        if self.unit and self.unit.scale not in (None, target.scale or "K"):
             raise self._other_scale(target)
         return self.values_in(target)
 
     def _other_scale(self, other: Unit) -> Refusal:
         return Unusable(
             _(
-                "A temperature in %(one)s meets one in %(other)s. Keep to one scale here, and convert in "
-                "the model."
+                "A temperature in %(one)s meets one in %(other)s. Keep to one scale, or convert with "
+                "celsius(), fahrenheit() or kelvin()."
             )
             % {"one": self.unit, "other": other}
         )
@@ -90,7 +93,8 @@ def single(values: NDArray[np.float64]) -> float:
 def derived(values: ArrayLike, unit: Unit | None, parts: Iterable[Quantity]) -> Quantity:
     parts = list(parts)
     origins = dict.fromkeys(origin for part in parts for origin in part.origins)
-    return Quantity(np.asarray(values, dtype=float), unit, min(part.dof for part in parts), tuple(origins))
+    dof, may_be_absolute = min(part.dof for part in parts), all(part.may_be_absolute for part in parts)
+    return Quantity(np.asarray(values, dtype=float), unit, dof, tuple(origins), may_be_absolute)
 
 
 def common_unit(parts: Iterable[Quantity]) -> Unit | None:

@@ -2,7 +2,6 @@ import re
 
 from lab.procedures.dry_run.running import dry_run
 from lab.procedures.format import files
-from lab.procedures.formulas.calculation import FUNCTIONS
 from tests.servers import ROOT
 
 MANUAL = (ROOT / "docs" / "procedures.md").read_text("utf-8")
@@ -13,5 +12,5 @@ def test_the_manuals_example_evaluates():
     assert dry_run(files.read(example.encode())).faults == []
 
 
-def test_the_manual_names_every_function_and_built_in_procedure():
-    assert [name for name in (*FUNCTIONS, *files.library()) if f"`{name}" not in MANUAL] == []
+def test_the_manual_names_every_built_in_procedure():
+    assert [name for name in files.library() if f"`{name}" not in MANUAL] == []

@@ -1,0 +1,1 @@
+"""What models and the formulas of procedures share besides their grammar. See docs/formulas.md."""
