@@ -26,7 +26,7 @@ from lab.procedures.binding.bench_messages import for_the_bench
 from lab.procedures.binding.budget import Terms, bind, is_relative
 from lab.procedures.binding.cells import EXCLUDED, Slot
 from lab.procedures.binding.inputs import ChannelBinding, PointBinding
-from lab.procedures.dry_run.running import response_to_indication
+from lab.procedures.dry_run.running import item_indicates
 from lab.procedures.flaws import flaws_in_use
 from lab.procedures.planning.plans import Point
 from lab.procedures.planning.shortfalls import shortfalls
@@ -338,7 +338,7 @@ def _as_a_standard(session: MeasurementSession) -> list[str]:
     is_set = standard.kind == Standard.Kind.PIECES
     if is_set and session.definition.curve:
         faults.append(_("Pieces cannot be calibrated by a procedure that fits a curve."))
-    elif is_set and response_to_indication(session.definition) < 0:
+    elif is_set and item_indicates(session.definition):
         faults.append(
             _(
                 "This procedure finds the error of an instrument that indicates, which would give these "

@@ -10,7 +10,7 @@ from lab.equipment.standards.corrections import Corrections
 from lab.equipment.standards.interpolation import same
 from lab.measurements.report.contents import ChannelCurve, Evaluation, Report
 from lab.procedures.binding.inputs import FIT
-from lab.procedures.dry_run.running import response_to_indication
+from lab.procedures.dry_run.running import is_tabulated_by_indication
 from lab.procedures.models import Version
 from uncertainty.curves import Curve
 from uncertainty.rounding import brief
@@ -65,10 +65,9 @@ def _mpe(earlier: CertifiedResults | None, nominal: str, nominal_unit: str, unit
 
 
 def _holds_at_the_indication(report: Report) -> bool:
-    """A value that is worked out from the readings, as a source's is, is the value at the point's setting."""
     method = report.method
     version = Version.objects.get(procedure__code=method.code, number=method.version)
-    return method.meaning != "value" or response_to_indication(version.definition) == 0
+    return is_tabulated_by_indication(version.definition)
 
 
 def _curve(report: Report, fitted: ChannelCurve, evaluations: Sequence[Evaluation]) -> CertifiedResults:

@@ -60,7 +60,7 @@ def dry_run(definition: Definition) -> DryRun:
         return DryRun([_("The result has no uncertainty. Give the inputs their sources of uncertainty.")])
     largest = _largest(points)
     found = [text for (code, _input), text in warnings.items() if code == "scaled_twice"]
-    if found := found or list(_against_its_meaning(largest, outputs[largest])):
+    if found := found or [*_against_its_meaning(largest, outputs[largest])] or [*_against_its_item(largest)]:
         return DryRun(found)
     return DryRun([], _at(points[-1]), result, [*_too_large(largest, outputs[largest]), *warnings.values()])
 
@@ -78,16 +78,28 @@ def _with_each_choice(bench: Bench) -> Iterator[tuple[str, Bench]]:
             yield f"{_(parameter.title)}, {_(title)}", replace(bench, readings=readings)
 
 
-def response_to_indication(definition: Definition) -> int:
-    """Whether the true value that the result implies rises (1) or falls (−1) with the readings, or neither.
+def item_indicates(definition: Definition) -> bool:
+    """True if the item is an instrument that indicates: as declared, or else as sample data shows."""
+    return definition.item == "indicating" if definition.item else _response(definition) < 0
 
-    It falls for an instrument that indicates: to show more for the same load is to need more taken off.
-    It rises for a piece or a source, which is larger when more is read.
+
+def is_tabulated_by_indication(definition: Definition) -> bool:
+    """True if results are tabulated against the indication; a source's are tabulated against its setting."""
+    if definition.item not in (None, "indicating"):
+        return False
+    # A true value that moves with the indication has been referred to the point by its model.
+    return definition.output.meaning != "value" or _response(definition) == 0
+
+
+def _response(definition: Definition) -> int:
+    """Whether the result, as a correction or a value, rises (1) or falls (−1) with the readings, or neither.
+
+    It falls for an instrument that indicates, and rises for a material measure or a source.
     """
-    invention = SampleData(definition)
-    bench, columns = invention.bench(), _indicating(definition)
+    sample = SampleData(definition)
+    bench, columns = sample.bench(), _indicating(definition)
     raised = {
-        slot: repr(float(text) + invention.step) if slot.name in columns else text
+        slot: repr(float(text) + sample.step) if slot.name in columns else text
         for slot, text in bench.readings.items()
     }
     try:
@@ -146,7 +158,8 @@ def _against_its_meaning(point: PointBinding, output: OutputResult) -> Iterator[
     if with_standards:
         wrong = max(with_standards) < 0
     else:
-        wrong = meaning != "value" and bool(definition.indication) and response_to_indication(definition) > 0
+        indicates = bool(definition.indication) and definition.item in (None, "indicating")
+        wrong = meaning != "value" and indicates and _response(definition) > 0
     share = _as_share(point, output)
     if wrong and meaning == "error":
         yield _(
@@ -162,6 +175,23 @@ def _against_its_meaning(point: PointBinding, output: OutputResult) -> Iterator[
         yield _(
             "The result is said to be a true value, but comes out near zero. Call it a correction, or "
             "give the trial typical values for the readings."
+        )
+
+
+def _against_its_item(point: PointBinding) -> Iterator[str]:
+    definition = point.definition
+    if not definition.item or (is_relative(definition) and point.names.nominal < 0):
+        return
+    # With no indication stated, the readings may be those of a standard.
+    if definition.item == "indicating" and definition.indication and _response(definition) > 0:
+        yield _(
+            "The item is said to indicate, but its true value rises with the indication, as that of a "
+            "material measure or a source does. Say which of these it is, or correct the indication."
+        )
+    elif definition.item != "indicating" and _response(definition) < 0:
+        yield _(
+            "The item is said to be a material measure or a source, but the model finds the error of an "
+            "instrument that indicates. Say that it indicates, or turn the model round."
         )
 
 

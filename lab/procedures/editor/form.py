@@ -18,6 +18,12 @@ from uncertainty.expressions import parse_model
 
 OUTPUT_KEYS = ("name", "title", "meaning", "definition", "unit", "total_error")
 PLAIN_KEYS = ("code", "title", "quantity", "unit", "method", "instructions", "model", "indication", "order")
+ITEMS = {
+    "indicating": _("An instrument that indicates"),
+    "material_measure": _("A material measure, such as a weight"),
+    "source": _("A source that is set, such as a calibrator"),
+    "": _("Not stated: judged from the model"),
+}
 FORMULA = {"spellcheck": "false", "autocapitalize": "off"}
 
 
@@ -42,6 +48,9 @@ class ProcedureForm(Form):
     )
     unit = UnitField(
         label=_("Unit"), help_text=_("Formulas work in it. Instruments may read in another of its kind.")
+    )
+    item = forms.ChoiceField(
+        label=_("What is calibrated"), choices=ITEMS, required=False, initial="indicating"
     )
     method = forms.CharField(
         label=_("Method, as the certificate describes it"),
@@ -125,7 +134,7 @@ class ProcedureForm(Form):
     direction = forms.ChoiceField(label=_("Round U"), choices={"nearest": _("to the nearest"), "up": _("up")})
 
     sections = [
-        (_("What it is"), "title code quantity unit method instructions"),
+        (_("What it is"), "title code quantity unit item method instructions"),
         (_("What is read"), "points standards columns tests conditions parameters choices"),
         (
             _("Model and result"),
@@ -197,6 +206,7 @@ class ProcedureForm(Form):
         return {
             **{key: data[key] for key in PLAIN_KEYS},
             **from_rows(data),
+            "item": data["item"] or None,
             "points": [point.strip() for point in data["points"].split(";") if point.strip()],
             "simultaneous": [
                 group.replace(",", " ").split() for group in data["simultaneous"].split(";") if group.strip()
@@ -214,6 +224,7 @@ def _initial(definition: Definition) -> dict[str, Any]:
     return {
         **{key: getattr(definition, key) for key in PLAIN_KEYS},
         **to_rows(definition),
+        "item": definition.item or "",
         **{f"output_{key}": getattr(definition.output, key) for key in OUTPUT_KEYS},
         **{f"curve_{key}": value for key, value in definition.curve or ()},
         **definition.rounding.model_dump(),

@@ -45,6 +45,7 @@ Text = Annotated[str, BeforeValidator(_as_text), _at_most(500)]
 Required = Annotated[Text, AfterValidator(_not_empty)]
 Repeats = Annotated[Whole, Field(ge=1, le=MOST_REPEATS)]
 StandardKind = Literal["pieces", "scale", "characterised"]
+ItemKind = Literal["indicating", "material_measure", "source"]
 Take = Literal["value", "correction", "error"]
 ParameterKind = Literal["number", "positive", "not_negative", "yes_no", "choice"]
 Shape = Literal["normal", "t", "rectangular", "triangular", "arcsine", "trapezoid"]
@@ -181,6 +182,7 @@ class Definition(Table):
     title: Annotated[Required, _at_most(200)]
     quantity: Annotated[Required, _at_most(100)]
     unit: Required
+    item: Annotated[ItemKind, one_of(ItemKind)] | None = None
     method: Text = ""
     instructions: Annotated[str, _at_most(20_000)] = ""
     model: str

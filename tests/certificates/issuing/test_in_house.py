@@ -10,8 +10,8 @@ from lab.measurements.report.tables import cautions
 from lab.refusal import Refusal
 from tests.laboratory import (
     MODELS,
-    approved,
     block_comparison,
+    built_in,
     caliper,
     comparison,
     gauge_block,
@@ -110,22 +110,23 @@ def test_a_standard_cannot_be_calibrated_against_itself_or_without_an_interval(b
     )
 
 
+@pytest.mark.parametrize("declared", [False, True])
 @pytest.mark.parametrize(
-    ("model", "reference", "reading"),
+    ("item", "model", "reference", "reading"),
     [
         # A source set to each point, whose output is read on the master.
-        ("y = t_ind + C + d", "0 50 100", "-0.10 49.70 99.50"),
+        ("source", "y = t_ind + C + d", "0 50 100", "-0.10 49.70 99.50"),
         # A thermometer, whose result is the true value for an indication of exactly the point.
-        ("y = t_set + t_true - t_ind", "0 50 100", "0.10 50.30 100.50"),
+        ("indicating", "y = t_set + t_true - t_ind", "0 50 100", "0.10 50.30 100.50"),
     ],
 )
 def test_a_value_worked_out_from_the_readings_belongs_to_the_setting(
-    builder, thermometers, model, reference, reading
+    builder, thermometers, declared, item, model, reference, reading
 ):
     master, working = thermometers
     inputs = comparison("value").to_data()["inputs"]
     inputs |= {"C": {"standard": "master", "take": "correction"}, "t_set": {"value": "=point"}}
-    version = builder.adopt(comparison("value", model=model, inputs=inputs))
+    version = builder.adopt(comparison("value", model=model, inputs=inputs, item=item if declared else None))
     session = builder.open(working, version, {"master": [master]})
     builder.type_in(session, reference=reference, reading=reading)
     builder.issue(session)
@@ -156,8 +157,10 @@ def working_set(builder):
     return blocks
 
 
-def test_pieces_are_not_calibrated_as_if_they_indicated(builder, working_set):
-    session = builder.open(working_set, approved(builder, "caliper"), {"blocks": [gauge_block(builder)]})
+@pytest.mark.parametrize("item", ["indicating", None])
+def test_pieces_are_not_calibrated_as_if_they_indicated(builder, working_set, item):
+    version = builder.adopt(built_in("caliper", item=item))
+    session = builder.open(working_set, version, {"blocks": [gauge_block(builder)]})
     assert "the wrong sign" in now(session).faults[0]
 
 

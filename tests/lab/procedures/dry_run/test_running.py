@@ -2,10 +2,10 @@
 
 import pytest
 
-from lab.procedures.dry_run.running import dry_run
+from lab.procedures.dry_run.running import dry_run, is_tabulated_by_indication
 from lab.procedures.format import files
 from lab.refusal import Refusal
-from tests.laboratory import MODELS, built_in, comparison
+from tests.laboratory import MODELS, block_comparison, built_in, comparison
 
 TURNED = {"error": "correction", "correction": "error"}
 
@@ -31,6 +31,24 @@ def test_a_model_must_give_what_it_declares(declared, modelled):
 def test_without_a_standard_of_its_own_kind_the_indication_tells_the_sign(meaning, fails):
     inputs = comparison("error").to_data()["inputs"] | {"t_true": {"value": "=point"}}
     assert bool(dry_run(comparison(meaning, model=MODELS["error"], inputs=inputs)).faults) == fails
+
+
+@pytest.mark.parametrize("item", ["indicating", "material_measure", "source"])
+def test_an_item_that_is_against_the_model_is_pointed_out(item):
+    of_a_block = block_comparison("value", "y = L + d").model_copy(update={"item": item})
+    of_a_thermometer = comparison("error", item=item)
+    sound, unsound = (
+        (of_a_thermometer, of_a_block) if item == "indicating" else (of_a_block, of_a_thermometer)
+    )
+    assert dry_run(sound).faults == []
+    assert "The item is said to" in dry_run(unsound).faults[0]
+
+
+def test_a_sources_error_is_tabulated_against_its_setting():
+    inputs = comparison("error").to_data()["inputs"] | {"t_true": {"value": "=point"}}
+    source = comparison("error", model="y = t_true - t_ind", inputs=inputs, item="source")
+    assert dry_run(source).faults == []
+    assert not is_tabulated_by_indication(source)
 
 
 def test_a_unit_converted_twice_cannot_be_approved(builder):
