@@ -1,6 +1,6 @@
 from django.urls import path
 
-from certificates.impact import views as impact
+from certificates.impact.views import reviews as impact
 from certificates.views import dossier, issued, public, recompute, review, settings
 
 urlpatterns = [

@@ -21,7 +21,7 @@ from lab.accounts.permissions import Permission, Request, needs, offered
 from lab.audit import trail
 from lab.documents.files import download
 from lab.equipment.standards.traceability_chain import chain_of
-from lab.lists.listing import Action, Column, Filter, list_page, one_of
+from lab.lists.listing import Column, Filter, list_page, one_of
 from lab.measurements.evaluation import unit_checks
 from lab.measurements.independence import is_last_approver
 from lab.measurements.models import MeasurementSession
@@ -30,7 +30,7 @@ from lab.measurements.views import points
 from lab.measurements.views.results import tables_context
 from lab.pages.forms import reason_page
 from lab.typesetting.results import VERDICTS
-from lab.typesetting.tables import Cell
+from lab.typesetting.tables import Action, Cell
 
 
 def status_badge(certificate: Certificate) -> Cell:

@@ -10,7 +10,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.csrf import csrf_exempt
 
 from certificates.models import listed
-from lab.documents.files import UploadField
+from lab.pages.fields import UploadField
 from lab.pages.forms import Form, posted
 
 

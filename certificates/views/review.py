@@ -25,11 +25,11 @@ from lab.accounts.permissions import Permission, Request, may, needs
 from lab.audit import trail
 from lab.lists.listing import Column, list_page
 from lab.measurements import lifecycle
-from lab.measurements.models import MeasurementSession, State
+from lab.measurements.models import SEARCHED, MeasurementSession, State
 from lab.measurements.report.contents import Report
 from lab.measurements.views.method_overrides import remedy_context
 from lab.measurements.views.results import tables_context
-from lab.measurements.views.sessions import SEARCHED, SESSION_COLUMNS, listed
+from lab.measurements.views.sessions import SESSION_COLUMNS, listed
 from lab.pages.forms import Form, form_page, posted, reason_page
 from lab.refusal import Refusal
 from lab.simulations import jobs

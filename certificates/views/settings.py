@@ -18,8 +18,9 @@ from certificates.settings import public_address, save_settings
 from certificates.signing import keys
 from lab.accounts.models import Laboratory
 from lab.accounts.permissions import Permission, Request, needs
-from lab.documents.files import UploadField, download
+from lab.documents.files import download
 from lab.lists.listing import Column, table_of
+from lab.pages.fields import UploadField
 from lab.pages.forms import Form, RecordForm, act, form_page, posted
 from lab.typesetting.tables import Cell
 

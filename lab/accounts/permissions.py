@@ -10,7 +10,7 @@ from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 
 from lab.accounts.models import Role, User
-from lab.lists.listing import Action
+from lab.typesetting.tables import Action
 
 
 class Permission(StrEnum):

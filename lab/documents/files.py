@@ -2,31 +2,14 @@
 
 import re
 from collections.abc import Iterator
-from typing import Any
 
-from django import forms
 from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
 from django.shortcuts import get_object_or_404
 from django.utils.http import content_disposition_header
-from django.utils.translation import gettext as _
 
 from lab.documents.models import StoredFile
 from lab.stored import sha256
-
-
-class UploadField(forms.FileField):
-    def __init__(self, *, megabytes: int = 20, **options: Any) -> None:
-        options.setdefault("max_length", 200)
-        super().__init__(**options)
-        self.megabytes = self.widget.attrs["data-megabytes"] = megabytes
-
-    def validate(self, value: Any) -> None:
-        super().validate(value)
-        if value and value.size > self.megabytes * 2**20:
-            raise forms.ValidationError(
-                _("%(name)s is larger than %(limit)d MB.") % {"name": value.name, "limit": self.megabytes}
-            )
 
 
 def store(name: str, content: bytes) -> StoredFile:

@@ -1,17 +1,20 @@
 """A whole list as a spreadsheet."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from datetime import date
-from decimal import Decimal
+from decimal import Decimal, InvalidOperation
 from itertools import chain, islice
 
+from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.utils import timezone, translation
 from django.utils.formats import get_format
 
+from lab.documents.charts.drawing import with_unit
 from lab.documents.files import download, streamed
 from lab.documents.tabular.writing import CSV, XLSX, write_csv, write_xlsx
-from lab.typesetting.tables import Cell
+from lab.typesetting.tables import Cell, Head, Table
 
 FORMATS = ("csv", "xlsx")
 # A workbook is put together in memory. A CSV file is sent a batch at a time, and has no limit.
@@ -49,3 +52,18 @@ def _plain(cell: object) -> object:
     if isinstance(cell, Cell):
         return f"{cell.text} ({cell.note})" if cell.note else _plain(cell.text)
     return cell if cell is None or isinstance(cell, int | Decimal | date) else str(cell)
+
+
+def table_export(request: HttpRequest, title: str, table: Table) -> HttpResponseBase | None:
+    """None unless the request asks for one."""
+    if request.GET.get("export") not in FORMATS:
+        return None
+    heads = [with_unit(f"{head.title} {head.symbol}".strip(), head.unit) for head in table.heads]
+    rows = ([_as_number(*pair) for pair in zip(table.heads, row, strict=True)] for row in table.rows)
+    return exported(title, heads, rows, request.GET["export"])
+
+
+def _as_number(head: Head, cell: Cell) -> object:
+    with suppress(InvalidOperation):
+        return Decimal(str(cell.text)) if head.numeric else cell
+    return cell

@@ -15,7 +15,7 @@ from django_stubs_ext import StrOrPromise
 from lab.lists.exporting import FORMATS, MOST_IN_A_WORKBOOK, exported
 from lab.lists.paging import page_of
 from lab.searching import matching
-from lab.typesetting.tables import Head, Table
+from lab.typesetting.tables import Action, Head, Table
 
 M = TypeVar("M", bound=Model)
 
@@ -46,12 +46,6 @@ def one_of(
     return Filter(
         name, label, {"": (everything, Q())} | {key: (text, Q((name, key))) for key, text in choices}
     )
-
-
-@dataclass(frozen=True)
-class Action:
-    label: StrOrPromise
-    url: str
 
 
 @dataclass(frozen=True)

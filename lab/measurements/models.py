@@ -16,6 +16,9 @@ from lab.procedures.models import Version
 from lab.procedures.planning.plans import Plan
 from lab.stored import JSONTextField
 
+# A session is found by its own words, its instrument's and its customer's.
+SEARCHED = ("search_text", "instrument__search_text", "instrument__customer__search_text")
+
 
 class Run(models.TextChoices):
     AS_FOUND = "found", _("As found")

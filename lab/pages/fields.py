@@ -99,3 +99,17 @@ def meaning_field(label: str, unit: str, *, initial: str | None = None, required
         required=required,
         error_messages={"required": _("Nothing in the file settles this. Choose one.")},
     )
+
+
+class UploadField(forms.FileField):
+    def __init__(self, *, megabytes: int = 20, **options: Any) -> None:
+        options.setdefault("max_length", 200)
+        super().__init__(**options)
+        self.megabytes = self.widget.attrs["data-megabytes"] = megabytes
+
+    def validate(self, value: Any) -> None:
+        super().validate(value)
+        if value and value.size > self.megabytes * 2**20:
+            raise forms.ValidationError(
+                _("%(name)s is larger than %(limit)d MB.") % {"name": value.name, "limit": self.megabytes}
+            )

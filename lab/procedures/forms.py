@@ -5,10 +5,9 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from lab.accounts.models import Role, User
-from lab.documents.files import UploadField
 from lab.equipment.forms.instruments import TOLERANCE_HELP
 from lab.equipment.models import Instrument
-from lab.pages.fields import NumberField, UnitField, refusals_at
+from lab.pages.fields import NumberField, UnitField, UploadField, refusals_at
 from lab.pages.forms import Form, RecordForm, RevisionField
 from lab.pages.rows import RowsField
 from lab.procedures.format.definition import MOST_POINTS, MOST_REPEATS, Definition

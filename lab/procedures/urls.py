@@ -1,6 +1,7 @@
 from django.urls import path
 
-from lab.procedures.views import editor, plans, scope, versions
+from lab.procedures.editor import views as editor
+from lab.procedures.views import plans, scope, versions
 
 urlpatterns = [
     path("procedures/", versions.procedures, name="procedures"),

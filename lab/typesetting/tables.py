@@ -83,3 +83,9 @@ def _padding(text: object, widest: str) -> str:
 def _decimals(text: object) -> str:
     _, point, digits = str(text).partition(".")
     return point + "0" * len(digits) if digits.isdigit() else ""
+
+
+@dataclass(frozen=True)
+class Action:
+    label: StrOrPromise
+    url: str

@@ -21,8 +21,7 @@ from lab.measurements import lifecycle, services
 from lab.measurements.entry.seen_digest import digest_of
 from lab.measurements.evaluation.session import evaluate_session
 from lab.measurements.forms import DetailsForm
-from lab.measurements.models import MeasurementSession, State
-from lab.measurements.views.sessions import SEARCHED
+from lab.measurements.models import SEARCHED, MeasurementSession, State
 from lab.procedures.forms import PlanForm
 from lab.procedures.models import Version
 from lab.procedures.planning.plans import Plan, Point

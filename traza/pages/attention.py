@@ -10,7 +10,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from certificates.impact.tracing import closed_too_early
-from certificates.impact.views import FAILURE_COLUMNS
+from certificates.impact.views.reviews import FAILURE_COLUMNS
 from certificates.views.review import TO_REVIEW
 from lab.accounts.models import User
 from lab.accounts.permissions import Permission, may

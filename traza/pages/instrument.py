@@ -4,7 +4,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext as _
 
-from certificates.impact.views import FAILURE_COLUMNS
+from certificates.impact.views.reviews import FAILURE_COLUMNS
 from certificates.models import listed as listed_certificates
 from certificates.views.issued import CERTIFICATE_COLUMNS
 from lab.accounts.permissions import Request

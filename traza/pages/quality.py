@@ -16,13 +16,13 @@ from lab.accounts.permissions import Permission, Request, needs
 from lab.documents.charts.drawing import pictures
 from lab.documents.files import download
 from lab.documents.pdf import render_pdf
+from lab.lists.exporting import table_export
 from lab.lists.listing import Column, list_page, one_of
 from lab.measurements.evaluation.session import SessionEvaluation, evaluate_session
-from lab.measurements.models import MeasurementSession, State
+from lab.measurements.models import SEARCHED, MeasurementSession, State
 from lab.measurements.report.tables import frozen
-from lab.measurements.views.sessions import SEARCHED, SESSION_COLUMNS, listed
+from lab.measurements.views.sessions import SESSION_COLUMNS, listed
 from lab.quality.comparisons.views import form_from
-from lab.quality.exports import table_export
 from lab.quality.method_validation import method_context
 from lab.typesetting.tables import Cell
 

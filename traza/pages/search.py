@@ -17,7 +17,8 @@ from lab.equipment.views.customers import CUSTOMER_COLUMNS
 from lab.equipment.views.instruments import INSTRUMENT_COLUMNS
 from lab.equipment.views.standards import STANDARD_COLUMNS
 from lab.lists.listing import Column, Panel, table_of
-from lab.measurements.views.sessions import SEARCHED, SESSION_COLUMNS, listed
+from lab.measurements.models import SEARCHED
+from lab.measurements.views.sessions import SESSION_COLUMNS, listed
 from lab.pages.forms import HasPage
 from lab.searching import fold, matching
 from lab.typesetting.tables import Cell

@@ -7,11 +7,10 @@ import numpy as np
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from lab.documents.files import UploadField
 from lab.equipment.datasheet import figure_key
 from lab.equipment.models import Calibration, Standard
 from lab.equipment.standards.certified_results import MEANINGS, METHODS, CertifiedResults, is_share
-from lab.pages.fields import NameField, NumberField, UnitField, refusals_at
+from lab.pages.fields import NameField, NumberField, UnitField, UploadField, refusals_at
 from lab.pages.forms import RecordForm
 from lab.pages.rows import RowsField
 from uncertainty.quantiles import t_factor

@@ -4,10 +4,9 @@ from django import forms
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from lab.documents.files import UploadField
 from lab.equipment.datasheet import DataSheet, figure_key
 from lab.equipment.models import Customer, Instrument, LogEntry, Standard
-from lab.pages.fields import NameField, NumberField, UnitField, refusals_at
+from lab.pages.fields import NameField, NumberField, UnitField, UploadField, refusals_at
 from lab.pages.forms import RecordForm
 from lab.pages.rows import RowsField
 from lab.refusal import Refusal

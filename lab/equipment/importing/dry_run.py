@@ -1,23 +1,19 @@
 """What an import would do, and doing it once."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
 
-from django import forms
 from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from lab.accounts.models import Laboratory, User
+from lab.accounts.models import User
 from lab.accounts.permissions import Permission, require
 from lab.audit import records, trail
 from lab.audit.models import Event, Record
-from lab.equipment.importing.mapping import Entry, MappingForm
+from lab.equipment.importing.columns import Value
 from lab.equipment.importing.source import Source
-from lab.equipment.importing.targets import Target
-from lab.pages.forms import Place
+from lab.equipment.models import Calibration
 from lab.stored import sha256
 from lab.typesetting.tables import Table
 from lab.unclear_units import clears_up
@@ -28,11 +24,24 @@ IMPORTED = gettext_noop("imported from a file")
 
 
 @dataclass
+class Entry:
+    """One row of the file, by target. A fault of the whole row has the key ''."""
+
+    row: int
+    values: dict[str, Value] = field(default_factory=dict)
+    faults: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def texts(self) -> dict[str, str]:
+        return {key: value.text for key, value in self.values.items()}
+
+
+@dataclass
 class DryRun:
     entries: list[Entry]
     preview: Table
     # Stores every record and returns the page that shows them, or raises a Refusal.
-    save: Callable[[], Place]
+    save: Callable[[], Calibration | str]
     details_are_valid: bool = True
     warnings: list[str] = field(default_factory=list)
 
@@ -48,49 +57,21 @@ class DryRun:
         return sha256(repr([str(self.preview.caption), heads, cells]).encode())
 
 
-class Importer(ABC):
-    """One kind of record. `details` is the form for what the user states beside the file."""
-
-    targets: Sequence[Target]
-    details: forms.BaseForm | None = None
-    back: Place
-
-    def __init__(self, by: User) -> None:
-        self.by = by
-
-    @property
-    def subject(self) -> Record:
-        """The record in whose history the import is told."""
-        return Laboratory.current()
-
-    def ask(self, mapping: MappingForm, chosen: Mapping[str, Any], files: Any) -> None:
-        """Set `details`. `chosen` is empty when the file has just arrived."""
-        self.mapping = mapping
-
-    @abstractmethod
-    def try_out(self, entries: list[Entry]) -> DryRun: ...
-
-
 def is_imported(source: Source) -> bool:
     return Event.objects.filter(action=IMPORTED, text__contains=source.ticket).exists()
 
 
 @transaction.atomic
-def carry_out(importer: Importer, run: DryRun, source: Source) -> Place | None:
+def carry_out(run: DryRun, source: Source, subject: Record, *, by: User) -> Calibration | str | None:
     """Save all of it or none. Returns None if this upload has been imported already."""
-    require(importer.by, Permission.MEASURE)
+    require(by, Permission.MEASURE)
     # The second of two clicks waits here, and then finds the first one's event.
-    subject = records.locked(importer.subject)
+    subject = records.locked(subject)
     if is_imported(source):
         return None
     place = run.save()
-    trail.record(subject.audit_subject, IMPORTED, by=importer.by, reason=f"{source.name} ({source.ticket})")
+    trail.record(subject.audit_subject, IMPORTED, by=by, reason=f"{source.name} ({source.ticket})")
     return place
-
-
-def note_faults(entry: Entry, form: forms.BaseForm) -> None:
-    for name, errors in form.errors.items():
-        entry.faults.setdefault("" if name == "__all__" else name, " ".join(map(str, errors)))
 
 
 def is_same_unit(first: str, second: str, *, difference: bool) -> bool:

@@ -10,13 +10,14 @@ from django.utils.translation import ngettext
 from lab.accounts.permissions import Permission, Request, needs
 from lab.documents.files import download
 from lab.documents.tabular.writing import XLSX, write_xlsx
-from lab.equipment.importing.certificates import Certificate
-from lab.equipment.importing.dcc.preview import dcc_page
 from lab.equipment.importing.dcc.upload import Upload
-from lab.equipment.importing.dry_run import DryRun, Importer, carry_out, is_imported
-from lab.equipment.importing.forms import CertificateUploadForm, UploadForm
-from lab.equipment.importing.mapping import MappingForm
-from lab.equipment.importing.registers import Customers, Instruments
+from lab.equipment.importing.dcc.views import dcc_page
+from lab.equipment.importing.dry_run import DryRun, carry_out, is_imported
+from lab.equipment.importing.forms.certificates import Certificate
+from lab.equipment.importing.forms.importer import Importer
+from lab.equipment.importing.forms.mapping import MappingForm
+from lab.equipment.importing.forms.registers import Customers, Instruments
+from lab.equipment.importing.forms.upload import CertificateUploadForm, UploadForm
 from lab.equipment.importing.source import MOST_ROWS, Source
 from lab.equipment.importing.targets import Holds
 from lab.equipment.models import Standard
@@ -118,7 +119,7 @@ def _dry_run_page(
 def _import(request: Request, importer: Importer, run: DryRun, source: Source) -> HttpResponse:
     if request.POST["import"] != run.fingerprint:
         raise Refusal(_("Your changes alter what would be imported. Look it over, then import again."))
-    place = carry_out(importer, run, source)
+    place = carry_out(run, source, importer.subject, by=request.user)
     if place is None:
         return _already(request, importer)
     count = len(run.entries)

@@ -5,7 +5,6 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from lab.documents.files import UploadField
 from lab.documents.tabular import NumericColumn, read_columns
 from lab.measurements.importing.placing import (
     Placed,
@@ -17,7 +16,7 @@ from lab.measurements.importing.placing import (
     suggest,
 )
 from lab.measurements.models import MeasurementSession
-from lab.pages.fields import meaning_field, refusals_at
+from lab.pages.fields import UploadField, meaning_field, refusals_at
 from lab.pages.forms import Form
 from lab.pages.rows import RowsField
 from lab.typed_numbers import converts

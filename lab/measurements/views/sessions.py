@@ -16,7 +16,7 @@ from lab.equipment.models import Instrument
 from lab.lists.listing import Column, Filter, list_page, one_of
 from lab.measurements import lifecycle, planning, services
 from lab.measurements.forms import DetailsForm, OpenForm
-from lab.measurements.models import MeasurementSession, State
+from lab.measurements.models import SEARCHED, MeasurementSession, State
 from lab.pages.forms import act, form_page, posted, reason_page
 from lab.procedures.forms import PlanForm
 from lab.procedures.services import keep_plan
@@ -50,7 +50,6 @@ SESSION_COLUMNS: list[Column[MeasurementSession]] = [
     Column(gettext_lazy("Opened by"), lambda s: s.opened_by, "opened_by__name"),
     Column(gettext_lazy("State"), badge, "state"),
 ]
-SEARCHED = ("search_text", "instrument__search_text", "instrument__customer__search_text")
 
 
 def listed() -> QuerySet[MeasurementSession]:

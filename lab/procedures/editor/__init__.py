@@ -1,1 +1,1 @@
-"""The forms through which a procedure is written."""
+"""The page on which a procedure is written."""

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from lab.pages.rows import RowsField
 from lab.procedures.dry_run.running import dry_run
-from lab.procedures.editor.form import ProcedureForm
+from lab.procedures.editor.forms.procedure import ProcedureForm
 from lab.procedures.format.definition import Definition
 from lab.typesetting.figures import shown
 from lab.typesetting.tables import Head, Table

@@ -15,7 +15,7 @@ from lab.audit import trail
 from lab.documents.charts.drawing import picture_response, pictures
 from lab.equipment.models import Standard
 from lab.lists.exporting import FORMATS
-from lab.lists.listing import Action, Column, Filter, Panel, list_page, one_of, table_of
+from lab.lists.listing import Column, Filter, Panel, list_page, one_of, table_of
 from lab.pages.forms import Place, form_page, posted, reason_page
 from lab.quality import due
 from lab.quality.checks import services
@@ -26,7 +26,7 @@ from lab.quality.checks.rules import RULES
 from lab.quality.models import Check, CheckResult
 from lab.quality.models.checks import Verdict
 from lab.typesetting.figures import figure
-from lab.typesetting.tables import Cell
+from lab.typesetting.tables import Action, Cell
 
 SHOWN = 12
 NO_RESULTS = gettext_lazy("No results yet. Record the first one, and the control chart starts.")

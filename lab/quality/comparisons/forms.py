@@ -4,9 +4,8 @@ from django import forms
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from lab.documents.files import UploadField
 from lab.measurements.models import MeasurementSession, State
-from lab.pages.fields import NumberField, UnitField
+from lab.pages.fields import NumberField, UnitField, UploadField
 from lab.pages.forms import Form, RecordForm, correction_field
 from lab.pages.rows import RowsField
 from lab.quality.models import Comparison

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy
 
 from lab.accounts.permissions import Permission, Request, needs, offered
 from lab.documents.charts.drawing import picture_response, pictures
+from lab.lists.exporting import table_export
 from lab.lists.listing import Column, Filter, list_page, one_of
 from lab.measurements.models import MeasurementSession
 from lab.measurements.report.contents import Report
@@ -20,7 +21,6 @@ from lab.quality.comparisons.chart import agreement_chart
 from lab.quality.comparisons.forms import ComparisonForm, SourceForm
 from lab.quality.comparisons.scores import Score, score_text
 from lab.quality.comparisons.services import corrections_of, save_comparison, was_unsatisfactory
-from lab.quality.exports import table_export
 from lab.quality.models import Comparison
 from lab.typesetting.figures import figure
 from lab.typesetting.tables import Cell, Head, Table

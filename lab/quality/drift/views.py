@@ -15,13 +15,13 @@ from django.utils.translation import gettext_lazy
 from lab.accounts.permissions import Permission, Request, needs
 from lab.documents.charts.drawing import picture_response, pictures
 from lab.equipment.models import Instrument, Standard
+from lab.lists.exporting import table_export
 from lab.lists.listing import Column, Panel, list_page, table_of
 from lab.pages.forms import Form, form_page, posted
 from lab.quality.drift import services
 from lab.quality.drift.chart import Drift, drift_chart
 from lab.quality.drift.forecast import FEWEST_CALIBRATIONS, Forecast, PointForecast, forecast_of
 from lab.quality.drift.trend import HORIZON
-from lab.quality.exports import table_export
 from lab.quality.models import IntervalDecision
 from lab.typesetting.tables import Cell, Head, Table
 from uncertainty.rounding import significant, to_place_of

@@ -4,7 +4,7 @@ from django import forms
 from django.core.validators import RegexValidator
 from django.utils.translation import gettext_lazy as _
 
-from lab.documents.files import UploadField
+from lab.pages.fields import UploadField
 from lab.pages.forms import RecordForm
 from lab.quality.models import MailSettings
 

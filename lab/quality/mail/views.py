@@ -10,14 +10,14 @@ from django.views.decorators.http import require_POST
 
 from lab.accounts.models import User
 from lab.accounts.permissions import Permission, Request, may, needs, offered
-from lab.lists.listing import Action, Column, list_page, one_of
+from lab.lists.listing import Column, list_page, one_of
 from lab.pages.forms import act, form_page, posted
 from lab.quality.mail import services
 from lab.quality.mail.advice import advice_on, crossed_port
 from lab.quality.mail.forms import MailForm
 from lab.quality.models import Mail, MailSettings
 from lab.refusal import Refusal
-from lab.typesetting.tables import Cell
+from lab.typesetting.tables import Action, Cell
 
 TONES: dict[str, str] = {Mail.State.SENT: "good", Mail.State.FAILED: "bad", Mail.State.UNCONFIRMED: "warn"}
 

@@ -12,7 +12,6 @@ from lab.audit import records
 from lab.audit.changes import Change
 from lab.refusal import Refusal, explain
 from lab.simulations import jobs
-from lab.simulations.calculator.fit_form import MOST_POINTS
 from lab.simulations.models import Calculation, Job
 from lab.stored import sha256, to_text
 from uncertainty import Budget, BudgetError, Result, evaluate
@@ -21,6 +20,8 @@ from uncertainty.examples import Example
 from uncertainty.files import decode, parse_table, read_budget, read_fit
 from uncertainty.messages import Message
 from uncertainty.nist.reading import is_nist
+
+MOST_POINTS = 2000
 
 
 def _one_line(text: str) -> str:

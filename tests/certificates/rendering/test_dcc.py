@@ -9,7 +9,7 @@ from certificates.rendering import dcc
 from certificates.snapshot import Issuer, Layout, Person, Replaced, Snapshot
 from lab.accounts.models import Laboratory
 from lab.documents.dcc.reading import read_dcc
-from lab.equipment.importing.dcc.choices import ChoicesForm
+from lab.equipment.importing.dcc.forms import ChoicesForm
 from lab.equipment.models import Standard
 from lab.measurements.models import Run
 from lab.measurements.report.contents import Party

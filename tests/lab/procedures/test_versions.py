@@ -6,7 +6,7 @@ from lab.audit.records import Conflict
 from lab.measurements import services as measurements
 from lab.procedures import services
 from lab.procedures.dry_run.running import dry_run
-from lab.procedures.editor.form import ProcedureForm
+from lab.procedures.editor.forms.procedure import ProcedureForm
 from lab.procedures.format import files
 from lab.procedures.models import Version
 from lab.refusal import Refusal

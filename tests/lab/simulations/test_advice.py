@@ -5,7 +5,7 @@ import pytest
 from django.conf import settings
 from django.utils import translation
 
-from lab.simulations.calculator.fields import may_be_thousands
+from lab.simulations.calculator.forms.fields import may_be_thousands
 from lab.typesetting.advice import as_in_forms
 
 

@@ -10,9 +10,9 @@ from django.utils.translation import gettext as _
 from lab.accounts.permissions import Permission, Request, needs
 from lab.pages.forms import form_page, posted
 from lab.simulations.calculator import services
-from lab.simulations.calculator.budget_form import BudgetForm
-from lab.simulations.calculator.fit_form import FitForm
 from lab.simulations.calculator.fits import fit_context
+from lab.simulations.calculator.forms.budget import BudgetForm
+from lab.simulations.calculator.forms.fit import FitForm
 from lab.simulations.calculator.presentation import preview_context
 from lab.simulations.models import Calculation
 from lab.typesetting.origins import equations

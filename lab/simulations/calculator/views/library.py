@@ -10,12 +10,12 @@ from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 
 from lab.accounts.permissions import Permission, Request, needs, offered
-from lab.documents.files import UploadField
-from lab.lists.listing import Action, Column, list_page, one_of
+from lab.lists.listing import Column, list_page, one_of
+from lab.pages.fields import UploadField
 from lab.pages.forms import Form, act, form_page, posted
 from lab.simulations.calculator import services
 from lab.simulations.models import Calculation
-from lab.typesetting.tables import Cell
+from lab.typesetting.tables import Action, Cell
 from uncertainty.examples import load_examples
 
 COLUMNS: list[Column[Calculation]] = [

@@ -3,10 +3,10 @@ from django.forms import ValidationError
 from django.http import QueryDict
 from django.utils.http import urlencode
 
-from lab.simulations.calculator.budget_form import BudgetForm
-from lab.simulations.calculator.fields import numbers_in
-from lab.simulations.calculator.fit_form import FitForm
-from lab.simulations.calculator.sources import SIZINGS
+from lab.simulations.calculator.forms.budget import BudgetForm
+from lab.simulations.calculator.forms.fields import numbers_in
+from lab.simulations.calculator.forms.fit import FitForm
+from lab.simulations.calculator.forms.sources import SIZINGS
 from tests.laboratory import form_data
 from uncertainty import Budget, sources
 from uncertainty.budget import Input, MonteCarlo, Source

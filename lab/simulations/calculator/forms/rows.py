@@ -7,8 +7,8 @@ from django.utils.translation import gettext as _
 
 from lab.pages.rows import Row
 from lab.refusal import Refusal
-from lab.simulations.calculator import sources
-from lab.simulations.calculator.fields import kept, typed
+from lab.simulations.calculator.forms import sources
+from lab.simulations.calculator.forms.fields import kept, typed
 from lab.typesetting.origins import has_own_source
 from uncertainty import Budget
 from uncertainty.budget import GroupSummary, Input, Output, Source, Tolerance

@@ -8,12 +8,12 @@ from django.utils.translation import gettext_lazy as _
 
 from lab.pages.fields import NumberField
 from lab.pages.rows import RowsField
-from lab.simulations.calculator.fields import NumbersField, number_field, typed
-from lab.simulations.calculator.form import CalculationForm
+from lab.simulations.calculator.forms.base import CalculationForm
+from lab.simulations.calculator.forms.fields import NumbersField, number_field, typed
+from lab.simulations.calculator.services import MOST_POINTS
 from uncertainty import limits
 from uncertainty.curves import Fit, fit
 
-MOST_POINTS = 2000
 DEGREES = [(str(degree), str(degree)) for degree in range(limits.FIT_DEGREE + 1)]
 
 

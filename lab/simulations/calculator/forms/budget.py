@@ -6,10 +6,17 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from lab.pages.fields import NumberField, refusals_at
-from lab.simulations.calculator.fields import PLAIN, CountField, as_percent, from_percent, number_field, typed
-from lab.simulations.calculator.form import CalculationForm
-from lab.simulations.calculator.rows import from_rows, to_rows
-from lab.simulations.calculator.tables import budget_tables
+from lab.simulations.calculator.forms.base import CalculationForm
+from lab.simulations.calculator.forms.fields import (
+    PLAIN,
+    CountField,
+    as_percent,
+    from_percent,
+    number_field,
+    typed,
+)
+from lab.simulations.calculator.forms.rows import from_rows, to_rows
+from lab.simulations.calculator.forms.tables import budget_tables
 from lab.unclear_units import meanings_of
 from uncertainty import Budget, evaluate, limits
 from uncertainty.budget import Coverage, MonteCarlo, Rounding

@@ -5,8 +5,8 @@ from django.utils.translation import gettext as _
 
 from lab.pages.fields import NumberField, UnitField
 from lab.pages.rows import RowsField
-from lab.simulations.calculator.fields import CountField, NumbersField, number_field, text_field
-from lab.simulations.calculator.sources import sources_table
+from lab.simulations.calculator.forms.fields import CountField, NumbersField, number_field, text_field
+from lab.simulations.calculator.forms.sources import sources_table
 from uncertainty import limits
 
 # With the sources, these keep a full form within the number of fields that the server takes in one post.

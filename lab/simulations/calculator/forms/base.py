@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from lab.pages.forms import Form, RevisionField
 from lab.pages.rows import RowsWidget
-from lab.simulations.calculator.fields import kept, may_be_thousands, typed
+from lab.simulations.calculator.forms.fields import kept, may_be_thousands, typed
 from lab.typesetting.advice import as_in_forms
 from lab.typesetting.figures import figure
 from uncertainty import Budget, BudgetError

@@ -5,11 +5,10 @@ from typing import Any
 from django.utils.translation import gettext_lazy
 
 from lab.documents.dcc.opening import may_hold_dcc
-from lab.documents.files import UploadField
 from lab.documents.tabular import limits
 from lab.equipment.importing.dcc.upload import Upload
 from lab.equipment.importing.source import Source
-from lab.pages.fields import refusals_at
+from lab.pages.fields import UploadField, refusals_at
 from lab.pages.forms import Form
 
 

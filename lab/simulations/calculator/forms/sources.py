@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from lab.pages.rows import Row, RowsField
 from lab.refusal import Refusal, explain
-from lab.simulations.calculator.fields import (
+from lab.simulations.calculator.forms.fields import (
     LIST_CHARACTERS,
     as_percent,
     from_percent,

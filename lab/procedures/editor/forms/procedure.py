@@ -11,7 +11,7 @@ from lab.equipment.standards.certified_results import MEANINGS
 from lab.pages.fields import NumberField, UnitField, refusals_at
 from lab.pages.forms import Form, RevisionField
 from lab.procedures.dry_run.faults import LEAST_K, LEAST_PROBABILITY, of_conditions, of_parameters
-from lab.procedures.editor.tables import NAMED, editor_tables, from_rows, to_rows
+from lab.procedures.editor.forms.tables import NAMED, editor_tables, from_rows, to_rows
 from lab.procedures.format.definition import Definition
 from lab.procedures.models import Procedure
 from uncertainty.expressions import parse_model

@@ -17,7 +17,7 @@ from lab.documents.dcc.contents import Contents
 from lab.documents.dcc.units import from_dsi
 from lab.equipment import services
 from lab.equipment.forms.calibrations import FORMS, CalibrationForm
-from lab.equipment.importing.dcc.choices import ChoicesForm, table_name
+from lab.equipment.importing.dcc.forms import ChoicesForm, table_name
 from lab.equipment.importing.dcc.points import Points
 from lab.equipment.importing.dcc.upload import Upload
 from lab.equipment.importing.dry_run import IMPORTED

@@ -10,9 +10,10 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, pgettext
 from django.views.decorators.http import require_POST
 
-from certificates.impact import services, tables
+from certificates.impact import services
 from certificates.impact.forms import DecisionForm, FailureForm
 from certificates.impact.tracing import Affected, affected_by
+from certificates.impact.views import tables
 from certificates.issuing.amending import open_amendment, use_errors_found
 from certificates.models import Finding, Status
 from lab.accounts.models import Laboratory

@@ -13,8 +13,9 @@ from lab.accounts.models import Laboratory
 from lab.equipment import services
 from lab.equipment.forms.customers import CustomerForm
 from lab.equipment.forms.instruments import InstrumentForm
-from lab.equipment.importing.dry_run import DryRun, Importer, check_unit, note_faults
-from lab.equipment.importing.mapping import Entry, MappingForm
+from lab.equipment.importing.dry_run import DryRun, Entry, check_unit
+from lab.equipment.importing.forms.importer import Importer
+from lab.equipment.importing.forms.mapping import MappingForm
 from lab.equipment.importing.targets import CUSTOMERS, INSTRUMENTS, Holds, Target, plain
 from lab.equipment.models import Customer, Instrument
 from lab.pages.forms import Form
@@ -30,6 +31,11 @@ def _as_posted(values: Mapping[str, str]) -> QueryDict:
     data = QueryDict(mutable=True)
     data.update({"opened_at": "0", **values})
     return data
+
+
+def note_faults(entry: Entry, form: forms.BaseForm) -> None:
+    for name, errors in form.errors.items():
+        entry.faults.setdefault("" if name == "__all__" else name, " ".join(map(str, errors)))
 
 
 def _refuse_repeat(

@@ -16,8 +16,9 @@ from lab.documents.tabular.values.units import split_head
 from lab.equipment import services
 from lab.equipment.forms.calibrations import FORMS, CalibrationForm
 from lab.equipment.importing.columns import Value
-from lab.equipment.importing.dry_run import DryRun, Importer, check_unit
-from lab.equipment.importing.mapping import Entry, MappingForm
+from lab.equipment.importing.dry_run import DryRun, Entry, check_unit
+from lab.equipment.importing.forms.importer import Importer
+from lab.equipment.importing.forms.mapping import MappingForm
 from lab.equipment.importing.targets import CHARACTERISTICS, MEANING_HEADS, PIECES, POINTS, Holds, Target
 from lab.equipment.models import Calibration, Standard
 from lab.equipment.standards.certified_results import MEANINGS

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from lab.accounts.permissions import Permission, Request, needs
 from lab.pages.forms import form_page, posted
 from lab.procedures import services
-from lab.procedures.editor.form import ProcedureForm
+from lab.procedures.editor.forms.procedure import ProcedureForm
 from lab.procedures.models import Version
 from lab.procedures.views import description
 

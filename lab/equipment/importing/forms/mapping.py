@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
 from typing import Any
 
 from django import forms
@@ -15,6 +14,7 @@ from lab.documents.tabular.notes import ranges
 from lab.documents.tabular.sheets import column_letter
 from lab.documents.tabular.values.units import as_unit, split_head
 from lab.equipment.importing.columns import Column, Value, unguarded
+from lab.equipment.importing.dry_run import Entry
 from lab.equipment.importing.source import MOST_COLUMNS, MOST_ROWS, Source
 from lab.equipment.importing.targets import Holds, Target, recognise
 from lab.pages.fields import meaning_field
@@ -24,19 +24,6 @@ from lab.unclear_units import meanings_of
 from uncertainty.messages import excerpt
 
 ROWS_SEARCHED_FOR_HEAD = 30
-
-
-@dataclass
-class Entry:
-    """One row of the file, by target. A fault of the whole row has the key ''."""
-
-    row: int
-    values: dict[str, Value] = field(default_factory=dict)
-    faults: dict[str, str] = field(default_factory=dict)
-
-    @property
-    def texts(self) -> dict[str, str]:
-        return {key: value.text for key, value in self.values.items()}
 
 
 def _head_row(sheet: Sheet, targets: Sequence[Target]) -> tuple[int, int]:

@@ -1,0 +1,1 @@
+"""The form through which a procedure is written, and its tables."""
