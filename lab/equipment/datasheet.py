@@ -3,11 +3,11 @@
 import re
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
 
 from django.utils.translation import gettext as _
 
 from lab.equipment.models import Instrument
+from lab.equipment.models.instrument import DataSheetRow
 from lab.equipment.tolerance_notation import limits_in, with_units
 from lab.refusal import Refusal
 from lab.searching import fold
@@ -56,18 +56,18 @@ class DataSheet:
         if row is None:
             raise self._missing(name)
         own = self.instrument.unit
-        unit = row["unit"] or own
+        unit = row.unit or own
         try:
-            return float(parse_decimal(row["value"])), unit
+            return float(parse_decimal(row.value)), unit
         except BudgetError:
             if unit in SHARES or parse_unit(unit).dimension == parse_unit(own).dimension:
-                return self.size(row["value"], row["unit"]), own
-            return resolve_size(row["value"], estimate=0, unit=unit), unit
+                return self.size(row.value, row.unit), own
+            return resolve_size(row.value, estimate=0, unit=unit), unit
 
     def division(self) -> float:
         row = self._row("resolution")
         if row:
-            text = with_units(row["value"], row["unit"])
+            text = with_units(row.value, row.unit)
             return resolve_size(text, estimate=self.reading, unit=self.instrument.unit)
         if not self.instrument.resolution:
             raise self._missing(_("resolution"))
@@ -81,7 +81,7 @@ class DataSheet:
     def full_scale(self) -> float:
         if self.selected_range:
             return self.selected_range
-        tops = [float(row["up_to"]) for row in self.instrument.data_sheet if row["up_to"]]
+        tops = [row.top for row in self.instrument.sheet_rows if row.up_to]
         return min((top for top in tops if top >= abs(self.reading)), default=0) or max(
             map(abs, self._ends())
         )
@@ -110,7 +110,7 @@ class DataSheet:
     def tolerance(self) -> tuple[str, str]:
         """As it is written, and the unit of its plain numbers if that is stated."""
         row = self._row("tolerance")
-        return (row["value"], row["unit"]) if row else (self.instrument.tolerance, "")
+        return (row.value, row.unit) if row else (self.instrument.tolerance, "")
 
     def limits(
         self, tolerance: str, unit: str = "", *, indication: float | None = None
@@ -150,11 +150,11 @@ class DataSheet:
                 % names
             )
 
-    def _row(self, name: str) -> dict[str, Any] | None:
+    def _row(self, name: str) -> DataSheetRow | None:
         needed = self.selected_range or abs(self.reading)
-        rows = [row for row in self.instrument.data_sheet if figure_key(row["name"]) == figure_key(name)]
-        covering = [row for row in rows if not row["up_to"] or float(row["up_to"]) >= needed]
-        return min(covering, key=lambda row: float(row["up_to"] or "inf"), default=None)
+        rows = [row for row in self.instrument.sheet_rows if figure_key(row.name) == figure_key(name)]
+        covering = [row for row in rows if row.top >= needed]
+        return min(covering, key=lambda row: row.top, default=None)
 
     def _ends(self) -> tuple[float, float]:
         if not self.instrument.range_to:

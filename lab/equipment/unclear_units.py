@@ -16,7 +16,7 @@ _CERTIFIED = ("unit", "result_unit", "uncertainty_unit")
 
 
 def in_record(instrument: Instrument) -> list[str]:
-    units = [instrument.unit, *(row["unit"] for row in instrument.data_sheet)]
+    units = [instrument.unit, *(row.unit for row in instrument.sheet_rows)]
     return [
         _("%(question)s Edit the record of %(instrument)s.")
         % {"question": question, "instrument": instrument}

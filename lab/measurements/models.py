@@ -10,7 +10,7 @@ from lab.audit.models import Record, WriteOnce
 from lab.documents.models import StoredFile
 from lab.equipment.models import Agreement, Calibration, Customer, Instrument, Standard
 from lab.measurements.report.contents import Report
-from lab.procedures.binding.cells import Slot, all_slots
+from lab.procedures.binding.cells import EarlierValue, Slot, all_slots
 from lab.procedures.format.definition import Definition
 from lab.procedures.models import Version
 from lab.procedures.planning.plans import Plan
@@ -133,6 +133,9 @@ class MeasurementSession(Record, Agreement):
     def live_channels(self) -> list[str]:
         return [channel for channel in self.channels or [""] if channel not in self.dead_channels]
 
+    def standard_keys(self, role: str) -> list[int]:
+        return list(self.uses.filter(role=role).values_list("standard", flat=True))
+
     def slots(self, *, dead_channels_too: bool = False) -> list[Slot]:
         channels = (self.channels or [""]) if dead_channels_too else self.live_channels
         return list(all_slots(self.definition, self.plan, self.runs, channels))
@@ -178,6 +181,10 @@ class Reading(models.Model):
     @property
     def slot(self) -> Slot:
         return Slot(self.name, self.run, self.channel, self.row, self.repeat)
+
+    @property
+    def earlier_values(self) -> list[EarlierValue]:
+        return [EarlierValue(*pair) for pair in self.earlier]
 
 
 class Original(WriteOnce):

@@ -8,10 +8,13 @@ from django import forms
 from django.utils.translation import gettext as _
 
 from lab.refusal import Refusal, explain
-from lab.typed_numbers import decimal_text, split_unit, with_symbols
-from lab.unclear_units import question_about
+from lab.validation import read_name, read_number, read_unit
 from uncertainty import BudgetError
-from uncertainty.units import check_unit, meanings
+from uncertainty.units import meanings
+
+NUMBER_INPUT = {"class": "number", "autocomplete": "off"}
+NAME_INPUT = {"autocomplete": "off", "autocapitalize": "off", "spellcheck": "false"}
+UNIT_INPUT = {"list": "units", "autocomplete": "off", "autocapitalize": "off"}
 
 
 @contextmanager
@@ -34,60 +37,34 @@ class NumberField(forms.CharField):
         self.least = least
         options.setdefault("max_length", 40)
         super().__init__(**options)
-        self.widget.attrs |= {"class": "number", "autocomplete": "off"}
+        self.widget.attrs |= NUMBER_INPUT
 
     def to_python(self, value: Any) -> str:
         typed = super().to_python(value)
         if not typed:
             return ""
-        try:
-            text = decimal_text(typed)
-        except BudgetError as error:
-            if unit := split_unit(typed)[1]:
-                message = _(
-                    "“%(unit)s” is not the unit given for this field. Type the number alone, in that unit."
-                )
-                raise forms.ValidationError(message % {"unit": unit}) from error
-            raise forms.ValidationError(explain(error)) from error
-        if self.positive and float(text) <= 0:
-            raise forms.ValidationError(_("%(number)s must be greater than zero.") % {"number": typed})
+        text = read_number(typed, positive=self.positive)
         if self.least is not None and float(text) < self.least:
             raise forms.ValidationError(_("This must be at least %(least)s.") % {"least": self.least})
         return typed if self.as_typed else text
 
 
 class NameField(forms.CharField):
-    """A name that formulas can use."""
-
     def __init__(self, **options: Any) -> None:
-        options.setdefault("max_length", 60)
-        super().__init__(**options)
-        self.widget.attrs |= {"autocomplete": "off", "autocapitalize": "off", "spellcheck": "false"}
+        super().__init__(max_length=60, widget=forms.TextInput(NAME_INPUT), **options)
 
-    def validate(self, value: str) -> None:
-        super().validate(value)
-        if value and not value.isidentifier():
-            raise forms.ValidationError(_("Use letters, digits and underscores, starting with a letter."))
+    def to_python(self, value: Any) -> str:
+        return read_name(typed) if (typed := super().to_python(value)) else ""
 
 
 class UnitField(forms.CharField):
     def __init__(self, **options: Any) -> None:
         options.setdefault("max_length", 30)
         super().__init__(**options)
-        self.widget.attrs |= {"list": "units", "autocomplete": "off", "autocapitalize": "off"}
+        self.widget.attrs |= UNIT_INPUT
 
     def to_python(self, value: Any) -> str:
-        return with_symbols(super().to_python(value) or "")
-
-    def validate(self, value: str) -> None:
-        super().validate(value)
-        try:
-            if value:
-                check_unit(value)
-        except BudgetError as error:
-            raise forms.ValidationError(explain(error)) from error
-        if question := question_about(value):
-            raise forms.ValidationError(question)
+        return read_unit(typed) if (typed := super().to_python(value)) else ""
 
 
 def meaning_field(label: str, unit: str, *, initial: str | None = None, required: bool) -> forms.ChoiceField:

@@ -2,13 +2,11 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from copy import copy
-from datetime import date
 from functools import partial
-from typing import Any, Protocol, TypeVar
+from typing import Any, Protocol, TypeVar, cast
 
 from django import forms
 from django.contrib import messages
-from django.core.validators import MinValueValidator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.datastructures import MultiValueDict
@@ -18,8 +16,10 @@ from django_stubs_ext import StrOrPromise
 from lab.audit.models import Record
 from lab.audit.records import Conflict
 from lab.control_characters import without_controls
+from lab.pages.rows import SEE_CELLS, RowsWidget
 from lab.refusal import Refusal
 from lab.typed_numbers import without_unit
+from lab.validation import WHOLE_YEAR, Faults
 
 R = TypeVar("R", bound=Record)
 F = TypeVar("F", bound=forms.BaseForm)
@@ -33,23 +33,21 @@ class HasPage(Protocol):
 Place = HasPage | str
 
 
-# A browser's date box takes "26" for the year 26.
-_WHOLE_YEAR = MinValueValidator(date(1900, 1, 1), _("Check the year, and write it with four digits."))
-
-
 class Form(forms.Form):
     """`sections` groups the fields under headings; without it they form one group."""
 
     sections: Sequence[tuple[StrOrPromise, str]] = ()
     # Fields that may be left empty only in some cases, and so are not labelled optional.
     sometimes_needed: Sequence[str] = ()
+    # The form's field for each place that `validate` names otherwise.
+    places: Mapping[str, str] = {}
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
         for field in self.fields.values():
             if isinstance(field, forms.DateField):
                 field.widget = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
-                field.validators.append(_WHOLE_YEAR)
+                field.validators.append(WHOLE_YEAR)
             elif isinstance(field.widget, forms.Textarea) and field.widget.attrs["rows"] == "10":
                 field.widget.attrs["rows"] = 3
 
@@ -82,6 +80,24 @@ class Form(forms.Form):
             for names, unit in self.units().items():
                 self._retype(names.split(), partial(without_unit, unit=unit))
         super().full_clean()
+        if self.is_bound:
+            try:
+                self.validate()
+            except Faults as faults:
+                self._show(faults)
+
+    def validate(self) -> None:
+        """Hands what the fields have read to the domain's validating function, which may raise `Faults`."""
+
+    def _show(self, faults: Faults) -> None:
+        refused = set(self.errors)
+        for place, found in faults.fields.items():
+            name, *cell = self.places.get(place, place).split(".")
+            if cell:
+                cast(RowsWidget, self.fields[name].widget).faults[int(cell[0]), cell[1]] = " ".join(found)
+                found = [] if name in self.errors else [str(SEE_CELLS)]
+            if found and name not in refused:
+                self.add_error(name, forms.ValidationError(found))
 
     def _retype(self, names: Sequence[str], tidy: Callable[[str], str]) -> None:
         data = self.data

@@ -5,9 +5,19 @@ from itertools import zip_longest
 from typing import Any
 
 from django import forms
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from lab.validation import MOST_ROWS, CellRule, check_row_count
 
 Row = dict[str, Any]
+SEE_CELLS = _("Correct the marked cells.")
+
+
+def text_column(label: StrOrPromise, rule: CellRule, **attrs: str) -> forms.CharField:
+    """A column that is passed on as typed, for the form's `validate` to apply its rule."""
+    widget = forms.TextInput({**attrs, "maxlength": rule.longest})
+    return forms.CharField(label=label, required=False, widget=widget)
 
 
 class RowsWidget(forms.Widget):
@@ -62,21 +72,18 @@ class RowsWidget(forms.Widget):
 class RowsField(forms.Field):
     widget: RowsWidget
 
-    def __init__(self, columns: Mapping[str, forms.Field], *, max_rows: int = 500, **options: Any) -> None:
+    def __init__(
+        self, columns: Mapping[str, forms.Field], *, max_rows: int = MOST_ROWS, **options: Any
+    ) -> None:
         super().__init__(widget=RowsWidget(columns), **options)
         self.max_rows = max_rows
 
     def clean(self, value: list[Row]) -> list[Row]:
-        if self.required and not value:
-            raise forms.ValidationError(_("Fill in at least one row."))
-        if len(value) > self.max_rows:
-            raise forms.ValidationError(
-                _("This table takes up to %(limit)d rows.") % {"limit": self.max_rows}
-            )
+        check_row_count(len(value), self.max_rows, required=self.required)
         self.widget.faults = {}
         rows = [self._clean_row(index, row) for index, row in enumerate(value)]
         if self.widget.faults:
-            raise forms.ValidationError(_("Correct the marked cells."))
+            raise forms.ValidationError(SEE_CELLS)
         return rows
 
     def _clean_row(self, index: int, row: Row) -> Row:

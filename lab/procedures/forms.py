@@ -7,13 +7,14 @@ from django.utils.translation import gettext_lazy as _
 from lab.accounts.models import Role, User
 from lab.equipment.forms.instruments import TOLERANCE_HELP
 from lab.equipment.models import Instrument
-from lab.pages.fields import NumberField, UnitField, UploadField, refusals_at
+from lab.pages.fields import NUMBER_INPUT, NumberField, UnitField, UploadField, refusals_at
 from lab.pages.forms import Form, RecordForm, RevisionField
-from lab.pages.rows import RowsField
+from lab.pages.rows import RowsField, text_column
 from lab.procedures.format.definition import MOST_POINTS, MOST_REPEATS, Definition
 from lab.procedures.models import Procedure, ScopeEntry, Version
-from lab.procedures.planning.plans import Asked, Plan, Point
+from lab.procedures.planning.plans import Plan, Point
 from lab.procedures.planning.proposals import Offer
+from lab.procedures.planning.validation import point_rules, validate_plan
 from lab.procedures.scope import claims_nothing, cmc_of, quantity_key
 from lab.refusal import Refusal
 from uncertainty.units import convert
@@ -64,22 +65,20 @@ class PlanForm(Form):
         self.definition, self.instrument, self.unit = definition, instrument, unit
         self.original, self.offer, self.offer_taken = plan, offer, bool(offer and take_offer)
         shown = offer.plan if offer and take_offer else plan
-        columns: dict[str, forms.Field] = {
-            "id": forms.IntegerField(required=False, widget=forms.HiddenInput),
-            "nominal": NumberField(label=_("Nominal value / %(unit)s") % {"unit": unit}),
-            "label": forms.CharField(label=_("Label"), required=False, max_length=40),
-            "tolerance": forms.CharField(
-                label=_("Tolerance, if not the instrument's"), required=False, max_length=120
-            ),
-            "range": NumberField(
-                label=_("On the range / %(unit)s") % {"unit": unit}, required=False, positive=True
-            ),
-        }
         if any(role.kind == "pieces" for role in definition.standards.values()):
             named = _("Pieces, such as 100 + 50 or GB-2: 100")
         else:
             named = _("Tag of the standard, if several are chosen")
-        columns["pieces"] = forms.CharField(label=named, required=False, max_length=200)
+        rules, in_unit = point_rules(unit), {"unit": unit}
+        columns = {
+            "id": forms.IntegerField(required=False, widget=forms.HiddenInput),
+            "nominal": text_column(_("Nominal value / %(unit)s") % in_unit, rules["nominal"], **NUMBER_INPUT),
+            "label": text_column(_("Label"), rules["label"]),
+            "tolerance": text_column(_("Tolerance, if not the instrument's"), rules["tolerance"]),
+            "range": text_column(_("On the range / %(unit)s") % in_unit, rules["range"], **NUMBER_INPUT),
+            "pieces": text_column(named, rules["pieces"]),
+        }
+        self.places = {f"repeats.{name}": f"repeats_{name}" for name in definition.columns}
         self.fields["points"] = RowsField(
             columns,
             label=_("Points"),
@@ -98,28 +97,12 @@ class PlanForm(Form):
                 % {"count": column.repeats},
             )
 
-    def clean(self) -> dict[str, Any]:
-        data = super().clean()
-        for point in self._points():
-            with refusals_at(self, "points"):
-                sheet = point.data_sheet(self.instrument, self.unit)
-                sheet.require_in_range()
-                if point.tolerance:
-                    with refusals_at(self, "points", f"{point.nominal} {self.unit}: "):
-                        sheet.limits(point.tolerance)
-        return data
-
-    def units(self) -> dict[str, str]:
-        return {"points-nominal points-range": self.unit}
-
-    def _points(self) -> list[Point]:
-        return [Point(**row | {"id": row["id"] or 0}) for row in self.cleaned_data.get("points", [])]
-
-    def plan(self) -> Plan:
-        repeats = {name: self.cleaned_data[f"repeats_{name}"] for name in self.definition.columns}
-        return self.original.with_points(self._points()).model_copy(
-            update={"repeats": repeats, "asked": Asked.by(self.definition)}
-        )
+    def validate(self) -> None:
+        data = self.cleaned_data
+        points = [Point(**row | {"id": row["id"] or 0}) for row in data.get("points", [])]
+        repeats = {name: data[key] for name in self.definition.columns if (key := f"repeats_{name}") in data}
+        points = validate_plan(points, repeats, self.instrument, self.unit)
+        self.plan = self.original.revised(points, repeats, self.definition)
 
 
 class ScopeEntryForm(RecordForm[ScopeEntry]):

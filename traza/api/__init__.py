@@ -1,1 +1,1 @@
-"""The HTTP API (docs/api.md). It validates with the pages' forms and changes state through their services."""
+"""The HTTP API (docs/api.md). It calls the same validating functions and services as the pages."""

@@ -3,16 +3,21 @@
 import re
 from collections.abc import Callable
 from datetime import timedelta
+from typing import TypeVar
 
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from lab.accounts.models import KeptAnswer, User
+from lab.accounts.models import KeptAnswer, Laboratory, User
+from lab.audit import records
+from lab.audit.changes import between, state_of
+from lab.audit.models import Record
 from lab.stored import sha256
 from traza.api.problems import Declined, invalid
 
+R = TypeVar("R", bound=Record)
 HEADER = "Idempotency-Key"
 KEY = r"^[!-~]{1,200}$"
 KEPT = timedelta(days=30)
@@ -36,9 +41,8 @@ def once(request: HttpRequest, person: User, run: Callable[[], HttpResponse]) ->
                 return _replayed(kept, digest)
         response = run()
         if response.status_code >= 400:
-            transaction.set_rollback(
-                True
-            )  # the kept answer too, so that the key can be used once this is put right
+            # The kept answer too, so that the key can be used once this is put right.
+            transaction.set_rollback(True)
         elif kept:
             kept.status, kept.body = response.status_code, response.content.decode()
             kept.save()
@@ -51,3 +55,20 @@ def _replayed(kept: KeptAnswer, digest: str) -> HttpResponse:
         raise Declined(409, "key_reused", why)
     headers = {"Idempotent-Replayed": "true"}
     return HttpResponse(kept.body, "application/json; charset=utf-8", kept.status, headers=headers)
+
+
+def take_turn() -> None:
+    """So that a request and its retry cannot both find that the record is new."""
+    records.locked(Laboratory.current())
+
+
+def unchanged(twin: R, edited: R) -> R:
+    """The record that is there already, unless the request says something else about it."""
+    if differences := between(state_of(twin), state_of(edited)):
+        why = _(
+            "%(record)s is on record already, with id %(id)d, but differs in: %(fields)s. Nothing was "
+            "changed."
+        )
+        told = {"record": twin, "id": twin.pk, "fields": ", ".join(change.what for change in differences)}
+        raise Declined(409, "exists", why % told)
+    return twin

@@ -11,6 +11,7 @@ from pydantic import BaseModel, Field
 from lab.audit.records import Conflict
 from lab.measurements.lifecycle import ChangedSinceSeen
 from lab.refusal import Refusal
+from lab.validation import Faults
 
 _LATER = {"Retry-After": "5"}
 
@@ -68,6 +69,8 @@ def _declined(error: Exception) -> Declined:
             return error
         case ValidationError():
             return _of_the_shape(error)
+        case Faults():
+            return Declined(422, "invalid", fields=error.fields)
         case HttpError():
             why = _("The body is not JSON that can be read: %(why)s") % {"why": error.__cause__}
             return Declined(400, "unreadable", why)

@@ -137,10 +137,11 @@ def _entries(
 
 
 def _objection(outcome: readings.Outcome) -> str:
-    if outcome.status == "conflict":
+    if outcome.status == readings.Status.CONFLICT:
         why = _("The cell holds “%(stored)s”. To correct it, give that as “replaces”, with a “reason”.")
         return why % {"stored": outcome.stored}
-    return _("A correction needs a “reason”.") if outcome.status == "needs_reason" else outcome.message
+    needs_reason = outcome.status == readings.Status.NEEDS_REASON
+    return _("A correction needs a “reason”.") if needs_reason else outcome.message
 
 
 @router.post("/sessions/{int:id}/readings", response=Cells)
@@ -164,7 +165,7 @@ def post_readings(request: Request, id: int, body: NewReadings) -> Cells:
         raise Declined(422, "invalid", nothing_saved, faults)
     outcomes = readings.enter(session, [entry for _place, entry in entries.values()], by=request.user)
     for (place, entry), outcome in zip(entries.values(), outcomes, strict=True):
-        if outcome.status != "saved":
+        if outcome.status != readings.Status.SAVED:
             faults.setdefault(place, []).append(f"{describe(session, entry.slot)}: {_objection(outcome)}")
     if faults:
         raise Declined(409, "conflict", nothing_saved, faults)

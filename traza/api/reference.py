@@ -24,13 +24,16 @@ from lab.accounts.permissions import View
 from traza.api import (
     budgets,
     certificates,
-    equipment,
+    customers,
     idempotency,
+    instruments,
+    points,
     problems,
     procedures,
     readings,
     results,
     sessions,
+    submitting,
 )
 from traza.api.authentication import gated
 from traza.api.schemas import StrictJSON
@@ -71,7 +74,10 @@ for kind in (Exception, Http404, HttpError, ValidationError):
     api.add_exception_handler(kind, problems.answer)
 # By the name of each operation.
 METHODS: dict[str, str] = {}
-for subject in (equipment, procedures, sessions, readings, results, certificates, budgets):
+for subject in (
+    *(customers, instruments, procedures, sessions, points, submitting),
+    *(readings, results, certificates, budgets),
+):
     api.add_router("", subject.router)
     for address in subject.router.path_operations.values():
         METHODS |= {operation.view_func.__name__: operation.methods[0] for operation in address.operations}

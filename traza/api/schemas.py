@@ -2,7 +2,8 @@
 
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from copy import copy
 from datetime import date
 from typing import Annotated, Any, Generic, TypeVar
 
@@ -38,6 +39,14 @@ class Given(BaseModel):
 
 class Shown(BaseModel):
     model_config = ConfigDict(from_attributes=True, json_schema_serialization_defaults_required=True)
+
+
+def with_values(record: M, values: Mapping[str, object]) -> M:
+    """A copy of the record, with what a request says of it."""
+    edited = copy(record)
+    for name, value in values.items():
+        setattr(edited, name, value)
+    return edited
 
 
 class StrictJSON(Parser):

@@ -11,6 +11,7 @@ from certificates.review.review import Review
 from lab.accounts.models import Laboratory, User
 from lab.equipment import services as equipment
 from lab.equipment.models import Calibration, Instrument, Standard
+from lab.equipment.models.instrument import DataSheetRow
 from lab.equipment.standards.certified_results import CertifiedResults
 from lab.measurements import lifecycle, services
 from lab.measurements.entry import readings
@@ -25,7 +26,7 @@ from lab.simulations.work import work_once
 
 def by_range(name: str, values: Mapping[str, str]) -> list[dict[str, str]]:
     """Rows of a data sheet, from a figure's value up to each reading."""
-    return [{"name": name, "up_to": top, "value": value, "unit": ""} for top, value in values.items()]
+    return [DataSheetRow(name=name, up_to=top, value=value).to_data() for top, value in values.items()]
 
 
 def characteristics(places: Sequence[int], **spans: str) -> list[dict[str, object]]:

@@ -3,6 +3,7 @@
 from random import Random
 
 from lab.equipment.models import Standard, Study
+from lab.equipment.models.instrument import DataSheetRow
 from lab.equipment.services import save_study
 from traza.demonstration.builder import LabBuilder, by_range, characteristics
 
@@ -47,7 +48,7 @@ def _gauge_blocks(builder: LabBuilder, scatter: Random) -> Standard:
         kind="pieces", description="Steel gauge blocks, grade 1", maker="Example Gauges", serial="091204",
         tag="GB-01", unit="mm", interval_months=24, drift_limit="30 nm", drift_distribution="triangular",
         location="Length room",
-        data_sheet=[{"name": "alpha", "up_to": "", "value": "0.0000108", "unit": "1/K"}],
+        data_sheet=[DataSheetRow(name="alpha", value="0.0000108", unit="1/K").to_data()],
     )  # fmt: skip
     sizes = ["2.5", "7.7", "12.9", "17.6", "22.8", "25", "50", "75", "100"]
     start = {size: 0 if size == "100" else scatter.randint(-90, 90) for size in sizes}

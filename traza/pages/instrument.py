@@ -32,8 +32,8 @@ def instrument(request: Request, pk: int) -> HttpResponse:
     record = standard or get_object_or_404(Instrument, pk=pk)
     channel = _channel(request, record)
     sheet = Table([Head(_("Figure")), Head(_("For readings up to"), record.unit, True), Head(_("Value"))])
-    for row in record.data_sheet:
-        sheet.add(row["name"], row["up_to"], f"{row['value']} {row['unit']}")
+    for row in record.sheet_rows:
+        sheet.add(row.name, row.up_to, f"{row.value} {row.unit}")
     unfinished = listed().filter(instrument=pk).exclude(state=State.ISSUED)
     issued = listed_certificates().filter(session__instrument=pk)
     panels = [

@@ -1,10 +1,10 @@
-from itertools import pairwise
 from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from lab.equipment.models import Study
+from lab.equipment.models.study import StudyReading
 from lab.pages.fields import NameField, NumberField, UnitField
 from lab.pages.forms import RecordForm, correction_field
 from lab.pages.rows import RowsField
@@ -43,11 +43,11 @@ class StudyForm(RecordForm[Study]):
         return {"readings-reading": self.typed("unit")}
 
     def clean_readings(self) -> list[dict[str, Any]]:
-        rows: list[dict[str, Any]] = self.cleaned_data["readings"]
-        if not rows[0]["group"]:
-            raise forms.ValidationError(_("Name the operator or day of the first reading."))
-        for above, row in pairwise(rows):
-            row["group"] = row["group"] or above["group"]
+        rows, group = [], ""
+        for row in map(StudyReading.model_validate, self.cleaned_data["readings"]):
+            if not (group := row.group or group):
+                raise forms.ValidationError(_("Name the operator or day of the first reading."))
+            rows.append(StudyReading(group=group, reading=row.reading).to_data())
         groups = Study(readings=rows).groups
         if len(groups) < 2:
             raise forms.ValidationError(

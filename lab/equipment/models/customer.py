@@ -1,7 +1,6 @@
 from decimal import Decimal
 
 from django.conf import settings
-from django.core.exceptions import ValidationError
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -32,17 +31,14 @@ class Agreement(models.Model):
     class Meta:
         abstract = True
 
-    def needs_new_consent(self, decision_rule: str, guard: str, due_date_agreed: bool) -> bool:
-        """True if those terms hold a rule, a guard band or a due date that these do not."""
-        same_rule = decision_rule == self.decision_rule and Decimal(guard) == Decimal(self.guard)
-        return bool(decision_rule and not same_rule) or (due_date_agreed and not self.due_date_agreed)
-
-    def clean(self) -> None:
-        if self.decision_rule or self.due_date_agreed:
-            message = _("A decision rule or a due date needs a record of who agreed to it, and when.")
-            missing = {name: message for name in ("agreed_by", "agreed_on") if not getattr(self, name)}
-            if missing:
-                raise ValidationError(missing)
+    def needs_new_consent(self, before: "Agreement") -> bool:
+        """True if these terms hold a rule, a guard band or a due date that those before did not."""
+        same_rule = self.decision_rule == before.decision_rule and Decimal(self.guard) == Decimal(
+            before.guard
+        )
+        return bool(self.decision_rule and not same_rule) or (
+            self.due_date_agreed and not before.due_date_agreed
+        )
 
 
 class Customer(Record, Agreement):

@@ -10,7 +10,30 @@ from lab.accounts.models import User
 from lab.audit.models import Record
 from lab.documents.models import StoredFile
 from lab.equipment.models.customer import Customer
-from lab.stored import JSONTextField
+from lab.stored import Document, JSONTextField
+from lab.validation import CellRule, number, read_name, read_unit
+
+
+class DataSheetRow(Document):
+    """One figure, for readings `up_to` a size or for all. Its `unit` is empty if it is the instrument's."""
+
+    name: str
+    up_to: str = ""
+    value: str
+    unit: str = ""
+
+    @staticmethod
+    def rules(unit: str) -> dict[str, CellRule]:
+        return {
+            "name": CellRule(60, read_name, required=True),
+            "up_to": CellRule(40, number(unit, positive=True)),
+            "value": CellRule(120, required=True),
+            "unit": CellRule(30, read_unit),
+        }
+
+    @property
+    def top(self) -> float:
+        return float(self.up_to or "inf")
 
 
 class Instrument(Record):
@@ -78,6 +101,10 @@ class Instrument(Record):
     @property
     def identifier(self) -> str:
         return self.tag or self.serial
+
+    @property
+    def sheet_rows(self) -> list[DataSheetRow]:
+        return [DataSheetRow(**row) for row in self.data_sheet]
 
     @property
     def is_standard(self) -> bool:

@@ -4,8 +4,13 @@ from django.utils.translation import gettext_lazy as _
 
 from lab.audit.models import Record
 from lab.searching import fold
-from lab.stored import JSONTextField
+from lab.stored import Document, JSONTextField
 from uncertainty.anova import Anova, one_way
+
+
+class StudyReading(Document):
+    group: str  # the operator or the day
+    reading: str
 
 
 class Study(Record):
@@ -33,9 +38,8 @@ class Study(Record):
         """Each operator's or day's readings. "Lucía" and "lucia" are one person."""
         names: dict[str, str] = {}
         groups: dict[str, list[str]] = {}
-        for row in self.readings:
-            name = names.setdefault(fold(row["group"]), row["group"])
-            groups.setdefault(name, []).append(row["reading"])
+        for row in map(StudyReading.model_validate, self.readings):
+            groups.setdefault(names.setdefault(fold(row.group), row.group), []).append(row.reading)
         return groups
 
     def anova(self) -> Anova:

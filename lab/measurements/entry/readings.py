@@ -5,6 +5,7 @@ Each cell is saved on its own, and none replaces a value that its typist has not
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import StrEnum
 
 from django.db import transaction
 from django.utils import translation
@@ -19,7 +20,7 @@ from lab.measurements.entry.cell_text import fault_in, in_words, shown, unit_of,
 from lab.measurements.entry.worksheet import describe
 from lab.measurements.models import MeasurementSession, Reading
 from lab.measurements.services import lock_draft
-from lab.procedures.binding.cells import Slot
+from lab.procedures.binding.cells import EarlierValue, Slot
 from lab.refusal import Refusal
 
 LONGEST = 200
@@ -39,14 +40,19 @@ class Entry:
     unit: str = ""
 
 
+class Status(StrEnum):
+    SAVED = "saved"
+    INVALID = "invalid"  # kept, but no number
+    NEEDS_REASON = "needs_reason"
+    CONFLICT = "conflict"
+    REFUSED = "refused"
+
+
 @dataclass(frozen=True)
 class Outcome:
-    """`stored` is what the cell holds now.
+    """`stored` is what the cell holds now."""
 
-    `status` is saved, invalid (kept, but no number), needs_reason, conflict or refused.
-    """
-
-    status: str
+    status: Status
     stored: str
     message: str = ""
 
@@ -67,20 +73,18 @@ def enter(session: MeasurementSession, entries: Sequence[Entry], *, by: User) ->
         outcome = _refusal(session, entry, typed, reading, slots)
         if outcome is None and corrects and not entry.reason.strip():
             message = _("Not saved yet: say why %(old)s changes, or press Escape to keep it.")
-            outcome = Outcome("needs_reason", shown(reading), message % {"old": shown(reading)})
+            outcome = Outcome(Status.NEEDS_REASON, shown(reading), message % {"old": shown(reading)})
         if outcome is None and not _holds(reading, typed, session):
             changes.append(Change(_in_english(session, entry.slot), reading.typed, typed))
             if corrects:
-                reading.earlier, reading.excluded_because = (
-                    [*reading.earlier, [reading.value, entry.reason]],
-                    "",
-                )
+                reading.earlier = [*reading.earlier, list(EarlierValue(reading.value, entry.reason))]
+                reading.excluded_because = ""
             reasons.add(entry.reason)
             reading.typed, reading.value = typed, value
             reading.save()
             written.append(reading)
         fault = fault_in(reading)
-        outcomes.append(outcome or Outcome("invalid" if fault else "saved", shown(reading), fault))
+        outcomes.append(outcome or Outcome(Status.INVALID if fault else Status.SAVED, shown(reading), fault))
     if changes:
         session.measurers.add(by)
         corrected = any(change.old for change in changes)
@@ -103,18 +107,19 @@ def _refusal(
     session: MeasurementSession, entry: Entry, typed: str, reading: Reading, slots: set[Slot]
 ) -> Outcome | None:
     if entry.slot not in slots:
-        return Outcome("refused", "", _("Not saved: this cell is no longer in the session. Reload the page."))
+        message = _("Not saved: this cell is no longer in the session. Reload the page.")
+        return Outcome(Status.REFUSED, "", message)
     if entry.unit and entry.unit != (unit := unit_of(session, entry.slot)):
         message = _("Not saved: another window changed this cell from %(old)s to %(new)s. Reload the page.")
-        return Outcome("refused", "", message % {"old": entry.unit, "new": unit})
+        return Outcome(Status.REFUSED, "", message % {"old": entry.unit, "new": unit})
     if len(typed) > LONGEST:
-        return Outcome("refused", shown(reading), _("Not saved: this is too long to be a reading."))
+        return Outcome(Status.REFUSED, shown(reading), _("Not saved: this is too long to be a reading."))
     if not any(text == reading.typed or _holds(reading, text, session) for text in (entry.was, typed)):
         message = _(
             "Not saved: this cell was changed to “%(theirs)s” in another window. Press Enter in it to "
             "keep yours."
         )
-        return Outcome("conflict", shown(reading), message % {"theirs": in_words(reading)})
+        return Outcome(Status.CONFLICT, shown(reading), message % {"theirs": in_words(reading)})
     return None
 
 

@@ -41,6 +41,6 @@ def _cell(reading: Reading) -> dict[str, str]:
     if reading.excluded_because:
         cell |= {"kind": "excluded", "title": reading.excluded_because}
     elif reading.earlier:
-        title = "".join(f"{figure(old)}: {reason}\n" for old, reason in reading.earlier)
+        title = "".join(f"{figure(old)}: {reason}\n" for old, reason in reading.earlier_values)
         cell |= {"kind": "corrected", "title": title}
     return cell

@@ -11,7 +11,14 @@ from lab.equipment.standards import contributions
 from lab.equipment.standards.references import Reference
 from lab.measurements.entry.cell_text import choices_in, fault_in, shown, unit_of
 from lab.measurements.models import MeasurementSession, Reading, Run
-from lab.procedures.binding.cells import Slot, column_slots, condition_slots, parameter_slots, test_slots
+from lab.procedures.binding.cells import (
+    EarlierValue,
+    Slot,
+    column_slots,
+    condition_slots,
+    parameter_slots,
+    test_slots,
+)
 from lab.procedures.binding.standard_choice import StandardChoice
 from lab.procedures.format.definition import Column, Condition, Test
 from lab.procedures.planning.plans import Point
@@ -61,7 +68,7 @@ class Box:
     typed: str
     fault: str
     excluded_because: str
-    earlier: list[tuple[str, str]]
+    earlier: list[EarlierValue]
     is_parameter: bool
     choices: dict[str, str]
 
@@ -187,7 +194,7 @@ class Worksheet:
                 shown(reading),
                 fault_in(reading),
                 reading.excluded_because,
-                reading.earlier,
+                reading.earlier_values,
                 self.definition.is_parameter(slot.name),
                 choices_in(self.session, slot),
             )

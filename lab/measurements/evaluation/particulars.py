@@ -53,7 +53,7 @@ def particulars(
                 **slot.address,
                 value=reading.value,
                 excluded_because=reading.excluded_because,
-                earlier=reading.earlier,
+                earlier=reading.earlier_values,
             )
             for slot, reading in sorted(readings.items())
             if reading.value

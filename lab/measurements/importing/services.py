@@ -37,7 +37,8 @@ def import_readings(
     """All of them or none. `seen` is what the cells held when the preview was made."""
     reason = _("Imported from %(file)s") % {"file": original.file.name}
     entries = [readings.Entry(cell.slot, cell.value, seen.get(cell.slot, ""), reason) for cell in placed]
-    if any(outcome.status != "saved" for outcome in readings.enter(original.session, entries, by=by)):
+    outcomes = readings.enter(original.session, entries, by=by)
+    if any(outcome.status != readings.Status.SAVED for outcome in outcomes):
         raise Refusal(_("The session changed meanwhile, so nothing was imported. Check the preview again."))
     session, file = original.session, original.file
     if Import.objects.get_or_create(session=session, file=file)[1]:

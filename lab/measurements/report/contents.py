@@ -7,7 +7,7 @@ from typing import Any
 from lab.equipment.standards.certified_results import CertifiedResults, Meaning
 from lab.procedures.binding.applied_corrections import AppliedCorrection
 from lab.procedures.binding.auxiliary_tests import AuxiliaryTest
-from lab.procedures.binding.cells import Slot
+from lab.procedures.binding.cells import EarlierValue, Slot
 from lab.procedures.flaws import Flaw
 from lab.procedures.planning.plans import Point
 from lab.procedures.planning.shortfalls import Shortfall
@@ -106,8 +106,7 @@ class RawReading(Document):
     repeat: int
     value: str
     excluded_because: str
-    # Each value that the cell held before, and why it was replaced.
-    earlier: list[tuple[str, str]]
+    earlier: list[EarlierValue]
 
     @property
     def slot(self) -> Slot:

@@ -107,7 +107,7 @@ def details(request: Request, pk: int) -> HttpResponse:
     return form_page(
         request,
         DetailsForm(instance=session, **posted(request)),
-        lambda form: services.save_details(form.edited(), form.standards(), by=request.user),
+        lambda form: services.save_details(form.edited(), form.standards, by=request.user),
         title=_("Details"),
         introduction=introduction,
         subtitle=session,
@@ -122,7 +122,7 @@ def plan(request: Request, pk: int) -> HttpResponse:
 
     @transaction.atomic
     def save(form: PlanForm) -> MeasurementSession:
-        planned = form.plan()
+        planned = form.plan
         # The instrument is locked before the trail is, as everywhere else.
         services.lock_draft(session, by=request.user)
         if form.cleaned_data.get("keep"):

@@ -30,6 +30,13 @@ class Slot(NamedTuple):
         return {field: getattr(self, field) for field in ADDRESS}
 
 
+class EarlierValue(NamedTuple):
+    """A value that a cell held before, and why it was replaced. It is stored as a list of the two."""
+
+    value: str
+    reason: str
+
+
 def column_slots(
     definition: Definition, plan: Plan, name: str, run: str, channel: str, point: Point
 ) -> list[Slot]:

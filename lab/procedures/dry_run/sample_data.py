@@ -7,6 +7,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from lab.equipment.models import Calibration, Instrument, Standard, Study
+from lab.equipment.models.instrument import DataSheetRow
 from lab.equipment.standards.references import Reference
 from lab.procedures.binding.bench import Bench
 from lab.procedures.binding.cells import Slot, all_slots
@@ -68,7 +69,7 @@ class SampleData:
             "range_to": repr(self.top),
             "resolution": repr(figures.get("resolution", (self.step, ""))[0]),
             "data_sheet": [
-                {"name": name, "up_to": "", "value": repr(value), "unit": own}
+                DataSheetRow(name=name, value=repr(value), unit=own).to_data()
                 for name, (value, own) in figures.items()
                 if name not in OWN_FIGURES
             ],

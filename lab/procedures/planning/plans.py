@@ -70,6 +70,10 @@ class Plan(Document):
                 numbered.append(point.model_copy(update={"id": last_id}))
         return self.model_copy(update={"points": numbered, "last_id": last_id})
 
+    def revised(self, points: list[Point], repeats: dict[str, int], definition: Definition) -> "Plan":
+        """The plan as someone has set it, knowing what this version asks for."""
+        return self.with_points(points).model_copy(update={"repeats": repeats, "asked": Asked.by(definition)})
+
     def fitted_to(self, definition: Definition) -> "Plan":
         """The same plan with a number of repeats for each column of this version."""
         repeats = {

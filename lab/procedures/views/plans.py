@@ -17,7 +17,7 @@ def instrument_plan(request: Request, pk: int, version: int) -> HttpResponse:
 
     def save(form: PlanForm) -> Instrument:
         opened_at = form.cleaned_data["opened_at"]
-        services.keep_plan(instrument, chosen.procedure, form.plan(), by=request.user, opened_at=opened_at)
+        services.keep_plan(instrument, chosen.procedure, form.plan, by=request.user, opened_at=opened_at)
         return instrument
 
     plan = services.plan_for(instrument, chosen)

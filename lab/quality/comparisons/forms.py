@@ -1,13 +1,13 @@
 from typing import Any
 
 from django import forms
-from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from lab.measurements.models import MeasurementSession, State
 from lab.pages.fields import NumberField, UnitField, UploadField
 from lab.pages.forms import Form, RecordForm, correction_field
 from lab.pages.rows import RowsField
+from lab.quality.comparisons.scores import ComparedPoint
 from lab.quality.models import Comparison
 
 RECENT = 300
@@ -56,12 +56,10 @@ class ComparisonForm(RecordForm[Comparison]):
 
     def clean_points(self) -> list[dict[str, Any]]:
         points: list[dict[str, Any]] = self.cleaned_data["points"]
-        for point in points:
-            if bool(point["reference"]) != bool(point["U_reference"]):
-                raise forms.ValidationError(
-                    gettext("“%(point)s” needs both the reference value and its U, or neither.")
-                    % {"point": point["label"]}
-                )
+        for point in map(ComparedPoint.model_validate, points):
+            if bool(point.reference) != bool(point.U_reference):
+                message = _("“%(point)s” needs both the reference value and its U, or neither.")
+                raise forms.ValidationError(message % {"point": point.label})
         return points
 
 

@@ -1,11 +1,22 @@
 """One result against its reference value: En, and z where the organiser gives a σ (ISO 13528)."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal, localcontext
 
+from lab.stored import Document
 from uncertainty.numbers import EXACT
 from uncertainty.rounding import to_place
+
+
+class ComparedPoint(Document):
+    """The laboratory's result at one point. The reference value and its U may come later."""
+
+    label: str
+    value: str
+    U: str
+    reference: str = ""
+    U_reference: str = ""
+    sigma: str = ""
 
 
 @dataclass(frozen=True)
@@ -18,14 +29,14 @@ class Score:
     z: Decimal | None
 
     @classmethod
-    def of(cls, point: Mapping[str, str]) -> "Score":
+    def of(cls, point: ComparedPoint) -> "Score":
         """In decimal, so that an En of exactly 1 is satisfactory."""
-        U, U_reference = Decimal(point["U"]), Decimal(point["U_reference"])
+        U, U_reference = Decimal(point.U), Decimal(point.U_reference)
         with localcontext(EXACT):
-            difference = Decimal(point["value"]) - Decimal(point["reference"])
+            difference = Decimal(point.value) - Decimal(point.reference)
             En = difference / (U * U + U_reference * U_reference).sqrt()
-            z = difference / Decimal(point["sigma"]) if point.get("sigma") else None
-        return cls(point["label"], difference, U, U_reference, En, z)
+            z = difference / Decimal(point.sigma) if point.sigma else None
+        return cls(point.label, difference, U, U_reference, En, z)
 
     @property
     def En_holds(self) -> bool:

@@ -63,9 +63,9 @@ def _rewrites(comparison: Comparison, stored: Comparison) -> bool:
         return True
     if failed and not stored.awaits_action and stored.action not in comparison.action:
         return True
-    for old in stored.points:
-        cells = {(key, text) for key, text in old.items() if text and (failed or key != "label")}
-        if not any(cells <= point.items() for point in comparison.points):
+    for old in stored.compared_points:
+        cells = {(key, text) for key, text in old if text and (failed or key != "label")}
+        if not any(cells <= set(point) for point in comparison.compared_points):
             return True
     return len(comparison.points) < len(stored.points)
 

@@ -19,7 +19,7 @@ from lab.pages.forms import form_page, posted
 from lab.quality import due
 from lab.quality.comparisons.chart import agreement_chart
 from lab.quality.comparisons.forms import ComparisonForm, SourceForm
-from lab.quality.comparisons.scores import Score, score_text
+from lab.quality.comparisons.scores import ComparedPoint, Score, score_text
 from lab.quality.comparisons.services import corrections_of, save_comparison, was_unsatisfactory
 from lab.quality.models import Comparison
 from lab.typesetting.figures import figure
@@ -109,13 +109,13 @@ def _table(record: Comparison) -> Table:
             Head(_("Verdict")),
         ]
     )
-    for point in record.points:
+    for point in record.compared_points:
         judged: list[object] = ["", "", "", ""]
-        if point["reference"]:
+        if point.reference:
             score = Score.of(point)
             z = "" if score.z is None else score_text(score.z, 2, 3)
             judged = [plain(score.difference), score_text(score.En, 1), z, _verdict(score)]
-        table.add(*(point[key] for key in ("label", "value", "U", "reference", "U_reference")), *judged)
+        table.add(point.label, point.value, point.U, point.reference, point.U_reference, *judged)
     return table.without_empty_columns()
 
 
@@ -164,7 +164,9 @@ def form_from(request: Request, session: MeasurementSession, report: Report) -> 
     record = Comparison(title=str(session.instrument), made_on=session.measured_on, session=session)
     record.unit = (final[0].output.unit or "") if final else ""
     record.points = [
-        {"label": place_of(report, e), "value": e.output.reported.value, "U": e.output.reported.U}
+        ComparedPoint(
+            label=place_of(report, e), value=e.output.reported.value, U=e.output.reported.U
+        ).to_data()
         for e in final
         if not e.output.provisional
     ]

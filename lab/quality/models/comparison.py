@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 from lab.audit.models import Record
 from lab.documents.models import StoredFile
 from lab.measurements.models import MeasurementSession
-from lab.quality.comparisons.scores import Score
+from lab.quality.comparisons.scores import ComparedPoint, Score
 from lab.stored import JSONTextField
 
 
@@ -54,6 +54,10 @@ class Comparison(Record):
         return reverse("comparison", args=[self.pk])
 
     @property
+    def compared_points(self) -> list[ComparedPoint]:
+        return [ComparedPoint(**point) for point in self.points]
+
+    @property
     def scores(self) -> list[Score]:
         """Of the points whose reference value is known."""
-        return [Score.of(point) for point in self.points if point["reference"]]
+        return [Score.of(point) for point in self.compared_points if point.reference]

@@ -104,6 +104,45 @@ def test_an_instrument_is_refused_in_the_words_of_the_page(api, as_metrologist, 
     assert not Instrument.objects.exists()
 
 
+def test_all_that_is_wrong_with_an_instrument_is_told_at_once_and_at_its_cell(api, as_metrologist):
+    sheet = [{"name": "alpha", "value": "1"}, {"name": "2nd", "value": "", "up_to": "3 kg"}]
+    wrong = CALIPER | {"serial": "", "range_from": "200 mm", "scale_parts": 21, "data_sheet": sheet}
+    faults = api("POST", "instruments", wrong | {"customer": None}, expect=422)["fields"]
+    cells = {key: faults.pop(f"data_sheet.1.{key}")[0] for key in ("name", "up_to", "value")}
+    assert faults.keys() == {"serial", "range_to", "scale_parts"}
+
+    page = fill_in(as_metrologist, "/instruments/new/", **wrong)
+    form = page.context["form"]
+    assert form.errors == faults | {"data_sheet": ["Correct the marked cells."]}
+    assert form.fields["data_sheet"].widget.faults == {(1, key): why for key, why in cells.items()}
+    assert all(f'value="{typed}"' in page.text for typed in ("200 mm", "2nd", "3 kg"))
+
+
+def test_an_instrument_is_stored_tidied_and_with_every_key_of_its_data_sheet(api):
+    sheet = [
+        {"name": "", "value": ""},
+        {"name": " resolution", "value": "5", "up_to": "40,0 mm", "unit": "um"},
+    ]
+    body = CALIPER | {"customer": None, "maker": " A\x07B ", "channels": [" X", " "], "data_sheet": sheet}
+    api("POST", "instruments", body, expect=201)
+    maker, channels, (row,) = Instrument.objects.values_list("maker", "channels", "data_sheet").get()
+    assert (maker, channels) == ("A B", ["X"])
+    assert list(row.items()) == [("name", "resolution"), ("up_to", "40.0"), ("value", "5"), ("unit", "µm")]
+
+
+def test_all_that_is_wrong_with_details_or_points_is_told_at_once(api, session):
+    path = f"sessions/{session.pk}"
+    wrong = {"measured_on": None, "received_on": "0026-01-01", "remarks": "x" * 4001, "guard": "0"}
+    faults = api("PATCH", path, wrong | {"standards": {"blocks": []}, "decision_rule": "simple"}, expect=422)
+    assert faults["fields"].keys() == {*wrong, "standards.blocks", "agreed_by", "agreed_on"}
+    points = {
+        "points": [{"nominal": "500"}, {"nominal": "100", "tolerance": "tight"}],
+        "repeats": {"reading": 0},
+    }
+    faults = api("PUT", f"{path}/points", points, expect=422)
+    assert {name: len(whys) for name, whys in faults["fields"].items()} == {"repeats.reading": 1, "points": 2}
+
+
 def test_a_record_that_exists_but_differs_is_neither_doubled_nor_changed(api):
     customer = api("POST", "customers", CUSTOMER | {"email": "a@example.org"}, expect=201)
     assert api("POST", "customers", {"name": " TALLERES MUNOZ", "address": "toledo"}) == customer

@@ -1,41 +1,39 @@
-"""Customers and instruments: one record a row, each through the form in which it would be typed."""
+"""Customers and instruments: one record a row, each validated as if it were typed."""
 
+import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
-from typing import Any
+from typing import Any, TypeVar
 
 from django import forms
-from django.http import QueryDict
 from django.utils.translation import gettext as _
 
 from lab.accounts.models import Laboratory
 from lab.equipment import services
-from lab.equipment.forms.customers import CustomerForm
-from lab.equipment.forms.instruments import InstrumentForm
 from lab.equipment.importing.dry_run import DryRun, Entry, check_unit
 from lab.equipment.importing.forms.importer import Importer
 from lab.equipment.importing.forms.mapping import MappingForm
 from lab.equipment.importing.targets import CUSTOMERS, INSTRUMENTS, Holds, Target, plain
 from lab.equipment.models import Customer, Instrument
+from lab.equipment.validation import INSTRUMENT_FIELDS, split_channels, validate_customer, validate_instrument
 from lab.pages.forms import Form
 from lab.refusal import Refusal
 from lab.searching import fold
 from lab.typesetting.tables import Head, Table
+from lab.validation import Faults
 from uncertainty.messages import excerpt
 
+R = TypeVar("R", Customer, Instrument)
 OWN = "own"
 
 
-def _as_posted(values: Mapping[str, str]) -> QueryDict:
-    data = QueryDict(mutable=True)
-    data.update({"opened_at": "0", **values})
-    return data
-
-
-def note_faults(entry: Entry, form: forms.BaseForm) -> None:
-    for name, errors in form.errors.items():
-        entry.faults.setdefault("" if name == "__all__" else name, " ".join(map(str, errors)))
+def _note_faults(entry: Entry, validate: Callable[[R], R], draft: R) -> None:
+    try:
+        validate(draft)
+    except Faults as faults:
+        for name, messages in faults.fields.items():
+            entry.faults.setdefault(name, " ".join(messages))
 
 
 def _refuse_repeat(
@@ -75,14 +73,14 @@ class Customers(Importer):
             lines = (values.get("address", ""), town, values.pop("region", ""), values.pop("country", ""))
             values["address"] = "\n".join(filter(None, lines))
             values["name"] = " ".join(values.get("name", "").split())
-            form = CustomerForm(_as_posted({"guard": "1", **values}), instance=Customer())
-            note_faults(entry, form)
+            draft = Customer(**values | {"due_date_agreed": bool(values.get("due_date_agreed"))})
+            _note_faults(entry, validate_customer, draft)
             if values["name"]:
                 _refuse_repeat(entry, "name", (values["name"],), seen)
             if fold(values["name"]) in taken:
                 entry.faults.setdefault("name", _("A customer of this name is already on record."))
-            drafts.append(form.instance)
-            rows.append((entry, {**values, "agreed_on": form.instance.agreed_on or ""}))
+            drafts.append(draft)
+            rows.append((entry, {**values, "agreed_on": draft.agreed_on or ""}))
 
         def save() -> str:
             taken = self._names()
@@ -123,29 +121,33 @@ class Instruments(Importer):
         laboratory = Laboratory.current()
         newest = Instrument.objects.order_by("-pk").values_list("pk", flat=True).first() or 0
         seen: dict[tuple[str, ...], int] = {}
-        rows, filled = [], []
+        rows, drafts = [], []
         for entry in entries:
             values = self._values(entry)
             key = self._owner(entry, laboratory) if "customer" in entry.values else owner
-            values["customer"] = "" if key == OWN else key
-            draft = Instrument(calibrated_on=self._last_calibrated(entry, laboratory.today()))
-            form = InstrumentForm(_as_posted(values), instance=draft)
-            note_faults(entry, form)
+            draft = Instrument(
+                customer=self.customers.get(key),
+                calibrated_on=self._last_calibrated(entry, laboratory.today()),
+                channels=split_channels(values.get("channels", "")),
+                **{name: values[name] for name in INSTRUMENT_FIELDS if name in values},
+            )
+            _note_faults(entry, validate_instrument, draft)
             if values.get("tag"):
                 _refuse_repeat(entry, "tag", (key, values["tag"]), seen)
             if values.get("serial"):
                 _refuse_repeat(entry, "serial", (key, draft.maker, draft.model, values["serial"]), seen)
-            filled.append(form)
+            drafts.append(draft)
             name = _("The laboratory's own") if key == OWN else self.customers.get(key, "")
             rows.append((entry, {**values, "customer": name, "calibrated_on": draft.calibrated_on or ""}))
 
         def save() -> str:
             # Validating again holds up other writers, so it is done only if a twin can have appeared.
             recheck = Instrument.objects.filter(pk__gt=newest).exists()
-            for entry, form in zip(entries, filled, strict=True):
-                if recheck and not InstrumentForm(form.data, instance=Instrument()).is_valid():
-                    raise _changed_meanwhile(entry)
-                services.save_instrument(form.edited(), by=self.by)
+            for entry, draft in zip(entries, drafts, strict=True):
+                try:
+                    services.save_instrument(validate_instrument(draft) if recheck else draft, by=self.by)
+                except Faults:
+                    raise _changed_meanwhile(entry) from None
             return "instruments"
 
         return DryRun(entries, _preview(self.targets, rows), save, is_valid)
@@ -156,6 +158,8 @@ class Instruments(Importer):
         values.setdefault("unit", next(filter(None, (entry.values[key].unit for key in figures)), ""))
         for key in figures:
             check_unit(entry, key, values["unit"], difference=key == "resolution")
+        if "scale_parts" in values:  # a spreadsheet may show 2 as 2.0
+            values["scale_parts"] = re.sub(r"\.0*$", "", values["scale_parts"])
         if "range" in values and {"range_from", "range_to"} & values.keys():
             entry.faults.setdefault("range", _("Give the range in one column or in two, not both."))
         elif "range" in values and "range" not in entry.faults:

@@ -4,7 +4,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from lab.documents.tabular import read_sheets
-from lab.quality.comparisons.scores import Score, score_text
+from lab.quality.comparisons.scores import ComparedPoint, Score, score_text
 from lab.quality.models import Comparison
 from tests.laboratory import fill_in
 
@@ -27,7 +27,7 @@ def point(*figures):
     ],
 )
 def test_En_is_the_difference_over_the_combined_U(figures, En, satisfactory):
-    score = Score.of(point(*figures))
+    score = Score.of(ComparedPoint(**point(*figures)))
     assert (score_text(score.En, 1), score.satisfactory) == (En, satisfactory)
 
 
@@ -36,7 +36,7 @@ def test_En_is_the_difference_over_the_combined_U(figures, En, satisfactory):
     [("0.2", 2, (True, False)), ("0.25", 2.5, (True, True)), ("-0.3", -3, (False, False))],
 )
 def test_z_is_questionable_above_two_and_unsatisfactory_from_three(value, z, verdict):
-    score = Score.of(point(value, "1", "0", "0", "0.1"))
+    score = Score.of(ComparedPoint(**point(value, "1", "0", "0", "0.1")))
     assert (score.z, (score.satisfactory, score.questionable)) == (Decimal(z), verdict)
 
 

@@ -1,0 +1,136 @@
+"""What a customer, its agreed terms and an instrument must satisfy, however they are entered.
+
+Each function tidies the record in place and saves nothing. It raises `Faults` with all that is wrong.
+"""
+
+from collections.abc import Iterable
+
+from django.db.models import Q, QuerySet
+from django.utils.translation import gettext as _
+
+from lab.accounts.days import refuse_future
+from lab.accounts.models import Laboratory
+from lab.control_characters import without_controls
+from lab.equipment.datasheet import DataSheet, figure_key
+from lab.equipment.models import Agreement, Customer, Instrument, Standard
+from lab.equipment.models.instrument import DataSheetRow
+from lab.refusal import Refusal
+from lab.unclear_units import clears_up
+from lab.validation import MOST_ROWS, Faults, number, read_unit
+from uncertainty.units import convert
+
+CUSTOMER_FIELDS = ("name", "contact", "address", "email", "telephone", "language", "decimal_mark")
+INSTRUMENT_FIELDS = (
+    *("description", "maker", "model", "serial", "tag", "unit", "range_from", "range_to", "resolution"),
+    *("scale_parts", "tolerance", "interval_months", "status", "location"),
+)
+STANDARD_LIMITS = ("drift_limit", "interpolation_limit")
+
+
+def validate_customer(customer: Customer, unread: Iterable[str] = ()) -> Customer:
+    faults = Faults(unread)
+    faults.read_fields(customer, CUSTOMER_FIELDS)
+    check_terms(customer, Customer.objects.get(pk=customer.pk) if customer.pk else Customer(), faults)
+    faults.raise_any()
+    return customer
+
+
+def check_terms(terms: Agreement, before: Agreement, faults: Faults) -> None:
+    faults.read_fields(terms, Agreement.TERMS, guard=number(positive=True))
+    if faults.none_in("agreed_on") and terms.agreed_on != before.agreed_on:
+        with faults.at("agreed_on"):
+            refuse_future(terms.agreed_on, "agreed_on")
+    promises = terms.due_date_agreed or (terms.decision_rule and faults.none_in("decision_rule"))
+    for name in ("agreed_by", "agreed_on"):
+        if promises and faults.none_in(name) and not getattr(terms, name):
+            faults.add(name, _("A decision rule or a due date needs a record of who agreed to it, and when."))
+
+
+def keeps_old_date(terms: Agreement, before: Agreement) -> bool:
+    """True if new terms bear the earlier date of the old ones, which must not happen unnoticed."""
+    day = before.agreed_on
+    is_old = day is not None and day == terms.agreed_on and day < Laboratory.current().today()
+    return is_old and terms.needs_new_consent(before)
+
+
+def possible_owners(instrument: Instrument) -> QuerySet[Customer]:
+    """A former customer keeps its instruments, but gets no new ones."""
+    return Customer.objects.filter(Q(retired=False) | Q(pk=instrument.customer_id))
+
+
+def split_channels(typed: str) -> list[str]:
+    return typed.replace(";", ",").split(",")
+
+
+def validate_instrument(instrument: Instrument, unread: Iterable[str] = ()) -> Instrument:
+    """A standard too."""
+    faults = Faults(unread)
+    stored = Instrument.objects.get(pk=instrument.pk) if instrument.pk else Instrument()
+    if instrument.customer_id and not possible_owners(stored).filter(pk=instrument.customer_id).exists():
+        faults.add("customer", _("Select a valid choice. That choice is not one of the available choices."))
+    limits = STANDARD_LIMITS if isinstance(instrument, Standard) else ()
+    _read_channels(instrument, faults)
+    _read_fields(instrument, [*limits, *INSTRUMENT_FIELDS], faults)
+    if faults.none_in("serial", "tag") and not instrument.identifier:
+        why = _("Give a serial number or a tag, so that a certificate can say which one it is.")
+        faults.add("serial", why)
+    low, high = instrument.range_from, instrument.range_to
+    if faults.none_in("range_from", "range_to") and low and high and float(low) >= float(high):
+        faults.add("range_to", _("The range must end above where it starts."))
+    _refuse_twin(instrument, faults)
+    if faults.none_in("unit") and stored.calibrated_on and not clears_up(instrument.unit, stored.unit):
+        with faults.at("unit"):
+            convert(1, stored.unit, instrument.unit)
+    if faults.none_in("unit", "range_from", "range_to", "resolution", "data_sheet"):
+        _try_figures(instrument, ["tolerance", *limits], faults)
+    faults.raise_any()
+    return instrument
+
+
+def _read_channels(instrument: Instrument, faults: Faults) -> None:
+    names = list(filter(None, (without_controls(name).strip() for name in instrument.channels)))
+    if len(set(names)) < len(names):
+        faults.add("channels", _("Two channels have the same name."))
+    elif len(names) > 24 or any(len(name) > 30 for name in names):
+        faults.add("channels", _("Give up to 24 channels, with names of up to 30 characters."))
+    instrument.channels = names
+
+
+def _read_fields(instrument: Instrument, names: Iterable[str], faults: Faults) -> None:
+    unit = without_controls(instrument.unit).strip()
+    end, step = number(unit), number(unit, positive=True)
+    faults.read_fields(instrument, names, unit=read_unit, range_from=end, range_to=end, resolution=step)
+    rules = DataSheetRow.rules(unit)
+    rows = faults.read_table("data_sheet", instrument.sheet_rows, rules, MOST_ROWS, required=False)
+    instrument.data_sheet = [row.to_data() for row in rows]
+
+
+def _refuse_twin(instrument: Instrument, faults: Faults) -> None:
+    owned = Instrument.objects.filter(customer=instrument.customer_id).exclude(pk=instrument.pk)
+    others = owned.exclude(status=Instrument.Status.RETIRED)
+    for field, identity in (("tag", ["tag"]), ("serial", ["serial", "maker", "model"])):
+        same = {f"{name}__iexact": getattr(instrument, name) for name in identity}
+        is_given = getattr(instrument, field) and faults.none_in("customer", *identity)
+        if is_given and (twin := others.filter(**same).first()):
+            faults.add(field, _("This owner already has it on record: %(twin)s.") % {"twin": twin})
+
+
+def _try_figures(instrument: Instrument, sizes: Iterable[str], faults: Faults) -> None:
+    """Read every stated figure now, while the person who can correct it is looking."""
+    sound = ("description", "unit", "range_from", "range_to", "resolution", "data_sheet")
+    draft = Instrument(**{name: getattr(instrument, name) for name in sound if faults.none_in(name)})
+    sheet = DataSheet(draft, 1, min((row.top for row in draft.sheet_rows if row.up_to), default=None))
+    for name in sizes:
+        if faults.none_in(name) and (text := getattr(instrument, name)):
+            with faults.at(name):
+                (sheet.limits if name == "tolerance" else sheet.size)(text)
+    places = [(figure_key(row.name), row.top) for row in draft.sheet_rows]
+    for name, top in places:
+        with faults.at("data_sheet", f"{name}: "):
+            if places.count((name, top)) > 1:
+                raise Refusal(_("This figure is given twice for the same range."))
+            sheet = DataSheet(draft, 1, min(top, 1e99))
+            if name == "tolerance":
+                sheet.limits(*sheet.tolerance())
+            else:
+                sheet.figure(name)
