@@ -5,7 +5,7 @@ import json
 from typing import Any
 
 from django.db import models
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 
 def to_text(data: Any) -> str:
@@ -17,11 +17,23 @@ def sha256(content: str | bytes) -> str:
 
 
 class Document(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True, allow_inf_nan=False)
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        coerce_numbers_to_str=True,
+        allow_inf_nan=False,
+        validate_by_name=True,
+        serialize_by_alias=True,
+    )
 
     def to_data(self) -> dict[str, Any]:
         """Every field, so that a later change of a default cannot alter what was stored."""
         return self.model_dump(mode="json")
+
+
+def stored_as(key: str) -> Any:
+    """Annotates a field whose stored key, which never changes, is not its name."""
+    return Field(validation_alias=key, serialization_alias=key)
 
 
 class JSONTextField(models.Field[Any, Any]):

@@ -16,7 +16,7 @@ from lab.audit.rows.findings import altered_rows
 from lab.audit.verification import walk
 from lab.documents.models import StoredFile
 from lab.measurements.entry.audit_replay import discrepancies
-from lab.measurements.report.tables import place_of
+from lab.measurements.report.printed.places import place_of
 from lab.stored import sha256
 from traza.backups.tables import one_moment
 

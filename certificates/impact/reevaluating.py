@@ -14,7 +14,7 @@ from lab.procedures.binding.applied_corrections import AppliedCorrection
 from lab.procedures.format.definition import Definition
 from lab.typed_numbers import are_alike, converts
 from lab.unclear_units import clears_up
-from uncertainty import Budget, BudgetError, evaluate
+from uncertainty import BudgetError, evaluate
 from uncertainty.results import OutputResult
 from uncertainty.rounding import significant, to_place_of
 from uncertainty.units import parse_unit
@@ -34,15 +34,15 @@ class Shift:
         self.in_unit = cache(lambda unit: Corrections(results, _as_meant(unit, results.unit)))
         self.on_top = on_top
 
-    def of(self, draw: AppliedCorrection) -> float:
-        results = self.in_unit(draw.unit)
-        if not draw.piece:
-            found = find_on_scale(results, draw.at)[0]
-        elif piece := find_piece(results, draw.piece, draw.at, has_twin=draw.has_twin):
+    def of(self, applied: AppliedCorrection) -> float:
+        results = self.in_unit(applied.unit)
+        if not applied.piece:
+            found = find_on_scale(results, applied.at)[0]
+        elif piece := find_piece(results, applied.piece, applied.at, has_twin=applied.has_twin):
             found = piece
         else:
             return 0.0
-        return found.correction if self.on_top else found.correction - draw.correction
+        return found.correction if self.on_top else found.correction - applied.correction
 
 
 def _as_meant(frozen: str, corrected: str) -> str:
@@ -66,13 +66,22 @@ class Shifted:
 
 def shifted(report: Report, definition: Definition, shifts: Mapping[int, Shift | None]) -> list[Shifted]:
     """`shifts` is by calibration: None where the standard is in doubt by an amount that nobody knows."""
-    draws = [draw for e in report.evaluations for draw in e.draws if draw.calibration_id in shifts]
-    if {draw.calibration_id for draw in draws} != set(shifts) or _built_on(
-        definition, {d.input for d in draws}
+    applied_corrections = [
+        applied
+        for e in report.evaluations
+        for applied in e.applied_corrections
+        if applied.calibration_id in shifts
+    ]
+    if {applied.calibration_id for applied in applied_corrections} != set(shifts) or _built_on(
+        definition, {d.input for d in applied_corrections}
     ):
         raise CannotRecompute
     try:
-        return [_shifted(evaluation, shifts, bool(report.curves)) for evaluation in report.evaluations]
+        return [
+            _shifted(e, shifts, bool(section.curves))
+            for section in report.sections
+            for e in section.evaluations
+        ]
     except (BudgetError, TwinsUnknown) as error:
         raise CannotRecompute from error
 
@@ -84,19 +93,21 @@ def _built_on(definition: Definition, names: set[str]) -> bool:
 
 
 def _shifted(evaluation: Evaluation, shifts: Mapping[int, Shift | None], has_curve: bool) -> Shifted:
-    inputs = dict(evaluation.budget["inputs"])
-    for draw in evaluation.draws:
-        if draw.calibration_id not in shifts:
+    inputs = dict(evaluation.budget.inputs)
+    for applied in evaluation.applied_corrections:
+        if applied.calibration_id not in shifts:
             continue
-        shift = shifts[draw.calibration_id]
+        shift = shifts[applied.calibration_id]
         # A curve stays as it was issued, so the standard must reach the result by another way as well.
-        if shift is None or (has_curve and not evaluation.output.sensitivities.get(draw.input)):
+        if shift is None or (has_curve and not evaluation.output.sensitivities.get(applied.input)):
             raise CannotRecompute
-        change = shift.of(draw) * (-1 if draw.take == "error" else 1)
-        inputs[draw.input] = inputs[draw.input] | {"value": inputs[draw.input]["value"] + change}
-    if inputs == evaluation.budget["inputs"]:
+        change = shift.of(applied) * (-1 if applied.take == "error" else 1)
+        if change:
+            given = inputs[applied.input]
+            inputs[applied.input] = given.model_copy(update={"value": (given.value or 0) + change})
+    if inputs == evaluation.budget.inputs:
         return Shifted(evaluation, evaluation.output)
-    budget = Budget.from_data(evaluation.budget | {"inputs": inputs})
+    budget = evaluation.budget.model_copy(update={"inputs": inputs})
     result = evaluate(budget, monte_carlo=evaluation.output.coverage_method == "monte_carlo")
     return Shifted(evaluation, result.outputs[evaluation.name])
 
@@ -114,7 +125,7 @@ def moves(report: Report, results: list[Shifted]) -> list[Move]:
                     nominal=evaluation.point.nominal,
                     label=evaluation.point.label,
                     range=evaluation.point.range,
-                    nominal_unit=report.unit,
+                    nominal_unit=report.section_of(evaluation.point).unit,
                     unit=old.unit or "",
                     old=old.reported.value,
                     new=to_place_of(new.value, old.reported.U),
@@ -131,7 +142,8 @@ def moves(report: Report, results: list[Shifted]) -> list[Move]:
 def handed_down(report: Report, results: list[Shifted]) -> Shift:
     """Where the item is a standard, how far its own true value moves."""
     final = [result for result in results if result.evaluation.run == report.final_run]
-    unit = final[0].output.unit or report.unit
+    [section] = report.sections
+    unit = section.result_unit or section.unit
     points = [
         CertifiedPoint(
             label=r.evaluation.point.label,
@@ -142,10 +154,10 @@ def handed_down(report: Report, results: list[Shifted]) -> Shift:
         )
         for r in final
     ]
-    meaning = "error" if report.method.meaning == "error" else "correction"
+    meaning = "error" if section.method.meaning == "error" else "correction"
     stated = {
         "meaning": meaning,
-        "unit": report.unit,
+        "unit": section.unit,
         "result_unit": unit,
         "uncertainty_unit": unit,
         "points": points,

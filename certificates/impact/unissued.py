@@ -110,7 +110,7 @@ def unissued_work(
         state__in=(State.DRAFT, State.IN_REVIEW), uses__standard__in=[failure.standard_id, *in_house]
     )
     for session in sessions.distinct().order_by("pk"):
-        evaluated = evaluate_session(session, recall=True)
+        evaluated = evaluate_session(session, cached=True)
         above = certificates_above([standard.calibration_id for standard in evaluated.report.standards])
         if exposure := _exposure(failure, session, evaluated.report, above):
             yield session, evaluated, exposure

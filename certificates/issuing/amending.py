@@ -102,7 +102,7 @@ def retract(
 def _figures(report: Report) -> list[object]:
     """The curves too: a fit takes up a change in the reference, and leaves every result as it was."""
     points = [(e.run, e.point, e.indication, e.output.reported) for e in report.evaluations]
-    return [*points, *(curve.coefficients for curve in report.curves)]
+    return [*points, *(curve.coefficients for section in report.sections for curve in section.curves)]
 
 
 def _doubt_what_rests_on(certificate: Certificate, by: User, reason: str) -> Failure | None:

@@ -181,7 +181,7 @@ def _as_row(prepared: Prepared, session: MeasurementSession) -> Certificate:
     snapshot, report = prepared.snapshot, prepared.snapshot.report
     text, item = to_text(snapshot.to_data()), report.item
     customer = report.customer.name if report.customer else ""
-    words = (item.description, item.maker, item.model, item.serial, item.tag, report.method.code)
+    words = (item.description, item.maker, item.model, item.serial, item.tag, report.procedure.code)
     return Certificate(
         sequence=prepared.number.sequence,
         serial=prepared.number.serial,

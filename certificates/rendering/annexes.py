@@ -7,13 +7,13 @@ from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
 from lab.documents.charts.budgets import budget_charts
-from lab.measurements.report.contents import Evaluation, Report
-from lab.measurements.report.tables import place_of
+from lab.measurements.report.contents import Evaluation, Report, Section
+from lab.measurements.report.printed.places import place_of
+from lab.measurements.report.printed.results import common_unit
 from lab.typesetting.budget_tables import correlations, estimate
 from lab.typesetting.figures import count, degrees, figure, shown
 from lab.typesetting.results import distribution_name, source_name, statement
 from lab.typesetting.tables import Head, Table
-from uncertainty import Budget
 
 
 @dataclass(frozen=True)
@@ -29,14 +29,27 @@ class Validation:
     picture: SafeString
 
 
-def symbols(report: Report) -> list[tuple[str, str]]:
-    inputs = report.evaluations[0].outcome.inputs
-    return [(name, _(given.description)) for name, given in inputs.items() if given.description]
+@dataclass(frozen=True)
+class SectionBudgets:
+    model: str
+    # Each input's symbol and what it stands for.
+    symbols: list[tuple[str, str]]
+    budgets: list[PointBudget]
 
 
-def budgets(report: Report) -> Iterator[PointBudget]:
-    for evaluation in report.evaluations:
-        output, inputs = evaluation.output, evaluation.outcome.inputs
+def budgets(report: Report) -> Iterator[SectionBudgets]:
+    for section in report.sections:
+        inputs = section.evaluations[0].result.inputs
+        yield SectionBudgets(
+            section.method.model.replace("**", "^").replace("*", "·").replace(" - ", " − "),
+            [(name, _(given.description)) for name, given in inputs.items() if given.description],
+            list(_point_budgets(report, section)),
+        )
+
+
+def _point_budgets(report: Report, section: Section) -> Iterator[PointBudget]:
+    for evaluation in section.evaluations:
+        output, inputs = evaluation.output, evaluation.result.inputs
         table = Table(
             [
                 Head(_("Input")),
@@ -70,13 +83,13 @@ def budgets(report: Report) -> Iterator[PointBudget]:
             f"k = {figure(output.reported.k)}",
             f"{evaluation.name} = {statement(output)}",
         ]
-        yield PointBudget(table, "; ".join([*correlations(Budget.from_data(evaluation.budget)), *figures]))
+        yield PointBudget(table, "; ".join([*correlations(evaluation.budget), *figures]))
 
 
 def validation(report: Report) -> Validation | None:
     """Every point's criteria, and the picture of the one with the widest gap."""
     checked = [(e, e.output.validation, e.output.monte_carlo) for e in report.evaluations]
-    unit = report.evaluations[0].output.unit or ""
+    unit = common_unit(report.evaluations)
     table = Table(
         [
             Head(_("Point")),
@@ -106,5 +119,5 @@ def validation(report: Report) -> Validation | None:
     if not gaps:
         return None
     widest = max(gaps, key=lambda gap: gap[0])[1]
-    chart = budget_charts(Budget.from_data(widest.budget), widest.outcome, widest.name).get("distribution")
+    chart = budget_charts(widest.budget, widest.result, widest.name).get("distribution")
     return Validation(table, place_of(report, widest), chart.inline() if chart else SafeString())

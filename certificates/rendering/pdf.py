@@ -13,8 +13,11 @@ from certificates.snapshot import Snapshot
 from lab.documents.files import safe_name
 from lab.documents.pdf import Embedded, render_pdf
 from lab.measurements.evaluation import known_errors
-from lab.measurements.report import statements, tables
-from lab.measurements.report.charts import session_charts
+from lab.measurements.report.printed import statements
+from lab.measurements.report.printed.charts import charts_of
+from lab.measurements.report.printed.particulars import on_the_cover
+from lab.measurements.report.printed.report import PrintedReport
+from lab.measurements.report.printed.results import Mark
 from lab.typesetting.results import VERDICTS
 from lab.typesetting.tables import Head, Table
 
@@ -33,31 +36,42 @@ def render_certificate(snapshot: Snapshot, xml: bytes = b"") -> bytes:
 
 def _context(snapshot: Snapshot) -> dict[str, Any]:
     report, layout = snapshot.report, snapshot.layout
-    evaluated = tables.frozen(report)
-    charts = session_charts(evaluated)
-    if len(report.evaluations) == 1:  # one result makes no picture
-        del charts["errors"]
+    printed = PrintedReport(report)
+    charts = charts_of(printed) if len(report.evaluations) > 1 else {}  # one result makes no picture
     return {
         "snapshot": snapshot,
         "report": report,
         "layout": layout,
-        "sections": list(tables.sections(report, evaluated.statuses, None)),
-        "departures": tables.departures(report),
-        "tests": tables.test_tables(report),
-        "footnotes": tables.footnotes(report),
-        "charts": {name: (chart.inline(), chart.alt) for name, chart in charts.items()},
-        "meaning": statements.meaning(report),
+        "printed": printed,
+        "particulars": [fact for fact in on_the_cover(report, snapshot.laboratory) if fact.text],
+        "tables": [(group, _fitting(group.table)) for group in printed.groups],
+        "method": statements.procedure(report),
+        "environment": list(map(statements.ambient, report.environment)),
+        "departures": statements.departures(report),
+        "charts": [(chart.inline(), chart.alt) for chart in charts.values()],
         "coverage": statements.coverage(report),
         "errors_used": [known_errors.statement(error) for error in report.errors_used],
         "rule": statements.rule(report),
+        "has_curves": any(section.curves for section in report.sections),
         "changes": _changes(snapshot),
         "qr": qr_code(snapshot.verification_url),
         "budgets": list(annexes.budgets(report)) if layout.budget_annex else [],
-        "partly_in_scope": report.in_scope and any(e.cmc is None for e in report.evaluations),
-        "model": report.method.model.replace("**", "^").replace("*", "·").replace(" - ", " − "),
-        "symbols": annexes.symbols(report),
+        "partly_in_scope": Mark.OUT_OF_SCOPE in printed.marks,
         "validation": annexes.validation(report) if layout.validation_annex else None,
     }
+
+
+def _fitting(table: Table) -> str:
+    """The classes that keep a short table on one page, and make room for a wide one."""
+
+    def longest(column: int) -> int:
+        head, cells = table.heads[column], [str(row[column].text) for row in table.rows]
+        words = cells if head.align else " ".join(cells).split()
+        return max(map(len, [*words, *str(head.title).split(), f"/ {head.unit}"]))
+
+    characters = sum(longest(column) + 2 for column in range(len(table.heads)))
+    width = "landscape" if characters > 125 else "dense" if characters > 95 else ""
+    return f"short {width}" if len(table.rows) < 16 else width
 
 
 def _changes(snapshot: Snapshot) -> Table:

@@ -14,9 +14,18 @@ from lab.equipment.models import Calibration
 from lab.equipment.standards.plausibility import unlikely_figures
 from lab.measurements.entry.hints import remarks_on_readings
 from lab.measurements.evaluation import known_errors
-from lab.measurements.evaluation.session import standards_of
-from lab.measurements.report import tables
-from lab.measurements.report.warnings import some_places
+from lab.measurements.evaluation.standards import standards_of
+from lab.measurements.report.printed import statements
+from lab.measurements.report.printed.places import place_of
+from lab.measurements.report.warnings import (
+    NONE_IN_SCOPE,
+    as_a_departure,
+    cautions,
+    exclusions,
+    flaws,
+    outside_limits,
+    some_places,
+)
 from lab.typesetting.figures import figure
 from lab.typesetting.tables import Cell
 
@@ -54,7 +63,7 @@ def checks(review: Review) -> list[Check]:
         advice = _("Have the server's clock checked before you approve.")
         made.append(Check(_("Date of issue"), "warn", [*doubts, advice]))
     told = {finding for check in made for finding in check.findings}
-    others = [note for note in tables.cautions(review.evaluated.report) if note not in told]
+    others = [note for note in cautions(review.evaluated.report) if note not in told]
     return [*made, Check(_("Other remarks"), "warn", others)] if others else made
 
 
@@ -111,7 +120,7 @@ def _procedure(review: Review) -> Check:
     title, report = _("Procedure followed"), review.evaluated.report
     if stopping := [str(flaw) for flaw in report.flaws if flaw.stops_work]:
         return Check(title, "bad", stopping)
-    found = [*tables.flaws(report), *map(tables.as_a_departure, tables.shortfalls(report))]
+    found = [*flaws(report), *map(as_a_departure, statements.shortfalls(report))]
     found += [f"{_('Departures from the procedure')}: {report.departures}"] if report.departures else []
     nothing = [_("It has as many points and repeats as the procedure asks for, and no departure is noted.")]
     return Check(title, "warn" if found else "good", found or nothing)
@@ -119,7 +128,7 @@ def _procedure(review: Review) -> Check:
 
 def _environment(review: Review) -> Check:
     title, report = _("Environment"), review.evaluated.report
-    if outside := tables.outside_limits(report):
+    if outside := outside_limits(report):
         return Check(title, "warn", outside)
     if not report.environment:
         return Check(title, "plain", [_("The procedure records no condition.")])
@@ -135,9 +144,9 @@ def _scope(review: Review) -> Check:
     if not report.accredited:
         return Check(title, "plain", [_("The laboratory is not accredited.")])
     if not report.in_scope:
-        return Check(title, "warn", [_(tables.NONE_IN_SCOPE)])
-    outside = [tables.place_of(report, e) for e in report.evaluations if e.cmc is None]
-    raised = [tables.place_of(report, e) for e in report.evaluations if e.output.floored]
+        return Check(title, "warn", [_(NONE_IN_SCOPE)])
+    outside = [place_of(report, e) for e in report.evaluations if e.cmc is None]
+    raised = [place_of(report, e) for e in report.evaluations if e.output.floored]
     findings = [_("No U is below the CMC.")]
     if raised:
         findings.append(_("U is raised to the CMC at: %(points)s.") % {"points": some_places(raised)})
@@ -155,7 +164,7 @@ def _validation(review: Review) -> Check:
     by_outcome: dict[str, list[str]] = {}
     for evaluation in report.evaluations:
         outcome = evaluation.assessment.badge.text if evaluation.assessment else _("Failed")
-        by_outcome.setdefault(str(outcome), []).append(tables.place_of(report, evaluation))
+        by_outcome.setdefault(str(outcome), []).append(place_of(report, evaluation))
     findings = [
         f"{outcome}: " + (_("every point") if len(by_outcome) == 1 else some_places(places))
         for outcome, places in by_outcome.items()
@@ -165,7 +174,7 @@ def _validation(review: Review) -> Check:
 
 
 def _readings(review: Review) -> Check:
-    found = tables.exclusions(review.evaluated.report) + remarks_on_readings(review.session, review.evaluated)
+    found = exclusions(review.evaluated.report) + remarks_on_readings(review.session, review.evaluated)
     nothing = [_("No reading is excluded, was corrected or looks like a slip.")]
     return Check(_("Excluded and corrected readings"), "warn" if found else "good", found or nothing)
 

@@ -1,5 +1,7 @@
 """A calibration beside the same instrument's one before."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from math import hypot
 
@@ -8,8 +10,9 @@ from django.utils.translation import gettext as _
 from certificates.models import Certificate, Status, in_status, listed
 from lab.equipment.standards.interpolation import same
 from lab.measurements.models import MeasurementSession, Run
-from lab.measurements.report import tables
-from lab.measurements.report.contents import Evaluation, Report
+from lab.measurements.report.contents import Evaluation, Report, Section
+from lab.measurements.report.printed.places import place_of
+from lab.measurements.report.printed.results import common_unit
 from lab.typesetting.figures import figure
 from lab.typesetting.results import statement
 from lab.typesetting.tables import Cell, Head, Table
@@ -40,29 +43,32 @@ def compare(session: MeasurementSession, report: Report) -> Comparison | None:
     )
     if earlier is None or not report.evaluations:
         return None
-    before, unit = earlier.snapshot.report, report.evaluations[0].output.unit or ""
+    before, unit = earlier.snapshot.report, common_unit(report.evaluations)
     heads = [Head(_("Then"), centred=True), Head(_("Now"), centred=True), Head(_("Change"), unit, True)]
     table = Table([Head(_("Point")), *heads, Head(_("Against both uncertainties"))])
-    if (before.method.meaning, before.method.result_title) != (
-        report.method.meaning,
-        report.method.result_title,
-    ):
-        return Comparison(earlier, table)
-    unmatched = [e for e in before.evaluations if e.run == before.final_run]
-    for now in (e for e in report.evaluations if e.run == Run.AS_FOUND):
-        try:
-            then = next((e for e in unmatched if _same_place(e, before, now, report)), None)
-            if then is not None:
-                unmatched.remove(then)  # a point measured twice pairs off in order
-                table.add(tables.place_of(report, now), *_change(then, before, now, report))
-        except BudgetError:  # another kind of quantity
-            break
+    for section in report.sections:
+        for old in (other for other in before.sections if _kind(other) == _kind(section)):
+            with suppress(BudgetError):  # another kind of quantity
+                for then, now in _pairs(old, before.final_run, section):
+                    table.add(place_of(report, now), *_change(then, old, now, section))
     return Comparison(earlier, table)
 
 
-def _same_place(then: Evaluation, before: Report, now: Evaluation, report: Report) -> bool:
+def _kind(section: Section) -> tuple[str, str, str]:
+    return section.key, section.method.meaning, section.method.result_title
+
+
+def _pairs(before: Section, final_run: str, section: Section) -> Iterator[tuple[Evaluation, Evaluation]]:
+    unmatched = [e for e in before.evaluations if e.run == final_run]
+    for now in (e for e in section.evaluations if e.run == Run.AS_FOUND):
+        if then := next((e for e in unmatched if _same_place(e, before, now, section)), None):
+            unmatched.remove(then)  # a point measured twice pairs off in order
+            yield then, now
+
+
+def _same_place(then: Evaluation, before: Section, now: Evaluation, section: Section) -> bool:
     def alike(old: str, new: str) -> bool:
-        return same(convert(float(old), before.unit, report.unit), float(new)) if old and new else old == new
+        return same(convert(float(old), before.unit, section.unit), float(new)) if old and new else old == new
 
     return (
         (then.channel, then.point.label) == (now.channel, now.point.label)
@@ -71,9 +77,9 @@ def _same_place(then: Evaluation, before: Report, now: Evaluation, report: Repor
     )
 
 
-def _hidden_by_the_fit(then: Evaluation, before: Report, now: Evaluation, report: Report) -> float | None:
+def _hidden_by_the_fit(then: Evaluation, before: Section, now: Evaluation, section: Section) -> float | None:
     """How far today's result moves with the earlier curve. Its own takes up any drift, however large."""
-    old, new = before.curve_of(then.run, then.channel), report.curve_of(now.run, now.channel)
+    old, new = before.curve_of(then.run, then.channel), section.curve_of(now.run, now.channel)
     if old is None or new is None:
         return None
     x = new.at[now.point.id]
@@ -82,15 +88,15 @@ def _hidden_by_the_fit(then: Evaluation, before: Report, now: Evaluation, report
     return gap * (now.output.sensitivities[new.input] or 0)
 
 
-def _change(then: Evaluation, before: Report, now: Evaluation, report: Report) -> list[object]:
+def _change(then: Evaluation, before: Section, now: Evaluation, section: Section) -> list[object]:
     old, new = then.output, now.output
     units = old.unit or "", new.unit or ""
-    hidden = _hidden_by_the_fit(then, before, now, report)
+    hidden = _hidden_by_the_fit(then, before, now, section)
     value, shown = new.value + (hidden or 0), Cell(statement(new))
     if hidden is not None:
         figures = f"({figure(to_place_of(value, new.reported.U))} ± {figure(new.reported.U)}) {new.unit}"
         shown = Cell(figures, note=_("with the earlier curve"))
-    change = value - convert(old.value, *units, difference=report.method.meaning != "value")
+    change = value - convert(old.value, *units, difference=section.method.meaning != "value")
     explained = abs(change) <= hypot(new.U, convert(old.U, *units, difference=True))
     return [
         statement(old),

@@ -18,7 +18,7 @@ from lab.measurements.evaluation.session import SessionEvaluation, evaluate_sess
 from lab.measurements.independence import is_barred_by_submitting
 from lab.measurements.models import MeasurementSession, Submission
 from lab.measurements.report.contents import Evaluation, Report
-from lab.measurements.report.tables import place_of
+from lab.measurements.report.printed.places import place_of
 from lab.stored import sha256, to_text
 
 
@@ -108,7 +108,7 @@ class Review:
             found.append(_("Monte Carlo is still running."))
         elif evaluated.is_simulating:
             found.append(_("Monte Carlo has not started."))
-        elif any(standing.job and not standing.job.result for standing in evaluated.statuses):
+        elif any(status.job and not status.job.result for status in evaluated.statuses):
             found.append(
                 _("Monte Carlo failed for a point. Return the measurement; submitting it again runs it anew.")
             )
@@ -132,7 +132,7 @@ class Review:
 
     @property
     def needing_action(self) -> list[Evaluation]:
-        """The points whose U Monte Carlo finds too small to pass without a remedy or a stated reason."""
+        """The points whose U Monte Carlo finds too small. Each needs another method, or a reason."""
         return [e for e in self.evaluated.report.evaluations if e.assessment and e.assessment.needs_action]
 
     @property

@@ -3,7 +3,6 @@
 from typing import Any
 
 from lab.measurements.report.contents import Evaluation, Report
-from uncertainty import Budget, BudgetError
 
 _WORDS = {"description": True}
 # What may differ between submission and approval. Any other key of a budget is a figure, and may not.
@@ -21,10 +20,7 @@ _NO_FIGURE: dict[str, Any] = {
 
 
 def has_same_figures(submitted: Report, now: Report) -> bool:
-    try:
-        return _figures(submitted) == _figures(now)
-    except BudgetError:  # an earlier release accepted what this one refuses
-        return False
+    return _figures(submitted) == _figures(now)
 
 
 def _figures(report: Report) -> list[object]:
@@ -34,4 +30,4 @@ def _figures(report: Report) -> list[object]:
 
 def _figures_at(evaluation: Evaluation) -> dict[str, Any]:
     """Read through today's classes, so that a key added since has its default on both sides."""
-    return Budget.from_data(evaluation.budget).model_dump(exclude=_NO_FIGURE)
+    return evaluation.budget.model_dump(exclude=_NO_FIGURE)

@@ -55,7 +55,6 @@ def faults_of(certificate: Certificate) -> Iterator[str]:
         yield _("Its withdrawal is not the one in the audit trail.")
     try:
         snapshot = certificate.snapshot
-        _outcomes = [evaluation.outcome for evaluation in snapshot.report.evaluations]
     except ValidationError:
         yield _(UNREADABLE)
         return

@@ -80,10 +80,7 @@ def recompute(
     evaluation: Evaluation, *, monte_carlo: bool = False, result: Result | None = None
 ) -> Recomputed:
     """`result` is that of a Monte Carlo run made elsewhere on the same budget."""
-    try:
-        budget = Budget.from_data(evaluation.budget)
-    except BudgetError as error:
-        return Recomputed(evaluation, None, [explain(error)])
+    budget = evaluation.budget
     output: OutputResult | None = None
     try:
         output = (result or evaluate(budget, monte_carlo=monte_carlo)).outputs[evaluation.name]

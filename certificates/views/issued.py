@@ -16,6 +16,7 @@ from certificates.impact.unissued import exposures
 from certificates.issuing import amending
 from certificates.models import Certificate, Status, in_status, listed
 from certificates.rendering.pdf import render_label
+from certificates.views.summary import facts_of
 from lab.accounts.models import User
 from lab.accounts.permissions import Permission, Request, needs, offered
 from lab.audit import trail
@@ -25,7 +26,7 @@ from lab.lists.listing import Column, Filter, list_page, one_of
 from lab.measurements.evaluation import unit_checks
 from lab.measurements.independence import is_last_approver
 from lab.measurements.models import MeasurementSession
-from lab.measurements.report.tables import cautions, frozen
+from lab.measurements.report.warnings import cautions
 from lab.measurements.views import points
 from lab.measurements.views.results import tables_context
 from lab.pages.forms import reason_page
@@ -87,6 +88,8 @@ def certificate(request: Request, pk: int) -> HttpResponse:
     context = {
         "certificate": record,
         "snapshot": record.snapshot,
+        "measured_by": ", ".join(person.name for person in record.snapshot.measured_by),
+        "facts": facts_of(report, record.session),
         "badge": VERDICTS.get(record.verdict) if record.status == Status.VALID else status_badge(record),
         "cautions": [*unit_checks.as_issued(report), *cautions(report)],
         "chains": [chain_of(calibration) for calibration in record.relied_on.order_by("pk")],
@@ -98,22 +101,24 @@ def certificate(request: Request, pk: int) -> HttpResponse:
             if any(affected.certificate == record for affected in affected_by(finding.failure))
         ],
     }
-    context |= tables_context(frozen(report), reverse("certificate_point", args=[pk]))
+    context |= tables_context(report, reverse("certificate_point", args=[pk]))
     return render(request, "certificates/certificate.html", context)
 
 
 def point(request: Request, pk: int) -> HttpResponse:
     record = _with(pk, "snapshot_text")
-    return points.point_page(request, frozen(record.snapshot.report), owner=record, session=record.session)
+    report = record.snapshot.report
+    return points.point_page(request, report, report.evaluations, owner=record, session=record.session)
 
 
 def chart(request: Request, pk: int, name: str) -> HttpResponse:
-    return points.chart_of(request, frozen(_with(pk, "snapshot_text").snapshot.report), name)
+    report = _with(pk, "snapshot_text").snapshot.report
+    return points.chart_of(request, report, report.evaluations, name)
 
 
 def export(request: Request, pk: int, kind: str) -> HttpResponse:
     record = _with(pk, "snapshot_text")
-    return points.export_of(request, frozen(record.snapshot.report), kind, reference=record.number)
+    return points.export_of(request, record.snapshot.report, kind, reference=record.number)
 
 
 def pdf(request: Request, pk: int) -> HttpResponse:

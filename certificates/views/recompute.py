@@ -13,27 +13,19 @@ from certificates.models import Certificate, listed
 from certificates.verification.integrity import UNREADABLE, faults_of
 from certificates.verification.recomputing import Recomputed, recompute
 from lab.accounts.permissions import Request
-from lab.measurements.report import tables
-from lab.measurements.report.contents import Evaluation
+from lab.measurements.report.printed.places import place_of
 from lab.simulations import jobs
 from lab.simulations.models import Job
 from lab.typesetting.figures import figure
 from lab.typesetting.results import statement
 from lab.typesetting.tables import Cell, Head, Table
-from uncertainty import Budget, BudgetError, Result
+from uncertainty import Result
 from uncertainty.results import OutputResult
 from uncertainty.version import VERSION
 
 
 def _owner(certificate: Certificate) -> str:
     return f"certificate:{certificate.pk}"
-
-
-def _budget(evaluation: Evaluation) -> Budget | None:
-    try:
-        return Budget.from_data(evaluation.budget)
-    except BudgetError:
-        return None
 
 
 @never_cache
@@ -46,10 +38,9 @@ def recomputation(request: Request, pk: int) -> HttpResponse:
             request, "certificates/recomputation.html", {"certificate": certificate, "faults": faults}
         )
     report = certificate.snapshot.report
-    budgets = [_budget(evaluation) for evaluation in report.evaluations]
     if request.method == "POST":
         jobs.keep_running(_owner(certificate), [])
-        if jobs.keep_running(_owner(certificate), filter(None, budgets), by=request.user):
+        if jobs.keep_running(_owner(certificate), [e.budget for e in report.evaluations], by=request.user):
             messages.error(request, jobs.too_many_jobs())
         return redirect(request.path)
     running = jobs.jobs_of(_owner(certificate))
@@ -63,15 +54,15 @@ def recomputation(request: Request, pk: int) -> HttpResponse:
         ]
     )
     outcomes = []
-    for evaluation, budget in zip(report.evaluations, budgets, strict=True):
-        job = running.get(jobs.fingerprint(budget)) if budget else None
+    for evaluation in report.evaluations:
+        job = running.get(jobs.fingerprint(evaluation.budget))
         by_gum = recompute(evaluation)
         whole = recompute(evaluation, result=Result.from_data(job.result)) if job and job.result else by_gum
         outcomes.append(whole)
         place = {"run": evaluation.run, "channel": evaluation.channel, "point": evaluation.point.id}
         table.add(
             Cell(
-                tables.place_of(report, evaluation),
+                place_of(report, evaluation),
                 f"{reverse('certificate_point', args=[pk])}?{urlencode(place)}",
             ),
             _figures(evaluation.output),

@@ -20,6 +20,7 @@ from certificates.rendering.pdf import render_certificate
 from certificates.review import differences, previous_calibration
 from certificates.review.checks import checks
 from certificates.review.review import Review
+from certificates.views.summary import facts_of
 from lab.accounts.forms import OwnPasswordField
 from lab.accounts.permissions import Permission, Request, may, needs
 from lab.audit import trail
@@ -27,7 +28,7 @@ from lab.lists.listing import Column, list_page
 from lab.measurements import lifecycle
 from lab.measurements.models import SEARCHED, MeasurementSession, State
 from lab.measurements.report.contents import Report
-from lab.measurements.views.method_overrides import remedy_context
+from lab.measurements.views.method_overrides import overrides_context
 from lab.measurements.views.results import tables_context
 from lab.measurements.views.sessions import SESSION_COLUMNS, listed
 from lab.pages.forms import Form, form_page, posted, reason_page
@@ -141,8 +142,11 @@ def review(request: Request, pk: int) -> HttpResponse:
         checks=checks(current),
         previous=previous_calibration.compare(session, report),
         **_changes(current),
-        **remedy_context(session, current.evaluated),
-        **tables_context(current.evaluated, reverse("session_point", args=[pk])),
+        **overrides_context(session, current.evaluated),
+        **tables_context(report, reverse("session_point", args=[pk]), current.evaluated.statuses),
+        evaluated=current.evaluated,
+        measured_by=", ".join(person.name for person in current.measured_by),
+        facts=facts_of(report, session),
     )
 
 

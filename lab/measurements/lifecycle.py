@@ -112,15 +112,15 @@ def override_method(
         session = lock(session, expecting=State.IN_REVIEW)
     else:
         session = lock_draft(session, by=by)
-    chosen = [standing.key for standing in evaluate_session(session).statuses if standing.key in places]
+    chosen = [status.key for status in evaluate_session(session).statuses if status.key in places]
     if not chosen or (remedy and remedy not in METHOD_OVERRIDES):
         raise Refusal(_("Tick the points that this is for."))
     wanted = session.remedies | dict.fromkeys(chosen, remedy)
     session.remedies = {place: way for place, way in wanted.items() if way}
     evaluated = evaluate_session(session)
-    for standing in evaluated.statuses:
-        if standing.key in chosen and standing.problem and (remedy or session.state == State.IN_REVIEW):
-            raise Refusal(standing.problem)
+    for status in evaluated.statuses:
+        if status.key in chosen and status.problem and (remedy or session.state == State.IN_REVIEW):
+            raise Refusal(status.problem)
     jobs.keep_running(session.job_owner, evaluated.budgets)
     return records.save(session, by=by, action=gettext_noop("way of reporting changed"))
 

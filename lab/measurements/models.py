@@ -64,7 +64,7 @@ class MeasurementSession(Record, Agreement):
     departures = models.TextField(_("departures from the procedure"), max_length=2000, blank=True)
     remarks = models.TextField(_("remarks for the certificate"), max_length=4000, blank=True)
     supplied_data = models.TextField(_("data supplied by the customer"), max_length=2000, blank=True)
-    # By remedies.place_key.
+    # Each point's method override, by method_overrides.place_key.
     remedies = JSONTextField(_("points reported in another way"), default=dict)
     amends = models.ForeignKey(
         "self", models.PROTECT, verbose_name=_("amends"), null=True, related_name="amendments"

@@ -9,12 +9,11 @@ from django.utils.translation import gettext as _
 from lab.documents.charts.budgets import budget_charts
 from lab.documents.charts.drawing import Chart
 from lab.measurements.report.contents import Evaluation, Report
-from lab.measurements.report.tables import place_of
+from lab.measurements.report.printed.places import address_of, place_of
 from lab.typesetting.assessment import Assessment
 from lab.typesetting.figures import count, figure, shown
 from lab.typesetting.results import statement
 from lab.typesetting.tables import Cell, Head, Table
-from uncertainty import Budget
 from uncertainty.results import OutputResult, Validation
 from uncertainty.rounding import significant, to_place, to_place_of
 from uncertainty.validation import validate
@@ -32,12 +31,8 @@ class Point:
     charts: dict[str, Chart]
 
     @property
-    def place(self) -> dict[str, object]:
-        return {
-            "run": self.evaluation.run,
-            "channel": self.evaluation.channel,
-            "point": self.evaluation.point.id,
-        }
+    def place(self) -> dict[str, str]:
+        return address_of(self.evaluation)
 
 
 def _gap_heads(unit: str) -> list[Head]:
@@ -72,7 +67,7 @@ def _point(report: Report, evaluation: Evaluation) -> Point | None:
     simulated, final, gum, unit = output.monte_carlo, output.validation, output.gum, output.unit or ""
     if simulated is None or final is None or assessment is None:
         return None
-    budget = Budget.from_data(evaluation.budget)
+    budget = evaluation.budget
     table = Table(
         [
             Head(_("Trials"), numeric=True),
@@ -104,7 +99,7 @@ def _point(report: Report, evaluation: Evaluation) -> Point | None:
         f"δ = {tolerance}",
         _("seed %(seed)d") % {"seed": simulated.seed},
     ]
-    charts = budget_charts(budget, evaluation.outcome, evaluation.name)
+    charts = budget_charts(budget, evaluation.result, evaluation.name)
     charts.pop("contributions", None)
     return Point(place_of(report, evaluation), evaluation, assessment, " · ".join(facts), table, charts)
 
@@ -160,11 +155,12 @@ def method_context(report: Report, planned: int) -> dict[str, Any]:
     tally = Counter(str(point.assessment.badge.text) for point in points)
     return {
         "report": report,
+        "models": "\n".join(dict.fromkeys(section.method.model for section in report.sections)),
         "points": points,
         "complete": bool(points) and len(points) == planned,
         "summary": _summary(points),
         "conclusion": _conclusion(points, planned - len(points)),
         "tally": " · ".join(f"{verdict}: {number}" for verdict, number in tally.items()),
-        "digits": Budget.from_data(points[0].evaluation.budget).monte_carlo.digits if points else None,
+        "digits": points[0].evaluation.budget.monte_carlo.digits if points else None,
         "engines": ", ".join(sorted({point.evaluation.engine for point in points})),
     }

@@ -9,9 +9,9 @@ def budget_hashes():
     """Of the text that is stored and that seeds Monte Carlo, by measurement and point."""
     return {
         f"{session.reference} {session.version.code}": {
-            standing.key: sha256(to_text(standing.budget.to_data()))[:16]
-            for standing in evaluate_session(session).statuses
-            if standing.budget
+            status.key: sha256(to_text(status.evaluation.budget.to_data()))[:16]
+            for status in evaluate_session(session).statuses
+            if status.evaluation
         }
         for session in MeasurementSession.objects.order_by("pk")
     }

@@ -74,7 +74,7 @@ def _files():
     (FOLDER / "certificate.snapshot.json").write_text(certificate.snapshot_text, "utf-8")
     (FOLDER / "certificate.xml").write_bytes(certificate.xml)
     point = certificate.snapshot.report.evaluations[-1]
-    (FOLDER / "point.budget.json").write_text(json.dumps(point.budget, indent=1) + "\n")
+    (FOLDER / "point.budget.json").write_text(json.dumps(point.budget.to_data(), indent=1) + "\n")
     (FOLDER / "point.result.json").write_text(json.dumps(point.result) + "\n")
     (FOLDER / "surface.txt").write_text("\n".join([*facts(), ""]))
 

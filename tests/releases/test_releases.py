@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+from certificates.rendering import dcc
+from certificates.rendering.layout import set_as
 from certificates.snapshot import Snapshot
 from certificates.verification.recomputing import recompute
 from lab.procedures.dry_run.running import dry_run
@@ -110,3 +112,12 @@ def test_a_snapshot_is_read_whole_and_its_figures_follow(file):
     outcomes = [recompute(evaluation) for evaluation in snapshot.report.evaluations]
     assert outcomes
     assert [o.differences for o in outcomes if o.differences and not o.explained_by] == []
+
+
+@each_file("*.snapshot.json")
+def test_a_snapshot_is_one_section_and_gives_the_xml_that_its_release_wrote(file, monkeypatch):
+    snapshot = Snapshot.model_validate_json(file.read_bytes())
+    assert [section.key for section in snapshot.report.sections] == [""]
+    monkeypatch.setattr("certificates.rendering.dcc.administration.VERSION", file.parent.name)
+    with set_as(snapshot.layout):
+        assert dcc.write(snapshot).decode() == file.with_name("certificate.xml").read_text()

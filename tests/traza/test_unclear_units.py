@@ -13,7 +13,7 @@ from lab.equipment.datasheet import DataSheet
 from lab.equipment.models import Failure, Instrument
 from lab.measurements import lifecycle, services
 from lab.measurements.evaluation import unit_checks
-from lab.measurements.report.tables import cautions
+from lab.measurements.report.warnings import cautions
 from lab.procedures.dry_run import faults
 from lab.procedures.models import ScopeEntry
 from lab.refusal import Refusal
@@ -116,7 +116,7 @@ def test_a_laboratory_that_wrote_c_throughout_amends_its_certificate_to_celsius(
     with monkeypatch.context() as earlier:
         earlier.setattr(faults, "question", lambda unit: None)
         earlier.setattr(unit_checks, "unclear", lambda session, references: [])
-        earlier.setattr("lab.measurements.evaluation.session.VERSION", "0.1.0")
+        earlier.setattr("lab.measurements.evaluation.points.VERSION", "0.1.0")
         session, master = measurement(builder, procedure="C", standard="C", instrument="C")
         item, issued = session.instrument, builder.issue(session)
         waiting = builder.submit(typed_in(builder, item, session.version, master))
@@ -267,7 +267,7 @@ def test_a_doubtful_conversion_between_standard_and_instrument_is_told_once(
 )
 def test_only_what_the_first_release_misread_excuses_a_difference(session, changes, explained):
     [evaluation] = now(session).report.evaluations
-    budget = Budget.from_data({"model": "e = x", "inputs": {"x": {"value": 1, "u": 1} | changes}}).to_data()
+    budget = Budget.from_data({"model": "e = x", "inputs": {"x": {"value": 1, "u": 1} | changes}})
     old = recompute(evaluation.model_copy(update={"budget": budget, "engine": "0.1.0"}))
     assert old.differences
     assert explained in old.explained_by.description if explained else old.explained_by is None

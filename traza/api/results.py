@@ -1,5 +1,6 @@
 """A session's results. Nothing here computes or rounds."""
 
+from collections.abc import Sequence
 from typing import Any, Literal
 
 from django.shortcuts import get_object_or_404
@@ -10,13 +11,18 @@ from pydantic import Field
 from certificates.models import listed
 from lab.accounts.permissions import Request
 from lab.measurements.entry.seen_digest import digest_of
-from lab.measurements.evaluation.session import PointStatus, evaluate_session
+from lab.measurements.evaluation.points import PointStatus
+from lab.measurements.evaluation.session import evaluate_session
 from lab.measurements.models import MeasurementSession, State
-from lab.measurements.report import tables
-from lab.measurements.report.contents import ChannelCurve, Evaluation, Report
+from lab.measurements.report.contents import ChannelCurve, Evaluation
+from lab.measurements.report.printed.report import PrintedReport, PrintedSection
+from lab.measurements.report.printed.results import Mark, PrintedResult
+from lab.measurements.report.warnings import cautions
+from lab.measurements.views.result_tables import Row, evaluation_in
 from lab.procedures.binding.auxiliary_tests import AuxiliaryTest
 from lab.procedures.planning.plans import Point
 from lab.refusal import Refusal
+from lab.simulations.models import Job
 from traza.api.schemas import Shown, only_known
 from uncertainty.results import Verdict
 
@@ -67,21 +73,20 @@ class Results(Shown):
     curves: list[ChannelCurve]
 
 
-def _figures(evaluation: Evaluation, report: Report) -> Figures:
-    output = evaluation.output
+def _figures(result: PrintedResult) -> Figures:
     return Figures(
-        **output.reported.model_dump(include={"value", "U", "k", "probability", "interval"}),
-        unit=output.unit,
-        indication=evaluation.indication,
-        verdict=output.decision.verdict if output.decision else None,
-        accredited=report.accredited and evaluation.cmc is not None,
-        raised_to_cmc=output.floored,
-        provisional=output.provisional,
+        **result.figures.model_dump(include={"value", "U", "k", "probability", "interval"}),
+        unit=result.evaluation.output.unit,
+        indication=result.evaluation.indication,
+        verdict=result.verdict,
+        accredited=result.is_accredited,
+        raised_to_cmc=Mark.AT_CMC in result.marks,
+        provisional=result.evaluation.output.provisional,
     )
 
 
-def _check(standing: PointStatus) -> Check:
-    output = standing.evaluation.output if standing.evaluation else None
+def _check(evaluation: Evaluation | None, job: Job | None) -> Check:
+    output = evaluation.output if evaluation else None
     if output and output.validation:
         return "validated" if output.validation.validated else "not_validated"
     if output and output.monte_carlo:
@@ -92,20 +97,21 @@ def _check(standing: PointStatus) -> Check:
         "cancelled": "cancelled",
         "done": "done",
     }
-    return by_state[standing.job.state] if standing.job else "not_started"
+    return by_state[job.state] if job else "not_started"
 
 
-def _point(standing: PointStatus, report: Report, with_budget: bool) -> PointResult:
-    evaluation = standing.evaluation
+def _point(section: PrintedSection, row: Row, with_budget: bool) -> PointResult:
+    evaluation = evaluation_in(row)
+    job, problem = (row.job, row.problem) if isinstance(row, PointStatus) else (None, "")
     return PointResult(
-        run=standing.run,
-        channel=standing.channel,
-        point=standing.point,
-        figures=_figures(evaluation, report) if evaluation else None,
-        problem=standing.problem or (standing.job.failure_text if standing.job else ""),
-        monte_carlo=_check(standing),
-        budget=evaluation.budget if evaluation and with_budget else None,
-        result=evaluation.result if evaluation and with_budget else None,
+        run=row.run,
+        channel=row.channel,
+        point=row.point,
+        figures=_figures(section.result(evaluation)) if evaluation else None,
+        problem=problem or (job.failure_text if job else ""),
+        monte_carlo=_check(evaluation, job),
+        budget=evaluation.budget.to_data() if evaluation and with_budget else None,
+        result=evaluation.result.to_data() if evaluation and with_budget else None,
     )
 
 
@@ -117,18 +123,26 @@ def read_results(request: Request, id: int, budgets: bool = False) -> Results:
     if session.state == State.CANCELLED:
         raise Refusal(_("This measurement was cancelled, so it has no results."))
     certificate = listed("snapshot_text").filter(session=session).first()
-    evaluated = tables.frozen(certificate.snapshot.report) if certificate else evaluate_session(session)
-    report = evaluated.report
+    if certificate:
+        report, seen = certificate.snapshot.report, certificate.snapshot_sha256
+        rows: Sequence[Row] = report.evaluations
+        obstacles = []
+    else:
+        evaluated = evaluate_session(session)
+        report, seen = evaluated.report, digest_of(session, evaluated)
+        rows, obstacles = evaluated.statuses, evaluated.obstacles
+    section = PrintedReport(report).sections[0]
+    first = section.contents
     return Results(
         state=State(session.state),
         certificate=certificate.pk if certificate else None,
-        title=_(report.method.result_title),
-        meaning=report.method.meaning,
-        unit=report.unit,
-        obstacles=evaluated.obstacles,
-        seen=digest_of(session, evaluated),
-        cautions=tables.cautions(report),
-        points=[_point(standing, report, budgets) for standing in evaluated.statuses],
-        tests=report.tests,
-        curves=report.curves,
+        title=_(first.method.result_title),
+        meaning=first.method.meaning,
+        unit=first.unit,
+        obstacles=obstacles,
+        seen=seen,
+        cautions=cautions(report),
+        points=[_point(section, row, budgets) for row in rows if row.point.section == first.key],
+        tests=first.tests,
+        curves=first.curves,
     )

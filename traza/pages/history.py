@@ -12,6 +12,7 @@ from lab.equipment.models import Instrument, Standard
 from lab.equipment.standards.certified_results import is_share
 from lab.equipment.standards.corrections import Corrections
 from lab.measurements.models import Run
+from lab.measurements.report.contents import Evaluation, Report, Section
 from lab.typesetting.figures import figure
 from lab.typesetting.tables import Head, Table
 from uncertainty import BudgetError
@@ -91,18 +92,26 @@ def _of_certificates(instrument: Instrument, channel: str) -> History | None:
     reports = [certificate.snapshot.report for certificate in issued[:MOST_CALIBRATIONS]]
     if not reports:
         return None
-    kinds = [(r.method.code, r.method.meaning, r.unit, r.evaluations[0].output.unit or "") for r in reports]
-    calibrations = []
-    for report, kind in reversed(list(zip(reports, kinds, strict=True))):
-        for (run, of_channel), evaluations in report.groups().items():
-            if kind == kinds[0] and of_channel == channel:
-                results = [
-                    Found(e.point.label, float(e.point.nominal), e.output.reported.value, e.output.reported.U)
-                    for e in evaluations
-                ]
-                calibrations.append((_label(report.measured_on, run if report.adjustment else ""), results))
-    _code, meaning, nominal_unit, unit = kinds[0]
-    return History(_(reports[0].method.result_title), nominal_unit, unit, calibrations, meaning != "value")
+    latest, calibrations = reports[0].sections[0], []
+    for report in reversed(reports):
+        for section in report.sections:
+            if _kind(report, section) != _kind(reports[0], latest):
+                continue
+            for (run, of_channel), evaluations in section.groups().items():
+                if of_channel == channel:
+                    label = _label(report.measured_on, run if report.adjustment else "")
+                    calibrations.append((label, list(map(_found, evaluations))))
+    title, meaning = _(latest.method.result_title), latest.method.meaning
+    return History(title, latest.unit, latest.result_unit, calibrations, meaning != "value")
+
+
+def _kind(report: Report, section: Section) -> tuple[str, ...]:
+    return report.procedure.code, section.key, section.method.meaning, section.unit, section.result_unit
+
+
+def _found(evaluation: Evaluation) -> Found:
+    point, figures = evaluation.point, evaluation.output.reported
+    return Found(point.label, float(point.nominal), figures.value, figures.U)
 
 
 def _of_standard(standard: Standard) -> History | None:

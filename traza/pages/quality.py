@@ -18,9 +18,9 @@ from lab.documents.files import download
 from lab.documents.pdf import render_pdf
 from lab.lists.exporting import table_export
 from lab.lists.listing import Column, list_page, one_of
-from lab.measurements.evaluation.session import SessionEvaluation, evaluate_session
+from lab.measurements.evaluation.session import evaluate_session
 from lab.measurements.models import SEARCHED, MeasurementSession, State
-from lab.measurements.report.tables import frozen
+from lab.measurements.report.contents import Report
 from lab.measurements.views.sessions import SESSION_COLUMNS, listed
 from lab.quality.comparisons.views import form_from
 from lab.quality.method_validation import method_context
@@ -29,9 +29,12 @@ from lab.typesetting.tables import Cell
 HANDED_IN = (State.IN_REVIEW, State.ISSUED)
 
 
-def _evaluated(session: MeasurementSession) -> tuple[SessionEvaluation, Certificate | None]:
-    certificate = Certificate.objects.filter(session=session).defer("pdf", "xml").first()
-    return (frozen(certificate.snapshot.report) if certificate else evaluate_session(session)), certificate
+def _report_of(session: MeasurementSession) -> tuple[Report, int, Certificate | None]:
+    """With the number of results that it will have when it is complete."""
+    if certificate := Certificate.objects.filter(session=session).defer("pdf", "xml").first():
+        return certificate.snapshot.report, len(certificate.snapshot.report.evaluations), certificate
+    evaluated = evaluate_session(session)
+    return evaluated.report, len(evaluated.statuses), None
 
 
 def methods(request: Request) -> HttpResponseBase:
@@ -61,8 +64,8 @@ def methods(request: Request) -> HttpResponseBase:
 
 def _method(pk: int) -> dict[str, Any]:
     session = get_object_or_404(MeasurementSession.objects.exclude(state=State.CANCELLED), pk=pk)
-    evaluated, certificate = _evaluated(session)
-    return method_context(evaluated.report, len(evaluated.statuses)) | {
+    report, planned, certificate = _report_of(session)
+    return method_context(report, planned) | {
         "session": session,
         "certificate": certificate,
         "title": _("Method validation"),
@@ -102,4 +105,4 @@ def method_pdf(request: Request, pk: int) -> HttpResponse:
 @needs(Permission.MEASURE)
 def comparison(request: Request, pk: int) -> HttpResponse:
     session = get_object_or_404(MeasurementSession, pk=pk, state__in=HANDED_IN)
-    return form_from(request, session, _evaluated(session)[0].report)
+    return form_from(request, session, _report_of(session)[0])

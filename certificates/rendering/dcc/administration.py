@@ -24,8 +24,9 @@ from certificates.snapshot import Person, Replaced, Snapshot
 from lab.documents.dcc import vocabulary
 from lab.documents.dcc.units import definition, to_dsi
 from lab.measurements.evaluation import known_errors
-from lab.measurements.report import statements
 from lab.measurements.report.contents import Party, Report
+from lab.measurements.report.printed import statements
+from lab.measurements.report.printed.particulars import on_the_cover
 from uncertainty.version import VERSION
 
 # ISO 3166 keeps this code free for users, and it is the usual one for a country that is not known.
@@ -176,16 +177,9 @@ def _statements(snapshot: Snapshot) -> Iterator[Child]:
             ref="traza_amendment",
         )
     yield statement(_("Place of calibration"), report.place)
-    if clean(report.supplied_data):
-        yield statement(
-            _("Data supplied by the customer"),
-            report.supplied_data,
-            _(
-                "The laboratory is not responsible for these data, which may affect the validity of "
-                "the results."
-            ),
-            ref="traza_suppliedByCustomer",
-        )
+    particulars = {particular.key: particular for particular in on_the_cover(report)}
+    if clean((supplied := particulars["supplied"]).text):
+        yield statement(supplied.label, supplied.text, supplied.note, ref="traza_suppliedByCustomer")
     if report.standards:
         yield statement(
             _("Traceability"),
@@ -203,14 +197,11 @@ def _statements(snapshot: Snapshot) -> Iterator[Child]:
             agreement.append(_contact("respAuthority", Party(name=agreed.by, address="", contact="")))
         yield statement(_("Conformity"), rule, ref=vocabulary.CONFORMITY, then=agreement)
     if agreed.next_due:
+        due = particulars["due"]
         yield statement(
-            _("Next calibration due"),
-            _("(as agreed with the customer)"),
-            ref=vocabulary.RECALIBRATION,
-            then=[leaf("date", agreed.next_due)],
+            due.label, due.note, ref=vocabulary.RECALIBRATION, then=[leaf("date", agreed.next_due)]
         )
-    for channel, reason in report.dead_channels.items():
-        note = _("Channel %(name)s was not calibrated: %(reason)s") % {"name": channel, "reason": reason}
+    for note in statements.dead_channels(report):
         yield statement("", note, ref="traza_channelNotCalibrated")
     yield statement(_("Remarks"), report.remarks)
     yield statement("", snapshot.layout.wording)

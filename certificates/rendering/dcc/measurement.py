@@ -22,68 +22,59 @@ from certificates.rendering.dcc.points import table_of_points
 from lab.documents.dcc.units import to_dsi
 from lab.documents.dcc.vocabulary import CURVE, SI, TEST
 from lab.measurements.models import Run
-from lab.measurements.report import statements
-from lab.measurements.report.contents import Ambient, ChannelCurve, Evaluation, Report, StandardUsed
-from lab.measurements.report.tables import departures, group_title
-from lab.procedures.binding.auxiliary_tests import AuxiliaryTest
+from lab.measurements.report.contents import Ambient, ChannelCurve, Report, StandardUsed
+from lab.measurements.report.printed import statements
+from lab.measurements.report.printed.report import Group, PrintedReport, PrintedTest
 from uncertainty.curves import Curve
 
 
 def measurement_results(report: Report) -> Element:
     """Each result repeats the method, standards and conditions, where readers of earlier versions look."""
-    results = [_result(report, points) for points in report.groups().values()]
-    return dcc("measurementResults", *results, *(_test(report, test) for test in report.tests))
-
-
-def _test(report: Report, test: AuxiliaryTest) -> Element:
-    """A test such as a balance's eccentricity belongs to a run, and to no point or channel."""
-    findings = [
-        quantity(
-            f"{_(finding.title)}: {_(finding.row)}" if finding.row else _(finding.title),
-            real(finding.value, to_dsi(finding.unit)),
-        )
-        for finding in test.findings
-    ]
+    printed = PrintedReport(report)
     return dcc(
-        "measurementResult",
-        name(" · ".join(filter(None, [_(test.title), group_title(report, test.run, "")]))),
-        group("influenceConditions", _adjustment(report, test.run)),
-        dcc("results", dcc("result", name(_(test.title)), dcc("data", *findings), ref=TEST)),
+        "measurementResults", *map(_result, printed.groups), *(_test(report, t) for t in printed.tests)
     )
 
 
-def _result(report: Report, evaluations: Sequence[Evaluation]) -> Element:
-    run, channel = evaluations[0].run, evaluations[0].channel
-    curve = report.curve_of(run, channel)
+def _test(report: Report, test: PrintedTest) -> Element:
+    """A test such as a balance's eccentricity belongs to a run, and to no point or channel."""
+    findings = [quantity(title, real(found.value, to_dsi(found.unit))) for title, found in test.findings]
     return dcc(
         "measurementResult",
-        name(group_title(report, run, channel) or _("Results")),
+        name(test.title),
+        group("influenceConditions", _adjustment(report, test.contents.run)),
+        dcc("results", dcc("result", name(_(test.contents.title)), dcc("data", *findings), ref=TEST)),
+    )
+
+
+def _result(points: Group) -> Element:
+    report, method = points.section.report, points.section.contents.method
+    channel = group("metaData", text("declaration", points.channel), ref="traza_channel")
+    return dcc(
+        "measurementResult",
+        name(points.title or _("Results")),
         dcc("usedMethods", *_methods(report)),
         group("measuringEquipments", *map(_standard, report.standards)),
-        group("influenceConditions", *map(_ambient, report.environment), _adjustment(report, run)),
+        group("influenceConditions", *map(_ambient, report.environment), _adjustment(report, points.run)),
         dcc(
             "results",
-            dcc(
-                "result",
-                name(_(report.method.result_title)),
-                dcc("data", table_of_points(report, evaluations)),
-            ),
-            _curve(curve) if curve else None,
+            dcc("result", name(_(method.result_title)), dcc("data", table_of_points(points))),
+            _curve(points.curve) if points.curve else None,
         ),
-        group("measurementMetaData", group("metaData", text("declaration", channel), ref="traza_channel")),
+        group("measurementMetaData", channel),
     )
 
 
 def _methods(report: Report) -> Iterator[Element]:
-    method = report.method
+    procedure = report.procedure
     yield dcc(
         "usedMethod",
-        name(_(method.title)),
-        text("description", method.description and _(method.description)),
-        leaf("reference", _("procedure %(code)s, version %(version)s") % dict(method)),
+        name(_(procedure.title)),
+        text("description", procedure.description and _(procedure.description)),
+        leaf("reference", _("procedure %(code)s, version %(version)s") % dict(procedure)),
         ref="basic_calibrationMethod",
     )
-    if (stated := text("description", departures(report))) is not None:
+    if (stated := text("description", statements.departures(report))) is not None:
         yield dcc("usedMethod", name(_("Departures from the procedure")), stated)
     yield dcc(
         "usedMethod",

@@ -21,13 +21,13 @@ from certificates.rendering.dcc.elements import (
 )
 from lab.documents.dcc import vocabulary
 from lab.documents.dcc.units import to_dsi
-from lab.measurements.report import statements
-from lab.measurements.report.contents import Evaluation, Report
-from lab.measurements.report.tables import place_of_limits, rounding_hides_verdict
+from lab.measurements.report.printed import statements
+from lab.measurements.report.printed.limits import Ends
+from lab.measurements.report.printed.report import Group
+from lab.measurements.report.printed.results import Mark
 from uncertainty import BudgetError
 from uncertainty.curves import Curve
 from uncertainty.results import Reported
-from uncertainty.rounding import to_place
 from uncertainty.units import convert
 
 RESULTS = {
@@ -41,29 +41,32 @@ VERDICTS = {
     "conditional_fail": "conditionalFail",
     "fail": "fail",
 }
-Ends = tuple[float | None, float | None] | None
+FLAGS = {
+    Mark.MONTE_CARLO: "traza_monteCarlo",
+    Mark.SECOND_ORDER: "traza_secondOrder",
+    Mark.AT_CMC: "traza_uncertaintyIsCMC",
+}
 
 
-def table_of_points(report: Report, evaluations: Sequence[Evaluation]) -> Element:
-    method, unit = report.method, to_dsi(report.unit)
-    points, printed = [e.point for e in evaluations], [e.output.reported for e in evaluations]
-    result_unit = evaluations[0].output.unit or ""
-    size = to_dsi(result_unit, difference=True)
-    own = to_dsi(result_unit) if method.meaning == "value" else size
-    has_curve = report.curve_of(evaluations[0].run, evaluations[0].channel) is not None
+def table_of_points(table: Group) -> Element:
+    section, evaluations = table.section.contents, table.evaluations
+    method, unit = section.method, to_dsi(section.unit)
+    points, printed = [e.point for e in evaluations], [result.figures for result in table.results]
+    size = to_dsi(section.result_unit, difference=True)
+    own = to_dsi(section.result_unit) if method.meaning == "value" else size
     # The schema has no place for a k below 1.
     as_intervals = any(figures.interval or Decimal(figures.k) < 1 for figures in printed)
     nominals = reals([point.nominal for point in points], unit, labels=[point.label for point in points])
     columns = [
         quantity(_("Nominal"), nominals, ref=vocabulary.NOMINAL),
         column(_("Range"), [point.range for point in points], unit, "traza_range"),
-        *_figures(report, evaluations),
+        *_figures(table),
         quantity(
             _(method.result_title),
-            text("description", statements.meaning(report)),
+            text("description", table.section.meaning),
             reals([figures.value for figures in printed], own, _uncertainty(printed, as_intervals)),
-            group("measurementMetaData", _conformity(report, evaluations, own), *_marks(report, evaluations)),
-            ref=vocabulary.AFTER_CURVE if has_curve else RESULTS[method.meaning],
+            group("measurementMetaData", _conformity(table, own), *_marks(table)),
+            ref=vocabulary.AFTER_CURVE if table.curve else RESULTS[method.meaning],
         ),
     ]
     if as_intervals:
@@ -79,35 +82,35 @@ def table_of_points(report: Report, evaluations: Sequence[Evaluation]) -> Elemen
     return dcc("list", *columns, ref="traza_points")
 
 
-def _figures(report: Report, evaluations: Sequence[Evaluation]) -> Iterator[Child]:
-    """The procedure's own columns. A procedure only titles them, so their figures must show what they are."""
-    unit, indications = to_dsi(report.unit), [evaluation.indication for evaluation in evaluations]
-    indicated = vocabulary.INDICATION if report.method.meaning == "value" else vocabulary.MEASURED
-    for index, title in enumerate(report.method.figure_titles):
-        figures = [evaluation.figures[index] for evaluation in evaluations]
-        ref = ""
-        if index == 0 and len(report.method.figure_titles) > 1 and _is_reference(report, evaluations):
+def _figures(table: Group) -> Iterator[Child]:
+    """The procedure's own columns. It gives them only titles, so their role is told from their figures."""
+    section, indications = table.section.contents, [e.indication for e in table.evaluations]
+    indicated = vocabulary.INDICATION if section.method.meaning == "value" else vocabulary.MEASURED
+    own = [printed for printed in table.section.result_columns if printed.key == "figure"]
+    for printed in own:
+        figures, ref = [str(printed.cell(result)) for result in table.results], ""
+        if printed is own[0] and len(own) > 1 and _is_reference(table):
             ref = vocabulary.REFERENCE
         elif figures == indications:
             ref, indications = indicated, []
-        yield column(_(title), figures, unit, ref)
-    yield column(_("Indication"), indications, unit, indicated)
+        yield column(str(printed.head.title), figures, to_dsi(printed.head.unit), ref)
+    yield column(_("Indication"), indications, to_dsi(section.unit), indicated)
 
 
-def _is_reference(report: Report, evaluations: Sequence[Evaluation]) -> bool:
+def _is_reference(table: Group) -> bool:
     """Whether every result is the gap between the indication and the first figure, to within U."""
-    sign = {"error": 1, "correction": -1}.get(report.method.meaning)
-    fitted = report.curve_of(evaluations[0].run, evaluations[0].channel)
-    if sign is None or not all(evaluation.indication for evaluation in evaluations):
+    section, fitted = table.section.contents, table.curve
+    sign = {"error": 1, "correction": -1}.get(section.method.meaning)
+    if sign is None or not all(evaluation.indication for evaluation in table.evaluations):
         return False
-    for evaluation in evaluations:
+    for evaluation in table.evaluations:
         output, indication = evaluation.output, float(evaluation.indication)
         if fitted:
             adjusted = Curve.from_data(fitted.curve).predict(fitted.at[evaluation.point.id]).value
-            indication = convert(adjusted, fitted.unit, report.unit)
+            indication = convert(adjusted, fitted.unit, section.unit)
         try:
             result, U = (
-                convert(x, output.unit or "", report.unit, difference=True) for x in (output.value, output.U)
+                convert(x, output.unit or "", section.unit, difference=True) for x in (output.value, output.U)
             )
         except BudgetError:  # a relative result
             return False
@@ -143,45 +146,35 @@ def _ends(figures: Reported) -> tuple[str, str]:
     return str(value - U), str(value + U)
 
 
-def _conformity(report: Report, evaluations: Sequence[Evaluation], unit: str) -> Child:
-    decisions = [evaluation.output.decision for evaluation in evaluations]
-    if not any(decisions):
+def _conformity(table: Group, unit: str) -> Child:
+    results = table.results
+    if not any(result.verdict for result in results):
         return None
-    verdicts = " ".join(VERDICTS[decision.verdict] if decision else "none" for decision in decisions)
-    tolerances = [e.limits if decision else None for e, decision in zip(evaluations, decisions, strict=True)]
-    acceptances = [decision.acceptance if decision else None for decision in decisions]
-    places = [place_of_limits(evaluation) for evaluation in evaluations]
+    verdicts = " ".join(VERDICTS[result.verdict] if result.verdict else "none" for result in results)
+    all_judged = all(result.verdict for result in results)
+    tolerances = [result.tolerance if result.verdict else (None, None) for result in results]
+    acceptances = [result.acceptance for result in results]
 
     def limits(title: str, pairs: Sequence[Ends], end: int, ref: str) -> Child:
-        figures = [
-            _as_printed(pair[end] if pair else None, at) for pair, at in zip(pairs, places, strict=True)
-        ]
-        return column(title, figures, unit, ref)
+        return column(title, [None if pair[end] is None else str(pair[end]) for pair in pairs], unit, ref)
 
-    nothing_to_accept = any(decision and decision.acceptance is None for decision in decisions)
+    declaration = [statements.rule(table.section.report), statements.total_error(table.section.contents)]
+    if any(Mark.DECIDED_UNROUNDED in result.marks for result in results):
+        declaration.append(Mark.DECIDED_UNROUNDED.text)
+    if any(result.accepts_nothing for result in results):
+        declaration.append(
+            _("Where a tolerance has no acceptance limits, the guard band leaves nothing to accept.")
+        )
+    in_words = quantity(_("Conformity"), leaf("charsXMLList", verdicts), ref="traza_verdict")
     return dcc(
         "metaData",
         text("name", _("Conformity")),
-        text(
-            "declaration",
-            statements.rule(report),
-            _("A result passes only if its total error, |e| + U, is within the tolerance.")
-            if report.method.prints_total_error
-            else "",
-            _("Conformity is decided before rounding. The rounded figures alone would give another verdict.")
-            if any(map(rounding_hides_verdict, evaluations))
-            else "",
-            _("Where a tolerance has no acceptance limits, the guard band leaves nothing to accept.")
-            if nothing_to_accept
-            else "",
-        ),
+        text("declaration", *declaration),
         # The schema's own list has no word for a point that was not judged.
-        leaf("conformityXMLList", verdicts) if all(decisions) else None,
+        leaf("conformityXMLList", verdicts) if all_judged else None,
         dcc(
             "data",
-            None
-            if all(decisions)
-            else quantity(_("Conformity"), leaf("charsXMLList", verdicts), ref="traza_verdict"),
+            None if all_judged else in_words,
             limits(_("Lower tolerance limit"), tolerances, 0, "basic_toleranceLimitLower"),
             limits(_("Upper tolerance limit"), tolerances, 1, "basic_toleranceLimitUpper"),
             limits(_("Lower acceptance limit"), acceptances, 0, "basic_acceptanceLimitLower"),
@@ -191,36 +184,16 @@ def _conformity(report: Report, evaluations: Sequence[Evaluation], unit: str) ->
     )
 
 
-def _as_printed(limit: float | None, place: int) -> str | None:
-    return None if limit is None else str(Decimal(to_place(limit, place)).normalize())
-
-
-def _marks(report: Report, evaluations: Sequence[Evaluation]) -> Iterator[Element]:
+def _marks(table: Group) -> Iterator[Element]:
     """What the PDF says in footnotes, as true or false for each point."""
 
     def flags(declaration: str, holds: Sequence[bool], ref: str) -> Element:
         valid = leaf("validXMLList", " ".join("true" if flag else "false" for flag in holds))
         return dcc("metaData", text("declaration", declaration), valid, ref=ref)
 
-    if report.in_scope:
-        within = [evaluation.cmc is not None for evaluation in evaluations]
+    if table.section.report.in_scope:
+        within = [result.is_accredited for result in table.results]
         yield flags(_("The result is within the laboratory's accredited scope."), within, "basic_isInCMC")
-    remedies = {
-        "monte_carlo": (
-            "traza_monteCarlo",
-            _("This result and its interval were found by the Monte Carlo method (JCGM 101)."),
-        ),
-        "second_order": (
-            "traza_secondOrder",
-            _("This result's uncertainty includes the second-order terms of the model."),
-        ),
-    }
-    for remedy, (kind, declaration) in remedies.items():
-        if any(remedied := [evaluation.remedy == remedy for evaluation in evaluations]):
-            yield flags(declaration, remedied, kind)
-    if any(floored := [evaluation.output.floored for evaluation in evaluations]):
-        yield flags(
-            _("U is the laboratory's best capability (CMC) at this point; the calculated U is smaller."),
-            floored,
-            "traza_uncertaintyIsCMC",
-        )
+    for mark, ref in FLAGS.items():
+        if any(marked := [mark in result.marks for result in table.results]):
+            yield flags(mark.text, marked, ref)

@@ -8,10 +8,9 @@ from lab.measurements.entry.suspect_readings import series_of, suspect_readings
 from lab.measurements.entry.worksheet import describe, key_of
 from lab.measurements.evaluation.session import SessionEvaluation
 from lab.measurements.models import MeasurementSession
-from lab.measurements.report.tables import verdict_of
+from lab.measurements.report.printed.results import PrintedResult
 from lab.stored import to_text
 from lab.typesetting.figures import figure
-from lab.typesetting.results import statement
 from uncertainty.anova import Sample
 from uncertainty.rounding import last_place, to_place
 
@@ -28,14 +27,15 @@ def hints(session: MeasurementSession, evaluated: SessionEvaluation) -> dict[str
                 "mean": figure(mean),
             }
     results = {}
-    for standing in evaluated.statuses:
-        if evaluation := standing.evaluation or standing.preview:
-            title, verdict = _(evaluated.report.method.result_title), verdict_of(evaluation)
-            so_far = "" if standing.evaluation else f" ({_('so far')})"
-            results[to_text([standing.run, standing.channel, standing.point.id])] = {
-                "text": f"{title}: {statement(evaluation.output)}{so_far}",
-                "verdict": str(verdict.text),
-                "tone": verdict.tone,
+    for status in evaluated.statuses:
+        if evaluation := status.evaluation or status.preview:
+            title = _(evaluated.report.section_of(status.point).method.result_title)
+            result = PrintedResult(evaluation, claims_accreditation=False)
+            so_far = "" if status.evaluation else f" ({_('so far')})"
+            results[to_text([status.run, status.channel, status.point.id])] = {
+                "text": f"{title}: {result.statement}{so_far}",
+                "verdict": str(result.badge.text),
+                "tone": result.badge.tone,
             }
     flagged = {key_of(slot): text for slot, text in suspect_readings(session, readings).items()}
     return {"slips": flagged, "means": means, "results": results}
@@ -51,5 +51,5 @@ def remarks_on_readings(session: MeasurementSession, evaluated: SessionEvaluatio
         for old, reason in reading.earlier
         if reading.slot in live
     ]
-    standing = suspect_readings(session, readings).items()
-    return corrected + [f"{describe(session, slot)}: {text}" for slot, text in standing if slot.run]
+    status = suspect_readings(session, readings).items()
+    return corrected + [f"{describe(session, slot)}: {text}" for slot, text in status if slot.run]

@@ -15,8 +15,8 @@ def digest_of(session: MeasurementSession, evaluated: SessionEvaluation) -> str:
 
     Results follow from the budgets and are left out, so a Monte Carlo run that ends changes nothing.
     """
-    particulars = evaluated.report.model_dump_json(exclude={"evaluations", "curves", "doubts"})
-    budgets = [standing.fingerprint for standing in evaluated.statuses]
+    particulars = evaluated.report.model_dump_json(exclude={"sections", "warnings"})
+    budgets = [status.fingerprint for status in evaluated.statuses]
     return sha256(particulars + to_text([session.stored_plan, session.amendment_reason, budgets]))
 
 

@@ -18,7 +18,10 @@ def as_accredited_then(terms: Terms, amended: Report | None, point: Point) -> Te
     if amended is None:
         return terms
     nominal = Decimal(point.nominal)
-    then = {Decimal(evaluation.point.nominal): evaluation.cmc for evaluation in amended.evaluations}
+    then = {
+        Decimal(evaluation.point.nominal): evaluation.cmc
+        for evaluation in amended.section_of(point).evaluations
+    }
     below = max((other for other in then if other <= nominal), default=None)
     above = min((other for other in then if other >= nominal), default=None)
     cmcs = [cmc for other in (below, above) if other is not None and (cmc := then[other]) is not None]

@@ -1,4 +1,4 @@
-"""Points whose every input is unchanged, recalled so that the bench answers each keystroke quickly.
+"""The bench caches each point's result until one of its inputs changes, so that typing stays quick.
 
 Only the bench's own display uses this. Submitting and approving always work every point out anew.
 """

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from django.utils.translation import gettext as _
 
 from lab.equipment.standards.interpolation import neighbours
-from lab.measurements.report.contents import ChannelCurve, Evaluation, Report
+from lab.measurements.report.contents import ChannelCurve, Evaluation, Section
 from lab.procedures.binding.inputs import FIT, ChannelBinding, fit_term
 from lab.refusal import Refusal
 from lab.typesetting.figures import figure
@@ -42,7 +42,7 @@ def channel_curve(binding: ChannelBinding, evaluations: Sequence[Evaluation]) ->
     )
 
 
-def value_at(report: Report, fitted: ChannelCurve, indication: float) -> tuple[str, str, str]:
+def value_at(section: Section, fitted: ChannelCurve, indication: float) -> tuple[str, str, str]:
     """The true value for an indication, with U and k, all rounded and in the curve's unit.
 
     U is that of the less certain of the two nearest points, with the fit's own term taken at the indication.
@@ -55,11 +55,11 @@ def value_at(report: Report, fitted: ChannelCurve, indication: float) -> tuple[s
             % {"low": low, "high": high, "unit": fitted.unit},
             field="indication",
         )
-    evaluations = report.groups()[fitted.run, fitted.channel]
+    evaluations = section.groups()[fitted.run, fitted.channel]
     outputs = []
     for index in neighbours([fitted.at[e.point.id] for e in evaluations], indication):
         evaluation = evaluations[index]
-        data = Budget.from_data(evaluation.budget).to_data()
+        data = evaluation.budget.to_data()
         source = next(s for s in data["inputs"][fitted.input]["sources"] if s["name"] == FIT)
         source["u"] = fit_term(curve, indication).u
         cmc = evaluation.cmc and convert(

@@ -52,11 +52,13 @@ def errors_in(reference: Reference, session: MeasurementSession) -> list[ErrorFo
     ]
 
 
-def known_errors(references: Sequence[Reference], draws: Sequence[AppliedCorrection]) -> list[KnownError]:
+def known_errors(
+    references: Sequence[Reference], applied_corrections: Sequence[AppliedCorrection]
+) -> list[KnownError]:
     """The errors found that reach a correction which the budgets draw on."""
     known = []
     for reference in {reference.key: reference for reference in references}.values():
-        own = [draw for draw in draws if draw.calibration_id == reference.key]
+        own = [applied for applied in applied_corrections if applied.calibration_id == reference.key]
         known += _prevailing(reference, own)
     return known
 
@@ -82,19 +84,21 @@ def _known(
 
 
 def _changes(
-    error: ErrorFound, reference: Reference, draws: Sequence[AppliedCorrection]
+    error: ErrorFound, reference: Reference, applied_corrections: Sequence[AppliedCorrection]
 ) -> Iterator[tuple[float, Correction, str]]:
-    """For each draw that the error reaches: how far its correction moves, the new one, and their unit."""
-    for draw in draws:
-        certificate = replace(reference, unit=draw.unit).corrections[0]
-        if draw.piece:
-            certified = next(p for p in certificate.points if (p.name, p.nominal) == (draw.piece, draw.at))
+    """For each correction that the error reaches: how far it moves, the new one, and their unit."""
+    for applied in applied_corrections:
+        certificate = replace(reference, unit=applied.unit).corrections[0]
+        if applied.piece:
+            certified = next(
+                p for p in certificate.points if (p.name, p.nominal) == (applied.piece, applied.at)
+            )
             found = error.for_piece(certified, certificate)
         else:
-            certified = find_on_scale(certificate, draw.at)[0]
-            found = on_scale[0] if (on_scale := error.on_scale(draw.at, certificate)) else None
+            certified = find_on_scale(certificate, applied.at)[0]
+            found = on_scale[0] if (on_scale := error.on_scale(applied.at, certificate)) else None
         if found:
-            yield found.correction - certified.correction, found, draw.unit
+            yield found.correction - certified.correction, found, applied.unit
 
 
 def _summary(

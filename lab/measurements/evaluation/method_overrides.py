@@ -12,11 +12,11 @@ def place_key(run: str, channel: str, point: int) -> str:
     return to_text([run, channel, point])
 
 
-def with_override(budget: Budget, remedy: str) -> Budget:
-    """The seed stays, so that a remedy is no way to draw luckier trials."""
-    if not remedy:
+def with_override(budget: Budget, override: str) -> Budget:
+    """The seed stays, so that an override is no way to draw luckier trials."""
+    if not override:
         return budget
-    if remedy == "second_order":
+    if override == "second_order":
         return Budget.from_data(budget.to_data() | {"order": 2})
     coverage = {"method": "monte_carlo", "probability": budget.coverage.probability}
     return Budget.from_data(budget.to_data() | {"coverage": coverage})

@@ -31,11 +31,13 @@ def unclear(session: MeasurementSession, references: Sequence[Reference]) -> lis
 
 def as_issued(report: Report) -> list[str]:
     """For a certificate's page, where release 0.1.0 took its unit for another."""
-    unit = parse_unit(report.unit)
-    if not (question_about(report.unit) or unit.qualifier) or report.evaluations[0].engine != "0.1.0":
-        return []
     text = _("Its XML may have misread the unit “%(unit)s”. If so, amend the certificate.")
-    return [text % {"unit": report.unit}]
+    return [
+        text % {"unit": section.unit}
+        for section in report.sections
+        if section.evaluations[0].engine == "0.1.0"
+        and (question_about(section.unit) or parse_unit(section.unit).qualifier)
+    ]
 
 
 def _stated(references: Sequence[Reference]) -> Iterator[tuple[str, str]]:
@@ -49,7 +51,7 @@ def columns_converted(
 ) -> list[tuple[str, str, str]]:
     """Records are converted to the procedure's unit before any budget is made, so the engine cannot warn."""
     stated, target = list(_stated(references)), session.definition.unit
-    warned = any(warning["code"] == "water_column" for e in evaluations for warning in e.result["warnings"])
+    warned = any(warning.code == "water_column" for e in evaluations for warning in e.result.warnings)
     if not warned:
         stated.append((str(session.instrument), session.unit))
     own = parse_unit(target)
@@ -65,11 +67,11 @@ def measuring_apart(session: MeasurementSession, references: Sequence[Reference]
     return [(owner, unit) for owner, unit in _stated(references) if measure_apart(parse_unit(unit), own)]
 
 
-def in_words(doubts: RecordWarnings, unit: str) -> Iterator[str]:
-    for owner, source, target in doubts.columns_converted:
+def in_words(warnings: RecordWarnings, unit: str) -> Iterator[str]:
+    for owner, source, target in warnings.columns_converted:
         if doubt := column_doubt(parse_unit(source), parse_unit(target)):
             yield f"{owner}: {doubt.render(_)}"
-    for standard, other in doubts.measuring_apart:
+    for standard, other in warnings.measuring_apart:
         yield _(
             "%(standard)s measures in %(other)s and the instrument in %(unit)s, and no factor converts them. "
             "Check that the procedure allows for it."

@@ -8,7 +8,7 @@ from lab.equipment.models import Standard
 from lab.equipment.standards.certified_results import CertifiedCurve, CertifiedPoint, CertifiedResults
 from lab.equipment.standards.corrections import Corrections
 from lab.equipment.standards.interpolation import same
-from lab.measurements.report.contents import ChannelCurve, Evaluation, Report
+from lab.measurements.report.contents import ChannelCurve, Evaluation, Report, Section
 from lab.procedures.binding.inputs import FIT
 from lab.procedures.dry_run.running import is_tabulated_by_indication
 from lab.procedures.models import Version
@@ -18,15 +18,18 @@ from uncertainty.units import convert
 
 
 def as_results(standard: Standard, report: Report, run: str) -> CertifiedResults:
-    evaluations, fitted = report.groups()[run, ""], report.curve_of(run, "")
-    return _curve(report, fitted, evaluations) if fitted else _table(standard, report, evaluations)
+    [section] = report.sections
+    evaluations, fitted = section.groups()[run, ""], section.curve_of(run, "")
+    return _curve(section, fitted, evaluations) if fitted else _table(standard, report, section, evaluations)
 
 
-def _table(standard: Standard, report: Report, evaluations: Sequence[Evaluation]) -> CertifiedResults:
+def _table(
+    standard: Standard, report: Report, section: Section, evaluations: Sequence[Evaluation]
+) -> CertifiedResults:
     """The printed figures, with the meaning that the procedure declares for them."""
     previous = standard.calibrations.filter(void_because="").first()
     earlier = previous.results if previous else None
-    is_set, unit = standard.kind == Standard.Kind.PIECES, evaluations[0].output.unit or report.unit
+    is_set, unit = standard.kind == Standard.Kind.PIECES, evaluations[0].output.unit or section.unit
     at_indication = not is_set and _holds_at_the_indication(report)
     points = []
     for evaluation in evaluations:
@@ -40,13 +43,13 @@ def _table(standard: Standard, report: Report, evaluations: Sequence[Evaluation]
                 U=output.reported.U,
                 k=output.reported.k,
                 dof=brief(output.dof) if output.dof else "",
-                mpe=_mpe(earlier, point.nominal, report.unit, unit),
+                mpe=_mpe(earlier, point.nominal, section.unit, unit),
             )
         )
     keeps_fit = earlier is not None and earlier.method == "fit" and not is_set
     return CertifiedResults(
-        meaning=report.method.meaning,
-        unit=report.unit,
+        meaning=section.method.meaning,
+        unit=section.unit,
         result_unit=unit,
         uncertainty_unit=unit,
         method="fit" if keeps_fit else "table",
@@ -65,12 +68,12 @@ def _mpe(earlier: CertifiedResults | None, nominal: str, nominal_unit: str, unit
 
 
 def _holds_at_the_indication(report: Report) -> bool:
-    method = report.method
-    version = Version.objects.get(procedure__code=method.code, number=method.version)
+    procedure = report.procedure
+    version = Version.objects.get(procedure__code=procedure.code, number=procedure.version)
     return is_tabulated_by_indication(version.definition)
 
 
-def _curve(report: Report, fitted: ChannelCurve, evaluations: Sequence[Evaluation]) -> CertifiedResults:
+def _curve(section: Section, fitted: ChannelCurve, evaluations: Sequence[Evaluation]) -> CertifiedResults:
     curve = Curve.from_data(fitted.curve)
 
     def outside_the_fit(evaluation: Evaluation) -> float:
@@ -81,7 +84,7 @@ def _curve(report: Report, fitted: ChannelCurve, evaluations: Sequence[Evaluatio
         u = sqrt(max((output.U / output.k) ** 2 - of_fit**2, 0))
         return convert(u, output.unit or "", fitted.unit, difference=True)
 
-    nominals = [convert(Decimal(e.point.nominal), report.unit, fitted.unit) for e in evaluations]
+    nominals = [convert(Decimal(e.point.nominal), section.unit, fitted.unit) for e in evaluations]
     return CertifiedResults(
         meaning="value",
         unit=fitted.unit,

@@ -1,8 +1,9 @@
 """Everything that a certificate says about a calibration, as self-contained data."""
 
 from datetime import date
-from functools import cached_property
-from typing import Any
+from typing import Annotated, Any
+
+from pydantic import PlainSerializer, SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from lab.equipment.standards.certified_results import CertifiedResults, Meaning
 from lab.procedures.binding.applied_corrections import AppliedCorrection
@@ -11,9 +12,10 @@ from lab.procedures.binding.cells import EarlierValue, Slot
 from lab.procedures.flaws import Flaw
 from lab.procedures.planning.plans import Point
 from lab.procedures.planning.shortfalls import Shortfall
-from lab.stored import Document
+from lab.stored import Document, stored_as
 from lab.typesetting.assessment import Assessment, assess
-from uncertainty import Result
+from uncertainty import Budget, Result
+from uncertainty.budget import Tolerance
 from uncertainty.results import OutputResult, ResultWarning
 
 
@@ -36,11 +38,16 @@ class Item(Document):
     condition: str
 
 
-class Method(Document):
+class ProcedureUsed(Document):
     code: str
     version: int
     title: str
     description: str
+
+
+class Method(Document):
+    """How a section's result is found, and what it means."""
+
     model: str
     result_title: str
     result_definition: str
@@ -120,8 +127,8 @@ class Evaluation(Document):
     channel: str
     point: Point
     engine: str
-    budget: dict[str, Any]
-    result: dict[str, Any]
+    budget: Annotated[Budget, PlainSerializer(Budget.to_data)]
+    result: Result
     limits: tuple[float | None, float | None] | None
     cmc: float | None
     indication: str
@@ -129,22 +136,23 @@ class Evaluation(Document):
     total_error: str
     # The pieces, and the standard where a role has several: "GB-1: 100 + GB-2: 20".
     measured_with: str = ""
-    draws: list[AppliedCorrection] = []
-    # How this point is reported, if not as its procedure says: a key of remedies.REMEDIES.
-    remedy: str = ""
+    applied_corrections: Annotated[list[AppliedCorrection], stored_as("draws")] = []
+    # How this point is reported, if not as its procedure says: a key of METHOD_OVERRIDES.
+    method_override: Annotated[str, stored_as("remedy")] = ""
     few_readings: bool = False
-
-    @cached_property
-    def outcome(self) -> Result:
-        return Result.from_data(self.result)
 
     @property
     def name(self) -> str:
-        return str(next(iter(self.result["outputs"])))
+        return next(iter(self.result.outputs))
 
     @property
     def output(self) -> OutputResult:
-        return self.outcome.outputs[self.name]
+        return self.result.outputs[self.name]
+
+    @property
+    def tolerance(self) -> Tolerance | None:
+        """With the rule as it was applied, which for a total error is stricter than the one agreed."""
+        return self.budget.outputs[self.name].tolerance
 
     @property
     def assessment(self) -> Assessment | None:
@@ -183,13 +191,37 @@ class RecordWarnings(Document):
     measuring_apart: list[tuple[str, str]] = []
 
 
+class Section(Document):
+    """One quantity of the item. `unit` is that of its points and readings."""
+
+    key: str = ""
+    method: Method
+    unit: str
+    evaluations: list[Evaluation]
+    curves: list[ChannelCurve]
+    tests: list[AuxiliaryTest] = []
+
+    @property
+    def result_unit(self) -> str:
+        return (self.evaluations[0].output.unit or "") if self.evaluations else self.unit
+
+    def groups(self) -> dict[tuple[str, str], list[Evaluation]]:
+        """The evaluations by run and channel."""
+        groups: dict[tuple[str, str], list[Evaluation]] = {}
+        for evaluation in self.evaluations:
+            groups.setdefault((evaluation.run, evaluation.channel), []).append(evaluation)
+        return groups
+
+    def curve_of(self, run: str, channel: str) -> ChannelCurve | None:
+        return next((curve for curve in self.curves if (curve.run, curve.channel) == (run, channel)), None)
+
+
 class Report(Document):
     reference: str
     customer: Party | None
     order_reference: str
     item: Item
-    method: Method
-    unit: str
+    procedure: ProcedureUsed
     received_on: date | None
     measured_on: date
     finished_on: date | None
@@ -205,26 +237,45 @@ class Report(Document):
     channels: list[str]
     dead_channels: dict[str, str]
     readings: list[RawReading]
-    evaluations: list[Evaluation]
-    curves: list[ChannelCurve]
-    tests: list[AuxiliaryTest] = []
-    doubts: RecordWarnings = RecordWarnings()
+    sections: list[Section]
+    warnings: Annotated[RecordWarnings, stored_as("doubts")] = RecordWarnings()
     # Departures that Traza found, which the certificate states beside those that were typed.
     shortfalls: list[Shortfall] = []
-    # For the bench and the reviewer, as the doubts are.
+    # For the bench and the reviewer, as the warnings are.
     flaws: list[Flaw] = []
     # The results use these in place of the standards' certificates.
     errors_used: list[KnownError] = []
 
-    def groups(self) -> dict[tuple[str, str], list[Evaluation]]:
-        """The evaluations by run and channel."""
-        groups: dict[tuple[str, str], list[Evaluation]] = {}
-        for evaluation in self.evaluations:
-            groups.setdefault((evaluation.run, evaluation.channel), []).append(evaluation)
-        return groups
+    @model_validator(mode="before")
+    @classmethod
+    def _from_format_1(cls, data: Any) -> Any:
+        """Format 1 keeps its one section's keys in the report itself, and the procedure's in `method`."""
+        if not isinstance(data, dict) or not isinstance(data.get("method"), dict):
+            return data
+        report, method = dict(data), dict(data["method"])
+        procedure = {key: method.pop(key) for key in ProcedureUsed.model_fields if key in method}
+        section = {key: report.pop(key) for key in Section.model_fields if key in report}
+        return report | {"procedure": procedure, "sections": [section | {"method": method}]}
 
-    def curve_of(self, run: str, channel: str) -> ChannelCurve | None:
-        return next((curve for curve in self.curves if (curve.run, curve.channel) == (run, channel)), None)
+    @model_serializer(mode="wrap")
+    def _as_format_1(self, serialize: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        """Wherever it fits, so that programs which read format 1 go on working."""
+        data: dict[str, Any] = serialize(self)
+        if "sections" not in data or [section.key for section in self.sections] != [""]:
+            return data
+        [section] = data["sections"]
+        method = {"method": data["procedure"] | section.pop("method"), "unit": section.pop("unit")}
+        del section["key"]
+        in_place_of = {"procedure": method, "sections": section}
+        return {k: v for key, value in data.items() for k, v in in_place_of.get(key, {key: value}).items()}
+
+    def section_of(self, point: Point) -> Section:
+        return next(section for section in self.sections if section.key == point.section)
+
+    @property
+    def evaluations(self) -> list[Evaluation]:
+        """Those of every section."""
+        return [evaluation for section in self.sections for evaluation in section.evaluations]
 
     @property
     def final_run(self) -> str:
@@ -232,4 +283,4 @@ class Report(Document):
 
     @property
     def in_scope(self) -> bool:
-        return self.accredited and any(evaluation.cmc is not None for evaluation in self.evaluations)
+        return self.accredited and any(e.cmc is not None for s in self.sections for e in s.evaluations)

@@ -40,7 +40,11 @@ def readings_behind(session: MeasurementSession, report: Report, evaluation: Eva
             if r.excluded_because
         ]
         notes += [f"{figure(old)} → {figure(r.value)}: {why}" for r in readings for old, why in r.earlier]
-        table.add(title, Cell("; ".join(counted), note="\n".join(notes)), unit or report.unit)
+        table.add(
+            title,
+            Cell("; ".join(counted), note="\n".join(notes)),
+            unit or report.section_of(evaluation.point).unit,
+        )
     return table
 
 
@@ -53,10 +57,14 @@ def standards_behind(report: Report, evaluation: Evaluation) -> Table:
             f"{used.description} {used.identifier}",
             Cell(f"{used.issuer} {used.number}", reverse("calibration", args=[used.calibration_id])),
         )
-        draws = [draw for draw in evaluation.draws if draw.calibration_id == used.calibration_id]
-        for draw in draws:
-            at, correction = shown(draw.at, 9, trimmed=True), shown(draw.correction, 6, trimmed=True)
-            table.add(*named, draw.input, draw.piece, at, correction, draw.unit)
-        if not draws:
+        applied_corrections = [
+            applied
+            for applied in evaluation.applied_corrections
+            if applied.calibration_id == used.calibration_id
+        ]
+        for applied in applied_corrections:
+            at, correction = shown(applied.at, 9, trimmed=True), shown(applied.correction, 6, trimmed=True)
+            table.add(*named, applied.input, applied.piece, at, correction, applied.unit)
+        if not applied_corrections:
             table.add(*named, *[""] * 5)
     return table.without_empty_columns()

@@ -4,13 +4,15 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from lab.equipment.models import Instrument
 from lab.equipment.standards.references import Reference
-from lab.measurements.entry.worksheet import point_name
-from lab.measurements.evaluation import unit_checks
+from lab.measurements.evaluation import known_errors, unit_checks
 from lab.measurements.models import MeasurementSession, Run
 from lab.measurements.report.contents import Evaluation, RecordWarnings, Report
+from lab.measurements.report.printed import statements
+from lab.measurements.report.printed.places import point_name
 from lab.procedures.data_sheet_names import unknown_figures
 from lab.procedures.models import Version
 from lab.procedures.planning.plans import pieces_of
@@ -19,6 +21,9 @@ from lab.typesetting.figures import figure
 from uncertainty.results import ResultWarning
 
 MOST_NAMED = 8
+NONE_IN_SCOPE = gettext_noop(
+    "No point is within the accredited scope, so the certificate will not mention accreditation."
+)
 
 
 def record_warnings(
@@ -49,22 +54,22 @@ def record_warnings(
 
 
 def about_the_records(report: Report) -> Iterator[str]:
-    doubts = report.doubts
-    if doubts.procedure_retired:
+    found = report.warnings
+    if found.procedure_retired:
         yield _("Version %(version)d of the procedure %(code)s has been retired.") % {
-            "version": report.method.version,
-            "code": report.method.code,
+            "version": report.procedure.version,
+            "code": report.procedure.code,
         }
-    for standard in doubts.unused_standards:
+    for standard in found.unused_standards:
         yield _("No point uses %(standard)s, so the certificate does not list it.") % {"standard": standard}
-    for owner, name in doubts.unknown_figures:
+    for owner, name in found.unknown_figures:
         yield unknown_figure(owner, name)
-    yield from unit_checks.in_words(doubts, report.unit)
-    if doubts.pieces_left_out:
+    yield from unit_checks.in_words(found, report.item.unit)
+    if found.pieces_left_out:
         yield _(
             "These pieces of the set are not measured, and cannot be used once this certificate "
             "replaces the last: %(pieces)s."
-        ) % {"pieces": "; ".join(map(figure, doubts.pieces_left_out))}
+        ) % {"pieces": "; ".join(map(figure, found.pieces_left_out))}
 
 
 def unknown_figure(owner: object, name: str) -> str:
@@ -80,9 +85,13 @@ def about_the_budgets(report: Report) -> Iterator[str]:
     def place(run: str, *parts: str) -> str:
         return " ".join(filter(None, [*parts, f"({Run(run).label.lower()})" if report.adjustment else ""]))
 
-    points = [place(e.run, point_name(e.point, report.unit), e.channel) for e in report.evaluations]
-    warned = [(at, e.outcome.warnings) for at, e in zip(points, report.evaluations, strict=True)]
-    warned += [(place(curve.run, _("Curve"), curve.channel), curve.warnings) for curve in report.curves]
+    points = [place(e.run, point_name(report, e.point), e.channel) for e in report.evaluations]
+    warned = [(at, e.result.warnings) for at, e in zip(points, report.evaluations, strict=True)]
+    warned += [
+        (place(curve.run, _("Curve"), curve.channel), curve.warnings)
+        for section in report.sections
+        for curve in section.curves
+    ]
     kinds: dict[tuple[str, str | None], list[tuple[str, ResultWarning]]] = {}
     for at, warnings in warned:
         for warning in warnings:
@@ -105,10 +114,9 @@ def about_the_budgets(report: Report) -> Iterator[str]:
 def _in_words(warning: ResultWarning, report: Report) -> str:
     """The engine writes a source as L_c.resolution; the reader knows it by its translated name."""
     text = warning.render(as_in_forms)
-    for name, given in (report.evaluations[0].budget["inputs"] if report.evaluations else {}).items():
-        for source in sorted(
-            {s.get("name", "") for s in given.get("sources", ())} - {""}, key=len, reverse=True
-        ):
+    budgets = [section.evaluations[0].budget for section in report.sections if section.evaluations]
+    for name, given in (pair for budget in budgets for pair in budget.inputs.items()):
+        for source in sorted({s.name for s in given.sources if s.name}, key=len, reverse=True):
             text = text.replace(f"{name}.{source}", f"{name}: {_(source)}")
     return text
 
@@ -116,3 +124,41 @@ def _in_words(warning: ResultWarning, report: Report) -> str:
 def some_places(places: Sequence[str]) -> str:
     named, rest = "; ".join(places[:MOST_NAMED]), len(places) - MOST_NAMED
     return _("%(places)s and %(count)d more") % {"places": named, "count": rest} if rest > 0 else named
+
+
+def outside_limits(report: Report) -> list[str]:
+    return [
+        _("%(title)s was outside the procedure's limits.") % {"title": _(ambient.title)}
+        for ambient in report.environment
+        if not ambient.within_limits
+    ]
+
+
+def as_a_departure(shortfall: str) -> str:
+    return _("%(shortfall)s The certificate states this as a departure.") % {"shortfall": shortfall}
+
+
+def flaws(report: Report) -> list[str]:
+    """One that stops the work is among the faults."""
+    return [str(flaw) for flaw in report.flaws if not flaw.stops_work]
+
+
+def exclusions(report: Report) -> list[str]:
+    return [
+        _("The reading %(value)s is excluded: %(reason)s")
+        % {"value": figure(r.value), "reason": r.excluded_because}
+        for r in report.readings
+        if r.excluded_because
+    ]
+
+
+def cautions(report: Report) -> list[str]:
+    """What does not stop the work, but a reviewer should see."""
+    notes = [*about_the_records(report), *outside_limits(report), *exclusions(report)]
+    notes += [*flaws(report), *map(as_a_departure, statements.shortfalls(report))]
+    notes += map(known_errors.statement, report.errors_used)
+    if report.evaluations and report.accredited and not report.in_scope:
+        notes.append(_(NONE_IN_SCOPE))
+    if report.agreed.decision_rule and any(evaluation.limits is None for evaluation in report.evaluations):
+        notes.append(_("A decision rule is agreed, but points with no tolerance get no verdict."))
+    return [*notes, *about_the_budgets(report)]

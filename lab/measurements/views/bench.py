@@ -17,7 +17,7 @@ from lab.measurements import planning, services
 from lab.measurements.entry import readings
 from lab.measurements.entry.cell_text import shown
 from lab.measurements.entry.worksheet import Worksheet, describe, key_of
-from lab.measurements.evaluation.session import standards_of
+from lab.measurements.evaluation.standards import standards_of
 from lab.measurements.independence import is_barred_by_submitting, is_last_approver
 from lab.measurements.models import MeasurementSession, State
 from lab.measurements.views.results import results_context

@@ -1,4 +1,4 @@
-"""Offering a remedy for the points that need action, on the bench and to the reviewer."""
+"""Offering Monte Carlo or second order for the points that need action, on the bench and to the reviewer."""
 
 from typing import Any
 
@@ -13,26 +13,26 @@ from lab.measurements import lifecycle
 from lab.measurements.evaluation.method_overrides import METHOD_OVERRIDES
 from lab.measurements.evaluation.session import SessionEvaluation
 from lab.measurements.models import MeasurementSession, State
-from lab.measurements.report.tables import place_of
+from lab.measurements.report.printed.places import place_of
 from lab.pages.forms import act
 
 
-def remedy_context(session: MeasurementSession, evaluated: SessionEvaluation) -> dict[str, Any]:
+def overrides_context(session: MeasurementSession, evaluated: SessionEvaluation) -> dict[str, Any]:
     offered = [
         (
-            standing.key,
-            place_of(evaluated.report, standing),
-            METHOD_OVERRIDES.get(session.remedies.get(standing.key), ""),
+            status.key,
+            place_of(evaluated.report, status),
+            METHOD_OVERRIDES.get(session.remedies.get(status.key), ""),
         )
-        for standing in evaluated.statuses
-        if standing.needs_action or standing.key in session.remedies
+        for status in evaluated.statuses
+        if status.needs_action or status.key in session.remedies
     ]
-    return {"remediable": offered}
+    return {"overridable": offered}
 
 
 @require_POST
 @needs(Permission.MEASURE)
-def remedy(request: Request, pk: int) -> HttpResponse:
+def override_method(request: Request, pk: int) -> HttpResponse:
     session = get_object_or_404(MeasurementSession, pk=pk)
     back = reverse("review" if session.state == State.IN_REVIEW else "session", args=[pk])
 

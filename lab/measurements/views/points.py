@@ -1,6 +1,7 @@
 """The budget behind one result, of a session or of a certificate, with its charts and exports."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, TypeVar
 from urllib.parse import urlencode
 
 from django.http import Http404, HttpRequest, HttpResponse
@@ -10,112 +11,104 @@ from lab.accounts.permissions import Request
 from lab.documents.budget_sheets import budget_rows, budget_sheets, csv_download, xlsx_download
 from lab.documents.charts.budgets import budget_charts
 from lab.documents.charts.drawing import picture_response, pictures
-from lab.measurements.entry.worksheet import point_name
 from lab.measurements.evaluation.curves import value_at
-from lab.measurements.evaluation.session import PointStatus, SessionEvaluation, evaluate_session
+from lab.measurements.evaluation.session import evaluate_session
 from lab.measurements.forms import IndicationForm
 from lab.measurements.models import MeasurementSession
-from lab.measurements.report import provenance, tables
-from lab.measurements.report.charts import session_charts
-from lab.measurements.report.contents import Evaluation
+from lab.measurements.report import provenance
+from lab.measurements.report.contents import Report
+from lab.measurements.report.printed.charts import charts_of
+from lab.measurements.report.printed.places import address_of, group_title, point_name
+from lab.measurements.report.printed.report import PrintedReport
+from lab.measurements.views.result_tables import Row, evaluation_in, jobs_of, validation_cell
 from lab.measurements.views.results import OPEN
 from lab.pages.fields import refusals_at
 from lab.simulations.progress import progress_of
 from lab.typesetting.budget_tables import budget_context
-from uncertainty import Budget
+
+R = TypeVar("R", bound=Row)
 
 
 def point(request: Request, pk: int) -> HttpResponse:
     session = get_object_or_404(MeasurementSession, pk=pk)
     if session.state not in OPEN:  # Back or a tab left open still leads here
         return redirect(getattr(session, "certificate", session))
-    return point_page(request, evaluate_session(session), owner=session, session=session)
+    evaluated = evaluate_session(session)
+    return point_page(request, evaluated.report, evaluated.statuses, owner=session, session=session)
 
 
 def chart(request: Request, pk: int, name: str) -> HttpResponse:
-    session = get_object_or_404(MeasurementSession, pk=pk, state__in=OPEN)
-    return chart_of(request, evaluate_session(session, recall=True), name)
+    evaluated = evaluate_session(get_object_or_404(MeasurementSession, pk=pk, state__in=OPEN), cached=True)
+    return chart_of(request, evaluated.report, evaluated.statuses, name)
 
 
 def export(request: Request, pk: int, kind: str) -> HttpResponse:
     session = get_object_or_404(MeasurementSession, pk=pk, state__in=OPEN)
-    return export_of(request, evaluate_session(session), kind, reference=session.reference)
+    return export_of(request, evaluate_session(session).report, kind, reference=session.reference)
 
 
-def _place(standing: PointStatus) -> dict[str, str]:
-    return {"run": standing.run, "channel": standing.channel, "point": str(standing.point.id)}
-
-
-def _standing(request: HttpRequest, evaluated: SessionEvaluation) -> PointStatus:
-    for standing in evaluated.statuses:
-        if all(request.GET.get(key, "") == value for key, value in _place(standing).items()):
-            return standing
+def _asked_for(request: HttpRequest, rows: Sequence[R]) -> R:
+    for row in rows:
+        if all(request.GET.get(key, "") == value for key, value in address_of(row).items()):
+            return row
     raise Http404
 
 
-def _evaluation(standing: PointStatus) -> Evaluation:
-    if standing.evaluation is None:
-        raise Http404
-    return standing.evaluation
-
-
 def point_page(
-    request: HttpRequest, evaluated: SessionEvaluation, *, owner: object, session: MeasurementSession
+    request: HttpRequest, report: Report, rows: Sequence[Row], *, owner: object, session: MeasurementSession
 ) -> HttpResponse:
-    standing = _standing(request, evaluated)
-    report, evaluation = evaluated.report, standing.evaluation
+    row = _asked_for(request, rows)
+    section = report.section_of(row.point)
     context: dict[str, Any] = {
         "owner": owner,
         "report": report,
-        "standing": standing,
-        "place": urlencode(_place(standing)),
-        "title": point_name(standing.point, report.unit),
-        "group": tables.group_title(report, standing.run, standing.channel),
+        "row": row,
+        "place": urlencode(address_of(row)),
+        "title": point_name(report, row.point),
+        "group": group_title(report, row.run, row.channel),
         "points": [
-            (point_name(s.point, report.unit), s.point.id)
-            for s in evaluated.statuses
-            if (s.run, s.channel) == (standing.run, standing.channel)
+            (point_name(report, other.point), other.point.id)
+            for other in rows
+            if (other.point.section, other.run, other.channel) == (section.key, row.run, row.channel)
         ],
     }
-    if evaluation:
-        budget = Budget.from_data(evaluation.budget), evaluation.outcome, evaluation.name
-        context |= budget_context(*budget) | {
-            "pictures": pictures(budget_charts(*budget), request.path, **_place(standing)),
+    if evaluation := evaluation_in(row):
+        charts = budget_charts(evaluation.budget, evaluation.result, evaluation.name)
+        context |= budget_context(evaluation.budget, evaluation.result, evaluation.name) | {
+            "pictures": pictures(charts, request.path, **address_of(row)),
             "readings": provenance.readings_behind(session, report, evaluation),
             "standards": provenance.standards_behind(report, evaluation),
             "worksheet_url": session.get_absolute_url(),
-            "validation": tables.validation_cell(standing),
-            "progress": progress_of([standing.job] if standing.budget else []),
+            "validation": validation_cell(row),
+            "progress": progress_of(jobs_of([row])),
         }
-    if fitted := report.curve_of(standing.run, standing.channel):
+    if fitted := section.curve_of(row.run, row.channel):
         form = IndicationForm(request.GET if "indication" in request.GET else None)
         if form.is_valid():
             with refusals_at(form, "indication"):
-                context["on_curve"] = value_at(report, fitted, float(form.cleaned_data["indication"]))
+                context["on_curve"] = value_at(section, fitted, float(form.cleaned_data["indication"]))
         context |= {"fitted": fitted, "form": form}
     return render(request, "measurements/point.html", context)
 
 
-def chart_of(request: HttpRequest, evaluated: SessionEvaluation, name: str) -> HttpResponse:
+def chart_of(request: HttpRequest, report: Report, rows: Sequence[Row], name: str) -> HttpResponse:
     """A chart of the point that the address names, or else of the whole calibration."""
-    if "point" not in request.GET:
-        return picture_response(request, session_charts(evaluated).get(name))
-    evaluation = _evaluation(_standing(request, evaluated))
-    charts = budget_charts(Budget.from_data(evaluation.budget), evaluation.outcome, evaluation.name)
+    if "point" in request.GET:
+        evaluation = _asked_for(request, report.evaluations)
+        charts = budget_charts(evaluation.budget, evaluation.result, evaluation.name)
+    else:
+        charts = charts_of(PrintedReport(report), [row.point for row in rows])
     return picture_response(request, charts.get(name))
 
 
-def export_of(
-    request: HttpRequest, evaluated: SessionEvaluation, kind: str, *, reference: str
-) -> HttpResponse:
-    standing, report = _standing(request, evaluated), evaluated.report
-    evaluation = _evaluation(standing)
-    group = tables.group_title(report, standing.run, standing.channel).replace(" · ", " ")
-    name = " ".join(filter(None, (reference, group, point_name(standing.point, report.unit))))
-    budget = Budget.from_data(evaluation.budget | {"title": name})
+def export_of(request: HttpRequest, report: Report, kind: str, *, reference: str) -> HttpResponse:
+    evaluation = _asked_for(request, report.evaluations)
+    group = group_title(report, evaluation.run, evaluation.channel).replace(" · ", " ")
+    name = " ".join(filter(None, (reference, group, point_name(report, evaluation.point))))
+    budget = evaluation.budget.model_copy(update={"title": name})
     name = name.replace("−", "-")
     if kind == "csv":
-        return csv_download(name, budget_rows(budget, evaluation.outcome))
+        return csv_download(name, budget_rows(budget, evaluation.result))
     if kind == "xlsx":
-        return xlsx_download(name, budget_sheets(budget, evaluation.outcome))
+        return xlsx_download(name, budget_sheets(budget, evaluation.result))
     raise Http404

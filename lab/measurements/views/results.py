@@ -1,8 +1,8 @@
 """A session's results."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
-from urllib.parse import urlencode
 
 from django.contrib import messages
 from django.http import HttpResponse
@@ -14,11 +14,15 @@ from lab.documents.charts.drawing import pictures
 from lab.measurements.entry.hints import hints
 from lab.measurements.entry.seen_digest import record_for_the_page
 from lab.measurements.evaluation import monte_carlo
+from lab.measurements.evaluation.points import PointStatus
 from lab.measurements.evaluation.session import SessionEvaluation, evaluate_session
 from lab.measurements.models import MeasurementSession, State
-from lab.measurements.report import tables
-from lab.measurements.report.charts import session_charts
-from lab.measurements.views.method_overrides import remedy_context
+from lab.measurements.report.contents import Report
+from lab.measurements.report.printed.charts import charts_of
+from lab.measurements.report.printed.report import PrintedReport
+from lab.measurements.report.warnings import cautions
+from lab.measurements.views.method_overrides import overrides_context
+from lab.measurements.views.result_tables import jobs_of, result_tables
 from lab.refusal import Refusal
 from lab.simulations import jobs
 from lab.simulations.models import Job
@@ -28,27 +32,21 @@ OPEN = (State.DRAFT, State.IN_REVIEW)
 _RUN_ACTIONS = {"cancel": monte_carlo.cancel, "restart": monte_carlo.restart}
 
 
-def tables_context(evaluated: SessionEvaluation, point_url: str) -> dict[str, Any]:
-    def link(run: str, channel: str, point: int) -> str:
-        return f"{point_url}?{urlencode({'run': run, 'channel': channel, 'point': point})}"
-
-    report = evaluated.report
+def tables_context(report: Report, point_url: str, statuses: Sequence[PointStatus] = ()) -> dict[str, Any]:
+    """For measurements/tables.html. An issued report has no `statuses`."""
+    printed, rows = PrintedReport(report), statuses or report.evaluations
     return {
-        "evaluated": evaluated,
         "report": report,
-        "sections": list(tables.sections(report, evaluated.statuses, link)),
-        "footnotes": tables.footnotes(report),
-        "departures": tables.departures(report),
-        "test_tables": tables.test_tables(report),
-        "progress": progress_of([standing.job for standing in evaluated.statuses if standing.budget]),
-        "point_url": point_url,
-        "pictures": pictures(session_charts(evaluated), point_url),
+        "printed": printed,
+        "result_tables": [t for section in printed.sections for t in result_tables(section, rows, point_url)],
+        "progress": progress_of(jobs_of(statuses)),
+        "pictures": pictures(charts_of(printed, [row.point for row in rows]), point_url),
     }
 
 
 def results_context(request: Request, session: MeasurementSession) -> dict[str, Any]:
     """A POST also brings the Monte Carlo jobs into line with the readings; a GET changes nothing."""
-    evaluated = evaluate_session(session, recall=True)
+    evaluated = evaluate_session(session, cached=True)
     runs_jobs = may(request.user, Permission.MEASURE)
     held_back = 0
     if request.method == "POST" and runs_jobs:
@@ -57,20 +55,23 @@ def results_context(request: Request, session: MeasurementSession) -> dict[str, 
     is_theirs = (
         runs_jobs and session.state == State.DRAFT and session.version.procedure.authorises(request.user)
     )
-    context = tables_context(evaluated, reverse("session_point", args=[session.pk]))
+    context = tables_context(
+        evaluated.report, reverse("session_point", args=[session.pk]), evaluated.statuses
+    )
     return context | {
         "session": session,
-        **(remedy_context(session, evaluated) if is_theirs else {}),
+        "evaluated": evaluated,
+        **(overrides_context(session, evaluated) if is_theirs else {}),
         "controls_runs": is_theirs,
         "over_limit": jobs.too_many_jobs() if held_back else "",
-        "cautions": tables.cautions(evaluated.report),
+        "cautions": cautions(evaluated.report),
         "hints": hints(session, evaluated),
         "record": record_for_the_page(session, evaluated),
     }
 
 
 def _with_runs_just_started(session: MeasurementSession, evaluated: SessionEvaluation) -> SessionEvaluation:
-    if all(standing.job for standing in evaluated.statuses if standing.budget):
+    if all(status.job for status in evaluated.statuses if status.evaluation):
         return evaluated
     # One that has already ended is left to the next request, which reads its result.
     started = {

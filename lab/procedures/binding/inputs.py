@@ -36,7 +36,7 @@ class Estimate:
     value: float
     readings: list[float] = field(default_factory=list)
     terms: list[Term] = field(default_factory=list)
-    draws: list[AppliedCorrection] = field(default_factory=list)
+    applied_corrections: list[AppliedCorrection] = field(default_factory=list)
 
 
 def fit_term(curve: Curve, x: float) -> Term:
@@ -119,8 +119,10 @@ class PointBinding:
                 with suppress(Waiting):
                     self._source(name, source)
 
-    def draws(self) -> list[AppliedCorrection]:
-        return [draw for name in self.definition.inputs for draw in self._estimate(name).draws]
+    def applied_corrections(self) -> list[AppliedCorrection]:
+        return [
+            applied for name in self.definition.inputs for applied in self._estimate(name).applied_corrections
+        ]
 
     def _input(self, name: str, given: Input) -> dict[str, Any]:
         estimate, unit = self._estimate(name), given.unit or self.definition.unit
@@ -197,13 +199,15 @@ class PointBinding:
         if contributions.are_pieces(references):
             pieces = choice.pieces(given.standard, references, x)
             found = contributions.from_pieces(pieces)
-            draws = [AppliedCorrection.of_piece(piece, input=name, take=given.take) for piece in pieces]
+            applied_corrections = [
+                AppliedCorrection.of_piece(piece, input=name, take=given.take) for piece in pieces
+            ]
         else:
             comparable = parse_unit(unit).dimension == parse_unit(self.definition.unit).dimension
             nominal = self.number("point", unit) if comparable else x
             reference = contributions.covering(choice.candidates(references), nominal, x)
             found = contributions.from_scale(choice.use(given.standard, reference), nominal, x)
-            draws = [
+            applied_corrections = [
                 AppliedCorrection(
                     input=name,
                     take=given.take,
@@ -218,7 +222,9 @@ class PointBinding:
             "correction": found.correction,
             "error": -found.correction,
         }
-        return Estimate(single(np.array(value[given.take])), terms=found.terms, draws=draws)
+        return Estimate(
+            single(np.array(value[given.take])), terms=found.terms, applied_corrections=applied_corrections
+        )
 
     def _source(self, name: str, source: Source) -> dict[str, Any]:
         unit = self.definition.inputs[name].unit or self.definition.unit

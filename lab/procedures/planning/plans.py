@@ -26,6 +26,8 @@ class Point(Document):
     range: str = ""
     pieces: str = ""
     tolerance: str = ""
+    # The key of its section.
+    section: str = ""
 
     def name(self, unit: str) -> str:
         name = f"{figure(self.nominal)} {unit}"

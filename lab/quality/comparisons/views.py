@@ -14,7 +14,7 @@ from lab.lists.exporting import table_export
 from lab.lists.listing import Column, Filter, list_page, one_of
 from lab.measurements.models import MeasurementSession
 from lab.measurements.report.contents import Report
-from lab.measurements.report.tables import place_of
+from lab.measurements.report.printed.places import place_of
 from lab.pages.forms import form_page, posted
 from lab.quality import due
 from lab.quality.comparisons.chart import agreement_chart

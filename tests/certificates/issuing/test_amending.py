@@ -11,7 +11,7 @@ from lab.equipment import services as equipment
 from lab.equipment.models import Customer, Failure, Standard
 from lab.measurements import lifecycle
 from lab.measurements.models import MeasurementSession
-from lab.measurements.report.tables import place_of
+from lab.measurements.report.printed.places import place_of
 from lab.refusal import Refusal
 from lab.simulations.work import work_once
 from tests.certificates.cases import (
@@ -213,7 +213,7 @@ class TestListOfChanges:
         points = [{"nominal": 50, "range": top} for top in (60, 150)]
         session = builder.open(caliper(builder, unit="°C"), version, chosen, points=points)
         evaluated = now(session)
-        assert [place_of(evaluated.report, standing) for standing in evaluated.statuses] == [
+        assert [place_of(evaluated.report, status) for status in evaluated.statuses] == [
             "50 °C · Range 60 °C",
             "50 °C · Range 150 °C",
         ]

@@ -6,7 +6,7 @@ import pytest
 
 from lab.equipment.standards.references import reference_on
 from lab.equipment.standards.traceability_chain import chain_of
-from lab.measurements.report.tables import cautions
+from lab.measurements.report.warnings import cautions
 from lab.refusal import Refusal
 from tests.laboratory import (
     MODELS,
@@ -172,7 +172,7 @@ def test_a_set_is_calibrated_by_comparison_piece_by_piece(builder, working_set, 
     version, chosen = builder.adopt(block_comparison(meaning, model)), {"master": [gauge_block(builder)]}
     whole = builder.open(working_set, version, chosen)
     assert [(point.nominal, point.label) for point in whole.plan.points] == [("100", ""), ("100", "100*")]
-    assert now(whole).report.doubts.pieces_left_out == []
+    assert now(whole).report.warnings.pieces_left_out == []
     session = builder.open(working_set, version, chosen, points=[100])
     builder.type_in(session, reference="0.0001", reading="0.0004")
     assert cautions(now(session).report)[0].endswith("replaces the last: 100*.")

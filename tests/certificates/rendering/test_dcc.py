@@ -12,8 +12,8 @@ from lab.documents.dcc.reading import read_dcc
 from lab.equipment.importing.dcc.forms import ChoicesForm
 from lab.equipment.models import Standard
 from lab.measurements.models import Run
-from lab.measurements.report.contents import Party
-from lab.measurements.report.tables import limits_text
+from lab.measurements.report.contents import Party, Section
+from lab.measurements.report.printed.report import PrintedReport
 from lab.procedures.format.files import library
 from tests.dcc import listed, texts, valid
 from tests.laboratory import approved, caliper, caliper_session, customer, now
@@ -39,7 +39,11 @@ def snapshot_of(session, **changes):
 
 
 def with_report(snapshot, **changes):
-    return snapshot.model_copy(update={"report": snapshot.report.model_copy(update=changes)})
+    of_section = {key: changes.pop(key) for key in Section.model_fields if key in changes}
+    sections = [snapshot.report.sections[0].model_copy(update=of_section)]
+    return snapshot.model_copy(
+        update={"report": snapshot.report.model_copy(update=changes | {"sections": sections})}
+    )
 
 
 def with_points(snapshot, *points):
@@ -126,11 +130,15 @@ def assert_reads_back(snapshot, is_after_curve=False):
     report, contents = snapshot.report, read_dcc(dcc.write(snapshot))
     assert (contents.issuer, contents.number) == ("Laboratorio Peñalba", "C-1")
     assert (contents.calibrated_on, contents.adjusted) == (report.measured_on, bool(report.adjustment))
-    assert len(contents.tables) == len(report.groups())
-    for index, evaluations in enumerate(report.groups().values()):
-        form = ChoicesForm(contents, Standard(kind="scale", unit=report.unit), {"table": str(index)})
+    assert len(contents.tables) == len(report.sections[0].groups())
+    for index, evaluations in enumerate(report.sections[0].groups().values()):
+        form = ChoicesForm(
+            contents, Standard(kind="scale", unit=report.sections[0].unit), {"table": str(index)}
+        )
         assert form.is_valid(), form.errors
-        assert form.cleaned_data["meaning"] == ("value" if is_after_curve else report.method.meaning)
+        assert form.cleaned_data["meaning"] == (
+            "value" if is_after_curve else report.sections[0].method.meaning
+        )
         assert form.points.result_unit == form.points.uncertainty_unit == evaluations[0].output.unit
         assert [(row.nominal, row.result, row.U, row.k) for row in form.points.rows] == [
             (e.indication, e.figures[0] if is_after_curve else r.value, r.U, r.k)
@@ -147,7 +155,7 @@ def snapshot(builder):
 
 
 def test_each_built_in_procedure_gives_a_valid_dcc_with_the_printed_figures(builder):
-    snapshots = {s.report.method.code: s for s in map(snapshot_of, seven_kinds(builder))}
+    snapshots = {s.report.procedure.code: s for s in map(snapshot_of, seven_kinds(builder))}
     assert set(snapshots) == set(library())
     roots = {code: valid(dcc.write(snapshot)) for code, snapshot in snapshots.items()}
     for code, root in roots.items():
@@ -173,9 +181,9 @@ def test_each_built_in_procedure_gives_a_valid_dcc_with_the_printed_figures(buil
     # The load reads 100.0003 g in the middle, and at most 100.0005 g off it.
     assert "0.0002" in texts(roots["balance"], "//*[@refType='traza_auxiliaryTest']//si:value")
     assert texts(roots["balance"], "//*[@refType='traza_auxiliaryTest']//si:value") == [
-        finding.value for test in snapshots["balance"].report.tests for finding in test.findings
+        finding.value for test in snapshots["balance"].report.sections[0].tests for finding in test.findings
     ]
-    sensors, curves = roots["sensors"], snapshots["sensors"].report.curves
+    sensors, curves = roots["sensors"], snapshots["sensors"].report.sections[0].curves
     assert texts(sensors, "//*[@refType='traza_channel']//dcc:content") == ["T1", "T3"]
     assert "T2 was not calibrated: Open circuit." in "".join(sensors.itertext())
     assert texts(sensors, "//*[@refType='traza_coefficients']//si:value") == [
@@ -191,7 +199,7 @@ def test_limits_have_the_digits_that_the_pdf_prints(builder):
     item = caliper(builder, tolerance="0.0323153")
     snapshot = snapshot_of(caliper_session(builder, item, decision_rule="guard_band", **AGREED))
     root = valid(dcc.write(snapshot))
-    assert limits_text(snapshot.report.evaluations[0]) == "±0.0323"
+    assert "±0.0323" in [cell.text for cell in PrintedReport(snapshot.report).groups[0].table.rows[0]]
     assert listed(root, "toleranceLimitLower") + listed(root, "toleranceLimitUpper") == ["-0.0323", "0.0323"]
     # 0.0323153 − 2 × 0.00618 = 0.01996
     assert listed(root, "acceptanceLimitUpper") == ["0.02"]
@@ -234,7 +242,8 @@ def test_users_text_stays_text(snapshot, words):
         **dict.fromkeys(("order_reference", "place", "adjustment", "departures", "remarks"), words),
         customer=Party.model_construct(name=words, address=words, contact=words),
         item=said(report.item, "description", "maker", "model", "serial", "tag", "condition"),
-        method=said(report.method, "title", "description", "result_title", "result_definition"),
+        procedure=said(report.procedure, "title", "description"),
+        method=said(report.sections[0].method, "result_title", "result_definition"),
         agreed=said(report.agreed, "by"),
         standards=[said(report.standards[0], "description", "identifier", "issuer", "number")],
         evaluations=[
@@ -338,7 +347,9 @@ def test_every_kind_of_unit_is_valid_or_declared(snapshot):
 
 
 def test_a_value_is_never_taken_for_an_error(snapshot):
-    method = snapshot.report.method.model_copy(update={"meaning": "value", "result_definition": ""})
+    method = snapshot.report.sections[0].method.model_copy(
+        update={"meaning": "value", "result_definition": ""}
+    )
     root = valid(
         dcc.write(with_points(with_report(snapshot, method=method), {"reported": {"value": "99.998"}}))
     )

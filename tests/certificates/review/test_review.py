@@ -7,7 +7,7 @@ from lab.equipment.models import Failure
 from lab.equipment.services import save_failure
 from lab.measurements import lifecycle
 from lab.measurements.entry import readings
-from lab.measurements.report import statements
+from lab.measurements.report.printed import statements
 from lab.procedures.binding.cells import Slot
 from lab.procedures.models import Procedure
 from lab.refusal import Refusal
@@ -118,7 +118,7 @@ def test_a_point_that_monte_carlo_finds_too_small_needs_the_reviewers_reason(bui
 
 def test_the_reviewer_can_have_it_reported_by_monte_carlo_instead(builder, as_manager):
     session = builder.submit(squared(builder))
-    [(place, name, _chosen)] = as_manager.get(f"/measurements/{session.pk}/review/").context["remediable"]
+    [(place, name, _chosen)] = as_manager.get(f"/measurements/{session.pk}/review/").context["overridable"]
     assert name == "100 mm"
     with pytest.raises(PermissionDenied):
         lifecycle.override_method(session, [place], "monte_carlo", by=builder.metrologist)
@@ -142,7 +142,7 @@ def test_a_remedy_at_second_order_is_recorded_and_can_be_taken_back(builder):
     place = now(session).statuses[0].key
     lifecycle.override_method(session, [place], "second_order", by=builder.metrologist)
     [evaluation] = now(session).report.evaluations
-    assert evaluation.remedy == "second_order"
+    assert evaluation.method_override == "second_order"
     assert evaluation.output.u == pytest.approx((2 * 0.15**4 + 0.006177**2) ** 0.5, rel=1e-3)
     lifecycle.override_method(session, [place], "", by=builder.metrologist)
     assert fresh(session).remedies == {}
@@ -157,9 +157,9 @@ def test_a_point_with_no_first_order_uncertainty_cannot_go_on_without_a_remedy(b
     version = builder.adopt(comparison("value", **shape, columns={"reading": {"title": "Reading"}}))
     session = builder.open(caliper(builder), version, {}, points=[0])
     builder.type_in(session, reading="0")
-    [standing] = now(session).statuses
-    assert (standing.needs_action, "sees no uncertainty" in standing.problem) == (True, True)
-    lifecycle.override_method(session, [standing.key], "second_order", by=builder.metrologist)
+    [status] = now(session).statuses
+    assert (status.needs_action, "sees no uncertainty" in status.problem) == (True, True)
+    lifecycle.override_method(session, [status.key], "second_order", by=builder.metrologist)
     assert now(session).report.evaluations[0].output.u == pytest.approx(2**0.5 * 0.01)
 
 

@@ -42,7 +42,9 @@ def test_an_auditor_recomputes_with_one_button_and_follows_a_figure_to_its_sourc
 
 
 def with_budget(evaluation, **changes):
-    return type(evaluation).model_validate(evaluation.to_data() | {"budget": evaluation.budget | changes})
+    return type(evaluation).model_validate(
+        evaluation.to_data() | {"budget": evaluation.budget.to_data() | changes}
+    )
 
 
 @pytest.mark.parametrize("remedy", ["", "monte_carlo"])
@@ -52,10 +54,12 @@ def test_other_random_numbers_agree_and_another_distribution_does_not(builder, r
         lifecycle.override_method(session, [now(session).statuses[0].key], remedy, by=builder.metrologist)
     [evaluation] = now(builder.submit(session)).report.evaluations
     for seed in range(12):
-        redrawn = with_budget(evaluation, monte_carlo=evaluation.budget["monte_carlo"] | {"seed": seed})
+        redrawn = with_budget(
+            evaluation, monte_carlo=evaluation.budget.to_data()["monte_carlo"] | {"seed": seed}
+        )
         assert recompute(redrawn, monte_carlo=True).differences == []
     # The first order cannot see q, so only Monte Carlo can tell that it is a tenth larger.
-    wider = evaluation.budget["inputs"] | {"q": {"unit": "mm", "value": 0, "u": 0.165}}
+    wider = evaluation.budget.to_data()["inputs"] | {"q": {"unit": "mm", "value": 0, "u": 0.165}}
     assert recompute(with_budget(evaluation, inputs=wider)).differences == []
     assert "interval to" in " ".join(
         recompute(with_budget(evaluation, inputs=wider), monte_carlo=True).differences

@@ -14,7 +14,8 @@ from scipy import stats
 
 from lab.documents.charts import drawing
 from lab.documents.charts.budgets import budget_charts
-from lab.measurements.report.charts import session_charts
+from lab.measurements.report.printed.charts import charts_of
+from lab.measurements.report.printed.report import PrintedReport
 from lab.simulations.work import work_once
 from lab.typesetting.budget_tables import budget_context
 from tests import laboratory
@@ -136,7 +137,7 @@ def test_the_results_fragment_draws_nothing_and_its_chart_moves_only_with_the_fi
 
 def test_the_errors_chart_has_the_printed_result_and_the_tolerance(builder):
     session = laboratory.caliper_session(builder, laboratory.caliper(builder, tolerance="±0.03"))
-    [(_, [mark])] = session_charts(laboratory.now(session))["errors"].series
+    [(_, [mark])] = charts_of(PrintedReport(laboratory.now(session).report))["errors"].series
     assert (mark.low, mark.value, mark.high) == pytest.approx((-0.212, -0.2, -0.188))
     assert mark.limits == (-0.03, 0.03)
 
@@ -148,7 +149,7 @@ def test_tolerances_that_span_decades_are_charted_in_proportion(builder):
     session = builder.open(laboratory.caliper(builder), version, standards, points=points)
     builder.type_in(session, reading=f"{laboratory.READINGS} {laboratory.READINGS}", warmer_by=0.2)
     builder.type_in(session, parallelism=laboratory.PARALLELISM, temperature="19.5 19.75")
-    chart = session_charts(laboratory.now(session))["errors"]
+    chart = charts_of(PrintedReport(laboratory.now(session).report))["errors"]
     assert chart.y_label == "Error / percent of tolerance"
     assert [mark.value for mark in chart.series[0][1]] == pytest.approx([-50, -2])
 
@@ -183,7 +184,7 @@ def sensor_session(builder, **changes):
 
 
 def test_the_curve_chart_has_the_residuals_of_least_squares(builder):
-    chart = session_charts(laboratory.now(sensor_session(builder)))["curves"]
+    chart = charts_of(PrintedReport(laboratory.now(sensor_session(builder)).report))["curves"]
     x, y = [30.4, 50.1, 70.9, 90.8], np.array([30, 50, 70, 90])
     assert chart.fits[0].residuals == pytest.approx(y - np.polyval(np.polyfit(x, y, 1), x), abs=1e-9)
     assert "Residual / °C" in lettering(chart.svg())
@@ -191,7 +192,7 @@ def test_the_curve_chart_has_the_residuals_of_least_squares(builder):
 
 def test_results_that_are_not_the_residuals_are_never_drawn_as_such(builder):
     session = sensor_session(builder, model="e = t_adj - (t_ref + C_ref + d_block) + 0.5")
-    chart = session_charts(laboratory.now(session))["curves"]
+    chart = charts_of(PrintedReport(laboratory.now(session).report))["curves"]
     assert chart.fits[0].residuals == []
     assert "Residual / °C" not in lettering(chart.svg())
 

@@ -90,7 +90,7 @@ def test_micrometer(builder):
         output, 1000 * (indication - length + expansion + indication * departure * ureal(0, 2e-6 / sqrt(6)))
     )
     # Published by the Centro Español de Metrología: 32.4 nm for the block and 0.018 K for the temperature.
-    inputs = now(session).report.evaluations[0].outcome.inputs
+    inputs = now(session).report.evaluations[0].result.inputs
     assert (round(inputs["L_b"].u * 1e6, 1), round(inputs["ΔT"].u, 3)) == (32.4, 0.018)
 
 
@@ -213,7 +213,7 @@ def test_sensors(builder, reference):
             )
 
         for evaluation, indication, t in zip(
-            report.groups()["found", channel], x, numbers(shown), strict=True
+            report.sections[0].groups()["found", channel], x, numbers(shown), strict=True
         ):
             assert_same(evaluation.output, adjusted(indication, t))
             assert float(evaluation.figures[2]) == pytest.approx(
@@ -223,16 +223,16 @@ def test_sensors(builder, reference):
                 abs(evaluation.output.value) + evaluation.output.U, abs=0.011
             )
             assert evaluation.output.decision.verdict == "pass"
-        curve = report.curve_of("found", channel)
+        curve = report.sections[0].curve_of("found", channel)
         printed = np.polyval([float(b) for b in reversed(curve.coefficients)], x)
         assert printed == pytest.approx(np.polyval(coefficients, x), abs=0.003)
-        value, expanded, k = map(float, value_at(report, curve, 65.0))
+        value, expanded, k = map(float, value_at(report.sections[0], curve, 65.0))
         assert value == pytest.approx(np.polyval(coefficients, 65.0), abs=0.0051)
         assert expanded == pytest.approx(k * adjusted(65.0, 65.0).u, abs=0.0075)
         with pytest.raises(Refusal, match="only for indications from"):
-            value_at(report, curve, 115)
+            value_at(report.sections[0], curve, 115)
     assert degrees["A"] == 1 < degrees["C"]
-    assert list(report.groups()) == [("found", "A"), ("found", "C")]
+    assert list(report.sections[0].groups()) == [("found", "A"), ("found", "C")]
 
 
 @pytest.mark.parametrize(
@@ -322,7 +322,7 @@ def test_a_pressure_gauge_that_repeats_gets_the_k_of_its_resolution(builder, gau
     evaluation = now(session).report.evaluations[1]
     # Nearly one rectangle, for which k = 0.9545 √3.
     assert float(evaluation.output.reported.k) == pytest.approx(1.653, abs=0.02)
-    assert evaluation.outcome.warnings == []
+    assert evaluation.result.warnings == []
 
 
 def test_one_pressure_cycle_asks_for_a_known_repeatability(builder, gauge_session):

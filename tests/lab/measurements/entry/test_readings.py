@@ -118,10 +118,10 @@ def test_an_excluded_reading_stays_on_record_and_leaves_the_result(session, as_m
         as_metrologist, f"/measurements/{session.pk}/exclude/?cell={key_of(FIRST)}", reason="Dirt on the jaw"
     )
     report = now(session).report
-    assert report.evaluations[0].outcome.inputs["L_c"].value == pytest.approx((998 - 99.81) / 9)
+    assert report.evaluations[0].result.inputs["L_c"].value == pytest.approx((998 - 99.81) / 9)
     assert ("99.81", "Dirt on the jaw") in [(r.value, r.excluded_because) for r in report.readings]
     readings.exclude(session, FIRST, by=metrologist, reason="")
-    assert now(session).report.evaluations[0].outcome.inputs["L_c"].value == pytest.approx(99.8)
+    assert now(session).report.evaluations[0].result.inputs["L_c"].value == pytest.approx(99.8)
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,10 @@
-"""What the bench recalls is always what working everything out anew would give."""
+"""What the bench has cached is always what working everything out anew would give."""
 
 import pytest
 
 from lab.equipment.models import Calibration, Instrument, Standard
-from lab.measurements.evaluation import session as appraising
+from lab.measurements.evaluation import points
+from lab.measurements.evaluation.session import evaluate_session
 from lab.measurements.models import MeasurementSession
 from lab.simulations import jobs
 from lab.simulations.work import work_once
@@ -21,8 +22,8 @@ PROCEDURES = {
 }
 
 
-def recalled(session):
-    return appraising.evaluate_session(MeasurementSession.objects.get(pk=session.pk), recall=True)
+def cached(session):
+    return evaluate_session(MeasurementSession.objects.get(pk=session.pk), cached=True)
 
 
 @pytest.mark.parametrize("kind", PROCEDURES)
@@ -37,7 +38,7 @@ def test_every_change_that_reaches_a_point_is_seen(builder, kind):
         while work_once():
             pass
 
-    seen = [recalled(session).report]
+    seen = [cached(session).report]
     for change in [
         lambda: builder.type_in(session, reference="0 50 100", reading="0.1 50.2 100.1"),
         lambda: builder.type_in(session, reading="0.1 50.4 100.1"),
@@ -49,7 +50,7 @@ def test_every_change_that_reaches_a_point_is_seen(builder, kind):
         lambda: Calibration.objects.update(stored_results=results),
     ]:
         change()
-        seen.append(recalled(session).report)
+        seen.append(cached(session).report)
         assert seen[-1].to_data() == now(session).report.to_data() != seen[-2].to_data()
 
 
@@ -57,11 +58,11 @@ def test_only_the_point_that_was_typed_in_is_worked_out_again(builder, monkeypat
     version = builder.adopt(comparison("error"))
     session = builder.open(caliper(builder, unit="°C"), version, {"master": [master_thermometer(builder)]})
     builder.type_in(session, reference="0 50 100", reading="0.1 50.2 100.1")
-    recalled(session)
-    bind, bound = appraising.bind, []
+    cached(session)
+    bind, bound = points.bind, []
     monkeypatch.setattr(
-        appraising, "bind", lambda point, terms: bound.append(point.point.nominal) or bind(point, terms)
+        points, "bind", lambda point, terms: bound.append(point.point.nominal) or bind(point, terms)
     )
     builder.type_in(session, reading="0.1 50.3 100.1")
-    recalled(session)
+    cached(session)
     assert bound == ["50"]

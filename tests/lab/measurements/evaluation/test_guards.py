@@ -7,7 +7,8 @@ from lab.equipment.services import save_instrument
 from lab.measurements import services
 from lab.measurements.entry import readings
 from lab.measurements.models import MeasurementSession
-from lab.measurements.report import tables
+from lab.measurements.report import warnings
+from lab.measurements.report.printed.report import PrintedReport
 from lab.procedures import services as procedures
 from lab.procedures.binding.cells import Slot
 from lab.refusal import Refusal
@@ -45,7 +46,7 @@ def compared(builder, reading, tolerance, definition=None, **details):
 
 def cells(session):
     evaluated = now(session)
-    [section] = tables.sections(evaluated.report, evaluated.statuses, None)
+    [section] = PrintedReport(evaluated.report).groups
     return [[f"{cell.text}{cell.mark}" for cell in row] for row in section.table.rows]
 
 
@@ -65,7 +66,7 @@ def test_the_total_error_is_what_is_judged(builder, reading, verdict):
     output = {"name": "y", "title": "Error", "meaning": "error", "total_error": True}
     session = compared(builder, reading, "0.1", comparison("error", output=output), decision_rule="simple")
     assert outputs(session)[0].decision.verdict == verdict
-    assert "|e| + U" in tables.footnotes(now(session).report)[0]
+    assert "|e| + U" in PrintedReport(now(session).report).footnotes[0]
 
 
 @pytest.mark.parametrize(
@@ -80,7 +81,7 @@ def test_a_verdict_that_rounding_hides_has_a_footnote(builder, reading, row):
     session = compared(builder, reading, "0.03", decision_rule="simple")
     [printed] = cells(session)
     assert [printed[1], *printed[-2:]] == row
-    assert [note[0] for note in tables.footnotes(now(session).report)] == ["‡"] * row[0].count("‡")
+    assert [note[0] for note in PrintedReport(now(session).report).footnotes] == ["‡"] * row[0].count("‡")
 
 
 def test_a_tolerance_is_printed_to_the_place_of_the_result(builder):
@@ -104,7 +105,7 @@ def test_each_point_says_which_standard_it_uses_and_only_those_are_listed(builde
     report = now(session).report
     assert [used.identifier for used in report.standards] == ["A", "B"]
     assert [row[1] for row in cells(session)] == ["A", "B", "B"]
-    assert "No point uses Pt100 C" in tables.cautions(report)[0]
+    assert "No point uses Pt100 C" in warnings.cautions(report)[0]
 
 
 @pytest.mark.parametrize("named", ["GB-2: 100", "gb-2:100", "GB-2"])
@@ -167,9 +168,9 @@ def test_the_difference_in_expansion_comes_from_both_data_sheets(builder):
     item = caliper(builder, data_sheet=sheet(ALPHA="16e-6", alhpa="1"))
     session = caliper_session(builder, item, gauge_block(builder, data_sheet=sheet(Alpha="4.5e-6")))
     report = now(session).report
-    inputs = report.evaluations[0].outcome.inputs
+    inputs = report.evaluations[0].result.inputs
     assert (inputs["α"].value, inputs["δα"].value) == pytest.approx((4.5e-6, 11.5e-6))
-    assert [note for note in tables.cautions(report) if "data sheet" in note] == [
+    assert [note for note in warnings.cautions(report) if "data sheet" in note] == [
         "No procedure reads “alhpa” on the data sheet of Digital caliper 007. Check its spelling."
     ]
 
@@ -205,13 +206,13 @@ def test_a_retired_version_is_flagged_and_the_newer_brings_its_defaults(builder,
     for name, default in {"jaw_height": "30", "play": "0.005"}.items():
         parameters[name]["default"] = default
     newer = builder.adopt(built_in("caliper", parameters=parameters))
-    assert "Version 1 of the procedure caliper has been retired." in tables.cautions(now(session).report)
+    assert "Version 1 of the procedure caliper has been retired." in warnings.cautions(now(session).report)
     services.move_to_newer_version(fresh(session), by=builder.metrologist)
     typed = dict(session.readings.values_list("name", "typed"))
     assert (typed["jaw_height"], typed["play"]) == ("30", "0.02")
-    assert not now(session).report.doubts.procedure_retired
+    assert not now(session).report.warnings.procedure_retired
     procedures.retire(newer, by=builder.manager, reason="Unsound")
-    assert "Version 2" in tables.cautions(now(session).report)[0]
+    assert "Version 2" in warnings.cautions(now(session).report)[0]
 
 
 @pytest.mark.parametrize(
@@ -226,7 +227,7 @@ def test_an_inch_calipers_proposed_points_find_their_blocks(builder, unit, sizes
     session = builder.open(item, approved(builder, "caliper"), {"blocks": [blocks]})
     shown = "".join(f"{length / 25.4:.4f} " * 10 for length in lengths)
     builder.type_in(session, reading=shown, parallelism="1 " * 9, temperature="20 20", warmer_by=0)
-    found = [evaluation.outcome.inputs["L_b"].value for evaluation in now(session).report.evaluations]
+    found = [evaluation.result.inputs["L_b"].value for evaluation in now(session).report.evaluations]
     assert found == pytest.approx(lengths, abs=1e-12)
 
 
@@ -236,7 +237,7 @@ def test_a_balances_repeatability_and_eccentricity_are_reported(builder, as_metr
     builder.certificate(weights, "I", "1", 9, meaning="correction", points=points)
     balance = caliper(builder, unit="mg", resolution="0.1", range_to="220000")
     session = builder.open(balance, approved(builder, "balance"), {"weights": [weights]}, points=[100000])
-    assert tables.test_tables(now(session).report) == []
+    assert PrintedReport(now(session).report).tests == []
     builder.type_in(
         session, reading="100000.5", test_load=100000, just_adjusted=1, temperature="21 21",
         repeatability="100000.6 100000.3 100000.5 100000.4 100000.5",
@@ -244,7 +245,7 @@ def test_a_balances_repeatability_and_eccentricity_are_reported(builder, as_metr
     )  # fmt: skip
     repeatability, eccentricity = (
         [[cell.text for cell in row] for row in table.rows]
-        for table in tables.test_tables(now(session).report)
+        for table in (test.table for test in PrintedReport(now(session).report).tests)
     )
     # s = √(0.052/4) = 0.114 mg
     assert repeatability == [

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from lab.measurements.entry import readings
-from lab.measurements.report import tables
+from lab.measurements.report.printed import statements
 from lab.procedures.binding.cells import Slot
 from tests.lab.procedures.cases import released, weighing
 from tests.laboratory import approved, caliper, caliper_session, now
@@ -67,12 +67,15 @@ def test_a_sensors_excluded_reading_costs_that_point_alone(builder, as_metrologi
 
     evaluated = now(session)
     report = evaluated.report
-    assert (evaluated.obstacles, [len(group) for group in report.groups().values()]) == ([], [8, 9])
+    assert (evaluated.obstacles, [len(group) for group in report.sections[0].groups().values()]) == (
+        [],
+        [8, 9],
+    )
     del true[2], shown[2]
-    coefficients = [float(b) for b in reversed(report.curve_of("found", "A").coefficients)]
+    coefficients = [float(b) for b in reversed(report.sections[0].curve_of("found", "A").coefficients)]
     expected = np.polyfit(shown, true, len(coefficients) - 1)
     assert np.polyval(coefficients, shown) == pytest.approx(np.polyval(expected, shown), abs=0.01)
-    [departure] = tables.shortfalls(report)
+    [departure] = statements.shortfalls(report)
     assert all(words in departure for words in ("50 °C", "A", "is not in the curve"))
     assert departure in as_metrologist.get(session.get_absolute_url()).text
 

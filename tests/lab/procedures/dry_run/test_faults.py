@@ -2,7 +2,7 @@
 
 import pytest
 
-from lab.measurements.report.tables import cautions
+from lab.measurements.report.warnings import cautions
 from lab.procedures import flaws, services
 from lab.procedures.dry_run.running import dry_run
 from lab.procedures.format import files

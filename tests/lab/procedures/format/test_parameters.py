@@ -8,7 +8,7 @@ from lab.measurements import lifecycle
 from lab.measurements import services as measurements
 from lab.measurements.entry import readings
 from lab.measurements.models import MeasurementSession
-from lab.measurements.report.tables import cautions
+from lab.measurements.report.warnings import cautions
 from lab.procedures import services
 from lab.procedures.binding.budget import Terms, bind
 from lab.procedures.binding.cells import Slot

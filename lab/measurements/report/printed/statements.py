@@ -2,24 +2,39 @@
 
 from django.utils.translation import gettext as _
 
-from lab.measurements.report.contents import Report
+from lab.measurements.report.contents import Ambient, Method, Report, Section
+from lab.measurements.report.printed.places import place_name
 from lab.typesetting.figures import figure
-from uncertainty.budget import Tolerance
 from uncertainty.quantiles import whole_dof
 
 
-def meaning(report: Report) -> str:
-    return (
-        _(report.method.result_definition)
-        if report.method.result_definition
-        else {
-            "error": _("The error is the indication, or the nominal value, minus the true value."),
-            "correction": _(
-                "The correction is added to the indication, or the nominal value, to give the true value."
-            ),
-            "value": _("The result is the true value at each nominal value."),
-        }[report.method.meaning]
-    )
+def procedure(report: Report) -> str:
+    used = report.procedure
+    cited = _("procedure %(code)s, version %(version)s") % dict(used)
+    return f"{_(used.title)} ({cited}). {used.description and _(used.description)}"
+
+
+def ambient(read: Ambient) -> str:
+    sentence = _("%(title)s: %(start)s %(unit)s at the start, %(end)s %(unit)s at the end.")
+    sentence %= {
+        "title": _(read.title),
+        "start": figure(read.start),
+        "end": figure(read.end),
+        "unit": read.unit,
+    }
+    return sentence if read.within_limits else sentence + " " + _("This is outside the procedure's limits.")
+
+
+def meaning(method: Method) -> str:
+    if method.result_definition:
+        return _(method.result_definition)
+    return {
+        "error": _("The error is the indication, or the nominal value, minus the true value."),
+        "correction": _(
+            "The correction is added to the indication, or the nominal value, to give the true value."
+        ),
+        "value": _("The result is the true value at each nominal value."),
+    }[method.meaning]
 
 
 def coverage(report: Report) -> list[str]:
@@ -53,7 +68,7 @@ def coverage(report: Report) -> list[str]:
         ),
     }
     methods = {output.coverage_method for output in outputs}
-    if len(methods) > 1:  # only the points with that remedy
+    if len(methods) > 1:  # only the points that are reported in that way
         sentences["monte_carlo"] = _(
             "The results marked § and their coverage intervals were found by the Monte Carlo method "
             "(JCGM 101); an interval that is not symmetric is given in square brackets."
@@ -63,11 +78,9 @@ def coverage(report: Report) -> list[str]:
 
 def rule(report: Report) -> str:
     """Empty where no result has a verdict."""
-    judged = next((evaluation for evaluation in report.evaluations if evaluation.output.decision), None)
-    if judged is None:
+    applied = next((e.tolerance for e in report.evaluations if e.output.decision), None)
+    if applied is None:
         return ""
-    # The rule as applied: a procedure that judges the total error tightens the one agreed.
-    applied = Tolerance.from_data(judged.budget["outputs"][judged.name]["tolerance"])
     guard = figure(f"{applied.guard:.12g}")
     return {
         "simple": _(
@@ -93,3 +106,28 @@ def rule(report: Report) -> str:
             "negative."
         ),
     }[applied.rule]
+
+
+def total_error(section: Section) -> str:
+    if section.method.prints_total_error and any(e.output.decision for e in section.evaluations):
+        return _("A result passes only if its total error, |e| + U, is within the tolerance.")
+    return ""
+
+
+def dead_channels(report: Report) -> list[str]:
+    return [
+        _("Channel %(name)s was not calibrated: %(reason)s") % {"name": name, "reason": reason}
+        for name, reason in report.dead_channels.items()
+    ]
+
+
+def shortfalls(report: Report) -> list[str]:
+    return [
+        s.in_words(place_name(report, s.point, s.run, s.channel) if s.point else "")
+        for s in report.shortfalls
+    ]
+
+
+def departures(report: Report) -> str:
+    """From the procedure: those that were typed, then those that Traza found."""
+    return "\n".join(filter(None, [report.departures, *shortfalls(report)]))

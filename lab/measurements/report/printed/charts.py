@@ -8,9 +8,9 @@ from django.utils.translation import gettext as _
 
 from lab.documents.charts.across_points import Curves, Errors, Fitted, Mark
 from lab.documents.charts.drawing import Chart, with_unit
-from lab.measurements.evaluation.session import SessionEvaluation
-from lab.measurements.report.contents import ChannelCurve, Evaluation, Report
-from lab.measurements.report.tables import group_title
+from lab.measurements.report.contents import ChannelCurve, Evaluation, Section
+from lab.measurements.report.printed.report import PrintedReport, PrintedSection
+from lab.procedures.planning.plans import Point
 from lab.typesetting.figures import figure
 from uncertainty import BudgetError
 from uncertainty.curves import Curve
@@ -20,34 +20,39 @@ from uncertainty.units import convert
 WIDEST_SPREAD = 20
 
 
-def session_charts(evaluated: SessionEvaluation) -> dict[str, Chart]:
-    report = evaluated.report
+def charts_of(printed: PrintedReport, planned: Sequence[Point] = ()) -> dict[str, Chart]:
+    """The axis has room for the `planned` points too, so that it holds still while they are measured."""
     charts: dict[str, Chart] = {}
-    if report.evaluations:
-        charts["errors"] = _errors(evaluated)
-    if report.curves:
-        charts["curves"] = _curves(report)
+    for section in printed.sections:
+        contents = section.contents
+        suffix = contents.key and f"-{contents.key}"
+        if contents.evaluations:
+            points = [p for p in planned if p.section == contents.key] or [
+                e.point for e in contents.evaluations
+            ]
+            charts[f"errors{suffix}"] = _errors(section, {point.id: point for point in points})
+        if contents.curves:
+            charts[f"curves{suffix}"] = _curves(section)
     return charts
 
 
-def _errors(evaluated: SessionEvaluation) -> Errors:
-    report = evaluated.report
-    points = {standing.point.id: standing.point for standing in evaluated.statuses}
+def _errors(section: PrintedSection, points: dict[int, Point]) -> Errors:
+    contents = section.contents
     places = {key: place for place, key in enumerate(points)}
-    unit, title = report.evaluations[0].output.unit or "", _(report.method.result_title)
-    origins = _nominal_values(report, unit) if report.method.meaning == "value" else {}
+    unit, title = contents.result_unit, _(contents.method.result_title)
+    origins = _nominal_values(contents, unit) if contents.method.meaning == "value" else {}
     quantity = _("Result − nominal") if origins else title
     chart = Errors(
         alt=_("Each point's result with its expanded uncertainty, against the tolerance where there is one."),
-        x_label=with_unit(_("Nominal"), report.unit),
+        x_label=with_unit(_("Nominal"), contents.unit),
         y_label=with_unit(quantity, unit),
         points=[f"{figure(point.nominal)} {point.label}".strip() for point in points.values()],
         series=[
             (
-                group_title(report, *group) or f"{title} ± U",
-                [_mark(e, places[e.point.id], origins.get(e.point.id, 0.0)) for e in evaluations],
+                group.title or f"{title} ± U",
+                [_mark(e, places[e.point.id], origins.get(e.point.id, 0.0)) for e in group.evaluations],
             )
-            for group, evaluations in report.groups().items()
+            for group in section.groups
         ],
     )
     return _in_proportion(chart, quantity)
@@ -71,10 +76,10 @@ def _in_proportion(chart: Errors, quantity: str) -> Errors:
     )
 
 
-def _nominal_values(report: Report, unit: str) -> dict[int, float]:
+def _nominal_values(section: Section, unit: str) -> dict[int, float]:
     """Empty where the result is another kind of quantity than the points, such as a sensitivity."""
     try:
-        return {e.point.id: convert(float(e.point.nominal), report.unit, unit) for e in report.evaluations}
+        return {e.point.id: convert(float(e.point.nominal), section.unit, unit) for e in section.evaluations}
     except BudgetError:
         return {}
 
@@ -88,19 +93,15 @@ def _mark(evaluation: Evaluation, place: int, origin: float) -> Mark:
     return Mark(place, value - origin, low - origin, high - origin, (lower, upper))
 
 
-def _curves(report: Report) -> Curves:
-    unit, groups = report.curves[0].unit, report.groups()
-    fits = []
-    for fitted in report.curves:
-        evaluations, curve = groups[fitted.run, fitted.channel], Curve.from_data(fitted.curve)
-        fits.append(
-            Fitted(
-                group_title(report, fitted.run, fitted.channel),
-                curve,
-                [fitted.at[evaluation.point.id] for evaluation in evaluations],
-                _residuals(fitted, curve, evaluations),
+def _curves(section: PrintedSection) -> Curves:
+    unit, fits = section.contents.curves[0].unit, []
+    for group in section.groups:
+        if fitted := group.curve:
+            curve, indications = (
+                Curve.from_data(fitted.curve),
+                [fitted.at[e.point.id] for e in group.evaluations],
             )
-        )
+            fits.append(Fitted(group.title, curve, indications, _residuals(fitted, curve, group.evaluations)))
     return Curves(
         alt=_("The fitted curve as a correction to the indication, and the points' residuals about it."),
         x_label=with_unit(_("Indication"), unit),

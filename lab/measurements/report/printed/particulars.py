@@ -1,0 +1,84 @@
+"""What a certificate says besides its results: the item, the customer, the dates and the circumstances."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+from django.utils.formats import date_format
+from django.utils.translation import gettext as _
+
+from lab.measurements.report.contents import Party, Report
+from lab.measurements.report.printed import statements
+from lab.typesetting.figures import figure
+
+
+@dataclass(frozen=True)
+class Particular:
+    """One with no `text` is not printed. `lines` go under the text, and `note` beside it in small print."""
+
+    key: str
+    label: str
+    text: str
+    lines: tuple[str, ...] = ()
+    note: str = ""
+
+    @property
+    def in_one_line(self) -> str:
+        return ", ".join(filter(None, [self.text, *self.lines]))
+
+
+def party(key: str, label: str, who: Party) -> Particular:
+    return Particular(key, label, who.name, tuple(filter(None, [*who.address.splitlines(), who.contact])))
+
+
+def on_the_cover(report: Report, laboratory: Party | None = None) -> Iterator[Particular]:
+    """The `laboratory` is the customer of its own instruments."""
+    item = report.item
+    yield Particular("item", _("Item"), item.description)
+    yield Particular("model", _("Maker and model"), f"{item.maker} {item.model}".strip())
+    yield Particular("serial", _("Serial number"), item.serial)
+    supplied = _("(supplied by the customer)") if report.customer else ""
+    yield Particular("tag", _("Owner's tag"), item.tag, note=supplied)
+    ends = {"low": figure(item.range_from or 0), "high": figure(item.range_to), "unit": item.unit}
+    yield Particular("range", _("Range"), item.range_to and _("%(low)s %(unit)s to %(high)s %(unit)s") % ends)
+    resolution = item.resolution and f"{figure(item.resolution)} {item.unit}"
+    yield Particular("resolution", _("Resolution"), resolution)
+    yield Particular("condition", _("Condition"), item.condition or _("No remarks recorded"))
+    if customer := report.customer or laboratory:
+        yield party("customer", _("Customer"), customer)
+    yield Particular("order", _("Customer's order"), report.order_reference)
+    disclaimer = _(
+        "The laboratory is not responsible for these data, which may affect the validity of the results."
+    )
+    yield Particular("supplied", _("Data supplied by the customer"), report.supplied_data, note=disclaimer)
+    yield Particular("received", _("Date of receipt"), _day(report.received_on))
+    days = dict.fromkeys(filter(None, (report.measured_on, report.finished_on)))
+    yield Particular("measured", _("Date of calibration"), " – ".join(map(_day, days)))
+    yield Particular("place", _("Place of calibration"), report.place or _("At the laboratory"))
+    agreed = _("(as agreed with the customer)")
+    yield Particular("due", _("Next calibration due"), _day(report.agreed.next_due), note=agreed)
+
+
+def of_the_work(report: Report) -> Iterator[Particular]:
+    """In brief. The PDF and the XML set each of these out in sentences or a table."""
+    yield Particular("procedure", _("Procedure"), f"{report.procedure.code} v{report.procedure.version}")
+    yield Particular("departures", _("Departures from the procedure"), statements.departures(report))
+    yield Particular("adjustment", _("Adjustment or repair"), report.adjustment)
+    yield Particular("rule", _("Decision rule"), rule := statements.rule(report))
+    yield Particular("agreed", _("Agreed by"), rule and f"{report.agreed.by}, {_day(report.agreed.on)}")
+    yield Particular("remarks", _("Remarks"), report.remarks)
+    for ambient in report.environment:
+        readings = f"{figure(ambient.start)} → {figure(ambient.end)} {ambient.unit}"
+        yield Particular("environment", _(ambient.title), readings)
+    for used in report.standards:
+        certificate = f"{used.issuer} {used.number}, {_day(used.calibrated_on)}"
+        yield Particular("standard", _("Standards"), f"{used.description} {used.identifier} ({certificate})")
+    for error in report.errors_used:
+        change = f"{figure(error.largest_change)} {error.unit} ({error.shown_by or error.reference})"
+        yield Particular("error_found", _("Error found in a standard"), f"{error.standard}: {change}")
+    for name, reason in report.dead_channels.items():
+        yield Particular("dead_channel", _("Channels not calibrated"), f"{name}: {reason}")
+
+
+def _day(day: date | None) -> str:
+    return date_format(day) if day else ""

@@ -1,0 +1,128 @@
+"""A report's sections as tables, with their footnotes."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from django.utils.translation import gettext as _
+
+from lab.measurements.report.contents import ChannelCurve, Evaluation, Report, Section
+from lab.measurements.report.printed import statements
+from lab.measurements.report.printed.columns import ResultColumn, point_columns, result_columns
+from lab.measurements.report.printed.places import group_title
+from lab.measurements.report.printed.results import Mark, PrintedResult
+from lab.procedures.binding.auxiliary_tests import AuxiliaryResult, AuxiliaryTest
+from lab.typesetting.tables import Head, Table
+
+
+@dataclass(frozen=True)
+class Group:
+    """The results of one run and channel of a section, which make one table."""
+
+    section: "PrintedSection"
+    run: str
+    channel: str
+    results: list[PrintedResult]
+
+    @property
+    def title(self) -> str:
+        return group_title(self.section.report, self.run, self.channel)
+
+    @property
+    def evaluations(self) -> list[Evaluation]:
+        return [result.evaluation for result in self.results]
+
+    @property
+    def curve(self) -> ChannelCurve | None:
+        return self.section.contents.curve_of(self.run, self.channel)
+
+    @cached_property
+    def table(self) -> Table:
+        of_points, of_results = self.section.point_columns, self.section.result_columns
+        heads = [column.head for column in of_points] + [column.head for column in of_results]
+        table = Table(heads, caption=self.title)
+        for result in self.results:
+            point = result.evaluation.point
+            table.add(*(c.text(point) for c in of_points), *(c.cell(result) for c in of_results))
+        return table.without_empty_columns()
+
+
+@dataclass(frozen=True)
+class PrintedTest:
+    """An auxiliary test of one run. Each finding comes after its title."""
+
+    contents: AuxiliaryTest
+    title: str
+    findings: list[tuple[str, AuxiliaryResult]]
+
+    @property
+    def table(self) -> Table:
+        table = Table(
+            [Head(_("Result")), Head(_("Value"), numeric=True), Head(_("Unit"))], caption=self.title
+        )
+        for title, finding in self.findings:
+            table.add(title, finding.value, finding.unit)
+        return table.without_empty_columns()
+
+
+class PrintedSection:
+    def __init__(self, report: Report, contents: Section) -> None:
+        self.report, self.contents = report, contents
+        self.meaning = statements.meaning(contents.method)
+        self.point_columns = point_columns(contents)
+        self._in_scope = report.in_scope
+
+    @cached_property
+    def result_columns(self) -> list[ResultColumn]:
+        return list(result_columns(self.report, self.contents, self.contents.result_unit))
+
+    def result(self, evaluation: Evaluation) -> PrintedResult:
+        return PrintedResult(evaluation, self._in_scope)
+
+    @cached_property
+    def groups(self) -> list[Group]:
+        return [
+            Group(self, run, channel, list(map(self.result, evaluations)))
+            for (run, channel), evaluations in self.contents.groups().items()
+        ]
+
+    @property
+    def results(self) -> list[PrintedResult]:
+        return [result for group in self.groups for result in group.results]
+
+    def tests(self) -> Iterator[PrintedTest]:
+        for test in self.contents.tests:
+            title = " · ".join(filter(None, [_(test.title), group_title(self.report, test.run, "")]))
+            findings = [(f"{_(f.title)}: {_(f.row)}" if f.row else _(f.title), f) for f in test.findings]
+            yield PrintedTest(test, title, findings)
+
+
+class PrintedReport:
+    """Its words are in the language that is active, and its figures have the active decimal mark."""
+
+    def __init__(self, report: Report) -> None:
+        self.report = report
+        self.sections = [PrintedSection(report, section) for section in report.sections]
+
+    @property
+    def groups(self) -> list[Group]:
+        return [group for section in self.sections for group in section.groups]
+
+    @property
+    def results(self) -> list[PrintedResult]:
+        return [result for section in self.sections for result in section.results]
+
+    @property
+    def tests(self) -> list[PrintedTest]:
+        return [test for section in self.sections for test in section.tests()]
+
+    @cached_property
+    def marks(self) -> list[Mark]:
+        used = {mark for result in self.results for mark in result.marks}
+        return [mark for mark in Mark if mark in used]
+
+    @property
+    def footnotes(self) -> list[str]:
+        notes = [f"{mark.value} {mark.text}" for mark in self.marks]
+        notes += dict.fromkeys(filter(None, map(statements.total_error, self.report.sections)))
+        return notes + statements.dead_channels(self.report)
