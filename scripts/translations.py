@@ -82,7 +82,8 @@ def main(check: bool) -> int:
     catalogue.metadata = stored.metadata
     with override_settings(LOCALE_PATHS=[]):
         entries = gathered()
-    for entry in entries:
+    # In the order of their text, so that moving code does not move them.
+    for entry in sorted(entries, key=lambda entry: (entry.msgid, entry.msgctxt or "")):
         if known := translated.get((entry.msgctxt, entry.msgid)):
             entry.msgstr, entry.msgstr_plural = known.msgstr, known.msgstr_plural
         catalogue.append(entry)

@@ -102,7 +102,7 @@ def _raw(reading: Reading) -> RawReading:
         **reading.slot.address,
         value=reading.value,
         excluded_because=reading.excluded_because,
-        earlier=reading.earlier,
+        earlier=reading.earlier_values,
     )
 
 
