@@ -1,14 +1,18 @@
 // A cell that holds a list takes a pasted row or column whole, instead of spreading it over the table.
 
-const holdsList = (cell) =>
-  cell.matches?.("input.list") ||
-  (cell.matches?.("input.size") && cell.closest("tr").querySelector("[name$=given_as]").value === "samples");
+function holdsList(cell) {
+  if (cell.matches?.("input.size")) {
+    return cell.closest("tr").querySelector(".column-given_as select").value === "samples";
+  }
+  return cell.matches?.("input.list");
+}
 
 document.addEventListener(
   "paste",
   (event) => {
     const cell = event.target;
-    const lines = event.clipboardData.getData("text").trim().split(/[\r\n]+/).map((line) => line.split("\t"));
+    const text = event.clipboardData.getData("text").trim();
+    const lines = text.split(/[\r\n]+/).map((line) => line.split("\t"));
     const isBlock = lines.length > 1 && lines.some((line) => line.length > 1);
     if (!holdsList(cell) || isBlock || lines.flat().length < 2) {
       return;

@@ -7,7 +7,9 @@ const outdated = document.getElementById("outdated");
 const unchecked = document.getElementById("unchecked");
 // Reloading would lose what was typed, or put other figures under a decision unannounced.
 let mayReload = !document.querySelector("[data-reload-by-hand]");
-document.addEventListener("input", () => (mayReload = false));
+document.addEventListener("input", () => {
+  mayReload = false;
+});
 
 function show({ isUnchecked }) {
   unchecked.hidden = !isUnchecked || !outdated.hidden;
@@ -28,18 +30,21 @@ function contentOf(page) {
 async function changed() {
   // A page that follows a Monte Carlo run is compared once that has ended.
   if (main.querySelector("[hx-trigger^=every]") || !outdated.hidden) {
-    return show({ isUnchecked: false });
+    show({ isUnchecked: false });
+    return;
   }
   const answer = await askFor("page");
   if (answer.status >= 500) {
-    return show({ isUnchecked: true });
+    show({ isUnchecked: true });
+    return;
   }
   const page = new DOMParser().parseFromString(await answer.text(), "text/html");
   if (answer.ok && !answer.redirected && contentOf(page) === contentOf(document)) {
     caughtUp(answer.headers.get("Traza-Stamp"));
   } else if (mayReload && answer.ok) {
     main.classList.add("outdated");
-    return location.reload();
+    location.reload();
+    return;
   } else {
     outdated.hidden = false;
   }

@@ -1,6 +1,11 @@
 // What every page shares.
 
-export const csrfToken = () => document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1] ?? "";
+import { element } from "./elements.js";
+
+export function csrfToken() {
+  const cookie = document.cookie.match(/(?:^|; )csrftoken=([^;]+)/);
+  return cookie ? cookie[1] : "";
+}
 
 // The token is read each time, since signing in again in another tab replaces it.
 document.addEventListener("htmx:configRequest", (event) => {
@@ -44,7 +49,12 @@ document.getElementById("more")?.addEventListener("click", ({ target: button }) 
 const BEAT_MS = 60_000;
 let lastBeat = Date.now();
 async function beat() {
-  if (!stillHere || Date.now() - lastBeat < (signedOut.hidden ? BEAT_MS : 1000)) {
+  if (!stillHere) {
+    return;
+  }
+  // While the notice of a lost sign-in shows, ask often, so that it goes soon after signing in again.
+  const interval = signedOut.hidden ? BEAT_MS : 1000;
+  if (Date.now() - lastBeat < interval) {
     return;
   }
   lastBeat = Date.now();
@@ -73,19 +83,27 @@ document.addEventListener("change", ({ target: input }) => {
   input.value = "";
   const textContent = tooLarge.replace("{limit}", limit).replace("{name}", () => large.name);
   input.after(
-    Object.assign(document.createElement("p"), { id, className: "fault", role: "alert", textContent }),
+    element("p", { id, className: "fault", role: "alert", textContent }),
   );
 }, true);
+
+// Browsers offer navigator.clipboard only over TLS and on loopback. Elsewhere the older command copies the selection.
+async function copyFrom(field) {
+  field.select();
+  try {
+    await navigator.clipboard.writeText(field.value);
+    return true;
+  } catch {
+    return document.execCommand("copy");
+  }
+}
 
 document.addEventListener("click", async ({ target: button }) => {
   if (!button.dataset?.copy) {
     return;
   }
   const source = document.getElementById(button.dataset.copy);
-  source.select();
-  // Browsers offer navigator.clipboard only over TLS and on loopback.
-  const written = await navigator.clipboard?.writeText(source.value).then(() => true, () => false);
-  if (written || document.execCommand("copy")) {
+  if (await copyFrom(source)) {
     button.nextElementSibling.textContent = button.dataset.copied;
   }
 });
@@ -114,10 +132,12 @@ document.addEventListener("submit", (event) => {
   }
 });
 
+// The form that sets up a laboratory starts with the browser's time zone.
 const zone = document.querySelector("body.alone select[name=time_zone]");
 const here = Intl.DateTimeFormat().resolvedOptions().timeZone;
 if (zone?.value === "UTC" && [...zone.options].some((option) => option.value === here)) {
   zone.value = here;
 }
 
+// A refused form opens at its first wrong field.
 document.querySelector("form.form [aria-invalid=true]:is(input, select, textarea)")?.focus();

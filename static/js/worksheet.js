@@ -8,7 +8,9 @@
 //   strays.js       listing the copies that no cell can take
 //   corrections.js  asking why a saved reading changes
 //   results.js      keeping the results and the cells in step with the record
-//   submitting.js   handing in what was seen
+//   submitting.js   submitting what the page shows
+//
+// hints.js, which shows the server's remarks on the readings, is also loaded by a worksheet that is read-only.
 
 import "./bench/typing.js";
 import "./bench/corrections.js";

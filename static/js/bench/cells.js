@@ -1,13 +1,21 @@
 // A cell is an <input> or a <select>. Its `data-was` is what the server held when the typist last looked.
 
+import { element } from "../elements.js";
+
 export const worksheet = document.querySelector("[data-worksheet]");
 export const cells = [...worksheet.querySelectorAll("[data-key]")];
 
-export const isCell = (element) => "key" in element.dataset;
+export const isCell = (target) => "key" in target.dataset;
 export const isUnsaved = (cell) => cell.value.trim() !== cell.dataset.was;
 
 // The modules tell each other what happened through events on the worksheet.
 export const announce = (name) => worksheet.dispatchEvent(new Event(name));
+
+// Each row of cells is followed by a row for its messages.
+export function showUnderRow(cell, properties) {
+  const messages = cell.closest("tr").nextElementSibling.lastElementChild;
+  messages.append(element("p", properties));
+}
 
 export function mark(cell, status, message = "") {
   const id = `${cell.id}-fault`;
@@ -17,9 +25,7 @@ export function mark(cell, status, message = "") {
   if (!message) {
     return;
   }
-  const line = Object.assign(document.createElement("p"), { id, className: "fault", role: "alert" });
-  line.textContent = `${cell.ariaLabel}: ${message}`;
-  cell.closest("tr").nextElementSibling.lastElementChild.append(line);
+  showUnderRow(cell, { id, className: "fault", role: "alert", textContent: `${cell.ariaLabel}: ${message}` });
 }
 
 export function write(cell, text) {
@@ -34,8 +40,8 @@ export function write(cell, text) {
     return;
   }
   // A selected cell stays selected, or a gauge's next value would be added to its end.
-  const isSelected = cell === document.activeElement &&
-    cell.selectionEnd - cell.selectionStart === cell.value.length;
+  const selectedLength = cell.selectionEnd - cell.selectionStart;
+  const isSelected = cell === document.activeElement && selectedLength === cell.value.length;
   cell.value = text;
   if (isSelected) {
     cell.select();

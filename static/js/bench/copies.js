@@ -16,7 +16,8 @@ export function keepCopy(cell, { entered, reason = "" }) {
   const typing = { typed: cell.value, was: cell.dataset.was, label: cell.ariaLabel, entered, reason };
   try {
     if (isUnsaved(cell)) {
-      localStorage.setItem(name, JSON.stringify({ ...typing, place, page: thisPage, at: Date.now() }));
+      const copy = { ...typing, place, page: thisPage, at: Date.now() };
+      localStorage.setItem(name, JSON.stringify(copy));
     } else {
       localStorage.removeItem(name);
     }
@@ -28,16 +29,14 @@ export function keepCopy(cell, { entered, reason = "" }) {
 
 export const dropCopy = (copy) => localStorage.removeItem(copy.name);
 
+// Copies made by release 0.1.0 are named by their place alone, and do not say whether they were entered.
+function read(name) {
+  const stored = JSON.parse(localStorage.getItem(name));
+  return { name, place: name, at: 0, entered: false, ...stored };
+}
+
 // This measurement's copies from every page, oldest first.
 export function allCopies() {
-  // Those of release 0.1.0 are named by their place alone, and do not say whether they were entered.
-  const read = (name) => ({
-    name,
-    place: name,
-    at: 0,
-    entered: false,
-    ...JSON.parse(localStorage.getItem(name)),
-  });
   try {
     const names = Object.keys(localStorage).filter((name) => name.startsWith(`${storageKey}:`));
     return names.map(read).filter((copy) => "typed" in copy).sort((a, b) => a.at - b.at);

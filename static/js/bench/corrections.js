@@ -8,7 +8,9 @@ const question = document.getElementById("why");
 const awaitingReason = () => [...worksheet.querySelectorAll("[data-status=needs_reason]")];
 let askedFrom = null;
 
-worksheet.addEventListener("saving-changed", () => (question.hidden = !awaitingReason().length));
+worksheet.addEventListener("saving-changed", () => {
+  question.hidden = awaitingReason().length === 0;
+});
 
 document.addEventListener("keydown", ({ key }) => {
   if (key !== "F2" || question.hidden) {
@@ -26,7 +28,8 @@ question.addEventListener("submit", (event) => {
     enter(cell, reason);
   }
   question.reset();
-  (askedFrom ?? corrected.at(-1))?.focus();
+  const returnTo = askedFrom ?? corrected.at(-1);
+  returnTo?.focus();
   askedFrom = null;
 });
 

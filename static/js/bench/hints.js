@@ -1,6 +1,8 @@
 // Shows what the server says about the readings: likely slips, and the mean and result at the selected cell.
 
-const worksheet = document.querySelector("[data-worksheet]");
+import { element } from "../elements.js";
+import { cells, showUnderRow, worksheet } from "./cells.js";
+
 const now = document.getElementById("now");
 let hints = { slips: {}, means: {}, results: {} };
 let selected = null;
@@ -12,8 +14,7 @@ function showSelected() {
   const [name, run, channel, row] = JSON.parse(selected.dataset.key);
   const mean = hints.means[JSON.stringify([name, run, channel, row, 0])];
   const result = selected.closest(".points") && hints.results[JSON.stringify([run, channel, row])];
-  const span = (textContent, className = "") =>
-    Object.assign(document.createElement("span"), { textContent, className });
+  const span = (textContent, className = "") => element("span", { textContent, className });
   now.replaceChildren(span(selected.ariaLabel, "soft"));
   if (mean) {
     now.append(span(mean));
@@ -32,7 +33,7 @@ function refresh() {
     return;
   }
   hints = JSON.parse(data.textContent);
-  for (const cell of worksheet.querySelectorAll("[data-key]")) {
+  for (const cell of cells) {
     const id = `${cell.id}-slip`;
     const slip = hints.slips[cell.dataset.key];
     const text = slip ? `${cell.ariaLabel}: ${slip}` : undefined;
@@ -45,13 +46,7 @@ function refresh() {
     if (!slip) {
       continue;
     }
-    const line = Object.assign(document.createElement("p"), {
-      id,
-      className: "fault slip",
-      role: "status",
-      textContent: text,
-    });
-    cell.closest("tr").nextElementSibling.lastElementChild.append(line);
+    showUnderRow(cell, { id, className: "fault slip", role: "status", textContent: text });
   }
   showSelected();
 }

@@ -7,7 +7,8 @@ import { listStrays } from "./strays.js";
 
 const EVERY_MS = 5000;
 const byPlace = new Map(cells.map((cell) => [placeOf(cell), cell]));
-let strays = [];
+// The names of the copies that no cell could take.
+const strays = [];
 
 // Returns whether the copy has been dealt with.
 function restore(copy) {
@@ -40,19 +41,28 @@ function restore(copy) {
 
 function list() {
   const isStray = (copy) => strays.includes(copy.name) || (isRefused() && copy.page === thisPage);
-  listStrays(strays.length || isRefused() ? allCopies().filter(isStray) : []);
+  const mayBeAny = strays.length > 0 || isRefused();
+  listStrays(mayBeAny ? allCopies().filter(isStray) : []);
 }
 
 async function restoreAll() {
-  // One that has been listed stays so: it must not turn up in its cell later, unasked.
+  // A copy that has been listed stays in the list: it must not turn up in its cell later, unasked.
   const copies = (await abandonedCopies()).filter((copy) => !strays.includes(copy.name));
   if (!copies.length) {
     return;
   }
-  strays = [...strays, ...copies.filter((copy) => !restore(copy)).map((copy) => copy.name)];
+  for (const copy of copies) {
+    if (!restore(copy)) {
+      strays.push(copy.name);
+    }
+  }
   showStatus();
 }
 
 worksheet.addEventListener("saving-changed", list);
-setInterval(() => document.hidden || restoreAll(), EVERY_MS);
+setInterval(() => {
+  if (!document.hidden) {
+    restoreAll();
+  }
+}, EVERY_MS);
 export const restored = restoreAll();

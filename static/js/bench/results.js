@@ -35,7 +35,10 @@ const isUpToDate = () => !isBehind && answers.shown === answers.soFar;
 
 // Resolves once the results take in all that this page has saved, or have failed to arrive.
 export function resultsArrived() {
-  return answers.shown === answers.soFar ? null : new Promise((resolve) => afterRefresh.push(resolve));
+  if (answers.shown === answers.soFar) {
+    return null;
+  }
+  return new Promise((resolve) => afterRefresh.push(resolve));
 }
 
 function endRefresh() {
@@ -43,7 +46,7 @@ function endRefresh() {
     resolve();
   }
   afterRefresh = [];
-  judge();
+  updateStrikeOut();
 }
 
 function strikeOut(isOutdated) {
@@ -51,7 +54,7 @@ function strikeOut(isOutdated) {
   caption.hidden = !isOutdated;
 }
 
-function judge() {
+function updateStrikeOut() {
   const leavesOut = (cell) => cell.dataset.status && isUnsaved(cell);
   if (isUpToDate() && outdatedPage.hidden && !cells.some(leavesOut)) {
     clearTimeout(grace);
@@ -62,7 +65,7 @@ function judge() {
   }
 }
 
-function fallBehind() {
+function markAsBehind() {
   isBehind = true;
   strikeOut(true);
 }
@@ -88,15 +91,21 @@ function showStored(cell, { text = "", fault = "", kind = "", title = "" } = {})
   return true;
 }
 
-function takeIn(record) {
+function showRecord(record) {
   if (record.layout !== layout) {
     // Never reloaded unasked: a gauge may be sending its next value.
     outdatedPage.hidden = false;
-    return strikeOut(true);
+    strikeOut(true);
+    return;
   }
-  const changedCells = cells.filter((cell) => showStored(cell, record.cells[cell.dataset.key]));
+  let anyCellChanged = false;
+  for (const cell of cells) {
+    if (showStored(cell, record.cells[cell.dataset.key])) {
+      anyCellChanged = true;
+    }
+  }
   const savedNothing = answers.shown === answers.soFar;
-  if (changedCells.length || (savedNothing && record.seen !== shown.seen)) {
+  if (anyCellChanged || (savedNothing && record.seen !== shown.seen)) {
     shown.changedElsewhereAt = performance.now();
     updated.hidden = false;
   }
@@ -134,7 +143,7 @@ results.addEventListener("htmx:afterSwap", ({ detail: { xhr } }) => {
   if (answers.whenAsked !== answers.soFar) {
     return;
   }
-  takeIn(readRecord());
+  showRecord(readRecord());
   caughtUp(xhr.getResponseHeader("Traza-Stamp"));
   answers.shown = answers.soFar;
   isBehind = false;
@@ -143,10 +152,11 @@ results.addEventListener("htmx:afterSwap", ({ detail: { xhr } }) => {
 
 results.addEventListener("htmx:afterRequest", (event) => {
   const { xhr } = event.detail;
-  if (!asksForResults(event) || (xhr.status === 200 && xhr.getResponseHeader("Traza-Stamp"))) {
+  const haveArrived = xhr.status === 200 && xhr.getResponseHeader("Traza-Stamp");
+  if (!asksForResults(event) || haveArrived) {
     return;
   }
-  fallBehind();
+  markAsBehind();
   endRefresh();
   if ([0, 502, 503, 504].includes(xhr.status)) {
     retry = setTimeout(refresh, RETRY_MS);
@@ -157,23 +167,27 @@ worksheet.addEventListener("input", () => {
   typedAt = performance.now();
   updated.hidden = true;
 });
-worksheet.addEventListener("saving-changed", judge);
+worksheet.addEventListener("saving-changed", updateStrikeOut);
 worksheet.addEventListener("cells-answered", () => {
   answers.soFar += 1;
   refresh();
 });
 
 watch({
-  changed: () => outdatedPage.hidden && refresh(),
-  unknown: fallBehind,
+  changed() {
+    if (outdatedPage.hidden) {
+      refresh();
+    }
+  },
+  unknown: markAsBehind,
   current() {
     isBehind = false;
     if (isUpToDate() || !outdatedPage.hidden) {
-      judge();
+      updateStrikeOut();
     } else {
       refresh();
     }
   },
 });
 // A reading may have changed between the making of the grid and that of the results.
-takeIn(readRecord());
+showRecord(readRecord());

@@ -16,7 +16,7 @@ const troubleNotice = document.getElementById("saving-trouble");
 const waiting = new Map();
 let sending = null;
 let retry;
-// `isFinal` if trying again would get the same answer.
+// Why the last request failed: its `text`, and `isFinal` if trying again would get the same answer.
 let trouble = null;
 
 export const isWaiting = (cell) => waiting.has(cell);
@@ -29,8 +29,10 @@ export function showStatus(remark = "") {
   const allSaved = !cells.some(isUnsaved);
   if (allSaved) {
     status.textContent = words.saved;
+  } else if (waiting.size && !trouble) {
+    status.textContent = words.saving;
   } else {
-    status.textContent = waiting.size && !trouble ? words.saving : words.unsaved;
+    status.textContent = words.unsaved;
   }
   status.className = `badge ${allSaved ? "good" : "warn"}`;
   announce("saving-changed");
@@ -38,10 +40,8 @@ export function showStatus(remark = "") {
 
 export function enter(cell, reason = "") {
   const earlier = waiting.get(cell);
-  const entry = {
-    typed: cell.value,
-    reason: reason || (earlier?.typed === cell.value ? earlier.reason : ""),
-  };
+  const earlierReason = earlier?.typed === cell.value ? earlier.reason : "";
+  const entry = { typed: cell.value, reason: reason || earlierReason };
   waiting.set(cell, entry);
   mark(cell, "unsaved");
   keepCopy(cell, { entered: true, reason: entry.reason });
@@ -51,7 +51,9 @@ export function enter(cell, reason = "") {
 
 // Resolves once nothing waits, or sending has failed.
 export function save() {
-  sending ??= sendAll().finally(() => (sending = null));
+  sending ??= sendAll().finally(() => {
+    sending = null;
+  });
   return sending;
 }
 
@@ -75,12 +77,10 @@ async function sendAll() {
 }
 
 async function post(batch) {
-  const entries = batch.map(([{ dataset }, entry]) => ({
-    key: dataset.key,
-    was: dataset.was,
-    unit: dataset.unit,
-    ...entry,
-  }));
+  const entries = batch.map(([cell, entry]) => {
+    const { key, was, unit } = cell.dataset;
+    return { key, was, unit, ...entry };
+  });
   const response = await fetch(saveUrl, {
     method: "POST",
     redirect: "manual",
@@ -97,9 +97,10 @@ async function post(batch) {
   const { error } = await response.json().catch(() => ({}));
   // A 403 without a reason is for the CSRF token, which signing in again replaces.
   const isSignedOut = response.type === "opaqueredirect" || (response.status === 403 && !error);
-  return {
-    trouble: isSignedOut ? { text: words.signedOut } : { text: error ?? words.refused, isFinal: true },
-  };
+  if (isSignedOut) {
+    return { trouble: { text: words.signedOut } };
+  }
+  return { trouble: { text: error ?? words.refused, isFinal: true } };
 }
 
 function settle(cell, entry, outcome) {

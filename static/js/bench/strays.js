@@ -1,5 +1,6 @@
 // Lists values that were typed and cannot be saved. They stay in the browser until they are discarded.
 
+import { element } from "../elements.js";
 import { dropCopy } from "./copies.js";
 
 const notice = document.getElementById("strays");
@@ -15,7 +16,7 @@ export function listStrays(copies) {
     return; // or a screen reader would read it out again
   }
   list.replaceChildren(
-    ...lines.map((textContent) => Object.assign(document.createElement("li"), { textContent })),
+    ...lines.map((textContent) => element("li", { textContent })),
   );
 }
 

@@ -8,6 +8,7 @@ import { save, showStatus } from "./saving.js";
 
 // The click that brings a window forward can also land on the button, before anyone has read what changed.
 const READING_MS = 1500;
+const DOUBLE_CLICK_MS = 2000;
 const form = document.getElementById("submit");
 const words = worksheet.dataset;
 let isSubmitting = false;
@@ -34,9 +35,12 @@ form.addEventListener("submit", async (event) => {
   isSubmitting = true;
   const why = await obstacle();
   // Long enough to swallow a double click, and no longer, since the page stays if the server cannot be reached.
-  setTimeout(() => (isSubmitting = false), why ? 0 : 2000);
+  setTimeout(() => {
+    isSubmitting = false;
+  }, why ? 0 : DOUBLE_CLICK_MS);
   if (why) {
-    return showStatus(why);
+    showStatus(why);
+    return;
   }
   form.elements.seen.value = shown.seen;
   form.elements.csrfmiddlewaretoken.value = csrfToken() || form.elements.csrfmiddlewaretoken.value;
