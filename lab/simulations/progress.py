@@ -24,6 +24,11 @@ class Progress:
     unattended: bool
 
     @property
+    def is_idle(self) -> bool:
+        """True if some runs have yet to be started and none is running."""
+        return self.not_started > 0 and not self.running
+
+    @property
     def time_left(self) -> str:
         seconds = self.seconds_left
         if seconds is None:

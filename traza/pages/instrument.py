@@ -44,12 +44,16 @@ def instrument(request: Request, pk: int) -> HttpResponse:
     ]
     cautions = unclear_units.in_record(record)
     cautions += [unknown_figure(record, name) for name in unknown_figures(record)]
+    history = history_of(record, channel)
+    # If this channel has no results, the card still leads to the others.
+    has_other_channels = bool(record.channels and record.calibrated_on)
     context: dict[str, object] = {
         "instrument": record,
         "standard": standard,
         "badge": status_badges(record),
         "channel": channel,
-        "history": history_of(record, channel),
+        "history": history,
+        "shows_history": bool(history) or has_other_channels,
         "versions": usable_for(record),
         "panels": panels,
         "cautions": cautions,

@@ -12,6 +12,7 @@ from lab.procedures.format.definition import Parameter
 from lab.procedures.format.parameters import choices_of, chosen, require_sign
 from lab.refusal import Refusal, explain
 from lab.typed_numbers import are_alike, decimal_text
+from lab.typesetting.figures import figure
 from uncertainty import BudgetError
 
 _WITH_EXPONENT = re.compile(r"[+-]?[0-9]+([.,][0-9]*)?[eE][+-]?[0-9]+")
@@ -66,6 +67,16 @@ def fault_in(reading: Reading) -> str:
     except (BudgetError, Refusal) as error:
         return explain(error)
     return ""
+
+
+def mark_of(reading: Reading) -> dict[str, str]:
+    """The CSS class (`kind`) and tooltip (`title`) of an excluded or corrected reading, and else nothing."""
+    if reading.excluded_because:
+        return {"kind": "excluded", "title": reading.excluded_because}
+    if reading.earlier:
+        title = "".join(f"{figure(old)}: {reason}\n" for old, reason in reading.earlier_values)
+        return {"kind": "corrected", "title": title}
+    return {}
 
 
 def shown(reading: Reading) -> str:

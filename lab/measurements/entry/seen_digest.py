@@ -2,12 +2,11 @@
 
 from typing import Any
 
-from lab.measurements.entry.cell_text import fault_in, shown
+from lab.measurements.entry.cell_text import fault_in, mark_of, shown
 from lab.measurements.entry.worksheet import key_of
 from lab.measurements.evaluation.session import SessionEvaluation
 from lab.measurements.models import MeasurementSession, Reading
 from lab.stored import sha256, to_text
-from lab.typesetting.figures import figure
 
 
 def digest_of(session: MeasurementSession, evaluated: SessionEvaluation) -> str:
@@ -38,9 +37,4 @@ def _cell(reading: Reading) -> dict[str, str]:
     cell = {"text": shown(reading)}
     if fault := fault_in(reading):
         cell["fault"] = fault
-    if reading.excluded_because:
-        cell |= {"kind": "excluded", "title": reading.excluded_because}
-    elif reading.earlier:
-        title = "".join(f"{figure(old)}: {reason}\n" for old, reason in reading.earlier_values)
-        cell |= {"kind": "corrected", "title": title}
-    return cell
+    return cell | mark_of(reading)

@@ -9,10 +9,9 @@ from django.utils.translation import gettext as _
 
 from lab.equipment.standards import contributions
 from lab.equipment.standards.references import Reference
-from lab.measurements.entry.cell_text import choices_in, fault_in, shown, unit_of
+from lab.measurements.entry.cell_text import choices_in, fault_in, mark_of, shown, unit_of
 from lab.measurements.models import MeasurementSession, Reading, Run
 from lab.procedures.binding.cells import (
-    EarlierValue,
     Slot,
     column_slots,
     condition_slots,
@@ -67,8 +66,7 @@ class Box:
     label: str
     typed: str
     fault: str
-    excluded_because: str
-    earlier: list[EarlierValue]
+    mark: dict[str, str]
     is_parameter: bool
     choices: dict[str, str]
 
@@ -193,8 +191,7 @@ class Worksheet:
                 describe(self.session, slot),
                 shown(reading),
                 fault_in(reading),
-                reading.excluded_because,
-                reading.earlier_values,
+                mark_of(reading),
                 self.definition.is_parameter(slot.name),
                 choices_in(self.session, slot),
             )

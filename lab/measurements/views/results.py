@@ -55,6 +55,7 @@ def results_context(request: Request, session: MeasurementSession) -> dict[str, 
     is_theirs = (
         runs_jobs and session.state == State.DRAFT and session.version.procedure.authorises(request.user)
     )
+    reviews_draft = session.state == State.DRAFT and may(request.user, Permission.REVIEW)
     context = tables_context(
         evaluated.report, reverse("session_point", args=[session.pk]), evaluated.statuses
     )
@@ -63,6 +64,9 @@ def results_context(request: Request, session: MeasurementSession) -> dict[str, 
         "evaluated": evaluated,
         **(overrides_context(session, evaluated) if is_theirs else {}),
         "controls_runs": is_theirs,
+        "offers_errors_found": is_theirs or reviews_draft,
+        # Only a POST starts the runs that are missing, so a reader has nothing to wait for until one does.
+        "polls": evaluated.is_running or (evaluated.is_simulating and runs_jobs),
         "over_limit": jobs.too_many_jobs() if held_back else "",
         "cautions": cautions(evaluated.report),
         "hints": hints(session, evaluated),

@@ -49,6 +49,20 @@ def cells(row: list[tables.Cell]) -> SafeString:
 
 
 @register.filter
+def head_cell(head: tables.Head) -> SafeString:
+    """In Python, because WeasyPrint counts a template's white space in the width of a column."""
+    markup = conditional_escape(head.title)
+    if head.sort_url:
+        markup = format_html('<a href="{}">{}</a>', head.sort_url, markup)
+    if head.symbol:
+        markup = format_html("{} <i>{}</i>", markup, head.symbol)
+    if head.unit:
+        markup = format_html('{} <span class="unit">/&nbsp;{}</span>', markup, head.unit)
+    order = format_html(' aria-sort="{}"', head.sorted) if head.sorted else ""
+    return format_html('<th class="{}" scope="col"{}>{}</th>', head.align, order, markup)
+
+
+@register.filter
 def translated(text: object) -> str:
     """For the words of built-in data. The translate tag misses a variable that holds a percent sign."""
     return gettext(str(text)) if text else ""

@@ -50,6 +50,10 @@ class Section:
     table: Table
     notes: list[str]
 
+    @property
+    def rows_and_verdicts(self) -> list[tuple[list[Cell], bool]]:
+        return list(zip(self.table.rows, (compared.passed for compared in self.case.figures), strict=True))
+
 
 def verdict(passed: bool) -> Cell:
     return Cell(_("Pass"), tone="good") if passed else Cell(_("Fail"), tone="bad")

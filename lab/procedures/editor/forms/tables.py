@@ -50,6 +50,12 @@ def _text(label: StrOrPromise, *, required: bool = True, wide: bool = False) -> 
     return forms.CharField(label=label, required=required, max_length=500, widget=widget)
 
 
+def _factor(label: StrOrPromise) -> forms.CharField:
+    field = _text(label, required=False)
+    field.widget.attrs["class"] = "narrow"
+    return field
+
+
 def _named(label: StrOrPromise, help_text: StrOrPromise, **columns: forms.Field) -> RowsField:
     first = {"name": NameField(label=_("Name in formulas")), "title": _text(_("Title"), wide=True)}
     return RowsField(first | columns, label=label, help_text=help_text, required=False, max_rows=30)
@@ -144,8 +150,8 @@ def editor_tables() -> dict[str, RowsField]:
                 "distribution": forms.ChoiceField(label=_("Distribution"), choices=SHAPES),
                 "given_as": forms.ChoiceField(label=_("Size is"), choices=SIZES),
                 "size": _text(_("Size or =formula"), wide=True),
-                "factor": _text(_("k, n or β"), required=False),
-                "dof": _text("ν", required=False),
+                "factor": _factor(_("k, n or β")),
+                "dof": _factor("ν"),
                 "type": forms.ChoiceField(label=_("Type"), choices=[("B", "B"), ("A", "A")]),
             },
             label=_("Sources of uncertainty"),
