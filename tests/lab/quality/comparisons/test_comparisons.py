@@ -95,7 +95,8 @@ def test_a_failed_result_is_rewritten_only_with_a_reason_and_stays_in_sight(buil
 
     fill_in(as_metrologist, f"{page}edit/", points=[other, PASSES], reason="Two digits were swapped.")
     shown = as_metrologist.get(page).text
-    assert ("Two digits were swapped." in shown, "<td>10.10</td><td>10.01</td>" in shown) == (True, True)
+    assert "Two digits were swapped." in shown
+    assert "<td>10.10</td><td>10.01</td>" in "".join(shown.split())
     assert "Satisfactory, after a correction" in as_metrologist.get("/comparisons/").text
 
 
