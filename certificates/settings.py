@@ -27,9 +27,7 @@ def save_settings(
     reason: str = "",
     images: Mapping[str, bytes] | None = None,
 ) -> CertificateSettings:
-    """`images` are new uploads by field. `next_serial` moves the count, which skips numbers only for a
-    reason.
-    """
+    """Save the settings, with new `images` by field. A `next_serial` that skips numbers needs a reason."""
     require(by, Permission.MANAGE)
     numbering.check_pattern(settings.pattern, yearly_reset=settings.yearly_reset)
     settings.public_address = _checked(settings.public_address)
@@ -105,7 +103,7 @@ def _is_this_machine(host: str) -> bool:
 
 
 def public_address(settings: CertificateSettings) -> str:
-    """Where a printed link may point, or nothing."""
+    """The address for the link printed on certificates. Empty if customers could not reach it."""
     address = settings.public_address or installation.PUBLIC_URL
     reachable = address and not _is_this_machine(urlsplit(address).hostname or "localhost")
     return address if reachable and settings.prints_link else ""

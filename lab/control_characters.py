@@ -8,7 +8,7 @@ _CONTROLS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\
 
 
 def without_controls(text: str, *, lines: bool = False) -> str:
-    """Each becomes a space, since dropping one could join two numbers. Tabs and ends of lines stay.
+    """Replace control characters with spaces, since dropping one could join two numbers.
 
     In text of several `lines`, a word processor's breaks become ends of lines.
     """

@@ -1,4 +1,4 @@
-"""How a service says no."""
+"""The exception by which a service refuses something that the user can correct."""
 
 from django.utils.translation import gettext
 

@@ -43,7 +43,7 @@ def split_unit(typed: str) -> tuple[str, str]:
 
 
 def without_unit(typed: str, unit: str) -> str:
-    """Another unit stays, to be refused: converting would hide a slip."""
+    """Remove this unit from the text. Any other unit stays, to be refused rather than converted."""
     number, given = split_unit(typed)
     return number if given and unit and are_alike(given, unit) else typed
 

@@ -11,7 +11,7 @@ from uncertainty.units import meanings, question
 
 
 def question_about(unit: str) -> str:
-    """Empty for a unit that is clear, and for text that is no unit."""
+    """The question to ask about an ambiguous unit. Empty if the unit is clear, or is no unit."""
     with suppress(BudgetError):
         if asked := question(unit):
             return asked.render(_)
@@ -27,7 +27,7 @@ def meanings_of(unit: str) -> list[str]:
 
 
 def clears_up(new: str, old: str) -> bool:
-    """Whether `new` only says what `old` meant, so that every number stays as it is."""
+    """True if `new` is one of the meanings of the ambiguous `old`, so that no number changes."""
     if not question_about(old) or question_about(new):
         return False
     choices = meanings(old)

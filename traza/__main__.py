@@ -1,3 +1,5 @@
+"""Lets `python -m traza` run the command."""
+
 import sys
 
 from traza.cli import main

@@ -1,4 +1,4 @@
-"""The addresses that the environment names, in the form in which browsers send them."""
+"""Reads TRAZA_URL, TRAZA_HOSTS and DATABASE_URL, and refuses values that cannot work."""
 
 import re
 from urllib.parse import urlsplit
@@ -35,7 +35,7 @@ def public_url(text: str) -> str:
 
 
 def host_of(address: str) -> str:
-    """Without the scheme and port, and as it stands in a Host header."""
+    """The address's host as a Host header has it, without the scheme and port."""
     host = urlsplit(address if "://" in address else f"//{address}").hostname or ""
     if ":" in host:
         return f"[{host}]"

@@ -26,7 +26,7 @@ COMMANDS = {
 
 
 def collect_garbage_seldom() -> None:
-    """By default a tenth of the time goes on walking the libraries' objects, which never become garbage."""
+    """Collect garbage less often. By default a tenth of the time goes on the libraries' objects."""
     gc.set_threshold(20_000, 20, 20)
 
 

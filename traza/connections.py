@@ -1,4 +1,4 @@
-"""Holding many browsers, each of which keeps up to six connections open."""
+"""Lets the server hold the connections of many browsers, each of which keeps up to six open."""
 
 import select
 import sys
@@ -21,7 +21,7 @@ IDLE_SECONDS = 1
 
 
 def connection_limit() -> int:
-    """As many as this system allows, once the process's own limit on open files is raised."""
+    """The most connections that this system allows, after raising the limit on open files."""
     files = _allow_open_files(MOST_CONNECTIONS + OTHER_FILES)
     if not hasattr(select, "poll"):
         files = min(files, SELECTABLE_FILES)

@@ -1,4 +1,4 @@
-"""Telling people plainly when the database or its disk fails, wherever in a request that happens."""
+"""Shows a plain page when the database or its disk fails, at any stage of a request."""
 
 import errno
 import logging
@@ -112,7 +112,7 @@ class FaultPages:
 
 
 class SignInMiddleware(SessionMiddleware):
-    """A page that worked is still shown when its sign-in cannot be renewed, as on a full disk."""
+    """Django's session middleware, but a page is still shown if its session cannot be saved."""
 
     def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
         try:

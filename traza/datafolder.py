@@ -21,7 +21,7 @@ class InUse(Exception):
 
 
 class UnusableKey(ImproperlyConfigured):
-    """Never put right by itself: a new key would lock the laboratory out of what the old one sealed."""
+    """The secret key cannot be used. It is never replaced unasked: old secrets would be unreadable."""
 
     def __init__(self, file: Path, fault: str) -> None:
         super().__init__(
@@ -93,7 +93,7 @@ def _write(handle: int, pieces: Iterable[bytes]) -> None:
 
 @contextmanager
 def claimed(folder: Path, *, alone: bool) -> Iterator[None]:
-    """Servers share a folder. A restore or an upgrade needs it `alone`. A claim ends with its process."""
+    """Claim the folder until the process ends. Servers share it; a restore or upgrade needs it `alone`."""
     # An empty SQLite file serves as the lock, because its locking works on every system.
     with closing(sqlite3.connect(folder / "lock", timeout=1, isolation_level=None)) as lock:
         try:

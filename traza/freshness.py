@@ -1,4 +1,4 @@
-"""Keeping a page of records from being taken for current when it no longer is.
+"""Lets an open page find out that its records have changed.
 
 Such a page is never cached, so Back asks for it anew. It carries a stamp of the records that it was made
 from, and static/js/watching.js asks now and then for the present stamp, which costs no view.
@@ -47,7 +47,7 @@ class Watch:
 
 
 def watch_for(route: str, arguments: dict[str, str]) -> Watch:
-    """Every change of a record leaves an event, so the last one that can matter stands for them all."""
+    """The page's stamp. Every change leaves an audit event, so the last relevant event is enough."""
     events, runs = Event.objects.exclude(_CHANGES_NOTHING), []
     if route in OF_A_MEASUREMENT:
         session = MeasurementSession(pk=arguments["pk"])

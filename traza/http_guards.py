@@ -1,4 +1,4 @@
-"""What every request may carry, and what a browser may do with every answer."""
+"""Middleware that limits the size of requests, and sets the content security policy of answers."""
 
 from django.contrib.auth.views import redirect_to_login
 from django.db.models.functions import Length
@@ -38,7 +38,7 @@ class ContentPolicy(MiddlewareMixin):
 
 
 def body_size(request: HttpRequest) -> int:
-    """Django reads no more than this header announces."""
+    """The size that the request announces. Django reads no more than that."""
     announced = request.META.get("CONTENT_LENGTH") or ""
     return int(announced) if str(announced).isdecimal() else 0
 

@@ -37,12 +37,12 @@ def is_current() -> bool:
 
 
 def state_after(steps: Iterable[Step]) -> ProjectState:
-    """The models as they were then, whatever they are today."""
+    """The models as they were after these migrations."""
     return MigrationLoader(None).graph.make_state(sorted(steps))  # type: ignore[no-any-return]
 
 
 def holds_laboratory() -> bool:
-    """Asked in SQL, because the tables may be those of any version."""
+    """True if the database has a laboratory. It asks in SQL, as the tables may be of any version."""
     present = {"accounts_laboratory", "audit_event"} & set(connection.introspection.table_names())
     with connection.cursor() as cursor:
         for table in present:

@@ -33,7 +33,7 @@ def set_up_django(*, connect: bool = True) -> None:
 
 @contextmanager
 def plain_words(outcome: str = "") -> Iterator[None]:
-    """End the command with the cause of a refusal or a fault, followed by its `outcome`."""
+    """Turn a refusal or a database fault into an exit with its cause, followed by `outcome`."""
     from django.db import Error
 
     from lab.refusal import Refusal
@@ -55,7 +55,7 @@ def _explained(error: Exception) -> str:
 
 @contextmanager
 def laboratory_in_service() -> Iterator[None]:
-    """What a server needs first: the libraries for PDFs, this version's tables, and the data folder."""
+    """Get ready to serve: check the PDF libraries and the key, upgrade, and claim the data folder."""
     from django.conf import settings
 
     from lab.documents.pdf_libraries import require_libraries
@@ -72,7 +72,7 @@ def laboratory_in_service() -> Iterator[None]:
 
 
 def require_own_key() -> None:
-    """The laboratory's key or, before there is a laboratory, one that is fit to begin with."""
+    """Require the laboratory's secret key or, if there is no laboratory yet, a sound one."""
     from lab.audit.models import Event
     from lab.audit.seals import has_the_trails_key, require_the_trails_key
     from traza import schema
@@ -92,7 +92,7 @@ def require_whole_key() -> None:
 
 
 def require_migrated() -> None:
-    """For commands that only use a laboratory, and must not create or upgrade one."""
+    """Require an up-to-date database, for commands that must not create or upgrade one."""
     from traza import schema
 
     with plain_words():

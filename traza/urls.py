@@ -1,3 +1,5 @@
+"""The routes of every app, put together."""
+
 from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
 from django.urls import include, path

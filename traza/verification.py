@@ -24,7 +24,7 @@ Say = Callable[[str], None]
 
 
 def verify(say: Say, *, monte_carlo: bool = False, noted: tuple[int, str] | None = None) -> bool:
-    """Tell what was found, line by line. False if anything is not as it was written."""
+    """Report each finding on a line. Returns False if anything has been altered."""
     sound = _trail(say, noted)
     try:
         for line in joined(_altered_rows(), _damaged_files(), missing_certificates(), discrepancies()):
@@ -81,13 +81,13 @@ def _certificates(say: Say, monte_carlo: bool) -> bool:
 
 
 def _findings(certificate: Certificate, monte_carlo: bool) -> Iterator[tuple[bool, str]]:
-    """Each with whether a listed correction of the engine explains it."""
+    """Each fault of the certificate, and whether a listed correction of the engine explains it."""
     yield from ((False, fault) for fault in faults_of(certificate))
     try:
         report = certificate.snapshot.report
         outcomes = [recompute(evaluation, monte_carlo=monte_carlo) for evaluation in report.evaluations]
     except ValidationError:
-        return  # told above
+        return  # already reported above
     for outcome in outcomes:
         if outcome.differences:
             why = f" ({outcome.explained_by.description})" if outcome.explained_by else ""

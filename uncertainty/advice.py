@@ -129,7 +129,7 @@ def _outlier(sample: Sample, readings: list[float], resolution: float) -> int | 
 
 
 def _follows_itself(sample: Sample) -> bool:
-    """Von Neumann's ratio of successive differences to the variance."""
+    """Test for serial correlation, by von Neumann's ratio of successive differences to the variance."""
     n = sample.n
     if n < 8:
         return False
@@ -185,7 +185,7 @@ def about_inputs(propagation: Propagation) -> Iterator[ResultWarning]:
 
 
 def _looks_absolute(name: str, propagation: Propagation) -> bool:
-    """Whether kelvins are too many for a difference, or nearer to a temperature of the budget than to 0."""
+    """True if a value in kelvins looks like an absolute temperature rather than a difference."""
 
     def in_kelvin(quantity: Quantity) -> float:
         return convert(quantity.value, quantity.unit or "K", "K")

@@ -54,7 +54,7 @@ class _Adopted:
 
 
 class Analysis:
-    """All that a budget gives without a simulation. Building it checks the whole budget."""
+    """Everything that can be computed without a simulation. Building it checks the whole budget."""
 
     def __init__(self, budget: Budget) -> None:
         self.budget = budget
@@ -138,7 +138,10 @@ class Analysis:
         ]
 
     def _from_simulation(self, gum: GumFigures, simulated: Simulated) -> _Adopted:
-        """Where the mean or u does not exist, the median and the GUM's u (if that is 0, U/k) stand in."""
+        """The figures to report by Monte Carlo.
+
+        If the mean does not exist the median is used, and if u does not, the GUM's u (or U/k, if that is 0).
+        """
         figures, (low, high) = simulated.figures, simulated.interval
         value = figures.median if figures.mean is None else figures.mean
         reach, U = max(value - low, high - value), (high - low) / 2

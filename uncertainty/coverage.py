@@ -61,7 +61,7 @@ def rectangles_cdf(t: float, half_widths: list[float]) -> float:
     rest = math.sqrt(max(1e-18, 1 - sum(a * a / 3 for a in half_widths)))
 
     def integral(x: float) -> float:
-        """Of the rest's distribution function, once for each rectangle."""
+        """The distribution function of the normal part, integrated once for each rectangle."""
         below = math.erfc(-x / rest / math.sqrt(2)) / 2
         once = x * below + rest * math.exp(-((x / rest) ** 2) / 2) / math.sqrt(2 * math.pi)
         return once if len(half_widths) == 1 else (x * once + rest * rest * below) / 2

@@ -218,7 +218,7 @@ class Algebra:
         return replace(term, mixed=True) if differ and not term.has_zero else term
 
     def _doubt_factor(self, a: Term, b: Term) -> None:
-        """The 100 of 1 + d/100 with d in percent, or the 1000 of a − b/1000 with b in millivolts."""
+        """Warn of a conversion made by hand, such as the 100 of 1 + d/100 with d in percent."""
         conversion = float(a.unit.factor / b.unit.factor)
         if conversion != 1 and math.isclose(a.scaling, b.scaling * conversion):
             self.doubt_scaling(str(a.unit if a.scaling != 1 else b.unit))

@@ -39,7 +39,7 @@ class Distribution(ABC):
         """Overwrite `out` with draws."""
 
     def fill_coarsely(self, generator: np.random.Generator, out: Floats) -> None:
-        """The same from half the bits, where that is quicker."""
+        """Like `fill`, but from half as many random bits where that is quicker."""
         self.fill(generator, out)
 
     @property

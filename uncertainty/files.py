@@ -87,7 +87,7 @@ def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _refuse_decimal_commas(text: str) -> None:
-    """[99,81, 99,80] is well-formed, and would be read as four numbers."""
+    """Refuse [99,81, 99,80], which is well-formed and would be read as four numbers."""
     for match in _LISTS_OF_NUMBERS.finditer(text):
         pieces = [piece.strip(",") for piece in match[1].split()]
         joined = [piece for piece in pieces if "," in piece]
@@ -103,7 +103,7 @@ def _refuse_decimal_commas(text: str) -> None:
 
 
 def _read_toml(text: str) -> dict[str, Any]:
-    """tomllib takes memory by the square of a key's parts, and about a kilobyte for each table."""
+    """Parse TOML within limits: tomllib's memory grows with the square of a key's parts."""
     tables, headings = 0, set()
     for token in _TOML_TOKEN.finditer(text):
         key = token["heading"] or token["key"]
@@ -197,7 +197,7 @@ def _text_of(file: bytes | Path) -> str:
 
 
 def _without_example(data: dict[str, Any]) -> dict[str, Any]:
-    """The published figures that an example carries are no part of its budget or fit."""
+    """The data without an example's published figures, which are no part of its budget or fit."""
     return {key: value for key, value in data.items() if key != "example"}
 
 

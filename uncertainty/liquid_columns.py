@@ -53,7 +53,7 @@ def _density(liquid: str, t: Fraction) -> Fraction:
 
 
 def pascals_in(symbol: str) -> Fraction | None:
-    """None if the symbol is no column. One with no temperature is the conventional one."""
+    """The size of the unit in pascals, or None if it is no column. With no temperature, the usual one."""
     column = COLUMN.fullmatch(symbol)
     if column is None:
         return None
@@ -73,6 +73,6 @@ def pascals_in(symbol: str) -> Fraction | None:
 
 
 def convention_of(symbol: str) -> tuple[str, bool] | None:
-    """For a column with no temperature, its liquid and whether it is metric: makers' habits differ."""
+    """The liquid of a column with no temperature, and whether it is metric. Makers' habits differ."""
     column = COLUMN.fullmatch(symbol)
     return (column[2], column[1].endswith("m")) if column and not column[3] else None

@@ -98,7 +98,7 @@ def _weighted_sum(inputs: Units, outputs: Units, measured: Mapping[str, float | 
 
 
 def _unconverted(name: str, sensitivity: float, written: str, unit: str) -> list[Caution]:
-    """A weight of 0.5 on micrometres, in a budget in millimetres, may be meant as a pure number."""
+    """Warn of a sensitivity that may lack a conversion, such as 0.5 on µm in a budget in mm."""
     conversion = float(parse_unit(written).factor / parse_unit(unit).factor)
     if conversion == 1 or math.isclose(abs(sensitivity), conversion, rel_tol=1e-3):
         return []

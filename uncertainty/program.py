@@ -21,7 +21,7 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True)
 class Caution:
-    """A doubt about the model's units. With `kelvin_input`, it holds only if that input looks absolute."""
+    """A warning about the model's units. With `kelvin_input`, it applies only if that looks absolute."""
 
     code: str
     message: Message

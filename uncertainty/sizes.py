@@ -126,12 +126,12 @@ def _counts_steps(term: str, unit: str, *, beside_a_share: bool) -> bool:
 
 
 def _is_share(written: Unit, amount: str, own: Unit) -> bool:
-    """Percent and ppm are shares; so is µV/V, unless the input is itself such a ratio."""
+    """True for percent and ppm, and for µV/V unless the input is itself such a ratio."""
     return written.has(RATIOS) or ("/" in amount and bool(own.dimension))
 
 
 def _reads_two_ways(written: Unit, own: Unit) -> bool:
-    """2 % beside a value in % or %RH, or 2 ppm beside one in µm/m or ppm/K, could be the size itself."""
+    """True if a size could be a share or an amount, such as 2 % on a value that is in %RH."""
     is_ratio = (bool(own.powers) and not own.dimension and not own.is_angle) or own.has(("ppm", "ppb"))
     return (own.has((*RATIOS, "%RH")) and len(own.powers) == 1) or (is_ratio and not written.has(["%"]))
 

@@ -1,4 +1,4 @@
-"""The ways in which laboratories write a unit, in English and in Spanish, brought to one."""
+"""Normalises the ways in which laboratories write a unit, in English and in Spanish."""
 
 import re
 import unicodedata

@@ -1,4 +1,4 @@
-"""The words of a formula."""
+"""The tokens of a formula."""
 
 import re
 from unicodedata import category

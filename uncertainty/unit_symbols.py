@@ -76,7 +76,7 @@ class Symbol:
 
 @cache
 def _registry() -> "tuple[pint.UnitRegistry[Any], frozenset[str]]":
-    """With the spellings that it defines. It adds to its own list each prefixed unit that it is asked for."""
+    """pint's registry, with a copy of its own spellings, since it adds each prefixed unit it meets."""
     import pint
 
     # With fractions, 1 in is exactly 25.4 mm and a change of prefix adds no rounding error.

@@ -134,7 +134,7 @@ def _single(word: str) -> Unit:
 
 @lru_cache(maxsize=1024)
 def parse_unit(text: str) -> Unit:
-    """An ambiguous symbol is read, so that a stored record opens. `check_unit` and `ratio` refuse it."""
+    """Read a unit. An ambiguous one is accepted so that stored records open; `check_unit` refuses it."""
     if len(text) > limits.TEXT_CHARACTERS:
         raise _unreadable(text)
     for rest, qualifier, kinds in qualified(tidy(text)):
@@ -246,7 +246,7 @@ def check_unit(text: str) -> None:
 
 
 def refuse_doubtful(*units: Unit) -> None:
-    """Where units do not fit together, one that was meant otherwise is the likeliest cause."""
+    """Refuse an ambiguous unit, which is the likeliest cause when units do not fit together."""
     for unit in units:
         if _doubtful_symbol(unit) and (asked := question(str(unit))):
             raise BudgetError(asked)
@@ -279,7 +279,7 @@ def ratio(source: Unit, target: Unit, *, turns_explained: bool = False) -> Fract
 
 
 def measure_apart(one: Unit, other: Unit) -> bool:
-    """Whether their qualifiers conflict. A gauge pressure is a differential one, against the atmosphere."""
+    """True if the qualifiers conflict, as gauge and absolute do. Gauge agrees with differential."""
     qualifiers = {one.qualifier, other.qualifier} - {None}
     conflict = len(qualifiers) == 2 and qualifiers != {"gauge", "differential"}
     return conflict and one.dimension == other.dimension

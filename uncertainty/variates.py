@@ -48,7 +48,7 @@ def _angles(words: NDArray[np.int32], reach: float) -> Singles:
 
 
 def _scaled(draws: NDArray[np.number], scale: float, out: Floats) -> None:
-    """In double precision, since a scale can lie outside the range of single."""
+    """Scale the draws in double precision, since a scale can lie outside the range of single."""
     np.multiply(draws, scale, out=out, dtype=np.float64)
 
 

@@ -1,4 +1,4 @@
-"""One download for an assessment: a period's certificates with all that they rest on."""
+"""One download for an assessment: a period's certificates, and the records that they rely on."""
 
 import json
 from collections.abc import Iterator
@@ -26,7 +26,7 @@ def issued_between(since: date, until: date, *needed: str) -> QuerySet[Certifica
 
 
 def members(since: date, until: date) -> Iterator[Member]:
-    """The period is fixed now: a certificate issued during the download is not half in it."""
+    """The files of the dossier. They are chosen now, so one issued during the download is left out."""
     last = Certificate.objects.aggregate(last=Max("sequence"))["last"] or 0
     certificates = issued_between(since, until).filter(sequence__lte=last)
     context = {"laboratory": Laboratory.current(), "since": since, "until": until}
@@ -74,7 +74,7 @@ def _of_certificate(certificate: Certificate) -> Iterator[Member]:
 
 
 def _standards(certificates: QuerySet[Certificate]) -> Iterator[Member]:
-    """The calibrations relied on or that showed an error, and theirs, up to the outside laboratories."""
+    """The files of each standard's calibration that was relied on, up to the outside laboratories."""
     found: set[int] = set()
     reviews = Failure.objects.filter(findings__certificate__in=certificates.values("pk"))
     level = Calibration.objects.filter(
@@ -103,7 +103,7 @@ def _standards(certificates: QuerySet[Certificate]) -> Iterator[Member]:
 
 
 def _events(certificates: QuerySet[Certificate], since: date, until: date) -> QuerySet[Event]:
-    """An unbroken stretch of the chain, which holds the period and all that happened to its certificates."""
+    """The consecutive audit events that cover the period and all that happened to its certificates."""
     start, end = (
         timezone.make_aware(datetime.combine(day, time())) for day in (since, until + timedelta(days=1))
     )

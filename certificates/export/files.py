@@ -18,7 +18,10 @@ COLUMNS = (
 
 
 def file_stem(certificate: Certificate) -> str:
-    """Numbers such as 1/26 and 1_26 would share a name, so one that had to be respelt carries its place."""
+    """A file name for the certificate.
+
+    If the number had to be respelt, its sequence is added: 1/26 and 1_26 would otherwise share a name.
+    """
     stem = safe_name(certificate.number)
     return stem if stem == certificate.number else f"{stem} ({certificate.sequence})"
 

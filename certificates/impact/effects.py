@@ -20,7 +20,7 @@ class Impact:
 
 
 class Recomputation:
-    """Takes work in order of issue, so that a standard's shift is known before the work that rests on it."""
+    """Recomputes work in order of issue, so that a standard is done before the work that used it."""
 
     def __init__(self, failure: Failure) -> None:
         self.failure = failure
@@ -42,7 +42,7 @@ class Recomputation:
         return self._recompute(session, report)[0]
 
     def reached_directly(self, session: MeasurementSession, report: Report) -> set[int]:
-        """The failed standard's own calibrations that this work rests on, where the review reaches it."""
+        """The keys of the failed standard's calibrations that this work used in the period."""
         used = {standard.calibration_id for standard in report.standards} & self.calibrations.keys()
         days = session.measured_on, session.last_day
         return {key for key in used if self.failure.reaches(*days, self.calibrations[key])}
@@ -71,7 +71,8 @@ class Recomputation:
         if corrected or (direct and self._amends_what_moved(session)):
             return Impact(Effect.CORRECTED), results
         shown_by = self.failure.found_in
-        # A certificate always agrees with itself. After an adjustment, though, the error is known to be gone.
+        # The certificate that shows the error cannot reveal it in work that used that same certificate,
+        # unless the standard was adjusted.
         if shown_by and shown_by.pk in direct and not shown_by.adjusted:
             return Impact(Effect.UNKNOWN), []
         return Impact(Effect.NONE), results

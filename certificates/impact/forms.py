@@ -1,3 +1,5 @@
+"""The forms for a standard's failure and for the decision on a certificate."""
+
 from datetime import date
 from typing import Any
 
@@ -81,7 +83,9 @@ class FailureForm(RecordForm[Failure]):
                 point.to_data() | ({} if float(point.U) else {"U": "", "k": ""}) for point in found.points
             ]
             self.initial.update(meaning=found.meaning, result_unit=found.result_unit, rows=rows)
-        if standard.kind == Standard.Kind.CHARACTERISED:  # it gives no correction to put right
+        if (
+            standard.kind == Standard.Kind.CHARACTERISED
+        ):  # such equipment has no correction that could be wrong
             for name in ERROR_FIELDS:
                 del self.fields[name]
 
@@ -98,7 +102,7 @@ class FailureForm(RecordForm[Failure]):
         alike = self.instance.standard.failures.filter(
             closed_on=None, since=data["since"], until=data["until"]
         )
-        if not self.instance.pk and (twin := alike.first()):  # as after Back, and no review can be deleted
+        if not self.instance.pk and (twin := alike.first()):  # Back can resend the form
             text = _("%(review)s is already open for this period. Change it there, under Period and error.")
             self.add_error("until", text % {"review": twin.reference})
         elif certificate and rows:
@@ -153,7 +157,7 @@ def _hides_the_error(certificate: Calibration, since: date | None) -> bool:
 
 
 def _is_the_one_in_doubt(certificate: Calibration, since: date | None) -> bool:
-    """No work of the period can rest on other figures: it has no forerunner there, and was never edited."""
+    """True if all work of the period used this very certificate, and it was never edited."""
     others = certificate.standard.calibrations.exclude(pk=certificate.pk)
     if since is None or since < certificate.calibrated_on:
         others = others.filter(calibrated_on__lte=certificate.calibrated_on)

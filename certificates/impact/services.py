@@ -30,11 +30,12 @@ def _lock_open(failure: Failure, by: User) -> Failure:
 
 
 def recompute(failure: Failure, *, by: User) -> Failure:
-    """Work out each certificate's findings. A decision is reopened only where they change in substance."""
+    """Recompute each certificate's finding. A decision is reopened only if the finding changes much."""
     require(by, Permission.REVIEW)
-    failure = _with_its_certificate_as_it_is_now(failure, by)
+    failure = _with_current_error(failure, by)
     recomputation = Recomputation(failure)
-    # Slow, so before any lock. It follows every link, since one that was corrected may no longer be.
+    # This is slow, so it is done before locking. Corrected certificates are included: the correction may be
+    # out of date.
     impacts = [
         (affected.certificate, recomputation.of_certificate(affected.certificate))
         for affected in affected_by(failure, past_corrected=True)
@@ -47,14 +48,14 @@ def recompute(failure: Failure, *, by: User) -> Failure:
         for certificate, impact in impacts:
             finding = stored.get(certificate.pk) or Finding(failure=failure, certificate=certificate)
             if (finding.effect, finding.moves) != (impact.effect, impact.moves):
-                changes += _restate(finding, certificate, impact)
+                changes += _update_finding(finding, certificate, impact)
         if changes:
             trail.record(failure, gettext_noop("recomputed"), by=by, changes=changes)
     return failure
 
 
-def _restate(finding: Finding, certificate: Certificate, impact: Impact) -> list[Change]:
-    """The day on which the customer was told is a fact, and stays whatever the figures do."""
+def _update_finding(finding: Finding, certificate: Certificate, impact: Impact) -> list[Change]:
+    """Store the new effect in the finding. The date on which the customer was told is kept."""
     changes = [Change(certificate.number, finding.effect, impact.effect)]
     is_carried_out = certificate.status != Status.VALID
     if finding.decision and not is_carried_out and _changes_in_substance(finding, impact):
@@ -67,7 +68,7 @@ def _restate(finding: Finding, certificate: Certificate, impact: Impact) -> list
 
 
 def _changes_in_substance(finding: Finding, impact: Impact) -> bool:
-    """Another kind of effect, another verdict, or a result more than its U from the one decided on."""
+    """True if the effect or a verdict has changed, or a result has moved by more than its U."""
 
     def by_place(moves: Sequence[Move]) -> dict[tuple[str, ...], Move]:
         return {(m.run, m.channel, m.nominal, m.label, m.range, m.old): m for m in moves}
@@ -83,8 +84,8 @@ def _changes_in_substance(finding: Finding, impact: Impact) -> bool:
     return finding.effect != impact.effect
 
 
-def _with_its_certificate_as_it_is_now(failure: Failure, by: User) -> Failure:
-    """The certificate that shows the error may have been corrected, or voided, since it was chosen."""
+def _with_current_error(failure: Failure, by: User) -> Failure:
+    """Copy the error again from the certificate that shows it, which may have been corrected since."""
     shown_by = Calibration.objects.filter(pk=failure.found_in_id or 0).first()
     if shown_by and shown_by.void_because:
         raise Refusal(
@@ -112,7 +113,7 @@ def decide(finding: Finding, *, by: User) -> Finding:
 
 
 def _up_to_date(failure: Failure, by: User) -> Failure:
-    """Findings age: the certificate that shows the error can be corrected, and so can Traza."""
+    """Recompute the findings, since the certificate that shows the error, or Traza, may have changed."""
     return recompute(Failure.objects.get(pk=failure.pk), by=by)
 
 
@@ -133,7 +134,7 @@ def is_minor(affected: Affected) -> bool:
 
 
 def is_undecided(affected: Affected) -> bool:
-    """A certificate that is no longer valid needs none, unless its customer has still to hear of it."""
+    """True if it still needs a decision. One that is no longer valid does if it concerns the customer."""
     finding = affected.finding
     if finding.effect == Effect.CORRECTED:
         return False
@@ -148,7 +149,7 @@ def is_untold(affected: Affected) -> bool:
 
 
 def unfinished(everything: Sequence[Affected]) -> list[str]:
-    """What keeps a review open."""
+    """The reasons why the review cannot be closed yet."""
     promised = (Decision.AMEND, Decision.WITHDRAW)
     undecided = [affected for affected in everything if is_undecided(affected)]
     groups = {
@@ -181,7 +182,7 @@ def close(failure: Failure, *, by: User, conclusion: str) -> Failure:
 
 @transaction.atomic
 def reopen(failure: Failure, *, by: User, reason: str) -> Failure:
-    """For a review closed by mistake, or one that has more to decide. The trail keeps its conclusion."""
+    """Reopen a closed review. Its earlier conclusion stays in the audit trail."""
     require(by, Permission.REVIEW)
     failure = records.locked(failure)
     if not failure.closed_on:

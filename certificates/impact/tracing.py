@@ -44,7 +44,7 @@ def affected_by(failure: Failure, *, past_corrected: bool = False) -> list[Affec
 
 
 def _reached_directly(failure: Failure) -> Q:
-    """Failure.reaches, as a query."""
+    """The condition of `Failure.reaches`, as a database query."""
     still_wrong = [c for c in failure.standard.calibrations.all() if failure.outlasts_period(c)]
     reached = Q(relied_on__standard=failure.standard_id, session__measured_on__lte=failure.until)
     reached |= Q(relied_on__in=still_wrong)

@@ -1,4 +1,4 @@
-"""Impact reviews, open or closed, against work that has no certificate yet."""
+"""What impact reviews, open or closed, mean for work that has no certificate yet."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -43,7 +43,7 @@ class Exposure:
 
     @property
     def to_amend_first(self) -> list[Certificate]:
-        """The error reaches this work through these, and only their amendment can put it right."""
+        """The in-house certificates that pass the error on to this work, and must be amended first."""
         if self.impact.effect in (Effect.NONE, Effect.CORRECTED):
             return []
         is_serious = self.is_promised or self.impact.effect in (Effect.BEYOND, Effect.FLIPS)
@@ -51,9 +51,10 @@ class Exposure:
 
     @property
     def needs_reason(self) -> bool:
-        """Nobody knows what the doubt does to this work, and that cannot be left to an open review."""
+        """True if the effect on this work is unknown, so that the approver must say why it stands."""
         is_undecided = self.is_direct or not all(link.stands for link in self.links)
-        # A known error in the work's own standard is used or stops it. One further up may do neither.
+        # A known error in the work's own standard is either applied or blocks approval. An error further up
+        # the chain may do neither.
         cannot_wait = bool(self.failure.closed_on or (self.failure.stored_found and self.links))
         return cannot_wait and self.impact.effect == Effect.UNKNOWN and is_undecided
 
@@ -117,7 +118,7 @@ def unissued_work(
 
 
 def enter_in_reviews(certificate: Certificate, found: list[Exposure], *, by: User, reason: str) -> None:
-    """A new certificate joins its reviews. A closed one can decide nothing more, so the approval does."""
+    """Add a new certificate to the reviews that reach it. For a closed review, the approval decides."""
     for exposure in found:
         failure, impact = exposure.failure, exposure.impact
         finding = Finding(failure=failure, certificate=certificate, effect=impact.effect)

@@ -28,7 +28,7 @@ def amend(certificate: Certificate, *, by: User, reason: str) -> MeasurementSess
 
     The certificate stays valid until that draft is issued.
     """
-    certificate = _held(certificate, by, reason)
+    certificate = _lock_unreplaced(certificate, by, reason)
     if draft := open_amendment(certificate):
         raise Refusal(
             _("%(draft)s already amends this certificate. Finish or cancel it first.")
@@ -54,7 +54,7 @@ def use_errors_found(session: MeasurementSession, wanted: bool, *, by: User) -> 
 
 @transaction.atomic
 def withdraw(certificate: Certificate, *, by: User, reason: str) -> Certificate:
-    certificate = _held(certificate, by, reason)
+    certificate = _lock_unreplaced(certificate, by, reason)
     if certificate.status == Status.WITHDRAWN:
         raise Refusal(_("This certificate has already been withdrawn."))
     Withdrawal.objects.create(certificate=certificate, by=by, on=Laboratory.current().today(), reason=reason)
@@ -62,11 +62,11 @@ def withdraw(certificate: Certificate, *, by: User, reason: str) -> Certificate:
     return certificate
 
 
-def _held(certificate: Certificate, by: User, reason: str) -> Certificate:
+def _lock_unreplaced(certificate: Certificate, by: User, reason: str) -> Certificate:
     require(by, Permission.REVIEW)
     if not reason.strip():
         raise Refusal(_("Say why."), field="reason")
-    records.locked(Laboratory.current())  # approvals hold it too, so none replaces this one meanwhile
+    records.locked(Laboratory.current())  # approvals lock it too, so none replaces this one meanwhile
     certificate = listed("snapshot_text").get(pk=certificate.pk)
     if hasattr(certificate, "replacement"):
         raise Refusal(
@@ -94,19 +94,19 @@ def retract(
     elif calibration is not None and not calibration.void_because:
         equipment.void_calibration(calibration, by=by, reason=reason)
         if replacement is None or _figures(replacement) != _figures(certificate.snapshot.report):
-            failure = _doubt_what_rests_on(certificate, by, reason)
+            failure = _open_impact_review(certificate, by, reason)
     trail.record(certificate, action, by=by, reason=reason)
     return failure
 
 
 def _figures(report: Report) -> list[object]:
-    """The curves too: a fit takes up a change in the reference, and leaves every result as it was."""
+    """The results and curves, to compare. A changed reference can move a curve and no result."""
     points = [(e.run, e.point, e.indication, e.output.reported) for e in report.evaluations]
     return [*points, *(curve.coefficients for section in report.sections for curve in section.curves)]
 
 
-def _doubt_what_rests_on(certificate: Certificate, by: User, reason: str) -> Failure | None:
-    """Work done with a standard on the strength of this certificate needs an impact review."""
+def _open_impact_review(certificate: Certificate, by: User, reason: str) -> Failure | None:
+    """Open an impact review if other work used the standard with this certificate."""
     calibrations: list[Calibration] = []
     link: Certificate | None = certificate
     while link is not None:  # an earlier amendment may have changed only words

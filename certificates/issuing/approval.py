@@ -39,7 +39,7 @@ from lab.simulations import jobs
 from lab.stored import sha256, to_text
 
 MOST_ATTEMPTS = 20
-# Only spares this process's own approvals from rendering against one number. The database decides.
+# Keeps approvals in this process from rendering with the same number. The database has the last word.
 _ONE_AT_A_TIME = threading.RLock()
 
 
@@ -87,7 +87,7 @@ def approve(
                     prepared.snapshot.issued_on,
                     prepared.key,
                 ):
-                    _hold_equipment(session)
+                    _lock_equipment(session)
                     review = _approvable(session, by, seen)
                     certificate = _issue(review, prepared, by)
                     enter_in_reviews(certificate, review.exposures, by=by, reason=stands_because)
@@ -130,8 +130,8 @@ def _prepare(review: Review, by: User, acknowledgement: str) -> Prepared:
     )
 
 
-def _hold_equipment(session: MeasurementSession) -> None:
-    """So that no standard is withdrawn or recalibrated between the last check and the commit."""
+def _lock_equipment(session: MeasurementSession) -> None:
+    """Lock the item and its standards, so that none is withdrawn or recalibrated before the commit."""
     held = [session.instrument_id, *session.uses.values_list("standard", flat=True)]
     list(
         Instrument.objects.select_for_update(no_key=True).filter(pk__in=held).order_by("pk").values_list("pk")

@@ -11,7 +11,10 @@ from lab.measurements.report.as_standard import as_results
 def enter_as_calibration(
     standard: Standard, snapshot: Snapshot, pdf: bytes, *, by: User
 ) -> Calibration | None:
-    """None for characterised equipment, whose budgets draw on its characterisation and not on its display."""
+    """Record the certificate as the standard's calibration.
+
+    Returns None for characterised equipment, such as a bath: budgets use its characterisation instead.
+    """
     if standard.kind == Standard.Kind.CHARACTERISED:
         return None
     report = snapshot.report

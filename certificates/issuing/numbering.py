@@ -64,9 +64,9 @@ def read(number: str, pattern: str, today: date) -> tuple[int, int] | None:
 
 
 def following_serial(settings: CertificateSettings, day: date) -> tuple[int, int]:
-    """How many certificates have been issued, and the count that follows from them alone.
+    """How many certificates have been issued, and the next serial number after them.
 
-    Each year goes on from its own highest count, so a clock that was wrong, either way, repeats none.
+    Each year continues from its own highest serial, so a wrong clock never repeats a number.
     """
     latest = _latest(settings.pattern)
     of_the_year = Certificate.objects.filter(issued_on__year=day.year).aggregate(n=Max("serial", default=0))
@@ -75,7 +75,7 @@ def following_serial(settings: CertificateSettings, day: date) -> tuple[int, int
 
 
 def _latest(pattern: str) -> list[missing.Issued]:
-    """The last stored certificate, and any later ones that are gone: their numbers have still been used."""
+    """The last stored certificate, and any later ones that are missing but whose numbers were used."""
     stored, noted = missing.last_stored(), missing.last_noted()
     latest = [stored] if stored else []
     sequence, serial = (stored.sequence, stored.serial) if stored else (0, 0)
@@ -97,7 +97,7 @@ def next_number(settings: CertificateSettings, day: date) -> Number:
 
 
 def date_warnings(settings: CertificateSettings, day: date, measured_on: date) -> list[str]:
-    """Signs that the server's clock is wrong, or was. They stop nothing, since it may be right by now."""
+    """Warnings that the server's clock is or was wrong. They block nothing, as it may be right now."""
     last = Certificate.objects.order_by("-sequence").values_list("issued_on", flat=True).first()
     names = {"today": date_format(day), "measured": date_format(measured_on), "year": day.year}
     doubts = []

@@ -1,4 +1,4 @@
-"""After a restore, issuing waits: numbers may have gone out that the backup knows nothing of."""
+"""Issuing is locked after a restore, since certificates may have been issued after the backup."""
 
 from datetime import date, datetime
 
@@ -18,7 +18,7 @@ from lab.refusal import Refusal
 
 def lock_issuing(since: datetime, *, by: trail.Actor) -> None:
     settings = CertificateSettings.current()
-    settings.held_since = settings.held_since or since  # a backup made during a hold settles nothing
+    settings.held_since = settings.held_since or since  # the backup may itself be locked
     records.save(settings, by=by, action=gettext_noop("issuing held"))
 
 
@@ -35,7 +35,7 @@ def obstacles(settings: CertificateSettings) -> list[str]:
 
 @transaction.atomic
 def confirm(last_number: str, *, by: User) -> numbering.Number:
-    """Go on after this number, which is empty if none ever went out. Returns the next one."""
+    """Unlock issuing, given the last number issued (empty if none was). Returns the next number."""
     require(by, Permission.MANAGE)
     today = records.locked(Laboratory.current()).today()
     settings, last_number = CertificateSettings.current(), " ".join(last_number.split())
@@ -53,7 +53,7 @@ def confirm(last_number: str, *, by: User) -> numbering.Number:
 
 
 def _serial_after(number: str, settings: CertificateSettings, today: date) -> int:
-    """The lowest count that is free today, if this was the last number."""
+    """The lowest serial that is free today, if `number` was the last one issued."""
     newest = listed().first()
     if number.casefold() == (" ".join(newest.number.split()).casefold() if newest else ""):
         return 1
@@ -70,7 +70,7 @@ def _serial_after(number: str, settings: CertificateSettings, today: date) -> in
         if newest and serial < newest.serial:
             raise _earlier_than(newest)
         return serial + 1
-    # Not one that a clock dated in a year still to come.
+    # Certificates that a wrong clock dated in a future year are left out.
     newest = listed().filter(issued_on__year__lte=today.year).order_by("-issued_on__year", "-serial").first()
     if newest and (year, serial) < (newest.issued_on.year, newest.serial):
         raise _earlier_than(newest)

@@ -7,7 +7,7 @@ from certificates.models import Certificate
 from lab.audit.changes import Change
 from lab.stored import sha256, to_text
 
-# What the snapshot does not vouch for. Events of every release hold this hash, so the list is fixed.
+# The columns that the snapshot does not cover. Frozen: the events of every release hold their hash.
 SEALED_COLUMNS = (
     *("sequence", "serial", "token", "item_name", "session_id", "session__instrument_id"),
     *("customer_id", "issued_by_id", "replaces_id", "calibration_id"),
@@ -15,7 +15,7 @@ SEALED_COLUMNS = (
 
 
 def seals(certificate: Certificate) -> list[Change]:
-    """The hashes by which the audit trail vouches for a certificate."""
+    """The hashes that go into the certificate's audit event, by which it is verified later."""
     return [
         Change("PDF SHA-256", "", certificate.pdf_sha256),
         Change("XML SHA-256", "", certificate.xml_sha256),

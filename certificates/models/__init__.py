@@ -1,3 +1,5 @@
+"""The stored certificates, their impact findings, their settings and the signing keys."""
+
 from certificates.models.certificate import (
     BULKY,
     Certificate,

@@ -1,3 +1,5 @@
+"""An issued certificate, the calibrations that it relies on, and its withdrawal."""
+
 from functools import cached_property
 
 from django.db import models
@@ -22,7 +24,7 @@ class Status(models.TextChoices):
 
 
 class Certificate(WriteOnce):
-    """What was issued. The columns beside the snapshot repeat parts of it for lists and search."""
+    """An issued certificate. The columns beside the snapshot repeat parts of it for lists and search."""
 
     # `sequence` counts every certificate; `serial` is the count inside the number, which can start anew.
     sequence = models.PositiveBigIntegerField(unique=True)
@@ -75,7 +77,7 @@ class Certificate(WriteOnce):
 
     @property
     def latest(self) -> "Certificate":
-        """The last amendment of it, or itself."""
+        """The latest amendment of this certificate, or the certificate itself if it has none."""
         return listed().get(pk=self.replacement.pk).latest if hasattr(self, "replacement") else self
 
 
@@ -109,7 +111,7 @@ def in_status(status: Status) -> models.Q:
 
 
 def listed(*needed: str) -> models.QuerySet[Certificate]:
-    """Certificates with their status, newest first, and of the bulky columns only those `needed`."""
+    """Certificates with their status, newest first. Large columns are loaded only if `needed`."""
     unread = [name for name in BULKY if name not in needed] + [f"replacement__{name}" for name in BULKY]
     return (
         Certificate.objects.select_related("withdrawal", "replacement").defer(*unread).order_by("-sequence")

@@ -1,3 +1,5 @@
+"""What an impact review found for each certificate."""
+
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
@@ -52,7 +54,7 @@ class Finding(Record):
     )
     stored_moves = JSONTextField(_("results that move"), default=list, editable=False)
     decision = models.CharField(_("decision"), max_length=10, choices=Decision, blank=True)
-    # Set aside when the effect changed, until someone decides again.
+    # The decision that was cancelled when the effect changed, until someone decides again.
     earlier_decision = models.CharField(
         _("earlier decision"), max_length=10, choices=Decision, blank=True, editable=False
     )
@@ -78,6 +80,6 @@ class Finding(Record):
 
     @property
     def concerns_customer(self) -> bool:
-        """A serious effect is the customer's business whatever is decided."""
+        """True if the customer must be told: the effect is serious, or the certificate does not stand."""
         serious = self.effect in (self.Effect.BEYOND, self.Effect.FLIPS)
         return serious or (self.decision or self.earlier_decision) not in ("", self.Decision.STANDS)

@@ -1,3 +1,5 @@
+"""The settings of certificates, and the keys that sign them."""
+
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
@@ -41,7 +43,7 @@ class CertificateSettings(Record):
     start_at = models.PositiveBigIntegerField(_("count set to"), default=1, editable=False)
     start_year = models.PositiveSmallIntegerField(_("count set in the year"), default=0, editable=False)
     start_after = models.PositiveBigIntegerField(_("certificates issued by then"), default=0, editable=False)
-    # Set by a restore, and cleared when a manager confirms the last number that went out (see hold.py).
+    # Set by a restore, and cleared when a manager confirms the last number (issuing/restore_lock.py).
     held_since = models.DateTimeField(_("numbers unconfirmed since"), null=True, editable=False)
 
     only = models.BooleanField(default=True, unique=True, editable=False)
@@ -58,7 +60,7 @@ class CertificateSettings(Record):
 
 
 class SigningKey(models.Model):
-    """The newest signs. An older one keeps only its public certificate, by which its signatures verify."""
+    """A key for signing PDFs. The newest is used; older ones keep only their public certificate."""
 
     name = models.CharField(max_length=300)
     issuer = models.CharField(max_length=300)

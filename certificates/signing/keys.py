@@ -31,7 +31,7 @@ LONGEST_NAME = 64  # bytes, in X.509
 
 
 def key_in_use(*, by: User) -> SigningKey:
-    """The first approval in a laboratory with no key generates one."""
+    """The current signing key. If the laboratory has none, a self-signed one is generated."""
     if key := SigningKey.objects.first():
         return key
     with transaction.atomic():
@@ -40,7 +40,7 @@ def key_in_use(*, by: User) -> SigningKey:
 
 
 def fault_of(key: SigningKey) -> str:
-    """Why this key cannot sign today."""
+    """Why this key cannot sign today, if it cannot."""
     if timezone.now() > key.valid_until:
         return _(
             "The signing key ran out on %(day)s. A manager must add a new one under Certificate settings."

@@ -19,11 +19,11 @@ UNREADABLE = gettext_noop("The frozen data cannot be read.")
 
 
 def _is_inherited(event: Event) -> bool:
-    """Sealed under an earlier key. Walking the chain says whether that can be so."""
+    """True if the event is intact but sealed with an earlier key. The chain's check judges that."""
     return not is_of_our_key(event.seal) and sha256(event.text) == event.hash
 
 
-def _tells_of(event: Event, withdrawal: Withdrawal) -> bool:
+def _matches(event: Event, withdrawal: Withdrawal) -> bool:
     # The event's time is in UTC, and the withdrawal's day in the laboratory's zone.
     same_day = abs(event.at.date() - withdrawal.on).days <= 1
     return same_day and (event.actor, event.content["reason"]) == (withdrawal.by.username, withdrawal.reason)
@@ -51,7 +51,7 @@ def faults_of(certificate: Certificate) -> Iterator[str]:
     stored = hasattr(certificate, "withdrawal"), hasattr(certificate, "replacement")
     if ("withdrawn" in told, "superseded" in told) != stored:
         yield _("Its status is not the one that the audit trail gives.")
-    elif any(not _tells_of(event, certificate.withdrawal) for event in events if event.action == "withdrawn"):
+    elif any(not _matches(event, certificate.withdrawal) for event in events if event.action == "withdrawn"):
         yield _("Its withdrawal is not the one in the audit trail.")
     try:
         snapshot = certificate.snapshot

@@ -1,4 +1,4 @@
-"""The budgets whose units or sizes release 0.1.0 read otherwise than today's engine does."""
+"""Finds the budgets whose units or sizes release 0.1.0 read differently from today's engine."""
 
 import re
 from collections.abc import Iterator
@@ -18,7 +18,7 @@ _UNIT_IN_SIZE = re.compile(r"\d\s*([^\d\s+.,][^+]*?)\s*(?=$|\+|\bof\b|\bdel?\b)"
 
 
 def _sizes(budget: Budget) -> Iterator[tuple[str, str | None]]:
-    """Each that is written as text, with the unit that it is wanted in."""
+    """Each size that is written as text, with the unit that it is converted to."""
     for given in budget.inputs.values():
         for source in (given, *given.sources):
             written = (getattr(source, key) for key in SOURCE_KEYS - {"name", "description"})

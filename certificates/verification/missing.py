@@ -1,6 +1,7 @@
-"""Certificates that were issued and are no longer in the database.
+"""Finds certificates that were issued and are no longer in the database.
 
-The trail knows of them, unless its end went too. For that case the data folder keeps a note of the last one.
+The audit trail names them, unless its last events were removed too. For that case the data folder keeps a
+note of the last certificate.
 """
 
 import logging
@@ -42,7 +43,7 @@ def last_noted() -> Issued | None:
 
 
 def note_the_last() -> None:
-    """The note only moves forward. A folder that cannot take it stops nothing."""
+    """Note the last certificate in the data folder, unless a later one is noted. Failure is only logged."""
     last, noted = last_stored(), last_noted()
     if last is None or (noted and noted.sequence >= last.sequence):
         return
@@ -55,13 +56,13 @@ def note_the_last() -> None:
 
 
 def note_afresh() -> None:
-    """After a restore, when the hold on issuing takes care of later numbers."""
+    """Replace the note after a restore. The restore lock deals with numbers issued since the backup."""
     _note().unlink(missing_ok=True)
     note_the_last()
 
 
 def _note() -> Path:
-    """One for each laboratory and database, since a folder may serve another in a move or a drill."""
+    """The note's file. Its name depends on the laboratory and database, which may share a folder."""
     first = Event.objects.filter(number=1).values_list("hash", flat=True).first()
     place = [connection.settings_dict[part] for part in ("HOST", "PORT", "NAME") if settings.DATABASE_URL]
     return Path(settings.DATA_FOLDER, f"last-certificate-{sha256(to_text([first, *place]))[:12]}")
@@ -72,7 +73,7 @@ def _issues() -> QuerySet[Event]:
 
 
 def issues_after(sequence: int) -> QuerySet[Event]:
-    """The events that issued a later certificate than this stored one."""
+    """The audit events that issued the certificates after this `sequence`."""
     key = Certificate.objects.filter(sequence=sequence).values_list("pk", flat=True).first()
     return _issues().filter(subject_id__gt=key or 0).order_by("subject_id")
 

@@ -112,7 +112,7 @@ def _by_the_gum(then: OutputResult, now: OutputResult) -> Iterator[str]:
 
 
 def _by_monte_carlo(then: OutputResult, now: OutputResult) -> Iterator[str]:
-    """A later numpy may draw other numbers from the same seed, so two runs agree only within their noise."""
+    """Differences between two runs that exceed their noise. A newer numpy may draw other numbers."""
     if then.monte_carlo is None or then.validation is None or now.monte_carlo is None:
         return
     old, new, tail = then.monte_carlo, now.monte_carlo, (1 - then.probability) / 2

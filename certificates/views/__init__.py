@@ -1,0 +1,1 @@
+"""The pages for reviewing, reading, recomputing and publicly verifying certificates."""

@@ -1,3 +1,5 @@
+"""The list of issued certificates, each one's page and downloads, and amending or withdrawing it."""
+
 from datetime import timedelta
 
 from django.contrib import messages
@@ -78,12 +80,12 @@ def certificates(request: Request) -> HttpResponseBase:
     )
 
 
-def _with(pk: int, *needed: str) -> Certificate:
+def _get_certificate(pk: int, *needed: str) -> Certificate:
     return get_object_or_404(listed(*needed), pk=pk)
 
 
 def certificate(request: Request, pk: int) -> HttpResponse:
-    record = _with(pk, "snapshot_text")
+    record = _get_certificate(pk, "snapshot_text")
     report = record.snapshot.report
     context = {
         "certificate": record,
@@ -106,40 +108,40 @@ def certificate(request: Request, pk: int) -> HttpResponse:
 
 
 def point(request: Request, pk: int) -> HttpResponse:
-    record = _with(pk, "snapshot_text")
+    record = _get_certificate(pk, "snapshot_text")
     report = record.snapshot.report
     return points.point_page(request, report, report.evaluations, owner=record, session=record.session)
 
 
 def chart(request: Request, pk: int, name: str) -> HttpResponse:
-    report = _with(pk, "snapshot_text").snapshot.report
+    report = _get_certificate(pk, "snapshot_text").snapshot.report
     return points.chart_of(request, report, report.evaluations, name)
 
 
 def export(request: Request, pk: int, kind: str) -> HttpResponse:
-    record = _with(pk, "snapshot_text")
+    record = _get_certificate(pk, "snapshot_text")
     return points.export_of(request, record.snapshot.report, kind, reference=record.number)
 
 
 def pdf(request: Request, pk: int) -> HttpResponse:
-    record = _with(pk, "pdf")
+    record = _get_certificate(pk, "pdf")
     with transaction.atomic():
         trail.record(record, gettext_noop("downloaded"), by=request.user)
     return download(f"{record.number}.pdf", bytes(record.pdf), "application/pdf")
 
 
 def xml(request: Request, pk: int) -> HttpResponse:
-    record = _with(pk, "xml")
+    record = _get_certificate(pk, "xml")
     return download(f"{record.number}.xml", bytes(record.xml), "application/xml")
 
 
 def snapshot(request: Request, pk: int) -> HttpResponse:
-    record = _with(pk, "snapshot_text")
+    record = _get_certificate(pk, "snapshot_text")
     return download(f"{record.number}.json", record.snapshot_text, "application/json")
 
 
 def label(request: Request, pk: int) -> HttpResponse:
-    record = _with(pk, "snapshot_text")
+    record = _get_certificate(pk, "snapshot_text")
     if record.status != Status.VALID:
         messages.error(request, _("A certificate that is no longer valid has no label."))
         return redirect(record)
@@ -148,7 +150,7 @@ def label(request: Request, pk: int) -> HttpResponse:
 
 @needs(Permission.REVIEW)
 def amend(request: Request, pk: int) -> HttpResponse:
-    record = _with(pk, "snapshot_text")
+    record = _get_certificate(pk, "snapshot_text")
     introduction = [
         _(
             "This opens a draft with the same readings. Once corrected and approved it becomes a new "
@@ -174,7 +176,7 @@ def amend(request: Request, pk: int) -> HttpResponse:
 
 
 def _next_step(manager: User, issued: MeasurementSession) -> str:
-    """The amendment starts with the same measurers, so the same managers could approve it."""
+    """What to tell the manager who opens an amendment, which depends on who could approve it."""
     if is_last_approver(manager, issued) or not issued.version.procedure.authorises(manager):
         return _(
             "This draft amends the certificate. Have a metrologist correct any readings and submit it, "
@@ -185,7 +187,7 @@ def _next_step(manager: User, issued: MeasurementSession) -> str:
 
 @needs(Permission.REVIEW)
 def withdraw(request: Request, pk: int) -> HttpResponse:
-    record = _with(pk)
+    record = _get_certificate(pk)
     return reason_page(
         request,
         record,

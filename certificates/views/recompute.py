@@ -1,4 +1,4 @@
-"""One button that shows an auditor that the printed figures follow."""
+"""The page that recomputes a certificate from its budgets, to show that the printed figures follow."""
 
 from urllib.parse import urlencode
 

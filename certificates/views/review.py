@@ -1,3 +1,5 @@
+"""The review queue, and the page on which a measurement is approved or returned."""
+
 from dataclasses import replace
 from typing import Any
 
@@ -102,10 +104,10 @@ def review(request: Request, pk: int) -> HttpResponse:
     form = ApprovalForm(request, initial={"seen": current.digest}, **({} if polling else posted(request)))
     seen = form.data.get("seen", "")
     if form.is_bound:
-        # If this approval is refused, the page that says so shows the present content, and stands for it.
+        # If this approval is refused, the page shows the current content, so the form gets its digest.
         form.data["seen"] = current.digest  # type: ignore[index]
     if form.is_bound and seen != current.digest:
-        # Said whatever else is wrong, or a mistyped password would carry the approval over to new content.
+        # Shown even if there are other errors. Otherwise retyping a password would approve changed content.
         form.add_error(None, approval.changed_since_seen())
 
     def approve(form: ApprovalForm) -> Certificate:

@@ -36,7 +36,7 @@ class SettingsForm(RecordForm[CertificateSettings]):
         help_text=gettext_lazy("Printed only when a point is within the accredited scope."),
     )
     no_accreditation_mark = forms.BooleanField(label=gettext_lazy("Remove the mark"), required=False)
-    # The count on show when the form was opened: approvals since then are no wish to move it.
+    # The serial shown when the form was opened, so that later approvals are not taken for an edit.
     next_serial = forms.IntegerField(
         label=gettext_lazy("Next count"),
         min_value=1,

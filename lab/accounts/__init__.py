@@ -1,0 +1,1 @@
+"""The laboratory and its people: roles, permissions, signing in and API tokens."""

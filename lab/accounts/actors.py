@@ -1,4 +1,4 @@
-"""Those whom the trail names although they have no account."""
+"""The names that the audit trail gives to those who act without an account."""
 
 from lab.audit.trail import Outsider
 

@@ -1,3 +1,5 @@
+"""Django's authentication backend, with the lock-out and accounts that end."""
+
 from typing import Any
 
 from django.contrib.auth.backends import ModelBackend
@@ -16,7 +18,7 @@ class CurrentAccessBackend(ModelBackend):
         password: str | None = None,
         **more: Any,
     ) -> User | None:
-        """Every page that asks for a password comes here, so all count towards one lock. Raises LockedOut."""
+        """Check a password, and count a wrong one towards the lock-out. Raises LockedOut."""
         if username is None or password is None:
             return None
         lockout.refuse_if_locked(username)

@@ -1,4 +1,4 @@
-"""Days as the laboratory counts them, in its own time zone."""
+"""Refuses a date that is in the future in the laboratory's time zone."""
 
 from datetime import date
 

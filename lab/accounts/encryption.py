@@ -9,7 +9,7 @@ from django.utils.crypto import salted_hmac
 
 @dataclass(frozen=True)
 class Cipher:
-    """The two names derive the key for one kind of secret, so they must never change."""
+    """Encrypts one kind of secret. Its two names derive the key, so they must never change."""
 
     area: str
     kind: str
@@ -18,7 +18,7 @@ class Cipher:
         return self._cipher().encrypt(secret.encode()).decode()
 
     def open(self, sealed: str) -> str | None:
-        """None if it was sealed under another secret key."""
+        """The secret, or None if it was encrypted under another secret key."""
         try:
             return self._cipher().decrypt(sealed.encode()).decode()
         except InvalidToken:

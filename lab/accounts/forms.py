@@ -1,3 +1,5 @@
+"""The forms for signing in, passwords, tokens, people and the laboratory's settings."""
+
 from typing import Any
 from zoneinfo import available_timezones
 
@@ -107,7 +109,7 @@ class TwoStepForm(ConfirmationForm):
 
 
 class NewSecretForm(ConfirmationForm):
-    """Carries the point in its person's history at which it was opened (see repeats.py)."""
+    """A form that makes a secret. `seen` lets a resent form be recognised (see resubmission.py)."""
 
     seen = RevisionField()
 

@@ -47,7 +47,7 @@ def _make(person: User, lasting: timedelta, *, by: trail.Actor) -> Link:
 
 @transaction.atomic
 def make(person: User, *, by: User, seen: int | None = None) -> Link:
-    """It replaces any earlier link. The present password works until the link is used."""
+    """Make a link, replacing any earlier one. The present password works until the link is used."""
     require(by, Permission.MANAGE)
     if done_since(person, seen, INVITED, RESET_MADE):
         raise Repeated(
@@ -63,7 +63,7 @@ def make(person: User, *, by: User, seen: int | None = None) -> Link:
 
 @transaction.atomic
 def recover(manager: User, *, without_two_step: bool) -> Link:
-    """For whoever can run commands on the server, and so could read the database anyway."""
+    """Make a link from the command line. It asks no permission: that user can read the database anyway."""
     if manager.role != Role.MANAGER:
         raise Refusal(
             _("%(name)s is not a manager. A manager can help them under People.") % {"name": manager}

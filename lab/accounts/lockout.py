@@ -59,10 +59,10 @@ def refuse_if_locked(username: str) -> None:
 def count(
     username: str, kind: Literal["passwords", "codes"], *, right: bool, by: trail.Actor = STRANGER
 ) -> None:
-    """Note how an attempt went, and raise LockedOut if the name is locked, however it went.
+    """Record whether an attempt was right, and raise LockedOut if the name is locked either way.
 
-    Call it after the check and outside any transaction. Guesses sent side by side then learn no more than
-    guesses sent in turn. A right password leaves the count of wrong codes alone.
+    Call it after the check and outside any transaction, so that parallel guesses learn no more than guesses
+    made in turn. A right password does not reset the count of wrong codes.
     """
     SignInFailures.objects.filter(last_at__lte=timezone.now() - PAUSE).delete()
     with transaction.atomic():

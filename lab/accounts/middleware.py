@@ -1,3 +1,5 @@
+"""Sets up each request for its user: idle sign-out, language, time zone and permissions."""
+
 from collections.abc import Callable
 from datetime import timedelta
 from typing import Any
@@ -21,7 +23,7 @@ def current_person(get_response: Handler) -> Handler:
     """Ends a sign-in that has been idle, and sets the person's language and the laboratory's time zone."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
-        # The person itself and no lazy stand-in, which services could not lock.
+        # The real User and not Django's lazy object, which services could not lock.
         request.user = person = get_user(request)
         if not isinstance(person, User):
             return as_stranger(request)

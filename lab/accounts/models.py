@@ -1,3 +1,5 @@
+"""The laboratory, its people, and their credentials."""
+
 from datetime import date
 from typing import ClassVar
 from zoneinfo import ZoneInfo
@@ -113,7 +115,7 @@ class User(AbstractBaseUser, Record):
         return SecondStep.objects.filter(person=self).exists()
 
 
-# What follows holds secrets or their digests. None is a Record, so that the trail never copies one.
+# The models below hold secrets or their digests. None is a Record, so the trail never copies one.
 
 
 class SignInFailures(models.Model):

@@ -45,12 +45,12 @@ def require(user: User, permission: Permission) -> None:
 
 
 def offered(request: Request, permission: Permission, label: str, url: str) -> list[Action]:
-    """A list page's button, for those who may press it."""
+    """The button for a list page, or none if the user lacks the permission."""
     return [Action(label, url)] if may(request.user, permission) else []
 
 
 def needs(permission: Permission) -> Callable[[View], View]:
-    """Keeps a page from those whom its service would refuse anyway."""
+    """Decorates a view so that it refuses users who lack the permission."""
 
     def decorate(view: View) -> View:
         @wraps(view)

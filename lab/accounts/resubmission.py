@@ -1,7 +1,7 @@
-"""A page that shows a secret once answers a POST, which a reload sends again.
+"""Recognises a form that is sent again when a page that shows a secret is reloaded.
 
-Its form carries the last event of the person's history when it was opened. If the secret has been made
-since, the form is not acted on: that would cancel what was just copied.
+The form carries the number of the person's last audit event at the time it was opened. If the secret has been
+made since then, the form is ignored: a new secret would cancel the one that was just copied.
 """
 
 from lab.accounts.models import User
@@ -11,7 +11,7 @@ from lab.refusal import Refusal
 
 
 class Repeated(Refusal):
-    """Nothing is wrong: what was asked for has been done."""
+    """The form was sent again, and what it asks for has already been done."""
 
 
 def last_event(person: User) -> int:
@@ -19,7 +19,7 @@ def last_event(person: User) -> int:
 
 
 def done_since(person: User, seen: int | None, *actions: str) -> list[Event]:
-    """Locks the person, so that of two requests at once the second sees the first."""
+    """The person's events with these actions after `seen`. It locks them, so two requests take turns."""
     if seen is None:
         return []
     return list(trail.history(records.locked(person)).filter(number__gt=seen, action__in=actions))

@@ -1,3 +1,5 @@
+"""Setting up the laboratory, and changing its settings and people."""
+
 from django.db import IntegrityError, transaction
 from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext as _
@@ -45,7 +47,7 @@ def save_person(person: User, *, by: User, password: str = "") -> User:
         # The form does not carry these, and their owner may have changed them meanwhile.
         person.password, person.language = stored.password, stored.language
         if not (stored.has_access and person.has_access):
-            _cut_off(stored, by=by)
+            _revoke_access(stored, by=by)
     else:
         person.set_unusable_password()
     person = records.save(person, by=by)
@@ -58,8 +60,8 @@ def save_person(person: User, *, by: User, password: str = "") -> User:
     return person
 
 
-def _cut_off(person: User, *, by: User) -> None:
-    """For good: letting the person in again later brings no old sign-in, link or token back."""
+def _revoke_access(person: User, *, by: User) -> None:
+    """End the person's sign-ins, links and tokens. Reactivating the account does not bring them back."""
     sign_ins.end_all(person)
     PasswordLink.objects.filter(person=person).delete()
     for token in person.tokens.all():

@@ -1,4 +1,4 @@
-"""When a sign-in begins, and when it ends without being asked to."""
+"""Starting and ending sign-ins, and noting activity for the idle time-out."""
 
 from datetime import datetime, timedelta
 
@@ -27,7 +27,7 @@ def begin(request: HttpRequest, person: User, *, how: str = "") -> None:
 
 
 def end_all(person: User, *, but: str | None = None) -> None:
-    """`but` is the key of a sign-in to keep."""
+    """End all of the person's sign-ins, except the one whose key is `but`."""
     theirs = [s.pk for s in Session.objects.all() if s.get_decoded().get(SESSION_KEY) == str(person.pk)]
     Session.objects.filter(pk__in=set(theirs) - {but}).delete()
 
@@ -43,7 +43,7 @@ def idle_for(request: HttpRequest, person: User) -> timedelta:
 
 
 def shows_activity(request: HttpRequest, response: HttpResponseBase) -> bool:
-    """A page left alone goes on polling, fetching new charts and retrying refused saves."""
+    """False for the requests that a page makes by itself: polls, charts and retried saves."""
     return (
         "HX-Request" not in request.headers
         and "Traza-Check" not in request.headers

@@ -53,7 +53,7 @@ def revoke(token: Token, *, by: User) -> None:
 
 
 def owner_of(secret: str, today: date) -> User:
-    """Asked on every request, so that revoking a token or ending an account takes effect at once."""
+    """The token's owner. It is looked up on every request, so that revoking takes effect at once."""
     token = Token.objects.select_related("person").filter(digest=sha256(secret)).first()
     if token is None:
         raise Refusal(_("This token is mistyped or has been revoked. Create one on your account page."))

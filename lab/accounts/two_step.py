@@ -114,7 +114,7 @@ def codes_left(person: User) -> int:
 
 
 def with_lost_keys() -> list[User]:
-    """Those whose app's key was sealed under a secret key that is gone. Their recovery codes still work."""
+    """The people whose app key was encrypted under a lost secret key. Their recovery codes still work."""
     steps = SecondStep.objects.select_related("person").order_by("person")
     return [step.person for step in steps if TWO_STEP_KEY.open(step.key) is None]
 

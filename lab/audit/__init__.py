@@ -1,0 +1,1 @@
+"""The audit trail: a chain of hashed events, the rows that they seal, and saving records through it."""

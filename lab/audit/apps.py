@@ -1,3 +1,5 @@
+"""Connects the audit trail to Django's signals, and installs its triggers after each migration."""
+
 from django.apps import AppConfig
 from django.db.models.signals import post_migrate, pre_migrate
 

@@ -1,3 +1,5 @@
+"""The audit event, and the base classes of editable and write-once records."""
+
 import json
 from functools import cached_property
 from typing import Any, ClassVar
@@ -33,7 +35,7 @@ class Record(models.Model):
 
     @property
     def audit_subject(self) -> models.Model:
-        """The record in whose history this one's changes are told."""
+        """The record whose history lists the changes to this one."""
         return self
 
 

@@ -1,4 +1,4 @@
-"""Saving a record so that the trail knows, and nobody's edit is overwritten unseen."""
+"""Saves a record with its audit event, and refuses to overwrite someone else's edit."""
 
 from collections.abc import Iterable, Mapping
 from typing import TypeVar
@@ -53,7 +53,7 @@ def save(
     cells: Mapping[str, object] | None = None,
     cells_before: Mapping[str, object] | None = None,
 ) -> R:
-    """Store the record, whose `revision` is the one its editor started from. `also` tells of related rows."""
+    """Save the record, unless it changed since `revision`. `also` lists changes to related rows."""
     stored = locked(record) if record.pk else None
     changes = [*between(state_of(stored) if stored else {}, state_of(record)), *also]
     if stored and not changes:
@@ -74,7 +74,7 @@ def save(
 
 
 def create_all(rows: Iterable[Model]) -> None:
-    """In place of bulk_create(), whose rows no event would seal. They are of one model."""
+    """Insert rows of one model so that they are sealed, which bulk_create() would not do."""
     if new := list(rows):
         type(new[0])._default_manager.bulk_create(new)
         noting.created(type(new[0]), [row.pk for row in new])

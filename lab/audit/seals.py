@@ -1,4 +1,4 @@
-"""A keyed mark on each event. Whoever has the database but not the data folder's key cannot make one."""
+"""A keyed seal on each event, which cannot be forged without the data folder's secret key."""
 
 import hmac
 from functools import lru_cache
@@ -22,7 +22,7 @@ def _key(secret: str) -> tuple[str, bytes]:
 
 
 def seal_for(digest: str) -> str:
-    """The key's name comes first, so that another key is not taken for a forgery."""
+    """The seal of an event's hash. It starts with the key's name, to tell another key from a forgery."""
     name, key = _key(settings.SECRET_KEY)
     return f"{name}:{hmac.digest(key, digest.encode(), 'sha256').hex()[:32]}"
 
@@ -36,7 +36,7 @@ def key_replacements() -> QuerySet[Event]:
 
 
 def has_the_trails_key() -> bool:
-    """The trail's key is the one that it began with, until an event says that it was replaced."""
+    """True if the secret key is the trail's: its first one, or the last recorded replacement."""
     replaced, first = (
         events.values_list("seal", flat=True).first()
         for events in (key_replacements(), Event.objects.order_by("number"))
@@ -46,7 +46,7 @@ def has_the_trails_key() -> bool:
 
 
 def require_the_trails_key() -> None:
-    """An event under another key could never be removed, and would pass for a forgery."""
+    """Refuse to work with another key, whose events would look forged and could never be removed."""
     if not has_the_trails_key():
         raise Refusal(
             _(

@@ -24,7 +24,7 @@ class Actor(Protocol):
 
 @dataclass(frozen=True)
 class Outsider:
-    """One whom the trail names although they have no account."""
+    """Someone whom the trail names although they have no account."""
 
     name: str
 
@@ -70,8 +70,8 @@ def record(
     return event
 
 
-def _all_there_is() -> dict[str, object]:
-    """The first event says what is sealed, and seals the rows that migrations may have put there."""
+def _initial_seal() -> dict[str, object]:
+    """What the first event holds: the sealed columns, and any rows that migrations have created."""
     tables = sealed.tables_of()
     rows = [
         sealed.Entry.between(table.name, key, None, marks)
@@ -82,7 +82,7 @@ def _all_there_is() -> dict[str, object]:
 
 
 def the_laboratory() -> Subject:
-    """Asked in SQL, because its table may be that of any version."""
+    """The laboratory as an event's subject. It is read in SQL, since its table may be of any version."""
     with connection.cursor() as cursor:
         cursor.execute("SELECT id, name FROM accounts_laboratory")
         return Subject("accounts.laboratory", *(cursor.fetchone() or (0, "")))
@@ -97,7 +97,7 @@ def append(
     reason: str = "",
     written: Mapping[str, object] | None = None,
 ) -> Event:
-    """Uses no table but the trail's, and so works before a migration too."""
+    """Write one event. It uses only the trail's own table, so it also works before a migration."""
     if not connection.in_atomic_block:
         raise transaction.TransactionManagementError("An event belongs in the transaction that it describes.")
     if connection.vendor == "postgresql":
@@ -123,7 +123,7 @@ def append(
             "changes": changes,
             "reason": reason,
             **(written or {}),
-            **({} if last else _all_there_is()),
+            **({} if last else _initial_seal()),
         }
     )
     return Event.objects.create(

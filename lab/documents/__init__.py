@@ -1,0 +1,1 @@
+"""Files in and out: stored uploads, PDFs, charts, spreadsheets and Digital Calibration Certificates."""

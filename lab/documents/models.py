@@ -1,3 +1,5 @@
+"""Uploaded files, kept in the database."""
+
 from django.db import models
 from django.urls import reverse
 

@@ -20,7 +20,7 @@ _RENDERING = threading.Lock()
 
 @dataclass(frozen=True)
 class Embedded:
-    """A file carried inside the PDF that says the same in another form."""
+    """A file attached to a PDF, such as the same certificate as XML."""
 
     name: str
     content: bytes

@@ -1,4 +1,4 @@
-"""An instrument's standing at a glance."""
+"""The badges that show an instrument's status and due date."""
 
 from datetime import date, timedelta
 

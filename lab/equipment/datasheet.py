@@ -30,7 +30,7 @@ _SYNONYMS = {"tolerancia": "tolerance", "resolucion": "resolution", "alfa": "alp
 
 @lru_cache(maxsize=1000)
 def figure_key(name: str) -> str:
-    """What a figure's name is matched by. Case and accents do not count, except in a symbol such as d."""
+    """The name as it is matched: ignoring case and accents, except in a symbol such as d."""
     key = name if len(name) == 1 else fold(name)
     return _SYNONYMS.get(key, key)
 
@@ -129,7 +129,7 @@ class DataSheet:
         return signed[0], signed[1]
 
     def require_in_range(self) -> None:
-        """Zero is always a point, also of an instrument whose range starts above it."""
+        """Refuse a point outside the range. Zero is allowed even if the range starts above it."""
         instrument, size = self.instrument, abs(self.reading) * (1 - 1e-9)
         names = {"instrument": instrument, "point": f"{figure(f'{self.reading:.9g}')} {instrument.unit}"}
         if self.selected_range and size > self.selected_range:

@@ -1,3 +1,5 @@
+"""Saving, withdrawing and deleting equipment, and moving its due dates."""
+
 from datetime import date
 
 from django.core.files.uploadedfile import UploadedFile
@@ -116,7 +118,7 @@ def save_calibration(
 
 @transaction.atomic
 def void_calibration(calibration: Calibration, *, by: User, reason: str) -> Calibration:
-    """For a certificate entered by mistake or recalled by its issuer. It stays on record."""
+    """Void a certificate that was entered by mistake or recalled by its issuer. It stays on record."""
     require(by, Permission.REVIEW)
     standard = records.locked(calibration.standard)
     calibration = records.locked(calibration)
@@ -163,7 +165,7 @@ def take_due_date_back(instrument: Instrument, calibrated_on: date, *, to: date 
 
 
 def _calibrated_when_registered(instrument: Instrument) -> date | None:
-    """An imported register gives this date. Once a certificate has moved it, only the trail has it."""
+    """The calibration date that the instrument was registered with, read from the audit trail."""
     created = trail.history(instrument).filter(action="created").last()
     days = [change.new for change in created.changes if change.what == "last calibrated"] if created else []
     return date.fromisoformat(days[0]) if days else None
@@ -171,7 +173,7 @@ def _calibrated_when_registered(instrument: Instrument) -> date | None:
 
 @transaction.atomic
 def save_failure(failure: Failure, *, by: User) -> Failure:
-    """A new one opens an impact review."""
+    """Save a failure. Saving a new one opens its impact review."""
     require(by, Permission.REVIEW if failure.pk else Permission.MEASURE)
     if failure.pk and records.locked(failure).closed_on:
         raise Refusal(_("This review is closed."))

@@ -149,7 +149,7 @@ class Precision:
         return Cell(_("Groups agree"), tone="good", note=text)
 
     def outlying_group(self) -> str:
-        """The one that scatters more than the rest by Cochran's test, which needs groups of one size."""
+        """The group that scatters more than the rest by Cochran's test, which needs groups of one size."""
         from scipy import special
 
         sizes, count = {sample.n for sample in self.samples.values()}, len(self.samples)

@@ -25,7 +25,7 @@ def in_record(instrument: Instrument) -> list[str]:
 
 
 def in_certificate(calibration: Calibration) -> list[str]:
-    """Those that correcting the standard's own unit does not put right."""
+    """Warnings about the certificate's ambiguous units, other than the standard's own unit."""
     units = [unit for unit in units_of(calibration) if unit != calibration.standard.unit]
     names = {"number": calibration.number, "standard": calibration.standard}
     return [

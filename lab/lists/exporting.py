@@ -55,7 +55,7 @@ def _plain(cell: object) -> object:
 
 
 def table_export(request: HttpRequest, title: str, table: Table) -> HttpResponseBase | None:
-    """None unless the request asks for one."""
+    """The table as a download, or None if the request does not ask for one."""
     if request.GET.get("export") not in FORMATS:
         return None
     heads = [with_unit(f"{head.title} {head.symbol}".strip(), head.unit) for head in table.heads]

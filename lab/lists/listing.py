@@ -111,7 +111,7 @@ def list_page(
 
 
 def _in_order(records: QuerySet[M], sort: str) -> QuerySet[M]:
-    """Empty cells come last. That is asked for only where there can be any, since it defeats an index."""
+    """Sort the rows, with empty cells last. That defeats an index, so it is asked only if any can be."""
     name, model, nullable = sort.removeprefix("-"), records.model, False
     for part in () if name == "pk" or name in records.query.annotations else name.split("__"):
         field: Any = model._meta.get_field(part)

@@ -14,7 +14,7 @@ COUNTED = 1000
 
 @dataclass(frozen=True)
 class Page(Generic[M]):
-    """`total` is a lower bound unless it is `exact`."""
+    """One page of a list. `total` is a lower bound unless `exact` is true."""
 
     records: list[M]
     number: int

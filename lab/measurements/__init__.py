@@ -1,0 +1,1 @@
+"""Measurement sessions: entering readings, evaluating each point, and the report that goes to review."""

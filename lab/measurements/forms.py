@@ -1,3 +1,5 @@
+"""The forms that open a session and set its details and standards."""
+
 from typing import Any
 
 from django import forms

@@ -33,6 +33,6 @@ def is_barred_by_submitting(person: User, session: MeasurementSession) -> bool:
 
 
 def note_submitter(session: MeasurementSession, person: User) -> None:
-    """Submitting is taking part, until someone else submits it instead."""
+    """Count the submitter among the measurers, in place of anyone who only submitted it before."""
     session.measurers.remove(*(other for other in session.measurers.all() if only_submitted(other, session)))
     session.measurers.add(person)

@@ -43,7 +43,7 @@ class ChangedSinceSeen(Refusal):
 
 @transaction.atomic
 def submit(session: MeasurementSession, *, by: User, seen: str | None = None) -> MeasurementSession:
-    """With `seen`, only if the draft is still the one that this digest stands for."""
+    """Submit the draft for review. With the digest `seen`, it is refused if the draft has changed."""
     session = lock_draft(session, by=by)
     evaluated = evaluate_session(session)
     if seen is not None and seen != digest_of(session, evaluated):
@@ -104,8 +104,9 @@ def cancel(session: MeasurementSession, *, by: User, reason: str) -> Measurement
 def override_method(
     session: MeasurementSession, places: Collection[str], remedy: str, *, by: User
 ) -> MeasurementSession:
-    """Report these points in another way or, with no `remedy`, as the procedure says. In review a manager
-    may.
+    """Report these points by another `method` or, if it is empty, as the procedure says.
+
+    During review only a manager may.
     """
     if session.state == State.IN_REVIEW:
         require(by, Permission.REVIEW)

@@ -1,3 +1,5 @@
+"""A measurement session, with its readings, standards, imported files and submissions."""
+
 from datetime import date
 from functools import cached_property
 

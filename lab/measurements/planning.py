@@ -14,7 +14,7 @@ Chosen = Mapping[str, Sequence[Standard]]
 
 
 def suit_to_pieces(session: MeasurementSession, stored: MeasurementSession, standards: Chosen) -> None:
-    """While the points are as proposed and have no readings, they follow the pieces that are chosen."""
+    """Adapt the proposed points to the chosen pieces, unless they were edited or have readings."""
 
     def proposed(sets: proposals.Sets) -> list[str]:
         definition = session.definition

@@ -105,7 +105,7 @@ def save_details(
         raise Refusal(_("At least one channel must be calibrated."))
     if any(standard.pk == session.instrument_id for chosen in standards.values() for standard in chosen):
         raise Refusal(_("An item cannot be calibrated against itself."))
-    _keep_readings_in_sight(session)
+    _refuse_dropped_readings(session)
     planning.suit_to_pieces(session, stored, standards)
     before = _standards_by_role(session) | parameters.typed_parameters(stored)
     cells = cells_of(session.readings.all())
@@ -144,7 +144,7 @@ def save_plan(session: MeasurementSession, plan: Plan, *, opened_at: int, by: Us
                 % {"point": point_name(point, session.unit)}
             )
     session.stored_plan, session.revision = plan.to_data(), opened_at
-    _keep_readings_in_sight(session)
+    _refuse_dropped_readings(session)
     return records.save(session, by=by, action=gettext_noop("points set"))
 
 
@@ -173,7 +173,7 @@ def move_to_newer_version(session: MeasurementSession, *, by: User) -> Measureme
             )
     session.version, session.stored_plan = newer, session.plan.fitted_to(newer.definition).to_data()
     session.readings.filter(name__in=earlier.keys() - newer.definition.parameters.keys()).delete()
-    _keep_readings_in_sight(session)
+    _refuse_dropped_readings(session)
     for use in session.uses.select_related("standard"):
         role = newer.definition.standards.get(use.role)
         if role is None or role.kind != use.standard.kind:
@@ -193,14 +193,14 @@ def _mean_the_same(old: tuple[object, str], new: tuple[object, str]) -> bool:
 
 
 def _units(definition: Definition) -> dict[str, tuple[object, str]]:
-    """What gives each cell its meaning."""
+    """Each cell's kind and unit, which two versions must share for the readings to mean the same."""
     return {
         name: (cell.rows if isinstance(cell, Test) else type(cell), definition.unit_of_cell(name))
         for name, cell in definition.cells()
     }
 
 
-def _keep_readings_in_sight(session: MeasurementSession) -> None:
+def _refuse_dropped_readings(session: MeasurementSession) -> None:
     slots = set(session.slots(dead_channels_too=True))
     typed = session.readings.exclude(typed="").exclude(run="").exclude(name__in=session.definition.parameters)
     hidden = [reading.typed for reading in typed if reading.slot not in slots]

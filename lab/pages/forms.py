@@ -56,7 +56,7 @@ class Form(forms.Form):
         return {}
 
     def optional_fields(self) -> list[str]:
-        """Those that are labelled so. A list to choose from shows by itself that it may stay empty."""
+        """The fields that are labelled optional. A drop-down shows by itself that it may stay empty."""
         return [
             field.name
             for field in self
@@ -72,7 +72,7 @@ class Form(forms.Form):
         if self.is_bound:
             self.data = copy(self.data)
             for name, field in self.fields.items():
-                # A password or a file's content is taken to the letter.
+                # A password or a file's content is left exactly as it is.
                 if getattr(field, "strip", True) and not field.widget.is_hidden:
                     cells = [f"{name}-{column}" for column in getattr(field.widget, "columns", ())]
                     lines = isinstance(field.widget, forms.Textarea)
@@ -127,7 +127,7 @@ class Form(forms.Form):
 
 
 class RevisionField(forms.IntegerField):
-    """The revision that a form was opened at. A post without one counts as out of date."""
+    """The revision at which a form was opened. A post without one counts as out of date."""
 
     widget = forms.HiddenInput
 
@@ -154,7 +154,7 @@ class ReasonForm(Form):
 
 
 def correction_field() -> forms.CharField:
-    """For a record that may be added to freely. Its service says when the reason is needed."""
+    """The field for the reason of a correction. The service decides when it is required."""
     return forms.CharField(
         label=_("Reason for the correction"),
         widget=forms.Textarea,

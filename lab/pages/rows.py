@@ -35,7 +35,10 @@ class RowsWidget(forms.Widget):
         return [row for row in rows if any(row[key].strip() for key in self._typed_columns())]
 
     def _typed_columns(self) -> list[str]:
-        """Hidden cells, and drop-downs with no empty choice, have a value even in an untouched row."""
+        """The columns that show whether a row is used.
+
+        Hidden cells and some drop-downs always have a value.
+        """
         return [
             key
             for key, column in self.columns.items()

@@ -1,0 +1,1 @@
+"""Calibration procedures: their format, versions and editor, their binding to a budget, and the scope."""

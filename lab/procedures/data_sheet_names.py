@@ -11,7 +11,7 @@ from lab.refusal import Refusal
 
 
 def unknown_figures(instrument: Instrument, in_use: Definition | None = None) -> list[str]:
-    """The names on its data sheet that no procedure reads, and that are therefore likely misspelt."""
+    """The names on its data sheet that no procedure reads, which are probably misspelt."""
     names = {figure_key(row.name): row.name for row in instrument.sheet_rows}
     unknown = names.keys() - {"resolution", "tolerance"} - (_asked_for(in_use) if in_use else set())
     for version in Version.objects.exclude(state=Version.State.RETIRED) if unknown else ():

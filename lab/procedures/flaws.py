@@ -1,4 +1,4 @@
-"""What is known to be wrong with a version that is already approved, and a draft that puts it right.
+"""Known faults of versions that are already approved, and the draft that corrects them.
 
 An approved version never changes, so a laboratory is told, and approves the correction as its next version.
 """
@@ -74,7 +74,7 @@ class Flaw(Document):
 
 
 def flaws_of(version: Version) -> list[Flaw]:
-    """Those that hold whatever is measured with it."""
+    """The flaws of a version that apply to every measurement made with it."""
     flaws = list(_failed_checks(to_text(version.stored_definition)))
     for name, better in _corrected_parameters(version.definition).items():
         own = version.definition.parameters[name]
@@ -83,7 +83,7 @@ def flaws_of(version: Version) -> list[Flaw]:
 
 
 def flaws_in_use(version: Version, readings: Mapping[Slot, str], runs: list[str]) -> Iterator[Flaw]:
-    """Those that bear on a measurement with these readings and runs."""
+    """The flaws that affect a measurement with these readings and runs."""
     definition = version.definition
     yield from _failed_checks(to_text(version.stored_definition))
     better = _corrected_parameters(definition)
@@ -100,7 +100,7 @@ def flaws_in_use(version: Version, readings: Mapping[Slot, str], runs: list[str]
 
 
 def corrected(definition: Definition) -> Definition:
-    """With all that can be put right unasked. Whatever else the laboratory changed stays."""
+    """The definition with every automatic correction made. The laboratory's own changes are kept."""
     changes: dict[str, object] = {"parameters": definition.parameters | _corrected_parameters(definition)}
     if (built_in := _origin(definition)) and definition.instructions in EARLIER_TEXTS:
         changes["instructions"] = built_in.instructions
@@ -111,7 +111,7 @@ def corrected(definition: Definition) -> Definition:
 
 @lru_cache(maxsize=100)
 def _failed_checks(stored: str) -> tuple[Flaw, ...]:
-    """Asked at every keystroke of the bench."""
+    """The flaws that today's checks find. It is cached, since the bench asks at every keystroke."""
     definition, flaws = read_definition(stored), []
     if definition.rounding.digits > faults.MOST_DIGITS:
         flaws.append(Flaw(kind="digits", value=str(definition.rounding.digits)))
@@ -131,7 +131,7 @@ def _origin(definition: Definition) -> Definition | None:
 
 
 def _corrected_parameters(definition: Definition) -> dict[str, Parameter]:
-    """Those still written as any number, given once, where the built-in procedure now says more."""
+    """The parameters that the built-in procedure now restricts, and this version does not yet."""
     built_in, found = _origin(definition), {}
     for name, own in definition.parameters.items():
         model = built_in.parameters.get(name) if built_in else None
@@ -147,7 +147,7 @@ def _corrected_parameters(definition: Definition) -> dict[str, Parameter]:
 
 
 def _switches_a_term(definition: Definition, name: str) -> bool:
-    """A plain number that decides a when() is a yes or no whose author could not say so."""
+    """True if a numeric parameter decides a when(), and so is really a yes or no."""
     return definition.parameters[name].kind == "number" and any(
         (name, "when") in mentioned(formula) for formula in definition.formulas()
     )

@@ -1,3 +1,5 @@
+"""The forms for importing a procedure, authorising people, planning points and editing the scope."""
+
 from typing import Any
 
 from django import forms

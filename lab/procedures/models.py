@@ -1,3 +1,5 @@
+"""Procedures and their versions, instruments' own plans, and the lines of the accredited scope."""
+
 import json
 from functools import cached_property, lru_cache
 
@@ -18,7 +20,7 @@ from lab.typesetting.figures import figure
 
 @lru_cache(maxsize=100)
 def read_definition(definition: str) -> Definition:
-    """Every keystroke at the bench needs its procedure twice."""
+    """Parse a stored definition. It is cached, since the bench needs it twice at every keystroke."""
     return Definition.from_data(json.loads(definition))
 
 
@@ -82,7 +84,7 @@ class Version(Record):
 
     @property
     def local_title(self) -> str:
-        """A built-in procedure's words are translated; a laboratory's own stay as it wrote them."""
+        """The title, translated if it is a built-in procedure's."""
         return gettext(self.title)
 
     @property

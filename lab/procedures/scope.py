@@ -30,7 +30,7 @@ QUANTITIES = (
 
 
 def quantity_key(name: str) -> str:
-    """The same for a quantity in either language, whichever language the page is in."""
+    """A key for a quantity's name that is the same in English and Spanish."""
     folded = fold(name)
     return _english_names().get(folded, folded)
 
@@ -57,7 +57,7 @@ def claims_nothing(entry: ScopeEntry) -> bool:
 
 
 def cmc_at(scope: Sequence[ScopeEntry], definition: Definition, value: float) -> float | None:
-    """In the procedure's unit; None outside the scope. Where two ranges meet, the larger CMC holds."""
+    """The CMC in the procedure's unit, or None outside the scope. Where two ranges meet, the larger."""
     quantity, dimension = quantity_key(definition.quantity), parse_unit(definition.unit).dimension
     entries = [
         entry

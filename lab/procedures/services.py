@@ -1,3 +1,5 @@
+"""Drafting, approving and retiring procedures, and saving plans and the scope."""
+
 from collections.abc import Iterable
 
 from django.db import transaction

@@ -25,7 +25,7 @@ REMINDERS_EVERY = 120
 
 
 def make_round(*, reminders: bool = True) -> bool:
-    """Whether reminders were looked for."""
+    """Log failures, then write and send mail. Returns whether reminders were gathered."""
     log.write_up()
     log.failed_jobs(Job.objects.all())
     settings = MailSettings.in_use()

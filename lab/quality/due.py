@@ -25,7 +25,7 @@ def standards() -> QuerySet[Standard]:
 
 
 def check_is_due() -> Q:
-    """One that was made today is not due, however short its interval."""
+    """The condition for checks that are due. One that was made today is not, whatever its interval."""
     day = today()
     return CHECK_IN_USE & Q(due_on__lte=day + CHECK_SOON) & ~Q(last_on=day)
 

@@ -21,7 +21,7 @@ from uncertainty.validation import validate
 
 @dataclass(frozen=True)
 class Point:
-    """One that Monte Carlo has been run on."""
+    """A point on which Monte Carlo has been run."""
 
     name: str
     evaluation: Evaluation
@@ -40,8 +40,8 @@ def _gap_heads(unit: str) -> list[Head]:
     return [*heads, Head("", numeric=True, symbol="En")]
 
 
-def _in_step(output: OutputResult, *numbers: float | None) -> list[str]:
-    """Figures that all end at the third digit of u, or one past δ's if that is finer."""
+def _rounded_alike(output: OutputResult, *numbers: float | None) -> list[str]:
+    """Round the numbers to the third digit of u, or to one digit past δ's if that is finer."""
     simulated, check = output.monte_carlo, output.validation
     assert simulated is not None and check is not None  # noqa: PT018
     u = output.gum.u or simulated.u or output.U or 1
@@ -52,7 +52,7 @@ def _in_step(output: OutputResult, *numbers: float | None) -> list[str]:
 
 
 def _gaps(output: OutputResult, u: float | None, check: Validation) -> list[str]:
-    gaps = _in_step(output, None if u is None else u - output.gum.u, check.d_low, check.d_high)
+    gaps = _rounded_alike(output, None if u is None else u - output.gum.u, check.d_low, check.d_high)
     return [*gaps, "–" if check.En is None else to_place(check.En, -3)]
 
 
@@ -85,12 +85,12 @@ def _point(report: Report, evaluation: Evaluation) -> Point | None:
             check = validate(gum, mean=step.mean, u=step.u, interval=step.interval, digits=digits)
         table.add(
             count(step.trials),
-            *_in_step(output, step.mean, step.u),
+            *_rounded_alike(output, step.mean, step.u),
             *_gaps(output, step.u, check),
             _answer(check.u_agrees),
             _answer(check.validated),
         )
-    table.add("GUM", *_in_step(output, gum.value, gum.u), *[""] * 6)
+    table.add("GUM", *_rounded_alike(output, gum.value, gum.u), *[""] * 6)
     tolerance = f"{figure(shown(final.tolerance, 2, trimmed=True))} {unit}".strip()
     facts = [
         f"{evaluation.name} = {statement(output)}",
@@ -123,7 +123,7 @@ def _summary(points: list[Point]) -> Table:
             table.add(
                 Cell(point.name, f"#point-{number}"),
                 count(output.monte_carlo.trials),
-                *_in_step(output, output.gum.u, output.monte_carlo.u),
+                *_rounded_alike(output, output.gum.u, output.monte_carlo.u),
                 shown(output.validation.tolerance, 2, trimmed=True),
                 *_gaps(output, output.monte_carlo.u, output.validation),
                 point.assessment.badge,

@@ -1,4 +1,4 @@
-"""Giving out spans of chunks. Times are the database's, so the hosts' clocks need not agree."""
+"""Leases spans of chunks to workers. Times are the database's, so hosts' clocks need not agree."""
 
 import logging
 import os
@@ -26,7 +26,7 @@ ABANDONED = Message(gettext_noop("Workers kept stopping during this run. Check t
 
 
 def pending() -> QuerySet[Job]:
-    """A worker of another version would draw other numbers, so it leaves these jobs alone."""
+    """The unfinished jobs of this engine version. Another version would draw other numbers."""
     return Job.objects.filter(state=Job.State.PENDING, engine=VERSION)
 
 
@@ -44,7 +44,7 @@ def ready() -> QuerySet[Job]:
 
 @contextmanager
 def brief_transaction() -> Iterator[None]:
-    """PostgreSQL ends it if the worker freezes or its host vanishes, which would leave the job locked."""
+    """A transaction that PostgreSQL ends if the worker freezes or vanishes, to free the job's lock."""
     outermost = not connection.in_atomic_block
     with transaction.atomic():
         if outermost and connection.vendor == "postgresql":
@@ -83,7 +83,7 @@ def _lease(job: Job) -> Span | None:
     span.attempts += 1
     span.held_until = Now() + limits.LEASE
     span.save()
-    # Workers that are between two spans hold none, so the count is let down gently.
+    # A worker between two spans holds none, so the count is lowered gradually.
     job.crew, job.updated_at = max(held().count(), 0.95 * job.crew), Now()
     job.save(update_fields=["handed_out", "crew", "updated_at"])
     return span
@@ -117,7 +117,7 @@ def renewing(span: Span) -> Iterator[None]:
 
 
 def locked_keys(jobs: QuerySet[Job]) -> list[int]:
-    """Locked in one order, and before their spans, so that no worker adds a span to a job that is going."""
+    """Lock the jobs in key order, before their spans, so that no span is added to a job being removed."""
     return list(jobs.select_for_update().order_by("pk").values_list("pk", flat=True))
 
 

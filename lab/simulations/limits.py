@@ -26,7 +26,7 @@ MOST_JOBS = _setting("TRAZA_MOST_JOBS", 200, 10**6)
 # Beside a server with no Redis. Unset, the number of cores decides.
 LOCAL_WORKERS = _setting("TRAZA_LOCAL_WORKERS", 0, 256)
 
-# Work that a worker has not vouched for in this long is given out again. Running it twice is harmless.
+# A span whose lease is not renewed for this long is given out again. Running it twice is harmless.
 LEASE = timedelta(seconds=_setting("TRAZA_LEASE_SECONDS", 15, 3600))
 # How often a busy worker renews its lease, and an idle Celery worker looks for work unasked.
 PULSE = LEASE / 3

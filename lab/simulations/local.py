@@ -59,7 +59,7 @@ def _work() -> None:
     from lab.simulations.work import warm_up, work_once
 
     if hasattr(os, "nice"):
-        os.nice(10)  # pages first
+        os.nice(10)  # web requests get the processor first
     warm_up()
     server = multiprocessing.parent_process()
     while server and server.is_alive():

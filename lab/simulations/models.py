@@ -1,3 +1,5 @@
+"""Monte Carlo jobs, their spans of chunks, and the calculator's saved calculations."""
+
 from functools import cached_property
 
 from django.db import models
@@ -14,7 +16,7 @@ from uncertainty.messages import Message
 
 
 class Job(models.Model):
-    """One Monte Carlo run. This row is the truth: a queue only ever carries the wake-up.
+    """One Monte Carlo run. The row holds its whole state; the queue only wakes workers.
 
     A job is found by the fingerprint of its budget, so a late result cannot land on newer readings.
     """

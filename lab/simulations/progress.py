@@ -41,7 +41,7 @@ class Progress:
 
 
 def progress_of(runs: Sequence[Job | None]) -> Progress:
-    """None stands for a run that has yet to be started."""
+    """The progress of these runs. None stands for a run that has not been started."""
     states = [job.state for job in runs if job]
     waiting = [job for job in runs if job and job.state == Job.State.PENDING]
     unattended = jobs.unattended(waiting)

@@ -30,14 +30,14 @@ _ASKED = threading.Event()
 def work() -> None:
     close_old_connections()
     ends = time.monotonic() + TURN_SECONDS
-    while work_once(on_taking=_recruit):
+    while work_once(on_taking=_wake_more_workers):
         if time.monotonic() > ends:
             wake_workers()
             return
 
 
-def _recruit() -> None:
-    """Every worker that leaves work behind calls others, so their number multiplies with each round."""
+def _wake_more_workers() -> None:
+    """Wake more workers if work is left. Each of those does the same, so their number grows fast."""
     if leases.ready().exists():
         wake_workers()
 

@@ -1,4 +1,4 @@
-"""The engine's advice names the keys of a file. On a page it names the fields of the forms."""
+"""Rewrites the engine's advice to name the fields of the forms, instead of the keys of a file."""
 
 import re
 

@@ -108,8 +108,8 @@ def budget_table(budget: Budget, output: OutputResult) -> Table:
     return table.without_empty_columns()
 
 
-def _in_step(output: OutputResult, *numbers: float | None) -> list[str]:
-    """Figures that all end at the third digit of u."""
+def _rounded_alike(output: OutputResult, *numbers: float | None) -> list[str]:
+    """Round the numbers to the third digit of u."""
     simulated_u = output.monte_carlo.u if output.monte_carlo else None
     place = significant(output.gum.u or simulated_u or output.U or 1, 3)
     return ["–" if number is None else to_place_of(number, place) for number in numbers]
@@ -124,8 +124,8 @@ def comparison_table(output: OutputResult) -> Table | None:
     table = Table(
         [Head(_("Method")), *heads, Head(_("Interval from"), unit, True), Head(_("Interval to"), unit, True)]
     )
-    table.add("GUM", *_in_step(output, gum.value, gum.u, gum.value - gum.U, gum.value + gum.U))
-    table.add("Monte Carlo", *_in_step(output, simulated.mean, simulated.u, *validation.interval))
+    table.add("GUM", *_rounded_alike(output, gum.value, gum.u, gum.value - gum.U, gum.value + gum.U))
+    table.add("Monte Carlo", *_rounded_alike(output, simulated.mean, simulated.u, *validation.interval))
     return table
 
 
@@ -163,7 +163,7 @@ def convergence_table(budget: Budget, output: OutputResult) -> Table | None:
     for point, check in zip(trace, [*earlier, output.validation], strict=True):
         table.add(
             count(point.trials),
-            *_in_step(output, point.mean, point.u),
+            *_rounded_alike(output, point.mean, point.u),
             shown(check.d_low, 2),
             shown(check.d_high, 2),
             _answer(check.validated),
@@ -174,7 +174,7 @@ def convergence_table(budget: Budget, output: OutputResult) -> Table | None:
 
 
 def _percent(probability: float | None) -> str:
-    """Never rounded to a certainty that it is not."""
+    """A probability in percent, never rounded to a false 0 or 100."""
     if probability is None:
         return ""
     text = to_place(100 * probability, -2)
@@ -186,7 +186,7 @@ def _span(output: OutputResult, low: float | None, high: float | None) -> str:
     stated = output.decision is not None and output.decision.rule == "simple"
     lower, upper = (
         None if end is None else figure(shown(end, 15, trimmed=True) if stated else rounded)
-        for end, rounded in zip((low, high), _in_step(output, low, high), strict=True)
+        for end, rounded in zip((low, high), _rounded_alike(output, low, high), strict=True)
     )
     return f"≥ {lower}" if upper is None else f"≤ {upper}" if lower is None else f"{lower} … {upper}"
 

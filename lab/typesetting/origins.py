@@ -53,7 +53,7 @@ def exact(number: float) -> str:
 
 
 def _localised(mathml: str) -> SafeString:
-    """The engine has escaped every name."""
+    """The MathML with the reader's decimal mark. It is safe, since the engine escapes every name."""
     return mark_safe(re.sub(r"(?<=<mn>)[^<]+", lambda number: figure(number[0]), mathml))
 
 

@@ -1,3 +1,5 @@
+"""Evaluating a budget that is sent in the request."""
+
 from django.utils.translation import gettext as _
 from ninja import Router
 

@@ -1,3 +1,5 @@
+"""Finding certificates and downloading their files."""
+
 from datetime import date
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""Finding the approved procedures."""
+
 from typing import Any
 
 from django.utils.translation import gettext as _

@@ -38,7 +38,7 @@ class Notice:
 
 @transaction.atomic
 def note_download(backup: Backup, *, by: User) -> None:
-    """Before the first byte, since the keys leave even in a download that is broken off."""
+    """Record a download before it starts, since even a broken one can carry the keys out."""
     trail.record(Laboratory.current(), DOWNLOAD_BEGUN, by=by, changes=[Change(FILE, "", backup.name)])
 
 
@@ -67,7 +67,7 @@ def told_by(event: Event, what: str) -> str:
 
 
 def last_backup() -> datetime | None:
-    """A restore counts, as of its backup: no backup holds the event of its own making."""
+    """When the last backup was made. A restore counts too, as no backup holds its own event."""
     event = events().exclude(action=DOWNLOAD_BEGUN).first()
     return datetime.fromisoformat(told_by(event, AS_OF)) if event else None
 
@@ -94,7 +94,7 @@ def hold_notice() -> Notice | None:
 
 
 def notices(person: User) -> list[Notice]:
-    """For a manager's first page."""
+    """The notices about backups for a manager's first page."""
     if not may(person, Permission.MANAGE):
         return []
     has_something_to_lose = Instrument.objects.exists() or last_backup()

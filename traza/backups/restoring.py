@@ -61,14 +61,14 @@ def _fill(table: DatabaseTable, backup: Checked) -> None:
 
 
 def _drop_empty_tables() -> None:
-    """Those of a Traza that was started here and never set up. They may be newer than the backup's."""
+    """Drop the tables of a Traza that was never set up, which may be newer than the backup's."""
     if steps := schema.applied():
         names = [table.name for table in tables.tables_of(schema.state_after(steps))]
         tables.drop([*names, MigrationRecorder.Migration._meta.db_table])
 
 
 def _spare_embedded_laboratory(backup: Checked) -> None:
-    """One that shares the data folder would lose its key to a different laboratory."""
+    """Refuse a restore that would replace the secret key of another laboratory in this folder."""
     file: Path = settings.DATA_FOLDER / "traza.sqlite3"
     if connection.vendor == "sqlite" or backup.secret_key == settings.SECRET_KEY or not file.exists():
         return
@@ -82,7 +82,7 @@ def _spare_embedded_laboratory(backup: Checked) -> None:
 
 @contextmanager
 def _without_write_ahead_log() -> Iterator[None]:
-    """SQLite would write everything twice, and need twice the room. The next connection turns it on again."""
+    """Turn off SQLite's log, which would double the space needed. The next connection turns it on."""
     if connection.vendor == "sqlite":
         with connection.cursor() as cursor:
             cursor.execute("PRAGMA journal_mode=DELETE")

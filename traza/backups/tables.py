@@ -24,7 +24,7 @@ def tables_of(state: ProjectState) -> list[DatabaseTable]:
 
 @contextmanager
 def one_moment() -> Iterator[None]:
-    """Everything read inside is of one moment, and no writer waits for it."""
+    """A read-only transaction that sees the database at one moment, and blocks no writer."""
     if connection.in_atomic_block:
         yield
         return
@@ -39,7 +39,7 @@ def one_moment() -> Iterator[None]:
 
 
 def rows_of(table: DatabaseTable) -> Generator[Row]:
-    """One at a time, since one row can hold a file of many megabytes."""
+    """The table's rows, fetched one at a time, since a row can hold a file of many megabytes."""
     name = _quoted(table.name)
     query = f"{table.select} ORDER BY {', '.join(f'{name}.{_quoted(column)}' for column in table.key)}"
     with connection.wrap_database_errors:
@@ -69,7 +69,7 @@ def fill(table: DatabaseTable, rows: Iterable[list[Any]]) -> None:
 
 
 def last_key(table: DatabaseTable) -> int:
-    """The highest key ever given. That of a deleted record is not free: the trail still speaks of it."""
+    """The highest key ever used. A deleted record's key is not reused: the trail still names it."""
     if not table.counted:
         return 0
     with connection.cursor() as cursor:

@@ -1,3 +1,5 @@
+"""`traza backup`: writes the whole laboratory to one file."""
+
 import argparse
 import os
 import signal

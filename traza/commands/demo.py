@@ -1,3 +1,5 @@
+"""`traza demo`: creates and serves the demonstration laboratory."""
+
 import argparse
 import os
 import sys

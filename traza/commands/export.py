@@ -1,3 +1,5 @@
+"""`traza export`: writes every certificate as PDF, XML and snapshot."""
+
 import argparse
 import sys
 from pathlib import Path

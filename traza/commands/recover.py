@@ -1,3 +1,5 @@
+"""`traza recover`: lets a person back into their account, from the server's command line."""
+
 import argparse
 import sys
 

@@ -1,3 +1,5 @@
+"""`traza rekey`: lets a laboratory go on after its secret key is lost."""
+
 import argparse
 import sys
 

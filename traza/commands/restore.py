@@ -1,3 +1,5 @@
+"""`traza restore`: checks a backup, or fills an empty database from it."""
+
 import argparse
 import os
 from pathlib import Path
@@ -13,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    # A key that is there already may be another database's. One that starting up generates is nobody's.
+    # An existing key may belong to another database. One that start-up has just generated is safe to replace.
     had_key = os.access(datafolder.locate() / datafolder.KEY_FILE, os.F_OK)
     startup.set_up_django(connect=not arguments.check)
     from django.conf import settings

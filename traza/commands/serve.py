@@ -1,3 +1,5 @@
+"""`traza serve`: upgrades the database if need be, and serves the laboratory."""
+
 import argparse
 
 from traza import server, startup

@@ -1,3 +1,5 @@
+"""`traza validate`: runs the published examples on this installation."""
+
 import argparse
 import sys
 from pathlib import Path

@@ -1,3 +1,5 @@
+"""`traza verify`: checks the audit trail, the sealed rows and every certificate."""
+
 import argparse
 import re
 

@@ -1,3 +1,5 @@
+"""`traza worker`: runs a Celery worker for Monte Carlo jobs."""
+
 import argparse
 import os
 import sys
@@ -35,7 +37,7 @@ def run(arguments: argparse.Namespace) -> int:
     connection.close()  # the pool's processes open their own
     warm_up()
     if hasattr(os, "nice"):
-        os.nice(10)  # pages first, where they share the host
+        os.nice(10)  # web requests get the processor first
     app.steps["consumer"].add(KeepWaking)
     processes = f"--concurrency={arguments.concurrency or cores()}"
     app.worker_main(["worker", "--loglevel=WARNING", "--without-gossip", "--without-mingle", processes])

@@ -112,7 +112,7 @@ class _Work:
         sd: float,
         places: int,
     ) -> list[str]:
-        """For each point, its repeats of what an instrument that `shows` this would read."""
+        """Invented readings for each point, of an instrument whose indication is given by `shows`."""
         plan = session.plan
         return [
             " ".join(

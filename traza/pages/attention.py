@@ -52,7 +52,7 @@ class Tally:
 
 
 def notices_for(user: User) -> Iterator[Notice]:
-    """One line each, above everything else."""
+    """The one-line notices at the top of the first page."""
     yield from backups.notices(user)
     if may(user, Permission.MEASURE):
         yield from unclear_units.notices()
@@ -81,7 +81,7 @@ def notices_for(user: User) -> Iterator[Notice]:
 
 
 def urgent() -> list[Tally]:
-    """A manager's, which come before their own drafts."""
+    """What waits for a manager, which is shown before their own drafts."""
     return [
         Tally(
             _("Waiting for review"),

@@ -18,7 +18,7 @@ from lab.refusal import Refusal
 
 @dataclass(frozen=True)
 class Step:
-    """Its link goes on from where the laboratory left off. It has none for someone who may not take it."""
+    """One step of the checklist. Its link resumes the step, and is empty for those who may not take it."""
 
     title: str
     advice: str
@@ -39,7 +39,7 @@ def first_steps(user: User) -> list[Step]:
 
 
 def _people(user: User) -> Step:
-    """Done when someone can approve the work: this person's own or, once there is any, what was submitted."""
+    """The step of adding people. It is done when someone can approve the submitted or future work."""
     staff = [person for person in User.objects.order_by("pk") if may(person, Permission.MEASURE)]
     managers = [person for person in staff if person.role == Role.MANAGER]
     reviewers = {person for person in managers if person.has_password}
@@ -75,7 +75,7 @@ def _procedure() -> Step:
 
 
 def _standard() -> Step:
-    """Done when a budget could draw on one today. A bath or a dry block alone is not enough."""
+    """The step of adding a standard. It is done when a budget could use one; a bath is not enough."""
     standards = Standard.objects.exclude(kind=Standard.Kind.CHARACTERISED).order_by("-pk")
     latest = standards.first()
     lacks = _obstacles(latest) if latest else []

@@ -1,3 +1,5 @@
+"""/healthz, for a monitor or a proxy."""
+
 from django.contrib.auth.decorators import login_not_required
 from django.db import DatabaseError, connection
 from django.http import HttpRequest, HttpResponse

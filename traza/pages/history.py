@@ -83,7 +83,7 @@ def history_of(instrument: Instrument, channel: str) -> History | None:
 
 
 def _of_certificates(instrument: Instrument, channel: str) -> History | None:
-    """Only certificates that state the same thing in the same units as the latest can be set side by side."""
+    """An item's history, from the certificates that state the same thing in the latest one's units."""
     issued = (
         listed("snapshot_text")
         .filter(in_status(Status.VALID), session__instrument=instrument)
@@ -115,7 +115,7 @@ def _found(evaluation: Evaluation) -> Found:
 
 
 def _of_standard(standard: Standard) -> History | None:
-    """As corrections, whichever way each certificate states its results, at the latest one's points."""
+    """A standard's history as corrections, at the points of its latest certificate."""
     records = list(standard.calibrations.filter(void_because="")[:MOST_CALIBRATIONS])
     if not records:
         return None

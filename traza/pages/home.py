@@ -1,4 +1,4 @@
-"""Each role's first page is its work."""
+"""The first page, which shows each role its work."""
 
 from django.db.models import Q
 from django.http import HttpResponse

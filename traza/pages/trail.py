@@ -1,3 +1,5 @@
+"""The audit trail's page."""
+
 from django.db.models import Q
 from django.http.response import HttpResponseBase
 from django.utils import timezone

@@ -42,7 +42,7 @@ def _percent(fraction: float, place: int = -1) -> str:
 
 
 def _chance(probability: float) -> str:
-    """Rounding never turns a probability into a certainty."""
+    """A probability in percent, never rounded to a false 0 or 100."""
     return "> 99.9 %" if probability > 0.999 else "< 0.1 %" if probability < 0.001 else _percent(probability)
 
 

@@ -39,7 +39,7 @@ def with_values(rows: Floats) -> tuple[Floats, Moments]:
 
 
 class Scratch:
-    """Room to count a batch in. Fresh arrays of this size would cost more in page faults than in sums."""
+    """Reusable arrays for counting a batch. New ones would cost more in page faults than in sums."""
 
     def __init__(self, size: int) -> None:
         self.positions, self.cells = np.empty(size), np.empty(size, np.intp)
@@ -77,7 +77,7 @@ class Grid:
         return np.bincount(cells, minlength=_CELLS + 2)[:-1].cumsum(), trials.compress(outside)
 
     def symmetric(self, below: Counts, trials: int, probability: float) -> Interval | None:
-        """Straight from the cells, if both ends lie on the grid."""
+        """The symmetric coverage interval from the cells' counts, if both ends lie on the grid."""
         ends = []
         for rank in (trials * (1 - probability) / 2, trials * (1 + probability) / 2):
             if not below[0] <= rank < below[-1]:
@@ -89,7 +89,7 @@ class Grid:
         return ends[0], ends[1]
 
     def sketch(self, below: Counts, tails: Floats, knots: int | None = None) -> Sketch:
-        """Knots are trials in the tails and edges in the body, so the count at each is exact."""
+        """A sketch whose knots are trials in the tails and cell edges in the body, with exact counts."""
         tails = np.sort(tails)
         first, body = below[0], below[-1] - below[0]
         ranks = ranks_to_keep(int(tails.size + body), knots)

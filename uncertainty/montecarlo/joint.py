@@ -26,7 +26,7 @@ def _table(draws: Distribution) -> Floats:
 
 
 def _from_scores(draws: Distribution, z: Floats) -> Floats:
-    """Quantile functions are slow, so they are interpolated, to about one part in a million."""
+    """Turn normal scores into draws. The slow quantile function is interpolated, to about 10⁻⁶."""
     if isinstance(draws, Normal | Resampled):
         return draws.at_scores(z)
     table = _table(draws)

@@ -105,7 +105,7 @@ class Simulation:
         return replace(state, tallies=tuple(tallies))
 
     def _least_dof(self, output: Propagated) -> float:
-        """A t distribution has a mean only above 1 degree of freedom, and a variance only above 2."""
+        """The least dof of a t source in this output. A mean needs more than 1, a variance more than 2."""
         felt = (c.draws for c, x in output.contributions.items() if c.u and (x or not output.linear))
         return min((draws.dof for draws in felt if isinstance(draws, StudentT)), default=math.inf)
 

@@ -34,7 +34,7 @@ def ranks_to_keep(count: int, knots: int | None = None) -> NDArray[np.intp]:
 
 
 def _reaching(knots: Floats, least: float, greatest: float) -> Floats:
-    """The knots, with one more for each new extreme. Records are rare: M trials set about 2 ln M."""
+    """The knots, with one more for each new extreme. That is rare: about 2 ln M in M trials."""
     before, after = [least] if least < knots[0] else [], [greatest] if greatest > knots[-1] else []
     return np.concatenate([before, knots, after]) if before or after else knots
 
@@ -54,7 +54,7 @@ class Sketch:
 
     @classmethod
     def pooled(cls, sketches: Sequence["Sketch"]) -> "Sketch":
-        """All their trials, at knots chosen afresh, which reach further into the tails than any one's do."""
+        """One sketch of all their trials, with new knots that reach further into the tails."""
         if len(sketches) == 1:
             return sketches[0]
         knots = np.unique(np.concatenate([sketch.knots for sketch in sketches]))

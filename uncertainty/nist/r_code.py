@@ -37,7 +37,7 @@ def unused(name: str, taken: set[str]) -> str:
 
 
 def _statements(code: str) -> Iterator[str]:
-    """A semicolon stands for a line break, and R reads on where a line is unfinished."""
+    """Split R code into statements, at semicolons and at the ends of lines that are complete."""
     pending = ""
     for piece in html.unescape(code).split(";"):
         pending = f"{pending} {piece.partition('#')[0]}".strip()

@@ -148,7 +148,7 @@ def warn(note: Message) -> None:
 
 
 def read_nist(text: str, *, tell: Tell = warn) -> Budget:
-    """`tell` hears what the reader should know. Raises BudgetError, naming what a budget cannot hold."""
+    """Read a NIST file, calling `tell` with any notes. Raises BudgetError for what a budget cannot hold."""
     settings, variables, expressions = _lines(text)
     if carried := carried_budget(text):
         return _with_edited_run(carried, settings)
@@ -173,7 +173,7 @@ def _with_edited_run(budget: Budget, settings: dict[str, str]) -> Budget:
 
 
 def _counting_t_once(budget: Budget, tell: Tell) -> Budget:
-    """NIST's u of a t distribution is already widened for few readings. Student's k would widen it again."""
+    """Use convolution for k, since NIST has already widened a t distribution's u for few readings."""
     widened = [name for name, given in budget.inputs.items() if given.sd]
     if not widened:
         return budget

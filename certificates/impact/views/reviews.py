@@ -1,3 +1,5 @@
+"""The pages of impact reviews."""
+
 from collections.abc import Sequence
 from datetime import timedelta
 
@@ -152,7 +154,7 @@ def finding(request: Request, pk: int, certificate: int) -> HttpResponse:
 
 
 def _after_deciding(finding: Finding, affected: Affected) -> Place:
-    """A decision to amend or withdraw leads straight to doing so."""
+    """The page to go to next. A decision to amend or withdraw leads straight to that form."""
     certificate = affected.certificate
     routes = {"amend": "certificate_amend", "withdraw": "certificate_withdraw"}
     if finding.decision in routes and certificate.status == Status.VALID and not open_amendment(certificate):

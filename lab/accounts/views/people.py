@@ -39,7 +39,7 @@ def _page_of(pk: int) -> str:
     return reverse("person", args=[pk])
 
 
-def _standing(person: User, *, locked: bool) -> Cell:
+def _status_badge(person: User, *, locked: bool) -> Cell:
     if not person.has_access:
         return Cell(_("Ended"), tone="plain")
     if locked:
@@ -54,7 +54,7 @@ def people(request: Request) -> HttpResponseBase:
         Column(_("Name"), lambda p: Cell(p.name, _page_of(p.pk) if manages else ""), "name"),
         Column(_("User name"), lambda p: p.username, "username"),
         Column(_("Role"), lambda p: Cell(p.get_role_display(), note=p.job_title), "role"),
-        Column(_("Access"), lambda p: _standing(p, locked=lockout.digest_of(p.username) in locked)),
+        Column(_("Access"), lambda p: _status_badge(p, locked=lockout.digest_of(p.username) in locked)),
         Column(_("Last day"), lambda p: p.access_ends_on, "access_ends_on"),
     ]
     return list_page(
@@ -76,7 +76,7 @@ def person(request: Request, pk: int) -> HttpResponse:
     context = {
         "title": record.name,
         "person": record,
-        "badge": _standing(record, locked=bool(locked_until)),
+        "badge": _status_badge(record, locked=bool(locked_until)),
         "locked_until": locked_until,
         "link": links.pending(record),
         "form": LinkForm(request, record),

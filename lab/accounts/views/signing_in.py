@@ -1,4 +1,4 @@
-"""The ways in, which need no sign-in."""
+"""Signing in, setting up a new laboratory and choosing a password. None needs a sign-in."""
 
 from datetime import timedelta
 from typing import Any
@@ -48,7 +48,7 @@ class SignIn(LoginView):
 
 @method_decorator([login_not_required, never_cache], name="dispatch")
 class SecondStep(RedirectURLMixin, FormView[CodeForm]):
-    """Until the code is right, nobody is signed in."""
+    """Asks for the code after the password. Nobody is signed in until the code is right."""
 
     template_name = "accounts/code.html"
     form_class = CodeForm

@@ -25,7 +25,7 @@ def altered_rows() -> Iterator[str]:
 
 
 def _in_words(difference: Difference, model: type[models.Model] | None) -> str:
-    """There is no `model` for a table that has since been renamed."""
+    """The difference as a sentence. `model` is None for a table that has since been renamed."""
     told, found = difference.told, difference.found
     name = _name(difference, model)
     titles = {f.column: str(f.verbose_name) for f in model._meta.local_concrete_fields} if model else {}
@@ -60,6 +60,6 @@ def _name(difference: Difference, model: type[models.Model] | None) -> str:
 
 
 def _summary(marks: Marks, titles: dict[str | None, str]) -> str:
-    """Enough of a row to know it by."""
+    """A few of a row's values, enough to recognise it."""
     legible = [f"{titles.get(c, c)} {mark!r}" for c, mark in marks.items() if mark and not is_hash(mark)]
     return f": {', '.join(legible[:4])}" if legible else ""

@@ -1,8 +1,8 @@
-"""Noting which sealed rows a transaction writes, for its next event to tell.
+"""Notes which sealed rows a transaction writes, so that its next audit event can record them.
 
-Django's signals see save(), create(), delete() and a link's add(), remove() and set(), in whichever service.
-They do not see update(), bulk_update() or bulk_create(), and a write that no event follows is never told.
-`traza verify` would take those for forgeries, so tests/seal_guard.py fails any test that comes upon one.
+Django's signals see save(), create(), delete() and a link's add(), remove() and set(). They do not see
+update(), bulk_update() or bulk_create(), and a write that no event follows is never recorded. `traza verify`
+would take those for forgeries, so tests/seal_guard.py fails any test in which one happens.
 """
 
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from lab.audit.rows.sealed import OPEN_COLUMNS, Entry, Marks, models_of, rows_wh
 from lab.audit.tables import DatabaseTable
 
 
-# Both are kept among the transaction's commit hooks, where Django forgets them with whatever is rolled back.
+# Both markers are kept among the transaction's commit hooks, so that a rollback discards them too.
 @dataclass
 class _Written:
     table: DatabaseTable
@@ -26,8 +26,8 @@ class _Written:
         pass
 
 
-def _told() -> None:
-    """Stands after the writes that an event has told."""
+def _recorded() -> None:
+    """A marker that follows the writes which an event has already recorded."""
 
 
 def connect() -> None:
@@ -41,10 +41,10 @@ def connect() -> None:
 
 
 def untold() -> list[Entry]:
-    """What this transaction has changed since its last event."""
+    """The rows that this transaction has changed since its last event."""
     earliest: dict[tuple[str, int], tuple[DatabaseTable, Marks | None]] = {}
     for _savepoints, hook, *_ in reversed(connection.run_on_commit):
-        if hook is _told:
+        if hook is _recorded:
             break
         if isinstance(hook, _Written):
             earliest |= {(hook.table.name, key): (hook.table, marks) for key, marks in hook.before.items()}
@@ -56,12 +56,12 @@ def untold() -> list[Entry]:
 
 
 def close() -> None:
-    """No later event tells of what has been written so far."""
-    transaction.on_commit(_told)
+    """Mark everything written so far as recorded, so that no later event repeats it."""
+    transaction.on_commit(_recorded)
 
 
 def created(model: type[models.Model], keys: list[int]) -> None:
-    """For rows that were inserted with no signal."""
+    """Note rows that were inserted without a signal."""
     if model in models_of(apps):
         _note_new(model, keys)
 
@@ -75,19 +75,19 @@ def _note(table: DatabaseTable, before: dict[int, Any]) -> None:
 
 
 def _note_stored(table: DatabaseTable, column: str, value: int) -> None:
-    """Locked, so that what the event gives as the old values is what this transaction replaces."""
+    """Note the rows' present values. They are locked, so that these are the values being replaced."""
     _note(table, rows_where(table, column, value, lock=True))
 
 
-def _parts(model: type[models.Model]) -> list[type[models.Model]]:
-    """A standard has a row among the instruments too."""
+def _with_parents(model: type[models.Model]) -> list[type[models.Model]]:
+    """The model and its parents. A standard, for example, also has a row among the instruments."""
     return [*model._meta.get_parent_list(), model]
 
 
 def _saving(
     sender: type[models.Model], instance: models.Model, update_fields: frozenset[str] | None, **_: Any
 ) -> None:
-    for part in _parts(sender):
+    for part in _with_parents(sender):
         table = table_of(part)
         if update_fields and update_fields <= OPEN_COLUMNS.get(table.name, set()):
             continue
@@ -101,7 +101,7 @@ def _saved(sender: type[models.Model], instance: models.Model, created: bool, **
 
 
 def _note_new(model: type[models.Model], keys: list[int]) -> None:
-    for part in _parts(model):
+    for part in _with_parents(model):
         _note(table_of(part), dict.fromkeys(keys))
 
 

@@ -1,4 +1,4 @@
-"""The sealed rows as the trail has them, against the rows as they are stored."""
+"""Replays the sealed rows from the audit trail, and compares them with the stored rows."""
 
 import json
 import sqlite3
@@ -22,7 +22,7 @@ _ENTRIES, _LAYOUT = TypeAdapter(list[Entry]), TypeAdapter(Layout)
 
 @dataclass(frozen=True)
 class Difference:
-    """A row that is not as told: now or, with an `event`, when that event came to write it."""
+    """A row that differs from the trail: today or, with an `event`, when that event wrote it."""
 
     table: str
     key: int
@@ -32,7 +32,7 @@ class Difference:
 
 
 class Playback:
-    """`layout` is what the trail last said is sealed, and is empty if it never has."""
+    """The rows according to the trail. `layout` names the sealed columns, and is empty if none are."""
 
     def __init__(self, scratch: sqlite3.Connection) -> None:
         self.layout: Layout = {}
@@ -54,22 +54,22 @@ class Playback:
                 self._scratch.execute("INSERT INTO entries VALUES (?, ?, ?)", (name, key, entry))
 
     def covered(self, tables: list[DatabaseTable]) -> list[DatabaseTable]:
-        """As much of these as the trail vouches for."""
+        """These tables, narrowed to the columns that the trail seals."""
         return [narrowed(table, self.layout[table.name]) for table in tables if table.name in self.layout]
 
     def past_differences(self) -> Iterator[Difference]:
-        """What events found, in tables that an upgrade has since renamed too."""
+        """The rows that events found altered, including those of tables that were renamed since."""
         for (name,) in self._scratch.execute("SELECT DISTINCT name FROM entries ORDER BY name"):
             for key, entries in self._rows(name):
                 told = None
                 for event, before, after in entries:
-                    # Two transactions that add one link at once both tell of it.
+                    # Two transactions that add the same link at once both record it.
                     if before is not None or after != told:
                         yield from _compared(name, key, told, before, event)
                     told = _applied(told, before, after)
 
     def differences(self, table: DatabaseTable) -> Iterator[Difference]:
-        """The entries and the table are read once, side by side, so that memory does not grow with them."""
+        """The rows that differ today. Trail and table are read side by side, so memory stays constant."""
         with closing(all_rows(table)) as rows:
             told = ((key, "told", marks) for key, marks in self._latest(table.name))
             stored = ((key, "stored", marks) for key, marks in rows)

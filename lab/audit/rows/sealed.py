@@ -51,7 +51,7 @@ class Entry(NamedTuple):
 
     @classmethod
     def between(cls, table: str, key: int, old: Marks | None, new: Marks | None) -> "Entry | None":
-        """Of a row that stays, only the columns that change: the others must not be vouched for anew."""
+        """The entry for a change. An edit holds only the changed columns, so it cannot cover a forgery."""
         if old == new:
             return None
         if old is None or new is None:
@@ -75,7 +75,7 @@ def is_hash(mark: str) -> bool:
 
 
 def models_of(registry: Apps) -> list[type[models.Model]]:
-    """The sealed ones, with the tables of many-to-many links. The registry may be a migration's."""
+    """The sealed models, with the tables of many-to-many links. The registry may be a migration's."""
     own = {a.label for a in apps.get_app_configs() if a.models_module and not a.name.startswith("django.")}
     return [
         model
@@ -91,7 +91,7 @@ def table_of(model: type[models.Model]) -> DatabaseTable:
 
 
 def narrowed(table: DatabaseTable, columns: Collection[str]) -> DatabaseTable:
-    """With its key first, and then only these columns."""
+    """The table with only its key and these columns."""
     kept = [*table.key, *(column for column in table.kinds if column in columns)]
     return replace(table, kinds={column: table.kinds[column] for column in kept})
 
@@ -114,7 +114,7 @@ def rows_where(table: DatabaseTable, column: str, value: int, *, lock: bool = Fa
 
 
 def all_rows(table: DatabaseTable) -> Generator[tuple[int, Marks]]:
-    """By key, and a few at a time, since a submitted report can take a megabyte."""
+    """Every row in key order, fetched a few at a time: a submitted report can take a megabyte."""
     with connection.chunked_cursor() as cursor:
         cursor.execute(f"{table.select} ORDER BY {connection.ops.quote_name(table.key[0])}")
         while rows := cursor.fetchmany(20):

@@ -1,7 +1,7 @@
-"""Carrying the seals through migrations, which may add, rename or rewrite whatever they like.
+"""Keeps the seals valid through migrations, which may add, rename or rewrite anything.
 
-Before them, the trail takes down every row that is not as it was told, so that an upgrade hides no forgery.
-After them, whatever differs is their work, and is sealed.
+Before migrating, every row that differs from the trail is recorded, so that an upgrade hides no forgery.
+After migrating, any new difference is the migrations' work, and is sealed.
 """
 
 from collections.abc import Iterable, Sequence
@@ -36,7 +36,7 @@ def keep_differences(*, apps: Apps, plan: Sequence[Any], **_: Any) -> None:
             for table in playback.covered(tables_of(apps))
             for difference in playback.differences(table)
         )
-        _tell(gettext_noop("records found altered"), found)
+        _record(gettext_noop("records found altered"), found)
 
 
 def seal_changes(*, apps: Apps | None = None, plan: Sequence[Any] = (), **_: Any) -> None:
@@ -57,20 +57,20 @@ def seal_changes(*, apps: Apps | None = None, plan: Sequence[Any] = (), **_: Any
 
 
 def seal_as_found(playback: Playback, tables: list[DatabaseTable]) -> None:
-    """Vouches for whatever is there, so it is for no everyday write."""
+    """Seal every row as it is now. That would also seal a forgery, so only upgrades may use it."""
     changed = (
         Entry.between(difference.table, difference.key, difference.told, difference.found)
         for table in tables
         for difference in playback.differences(table)
     )
-    _tell(gettext_noop("records sealed"), filter(None, changed))
+    _record(gettext_noop("records sealed"), filter(None, changed))
 
 
 def _has_a_trail() -> bool:
     return Event._meta.db_table in connection.introspection.table_names() and Event.objects.exists()
 
 
-def _tell(action: str, entries: Iterable[Entry]) -> None:
+def _record(action: str, entries: Iterable[Entry]) -> None:
     remaining = iter(entries)
     while rows := list(islice(remaining, ROWS_PER_EVENT)):
         changes = [Change("records", "", str(len(rows)))]

@@ -97,7 +97,7 @@ class Convergence(Chart):
 
 
 def budget_charts(budget: Budget, result: Result, name: str) -> dict[str, Chart]:
-    """Those of the three charts that have something to show."""
+    """The contributions, distribution and convergence charts, where there is data for them."""
     output = result.outputs[name]
     return _contributions(output) | _simulation(budget, name, output)
 

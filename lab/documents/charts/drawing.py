@@ -124,7 +124,7 @@ class Chart:
 
     @property
     def version(self) -> str:
-        """Changes when the drawing would, and only then."""
+        """A hash that changes exactly when the drawing would."""
         return sha256(f"{VERSION} {figure(0.5)} {self!r}")[:20]
 
     def svg(self) -> bytes:
@@ -139,7 +139,7 @@ class Chart:
 
 
 def _embedded(tag: str, prefix: str) -> str:
-    """In a document, ids must differ between charts, and a style would be read as the page's own CSS."""
+    """The SVG made fit for a page: with ids of its own, and no style sheet to clash with the page's."""
 
     def attributes(style: re.Match[str]) -> str:
         properties = (entry.partition(":") for entry in style[1].split(";") if entry.strip())

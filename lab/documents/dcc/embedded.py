@@ -23,7 +23,7 @@ def names_a_dcc(content: bytes) -> bool:
 
 
 def embedded_dccs(pdf: bytes) -> set[bytes] | None:
-    """None if the PDF cannot be read."""
+    """The DCCs attached to the PDF, or None if it cannot be read."""
     try:
         _check_index(pdf)
         reader = PdfFileReader(BytesIO(pdf), strict=False)
@@ -36,7 +36,7 @@ def embedded_dccs(pdf: bytes) -> set[bytes] | None:
 
 
 def _check_index(pdf: bytes) -> None:
-    """pyHanko unpacks a PDF's index streams whatever their size."""
+    """Refuse a PDF whose index unpacks to too much, since pyHanko sets no limit."""
     total, whole = 0, memoryview(pdf)
     for found in re.finditer(rb"/(?:ObjStm|XRef)\b[^/]?.{0,1000}?stream\r?\n", pdf, re.DOTALL):
         unpacker, start = zlib.decompressobj(), found.end()
@@ -68,7 +68,7 @@ def _attachments(catalogue: Any) -> Iterator[Any]:
 
 
 def _unpacked(stream: Any) -> bytes:
-    """At most one byte past the limit, which is enough to refuse it."""
+    """The stream's content, cut one byte past the limit, which is enough to refuse it."""
     filters = stream["/Filter"] if "/Filter" in stream else []  # noqa: SIM401
     filters = filters if isinstance(filters, list) else [filters]
     if filters == ["/FlateDecode"]:

@@ -72,7 +72,7 @@ def _parse(content: bytes) -> etree._Element:
 
 
 def _text(content: bytes) -> str:
-    """An editor that saves in another encoding leaves the declaration as it was, so the bytes come first."""
+    """Decode the XML, trying UTF-8 first: an editor may change the encoding and not its declaration."""
     declared = _DECLARED.match(content)
     for encoding in ("utf-8", declared[1].decode()) if declared else ():
         try:

@@ -54,7 +54,7 @@ def plain_text(element: Element, path: str) -> str:
 
 
 def words(element: Element, path: str = "dcc:name") -> str:
-    """In the user's language if the file has it, else in English, else in its first."""
+    """An element's text in the user's language, or else in English, or else in its first language."""
     contents = element.findall(f"{path}/dcc:content", NAMES)
     for language in ((get_language() or "en")[:2], "en"):
         if chosen := [content for content in contents if content.get("lang") == language]:
@@ -63,7 +63,7 @@ def words(element: Element, path: str = "dcc:name") -> str:
 
 
 def _items(element: Element, path: str) -> list[str]:
-    """Those of an XML list, which only ASCII white space parts."""
+    """The items of an XML list, which only ASCII white space separates."""
     items = re.split(
         r"[ \t\r\n]+", (element.findtext(path, "", NAMES) or "").strip(" \t\r\n"), maxsplit=MOST_POINTS
     )
@@ -85,7 +85,7 @@ def _number(text: str, element: Element) -> str:
 
 
 def _spread(items: Sequence[str], count: int, element: Element) -> list[str]:
-    """One item stands for every point."""
+    """One item for each of `count` points. A single item applies to all of them."""
     if len(items) not in (0, 1, count):
         raise Refusal(
             _("Near line %(line)s of the XML, %(values)d values have %(given)d units or uncertainties.")
@@ -95,7 +95,7 @@ def _spread(items: Sequence[str], count: int, element: Element) -> list[str]:
 
 
 def _figures(holder: Element, suffix: str, shared: Element | None = None) -> tuple[list[Figure], bool]:
-    """Those of a si:real or si:realListXMLList, and whether their uncertainties were intervals."""
+    """The figures of a si:real or si:realListXMLList, and whether its uncertainties are intervals."""
     values = [_number(text, holder) for text in _items(holder, f"si:value{suffix}")]
     if not suffix and len(values) > 1:
         _number(plain_text(holder, "si:value"), holder)
@@ -152,7 +152,7 @@ def _form(element: Element) -> tuple[list[Figure], bool]:
 
 
 def read_column(quantity: Element) -> Column | None:
-    """None for what is not real numbers: text, complex numbers, tables within tables."""
+    """The quantity as a column. None for text, complex numbers and nested tables."""
     holders = quantity.findall("si:hybrid/si:*", NAMES) or quantity.findall("si:*", NAMES)
     read = [form for form in map(_form, holders) if form[0]]
     if not read:

@@ -33,7 +33,7 @@ _TABULATED = {vocabulary.ERROR, vocabulary.MEASURED, vocabulary.REFERENCE}
 
 
 def read_dcc(content: bytes) -> Contents:
-    """From the XML itself, or from a PDF in which it is embedded."""
+    """Read a DCC from its XML, or from a PDF in which it is embedded."""
     root = open_dcc(content)
     _check_extent(root)
     items = root.findall("dcc:administrativeData/dcc:items//dcc:item", NAMES)
@@ -92,7 +92,7 @@ def _date(element: Element, path: str) -> date | None:
 
 
 def _single(quantity: Element) -> Figure | None:
-    """In the last of its units, which is the one for people."""
+    """A quantity's one figure, in the last of its units, which is the one meant for people."""
     column = _column(quantity)
     return column.forms[-1][0] if column and len(column.forms[0]) == 1 and column.forms[-1][0].value else None
 
@@ -175,7 +175,7 @@ def _tables(root: Element, items: dict[str, Element], unread: list[str]) -> list
 
 
 def _table(holder: Element, title: str, state: State, unread: list[str]) -> Iterator[ResultTable]:
-    """One for each length of column."""
+    """The element's quantities as tables, one for each length of column."""
     by_length: dict[int, list[tuple[Element, Column]]] = {}
     for quantity in holder.findall("dcc:quantity", NAMES):
         if column := _column(quantity):
@@ -191,7 +191,7 @@ def _table(holder: Element, title: str, state: State, unread: list[str]) -> Iter
 
 
 def _with_printed_U(found: Sequence[tuple[Element, Column]]) -> list[Column]:
-    """Beside intervals, Traza's own certificates have columns for U and k."""
+    """Use the printed U and k, which Traza's own certificates give beside their intervals."""
     extra = {ref: column.forms[0] for quantity, column in found for ref in refs(quantity)}
     if not {vocabulary.EXPANDED, vocabulary.COVERAGE_FACTOR} <= extra.keys():
         return [column for _quantity, column in found]
@@ -215,7 +215,7 @@ def _item_of(holder: Element, items: dict[str, Element]) -> Element | None:
 
 
 def _as_a_piece(table: ResultTable, item: Element | None) -> ResultTable:
-    """A piece is known by its item, which may also hold its nominal value."""
+    """Label the table with its item's identification, and add the item's nominal value if need be."""
     if item is None:
         return table
     columns = table.columns

@@ -44,8 +44,8 @@ _BASES = {
 _FACTOR = re.compile(rf"(?:\\({'|'.join(_PREFIXES)}))?\\([A-Za-z]+)(?:\\tothe\{{([-+]?\d+(?:[._]\d+)?)\}})?")
 
 
-def _is(symbol: str, power_of_ten: int, base: str) -> bool:
-    """Whether the engine reads the symbol as that multiple. To it, ft is a foot and not a femtotonne."""
+def _is_multiple(symbol: str, power_of_ten: int, base: str) -> bool:
+    """True if the engine reads the symbol as this multiple. It reads ft as a foot, not a femtotonne."""
     try:
         unit, plain = parse_unit(symbol), parse_unit(base)
     except BudgetError:
@@ -62,7 +62,7 @@ def _name(symbol: str) -> str | None:
         for start in (short, prefix, "u" if prefix == "micro" else short):
             rest = symbol.removeprefix(start)
             for name, spellings in _PREFIXED.items():
-                if rest in spellings and _is(symbol, power, spellings[0]):
+                if rest in spellings and _is_multiple(symbol, power, spellings[0]):
                     return f"\\{prefix}\\{name}"
     return None
 
@@ -89,7 +89,7 @@ def to_dsi(text: str, *, difference: bool = False, power: int = 1) -> str:
 
 
 def definition(dsi: str) -> str | None:
-    """A barred unit in SI base units. None for a conventional scale, such as a hardness, which has none."""
+    """A non-SI unit such as |psi in SI base units. None for a conventional scale, such as a hardness."""
     unit = parse_unit(dsi.removeprefix("|"))
     if unit.scale:
         return f"T/\\kelvin = t/{unit.scale} × {unit.factor} + {float(ZEROS[unit.scale]):.15g}"
@@ -141,4 +141,6 @@ def _symbol(prefix: str, name: str) -> str | None:
         return None
     short, power = _PREFIXES[prefix]
     base = _PREFIXED[name][0]
-    return next((symbol for symbol in (short + base, prefix + name) if _is(symbol, power, base)), None)
+    return next(
+        (symbol for symbol in (short + base, prefix + name) if _is_multiple(symbol, power, base)), None
+    )

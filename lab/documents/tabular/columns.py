@@ -146,7 +146,7 @@ def _reason(cell: Cell) -> str:
 
 
 def _without_markings(cells: dict[int, Cell]) -> dict[int, Cell]:
-    """Among weights marked 100, 20d and 5w, '100s' is one more marking and not a time."""
+    """Read '100s' as a marking and not as a time, if the column has markings such as 20d and 5w."""
     marked = [row for row, cell in cells.items() if cell.unit and re.fullmatch(r"\d+[A-Za-z]", cell.text)]
     if marked and any(c.kind is Kind.TEXT and re.fullmatch(r"\d+[A-Za-z]", c.text) for c in cells.values()):
         return cells | {row: Cell(Kind.TEXT, cells[row].text) for row in marked}

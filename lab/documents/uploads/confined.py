@@ -30,7 +30,7 @@ _STOPPED = (_OUT_OF_MEMORY, -signal.SIGABRT, -signal.SIGKILL, -signal.SIGSEGV, -
 
 
 def confined(read: Callable[[C], T], content: C, *, past_limits: Exception) -> T:
-    """What `read` returns or raises. Its module is imported without Django, so it cannot translate."""
+    """Call `read` in a limited process. Its module is imported without Django, so it cannot translate."""
     request = pickle.dumps((sys.path, read.__module__, read.__name__, content, MEGABYTES, SECONDS))
     with _TURNS:
         done = subprocess.run([sys.executable, "-P", __file__], input=request, capture_output=True)
@@ -51,7 +51,7 @@ def _limit(kind: int, most: int) -> None:
 
 
 def _skip_packages_of(module: str) -> None:
-    """Their `__init__` files load Django and numpy, which would add most of a second to every file."""
+    """Import no parent package's `__init__`: loading Django and numpy would take most of a second."""
     for package in accumulate(module.split(".")[:-1], "{}.{}".format):
         if spec := find_spec(package):
             sys.modules[package] = module_from_spec(spec)

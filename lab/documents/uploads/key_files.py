@@ -1,4 +1,4 @@
-"""Opening a PKCS#12 file, which says itself how much work that takes: up to hours of it."""
+"""Opens a PKCS#12 file, refusing one whose encryption settings would take too long (up to hours)."""
 
 import subprocess
 import sys
@@ -52,7 +52,7 @@ def open_key_file(
 
 
 def _opens_in_time(content: bytes, password: bytes) -> bool:
-    """An encrypted part can hide more iterations. Only a process of its own can be stopped half way."""
+    """Try the file in a process that can be stopped, since an encrypted part can hide more iterations."""
     given = password.hex().encode() + b"\n" + content
     try:
         subprocess.run(
@@ -64,7 +64,7 @@ def _opens_in_time(content: bytes, password: bytes) -> bool:
 
 
 def _iterations(content: bytes) -> int:
-    """Those that can be seen without the password, as far as the file can be read."""
+    """The iterations that the file asks for, as far as they can be read without the password."""
     total = 0
     with suppress(ValueError, TypeError, LookupError, AttributeError, RecursionError):
         for count in _in_file(structure.Pfx.load(content)):

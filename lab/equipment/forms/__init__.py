@@ -1,0 +1,1 @@
+"""The forms for customers, instruments, standards' certificates and studies."""

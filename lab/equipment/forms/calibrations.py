@@ -1,4 +1,4 @@
-"""Copying a standard's certificate in. Each kind of standard has its own table."""
+"""The forms into which a standard's certificate is copied. Each kind of standard has its own table."""
 
 from collections import Counter
 from typing import Any
@@ -106,7 +106,7 @@ class CorrectionsForm(CalibrationForm):
         return super().units() | {"points-U points-mpe": self.typed("uncertainty_unit")}
 
     def _check_meaning(self, data: dict[str, Any]) -> None:
-        """By the point furthest from zero: near zero, a value and a correction look alike."""
+        """Check that values are not called corrections or the reverse, at the point furthest from zero."""
         point = max(data["points"], key=lambda point: abs(float(point["nominal"])))
         nominal = float(point["nominal"])
         result = convert(float(point["result"]), data["result_unit"], data["unit"], difference=True)

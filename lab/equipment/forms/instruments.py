@@ -1,3 +1,5 @@
+"""The forms for instruments, standards and their log entries."""
+
 from typing import Any
 
 from django import forms

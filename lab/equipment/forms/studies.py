@@ -1,3 +1,5 @@
+"""The form for a repeatability and reproducibility study."""
+
 from typing import Any
 
 from django import forms

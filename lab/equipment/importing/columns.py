@@ -172,7 +172,7 @@ class Column:
         return Value(str(int(count[1]) * (_MONTHS_IN[period[1]] if period else 1)))
 
     def warning(self) -> str | None:
-        """A spreadsheet turns 007 into 7 as it is typed, and only the user can know whether it did."""
+        """A warning that the spreadsheet may have dropped digits of a code, as when 007 becomes 7."""
         stored = [
             row for row, text in self.cells.items() if isinstance(text, StoredNumber) and text[0] != "0"
         ]

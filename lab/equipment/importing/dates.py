@@ -55,6 +55,6 @@ def possible_orders(texts: Sequence[str]) -> list[str]:
 
 
 def doubtful(texts: Sequence[str], orders: Sequence[str]) -> str | None:
-    """A date that the orders read differently, preferably one that exists in all of them."""
+    """An example of a date that depends on the order, preferably one that is valid in every order."""
     differing = [text for text in texts if len({read_date(text, order) for order in orders}) > 1]
     return min(differing, key=lambda text: sum(not read_date(text, o) for o in orders), default=None)

@@ -51,7 +51,7 @@ class DryRun:
 
     @property
     def fingerprint(self) -> str:
-        """An import applies to exactly what its dry run showed."""
+        """A hash of what the dry run showed. The import is refused if it no longer matches."""
         heads = [(str(head.title), head.unit) for head in self.preview.heads]
         cells = [[str(cell.text) for cell in row] for row in self.preview.rows]
         return sha256(repr([str(self.preview.caption), heads, cells]).encode())

@@ -1,4 +1,4 @@
-"""An upload travels with the page, signed, until it is imported. So a preview stores nothing."""
+"""Packs an upload into a signed hidden field of the page, so that a preview stores nothing."""
 
 from typing import Any
 

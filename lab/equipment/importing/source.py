@@ -1,4 +1,4 @@
-"""An uploaded file, as it travels with the page."""
+"""An uploaded spreadsheet, kept in a hidden field of the page until it is imported."""
 
 import secrets
 from dataclasses import dataclass

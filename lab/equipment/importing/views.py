@@ -1,3 +1,5 @@
+"""The pages that upload a file, show its dry run and import it."""
+
 from dataclasses import replace
 from typing import Any
 
@@ -76,7 +78,7 @@ def _page(
 
 
 def _template(importer: Importer) -> bytes:
-    """The heads, and under those of codes, cells formatted as text so that typed zeros stay."""
+    """An empty spreadsheet with the heads. Columns of codes are formatted as text, to keep zeros."""
     targets = [target for target in importer.targets if target.in_template]
     empty = ["" if target.holds in (Holds.CODE, Holds.SIZE) else None for target in targets]
     return write_xlsx({"Traza": [[str(target.label) for target in targets], *[empty] * MOST_ROWS]})

@@ -1,3 +1,5 @@
+"""Customers, instruments, standards with their calibrations and failures, and studies."""
+
 from lab.equipment.models.customer import Agreement, Customer, DecisionRule
 from lab.equipment.models.failure import Failure
 from lab.equipment.models.instrument import Instrument, LogEntry

@@ -1,3 +1,5 @@
+"""A customer, and the terms agreed with them."""
+
 from decimal import Decimal
 
 from django.conf import settings

@@ -1,3 +1,5 @@
+"""A standard's failure, which is the subject of an impact review."""
+
 from datetime import date
 
 from django.db import models
@@ -56,7 +58,7 @@ class Failure(Record):
         return has_begun and (first_day <= self.until or self.outlasts_period(calibration))
 
     def outlasts_period(self, calibration: Calibration) -> bool:
-        """A standard that was found wrong stays so until it has a newer certificate."""
+        """True if the error still applies after the period, because this certificate is older than it."""
         if self.error_ended or not self.stored_found:
             return False
         if self.found_in:

@@ -1,3 +1,5 @@
+"""An instrument and its log."""
+
 from datetime import date
 
 from dateutil.relativedelta import relativedelta

@@ -1,3 +1,5 @@
+"""A standard and its calibrations."""
+
 from functools import cached_property
 
 from django.db import models

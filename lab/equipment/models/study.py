@@ -1,3 +1,5 @@
+"""A repeatability and reproducibility study."""
+
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _

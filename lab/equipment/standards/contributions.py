@@ -80,7 +80,7 @@ def _find(stock: Sequence[Piece], name: str) -> int:
 
 
 def from_pieces(pieces: Sequence[Piece]) -> Contribution:
-    """Pieces used together are taken as fully correlated, so their uncertainties add (EURAMET cg-18)."""
+    """What pieces used together contribute. They count as fully correlated (EURAMET cg-18)."""
     if not pieces:
         return Contribution(0, 0, [])
     corrections, certificates = zip(*map(piece_as_used, pieces), strict=True)
@@ -105,7 +105,7 @@ def piece_as_used(chosen: Piece) -> tuple[float, Term]:
 
 
 def _term_of_error(reference: Reference, error: ErrorFound, found: Correction) -> Term:
-    """It keeps the name of the term that it replaces, which a procedure's correlations may refer to."""
+    """The error's uncertainty. It keeps the certificate term's name, which correlations may use."""
     failure = error.failure
     if not found.u:
         raise NoData(

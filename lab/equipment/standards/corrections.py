@@ -60,7 +60,7 @@ class Corrections:
             return self._on_curve(x)
         table = [(point.nominal, point.correction) for point in self.points]
         found = read_off(table, x, method=results.method, degree=results.degree)
-        # Between two points the less certain one speaks for the stretch.
+        # Between two points, the larger of their uncertainties is used.
         worst = max(
             (self.points[i] for i in neighbours([at for at, _ in table], x)), key=lambda point: point.u
         )

@@ -14,7 +14,10 @@ from lab.equipment.standards.terms import DIVISORS, DRIFT, Term
 
 
 def earlier_correction_of(reference: Reference, piece: Correction) -> Callable[[Corrections], float | None]:
-    """A piece is known by its marking, or as the only one of its size whose marking has changed."""
+    """A function that finds this piece's correction in an earlier certificate.
+
+    A piece is matched by its marking, or as the only one of its size whose marking has changed.
+    """
 
     def alike(certificate: Corrections) -> dict[str, float]:
         return {p.name: p.correction for p in certificate.points if same(p.nominal, piece.nominal)}

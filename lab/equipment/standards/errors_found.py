@@ -31,7 +31,7 @@ def find_piece(results: Corrections, name: str, nominal: float, *, has_twin: boo
 
 
 def find_on_scale(results: Corrections, x: float) -> tuple[Correction, Interpolated]:
-    """Past the last point that is known, the error is taken to stay as it is there."""
+    """The error at x. Beyond the last known point, the error is taken to stay the same."""
     extent = results.extent()
     return results.at(min(max(x, extent[0]), extent[-1]))
 
@@ -48,7 +48,7 @@ class ErrorFound:
     results: CertifiedResults
 
     def for_piece(self, certified: Correction, certificate: Corrections) -> Correction | None:
-        """None where the results leave this piece out, or agree with its certificate."""
+        """The error found for this piece. None if it is left out, or agrees with its certificate."""
         has_twin = sum(same(other.nominal, certified.nominal) for other in certificate.points) > 1
         results = Corrections(self.results, certificate.unit)
         try:
@@ -60,6 +60,6 @@ class ErrorFound:
         return replace(certified, correction=found.correction, u=found.u, dof=found.dof)
 
     def on_scale(self, x: float, certificate: Corrections) -> tuple[Correction, Interpolated] | None:
-        """None where the results agree with the certificate."""
+        """The error found at a point of the scale. None if it agrees with the certificate."""
         found, between = find_on_scale(Corrections(self.results, certificate.unit), x)
         return (found, between) if differs(found, find_on_scale(certificate, x)[0]) else None

@@ -20,7 +20,7 @@ class Interpolated:
 
 
 def same(a: float, b: float) -> bool:
-    """Equal but for the noise of a change of unit."""
+    """True if two numbers are equal, apart from the rounding of a unit conversion."""
     return isclose(a, b, rel_tol=1e-12, abs_tol=1e-300)
 
 

@@ -1,4 +1,4 @@
-"""What is worth a second look in a standard's certificate, though it is no fault."""
+"""Warnings about figures of a standard's certificate that are allowed but unlikely."""
 
 from django.utils.translation import gettext as _
 
@@ -14,7 +14,7 @@ MOST_U_OVER_RANGE = 0.05
 
 
 def cautions_about(calibration: Calibration) -> list[str]:
-    """For the person who has just entered it."""
+    """All the warnings for the person who has just entered this certificate."""
     return [
         *unclear_units.in_certificate(calibration),
         *unlikely_figures(calibration),
@@ -23,7 +23,7 @@ def cautions_about(calibration: Calibration) -> list[str]:
 
 
 def unknown_drift(standard: Standard) -> list[str]:
-    """Budgets need a drift limit, or two certificates with no adjustment between them."""
+    """A warning if it has neither a drift limit nor two certificates with no adjustment between."""
     latest = standard.calibrations.filter(void_because="").first()
     if standard.kind == Standard.Kind.CHARACTERISED or standard.drift_limit or latest is None:
         return []

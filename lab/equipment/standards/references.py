@@ -39,7 +39,7 @@ class Reference:
 
     @property
     def key(self) -> int:
-        """That of the calibration in force; 0 for the invented one of a procedure's trial."""
+        """The key of the calibration in force, or 0 for the sample one of a procedure's dry run."""
         return self.calibration.pk or 0
 
     @cached_property

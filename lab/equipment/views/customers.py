@@ -1,3 +1,5 @@
+"""The list of customers, and each one's page and form."""
+
 from django.db.models import Func, OuterRef, Q, Subquery
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase

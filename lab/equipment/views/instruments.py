@@ -1,3 +1,5 @@
+"""The list of instruments and their forms. An instrument's own page is in `traza.pages`."""
+
 from django.db.models import Q
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase

@@ -1,3 +1,5 @@
+"""The list of standards, and the pages of their certificates."""
+
 from typing import Any
 
 from django.http import HttpResponse

@@ -1,3 +1,5 @@
+"""The list of studies, and each one's page and form."""
+
 from dataclasses import replace
 from decimal import Decimal
 

@@ -1,4 +1,4 @@
-"""The readings as the audit trail has them, against the readings as they are stored."""
+"""Replays the readings from the audit trail, and compares them with the stored readings."""
 
 import json
 from collections.abc import Iterable, Iterator, Mapping
@@ -26,12 +26,12 @@ def cells_of(readings: Iterable[Reading]) -> Cells:
 
 
 def changed(before: Mapping[str, Any], after: Mapping[str, Any]) -> Cells:
-    """None stands for a cell that is gone."""
+    """The cells that differ, with their new content. A cell that was removed has None."""
     return {key: after.get(key) for key in {**before, **after} if before.get(key) != after.get(key)}
 
 
 class _Difference(NamedTuple):
-    """A cell that is not as told: now or, with an `event`, when that event came to write it."""
+    """A cell that differs from the trail: today or, with an `event`, when that event wrote it."""
 
     cell: str
     told: list[Any] | None
@@ -40,7 +40,7 @@ class _Difference(NamedTuple):
 
 
 def discrepancies() -> Iterator[str]:
-    """Both tables are read once, side by side, so that memory does not grow with them."""
+    """Describe each reading that differs from the trail. Memory does not grow with their number."""
     for key, _differences in _differing(Event.objects.all(), Reading.objects.all()):
         # Someone may have been typing, so look again while nobody can.
         with transaction.atomic():
@@ -85,7 +85,7 @@ def _differing(
 
 
 def _cells_in(text: str) -> tuple[Cells, Cells]:
-    """As the event found them, which those of 0.1.0 do not say, and as it left them."""
+    """The cells before and after an event. Events of release 0.1.0 have only those after."""
     try:
         content = json.loads(text)
         return dict(content.get("cells_before", {})), dict(content.get("cells", {}))

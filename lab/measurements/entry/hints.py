@@ -1,4 +1,4 @@
-"""What the worksheet shows beside the cell being typed in: likely slips, the mean, and the result so far."""
+"""What the worksheet shows beside the selected cell: suspect readings, the mean, the result so far."""
 
 from typing import Any
 
@@ -42,7 +42,7 @@ def hints(session: MeasurementSession, evaluated: SessionEvaluation) -> dict[str
 
 
 def remarks_on_readings(session: MeasurementSession, evaluated: SessionEvaluation) -> list[str]:
-    """For the reviewer: readings that were corrected, and likely slips that still stand."""
+    """For the reviewer: the readings that were corrected, and those that are still suspect."""
     readings, live = evaluated.report.readings, set(session.slots())
     corrected = [
         _("%(cell)s was corrected from %(old)s: %(reason)s")

@@ -25,14 +25,14 @@ def typed_parameters(session: MeasurementSession) -> dict[str, str]:
 
 
 def fill_defaults(session: MeasurementSession) -> None:
-    """Only cells in which nothing has ever been typed."""
+    """Put the defaults into the parameter cells in which nothing has ever been typed."""
     for name, text in _defaults(session).items():
         for slot in parameter_slots(session.definition, name, session.runs):
             _fill(session, slot, text)
 
 
 def drop_defaults(session: MeasurementSession) -> None:
-    """Empty the cells that still are as they started."""
+    """Empty the cells that still hold their defaults."""
     for name, text in _defaults(session).items():
         session.readings.filter(name=name, typed=text).delete()
 
@@ -44,7 +44,7 @@ def drop_with_their_run(session: MeasurementSession) -> None:
 
 
 def copy_numbers_to_last_run(session: MeasurementSession) -> None:
-    """A choice is never copied, since it says how one run was made."""
+    """Copy numeric parameters from the first run. Choices are not copied: each describes one run."""
     first, last = session.runs[0], session.runs[-1]
     numbers = [name for name, p in session.definition.parameters.items() if p.per_run and not p.is_chosen]
     for reading in session.readings.filter(name__in=numbers, run=first).exclude(typed=""):
@@ -76,7 +76,7 @@ def _cells_alike(one: Parameter, other: Parameter) -> bool:
 
 
 def _carried(reading: Reading, old: Parameter, new: Parameter) -> str:
-    """A choice follows its title, since a newer version may give it another number."""
+    """The cell's text in the new version. A choice is matched by title, as its number may change."""
     if not new.is_chosen:
         return reading.value or reading.typed
     text = choices_of(old).get(reading.value, reading.value)

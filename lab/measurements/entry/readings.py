@@ -96,7 +96,7 @@ def enter(session: MeasurementSession, entries: Sequence[Entry], *, by: User) ->
 
 
 def _holds(reading: Reading, text: str, session: MeasurementSession) -> bool:
-    """Each person sees a reading with their own decimal mark, so the digits decide."""
+    """True if the reading already has this value, whichever decimal mark it is written with."""
     if reading.value:
         return reading.value == value_of(text, session, reading.slot)
     # Text that was no number when it was typed is judged afresh.

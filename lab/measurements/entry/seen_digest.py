@@ -1,4 +1,4 @@
-"""What someone was shown of a draft, so that they submit that and nothing else."""
+"""A digest of the draft that someone was shown, so that they cannot submit a different one."""
 
 from typing import Any
 
@@ -10,7 +10,7 @@ from lab.stored import sha256, to_text
 
 
 def digest_of(session: MeasurementSession, evaluated: SessionEvaluation) -> str:
-    """Stands for the readings, the particulars and each point's budget. It is never stored.
+    """A hash of the readings, the particulars and each point's budget. It is never stored.
 
     Results follow from the budgets and are left out, so a Monte Carlo run that ends changes nothing.
     """

@@ -1,4 +1,4 @@
-"""Readings that are probably slips. They are pointed out, and never changed."""
+"""Finds readings that were probably mistyped. They are pointed out, and never changed."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -55,9 +55,9 @@ def suspect_readings(session: MeasurementSession, readings: Sequence[RawReading]
                 point = points[first.row]
                 nominal = None if column.unit else Decimal(point.nominal)
                 is_own = not (column.unit or column.shared)
-                found |= _recalled(series, nominal, _step(session, point) if is_own else None, reach)
+                found |= _cached(series, nominal, _step(session, point) if is_own else None, reach)
             case Test() as test:
-                found |= _recalled(series, None, None if test.unit else _step(session, None), reach)
+                found |= _cached(series, None, None if test.unit else _step(session, None), reach)
     return found
 
 
@@ -94,10 +94,8 @@ def _decimals(number: Decimal) -> int:
     return max(0, -int(number.normalize().as_tuple().exponent))
 
 
-def _recalled(
-    series: Series, nominal: Decimal | None, step: Decimal | None, reach: Decimal
-) -> dict[Slot, str]:
-    """Asked of every series at each keystroke. The key is text: equal decimals can differ in digits."""
+def _cached(series: Series, nominal: Decimal | None, step: Decimal | None, reach: Decimal) -> dict[Slot, str]:
+    """The suspects of a series, cached for each keystroke. The key is text, so 1.0 differs from 1.00."""
     key = repr((get_language(), series, nominal, step, reach))
     if (found := _JUDGED.get(key)) is None:
         _JUDGED.put(key, found := dict(_of_series(series, nominal, step, reach)))
@@ -107,13 +105,13 @@ def _recalled(
 def _of_series(
     series: Series, nominal: Decimal | None, step: Decimal | None, reach: Decimal
 ) -> Iterator[tuple[Slot, str]]:
-    # A gross slip would hide a smaller one, so those are set aside first.
+    # A gross error would hide a smaller one, so those are set aside first.
     sound = dict(series)
     for slot, value in series.items():
         others = [other for at, other in series.items() if at != slot]
         expected = nominal if nominal is not None else median(series.values()) if len(others) > 1 else None
         if expected is not None and (
-            gross := _gross(value, expected, reach if nominal is not None else 0, step)
+            gross := _gross_error(value, expected, reach if nominal is not None else 0, step)
         ):
             del sound[slot]
             yield slot, gross
@@ -124,7 +122,7 @@ def _of_series(
             yield slot, _("Far from the other readings of this series.")
 
 
-def _gross(value: Decimal, expected: Decimal, reach: Decimal | int, step: Decimal | None) -> str:
+def _gross_error(value: Decimal, expected: Decimal, reach: Decimal | int, step: Decimal | None) -> str:
     # Near zero an honest reading can be several times the expected one, or of the other sign.
     if expected and abs(value - expected) > 20 * (step or 0) and abs(expected) > 10 * (step or 0):
         shifted = (value.scaleb(places) for places in range(-6, 7) if places)
@@ -144,7 +142,7 @@ def _gross(value: Decimal, expected: Decimal, reach: Decimal | int, step: Decima
 
 
 def _is_outlier(value: Decimal, others: list[Decimal], step: Decimal | None) -> bool:
-    """Outside the prediction interval of the other readings, whose scatter is at least half a digit."""
+    """True outside the prediction interval of the other readings, with s at least half a digit."""
     if len(others) < 3:
         return False
     sample = Sample.of(others)

@@ -72,7 +72,7 @@ class Box:
 
     @property
     def options(self) -> list[tuple[str, str]]:
-        """Text that is none of the choices stays in view, beside its fault."""
+        """The drop-down's options. Stored text that is none of the choices is added, so it stays visible."""
         options = {"": "", **self.choices}
         options.setdefault(self.typed, self.typed)
         return list(options.items())

@@ -1,3 +1,5 @@
+"""The forms that upload a file of readings and map its columns to cells."""
+
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from typing import Any

@@ -97,7 +97,7 @@ def column_name(column: NumericColumn, among: Sequence[NumericColumn]) -> str:
 def place(
     session: MeasurementSession, columns: Sequence[NumericColumn], placements: Sequence[Placement]
 ) -> list[Placed]:
-    """The numbers must fit their cells exactly, or later ones would land at the wrong point."""
+    """Put the numbers into their cells. They must fit exactly, or some would land at the wrong point."""
     known, placed = series_in(session), {}
     for placement in placements:
         column, series = columns[placement.column], known[placement.series]

@@ -1,3 +1,5 @@
+"""Keeps an uploaded file, and saves the readings taken from it."""
+
 from collections.abc import Mapping, Sequence
 
 from django.db import transaction
@@ -34,7 +36,7 @@ def keep_original(session: MeasurementSession, name: str, content: bytes, *, by:
 def import_readings(
     original: Original, placed: Sequence[Placed], seen: Mapping[Slot, str], *, by: User
 ) -> MeasurementSession:
-    """All of them or none. `seen` is what the cells held when the preview was made."""
+    """Save all the readings or none. `seen` is what the cells held when the preview was made."""
     reason = _("Imported from %(file)s") % {"file": original.file.name}
     entries = [readings.Entry(cell.slot, cell.value, seen.get(cell.slot, ""), reason) for cell in placed]
     outcomes = readings.enter(original.session, entries, by=by)

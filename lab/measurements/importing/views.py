@@ -1,3 +1,5 @@
+"""The pages that upload a file of readings, preview it and import it."""
+
 from collections.abc import Sequence
 
 from django.contrib import messages
@@ -78,7 +80,7 @@ def mapping(request: Request, pk: int, original: int) -> HttpResponse:
 
 
 def _preview(session: MeasurementSession, placed: Sequence[Placed]) -> tuple[Table, int]:
-    """Each cell to be filled, and how many of them look like slips."""
+    """Each cell to be filled, and how many of the readings are suspect."""
     before = {reading.slot: shown(reading) for reading in session.readings.all()}
     flagged = suspect_readings(
         session,

@@ -67,7 +67,7 @@ def session(request: Request, pk: int) -> HttpResponse:
 
 @require_POST
 def save_cells(request: Request, pk: int) -> HttpResponse:
-    """The page does not try again after an answer with an `error`."""
+    """Save typed cells. An answer with an `error` tells the page not to try again."""
     if not may(request.user, Permission.MEASURE):
         return JsonResponse(
             {"error": _("Not saved: your role does not allow entering readings.")}, status=403

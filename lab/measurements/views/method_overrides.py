@@ -1,4 +1,4 @@
-"""Offering Monte Carlo or second order for the points that need action, on the bench and to the reviewer."""
+"""Offers another method for the points that Monte Carlo does not validate, on the bench and in review."""
 
 from typing import Any
 

@@ -65,7 +65,7 @@ def results_context(request: Request, session: MeasurementSession) -> dict[str, 
         **(overrides_context(session, evaluated) if is_theirs else {}),
         "controls_runs": is_theirs,
         "offers_errors_found": is_theirs or reviews_draft,
-        # Only a POST starts the runs that are missing, so a reader has nothing to wait for until one does.
+        # Runs that have not started are waited for only by someone whose request can start them.
         "polls": evaluated.is_running or (evaluated.is_simulating and runs_jobs),
         "over_limit": jobs.too_many_jobs() if held_back else "",
         "cautions": cautions(evaluated.report),

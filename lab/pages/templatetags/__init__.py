@@ -1,0 +1,1 @@
+"""The template filters and tags that every template has without loading them."""

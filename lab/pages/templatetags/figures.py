@@ -1,3 +1,5 @@
+"""Template filters for figures, table cells and translated data."""
+
 import re
 from datetime import date
 from html import escape
@@ -18,7 +20,7 @@ register.filter("figure", figure)
 
 @register.filter
 def cell(cell: tables.Cell | None) -> SafeString:
-    """In Python, because a template for each cell was a third of the time that the bench took to answer."""
+    """A table cell's content as HTML. A template for each cell took a third of the bench's time."""
     if not cell:
         return SafeString()
     plain = cell.text if isinstance(cell.text, str) else localize(template_localtime(cell.text))
@@ -50,7 +52,7 @@ def cells(row: list[tables.Cell]) -> SafeString:
 
 @register.filter
 def head_cell(head: tables.Head) -> SafeString:
-    """In Python, because WeasyPrint counts a template's white space in the width of a column."""
+    """A column's <th>. It is built here because WeasyPrint counts a template's white space as width."""
     markup = conditional_escape(head.title)
     if head.sort_url:
         markup = format_html('<a href="{}">{}</a>', head.sort_url, markup)
@@ -64,7 +66,7 @@ def head_cell(head: tables.Head) -> SafeString:
 
 @register.filter
 def translated(text: object) -> str:
-    """For the words of built-in data. The translate tag misses a variable that holds a percent sign."""
+    """Translate text from built-in data. The translate tag misses text that has a percent sign."""
     return gettext(str(text)) if text else ""
 
 

@@ -36,7 +36,7 @@ class AuxiliaryTest(Document):
 
 
 def auxiliary_tests(names: PointNames) -> Iterator[AuxiliaryTest]:
-    """Those that have results to report, and whose cells are full."""
+    """The tests that have results to report, and whose cells are all filled."""
     for name, test in names.definition.tests.items():
         try:
             findings = [finding for figure in test.results for finding in _findings(names, name, figure)]

@@ -48,7 +48,7 @@ class Bench:
     _in_unit: dict[tuple[str, str], list[Reference]] = field(default_factory=dict)
 
     def working(self, text: str) -> float:
-        """A number in the session's unit, in the procedure's."""
+        """Convert a number from the session's unit to the procedure's."""
         same = self.unit == self.definition.unit
         return float(text) if same else convert(Decimal(text), self.unit, self.definition.unit)
 

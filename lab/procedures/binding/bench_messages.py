@@ -1,4 +1,4 @@
-"""Why a point has no result, told by the cells and records behind it and not by the procedure's symbols."""
+"""Explains why a point has no result, naming cells and records instead of the procedure's symbols."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -20,7 +20,7 @@ class Negative(Unusable):
 
 
 class Placed(Refusal):
-    """Worded for the bench. `for_author` names the input at fault, for whoever writes the procedure."""
+    """A refusal worded for the bench. `for_author` names the input at fault, for the procedure's author."""
 
     def __init__(self, message: str, for_author: str) -> None:
         super().__init__(message)
@@ -28,7 +28,7 @@ class Placed(Refusal):
 
 
 def for_the_bench(error: BudgetError | Refusal, names: PointNames, formulas: Iterable[str] = ()) -> str:
-    """`formulas` are those being worked out, in case the error does not say what it is about."""
+    """The error in the bench's words. `formulas` point to its cause if the error itself does not."""
     if not isinstance(error, BudgetError | Unusable):
         return str(error)  # a record's own refusal names it, and the cure
     if isinstance(error, BudgetError) and not formulas:

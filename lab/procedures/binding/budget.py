@@ -1,4 +1,4 @@
-"""A point's whole Budget: its inputs, with the tolerance and the CMC that its result answers to."""
+"""Builds a point's whole Budget: its inputs, its tolerance and its CMC."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ Limits = tuple[float | None, float | None]
 
 @dataclass(frozen=True)
 class Terms:
-    """What the customer and the accreditation ask of every result."""
+    """The customer's decision rule and the accredited scope, which apply to every result."""
 
     decision_rule: str = ""
     guard: str = "1"
@@ -29,7 +29,7 @@ class Terms:
     least_cmc: float = 0.0
 
     def rule_for(self, definition: Definition) -> tuple[str, str]:
-        """The rule and its guard. To hold |e| + U within a tolerance is a guard band of U."""
+        """The decision rule and its guard factor. A limit on |e| + U is a guard band of U."""
         if not definition.output.total_error:
             return self.decision_rule, self.guard
         if self.decision_rule in ("guard_band", "non_binary"):
@@ -39,7 +39,7 @@ class Terms:
 
 @dataclass(frozen=True)
 class Bound:
-    """`limits` and `cmc` are in the result's unit, `indication` and `figures` in the session's."""
+    """A point's budget. `limits` and `cmc` are in the result's unit; the others are in the session's."""
 
     budget: Budget
     limits: Limits | None
@@ -81,7 +81,7 @@ def bind(point: PointBinding, terms: Terms) -> Bound:
         {"format": 1, **data, "inputs": inputs, "outputs": {definition.output.name: output}}
     )
     if budget.monte_carlo.seed is None:
-        # The same figures always draw the same trials, so nobody can rerun until a point validates.
+        # The seed comes from the figures, so nobody can rerun Monte Carlo until a point validates.
         budget = budget.with_monte_carlo(seed=int(sha256(to_text(budget.to_data()))[:8], 16))
     return Bound(
         budget, limits, cmc, indication, [in_session_unit(figure.value) for figure in definition.figures]
@@ -99,7 +99,7 @@ def _in_result_unit(point: PointBinding, size: float, unit: str) -> float:
 
 
 def _limits(point: PointBinding, indication: float | None) -> Limits | None:
-    """A tolerance limits the error. These are the limits that it sets on the procedure's own result."""
+    """The limits on the procedure's result that follow from the tolerance, which is on the error."""
     sheet, definition, bench = point.names.data_sheet, point.definition, point.bench
     text, written_in = (point.point.tolerance, "") if point.point.tolerance else sheet.tolerance()
     if not text:

@@ -111,7 +111,7 @@ class PointBinding:
             raise
 
     def _look_ahead(self) -> None:
-        """Raise what no typing will cure, such as a point that no pieces make, before anything is typed."""
+        """Raise at once any error that no reading can cure, such as a point that no pieces make."""
         for name, given in self.definition.inputs.items():
             with suppress(Waiting):
                 self._estimate(name)

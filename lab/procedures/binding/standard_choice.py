@@ -34,7 +34,7 @@ class StandardChoice:
         return pieces
 
     def candidates(self, references: Sequence[Reference]) -> Sequence[Reference]:
-        """The one that is named, or else the first that holds the point. Where none does, all of them."""
+        """The standard that is named, or else the first whose range holds the point, or else all."""
         has_pieces = any(map(contributions.are_pieces, self.standards.values()))
         if not has_pieces and (unknown := self._names_of_pieces()):
             raise Refusal(

@@ -118,7 +118,7 @@ def _of_numbers(definition: Definition) -> Iterator[str]:
 
 
 def _of_formulas(definition: Definition) -> Iterator[str]:
-    """Also in the branches that a trial does not take."""
+    """The faults of the formulas, including branches that a dry run does not take."""
     known = {*dict(definition.cells()), *map(plain_name, definition.inputs), "point", *PI}
     for formula in definition.formulas():
         try:

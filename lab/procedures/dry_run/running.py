@@ -1,4 +1,4 @@
-"""Trying a procedure on invented data, to see that it evaluates before anyone relies on it."""
+"""Runs a procedure on sample data, to see that it evaluates before anyone relies on it."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -22,7 +22,7 @@ from uncertainty import BudgetError, Result, evaluate
 from uncertainty.results import OutputResult
 from uncertainty.units import convert, parse_unit
 
-# These warnings would be about the invented figures, and say nothing of the procedure.
+# These warnings would be about the sample data, and say nothing of the procedure.
 OF_THE_DATA = ("outlier", "autocorrelated", "identical_readings", "groups_agree", "precision")
 
 
@@ -70,7 +70,7 @@ def _at(point: PointBinding) -> str:
 
 
 def _with_each_choice(bench: Bench) -> Iterator[tuple[str, Bench]]:
-    """A choice picks a branch of the formulas, and the trial would otherwise take only one."""
+    """The bench once for each choice of each parameter, so that every branch is evaluated."""
     for name, parameter in bench.definition.parameters.items():
         [slot] = parameter_slots(bench.definition, name, [RUN])
         for value, title in choices_of(parameter).items():

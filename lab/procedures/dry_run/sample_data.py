@@ -1,4 +1,4 @@
-"""Invented readings and standards, on which a procedure can be tried."""
+"""Sample readings and standards for a procedure's dry run."""
 
 import math
 from datetime import date

@@ -1,3 +1,5 @@
+"""The page on which a procedure is written."""
+
 from typing import Any
 
 from django.http import HttpResponse
@@ -14,7 +16,7 @@ from lab.procedures.views import description
 
 @needs(Permission.MEASURE)
 def edit(request: Request, pk: int | None = None) -> HttpResponse:
-    """Edit a draft, or write a new procedure. As the form changes, htmx posts it here for a trial alone."""
+    """Edit a draft, or write a new procedure. As the form changes, htmx posts it here for a dry run."""
     version = get_object_or_404(Version, pk=pk) if pk else None
     if version and version.state != Version.State.DRAFT and request.method != "POST":
         return redirect(version)
@@ -27,7 +29,7 @@ def edit(request: Request, pk: int | None = None) -> HttpResponse:
         **posted(request),
     )
     if request.headers.get("HX-Request"):
-        return render(request, "procedures/dry_run.html", _trial(form))
+        return render(request, "procedures/dry_run.html", _dry_run_panel(form))
 
     def save(form: ProcedureForm) -> Version:
         if version:
@@ -44,11 +46,11 @@ def edit(request: Request, pk: int | None = None) -> HttpResponse:
         button=_("Save the draft"),
         back=version or "procedures",
         template="procedures/editor.html",
-        **_trial(form),
+        **_dry_run_panel(form),
     )
 
 
-def _trial(form: ProcedureForm) -> dict[str, Any]:
+def _dry_run_panel(form: ProcedureForm) -> dict[str, Any]:
     if form.is_valid():
         return description.dry_run_context(form.definition)
     if not form.is_bound:

@@ -18,7 +18,10 @@ from uncertainty.units import convert, parse_unit
 
 
 class Point(Document):
-    """Numbers are in the instrument's unit. Readings hang on the `id`, so that points can be reordered."""
+    """A point to measure, in the instrument's unit.
+
+    Readings refer to its `id`, so points can be reordered.
+    """
 
     id: int
     nominal: str
@@ -134,7 +137,10 @@ def tidy(number: float | Decimal) -> str:
 
 
 def suits(definition: Definition, unit: str) -> bool:
-    """Temperature scales must match: a procedure's figures do not say which of them are differences."""
+    """True if the unit converts to the procedure's. Temperatures must be on the same scale.
+
+    A procedure does not say which of its figures are temperature differences.
+    """
     try:
         convert(1, unit, definition.unit)
     except BudgetError:

@@ -82,7 +82,7 @@ def _near(exact: float, span: float, marked_in: str, unit: str) -> Iterator[str]
 
 
 def points_asked(definition: Definition, item: Instrument, unit: str) -> int:
-    """One of the laboratory's own sets is measured at its pieces, whatever the procedure proposes."""
+    """How many points the procedure asks for. It is 0 for a set of pieces, which has one for each piece."""
     if pieces_of(item, unit):
         return 0
     return len(nominals_asked(definition.points, definition.unit, item, unit))
@@ -110,7 +110,7 @@ def offer(
     `measured` has the ids of the points with readings, from which nothing is taken.
     """
     definition, points = version.definition, plan.points
-    # A plan that does not say what it answered is as old as the procedure.
+    # A plan that does not record what was asked is taken to date from this procedure.
     then = plan.asked or Asked.by(version.procedure.versions.earliest("number").definition)
     changes, wanted = [], points_asked(definition, item, unit)
     if wanted and (len(points) < wanted or then.points != definition.points):
@@ -139,7 +139,7 @@ def offer(
 
 
 def _lacking(nominals: Sequence[str], points: Sequence[Point]) -> Iterator[str]:
-    """A value that is asked for twice needs two points."""
+    """The nominal values that have no point yet. A value that is asked for twice needs two points."""
     present = [Decimal(point.nominal) for point in points]
     for nominal in nominals:
         with suppress(ValueError):
@@ -149,7 +149,7 @@ def _lacking(nominals: Sequence[str], points: Sequence[Point]) -> Iterator[str]:
 
 
 def _merged(points: list[Point], added: list[Point]) -> list[Point]:
-    """Points in rising order stay so. Any other order was meant, and the new ones follow it."""
+    """Add points, keeping a rising order. If the order is any other, the new ones go at the end."""
 
     def size(point: Point) -> Decimal:
         return Decimal(point.nominal)

@@ -1,3 +1,5 @@
+"""The page for an instrument's own points, repeats and tolerances."""
+
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _

@@ -1,3 +1,5 @@
+"""The accredited scope's list and form."""
+
 from contextlib import suppress
 
 from django.http import HttpResponse

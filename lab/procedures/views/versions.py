@@ -1,3 +1,5 @@
+"""The list of procedures, each version's page, and the actions on a version."""
+
 from typing import Any
 
 from django.db.models import Q
@@ -86,7 +88,7 @@ def version(request: Request, pk: int) -> HttpResponse:
 
 
 def _corrections(record: Version) -> dict[str, Any]:
-    """A draft's trial already says what keeps it from being approved."""
+    """The flaws to show on a version's page. A draft's dry run already shows the others."""
     flaws = flaws_of(record)
     if record.state == Version.State.DRAFT:
         return {"flaws": [flaw for flaw in flaws if flaw.title]}

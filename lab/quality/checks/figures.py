@@ -31,13 +31,13 @@ def from_baseline(values: Sequence[str]) -> tuple[str, str]:
         raise Refusal(
             _("The baseline has no scatter, so it gives no limits. State σ, from the resolution if need be.")
         )
-    _refuse_slip(values)
+    _refuse_outlier(values)
     sigma = significant(sample.sd, 2)
     return to_place_of(sample.mean, sigma), sigma
 
 
-def _refuse_slip(values: Sequence[str]) -> None:
-    """One mistyped value would widen the limits until no check could fail."""
+def _refuse_outlier(values: Sequence[str]) -> None:
+    """Refuse a baseline with a value far from the rest, which would widen the limits too much."""
     ordered = sorted(values, key=Decimal)
     step = 10.0 ** min(last_place(Decimal(value)) for value in values)
     for end, others in ((ordered[0], ordered[1:]), (ordered[-1], ordered[:-1])):
@@ -55,7 +55,7 @@ def limits_text(limits: Check | CheckResult, sigmas: int) -> str:
 
 
 def value_text(result: CheckResult) -> str:
-    """A mean has one digit more than its readings."""
+    """A check's value as text. A mean has one digit more than its readings."""
     place = min(last_place(Decimal(reading)) for reading in result.readings)
     return to_place(_decimal(result.mean), place - (len(result.readings) > 1))
 

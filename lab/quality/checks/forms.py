@@ -1,3 +1,5 @@
+"""The forms that set up a check and record its result."""
+
 from contextlib import suppress
 from typing import Any
 
@@ -81,15 +83,15 @@ class CheckForm(RecordForm[Check]):
     def clean(self) -> dict[str, Any]:
         data = super().clean()
         if "baseline" in data and data["baseline"] != self.instance.baseline:
-            data |= dict.fromkeys(self._worked_out(data), "")
+            data |= dict.fromkeys(self._derived_limits(data), "")
         if "" in (data.get("centre"), data.get("sigma")) and "baseline" in data:
             with refusals_at(self, "baseline"):
                 centre, sigma = from_baseline([row["value"] for row in data["baseline"]])
                 data["centre"], data["sigma"] = data.get("centre") or centre, data.get("sigma") or sigma
         return data
 
-    def _worked_out(self, data: dict[str, Any]) -> list[str]:
-        """The limits that came from the stored baseline and were left alone. They follow a corrected one."""
+    def _derived_limits(self, data: dict[str, Any]) -> list[str]:
+        """The limits that were computed from the baseline and not edited, and so follow its correction."""
         values = [row["value"] for row in self.instance.baseline]
         with suppress(Refusal):
             derived = zip(("centre", "sigma"), from_baseline(values), strict=True)

@@ -1,3 +1,5 @@
+"""Setting up checks, recording and judging their results, and voiding them."""
+
 from collections.abc import Sequence
 from datetime import date, timedelta
 from decimal import Decimal
@@ -30,7 +32,7 @@ LONGEST_RUN = 14
 
 
 class Unconfirmed(Refusal):
-    """The readings fail the check. A slip of a finger must not withdraw a standard, so we ask once."""
+    """The readings fail the check. The user must confirm them, so a typo withdraws no standard."""
 
 
 @transaction.atomic
@@ -72,7 +74,7 @@ def record(
     require(by, Permission.MEASURE)
     standard = records.locked(check.standard)
     check = _lock_in_use(check)
-    _refuse_misfit(check, on, readings)
+    _check_entry(check, on, readings)
     result = CheckResult(of=check, on=on, by=by, readings=list(readings), note=note)
     result.centre, result.sigma, result.limits_number = check.centre, check.sigma, check.limits_number
     earlier = check.results.filter(void_because="")
@@ -103,7 +105,7 @@ def record(
 
 @transaction.atomic
 def void(result: CheckResult, *, by: User, reason: str) -> CheckResult:
-    """For a result entered by mistake. It stays on record, and so does all that it set off."""
+    """Void a result that was entered by mistake. It stays on record, as do its consequences."""
     require(by, Permission.REVIEW)
     check = records.locked(result.of)
     result = records.locked(result)
@@ -122,7 +124,7 @@ def _lock_in_use(check: Check) -> Check:
     return check
 
 
-def _refuse_misfit(check: Check, on: date, readings: Sequence[str]) -> None:
+def _check_entry(check: Check, on: date, readings: Sequence[str]) -> None:
     refuse_future(on, "on")
     if len(readings) != check.repeats:
         raise Refusal(_("The number of readings must be %(count)d.") % {"count": check.repeats})

@@ -1,3 +1,5 @@
+"""The list of checks, each one's page and chart, and its forms."""
+
 from decimal import Decimal
 
 from django.contrib import messages

@@ -1,3 +1,5 @@
+"""The forms for a comparison, and for the measurement that it starts from."""
+
 from typing import Any
 
 from django import forms

@@ -30,7 +30,7 @@ class Score:
 
     @classmethod
     def of(cls, point: ComparedPoint) -> "Score":
-        """In decimal, so that an En of exactly 1 is satisfactory."""
+        """Score one result. It works in decimal, so that an En of exactly 1 is satisfactory."""
         U, U_reference = Decimal(point.U), Decimal(point.U_reference)
         with localcontext(EXACT):
             difference = Decimal(point.value) - Decimal(point.reference)

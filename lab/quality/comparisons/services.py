@@ -1,3 +1,5 @@
+"""Saving a comparison, and listing its corrections."""
+
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 from django.utils.translation import gettext as _
@@ -19,7 +21,7 @@ CORRECTED = gettext_noop("comparison corrected")
 def save_comparison(
     comparison: Comparison, *, by: User, report: UploadedFile[bytes] | None = None, reason: str = ""
 ) -> Comparison:
-    """It may be added to freely. Rewriting what it says takes a `reason`."""
+    """Save a comparison. Adding to it needs no `reason`; changing what it already says does."""
     require(by, Permission.MEASURE)
     refuse_future(comparison.made_on, "made_on")
     stored = records.locked(comparison) if comparison.pk else None
@@ -42,7 +44,7 @@ def save_comparison(
 
 
 def corrections_of(comparison: Comparison) -> list[Event]:
-    """Newest first. Release 0.1.0 asked for no reason, and recorded them as plain changes."""
+    """Its corrections, newest first. Release 0.1.0 recorded them as plain changes, with no reason."""
     history = trail.history(comparison)
     return [event for event in history if event.action == CORRECTED or _lifts_failure(event)]
 
@@ -56,7 +58,7 @@ def _lifts_failure(event: Event) -> bool:
 
 
 def _rewrites(comparison: Comparison, stored: Comparison) -> bool:
-    """Names and notes may be reworded until a result fails. Figures never may."""
+    """True if the edit changes a figure or, once a result has failed, a name or a note."""
     failed = stored.satisfactory is False
     fixed = ["unit", "made_on", "report_id", *(("title", "kind", "organiser", "code") if failed else ())]
     if any(getattr(stored, name) not in (None, "", getattr(comparison, name)) for name in fixed):
@@ -71,7 +73,7 @@ def _rewrites(comparison: Comparison, stored: Comparison) -> bool:
 
 
 def _is_answered(comparison: Comparison, stored: Comparison | None) -> bool:
-    """A note from before a point was known to fail is no action on it."""
+    """True if the action taken covers every failing point. A note from before a failure does not."""
     if stored is None or comparison.action != stored.action:
         return bool(comparison.action)
     return not stored.awaits_action and _failing(comparison) <= _failing(stored)

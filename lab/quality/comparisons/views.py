@@ -1,3 +1,5 @@
+"""The list of comparisons, and each one's page, chart and form."""
+
 from decimal import Decimal
 
 from django.db.models import Q

@@ -1,3 +1,5 @@
+"""A manager's decision on a suggested calibration interval."""
+
 from datetime import date
 
 from dateutil.relativedelta import relativedelta
@@ -18,7 +20,7 @@ from lab.refusal import Refusal
 
 
 def due_date_with(months: int, certificate: Calibration) -> date:
-    """A shorter interval takes away no day that has passed: work done on it had a valid standard."""
+    """The due date for this interval. It never moves into the past, which would void work done."""
     return max(certificate.calibrated_on + relativedelta(months=months), min(certificate.due_on, due.today()))
 
 

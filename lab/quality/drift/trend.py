@@ -7,7 +7,7 @@ from math import sqrt
 from uncertainty.curves import Curve, Fit, fit
 
 PROBABILITY = 0.95
-# Nothing is foretold further ahead than this many years.
+# No forecast goes further ahead than this many years.
 HORIZON = 30.0
 
 Limits = tuple[float | None, float | None]
@@ -25,7 +25,7 @@ class Trend:
 
     @classmethod
     def through(cls, times: Sequence[float], values: Sequence[float], *, resolution: float = 0) -> "Trend":
-        """Rounded figures can lie on a line by chance, so the scatter is at least that of their rounding."""
+        """Fit the line. Its scatter is at least that of rounding, as figures can line up by chance."""
         from scipy import special
 
         line = fit(Fit.from_data({"format": 1, "x": times, "y": values, "degree": 1})).curve
@@ -53,7 +53,7 @@ class Trend:
         return self.t * self.s / sqrt(self._spread)
 
     def half_width(self, time: float) -> float:
-        """Of the prediction band: what one new calibration would find, and not only the line."""
+        """The half-width of the prediction band, within which one new calibration should fall."""
         return self.t * self.s * sqrt(1 + 1 / len(self.times) + (time - self._centre) ** 2 / self._spread)
 
     def leaves(self, limits: Limits, *, band: bool) -> float | None:

@@ -1,3 +1,5 @@
+"""The list of standards' drift, each one's page and chart, and the decision on its interval."""
+
 from functools import cache
 from typing import Any
 
@@ -144,7 +146,7 @@ def _decisions(standard: Standard) -> Table:
 
 
 def _leaving(forecast: Forecast, *, band: bool) -> str:
-    """With its piece or point, which need not be the one in the chart."""
+    """The day on which a limit is first reached, with the piece or point that reaches it."""
     day = forecast.leaves_on(band=band)
     first = (course.name for course in forecast.courses if course.leaves_on(band=band) == day)
     return f"{date_format(day)} · {next(first)}" if day else ""

@@ -48,7 +48,7 @@ def log(kind: str, message: Message, place: str, url: str = "", *, later: bool =
 
 
 def write_up() -> None:
-    """The same failure again is counted, and opens its entry anew."""
+    """Store the waiting entries. A repeated failure is counted, and reopens its entry."""
     while _unwritten:
         try:
             entry = _unwritten.popleft()
@@ -66,7 +66,7 @@ def write_up() -> None:
 
 
 def crashed(error: BaseException, place: str) -> None:
-    """An error's own text may quote what somebody typed, and everyone reads this log, so it is left out."""
+    """Log an unexpected error. Its text is left out: it may quote a user, and everyone reads the log."""
     frames = traceback.extract_tb(error.__traceback__)
     own = [
         f"{path.relative_to(_ROOT).as_posix()}:{frame.lineno}"
@@ -93,7 +93,7 @@ def job_going(instance: Job, **_: Any) -> None:
 
 
 def failed_jobs(among: QuerySet[Job]) -> None:
-    """Log those that have failed, each once."""
+    """Log each of these jobs that has failed, once."""
     failed = among.filter(state=Job.State.FAILED).only("owner", "fingerprint", "failure", "updated_at")
     jobs = {sha256(f"{job.pk} {job.owner} {job.fingerprint}"): job for job in failed}
     if not jobs:

@@ -1,3 +1,5 @@
+"""Reporting a system failure by hand, and closing one."""
+
 import secrets
 from datetime import datetime
 
@@ -16,7 +18,7 @@ from uncertainty.version import VERSION
 
 
 def report(description: str, *, at: datetime, place: str = "", by: User) -> Incident:
-    """For what Traza cannot see by itself: a power cut, a full disk, a backup that would not restore."""
+    """Log a failure that Traza cannot see by itself, such as a power cut or a bad backup."""
     require(by, Permission.MEASURE)
     if at > timezone.now():
         raise Refusal(_("This date is in the future."), field="at")

@@ -1,3 +1,5 @@
+"""The list of system failures, and each one's page and forms."""
+
 from django import forms
 from django.db.models import Q
 from django.http import HttpResponse

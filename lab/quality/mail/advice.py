@@ -54,7 +54,7 @@ _ADVICE = {
 
 
 def advice_on(failure: str) -> str:
-    """The cause and the cure, with the server's own answer if it gave one. Failing that, the failure."""
+    """The cause and cure of a failure, with the server's answer. An unknown one is returned as it is."""
     advice = next((str(text) for sign, text in _ADVICE.items() if re.search(sign, failure, re.I)), "")
     if advice and failure[:3].isdigit():
         return f"{advice} ({failure})"
@@ -62,7 +62,7 @@ def advice_on(failure: str) -> str:
 
 
 def crossed_port(settings: MailSettings) -> str:
-    """A caution only, since a server may be set up against the custom."""
+    """A warning if the port is unusual for the kind of encryption. It is allowed all the same."""
     begins_with_tls = settings.security == MailSettings.Security.TLS
     if settings.port == 465 and not begins_with_tls:
         return _("Port 465 nearly always takes TLS. Choose that, or use port 587 with STARTTLS.")

@@ -15,7 +15,7 @@ from lab.refusal import Refusal
 
 
 def store_authority(upload: UploadedFile[bytes]) -> StoredFile:
-    """Only the certificates are kept, and never a private key that came in the same file."""
+    """Store the file's certificates, and never a private key that came with them."""
     certificates = _certificates_in(upload.read())
     if not certificates:
         raise Refusal(

@@ -1,3 +1,5 @@
+"""The form for the SMTP server's settings."""
+
 from typing import Any
 
 from django import forms

@@ -58,7 +58,7 @@ def _is_needed(mail: Mail) -> bool:
 
 
 def _move(mail: Mail, state: Mail.State, **changes: object) -> bool:
-    """False if another process has moved it meanwhile."""
+    """Change the message's state. Returns False if another process has changed it meanwhile."""
     as_seen = Mail.objects.filter(pk=mail.pk, state=mail.state, attempts=mail.attempts)
     moved = bool(as_seen.update(**{"state": state, "at": timezone.now()} | changes))
     if moved:
@@ -83,7 +83,7 @@ def _send(server: EmailBackend, settings: MailSettings, mail: Mail) -> bool:
 
 
 def _put_off(mail: Mail, why: str) -> None:
-    """For 1, 2, 4, ... minutes and then by the hour, which comes to about a day in all."""
+    """Schedule a retry after 1, 2, 4, ... minutes and then hourly, for about a day in all."""
     state = Mail.State.WAITING if mail.attempts + 1 < MOST_ATTEMPTS else Mail.State.FAILED
     wait = timedelta(minutes=min(2**mail.attempts, 60) if state == Mail.State.WAITING else 0)
     _move(mail, state, attempts=F("attempts") + 1, error=why, at=timezone.now() + wait)

@@ -1,3 +1,5 @@
+"""Saving the mail settings, sending a test, and queueing failed messages again."""
+
 from django.core.files.uploadedfile import UploadedFile
 from django.db import IntegrityError, transaction
 from django.utils import timezone
@@ -15,7 +17,7 @@ from lab.quality.models import Mail, MailSettings
 from lab.refusal import Refusal
 
 THIS_MACHINE = ("localhost", "127.0.0.1", "::1")
-# The password goes only where it was typed for.
+# The stored password is never sent to a server other than the one it was entered for.
 _WHERE_IT_GOES = ("host", "port", "security", "username")
 NOT_DELIVERED = (Mail.State.FAILED, Mail.State.UNCONFIRMED)
 

@@ -52,7 +52,7 @@ def connected(settings: MailSettings) -> Iterator[EmailBackend]:
         server.open()
         yield server
     finally:
-        with suppress(OSError):  # a rude goodbye takes nothing back
+        with suppress(OSError):  # the messages are sent even if QUIT fails
             server.close()
 
 

@@ -1,3 +1,5 @@
+"""The list of messages, and the page of mail settings."""
+
 from django.conf import settings as installation
 from django.contrib import messages
 from django.http import HttpResponse

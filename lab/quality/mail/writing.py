@@ -57,7 +57,7 @@ def _write(
 
 
 def review_requests(settings: MailSettings) -> None:
-    """To each manager who may approve it, once for each time that a measurement is handed in."""
+    """Write to each manager who may approve a measurement, once each time that it is submitted."""
     waiting = Submission.objects.filter(session__state=State.IN_REVIEW).order_by("pk").defer("stored_report")
     latest = {one.session_id: one for one in waiting.select_related("by", "session")}
     own_too = Laboratory.current().allows_self_approval
@@ -84,7 +84,7 @@ def review_requests(settings: MailSettings) -> None:
 
 
 def impact_reviews(settings: MailSettings) -> None:
-    """A standard in doubt cannot wait for tomorrow's reminders."""
+    """Write to the managers about a new impact review at once, and not in the daily reminder."""
     for failure in due.impact_reviews():
         for person in _people(Permission.REVIEW):
             if not _written(person, key := f"impact:{failure.pk}"):
@@ -114,7 +114,7 @@ def _items(person: User) -> Iterator[Item]:
     today = due.today()
 
     def dated(key: str, heading: str, thing: object, day: date | None, url: str) -> Item:
-        """Told once as it comes due, and once more if it runs over."""
+        """A reminder that is sent once when something is nearly due, and again if it becomes overdue."""
         assert day is not None
         late = day < today
         text = _("%(thing)s: overdue since %(day)s") if late else _("%(thing)s: due on %(day)s")

@@ -1,3 +1,5 @@
+"""Checks, comparisons, system failures, interval decisions, mail and software validations."""
+
 from lab.quality.models.checks import Check, CheckResult
 from lab.quality.models.comparison import Comparison
 from lab.quality.models.incident import Incident

@@ -1,3 +1,5 @@
+"""An intermediate check and its results."""
+
 from fractions import Fraction
 
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -90,7 +92,7 @@ class CheckResult(Record):
 
     @property
     def mean(self) -> Fraction:
-        """Exact, so that a result on a limit is never pushed over it by binary noise."""
+        """The exact mean, so that binary rounding never pushes a result on a limit over it."""
         return sum(map(Fraction, self.readings), Fraction(0)) / len(self.readings)
 
     @property

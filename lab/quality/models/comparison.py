@@ -1,3 +1,5 @@
+"""A proficiency test or other comparison."""
+
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -59,5 +61,5 @@ class Comparison(Record):
 
     @property
     def scores(self) -> list[Score]:
-        """Of the points whose reference value is known."""
+        """The scores of the points whose reference value is known."""
         return [Score.of(point) for point in self.compared_points if point.reference]

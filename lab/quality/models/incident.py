@@ -1,3 +1,5 @@
+"""The log of system failures."""
+
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext

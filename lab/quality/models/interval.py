@@ -1,3 +1,5 @@
+"""Decisions on standards' calibration intervals."""
+
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
@@ -7,7 +9,7 @@ from lab.equipment.models import Calibration, Standard
 
 
 class IntervalDecision(WriteOnce):
-    """What a manager made of the interval that a standard's history suggested."""
+    """A manager's decision on the interval that a standard's history suggested."""
 
     standard = models.ForeignKey(Standard, models.PROTECT, related_name="interval_decisions")
     calibration = models.ForeignKey(

@@ -1,3 +1,5 @@
+"""The mail settings, the messages, and the reminders already sent."""
+
 from django.conf import settings
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models

@@ -1,3 +1,5 @@
+"""The stored runs of the software validation."""
+
 from functools import cached_property
 
 from django.db import models

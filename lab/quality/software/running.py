@@ -69,7 +69,7 @@ def versions() -> dict[str, str]:
 
 @cache
 def fingerprint() -> str:
-    """Changes with a version, and with any edit to the engine or its examples under the same version."""
+    """A hash of the versions, the engine's source and its examples."""
     digests = [
         (name, hashlib.sha256(content).hexdigest()) for name, content in _sources(files("uncertainty"))
     ]

@@ -1,3 +1,5 @@
+"""Running the software validation and storing its result."""
+
 import threading
 
 from django.db import transaction
@@ -19,7 +21,7 @@ _RUNNING = threading.Lock()
 
 
 class _CommandLine:
-    """Whoever can run commands on the server needs no account, but the trail needs a name."""
+    """The actor that the trail names for a validation run from the command line."""
 
     def get_username(self) -> str:
         return ""

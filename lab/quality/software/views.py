@@ -1,3 +1,5 @@
+"""The list of software validations, and each one's page and PDF."""
+
 from django.contrib import messages
 from django.db.models import Q
 from django.http import HttpResponse

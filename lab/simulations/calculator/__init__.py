@@ -1,1 +1,1 @@
-"""The engine for any model or curve, with no instrument."""
+"""The calculator: evaluates any budget or fits any curve, with no instrument or procedure."""

@@ -59,7 +59,7 @@ def change(calculation: Calculation, content: Budget | Fit, *, opened_at: int, b
 
 
 def _renamings(before: dict[str, dict[str, object]], after: dict[str, dict[str, object]]) -> Iterator[Change]:
-    """Comparing values misses a new order, and an output that is only named."""
+    """Changes to the order or names of inputs and outputs, which comparing values would miss."""
     for key in ("inputs", "outputs"):
         old, new = ("; ".join(data.get(key, ())) for data in (before, after))
         if old != new:
@@ -109,7 +109,7 @@ def open_example(example: Example, *, by: User) -> Calculation:
 
 
 def _to_run(budget: Budget) -> Budget:
-    """Seeded from its figures unless it has a seed, so that running it again cannot shop for a verdict."""
+    """The budget with a seed, taken from its figures so that a rerun cannot give another verdict."""
     # A new title, or a default that is no longer spelled out, is the same run.
     stated = budget.model_dump(mode="json", exclude={"title", "description"}, exclude_defaults=True)
     data = {key: value for key, value in stated.items() if value != {}}
@@ -124,7 +124,7 @@ def job_of(calculation: Calculation, budget: Budget) -> Job | None:
 
 
 def result_of(budget: Budget, job: Job | None) -> Result:
-    """With Monte Carlo if it has run on these very figures. Raises BudgetError."""
+    """The result, with Monte Carlo if it has run on exactly these figures. Raises BudgetError."""
     return Result.from_data(job.result) if job and job.result else evaluate(budget, monte_carlo=False)
 
 

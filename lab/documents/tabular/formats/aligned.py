@@ -47,7 +47,7 @@ def split_at_spaces(lines: list[str]) -> list[list[str]]:
 
 
 def _dashes_are_signs(lines: list[str]) -> bool:
-    """A balance pads between sign and number, but a dash may also be a separator or an empty cell."""
+    """True if '-  1.25' is a negative number, as balances print it, and the dash is no empty cell."""
     if any(re.search(r"\+ +\d", line) for line in lines):
         return True
     figures = [line for line in lines if re.search(r"\d[.,]\d", line)]
@@ -85,7 +85,7 @@ def _spans(rows: list[list[Word]]) -> list[tuple[int, int]]:
 
 
 def _placed(words: list[Word], spans: list[tuple[int, int]]) -> list[str]:
-    """A short row, each word in the column under which it stands."""
+    """The cells of a short row, with each word in the column under which it stands."""
     places = [[i for i, (start, end) in enumerate(spans) if w.start < end and start < w.end] for w in words]
     if any(len(place) != 1 for place in places) or len({place[0] for place in places}) < len(words):
         return [word.text for word in words]

@@ -58,7 +58,7 @@ def _sample(text: str) -> list[str]:
 
 
 def _unwrapped(text: str) -> str:
-    """A spreadsheet that opened the file with the wrong separator saves each line as one quoted cell."""
+    """Remove the quotes around whole lines, which a spreadsheet adds after using the wrong separator."""
     lines = _sample(text)
     if len(lines) < 2 or not all(re.fullmatch(r'"([^"]|"")*[,;\t]([^"]|"")*"', line) for line in lines):
         return text
@@ -82,7 +82,7 @@ def _choose_separator(lines: list[str], notes: list[Message]) -> str:
 
 
 def _commas_are_marks(lines: list[str], notes: list[Message]) -> bool:
-    """Cut at its comma, 'N 20,0003 g' would give the reading 3 g."""
+    """True if the commas are decimal marks, as in 'N 20,0003 g', and do not separate cells."""
     cut = [line.strip() for line in lines if "," in line]
     if any(re.search(r'(?<!\d),|,(?!\d)|,\d+[.,]|"', line) for line in cut):
         return False

@@ -69,7 +69,7 @@ def survey(content: bytes) -> dict[str, Looks]:
 
 
 def _count_elements(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> int:
-    """Near enough, and without parsing. A part that understates its size fails its checksum here."""
+    """Estimate the number of XML elements without parsing. A part with a false size fails here."""
     count = 0
     with archive.open(part) as stream:
         while chunk := stream.read(2**20):
@@ -193,7 +193,7 @@ def _repeats(about: dict[str, str], direction: str) -> int:
 
 
 def _length_of_ods_cell(cell: Element, about: dict[str, str]) -> int:
-    """A run of spaces is stored as its count."""
+    """The length of a cell's text. ODS stores a run of spaces as a count."""
     runs = (int(_attributes(run).get("c", 1)) for run in cell.iterfind(".//{*}s"))
     stored = len(about.get("string-value", ""))
     return max(stored, sum(map(len, cell.itertext())) + sum(map(abs, runs)))

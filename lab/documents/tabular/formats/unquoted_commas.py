@@ -9,7 +9,7 @@ from uncertainty.messages import excerpt, gettext_noop, refusal
 
 
 def refuse_cut_numbers(heads: list[Row], data: list[Row]) -> None:
-    """'1,99,80' under 'n,reading' would pass for the reading 99."""
+    """Refuse a row such as '1,99,80' under 'n,reading', which would be read as 99."""
     width = max(_width(row) for row in heads)
     longer = [row for row in data if _width(row) > width]
     fitting = next((row for row in data if _width(row) == width), None)

@@ -174,7 +174,7 @@ def _stands_above(row: Row, rest: list[Row], above: list[Row]) -> bool:
 
 
 def _names_points(row: Row, rest: list[Row]) -> bool:
-    """'10 mm, 20 mm' over columns of bare readings."""
+    """True if the row is a head such as '10 mm, 20 mm', above readings that have no unit."""
     places = row.places(Kind.NUMBER)
     stated = len(places) > 1 and all(row.cells[i].unit for i in places)
     return stated and not any(cell.unit for other in rest for cell in other.cells)
@@ -205,12 +205,12 @@ def _is_unit(cell: Cell) -> bool:
 
 
 def _is_short_head(row: Row, places: list[int]) -> bool:
-    """'Point, Readings' over several columns of readings, or a row of units with some left empty."""
+    """True for 'Point, Readings' over several columns, or a row of units with some left empty."""
     return len(row.filled) > 1 and any(row.cells[i].kind is Kind.TEXT for i in places)
 
 
 def _is_settings(table: Block, main: Block) -> bool:
-    """Lines such as 'Samples, 10', above or below the data."""
+    """True for lines such as 'Samples, 10', above or below the data."""
     if len(table.body) == 1 and (not table.heads or _names_statistics(table.heads[-1])):
         return True
     if not all(row.label for row in table.body):

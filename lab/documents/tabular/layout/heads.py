@@ -16,7 +16,7 @@ class Heads:
         places = numeric_places(table.body)
         self.above = table.above[-100:]
         self.units = next((row for row in table.heads[1:] if _holds_units(row, places)), None)
-        # What a logger writes under its units is how it sampled, not what.
+        # A logger's row under the units says how it sampled, and is no part of the name.
         rows = table.heads[: table.heads.index(self.units)] if self.units else table.heads
         self.units = self.units or next(
             (r for r in self.above[::-1] if row_labels.says(row_labels.UNITS, r.label)), None

@@ -1,4 +1,4 @@
-"""A row of cells that have each been judged."""
+"""A row whose cells have each been classified as a number, a date, text and so on."""
 
 from collections import Counter
 from collections.abc import Sequence

@@ -12,7 +12,7 @@ Cells = dict[int, Cell]
 
 
 def with_signs(cells: Cells, before: dict[int, str], *, spaced: bool) -> tuple[Cells, list[Message]]:
-    """In a column with no plus, a dash may mean anything, so it is only pointed out."""
+    """Join signs to their numbers. If the column has no plus sign, a dash only gets a warning."""
     dashed = [row for row, sign in before.items() if sign in ("-", "−") and cells[row].value[:1].isdigit()]
     only_signs = set(before.values()) <= {"+", "-", "−", ""}
     if only_signs and "+" in before.values():
@@ -28,7 +28,7 @@ def name_before(before: dict[int, str]) -> str:
 
 
 def about_flags(texts: dict[int, str]) -> list[Message]:
-    """A balance flags each line as stable or not, and as gross, tare or net, with a letter or two."""
+    """A warning if the lines have different flags, such as a balance's stable, gross, tare or net."""
     flags = sorted(set(texts.values()))
     if not 1 < len(flags) < min(len(texts), 5):
         return []
@@ -38,7 +38,7 @@ def about_flags(texts: dict[int, str]) -> list[Message]:
 
 
 def with_units(cells: Cells, after: dict[int, str], head: list[str]) -> Cells:
-    """A meter that changes range changes its unit, and 950 mV must not pass for 950 V."""
+    """Join each reading to the unit in the next cell, so that 950 mV is not taken for 950 V."""
     if any(text and not row_labels.UNITS.search(row_labels.words_of(text)) for text in head):
         return cells
     texts = set(after.values()) - {""}

@@ -33,7 +33,7 @@ def summary_rows(body: list[Row]) -> set[Row]:
 
 
 def _named_inside(body: list[Row], kinds: dict[int, Kind]) -> set[Row]:
-    """'10 mm, Mean, 10.015': the word stands where other rows number their repeat, before the figures."""
+    """Rows such as '10 mm, Mean, 10.015', with a statistic's name in place of the repeat's number."""
     found = set()
     for place, kind in kinds.items():
         named = {
@@ -50,7 +50,7 @@ def _named_inside(body: list[Row], kinds: dict[int, Kind]) -> set[Row]:
 
 
 def _repeats_readings(row: Row, before: list[Row]) -> bool:
-    """A maximum is one of the readings above it; a load called Max need not be."""
+    """True if the row's figures all occur above it, as a maximum does and a load called Max need not."""
     places = row.places(Kind.NUMBER)
     return len(before) > 1 and all(
         any(r.cells[i].value == row.cells[i].value for r in before) for i in places

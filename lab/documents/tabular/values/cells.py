@@ -33,7 +33,7 @@ class Cell(NamedTuple):
 
     @property
     def has_comma(self) -> bool:
-        """In Spain a raised comma, as in 99'80, is a decimal mark too."""
+        """True if it has a comma. In Spain a raised one, as in 99'80, is a decimal mark too."""
         return "," in self.text or "，" in self.text or bool(_RAISED_COMMA.search(self.text))
 
     @property

@@ -57,7 +57,7 @@ def _has_groups(cell: Cell) -> bool:
 
 
 def _groups_thousands(these: list[Cell], proofs: list[Cell]) -> bool:
-    """Beside 999.5, '1,002' is a thousand and two; beside 99.81, '99,812' may be a slip of the finger."""
+    """True if the size of the other values shows a thousands mark: '1,002' beside 999.5."""
     if any(_has_groups(cell) for cell in proofs):
         return True
     usual = median(abs(float(cell.value)) for cell in proofs)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 
 _CODE = re.compile(r"-?(9{3,}(\.9*0*)?|8{3,}(\.8*0*)?|(3276[78]|65535|10{9,10})(\.0*)?)|-99\.9+0*")
-# These are also a meter's last count, as in −1999, so only readings that keep close together give them away.
+# These can also be real readings, such as −1999, so they count as codes only among closely grouped values.
 _END_OF_SCALE = re.compile(r"-([1-8]9{3,}|12[78])(\.0*)?")
 
 

@@ -32,7 +32,7 @@ class Evidence:
 
 
 def _first(columns: Sequence[Series], *roles: Role) -> Series | None:
-    """Of the first role that any column has. None if several have it."""
+    """The column with the first of these roles that any column has. None if several have it."""
     for role in roles:
         if found := [column for column in columns if column.role == role]:
             return found[0] if len(found) == 1 else None
@@ -85,7 +85,7 @@ def evidence(
 def _against_the_indication(
     others: Sequence[Series], truth: Series, result: Series, unit: str, declared: Meaning | None
 ) -> Evidence:
-    """Where the results are tabulated by the true value, and the indication stands beside it."""
+    """What the results mean, in a table by true value that also has a column of indications."""
     shown = _first(others, "indication", "measured") if truth.role == "reference" else None
     return _judged(declared, _signs(shown, truth, result, unit), shown) if shown else Evidence(declared)
 

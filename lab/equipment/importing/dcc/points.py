@@ -82,7 +82,7 @@ def take(
 
 
 def _along_the_scale(points: Points, unit: str) -> None:
-    """A scale has one result at each indication, in rising order."""
+    """Put the points in rising order, with one result at each indication."""
     places = [Decimal(row.nominal) for row in points.rows]
     if places not in (sorted(places), sorted(places, reverse=True)):
         points.warnings.append(

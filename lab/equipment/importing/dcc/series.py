@@ -13,7 +13,7 @@ from uncertainty.units import convert, parse_unit, ratio
 
 
 def _comparable(unit: str) -> str:
-    """D-SI has no %RH, and gives relative humidity as a plain ratio."""
+    """The unit as D-SI would give it. D-SI has no %RH, and uses a plain ratio."""
     return "%" if parse_unit(unit).has(["%RH"]) and len(parse_unit(unit).powers) == 1 else unit
 
 

@@ -1,4 +1,4 @@
-"""An uploaded DCC, as it travels with the page."""
+"""An uploaded DCC, kept in a hidden field of the page until it is imported."""
 
 from base64 import b64decode, b64encode
 from dataclasses import dataclass

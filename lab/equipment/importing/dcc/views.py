@@ -89,7 +89,7 @@ def _details(standard: Standard, choices: ChoicesForm, typed: Mapping[str, Any])
 
 
 def _problems(details: CalibrationForm) -> list[str]:
-    """Those of the fields that this page does not show."""
+    """The errors of the form's fields that this page does not show."""
     if faults := cast(RowsWidget, details.fields["points"].widget).faults:
         return [f"{_('Row')} {row + 1}, {key}: {fault}" for (row, key), fault in list(faults.items())[:20]]
     hidden = [name for name in details.errors if name not in PARTICULARS.split()]

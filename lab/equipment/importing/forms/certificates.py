@@ -46,7 +46,7 @@ UNITS = {
 
 
 def _places_between(source: str, target: str) -> int | None:
-    """None unless the two units differ by a power of ten alone."""
+    """How many places the decimal mark moves between two units. None if that does not convert them."""
     try:
         zero, one = (convert(x, source, target) for x in (0, 1))
     except BudgetError:
@@ -121,7 +121,7 @@ class Certificate(Importer):
         return DryRun(entries, self._preview(entries), save, is_valid, self._against_the_head() + converted)
 
     def _to_one_unit(self, entries: list[Entry]) -> list[str]:
-        """A set of weights runs from mg to kg in one column. Only the decimal mark moves."""
+        """Bring a column that mixes units, such as mg and kg, to one unit by moving the decimal mark."""
         said = []
         for key, name in UNITS.items():
             unit, having = (
@@ -162,7 +162,7 @@ class Certificate(Importer):
                     entry.faults["nominal"] = _("Row %(row)d has the same.") % {"row": first}
 
     def _is_accepted(self, entries: list[Entry], form: CalibrationForm) -> bool:
-        """Whether the service takes it. A copy is saved and undone."""
+        """True if the service accepts it, which is found by saving a copy and rolling back."""
         copy = self._form(entries)
         try:
             with transaction.atomic():

@@ -26,7 +26,7 @@ class Importer(ABC):
 
     @property
     def subject(self) -> Record:
-        """The record in whose history the import is told."""
+        """The record whose history lists the import."""
         return Laboratory.current()
 
     def ask(self, mapping: MappingForm, chosen: Mapping[str, Any], files: Any) -> None:

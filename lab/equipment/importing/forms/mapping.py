@@ -27,7 +27,7 @@ ROWS_SEARCHED_FOR_HEAD = 30
 
 
 def _head_row(sheet: Sheet, targets: Sequence[Target]) -> tuple[int, int]:
-    """How many heads the likeliest row of heads has that are known, and its number."""
+    """The number of known heads in the likeliest head row, and that row's number."""
     rows = [row[:MOST_COLUMNS] for row in sheet.rows[:ROWS_SEARCHED_FOR_HEAD]]
     known = [len(recognise({i: text for i, text in enumerate(row) if text}, targets)) for row in rows]
     best = max(range(len(rows)), key=lambda i: (known[i], sum(map(bool, rows[i]))))
@@ -61,7 +61,7 @@ class MappingForm(Form):
         ]
 
     def _place_table(self, source: Source, data: dict[str, Any]) -> dict[str, Any]:
-        """Choices made for another sheet, or under other heads, no longer apply."""
+        """Settle the sheet and head row. Choices made for another sheet or other heads are dropped."""
         targets, shown = list(self.targets.values()), str(data.get("shown", ""))
         index = _whole(data.get("sheet"))
         if index is None or index >= len(source.sheets):
@@ -114,7 +114,7 @@ class MappingForm(Form):
         return names
 
     def _units(self, place: int) -> dict[int, str]:
-        """Those of a column that holds nothing else. Without them, 500 mg would pass for 500 g."""
+        """The unit in each row, if the column holds only units. Otherwise 500 mg would pass for 500 g."""
         texts = {n: row[place] for n, row in self.body.items() if place < len(row) and row[place]}
         if not texts or (
             self.heads[place] and not row_labels.UNITS.search(row_labels.words_of(self.heads[place]))
@@ -144,7 +144,7 @@ class MappingForm(Form):
         return names
 
     def _ask_about_units(self) -> list[str]:
-        """Once for each unit with several meanings, however many rows have it."""
+        """Ask about each ambiguous unit once, however many rows have it."""
         units: list[str | None] = []
         for column in self.columns if len(self.body) <= MOST_ROWS else []:
             if column.target.key == "unit":

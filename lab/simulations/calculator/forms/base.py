@@ -19,7 +19,7 @@ C = TypeVar("C", Budget, Fit)
 
 
 def meaning(content: Budget | Fit) -> object:
-    """Equal for two that differ only in which defaults they spell out. The order of inputs counts."""
+    """A value to compare contents by. It ignores spelt-out defaults, but not the order of inputs."""
     data = content.model_dump()
     return data, list(data.get("inputs", ())), list(data.get("outputs", ()))
 
@@ -98,7 +98,7 @@ class CalculationForm(Form, Generic[C]):
 
     @classmethod
     def holds(cls, content: C) -> bool:
-        """Whether this would come back unchanged from a form that is opened and saved."""
+        """True if opening this content in the form and saving it would leave it unchanged."""
         data = QueryDict(mutable=True)
         for field in cls(content):
             value, widget = field.value(), field.field.widget

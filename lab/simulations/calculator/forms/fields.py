@@ -94,7 +94,7 @@ def typed(value: float | str | list[float] | None) -> str:
 
 
 def kept(text: str, before: Any) -> Any:
-    """What was there before, unless the cell now says otherwise. A cell cannot show a line break."""
+    """The stored value if its cell was not edited, or else the new text. A cell drops line breaks."""
     return before if typed(before) == text else text or None
 
 

@@ -1,0 +1,1 @@
+"""The calculator's list, editor and result pages."""
