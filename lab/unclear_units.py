@@ -26,7 +26,7 @@ def meanings_of(unit: str) -> list[str]:
     return meanings(unit) if question_about(unit) else []
 
 
-def clears_up(new: str, old: str) -> bool:
+def is_a_meaning_of(new: str, old: str) -> bool:
     """True if `new` is one of the meanings of the ambiguous `old`, so that no number changes."""
     if not question_about(old) or question_about(new):
         return False

@@ -23,7 +23,7 @@ MODELS = {"error": "y = t_ind - t_true", "correction": "y = t_true - t_ind", "va
 def found():
     manager = User(username="marta", name="Marta Ruiz", job_title="Head of laboratory")
     laboratory = Laboratory(name="Laboratorio Peñalba", address="Calle Mayor 1\nLeón")
-    services.found_laboratory(laboratory, manager, password=PASSWORD)
+    services.set_up_laboratory(laboratory, manager, password=PASSWORD)
     add_person(manager, "ada", Role.AUDITOR)
     return LabBuilder(metrologist=add_person(manager, "diego", Role.METROLOGIST), manager=manager)
 

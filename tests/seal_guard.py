@@ -40,7 +40,7 @@ class Guard:
             (self.by_test if _written_by_a_test() else self.by_traza).add(write[1])
         return execute(sql, params, many, context)
 
-    def untold(self):
+    def unrecorded(self):
         if "audit_event" in self.by_test or connection.needs_rollback:
             return []
         written = self.by_traza - self.by_test
@@ -60,4 +60,4 @@ def seal_guard(request):
     request.getfixturevalue("db")
     with connection.execute_wrapper(guard := Guard()):
         yield guard
-    assert guard.untold() == [], "written without telling the trail: see Sealed rows in CONTRIBUTING.md"
+    assert guard.unrecorded() == [], "written without telling the trail: see Sealed rows in CONTRIBUTING.md"

@@ -43,7 +43,7 @@ def serve(host: str, port: int, greeting: Callable[[str], str]) -> int:
     from django.conf import settings
     from waitress.server import create_server
 
-    from lab.quality.background import making_rounds
+    from lab.quality.background import running_in_background
     from lab.simulations.local import local_workers
     from traza import connections
     from traza.wsgi import application
@@ -81,6 +81,6 @@ def serve(host: str, port: int, greeting: Callable[[str], str]) -> int:
     print(greeting(address), flush=True)
     threading.Thread(target=_warm_up, daemon=True).start()
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    with nullcontext() if settings.REDIS_URL else local_workers(), making_rounds():
+    with nullcontext() if settings.REDIS_URL else local_workers(), running_in_background():
         connections.run(server, sockets)
     return 0

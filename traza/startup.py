@@ -32,7 +32,7 @@ def set_up_django(*, connect: bool = True) -> None:
 
 
 @contextmanager
-def plain_words(outcome: str = "") -> Iterator[None]:
+def exit_on_fault(outcome: str = "") -> Iterator[None]:
     """Turn a refusal or a database fault into an exit with its cause, followed by `outcome`."""
     from django.db import Error
 
@@ -54,19 +54,19 @@ def _explained(error: Exception) -> str:
 
 
 @contextmanager
-def laboratory_in_service() -> Iterator[None]:
+def ready_to_serve() -> Iterator[None]:
     """Get ready to serve: check the PDF libraries and the key, upgrade, and claim the data folder."""
     from django.conf import settings
 
     from lab.documents.pdf_libraries import require_libraries
     from traza.backups.upgrading import upgrade
 
-    with plain_words():
+    with exit_on_fault():
         require_libraries()
         require_own_key()  # an upgrade seals secrets under it
-    with plain_words("The database was not changed."):
+    with exit_on_fault("The database was not changed."):
         upgrade(lambda line: print(line, flush=True))
-    with plain_words(), datafolder.claimed(settings.DATA_FOLDER, alone=False):
+    with exit_on_fault(), datafolder.claimed(settings.DATA_FOLDER, alone=False):
         require_own_key()  # a restore may have ended meanwhile
         yield
 
@@ -74,14 +74,14 @@ def laboratory_in_service() -> Iterator[None]:
 def require_own_key() -> None:
     """Require the laboratory's secret key or, if there is no laboratory yet, a sound one."""
     from lab.audit.models import Event
-    from lab.audit.seals import has_the_trails_key, require_the_trails_key
+    from lab.audit.seals import is_the_right_key, require_the_right_key
     from traza import schema
 
     if not (schema.holds_laboratory() and Event.objects.exists()):
         require_whole_key()
-    elif not has_the_trails_key():
+    elif not is_the_right_key():
         require_whole_key()
-        require_the_trails_key()
+        require_the_right_key()
 
 
 def require_whole_key() -> None:
@@ -95,7 +95,7 @@ def require_migrated() -> None:
     """Require an up-to-date database, for commands that must not create or upgrade one."""
     from traza import schema
 
-    with plain_words():
+    with exit_on_fault():
         if not schema.is_current():
             sys.exit(
                 "This database holds no laboratory of this version. Check TRAZA_DATA and DATABASE_URL, "

@@ -18,7 +18,7 @@ from lab.documents.models import StoredFile
 from lab.measurements.entry.audit_replay import discrepancies
 from lab.measurements.report.printed.places import place_of
 from lab.stored import sha256
-from traza.backups.tables import one_moment
+from traza.backups.tables import consistent_reads
 
 Say = Callable[[str], None]
 
@@ -51,7 +51,7 @@ def _trail(say: Say, noted: tuple[int, str] | None) -> bool:
 
 
 def _altered_rows() -> Iterator[str]:
-    with one_moment():  # so that a row and its event are both seen, or neither
+    with consistent_reads():  # so that a row and its event are both seen, or neither
         yield from altered_rows()
 
 

@@ -13,7 +13,7 @@ from lab.measurements.report.contents import Evaluation, Report
 from lab.procedures.binding.applied_corrections import AppliedCorrection
 from lab.procedures.format.definition import Definition
 from lab.typed_numbers import are_alike, converts
-from lab.unclear_units import clears_up
+from lab.unclear_units import is_a_meaning_of
 from uncertainty import BudgetError, evaluate
 from uncertainty.results import OutputResult
 from uncertainty.rounding import significant, to_place_of
@@ -47,7 +47,7 @@ class Shift:
 
 def _as_meant(frozen: str, corrected: str) -> str:
     """A budget of release 0.1.0 may say C where the standard's records have been corrected to °C."""
-    if are_alike(frozen, corrected) or not clears_up(corrected, frozen):
+    if are_alike(frozen, corrected) or not is_a_meaning_of(corrected, frozen):
         return frozen
     if parse_unit(frozen).is_unclear or converts(frozen, corrected):
         raise CannotRecompute  # it may have converted grams to grains, or taken the one for the other

@@ -141,7 +141,7 @@ def is_undecided(affected: Affected) -> bool:
     return not finding.decision and (affected.certificate.status == Status.VALID or finding.concerns_customer)
 
 
-def is_untold(affected: Affected) -> bool:
+def customer_must_be_told(affected: Affected) -> bool:
     finding = affected.finding
     return (
         bool(affected.certificate.customer_id) and finding.concerns_customer and not finding.customer_told_on
@@ -157,7 +157,9 @@ def unfinished(everything: Sequence[Affected]) -> list[str]:
         _("The effect has changed, so decide again: %(numbers)s."): [
             a for a in undecided if a.finding.earlier_decision
         ],
-        _("The customer has not been told: %(numbers)s."): [a for a in everything if is_untold(a)],
+        _("The customer has not been told: %(numbers)s."): [
+            a for a in everything if customer_must_be_told(a)
+        ],
         _("Still to be amended or withdrawn: %(numbers)s."): [
             a for a in everything if a.finding.decision in promised and a.certificate.status == Status.VALID
         ],

@@ -117,7 +117,7 @@ def unissued_work(
             yield session, evaluated, exposure
 
 
-def enter_in_reviews(certificate: Certificate, found: list[Exposure], *, by: User, reason: str) -> None:
+def add_to_reviews(certificate: Certificate, found: list[Exposure], *, by: User, reason: str) -> None:
     """Add a new certificate to the reviews that reach it. For a closed review, the approval decides."""
     for exposure in found:
         failure, impact = exposure.failure, exposure.impact

@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from certificates.impact.unissued import enter_in_reviews
+from certificates.impact.unissued import add_to_reviews
 from certificates.issuing import numbering
 from certificates.issuing.amending import retract
 from certificates.issuing.in_house import enter_as_calibration
@@ -90,7 +90,7 @@ def approve(
                     _lock_equipment(session)
                     review = _approvable(session, by, seen)
                     certificate = _issue(review, prepared, by)
-                    enter_in_reviews(certificate, review.exposures, by=by, reason=stands_because)
+                    add_to_reviews(certificate, review.exposures, by=by, reason=stands_because)
                     return certificate
     raise Refusal(_("Other certificates kept taking the next number. Try again."))
 

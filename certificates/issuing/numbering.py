@@ -100,20 +100,20 @@ def date_warnings(settings: CertificateSettings, day: date, measured_on: date) -
     """Warnings that the server's clock is or was wrong. They block nothing, as it may be right now."""
     last = Certificate.objects.order_by("-sequence").values_list("issued_on", flat=True).first()
     names = {"today": date_format(day), "measured": date_format(measured_on), "year": day.year}
-    doubts = []
+    warnings = []
     if day < measured_on:
-        doubts.append(_("The certificate would be dated %(today)s, before it was measured (%(measured)s)."))
+        warnings.append(_("The certificate would be dated %(today)s, before it was measured (%(measured)s)."))
     if last and day < last:
         names["last"] = date_format(last)
-        doubts.append(_("The server's date is %(today)s, but the last certificate is dated %(last)s."))
+        warnings.append(_("The server's date is %(today)s, but the last certificate is dated %(last)s."))
     if _count_is_unknown(settings, day):
-        doubts.append(
+        warnings.append(
             _(
                 "Traza has numbered only years after %(year)d. If numbers of that year went out in another "
                 "way, give the next count under Certificate settings."
             )
         )
-    return [doubt % names for doubt in doubts]
+    return [warning % names for warning in warnings]
 
 
 def _count_is_unknown(settings: CertificateSettings, day: date) -> bool:

@@ -47,8 +47,11 @@ def confirm(last_number: str, *, by: User) -> numbering.Number:
         settings = save_settings(settings, by=by, next_serial=serial, reason=reason)
     following = numbering.next_number(settings, today)
     settings.held_since = None
-    told = [Change("last number that went out", "", last_number), Change("next number", "", following.text)]
-    records.save(settings, by=by, action=gettext_noop("last number confirmed"), also=told)
+    changes = [
+        Change("last number that went out", "", last_number),
+        Change("next number", "", following.text),
+    ]
+    records.save(settings, by=by, action=gettext_noop("last number confirmed"), also=changes)
     return following
 
 

@@ -62,8 +62,8 @@ def checks(review: Review) -> list[Check]:
     if doubts := numbering.date_warnings(review.settings, today, measured_on):
         advice = _("Have the server's clock checked before you approve.")
         made.append(Check(_("Date of issue"), "warn", [*doubts, advice]))
-    told = {finding for check in made for finding in check.findings}
-    others = [note for note in cautions(review.evaluated.report) if note not in told]
+    listed = {finding for check in made for finding in check.findings}
+    others = [note for note in cautions(review.evaluated.report) if note not in listed]
     return [*made, Check(_("Other remarks"), "warn", others)] if others else made
 
 

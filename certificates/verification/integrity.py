@@ -47,9 +47,9 @@ def faults_of(certificate: Certificate) -> Iterator[str]:
     issued = [(event.content["subject"], event.changes) for event in events if event.action == "issued"]
     if issued != [(certificate.number, seals(certificate))]:
         yield _("Its number or hashes are not those in the audit trail.")
-    told = {event.action for event in events}
+    recorded = {event.action for event in events}
     stored = hasattr(certificate, "withdrawal"), hasattr(certificate, "replacement")
-    if ("withdrawn" in told, "superseded" in told) != stored:
+    if ("withdrawn" in recorded, "superseded" in recorded) != stored:
         yield _("Its status is not the one that the audit trail gives.")
     elif any(not _matches(event, certificate.withdrawal) for event in events if event.action == "withdrawn"):
         yield _("Its withdrawal is not the one in the audit trail.")

@@ -55,7 +55,7 @@ def note_the_last() -> None:
         logger.warning("The last certificate's number cannot be noted in the data folder: %s", error)
 
 
-def note_afresh() -> None:
+def reset_note() -> None:
     """Replace the note after a restore. The restore lock deals with numbers issued since the backup."""
     _note().unlink(missing_ok=True)
     note_the_last()

@@ -20,7 +20,7 @@ from certificates.models import Certificate, Status, in_status, listed
 from certificates.rendering.pdf import render_label
 from certificates.views.summary import facts_of
 from lab.accounts.models import User
-from lab.accounts.permissions import Permission, Request, needs, offered
+from lab.accounts.permissions import Permission, Request, action_if_allowed, needs
 from lab.audit import trail
 from lab.documents.files import download
 from lab.equipment.standards.traceability_chain import chain_of
@@ -75,7 +75,9 @@ def certificates(request: Request) -> HttpResponseBase:
         ],
         actions=[
             Action(_("Download a period"), reverse("dossier")),
-            *offered(request, Permission.MANAGE, _("Certificate settings"), reverse("certificate_settings")),
+            *action_if_allowed(
+                request, Permission.MANAGE, _("Certificate settings"), reverse("certificate_settings")
+            ),
         ],
     )
 

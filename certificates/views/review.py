@@ -91,8 +91,8 @@ def review(request: Request, pk: int) -> HttpResponse:
     if session.state != State.IN_REVIEW:
         is_looked_at = "Traza-Check" not in request.headers
         if is_looked_at and session.state == State.DRAFT and (taken := lifecycle.taking_back(session)):
-            told = _("%(person)s took this back before it was approved. Nothing was issued.")
-            messages.error(request, told % {"person": taken.content["actor_name"]})
+            message = _("%(person)s took this back before it was approved. Nothing was issued.")
+            messages.error(request, message % {"person": taken.content["actor_name"]})
         # Also where a second click on Approve arrives.
         elsewhere = redirect(getattr(session, "certificate", session))
         return HttpResponse(headers={"HX-Redirect": elsewhere.url}) if polling else elsewhere

@@ -25,7 +25,7 @@ class CurrentAccessBackend(ModelBackend):
         person = super().authenticate(request, username, password)
         asker = getattr(request, "user", None)
         by = asker if isinstance(asker, User) else STRANGER
-        lockout.count(username, "passwords", right=person is not None, by=by)
+        lockout.record_attempt(username, "passwords", right=person is not None, by=by)
         return person
 
     def user_can_authenticate(self, user: Any) -> bool:

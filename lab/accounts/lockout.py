@@ -56,7 +56,7 @@ def refuse_if_locked(username: str) -> None:
         raise LockedOut(until)
 
 
-def count(
+def record_attempt(
     username: str, kind: Literal["passwords", "codes"], *, right: bool, by: trail.Actor = STRANGER
 ) -> None:
     """Record whether an attempt was right, and raise LockedOut if the name is locked either way.

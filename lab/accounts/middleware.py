@@ -32,8 +32,8 @@ def current_person(get_response: Handler) -> Handler:
         laboratory, idle = Laboratory.current(), sign_ins.idle_for(request, person)
         if idle > timedelta(minutes=laboratory.idle_minutes):
             logout(request)
-            told = _("Your sign-in ended after %(minutes)d minutes without activity.")
-            messages.info(request, told % {"minutes": laboratory.idle_minutes})
+            message = _("Your sign-in ended after %(minutes)d minutes without activity.")
+            messages.info(request, message % {"minutes": laboratory.idle_minutes})
             return as_stranger(request)
         with timezone.override(laboratory.time_zone):
             response = get_response(request)

@@ -44,7 +44,7 @@ def require(user: User, permission: Permission) -> None:
         raise PermissionDenied
 
 
-def offered(request: Request, permission: Permission, label: str, url: str) -> list[Action]:
+def action_if_allowed(request: Request, permission: Permission, label: str, url: str) -> list[Action]:
     """The button for a list page, or none if the user lacks the permission."""
     return [Action(label, url)] if may(request.user, permission) else []
 

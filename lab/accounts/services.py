@@ -10,7 +10,7 @@ from lab.accounts.models import Laboratory, PasswordLink, Role, User
 from lab.accounts.permissions import Permission, require
 from lab.audit import records, trail
 from lab.audit.changes import Change
-from lab.audit.seals import KEY_REPLACED, has_the_trails_key
+from lab.audit.seals import KEY_REPLACED, is_the_right_key
 from lab.refusal import Refusal
 
 
@@ -21,7 +21,7 @@ def setup_token() -> str | None:
     return salted_hmac("traza.setup", "first manager", algorithm="sha256").hexdigest()[:32]
 
 
-def found_laboratory(laboratory: Laboratory, manager: User, *, password: str) -> User:
+def set_up_laboratory(laboratory: Laboratory, manager: User, *, password: str) -> User:
     manager.role = Role.MANAGER
     manager.set_password(password)
     try:
@@ -91,6 +91,6 @@ def set_language(person: User, language: str) -> None:
 @transaction.atomic
 def replace_lost_key() -> int:
     """Let the trail go on under this installation's key. Returns how many events can no longer be checked."""
-    if has_the_trails_key():
+    if is_the_right_key():
         raise Refusal(_("This is the laboratory's own key, so nothing was changed."))
     return trail.record(Laboratory.current(), KEY_REPLACED, by=trail.Outsider("(traza rekey)")).number - 1

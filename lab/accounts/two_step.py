@@ -132,7 +132,7 @@ def check(person: User, code: str) -> bool:
         step.last_period = max(period, step.last_period)
         step.recovery_digests = [kept for kept in step.recovery_digests if kept != digest]
         step.save()
-    lockout.count(person.username, "codes", right=fresh or recovers)
+    lockout.record_attempt(person.username, "codes", right=fresh or recovers)
     if not (key or recovers):
         raise Refusal(
             _(

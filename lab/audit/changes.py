@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from django.db import models
 from django.utils import translation
 
-UNTOLD = {"revision", "search_text", "password", "last_login", "only"}
+NOT_RECORDED = {"revision", "search_text", "password", "last_login", "only"}
 
 
 class Change(NamedTuple):
@@ -27,7 +27,7 @@ def state_of(record: models.Model) -> dict[str, Any]:
         return {
             str(field.verbose_name): _plain(getattr(record, field.name))
             for field in record._meta.concrete_fields
-            if field.name not in UNTOLD and not field.auto_created
+            if field.name not in NOT_RECORDED and not field.auto_created
         }
 
 

@@ -57,7 +57,7 @@ def save(
     stored = locked(record) if record.pk else None
     changes = [*between(state_of(stored) if stored else {}, state_of(record)), *also]
     if stored and not changes:
-        if noting.untold():  # such as one standard put in the place of another of the same name
+        if noting.unrecorded():  # such as one standard put in the place of another of the same name
             trail.record(record.audit_subject, gettext_noop("related records changed"), by=by, reason=reason)
         return stored
     if stored and stored.revision != record.revision:

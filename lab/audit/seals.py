@@ -35,7 +35,7 @@ def key_replacements() -> QuerySet[Event]:
     return Event.objects.filter(subject_type="accounts.laboratory", action=KEY_REPLACED).order_by("-number")
 
 
-def has_the_trails_key() -> bool:
+def is_the_right_key() -> bool:
     """True if the secret key is the trail's: its first one, or the last recorded replacement."""
     replaced, first = (
         events.values_list("seal", flat=True).first()
@@ -45,9 +45,9 @@ def has_the_trails_key() -> bool:
     return seal is None or is_of_our_key(seal)
 
 
-def require_the_trails_key() -> None:
+def require_the_right_key() -> None:
     """Refuse to work with another key, whose events would look forged and could never be removed."""
-    if not has_the_trails_key():
+    if not is_the_right_key():
         raise Refusal(
             _(
                 "The secret-key in %(folder)s is not this laboratory's. Point TRAZA_DATA at the "

@@ -10,7 +10,7 @@ from django.utils import timezone, translation
 from lab.audit.changes import Change
 from lab.audit.models import Event
 from lab.audit.rows import noting, sealed
-from lab.audit.seals import KEY_REPLACED, is_of_our_key, require_the_trails_key, seal_for
+from lab.audit.seals import KEY_REPLACED, is_of_our_key, require_the_right_key, seal_for
 from lab.searching import fold
 from lab.stored import sha256, to_text
 
@@ -63,7 +63,7 @@ def record(
         written["cells"] = cells
         if cells_before is not None:
             written["cells_before"] = {cell: cells_before.get(cell) for cell in cells}
-    if rows := noting.untold():
+    if rows := noting.unrecorded():
         written["rows"] = rows
     event = append(named, action, by=by, changes=changes, reason=reason, written=written)
     noting.close()
@@ -106,7 +106,7 @@ def append(
     last = Event.objects.order_by("-number").values_list("number", "hash", "seal").first()
     number, previous, seal = last or (0, "", "")
     if last and not is_of_our_key(seal) and action != KEY_REPLACED:
-        require_the_trails_key()
+        require_the_right_key()
     now, changes = timezone.now(), list(changes)
     values = " ".join(text for change in changes for text in (change.old, change.new))[:SEARCHED_LENGTH]
     text = to_text(

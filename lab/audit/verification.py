@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from lab.audit.models import Event
-from lab.audit.seals import has_the_trails_key, key_replacements, seal_for
+from lab.audit.seals import is_the_right_key, key_replacements, seal_for
 from lab.stored import sha256
 
 
@@ -23,7 +23,7 @@ class Chain:
 
 
 def walk() -> Chain:
-    if not has_the_trails_key():
+    if not is_the_right_key():
         why = "this secret-key is another, or the trail was rewritten"
         return Chain(fault=f"It does not have this installation's seal: {why}.")
     replaced = key_replacements().first()
@@ -40,9 +40,9 @@ def _broken(event: Event, chain: Chain) -> str:
     if event.number > chain.length + 1:
         return f"Event {chain.length + 1} was removed."
     try:
-        told = json.loads(event.text)
-        columns = told["actor"], told["action"], told["subject_type"], told["subject_id"]
-        number, at, link = told["number"], datetime.fromisoformat(told["at"]), told["previous"]
+        content = json.loads(event.text)
+        columns = content["actor"], content["action"], content["subject_type"], content["subject_id"]
+        number, at, link = content["number"], datetime.fromisoformat(content["at"]), content["previous"]
     except (ValueError, KeyError, TypeError):
         return f"Event {event.number} was altered."
     stored = event.at, event.actor, event.action, event.subject_type, event.subject_id

@@ -15,7 +15,7 @@ from lab.documents.files import store_upload
 from lab.equipment import unclear_units
 from lab.equipment.models import Calibration, Customer, Failure, Instrument, LogEntry, Standard, Study
 from lab.refusal import Refusal
-from lab.unclear_units import clears_up
+from lab.unclear_units import is_a_meaning_of
 
 STATUS_AFTER: dict[str, Instrument.Status] = {
     LogEntry.Kind.RECEIVED: Instrument.Status.RECEIVED,
@@ -57,7 +57,7 @@ def _follow_unit(instrument: Instrument, *, by: User) -> None:
     unfinished = instrument.sessions.filter(state__in=("draft", "in_review"))
     list(unfinished.select_for_update(no_key=True))  # sessions are locked before equipment
     before = records.locked(instrument).unit
-    if clears_up(instrument.unit, before):
+    if is_a_meaning_of(instrument.unit, before):
         unclear_units.carry_over(instrument, by=by)
     elif before != instrument.unit and (session := unfinished.first()):
         raise Refusal(

@@ -10,7 +10,7 @@ from lab.audit import records
 from lab.equipment.models import Calibration, Failure, Instrument
 from lab.equipment.standards.errors_found import ErrorFound
 from lab.refusal import Refusal
-from lab.unclear_units import clears_up, questions_about
+from lab.unclear_units import is_a_meaning_of, questions_about
 
 _CERTIFIED = ("unit", "result_unit", "uncertainty_unit")
 
@@ -64,7 +64,7 @@ def carry_over(instrument: Instrument, *, by: User) -> None:
     # Their models belong to later apps.
     dependants: list[Any] = [*instrument.sessions.filter(state="draft"), *instrument.plans.all()]
     for record in dependants:
-        if clears_up(unit, record.unit):
+        if is_a_meaning_of(unit, record.unit):
             record.unit = unit
             records.save(record, by=by, action=action)
     for calibration in Calibration.objects.filter(standard=instrument.pk):
@@ -77,4 +77,4 @@ def carry_over(instrument: Instrument, *, by: User) -> None:
 
 
 def _cleared_up(results: dict[str, Any], unit: str) -> dict[str, Any]:
-    return results | {key: unit for key in _CERTIFIED if clears_up(unit, results[key])}
+    return results | {key: unit for key in _CERTIFIED if is_a_meaning_of(unit, results[key])}

@@ -15,7 +15,7 @@ from lab.equipment.datasheet import DataSheet, figure_key
 from lab.equipment.models import Agreement, Customer, Instrument, Standard
 from lab.equipment.models.instrument import DataSheetRow
 from lab.refusal import Refusal
-from lab.unclear_units import clears_up
+from lab.unclear_units import is_a_meaning_of
 from lab.validation import MOST_ROWS, Faults, number, read_unit
 from uncertainty.units import convert
 
@@ -78,7 +78,7 @@ def validate_instrument(instrument: Instrument, unread: Iterable[str] = ()) -> I
     if faults.none_in("range_from", "range_to") and low and high and float(low) >= float(high):
         faults.add("range_to", _("The range must end above where it starts."))
     _refuse_twin(instrument, faults)
-    if faults.none_in("unit") and stored.calibrated_on and not clears_up(instrument.unit, stored.unit):
+    if faults.none_in("unit") and stored.calibrated_on and not is_a_meaning_of(instrument.unit, stored.unit):
         with faults.at("unit"):
             convert(1, stored.unit, instrument.unit)
     if faults.none_in("unit", "range_from", "range_to", "resolution", "data_sheet"):

@@ -26,7 +26,7 @@ from lab.measurements.models import (
 from lab.measurements.services import expect, lock, lock_draft, require_authorised
 from lab.refusal import Refusal
 from lab.simulations import jobs
-from lab.unclear_units import clears_up
+from lab.unclear_units import is_a_meaning_of
 
 TAKEN_BACK = gettext_noop("taken back")
 
@@ -102,7 +102,7 @@ def cancel(session: MeasurementSession, *, by: User, reason: str) -> Measurement
 
 @transaction.atomic
 def override_method(
-    session: MeasurementSession, places: Collection[str], remedy: str, *, by: User
+    session: MeasurementSession, places: Collection[str], method: str, *, by: User
 ) -> MeasurementSession:
     """Report these points by another `method` or, if it is empty, as the procedure says.
 
@@ -114,13 +114,13 @@ def override_method(
     else:
         session = lock_draft(session, by=by)
     chosen = [status.key for status in evaluate_session(session).statuses if status.key in places]
-    if not chosen or (remedy and remedy not in METHOD_OVERRIDES):
+    if not chosen or (method and method not in METHOD_OVERRIDES):
         raise Refusal(_("Tick the points that this is for."))
-    wanted = session.remedies | dict.fromkeys(chosen, remedy)
+    wanted = session.remedies | dict.fromkeys(chosen, method)
     session.remedies = {place: way for place, way in wanted.items() if way}
     evaluated = evaluate_session(session)
     for status in evaluated.statuses:
-        if status.key in chosen and status.problem and (remedy or session.state == State.IN_REVIEW):
+        if status.key in chosen and status.problem and (method or session.state == State.IN_REVIEW):
             raise Refusal(status.problem)
     jobs.keep_running(session.job_owner, evaluated.budgets)
     return records.save(session, by=by, action=gettext_noop("way of reporting changed"))
@@ -133,7 +133,7 @@ def copy_to_amend(issued: MeasurementSession, *, by: User, reason: str) -> Measu
     draft = lock(issued, expecting=State.ISSUED)
     draft.pk, draft.revision, draft.state, draft.opened_by = None, 0, State.DRAFT, by
     draft.amends, draft.amendment_reason = issued, reason
-    if clears_up(draft.instrument.unit, draft.unit):
+    if is_a_meaning_of(draft.instrument.unit, draft.unit):
         draft.unit = draft.instrument.unit
     draft.save(force_insert=True)
     draft.index_for_search()  # its reference needs its key

@@ -13,7 +13,7 @@ from lab.refusal import Refusal
 Chosen = Mapping[str, Sequence[Standard]]
 
 
-def suit_to_pieces(session: MeasurementSession, stored: MeasurementSession, standards: Chosen) -> None:
+def adapt_to_pieces(session: MeasurementSession, stored: MeasurementSession, standards: Chosen) -> None:
     """Adapt the proposed points to the chosen pieces, unless they were edited or have readings."""
 
     def proposed(sets: proposals.Sets) -> list[str]:

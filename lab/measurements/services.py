@@ -23,7 +23,7 @@ from lab.procedures.models import Version
 from lab.procedures.planning.plans import Plan, require_suitable
 from lab.procedures.services import plan_for
 from lab.refusal import Refusal
-from lab.unclear_units import clears_up
+from lab.unclear_units import is_a_meaning_of
 
 
 def lock(session: MeasurementSession, *, expecting: State) -> MeasurementSession:
@@ -106,7 +106,7 @@ def save_details(
     if any(standard.pk == session.instrument_id for chosen in standards.values() for standard in chosen):
         raise Refusal(_("An item cannot be calibrated against itself."))
     _refuse_dropped_readings(session)
-    planning.suit_to_pieces(session, stored, standards)
+    planning.adapt_to_pieces(session, stored, standards)
     before = _standards_by_role(session) | parameters.typed_parameters(stored)
     cells = cells_of(session.readings.all())
     if session.runs != stored.runs:
@@ -189,7 +189,7 @@ def move_to_newer_version(session: MeasurementSession, *, by: User) -> Measureme
 
 def _mean_the_same(old: tuple[object, str], new: tuple[object, str]) -> bool:
     (old_kind, old_unit), (kind, unit) = old, new
-    return kind == old_kind and (unit == old_unit or clears_up(unit, old_unit))
+    return kind == old_kind and (unit == old_unit or is_a_meaning_of(unit, old_unit))
 
 
 def _units(definition: Definition) -> dict[str, tuple[object, str]]:

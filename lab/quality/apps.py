@@ -12,4 +12,4 @@ class QualityConfig(AppConfig):
 
         got_request_exception.connect(log.page_crashed)
         # A failed run can be started again, which deletes its row, before the next round has seen it.
-        pre_delete.connect(log.job_going, sender=Job)
+        pre_delete.connect(log.before_job_is_deleted, sender=Job)

@@ -24,9 +24,9 @@ SECONDS = 5
 REMINDERS_EVERY = 120
 
 
-def make_round(*, reminders: bool = True) -> bool:
+def run_once(*, reminders: bool = True) -> bool:
     """Log failures, then write and send mail. Returns whether reminders were gathered."""
-    log.write_up()
+    log.store_waiting()
     log.failed_jobs(Job.objects.all())
     settings = MailSettings.in_use()
     if settings is None:
@@ -42,7 +42,7 @@ def make_round(*, reminders: bool = True) -> bool:
 
 
 @contextmanager
-def making_rounds() -> Iterator[None]:
+def running_in_background() -> Iterator[None]:
     stopping = threading.Event()
 
     def keep_going() -> None:
@@ -52,7 +52,7 @@ def making_rounds() -> Iterator[None]:
             if stopping.wait(SECONDS):
                 return
             try:
-                if make_round(reminders=turn >= reminders_at):
+                if run_once(reminders=turn >= reminders_at):
                     reminders_at = turn + REMINDERS_EVERY
             except django.db.Error as error:
                 logger.warning("Mail cannot use the database (%s), and will try again.", error)

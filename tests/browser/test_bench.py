@@ -61,7 +61,7 @@ def test_a_whole_session_from_the_keyboard_with_a_slip_corrected(bench):
     keys.press("Enter")
     expect(page.locator("#now")).to_contain_text("Mean of 3: 99.803")
     expect(page.locator("#now")).to_contain_text("so far")
-    expect(page.locator(".slip")).to_have_count(0)
+    expect(page.locator(".fault.suspect")).to_have_count(0)
     for word in READINGS.split()[3:]:
         keys.type(word)
         keys.press("Enter")

@@ -43,7 +43,7 @@ def today():
 def write_the_procedure(page):
     go(page, "Procedures")
     press(page, "Write one")
-    trial = page.locator("#trial")
+    trial = page.locator("#dry-run")
     fill(page, title="Torque wrench", code="PT-01", quantity="torque", unit="N·m", points="20 %; 100 %")
     fill_rows(page, "standards", {"name": "tester", "title": "Torque tester", "kind": "scale"})
     fill_rows(page, "columns", {"name": "reading", "title": "Wrench", "repeats": "5"})

@@ -25,7 +25,7 @@ from traza.demonstration.builder import LabBuilder
 
 
 def start_up():
-    with startup.laboratory_in_service():
+    with startup.ready_to_serve():
         pass
 
 

@@ -14,7 +14,7 @@ from traza import cli, startup
 
 def fill(waiting):
     """M-1 is a draft with its readings; those after it are in review."""
-    with startup.laboratory_in_service():
+    with startup.ready_to_serve():
         builder = laboratory.found()
     laboratory.add_person(builder.manager, "lucia", "manager")
     block = laboratory.gauge_block(builder)

@@ -3,7 +3,7 @@ from threading import Barrier
 
 from lab.accounts.models import User
 from lab.measurements import lifecycle
-from lab.quality.background import make_round
+from lab.quality.background import run_once
 from lab.quality.mail.services import save_settings
 from lab.quality.models import MailSettings
 from tests import laboratory
@@ -25,7 +25,7 @@ def main(smtp_port, count, rounds):
 
     def one(_number):
         together.wait()
-        make_round()
+        run_once()
 
     with ThreadPoolExecutor(rounds) as pool:
         list(pool.map(one, range(rounds)))

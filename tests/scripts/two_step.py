@@ -30,7 +30,7 @@ def as_released(backup):
 def upgrade():
     from traza import startup
 
-    with startup.laboratory_in_service():
+    with startup.ready_to_serve():
         pass
 
 

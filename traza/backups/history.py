@@ -44,32 +44,32 @@ def note_download(backup: Backup, *, by: User) -> None:
 
 @transaction.atomic
 def note_backup(backup: Backup, file: str, *, by: trail.Actor) -> None:
-    told = {FILE: file, AS_OF: backup.as_of.isoformat(), BYTES: str(backup.size), "SHA-256": backup.sha256}
-    trail.record(Laboratory.current(), BACKED_UP, by=by, changes=_as_changes(told))
+    details = {FILE: file, AS_OF: backup.as_of.isoformat(), BYTES: str(backup.size), "SHA-256": backup.sha256}
+    trail.record(Laboratory.current(), BACKED_UP, by=by, changes=_as_changes(details))
 
 
 def note_restore(backup: Checked, *, by: trail.Actor) -> None:
-    told = {FILE: backup.name, AS_OF: backup.manifest.as_of.isoformat(), "Traza": backup.manifest.version}
-    trail.record(Laboratory.current(), RESTORED, by=by, changes=_as_changes(told))
+    details = {FILE: backup.name, AS_OF: backup.manifest.as_of.isoformat(), "Traza": backup.manifest.version}
+    trail.record(Laboratory.current(), RESTORED, by=by, changes=_as_changes(details))
 
 
-def _as_changes(told: dict[str, str]) -> list[Change]:
+def _as_changes(details: dict[str, str]) -> list[Change]:
     # A path can hold bytes that are no text.
-    return [Change(what, "", text.encode(errors="replace").decode()) for what, text in told.items()]
+    return [Change(what, "", text.encode(errors="replace").decode()) for what, text in details.items()]
 
 
 def events() -> QuerySet[Event]:
     return trail.history(Laboratory.current()).filter(action__in=(BACKED_UP, RESTORED, DOWNLOAD_BEGUN))
 
 
-def told_by(event: Event, what: str) -> str:
+def value_in(event: Event, what: str) -> str:
     return next((change.new for change in event.changes if change.what == what), "")
 
 
 def last_backup() -> datetime | None:
     """When the last backup was made. A restore counts too, as no backup holds its own event."""
     event = events().exclude(action=DOWNLOAD_BEGUN).first()
-    return datetime.fromisoformat(told_by(event, AS_OF)) if event else None
+    return datetime.fromisoformat(value_in(event, AS_OF)) if event else None
 
 
 def age_notice() -> Notice:
@@ -86,7 +86,7 @@ def age_notice() -> Notice:
     )
 
 
-def hold_notice() -> Notice | None:
+def restore_lock_notice() -> Notice | None:
     if CertificateSettings.current().held_since is None:
         return None
     text = _("This laboratory was restored from a backup, and issues no certificate for now.")
@@ -98,4 +98,4 @@ def notices(person: User) -> list[Notice]:
     if not may(person, Permission.MANAGE):
         return []
     has_something_to_lose = Instrument.objects.exists() or last_backup()
-    return list(filter(None, [hold_notice(), age_notice() if has_something_to_lose else None]))
+    return list(filter(None, [restore_lock_notice(), age_notice() if has_something_to_lose else None]))

@@ -77,16 +77,16 @@ def _damaged(file: Path, how: str) -> Refusal:
 
 def _manifest(file: Path, archive: zipfile.ZipFile) -> layout.Manifest:
     try:
-        told = json.loads(archive.read(layout.MANIFEST))
+        content = json.loads(archive.read(layout.MANIFEST))
         # Nothing else can be assumed of a later format.
-        if told["format"] <= layout.FORMAT:
-            manifest = layout.Manifest.model_validate(told)
+        if content["format"] <= layout.FORMAT:
+            manifest = layout.Manifest.model_validate(content)
             if set(manifest.migrations) <= schema.known():
                 return manifest
     except (*_DAMAGE, TypeError) as error:
         raise _damaged(file, "its list of contents cannot be read") from error
     raise Refusal(
-        f"{file} was made by a later Traza ({told.get('version')}) than this one ({VERSION}). "
+        f"{file} was made by a later Traza ({content.get('version')}) than this one ({VERSION}). "
         "Upgrade Traza, then restore it."
     )
 

@@ -19,7 +19,7 @@ from traza.backups import history, tables
 from traza.backups.reading import Checked
 
 
-def require_room() -> None:
+def require_no_laboratory() -> None:
     if schema.holds_laboratory():
         place = "DATABASE_URL at an empty database" if settings.DATABASE_URL else "TRAZA_DATA at a new folder"
         raise Refusal(
@@ -30,7 +30,7 @@ def require_room() -> None:
 def restore(backup: Checked, *, keep_old_key: bool) -> None:
     """Build the tables as they were when the backup was made, fill them, and migrate from there."""
     with datafolder.claimed(settings.DATA_FOLDER, alone=True), ExitStack() as key_change:
-        require_room()
+        require_no_laboratory()
         _spare_embedded_laboratory(backup)
         with _without_write_ahead_log(), schema.all_or_nothing():
             _drop_empty_tables()
@@ -43,7 +43,7 @@ def restore(backup: Checked, *, keep_old_key: bool) -> None:
             schema.migrate_to_latest()  # also installs the write-once triggers
             history.note_restore(backup, by=history.BY_RESTORE)
             restore_lock.lock_issuing(backup.manifest.as_of, by=history.BY_RESTORE)
-            missing.note_afresh()
+            missing.reset_note()
             if connection.vendor == "postgresql":
                 with connection.cursor() as cursor:  # or the first pages are planned for empty tables
                     cursor.execute(f"ANALYZE {', '.join(connection.introspection.django_table_names(True))}")

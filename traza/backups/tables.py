@@ -23,7 +23,7 @@ def tables_of(state: ProjectState) -> list[DatabaseTable]:
 
 
 @contextmanager
-def one_moment() -> Iterator[None]:
+def consistent_reads() -> Iterator[None]:
     """A read-only transaction that sees the database at one moment, and blocks no writer."""
     if connection.in_atomic_block:
         yield

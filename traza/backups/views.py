@@ -53,15 +53,15 @@ def backups(request: Request) -> HttpResponseBase:
         Column(_("When"), lambda event: date_format(timezone.localtime(event.at), "DATETIME_FORMAT")),
         Column(_("What"), lambda event: event.action_label),
         Column(_("Who"), lambda event: event.content["actor_name"]),
-        Column(_("File"), lambda event: history.told_by(event, history.FILE)),
+        Column(_("File"), lambda event: history.value_in(event, history.FILE)),
         Column(
-            _("Size"), lambda event: (size := history.told_by(event, history.BYTES)) and filesizeformat(size)
+            _("Size"), lambda event: (size := history.value_in(event, history.BYTES)) and filesizeformat(size)
         ),
     ]
     context = {
         "title": _("Backups"),
         "form": form,
-        "held": history.hold_notice(),
+        "held": history.restore_lock_notice(),
         "age": history.age_notice(),
         "panels": [Panel(_("Latest backups and restores"), table_of(history.events()[:SHOWN], columns))],
     }

@@ -35,7 +35,7 @@ class Backup:
 
     def pieces(self) -> Generator[bytes]:
         # The stack ends a query that is under way when a download is broken off.
-        with tables.one_moment(), ExitStack() as queries:
+        with tables.consistent_reads(), ExitStack() as queries:
             for piece in zipped(self._members(queries)):
                 self.size += len(piece)
                 self._digest.update(piece)

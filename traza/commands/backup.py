@@ -33,16 +33,16 @@ def run(arguments: argparse.Namespace) -> int:
     startup.set_up_django()
     from django.db import Error
 
-    from lab.audit.seals import require_the_trails_key
+    from lab.audit.seals import require_the_right_key
     from traza import schema
     from traza.backups import history, writing
 
     signal.signal(signal.SIGTERM, lambda *_: sys.exit("Stopped. No backup was written."))
     backup = writing.Backup()
-    with startup.plain_words("No backup was written."):
+    with startup.exit_on_fault("No backup was written."):
         if not schema.holds_laboratory():
             sys.exit("There is no laboratory here to back up. Check TRAZA_DATA and DATABASE_URL.")
-        require_the_trails_key()  # or the backup would hold a key that opens nothing
+        require_the_right_key()  # or the backup would hold a key that opens nothing
         try:
             file = backup.save(target).resolve()
         except OSError as error:
@@ -59,7 +59,7 @@ def run(arguments: argparse.Namespace) -> int:
     except Error as error:
         print(f"The backup is whole, but the audit trail could not record it: {error}", file=sys.stderr)
     if arguments.keep:
-        with startup.plain_words("Older backups were not all removed."):
+        with startup.exit_on_fault("Older backups were not all removed."):
             for old in writing.remove_older(file, keep=arguments.keep):
                 print(f"Removed {old.name}")
     return 0

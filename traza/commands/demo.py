@@ -23,7 +23,7 @@ def run(arguments: argparse.Namespace) -> int:
             "This database holds a real laboratory. Unset TRAZA_DATA and DATABASE_URL to run the "
             "demonstration."
         )
-    with startup.laboratory_in_service():
+    with startup.ready_to_serve():
         accounts = demonstration.prepare(lambda: print("Creating the demonstration laboratory…", flush=True))
         lines = [f"  {role:<12} {username:<8} {password}" for role, username, password in accounts]
         text = "\n".join(["", "Everything in it is invented. Sign in as:", *lines])

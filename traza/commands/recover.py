@@ -18,11 +18,11 @@ def run(arguments: argparse.Namespace) -> int:
 
     from lab.accounts import links
     from lab.accounts.models import Role, User
-    from lab.audit.seals import require_the_trails_key
+    from lab.audit.seals import require_the_right_key
     from lab.refusal import Refusal
 
-    with startup.plain_words():
-        require_the_trails_key()
+    with startup.exit_on_fault():
+        require_the_right_key()
     managers = [
         person for person in User.objects.filter(role=Role.MANAGER).order_by("pk") if person.has_access
     ]

@@ -16,15 +16,15 @@ def run(arguments: argparse.Namespace) -> int:
     startup.set_up_django()
     from lab.accounts import two_step
     from lab.accounts.services import replace_lost_key
-    from lab.audit.seals import has_the_trails_key
+    from lab.audit.seals import is_the_right_key
     from traza import schema
 
-    with startup.plain_words():
+    with startup.exit_on_fault():
         # An earlier version's tables will do: without its key, a laboratory cannot be upgraded first.
         is_current = schema.is_current()
         if not schema.holds_laboratory():
             sys.exit("There is no laboratory here. Check TRAZA_DATA and DATABASE_URL.")
-        if not has_the_trails_key():
+        if not is_the_right_key():
             startup.require_whole_key()
         unchecked = replace_lost_key()
     print(

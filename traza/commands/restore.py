@@ -22,9 +22,9 @@ def run(arguments: argparse.Namespace) -> int:
 
     from traza.backups import reading, restoring
 
-    with startup.plain_words("" if arguments.check else "Nothing was restored."):
+    with startup.exit_on_fault("" if arguments.check else "Nothing was restored."):
         if not arguments.check:
-            restoring.require_room()  # before the check, which reads the whole file
+            restoring.require_no_laboratory()  # before the check, which reads the whole file
         with reading.checked(arguments.file.expanduser()) as backup:
             manifest = backup.manifest
             counts = {name: table.rows for name, table in manifest.tables.items()}

@@ -14,7 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     startup.set_up_django()
-    with startup.laboratory_in_service():
+    with startup.ready_to_serve():
         return server.serve(arguments.host, arguments.port, _greeting)
 
 

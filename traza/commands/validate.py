@@ -26,7 +26,7 @@ def run(arguments: argparse.Namespace) -> int:
     from traza import schema
 
     if target:
-        with startup.plain_words():
+        with startup.exit_on_fault():
             require_libraries()
     done = running.run_all()
     for case in done.cases:
@@ -43,7 +43,7 @@ def run(arguments: argparse.Namespace) -> int:
         f"{sum(figure.passed for figure in done.figures)} of {len(done.figures)} figures "
         f"in {len(done.cases)} examples agree ({done.seconds:.1f} s)."
     )
-    with startup.plain_words("The run is not kept."):
+    with startup.exit_on_fault("The run is not kept."):
         has_laboratory = schema.is_current() and Laboratory.objects.exists()
         kept = services.keep(done, by=None) if has_laboratory else None
         laboratory = Laboratory.current() if has_laboratory else Laboratory()

@@ -29,5 +29,5 @@ def run(arguments: argparse.Namespace) -> int:
     startup.require_migrated()
     from traza.verification import verify
 
-    with startup.plain_words("The check was not finished."):
+    with startup.exit_on_fault("The check was not finished."):
         return 0 if verify(print, monte_carlo=arguments.monte_carlo, noted=arguments.event) else 1

@@ -58,7 +58,7 @@ def _create() -> None:
     manager, *others = (
         User(role=role, username=login, name=name, job_title=job) for role, login, name, job in PEOPLE
     )
-    services.found_laboratory(laboratory, manager, password=_password(manager.username))
+    services.set_up_laboratory(laboratory, manager, password=_password(manager.username))
     for person in others:
         services.save_person(person, by=manager, password=_password(person.username))
     builder = LabBuilder(metrologist=others[0], manager=manager)

@@ -17,7 +17,7 @@ from django.views.decorators.http import require_POST
 from lab.accounts import links, lockout, services, two_step
 from lab.accounts.forms import LaboratoryForm, LinkForm, PersonForm
 from lab.accounts.models import Laboratory, Role, User
-from lab.accounts.permissions import Permission, Request, may, needs, offered
+from lab.accounts.permissions import Permission, Request, action_if_allowed, may, needs
 from lab.accounts.resubmission import Repeated
 from lab.lists.listing import Column, list_page, one_of
 from lab.pages.forms import Place, act, form_page, posted
@@ -64,7 +64,7 @@ def people(request: Request) -> HttpResponseBase:
         title=_("People"),
         empty=_("Add the people who measure, review and audit."),
         filters=[one_of("role", _("Role"), _("All roles"), Role.choices)],
-        actions=offered(request, Permission.MANAGE, _("Add a person"), reverse("person_new")),
+        actions=action_if_allowed(request, Permission.MANAGE, _("Add a person"), reverse("person_new")),
     )
 
 

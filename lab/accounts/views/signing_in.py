@@ -72,8 +72,8 @@ class SecondStep(RedirectURLMixin, FormView[CodeForm]):
         how = gettext_noop("signed in with a recovery code") if recovered else ""
         sign_ins.begin(self.request, self.person, how=how)
         if recovered:
-            told = _("Recovery codes left: %(count)d. You can make new ones on your account page.")
-            messages.info(self.request, told % {"count": two_step.codes_left(self.person)})
+            message = _("Recovery codes left: %(count)d. You can make new ones on your account page.")
+            messages.info(self.request, message % {"count": two_step.codes_left(self.person)})
         return redirect(self.get_success_url())
 
 
@@ -87,7 +87,7 @@ def setup(request: HttpRequest, token: str) -> HttpResponse:
         data = form.cleaned_data
         laboratory = Laboratory(name=data["laboratory"], address=data["address"], time_zone=data["time_zone"])
         manager = User(username=data["username"], name=data["name"])
-        sign_ins.begin(request, services.found_laboratory(laboratory, manager, password=data["password"]))
+        sign_ins.begin(request, services.set_up_laboratory(laboratory, manager, password=data["password"]))
         return "home"
 
     return form_page(

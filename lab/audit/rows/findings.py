@@ -26,26 +26,26 @@ def altered_rows() -> Iterator[str]:
 
 def _in_words(difference: Difference, model: type[models.Model] | None) -> str:
     """The difference as a sentence. `model` is None for a table that has since been renamed."""
-    told, found = difference.told, difference.found
+    recorded, found = difference.recorded, difference.found
     name = _name(difference, model)
     titles = {f.column: str(f.verbose_name) for f in model._meta.local_concrete_fields} if model else {}
-    if told is None or found is None:
+    if recorded is None or found is None:
         when = f" before event {difference.event}" if difference.event else ""
-        held = _summary(told or found or {}, titles)
-        return f"{name} was {'inserted' if told is None else 'removed'}{when}{held}."
+        held = _summary(recorded or found or {}, titles)
+        return f"{name} was {'inserted' if recorded is None else 'removed'}{when}{held}."
     verb, when = ("was", f", before event {difference.event}") if difference.event else ("is", "")
     changes = (
-        f"the field {titles.get(column, column)!r} {verb} {_against(found[column], told[column])}"
+        f"the field {titles.get(column, column)!r} {verb} {_against(found[column], recorded[column])}"
         for column in found
-        if found[column] != told[column]
+        if found[column] != recorded[column]
     )
     return f"{name}{when}: {'; '.join(changes)}."
 
 
-def _against(found: str, told: str) -> str:
-    if is_hash(found) or is_hash(told):
+def _against(found: str, recorded: str) -> str:
+    if is_hash(found) or is_hash(recorded):
         return "not what the trail has"
-    return f"{found!r}, and the trail has {told!r}"
+    return f"{found!r}, and the trail has {recorded!r}"
 
 
 def _name(difference: Difference, model: type[models.Model] | None) -> str:

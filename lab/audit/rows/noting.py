@@ -40,7 +40,7 @@ def connect() -> None:
             signals.pre_delete.connect(_deleting, sender=model)
 
 
-def untold() -> list[Entry]:
+def unrecorded() -> list[Entry]:
     """The rows that this transaction has changed since its last event."""
     earliest: dict[tuple[str, int], tuple[DatabaseTable, Marks | None]] = {}
     for _savepoints, hook, *_ in reversed(connection.run_on_commit):

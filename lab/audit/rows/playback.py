@@ -26,7 +26,7 @@ class Difference:
 
     table: str
     key: int
-    told: Marks | None
+    recorded: Marks | None
     found: Marks | None
     event: int | None = None
 
@@ -61,28 +61,28 @@ class Playback:
         """The rows that events found altered, including those of tables that were renamed since."""
         for (name,) in self._scratch.execute("SELECT DISTINCT name FROM entries ORDER BY name"):
             for key, entries in self._rows(name):
-                told = None
+                recorded = None
                 for event, before, after in entries:
                     # Two transactions that add the same link at once both record it.
-                    if before is not None or after != told:
-                        yield from _compared(name, key, told, before, event)
-                    told = _applied(told, before, after)
+                    if before is not None or after != recorded:
+                        yield from _compared(name, key, recorded, before, event)
+                    recorded = _applied(recorded, before, after)
 
     def differences(self, table: DatabaseTable) -> Iterator[Difference]:
         """The rows that differ today. Trail and table are read side by side, so memory stays constant."""
         with closing(all_rows(table)) as rows:
-            told = ((key, "told", marks) for key, marks in self._latest(table.name))
+            recorded = ((key, "recorded", marks) for key, marks in self._latest(table.name))
             stored = ((key, "stored", marks) for key, marks in rows)
-            for key, sides in groupby(merge(told, stored, key=itemgetter(0)), itemgetter(0)):
+            for key, sides in groupby(merge(recorded, stored, key=itemgetter(0)), itemgetter(0)):
                 both = {side: marks for _key, side, marks in sides}
-                yield from _compared(table.name, key, both.get("told"), both.get("stored"))
+                yield from _compared(table.name, key, both.get("recorded"), both.get("stored"))
 
     def _latest(self, name: str) -> Iterator[tuple[int, Marks | None]]:
         for key, entries in self._rows(name):
-            told = None
+            recorded = None
             for _event, before, after in entries:
-                told = _applied(told, before, after)
-            yield key, told
+                recorded = _applied(recorded, before, after)
+            yield key, recorded
 
     def _rows(self, name: str) -> Iterator[tuple[int, Iterator[Any]]]:
         """Each key with its entries, oldest first: the event, and the marks before and after it."""
@@ -91,8 +91,8 @@ class Playback:
             yield key, (json.loads(entry) for _key, entry in entries)
 
 
-def _applied(told: Marks | None, before: Marks | None, after: Marks | None) -> Marks | None:
-    return after if after is None or before is None else (told or {}) | after
+def _applied(recorded: Marks | None, before: Marks | None, after: Marks | None) -> Marks | None:
+    return after if after is None or before is None else (recorded or {}) | after
 
 
 def _only(marks: Marks | None, columns: list[str]) -> Marks | None:
@@ -100,12 +100,12 @@ def _only(marks: Marks | None, columns: list[str]) -> Marks | None:
 
 
 def _compared(
-    table: str, key: int, told: Marks | None, found: Marks | None, event: int | None = None
+    table: str, key: int, recorded: Marks | None, found: Marks | None, event: int | None = None
 ) -> Iterator[Difference]:
-    if told is not None and found is not None:
-        told = {column: told.get(column, "") for column in found}
-    if told != found:
-        yield Difference(table, key, told, found, event)
+    if recorded is not None and found is not None:
+        recorded = {column: recorded.get(column, "") for column in found}
+    if recorded != found:
+        yield Difference(table, key, recorded, found, event)
 
 
 @contextmanager

@@ -17,7 +17,7 @@ from lab.audit.changes import Change
 from lab.audit.models import Event
 from lab.audit.rows.playback import Playback, played_back
 from lab.audit.rows.sealed import Entry, layout_of, tables_of
-from lab.audit.seals import require_the_trails_key
+from lab.audit.seals import require_the_right_key
 from lab.audit.tables import DatabaseTable
 from uncertainty.version import VERSION
 
@@ -29,7 +29,7 @@ BY_UPGRADE = trail.Outsider("(upgrade)")
 def keep_differences(*, apps: Apps, plan: Sequence[Any], **_: Any) -> None:
     if not (plan and _has_a_trail()):
         return
-    require_the_trails_key()
+    require_the_right_key()
     with transaction.atomic(), played_back() as playback:
         found = (
             Entry(difference.table, difference.key, difference.found, difference.found)
@@ -59,7 +59,7 @@ def seal_changes(*, apps: Apps | None = None, plan: Sequence[Any] = (), **_: Any
 def seal_as_found(playback: Playback, tables: list[DatabaseTable]) -> None:
     """Seal every row as it is now. That would also seal a forgery, so only upgrades may use it."""
     changed = (
-        Entry.between(difference.table, difference.key, difference.told, difference.found)
+        Entry.between(difference.table, difference.key, difference.recorded, difference.found)
         for table in tables
         for difference in playback.differences(table)
     )

@@ -75,8 +75,10 @@ class _SheetReader:
         for place in range(len(data[0].cells)):
             cells = _without_markings({row.number: row.cells[place] for row in data})
             if _holds_readings(cells):
-                cells, doubts = with_signs(cells, _texts(data, place - 1), spaced=self.sheet.separator == " ")
-                self.said += [notes.in_column(column_letter(place), note) for note in doubts]
+                cells, warnings = with_signs(
+                    cells, _texts(data, place - 1), spaced=self.sheet.separator == " "
+                )
+                self.said += [notes.in_column(column_letter(place), note) for note in warnings]
                 cells = with_units(cells, _texts(data, place + 1), heads.last[place + 1 : place + 2])
                 name, unit = heads.of(place)
                 if not table.heads and (before := name_before(_texts(data, place - 1))):
@@ -124,7 +126,9 @@ class _SheetReader:
         letter = column_letter(place)
         self.said += [notes.in_column(letter, note) for note in said]
         self.columns.append(
-            NumericColumn(self.sheet.name, letter, name, unit, kept, sorted(left_out), decided.doubt)
+            NumericColumn(
+                self.sheet.name, letter, name, unit, kept, sorted(left_out), decided.ambiguous_example
+            )
         )
 
 
@@ -173,12 +177,12 @@ def _unit(stated: str | None, numbers: list[Cell]) -> tuple[str | None, set[str 
 
 def _about_marks(decided: decimal_marks.Marks, cells: list[Cell], *, answered: bool) -> list[Message]:
     said = []
-    if decided.doubt and not answered:
+    if decided.ambiguous_example and not answered:
         template = gettext_noop(
             "Nothing in the file tells whether the mark in '%(text)s' is a decimal mark or groups thousands. "
             "It was read as a decimal mark."
         )
-        said.append(say(template, text=decided.doubt))
+        said.append(say(template, text=decided.ambiguous_example))
     if grouped := next((cell for cell in cells if decided.value(cell) != cell.value), None):
         template = gettext_noop("'%(text)s' was read as %(value)s: its mark groups thousands.")
         said.append(say(template, text=grouped.text, value=decided.value(grouped)))

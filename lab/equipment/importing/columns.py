@@ -84,7 +84,7 @@ class Column:
             names = {"dmy": _("Day, month, year"), "mdy": _("Month, day, year"), "ymd": _("Year, month, day")}
             days = {order: dates.read_date(example, order) for order in orders}
             choices = [(o, names[o] + (f": {date_format(d, 'j F Y')}" if d else "")) for o, d in days.items()]
-        elif example := decimal_marks.decide(self.figures(), self.proven).doubt:
+        elif example := decimal_marks.decide(self.figures(), self.proven).ambiguous_example:
             choices = [
                 (decimal_marks.DECIMAL, _("A decimal mark")),
                 (decimal_marks.THOUSANDS, _("A mark between thousands")),

@@ -16,7 +16,7 @@ from lab.equipment.importing.source import Source
 from lab.equipment.models import Calibration
 from lab.stored import sha256
 from lab.typesetting.tables import Table
-from lab.unclear_units import clears_up
+from lab.unclear_units import is_a_meaning_of
 from uncertainty import BudgetError
 from uncertainty.units import convert
 
@@ -84,6 +84,10 @@ def is_same_unit(first: str, second: str, *, difference: bool) -> bool:
 def check_unit(entry: Entry, key: str, unit: str, *, difference: bool = False) -> None:
     """A figure that states another unit is refused, never converted."""
     stated = entry.values[key].unit if key in entry.values else None
-    if stated and unit and not (is_same_unit(stated, unit, difference=difference) or clears_up(unit, stated)):
+    if (
+        stated
+        and unit
+        and not (is_same_unit(stated, unit, difference=difference) or is_a_meaning_of(unit, stated))
+    ):
         message = _("The file gives this in %(stated)s, but it would be saved in %(unit)s.")
         entry.faults.setdefault(key, message % {"stated": stated, "unit": unit})

@@ -43,11 +43,11 @@ def unlikely_figures(calibration: Calibration) -> list[str]:
     points = Corrections(results, results.unit).points
     farthest = max(abs(point.nominal) for point in points)
     if any(abs(point.correction) > MOST_CORRECTION_OVER_U * point.u for point in points):
-        doubt = _(
+        warning = _(
             "In certificate %(number)s a correction is hundreds of times its U. Check the units of both."
         )
     elif farthest and any(point.u > MOST_U_OVER_RANGE * farthest for point in points):
-        doubt = _("In certificate %(number)s a U is very large for the nominal values. Check its unit.")
+        warning = _("In certificate %(number)s a U is very large for the nominal values. Check its unit.")
     else:
         return []
-    return [doubt % {"number": calibration.number}]
+    return [warning % {"number": calibration.number}]

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 
-from lab.accounts.permissions import Permission, Request, needs, offered
+from lab.accounts.permissions import Permission, Request, action_if_allowed, needs
 from lab.equipment import services
 from lab.equipment.forms.customers import CustomerForm
 from lab.equipment.models import Customer, Instrument
@@ -44,8 +44,8 @@ def customers(request: Request) -> HttpResponseBase:
         empty=_("No customers yet. Add one, then register their instruments."),
         filters=[Filter("show", _("Show"), current)],
         actions=[
-            *offered(request, Permission.MEASURE, _("Add a customer"), reverse("customer_new")),
-            *offered(request, Permission.MEASURE, _("Import"), reverse("customer_import")),
+            *action_if_allowed(request, Permission.MEASURE, _("Add a customer"), reverse("customer_new")),
+            *action_if_allowed(request, Permission.MEASURE, _("Import"), reverse("customer_import")),
         ],
     )
 

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 
-from lab.accounts.permissions import Permission, Request, needs, offered
+from lab.accounts.permissions import Permission, Request, action_if_allowed, needs
 from lab.equipment import services
 from lab.equipment.badges import SOON, status_badges
 from lab.equipment.forms.instruments import InstrumentForm, LogEntryForm, StandardForm
@@ -33,7 +33,7 @@ INSTRUMENT_COLUMNS: list[Column[Instrument]] = [
 ]
 
 
-def standing_filter() -> Filter:
+def status_filter() -> Filter:
     today, in_use = timezone.localdate(), ~Q(status=Instrument.Status.RETIRED)
     options = {
         "": (_("All in use"), in_use),
@@ -52,10 +52,12 @@ def instruments(request: Request) -> HttpResponseBase:
         title=_("Instruments"),
         empty=_("No instruments yet. Register the first one that comes in for calibration."),
         searched=("search_text", "customer__search_text"),
-        filters=[standing_filter()],
+        filters=[status_filter()],
         actions=[
-            *offered(request, Permission.MEASURE, _("Register an instrument"), reverse("instrument_new")),
-            *offered(request, Permission.MEASURE, _("Import"), reverse("instrument_import")),
+            *action_if_allowed(
+                request, Permission.MEASURE, _("Register an instrument"), reverse("instrument_new")
+            ),
+            *action_if_allowed(request, Permission.MEASURE, _("Import"), reverse("instrument_import")),
         ],
     )
 

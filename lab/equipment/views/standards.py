@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from lab.accounts.permissions import Permission, Request, needs, offered
+from lab.accounts.permissions import Permission, Request, action_if_allowed, needs
 from lab.equipment import services, unclear_units
 from lab.equipment.forms.calibrations import FORMS
 from lab.equipment.forms.instruments import StandardForm
@@ -16,7 +16,7 @@ from lab.equipment.models import Calibration, Standard
 from lab.equipment.standards.certified_results import MEANINGS, METHODS, CertifiedResults
 from lab.equipment.standards.plausibility import cautions_about
 from lab.equipment.standards.traceability_chain import chain_of
-from lab.equipment.views.instruments import INSTRUMENT_COLUMNS, standing_filter
+from lab.equipment.views.instruments import INSTRUMENT_COLUMNS, status_filter
 from lab.lists.listing import Column, list_page
 from lab.pages.forms import form_page, posted, reason_page
 from lab.typesetting.tables import Head, Table
@@ -31,8 +31,10 @@ def standards(request: Request) -> HttpResponseBase:
         STANDARD_COLUMNS,
         title=_("Standards"),
         empty=_("No standards yet. Register one with its certificate, and every budget can draw on it."),
-        filters=[standing_filter()],
-        actions=offered(request, Permission.MEASURE, _("Register a standard"), reverse("standard_new")),
+        filters=[status_filter()],
+        actions=action_if_allowed(
+            request, Permission.MEASURE, _("Register a standard"), reverse("standard_new")
+        ),
     )
 
 

@@ -10,7 +10,7 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from lab.accounts.permissions import Permission, Request, needs, offered
+from lab.accounts.permissions import Permission, Request, action_if_allowed, needs
 from lab.documents.charts.drawing import picture_response, pictures, with_unit
 from lab.equipment import services
 from lab.equipment.forms.studies import StudyForm
@@ -40,7 +40,7 @@ def studies(request: Request) -> HttpResponseBase:
             "Readings of one item by several operators or on several days. Procedures draw on them."
         ),
         empty=_("No studies yet. Enter one when a procedure asks for it."),
-        actions=offered(request, Permission.MEASURE, _("Enter a study"), reverse("study_new")),
+        actions=action_if_allowed(request, Permission.MEASURE, _("Enter a study"), reverse("study_new")),
     )
 
 

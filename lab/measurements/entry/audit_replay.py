@@ -34,7 +34,7 @@ class _Difference(NamedTuple):
     """A cell that differs from the trail: today or, with an `event`, when that event wrote it."""
 
     cell: str
-    told: list[Any] | None
+    recorded: list[Any] | None
     found: list[Any] | None
     event: int | None = None
 
@@ -65,21 +65,23 @@ def _differing(
         texts.iterator(chunk_size=500), rows.iterator(chunk_size=2000), key=itemgetter(0)
     )
     for key, entries in groupby(both, itemgetter(0)):
-        told: Cells = {}
+        recorded: Cells = {}
         stored: Cells = {}
         differences: list[_Difference] = []
         for _key, *entry in entries:
             if len(entry) == 2:
                 number, (before, after) = entry[0], _cells_in(entry[1])
                 differences += [
-                    _Difference(cell, told.get(cell), found, number)
+                    _Difference(cell, recorded.get(cell), found, number)
                     for cell, found in before.items()
-                    if found != told.get(cell)
+                    if found != recorded.get(cell)
                 ]
-                told |= after
+                recorded |= after
             else:
                 stored[key_of(Slot.at(entry[: len(ADDRESS)]))] = entry[len(ADDRESS) :]
-        differences += [_Difference(cell, told.get(cell), now) for cell, now in changed(told, stored).items()]
+        differences += [
+            _Difference(cell, recorded.get(cell), now) for cell, now in changed(recorded, stored).items()
+        ]
         if differences:
             yield key, differences
 
@@ -94,16 +96,16 @@ def _cells_in(text: str) -> tuple[Cells, Cells]:
 
 
 def _in_words(key: int, session: MeasurementSession | None, difference: _Difference) -> str:
-    cell, told, found, event = difference
+    cell, recorded, found, event = difference
     slot = Slot.at(json.loads(cell))
     name = describe(session, slot) if session and slot in session.slots(dead_channels_too=True) else cell
     place, verb = (f"M-{key}, {name}, before event {event}", "was") if event else (f"M-{key}, {name}", "is")
-    if told is None or found is None:
-        typed = (told or found or [""])[0]
-        return f"{place}: {typed!r} was {'inserted' if told is None else 'removed'}."
+    if recorded is None or found is None:
+        typed = (recorded or found or [""])[0]
+        return f"{place}: {typed!r} was {'inserted' if recorded is None else 'removed'}."
     differences = (
         f"{field} {verb} {now!r}, and the trail has {then!r}"
-        for field, then, now in zip(CONTENT, told, found, strict=True)
+        for field, then, now in zip(CONTENT, recorded, found, strict=True)
         if then != now
     )
     return f"{place}: {'; '.join(differences)}."

@@ -38,7 +38,7 @@ def hints(session: MeasurementSession, evaluated: SessionEvaluation) -> dict[str
                 "tone": result.badge.tone,
             }
     flagged = {key_of(slot): text for slot, text in suspect_readings(session, readings).items()}
-    return {"slips": flagged, "means": means, "results": results}
+    return {"suspects": flagged, "means": means, "results": results}
 
 
 def remarks_on_readings(session: MeasurementSession, evaluated: SessionEvaluation) -> list[str]:

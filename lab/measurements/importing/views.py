@@ -55,7 +55,7 @@ def mapping(request: Request, pk: int, original: int) -> HttpResponse:
     record = get_object_or_404(Original, pk=original, session=pk)
     session = record.session
     form = MappingForm(session, bytes(record.file.content), **posted(request))
-    preview, doubtful = None, 0
+    preview, suspect_count = None, 0
     if form.is_valid():
         seen = {reading.slot: reading.typed for reading in session.readings.all()}
         digest = sha256(to_text([(cell.slot, cell.value, seen.get(cell.slot, "")) for cell in form.placed]))
@@ -65,7 +65,7 @@ def mapping(request: Request, pk: int, original: int) -> HttpResponse:
                 messages.success(request, _("Readings imported: %(count)d.") % {"count": len(form.placed)})
                 return redirect(session)
         form.data["previewed"] = digest  # type: ignore[index]
-        preview, doubtful = _preview(session, form.placed)
+        preview, suspect_count = _preview(session, form.placed)
     context = {
         "title": _("Import readings"),
         "subtitle": f"{session} · {record.file.name}",
@@ -74,7 +74,7 @@ def mapping(request: Request, pk: int, original: int) -> HttpResponse:
         "found": _found(form.readout),
         "notes": [note.render(_) for note in form.readout.notes],
         "preview": preview,
-        "doubtful": doubtful,
+        "suspect_count": suspect_count,
     }
     return render(request, "measurements/mapping.html", context)
 

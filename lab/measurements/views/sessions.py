@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 
-from lab.accounts.permissions import Permission, Request, needs, offered
+from lab.accounts.permissions import Permission, Request, action_if_allowed, needs
 from lab.equipment.models import Instrument
 from lab.lists.listing import Column, Filter, list_page, one_of
 from lab.measurements import lifecycle, planning, services
@@ -71,7 +71,7 @@ def sessions(request: Request) -> HttpResponseBase:
             one_of("state", _("State"), _("All states"), State.choices),
             Filter("whose", _("Whose"), whose),
         ],
-        actions=offered(
+        actions=action_if_allowed(
             request, Permission.MEASURE, _("Find an instrument to calibrate"), reverse("instruments")
         ),
     )

@@ -7,7 +7,7 @@ import numpy as np
 from django.utils.translation import gettext as _
 
 from lab.procedures.binding.bench import Waiting
-from lab.procedures.binding.bench_messages import Placed, for_the_bench
+from lab.procedures.binding.bench_messages import BenchRefusal, for_the_bench
 from lab.procedures.binding.cells import EXCLUDED, test_slots
 from lab.procedures.binding.point_names import PointNames
 from lab.procedures.format.definition import Figure
@@ -43,7 +43,9 @@ def auxiliary_tests(names: PointNames) -> Iterator[AuxiliaryTest]:
         except Waiting:
             continue
         except (BudgetError, Refusal) as error:
-            raise Placed(for_the_bench(error, names, [name]), f"{_(test.title)}: {explain(error)}") from error
+            raise BenchRefusal(
+                for_the_bench(error, names, [name]), f"{_(test.title)}: {explain(error)}"
+            ) from error
         if findings:
             yield AuxiliaryTest(run=names.run, title=test.title, findings=findings)
 

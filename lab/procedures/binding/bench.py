@@ -102,7 +102,7 @@ class Bench:
         [slot] = parameter_slots(self.definition, name, [run])
         if slot not in self.readings:
             title = ", ".join(filter(None, [_(parameter.title), self.run_titles.get(slot.run)]))
-            raise Untyped(_("Fill in “%(title)s”.") % {"title": title})
+            raise EmptyParameter(_("Fill in “%(title)s”.") % {"title": title})
         value = self._numbers([slot], parameter.title, parameter.own_unit)[0]
         if parameter.is_chosen:
             return Quantity.of(value, parameter.unit or None)
@@ -116,5 +116,5 @@ class Bench:
         return [nan if text in ("", EXCLUDED) else read(text) for text in texts]
 
 
-class Untyped(Waiting, NoData):
+class EmptyParameter(Waiting, NoData):
     """An empty parameter, which a formula may have a fallback for."""

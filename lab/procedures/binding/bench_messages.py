@@ -15,11 +15,11 @@ from lab.typesetting.figures import figure
 from uncertainty import BudgetError
 
 
-class Negative(Unusable):
+class NegativeSize(Unusable):
     """The size of a source of uncertainty came out below zero."""
 
 
-class Placed(Refusal):
+class BenchRefusal(Refusal):
     """A refusal worded for the bench. `for_author` names the input at fault, for the procedure's author."""
 
     def __init__(self, message: str, for_author: str) -> None:
@@ -37,7 +37,7 @@ def for_the_bench(error: BudgetError | Refusal, names: PointNames, formulas: Ite
         formulas = [formula for one in blamed for formula in one.estimate_formulas()]
     about = getattr(error, "about", ()) or [pair for formula in formulas for pair in mentioned(formula)]
     behind = traced(names.definition, about)
-    if isinstance(error, Negative):
+    if isinstance(error, NegativeSize):
         behind = [pair for pair in behind if _is_negative(names, pair[0])] or behind
     if isinstance(error, TooFew):
         behind = [pair for pair in behind if names.definition.is_reading(pair[0])] or behind
@@ -50,7 +50,7 @@ def for_the_bench(error: BudgetError | Refusal, names: PointNames, formulas: Ite
         ) % (words | {"count": error.count, "least": error.least})
     if isinstance(error, DividesByZero):
         return _("%(cells)s: this gives zero, and the procedure divides by it. Correct it.") % words
-    if isinstance(error, Negative):
+    if isinstance(error, NegativeSize):
         return _("%(cells)s: this makes an uncertainty negative. Correct it.") % words
     return _("%(cells)s: this leaves no result. Check it, or else the procedure. (%(why)s)") % words
 

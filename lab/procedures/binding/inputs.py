@@ -15,7 +15,7 @@ from lab.equipment.standards import contributions
 from lab.equipment.standards.terms import Term
 from lab.procedures.binding.applied_corrections import AppliedCorrection
 from lab.procedures.binding.bench import Bench, Waiting
-from lab.procedures.binding.bench_messages import Negative, Placed, for_the_bench, no_curve
+from lab.procedures.binding.bench_messages import BenchRefusal, NegativeSize, for_the_bench, no_curve
 from lab.procedures.binding.point_names import PointNames
 from lab.procedures.format.definition import SIZE_KEYS, Input, Source
 from lab.procedures.formulas.calculation import calculate, mentioned
@@ -77,7 +77,7 @@ class ChannelBinding:
             return fit(Fit.from_data(data | degree))
         except BudgetError as error:
             names = self.points[0].names
-            raise Placed(no_curve(error, names), f"{_('Curve')}: {explain(error)}") from error
+            raise BenchRefusal(no_curve(error, names), f"{_('Curve')}: {explain(error)}") from error
 
 
 class PointBinding:
@@ -97,10 +97,12 @@ class PointBinding:
         """Say which cells and records a refusal is about. `place` is where in the procedure it arose."""
         try:
             yield
-        except (Waiting, Placed):
+        except (Waiting, BenchRefusal):
             raise
         except (BudgetError, Refusal) as error:
-            raise Placed(for_the_bench(error, self.names, formulas), f"{place}: {explain(error)}") from error
+            raise BenchRefusal(
+                for_the_bench(error, self.names, formulas), f"{place}: {explain(error)}"
+            ) from error
 
     def inputs(self) -> dict[str, Any]:
         try:
@@ -237,7 +239,7 @@ class PointBinding:
                 quantity = calculate(formula, self.names).as_difference()
                 data[key] = single(quantity.values_in(parse_unit(unit if key in SIZE_KEYS else "")))
                 if data[key] < 0:
-                    raise Negative(_("This comes out negative."))
+                    raise NegativeSize(_("This comes out negative."))
             if key in SIZE_KEYS:
                 data["description"] = " · ".join([formula[1:].strip(), *quantity.origins])
                 if isfinite(quantity.dof):

@@ -38,8 +38,8 @@ def faults(definition: Definition) -> list[str]:
 def decimal_commas_in(definition: Definition) -> list[str]:
     found = [message.render(_) for message in decimal_commas(definition.model)]
     for formula in dict.fromkeys(definition.formulas()):
-        doubts = decimal_commas(formula.replace("\n", " "), in_procedure=True)
-        found += [f"{formula}: {doubt.render(_)}" for doubt in doubts]
+        warnings = decimal_commas(formula.replace("\n", " "), in_procedure=True)
+        found += [f"{formula}: {warning.render(_)}" for warning in warnings]
     return found
 
 

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from lab.procedures.binding.auxiliary_tests import auxiliary_tests
 from lab.procedures.binding.bench import Bench
-from lab.procedures.binding.bench_messages import Placed
+from lab.procedures.binding.bench_messages import BenchRefusal
 from lab.procedures.binding.budget import Terms, bind, is_relative
 from lab.procedures.binding.cells import parameter_slots
 from lab.procedures.binding.inputs import ChannelBinding, PointBinding
@@ -55,7 +55,7 @@ def dry_run(definition: Definition) -> DryRun:
             place = choice
             _at_the_largest(other)
     except (BudgetError, Refusal) as error:
-        return DryRun([f"{place}: {error.for_author if isinstance(error, Placed) else explain(error)}"])
+        return DryRun([f"{place}: {error.for_author if isinstance(error, BenchRefusal) else explain(error)}"])
     if outputs[points[-1]].U == 0:
         return DryRun([_("The result has no uncertainty. Give the inputs their sources of uncertainty.")])
     largest = _largest(points)

@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from lab.accounts.permissions import Permission, Request, may, needs, offered
+from lab.accounts.permissions import Permission, Request, action_if_allowed, may, needs
 from lab.lists.listing import Column, list_page
 from lab.pages.forms import act, form_page, posted
 from lab.procedures import services
@@ -51,7 +51,7 @@ def scope(request: Request) -> HttpResponseBase:
             " marked."
         ),
         empty=_("No scope is entered. A laboratory that is not accredited needs none."),
-        actions=offered(request, Permission.MANAGE, _("Add a line"), reverse("scope_new")),
+        actions=action_if_allowed(request, Permission.MANAGE, _("Add a line"), reverse("scope_new")),
     )
 
 

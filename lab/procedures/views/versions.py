@@ -10,7 +10,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from lab.accounts.permissions import Permission, Request, needs, offered
+from lab.accounts.permissions import Permission, Request, action_if_allowed, needs
 from lab.audit.changes import between
 from lab.documents.files import download
 from lab.lists.listing import Column, Filter, list_page
@@ -63,7 +63,7 @@ def procedures(request: Request) -> HttpResponseBase:
         actions=[
             a
             for name, label in buttons.items()
-            for a in offered(request, Permission.MEASURE, label, reverse(name))
+            for a in action_if_allowed(request, Permission.MEASURE, label, reverse(name))
         ],
     )
 

@@ -23,7 +23,7 @@ from lab.quality.models import Check, CheckResult
 from lab.quality.models.checks import Verdict
 from lab.refusal import Refusal
 from lab.typesetting.figures import figure
-from lab.unclear_units import clears_up
+from lab.unclear_units import is_a_meaning_of
 
 LIMITS = ("centre", "sigma", "repeats")
 # What only a manager may change once there are results.
@@ -44,7 +44,7 @@ def save_check(check: Check, *, by: User, reason: str = "") -> Check:
     stored = _lock_in_use(check) if check.pk else None
     if stored and stored.results.exists():
         changed = {name for name in CRITERIA if getattr(stored, name) != getattr(check, name)}
-        same_unit = stored.unit == check.unit or clears_up(check.unit, stored.unit)
+        same_unit = stored.unit == check.unit or is_a_meaning_of(check.unit, stored.unit)
         if stored.standard_id != check.standard_id or not same_unit:
             raise Refusal(_("This check has results, so its standard and unit stay. Set up another check."))
         if changed:

@@ -12,7 +12,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from lab.accounts.permissions import Permission, Request, may, needs, offered
+from lab.accounts.permissions import Permission, Request, action_if_allowed, may, needs
 from lab.audit import trail
 from lab.documents.charts.drawing import picture_response, pictures
 from lab.equipment.models import Standard
@@ -81,7 +81,7 @@ def checks(request: Request) -> HttpResponseBase:
             Filter("show", _("Show"), shown),
             one_of("last_verdict", _("Last verdict"), _("Any verdict"), Verdict.choices),
         ],
-        actions=offered(request, Permission.MEASURE, _("Set up a check"), reverse("check_new")),
+        actions=action_if_allowed(request, Permission.MEASURE, _("Set up a check"), reverse("check_new")),
     )
 
 

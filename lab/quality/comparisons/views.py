@@ -10,7 +10,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from lab.accounts.permissions import Permission, Request, needs, offered
+from lab.accounts.permissions import Permission, Request, action_if_allowed, needs
 from lab.documents.charts.drawing import picture_response, pictures
 from lab.lists.exporting import table_export
 from lab.lists.listing import Column, Filter, list_page, one_of
@@ -86,8 +86,12 @@ def comparisons(request: Request) -> HttpResponseBase:
             Filter("outcome", _("Outcome"), outcomes),
         ],
         actions=[
-            *offered(request, Permission.MEASURE, _("Enter a comparison"), reverse("comparison_new")),
-            *offered(request, Permission.MEASURE, _("From a measurement"), reverse("comparison_source")),
+            *action_if_allowed(
+                request, Permission.MEASURE, _("Enter a comparison"), reverse("comparison_new")
+            ),
+            *action_if_allowed(
+                request, Permission.MEASURE, _("From a measurement"), reverse("comparison_source")
+            ),
         ],
     )
 

@@ -47,19 +47,19 @@ class Drift(Chart):
         legend(sheet, entries, columns=5)
 
 
-def drift_chart(course: PointForecast, unit: str, due_on: date) -> Drift:
-    first, last = course.history[0][0], course.history[-1][0]
+def drift_chart(point: PointForecast, unit: str, due_on: date) -> Drift:
+    first, last = point.history[0][0], point.history[-1][0]
     past, to_due = (last - first).days / YEAR, (due_on - last).days / YEAR
-    leaves = course.leaves_on() or course.leaves_on(band=True) or last
+    leaves = point.leaves_on() or point.leaves_on(band=True) or last
     ahead = min(1.2 * max(to_due, past / 3, min((leaves - last).days / YEAR, 1.5 * past), 0.1), 50)
-    trend = course.trend
+    trend = point.trend
     times = np.linspace(-past, ahead, 60).tolist()
     return Drift(
-        alt=_("The corrections at %(point)s over the years, with their trend.") % {"point": course.name},
+        alt=_("The corrections at %(point)s over the years, with their trend.") % {"point": point.name},
         axis=with_unit(_("Correction"), unit),
-        history=course.history,
-        trend=[(course.day(t), trend.at(t), trend.half_width(t)) for t in times] if trend else [],
-        limits=[end for end in course.limits or () if end is not None],
+        history=point.history,
+        trend=[(point.day(t), trend.at(t), trend.half_width(t)) for t in times] if trend else [],
+        limits=[end for end in point.limits or () if end is not None],
         due_on=due_on,
-        until=course.day(ahead),
+        until=point.day(ahead),
     )

@@ -58,15 +58,15 @@ class Forecast:
     latest: Calibration | None = None
     calibrations: int = 0
     unit: str = ""
-    courses: list[PointForecast] = field(default_factory=list)
+    points: list[PointForecast] = field(default_factory=list)
     months: int | None = None
 
     def leaves_on(self, *, band: bool = False) -> date | None:
-        return min(filter(None, (course.leaves_on(band=band) for course in self.courses)), default=None)
+        return min(filter(None, (point.leaves_on(band=band) for point in self.points)), default=None)
 
     @property
     def first_to_leave(self) -> PointForecast:
-        return _first_to_leave(self.courses)
+        return _first_to_leave(self.points)
 
 
 def forecast_of(standard: Standard) -> Forecast:
@@ -77,11 +77,11 @@ def forecast_of(standard: Standard) -> Forecast:
         stated = reference.calibration.results
         relative = is_share(stated.uncertainty_unit, of=stated.unit)
         unit = stated.result_unit if relative else stated.uncertainty_unit
-        courses = [_course(reference, point, unit) for point in _points(reference)]
+        points = [_point_forecast(reference, point, unit) for point in _points(reference)]
     except (BudgetError, Refusal) as error:
         return Forecast(explain(error))
-    months, explanation = _suggestion(reference, courses)
-    return Forecast(explanation, reference.calibration, len(reference.history), unit, courses, months)
+    months, explanation = _suggestion(reference, points)
+    return Forecast(explanation, reference.calibration, len(reference.history), unit, points, months)
 
 
 def _points(reference: Reference) -> list[Correction]:
@@ -105,7 +105,7 @@ def _found(reference: Reference, certificate: Corrections, point: Correction) ->
     return then.get(point.name, then[gone.pop()] if len(gone) == len(new) == 1 else None)
 
 
-def _course(reference: Reference, point: Correction, unit: str) -> PointForecast:
+def _point_forecast(reference: Reference, point: Correction, unit: str) -> PointForecast:
     def shown(size: float) -> float:
         return convert(size, reference.unit, unit, difference=True)
 
@@ -172,8 +172,8 @@ def _limits(reference: Reference, point: Correction, latest: float) -> Limits:
     )
 
 
-def _first_to_leave(courses: list[PointForecast]) -> PointForecast:
-    return min(courses, key=lambda c: (not c.is_outside, c.leaves_on(band=True) or date.max, not c.trend))
+def _first_to_leave(points: list[PointForecast]) -> PointForecast:
+    return min(points, key=lambda c: (not c.is_outside, c.leaves_on(band=True) or date.max, not c.trend))
 
 
 def _whole_months(first: date, last: date) -> int:
@@ -181,20 +181,20 @@ def _whole_months(first: date, last: date) -> int:
     return 12 * between.years + between.months
 
 
-def _suggestion(reference: Reference, courses: list[PointForecast]) -> tuple[int | None, str]:
+def _suggestion(reference: Reference, points: list[PointForecast]) -> tuple[int | None, str]:
     standard, latest = reference.standard, reference.calibration.calibrated_on
-    first = _first_to_leave(courses)
+    first = _first_to_leave(points)
     names = {"point": first.name, "needed": FEWEST_CALIBRATIONS, "count": len(reference.history)}
     if first.is_outside:
         return None, _("At %(point)s its latest certificate is outside the limit already.") % names
-    followed = [course for course in courses if course.trend]
+    followed = [point for point in points if point.trend]
     if not followed:
         text = _(
             "Too little history: a trend needs %(needed)d calibrations of the same point since the last "
             "adjustment. Certificates since then: %(count)d."
         )
         return None, text % names
-    if not any(course.limits for course in followed):
+    if not any(point.limits for point in followed):
         return None, _("It has no limit to stay within. Give it a tolerance or a drift limit.")
     # Each bound is a number of months, and the reason for it.
     bounds = []
@@ -212,12 +212,12 @@ def _suggestion(reference: Reference, courses: list[PointForecast]) -> tuple[int
     # From the interval before any decision on these certificates, or each acceptance would double it again.
     decided = standard.interval_decisions.filter(calibration=reference.calibration, accepted=True).last()
     if present := decided.months_before if decided else standard.interval_months:
-        if any(course.limits and not course.trend for course in courses):
+        if any(point.limits and not point.trend for point in points):
             bounds.append((present, _("Some points have too little history for a longer one.")))
         bounds.append(
             (2 * present, _("The drift allows more, but an interval is at most doubled at a time."))
         )
-    span = _whole_months(min(course.history[0][0] for course in followed), latest)
+    span = _whole_months(min(point.history[0][0] for point in followed), latest)
     if not span:
         return None, _("Too little history: its calibrations span less than a month.")
     bounds.append((span, _("The drift allows more, but the history itself is no longer than that.")))

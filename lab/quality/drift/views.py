@@ -44,7 +44,7 @@ class DecisionForm(Form):
 
 
 def advice(standard: Standard, forecast: Forecast) -> Cell:
-    if any(course.is_outside for course in forecast.courses):
+    if any(point.is_outside for point in forecast.points):
         return Cell(_("Outside its limit"), tone="bad")
     if forecast.months is None:
         short = forecast.calibrations < FEWEST_CALIBRATIONS
@@ -84,20 +84,20 @@ def standards(request: Request) -> HttpResponseBase:
 
 
 def _chosen(request: Request, forecast: Forecast) -> int:
-    places = {str(place): place for place in range(len(forecast.courses))}
-    return places.get(request.GET.get("point", ""), forecast.courses.index(forecast.first_to_leave))
+    places = {str(place): place for place in range(len(forecast.points))}
+    return places.get(request.GET.get("point", ""), forecast.points.index(forecast.first_to_leave))
 
 
 def _chart(request: Request, forecast: Forecast) -> Drift | None:
-    if forecast.latest is None or not forecast.courses:
+    if forecast.latest is None or not forecast.points:
         return None
-    return drift_chart(forecast.courses[_chosen(request, forecast)], forecast.unit, forecast.latest.due_on)
+    return drift_chart(forecast.points[_chosen(request, forecast)], forecast.unit, forecast.latest.due_on)
 
 
-def _leaves(course: PointForecast, *, band: bool) -> object:
-    if not (course.trend and course.limits):
+def _leaves(point: PointForecast, *, band: bool) -> object:
+    if not (point.trend and point.limits):
         return ""
-    return course.leaves_on(band=band) or _("Not in %(years)d years") % {"years": HORIZON}
+    return point.leaves_on(band=band) or _("Not in %(years)d years") % {"years": HORIZON}
 
 
 def _table(forecast: Forecast) -> Table:
@@ -115,21 +115,21 @@ def _table(forecast: Forecast) -> Table:
             Head(_("The trend reaches a limit")),
         ]
     )
-    for place, course in enumerate(forecast.courses):
-        _day, latest, expanded = course.history[-1]
+    for place, point in enumerate(forecast.points):
+        _day, latest, expanded = point.history[-1]
         like = significant(expanded or latest or 1, 2)
         drift = ["", ""]
-        if trend := course.trend:
+        if trend := point.trend:
             of_slope = significant(trend.slope_U, 2)
             drift = [to_place_of(trend.slope, of_slope if trend.slope_U else like), of_slope]
         table.add(
-            Cell(course.name, f"?point={place}"),
-            len(course.history),
+            Cell(point.name, f"?point={place}"),
+            len(point.history),
             to_place_of(latest, like),
             *drift,
-            *("" if end is None else to_place_of(end, like) for end in course.limits or (None, None)),
-            _leaves(course, band=True),
-            _leaves(course, band=False),
+            *("" if end is None else to_place_of(end, like) for end in point.limits or (None, None)),
+            _leaves(point, band=True),
+            _leaves(point, band=False),
         )
     return table.without_empty_columns()
 
@@ -148,7 +148,7 @@ def _decisions(standard: Standard) -> Table:
 def _leaving(forecast: Forecast, *, band: bool) -> str:
     """The day on which a limit is first reached, with the piece or point that reaches it."""
     day = forecast.leaves_on(band=band)
-    first = (course.name for course in forecast.courses if course.leaves_on(band=band) == day)
+    first = (point.name for point in forecast.points if point.leaves_on(band=band) == day)
     return f"{date_format(day)} · {next(first)}" if day else ""
 
 
@@ -169,7 +169,7 @@ def drift(request: Request, pk: int) -> HttpResponseBase:
     }
     if drawing := _chart(request, forecast):
         place = _chosen(request, forecast)
-        context["course"] = forecast.courses[place]
+        context["point"] = forecast.points[place]
         context["picture"] = pictures({"chart": drawing}, request.path, point=place)["chart"]
     return table_export(request, str(standard), table) or render(request, "quality/drift.html", context)
 

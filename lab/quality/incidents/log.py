@@ -44,10 +44,10 @@ def log(kind: str, message: Message, place: str, url: str = "", *, later: bool =
     key = sha256(to_text([kind, VERSION, message.to_data(), place]))
     _unwritten.append(_entry(kind, key, message, timezone.now(), place, url))
     if not later:
-        write_up()
+        store_waiting()
 
 
-def write_up() -> None:
+def store_waiting() -> None:
     """Store the waiting entries. A repeated failure is counted, and reopens its entry."""
     while _unwritten:
         try:
@@ -88,7 +88,7 @@ def page_crashed(request: HttpRequest | None = None, **_: Any) -> None:
         crashed(error, f"/{match.route}" if match else "")
 
 
-def job_going(instance: Job, **_: Any) -> None:
+def before_job_is_deleted(instance: Job, **_: Any) -> None:
     failed_jobs(Job.objects.filter(pk=instance.pk))
 
 

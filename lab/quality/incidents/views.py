@@ -11,7 +11,7 @@ from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, pgettext
 
-from lab.accounts.permissions import Permission, Request, needs, offered
+from lab.accounts.permissions import Permission, Request, action_if_allowed, needs
 from lab.lists.listing import Column, Filter, list_page, one_of
 from lab.pages.forms import Form, correction_field, form_page, posted
 from lab.quality.incidents import services
@@ -80,7 +80,9 @@ def incidents(request: Request) -> HttpResponseBase:
             Filter("state", _("Status"), states),
             one_of("kind", _("Kind"), _("Any kind"), Incident.Kind.choices),
         ],
-        actions=offered(request, Permission.MEASURE, _("Report a failure"), reverse("incident_new")),
+        actions=action_if_allowed(
+            request, Permission.MEASURE, _("Report a failure"), reverse("incident_new")
+        ),
     )
 
 

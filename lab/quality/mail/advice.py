@@ -61,7 +61,7 @@ def advice_on(failure: str) -> str:
     return advice or failure
 
 
-def crossed_port(settings: MailSettings) -> str:
+def port_warning(settings: MailSettings) -> str:
     """A warning if the port is unusual for the kind of encryption. It is allowed all the same."""
     begins_with_tls = settings.security == MailSettings.Security.TLS
     if settings.port == 465 and not begins_with_tls:

@@ -43,11 +43,11 @@ def save_settings(
         settings.password = smtp.sealed(password) or stored.password
     if ca_file:
         settings.authority = store_authority(ca_file)
-    told = [Change("password", "", "set")] if password else []
+    changes = [Change("password", "", "set")] if password else []
     # What was waiting for the old settings need not wait any longer.
     Mail.objects.filter(state=Mail.State.WAITING).update(at=timezone.now())
     try:
-        return records.save(settings, by=by, also=told)
+        return records.save(settings, by=by, also=changes)
     except IntegrityError as error:
         raise Refusal(_("Someone has just entered the e-mail settings. Open them again.")) from error
 

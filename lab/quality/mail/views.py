@@ -11,11 +11,11 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from lab.accounts.models import User
-from lab.accounts.permissions import Permission, Request, may, needs, offered
+from lab.accounts.permissions import Permission, Request, action_if_allowed, may, needs
 from lab.lists.listing import Column, list_page, one_of
 from lab.pages.forms import act, form_page, posted
 from lab.quality.mail import services
-from lab.quality.mail.advice import advice_on, crossed_port
+from lab.quality.mail.advice import advice_on, port_warning
 from lab.quality.mail.forms import MailForm
 from lab.quality.models import Mail, MailSettings
 from lab.refusal import Refusal
@@ -42,7 +42,7 @@ def outbox(request: Request) -> HttpResponseBase:
         introduction = _("Review requests and reminders go through %(server)s.") % {"server": in_use.host}
     else:
         introduction = _("E-mail is off. Everything works without it.")
-    actions = offered(request, Permission.MANAGE, _("E-mail settings"), reverse("mail_settings"))
+    actions = action_if_allowed(request, Permission.MANAGE, _("E-mail settings"), reverse("mail_settings"))
     if stored:
         actions.append(Action(_("History"), f"{reverse('trail')}?record=quality.mailsettings:{stored.pk}"))
     undelivered = Mail.objects.filter(state__in=services.NOT_DELIVERED).exists()
@@ -72,7 +72,7 @@ def settings(request: Request) -> HttpResponse:
             form.edited(), password=typed["secret"], ca_file=typed["ca_file"], by=request.user
         )
         if "test" not in request.POST:
-            if caution := crossed_port(saved):
+            if caution := port_warning(saved):
                 messages.warning(request, caution)
             return reverse("mail")
         try:

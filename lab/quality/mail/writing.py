@@ -99,9 +99,9 @@ def reminders(settings: MailSettings) -> None:
     for person in _people(Permission.MEASURE):
         if _written(person, key):
             continue
-        told = set(Reminder.objects.filter(recipient=person).values_list("key", flat=True))
+        reminded_of = set(Reminder.objects.filter(recipient=person).values_list("key", flat=True))
         with translation.override(person.language or settings.language):
-            items = [item for item in _items(person) if item.key not in told]
+            items = [item for item in _items(person) if item.key not in reminded_of]
             lines = []
             for heading, group in groupby(items, lambda item: item.heading):
                 lines += ["", heading, *(f"- {item.text}\n  {settings.address}{item.url}" for item in group)]

@@ -1,10 +1,10 @@
-// Shows what the server says about the readings: likely slips, and the mean and result at the selected cell.
+// Shows what the server says about the readings: suspect readings, and the mean and result at the selected cell.
 
 import { element } from "../elements.js";
 import { cells, showUnderRow, worksheet } from "./cells.js";
 
 const now = document.getElementById("now");
-let hints = { slips: {}, means: {}, results: {} };
+let hints = { suspects: {}, means: {}, results: {} };
 let selected = null;
 
 function showSelected() {
@@ -34,19 +34,19 @@ function refresh() {
   }
   hints = JSON.parse(data.textContent);
   for (const cell of cells) {
-    const id = `${cell.id}-slip`;
-    const slip = hints.slips[cell.dataset.key];
-    const text = slip ? `${cell.ariaLabel}: ${slip}` : undefined;
+    const id = `${cell.id}-suspect`;
+    const warning = hints.suspects[cell.dataset.key];
+    const text = warning ? `${cell.ariaLabel}: ${warning}` : undefined;
     const shown = document.getElementById(id);
     if (shown?.textContent === text) {
       continue;
     }
     shown?.remove();
-    cell.classList.toggle("doubtful", Boolean(slip));
-    if (!slip) {
+    cell.classList.toggle("suspect", Boolean(warning));
+    if (!warning) {
       continue;
     }
-    showUnderRow(cell, { id, className: "fault slip", role: "status", textContent: text });
+    showUnderRow(cell, { id, className: "fault suspect", role: "status", textContent: text });
   }
   showSelected();
 }

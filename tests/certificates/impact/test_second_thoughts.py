@@ -101,7 +101,7 @@ def test_work_that_the_first_release_issued_after_a_review_closed_is_pointed_out
     assert notice not in as_manager.get("/").text
     with monkeypatch.context() as first_release:
         first_release.setattr(Failure, "reaches", lambda *_: False)
-        first_release.setattr(approval, "enter_in_reviews", lambda *_, **__: None)
+        first_release.setattr(approval, "add_to_reviews", lambda *_, **__: None)
         builder.issue(measure())
     assert notice in as_manager.get("/").text
 

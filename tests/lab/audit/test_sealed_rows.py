@@ -136,10 +136,12 @@ def test_a_write_outside_a_transaction_is_refused(db, monkeypatch):
 def test_the_guard_of_these_tests_notices_a_service_that_tells_the_trail_nothing(builder, seal_guard):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(trail, "record", lambda *arguments, **options: None)
-        untold = customer(builder)
+        unrecorded = customer(builder)
     customer(builder, name="Told")
-    assert [(found.table, found.key) for found in seal_guard.untold()] == [("equipment_customer", untold.pk)]
-    Customer.objects.filter(pk=untold.pk).delete()
+    assert [(found.table, found.key) for found in seal_guard.unrecorded()] == [
+        ("equipment_customer", unrecorded.pk)
+    ]
+    Customer.objects.filter(pk=unrecorded.pk).delete()
 
 
 def test_what_is_left_open_exists_and_every_sealed_table_has_a_number_for_its_key():

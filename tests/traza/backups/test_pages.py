@@ -37,7 +37,7 @@ def test_a_download_needs_the_password_and_counts_once_it_is_all_sent(as_manager
         assert "django_session" not in backup.manifest.tables
     event = history.events().first()
     assert (event.action, event.actor) == ("backed up", "marta")
-    assert history.told_by(event, "SHA-256") == hashlib.sha256(file.read_bytes()).hexdigest()
+    assert history.value_in(event, "SHA-256") == hashlib.sha256(file.read_bytes()).hexdigest()
     assert "was made just now" in as_manager.get(PAGE).text
 
 

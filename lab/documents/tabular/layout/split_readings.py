@@ -17,8 +17,8 @@ def with_signs(cells: Cells, before: dict[int, str], *, spaced: bool) -> tuple[C
     only_signs = set(before.values()) <= {"+", "-", "−", ""}
     if only_signs and "+" in before.values():
         return cells | {row: read_cell("-" + cells[row].text.lstrip("+")) for row in dashed}, []
-    doubts = [(row, cells[row].text) for row in dashed if only_signs or spaced]
-    return cells, notes.about_cells(notes.MAYBE_NEGATIVE, doubts)
+    warnings = [(row, cells[row].text) for row in dashed if only_signs or spaced]
+    return cells, notes.about_cells(notes.MAYBE_NEGATIVE, warnings)
 
 
 def name_before(before: dict[int, str]) -> str:

@@ -12,10 +12,10 @@ DECIMAL, THOUSANDS = "decimal", "thousands"
 
 @dataclass(frozen=True)
 class Marks:
-    """How a column's lone marks are read. `doubt` is an example, if the file does not settle it."""
+    """How a column's lone marks are read. `ambiguous_example` is set if the file does not settle it."""
 
     grouping: frozenset[str] = frozenset()
-    doubt: str | None = None
+    ambiguous_example: str | None = None
 
     def value(self, cell: Cell) -> str:
         if not cell.has_two_readings or _lone_mark(cell) not in self.grouping:
@@ -36,7 +36,7 @@ def decide(cells: Sequence[Cell], elsewhere: set[str], answer: str | None = None
     open_cells = [cell for cell in cells if cell.has_two_readings]
     proofs = [cell for cell in cells if cell.mark]
     proven = {cell.mark for cell in proofs}
-    grouping, doubts = set(), []
+    grouping, ambiguous = set(), []
     for mark in ".,":
         if not (these := [cell for cell in open_cells if _lone_mark(cell) == mark]):
             continue
@@ -45,11 +45,11 @@ def decide(cells: Sequence[Cell], elsewhere: set[str], answer: str | None = None
         if len(proven) == 1 and _groups_thousands(these, proofs):
             grouping.add(mark)
         elif mark not in proven or any(_has_groups(cell) for cell in proofs):
-            doubts.append(these[0])
-    if doubts and answer == THOUSANDS:
+            ambiguous.append(these[0])
+    if ambiguous and answer == THOUSANDS:
         # Both marks cannot group thousands in one column, so the answer is about the example shown.
-        grouping.add(_lone_mark(doubts[-1]))
-    return Marks(frozenset(grouping), doubts[-1].text if doubts else None)
+        grouping.add(_lone_mark(ambiguous[-1]))
+    return Marks(frozenset(grouping), ambiguous[-1].text if ambiguous else None)
 
 
 def _has_groups(cell: Cell) -> bool:

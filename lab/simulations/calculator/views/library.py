@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 
-from lab.accounts.permissions import Permission, Request, needs, offered
+from lab.accounts.permissions import Permission, Request, action_if_allowed, needs
 from lab.lists.listing import Column, list_page, one_of
 from lab.pages.fields import UploadField
 from lab.pages.forms import Form, act, form_page, posted
@@ -47,9 +47,9 @@ def calculations(request: Request) -> HttpResponseBase:
         empty=_("No calculations yet. Build a budget, or start from a published example."),
         filters=[one_of("kind", _("Kind"), _("Budgets and curves"), Calculation.Kind.choices)],
         actions=[
-            *offered(request, Permission.MEASURE, _("Build a budget"), reverse("budget_new")),
-            *offered(request, Permission.MEASURE, _("Fit a curve"), reverse("fit_new")),
-            *offered(request, Permission.MEASURE, _("Open a file"), reverse("calculation_open")),
+            *action_if_allowed(request, Permission.MEASURE, _("Build a budget"), reverse("budget_new")),
+            *action_if_allowed(request, Permission.MEASURE, _("Fit a curve"), reverse("fit_new")),
+            *action_if_allowed(request, Permission.MEASURE, _("Open a file"), reverse("calculation_open")),
             Action(_("Published examples"), reverse("examples")),
         ],
     )

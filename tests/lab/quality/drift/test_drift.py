@@ -73,13 +73,11 @@ def test_the_interval_ends_where_the_band_of_the_worst_point_reaches_the_limit(b
     ],
 )
 def test_the_limits_are_the_narrowest_that_are_stated_with_the_right_sign(builder, fields, limits):
-    assert forecast_of(block(builder, **fields)).courses[1].limits == pytest.approx(limits)
+    assert forecast_of(block(builder, **fields)).points[1].limits == pytest.approx(limits)
 
 
 def test_certificates_of_errors_drift_the_other_way(builder):
-    assert forecast_of(block(builder, meaning="error")).courses[1].trend.slope == pytest.approx(
-        -9.5, rel=1e-3
-    )
+    assert forecast_of(block(builder, meaning="error")).points[1].trend.slope == pytest.approx(-9.5, rel=1e-3)
 
 
 @pytest.mark.parametrize(

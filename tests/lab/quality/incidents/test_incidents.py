@@ -3,7 +3,7 @@ from django.db import OperationalError
 
 from lab.audit import trail
 from lab.measurements import lifecycle
-from lab.quality.background import make_round
+from lab.quality.background import run_once
 from lab.quality.models import Incident
 from lab.simulations import work
 from lab.simulations.models import Job
@@ -23,7 +23,7 @@ def test_a_failed_job_is_logged_once_and_outlives_its_row(builder, session, as_m
     monkeypatch.setattr(work, "run", failing(MemoryError()))
     builder.submit(session)
     for _ in range(rounds):
-        make_round()
+        run_once()
     assert Incident.objects.count() == min(rounds, 1)
     lifecycle.return_for_rework(session, by=builder.manager, reason="It failed")
     lifecycle.cancel(session, by=builder.manager, reason="Not needed")
@@ -53,7 +53,7 @@ def test_a_lost_database_is_logged_once_it_is_back(as_manager, monkeypatch):
     as_manager.raise_request_exception = False
     as_manager.get("/recalls/")
     assert Incident.objects.filter(description__contains="database").count() == 0
-    make_round()
+    run_once()
     assert Incident.objects.filter(description__contains="database").count() == 1
 
 

@@ -11,7 +11,7 @@ from lab.audit.models import Event
 from lab.equipment.services import move_due_date
 from lab.measurements import lifecycle
 from lab.quality import due
-from lab.quality.background import make_round
+from lab.quality.background import run_once
 from lab.quality.mail import services
 from lab.quality.models import Incident, Mail, MailSettings
 from tests.evidence import check_of, checked
@@ -38,7 +38,7 @@ def set_up(builder, port, **fields):
 def later():
     """Whatever waits has waited long enough."""
     Mail.objects.update(at=timezone.now() - timedelta(hours=1))
-    make_round()
+    run_once()
 
 
 @pytest.fixture
@@ -53,7 +53,7 @@ def test_a_review_request_goes_once_to_each_manager_in_their_language(builder, i
     set_up(builder, inbox.port)
     session = caliper_session(builder, caliper(builder, description="Pie de rey\nBcc: x@lab.example"))
     lifecycle.submit(session, by=builder.metrologist)
-    make_round()
+    run_once()
     later()
     assert [(m["To"], m["Bcc"]) for m in inbox.messages] == [
         ("marta@lab.example", None),
@@ -64,7 +64,7 @@ def test_a_review_request_goes_once_to_each_manager_in_their_language(builder, i
 
     lifecycle.return_for_rework(session, by=builder.manager, reason="Read it again")
     lifecycle.submit(session, by=builder.manager)
-    make_round()
+    run_once()
     assert [message["To"] for message in inbox.messages[2:]] == ["lucia@lab.example"]
 
 
@@ -73,8 +73,8 @@ def test_each_reminder_is_sent_when_due_and_once_more_when_overdue(builder, inbo
     User.objects.filter(username="diego").update(language="es")
     check_of(builder, gauge_block(builder, days_ago=360))
     move_due_date(caliper(builder, interval_months=12), builder.days_ago(345), by=builder.manager)
-    make_round()
-    make_round()
+    run_once()
+    run_once()
     assert [message["To"] for message in inbox.messages] == ["marta@lab.example", "diego@lab.example"]
     manager, metrologist = (message.get_content() for message in inbox.messages)
     things = (
@@ -90,10 +90,10 @@ def test_each_reminder_is_sent_when_due_and_once_more_when_overdue(builder, inbo
     )
 
     monkeypatch.setattr(due, "today", lambda: builder.days_ago(-1))
-    make_round()
+    run_once()
     assert len(inbox.messages) == 2
     monkeypatch.setattr(due, "today", lambda: builder.days_ago(-10))
-    make_round()
+    run_once()
     again = inbox.messages[2].get_content()
     assert [thing for thing in ("Gauge block GB-1: overdue", *things) if thing in again] == [
         "Gauge block GB-1: overdue"
@@ -104,7 +104,7 @@ def test_managers_hear_of_a_failed_check_at_once(builder, inbox):
     set_up(builder, inbox.port, sends_reminders=True)
     checked(builder, check_of(builder), 0, "9")
     for _ in range(2):
-        make_round(reminders=False)
+        run_once(reminders=False)
     assert [(m["To"], m["Subject"]) for m in inbox.messages] == [
         ("marta@lab.example", "Impact review of Gauge block GB-1")
     ]
@@ -113,8 +113,8 @@ def test_managers_hear_of_a_failed_check_at_once(builder, inbox):
 def test_a_server_that_is_down_blocks_nothing_and_gets_the_message_later(builder, session, as_metrologist):
     port = set_up(builder, free_port()).port
     as_metrologist.post(f"/measurements/{session.pk}/submit/")
-    make_round()
-    make_round()
+    run_once()
+    run_once()
     assert list(Mail.objects.values_list("state", "attempts", "error")) == [
         ("waiting", 1, "Connection refused")
     ]
@@ -135,12 +135,12 @@ def test_only_what_surely_did_not_go_is_tried_again(
     set_up(builder, inbox.port)
     inbox.answers.append(answer)
     lifecycle.submit(session, by=builder.metrologist)
-    make_round()
+    run_once()
     later()
     assert (Mail.objects.get().state, len(inbox.messages)) == (state, arrived)
     assert ("Send the undelivered again" in as_manager.get("/mail/").text) == (state != "sent")
     as_manager.post("/laboratory/mail/again/")
-    make_round()
+    run_once()
     assert (Mail.objects.get().state, len(inbox.messages)) == ("sent", arrived + (state != "sent"))
 
 
@@ -148,7 +148,7 @@ def test_a_request_that_was_overtaken_or_cut_off_is_not_sent(builder, session, i
     set_up(builder, inbox.port)
     inbox.answers.append("451 Try later")
     lifecycle.submit(session, by=builder.metrologist)
-    make_round()
+    run_once()
     lifecycle.return_for_rework(session, by=builder.manager, reason="Read it again")
     later()
     assert Mail.objects.get().state == "dropped"

@@ -8,7 +8,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from lab.accounts.models import User
 from lab.measurements import lifecycle
-from lab.quality.background import make_round
+from lab.quality.background import run_once
 from lab.quality.mail import smtp
 from lab.quality.models import MailSettings
 from tests.laboratory import form_data
@@ -89,6 +89,6 @@ def test_a_private_authority_is_trusted_through_its_file(try_out, tls, builder, 
         assert "as the CA file" in try_out(no_ca_file=True)
 
         lifecycle.submit(session, by=builder.metrologist)
-        make_round(reminders=False)
+        run_once(reminders=False)
         assert "as the CA file" in as_manager.get("/mail/").text
     assert len(inbox.messages) == 7
