@@ -4,7 +4,7 @@ import json
 
 from django.test import Client
 
-from lab.accounts import tokens
+from lab.accounts.credentials import tokens
 
 
 class Program:

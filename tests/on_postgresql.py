@@ -12,10 +12,10 @@ from tests.servers import postgresql
 # Locks, triggers, search, the sizes of columns, and the walk through every route.
 SENSITIVE = """
     certificates/issuing/test_issuing.py certificates/issuing/test_numbering.py
-    certificates/verification/test_missing.py lab/audit lab/accounts/test_lockout.py
+    certificates/verification/test_missing.py lab/audit lab/accounts/credentials/test_lockout.py
     lab/equipment/importing/test_importing.py lab/quality/mail/test_mail.py lab/simulations/test_jobs.py
     traza/api traza/pages/test_oversized_keys.py traza/pages/test_search.py traza/test_access.py
-    traza/test_exports.py traza/test_http_guards.py traza/test_verify.py
+    traza/test_exports.py traza/serving/test_http_guards.py traza/test_verify.py
 """
 
 if __name__ == "__main__":

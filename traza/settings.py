@@ -8,7 +8,7 @@ import environ
 from django.contrib.messages import constants as messages
 from django.core.exceptions import ImproperlyConfigured
 
-from traza import addresses, datafolder
+from traza.installation import addresses, datafolder
 
 env = environ.Env()
 
@@ -93,13 +93,13 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
-    "traza.http_guards.ContentPolicy",
+    "traza.serving.http_guards.ContentPolicy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "traza.database_faults.FaultPages",
-    "traza.database_faults.SignInMiddleware",
+    "traza.serving.database_faults.FaultPages",
+    "traza.serving.database_faults.SignInMiddleware",
     "django.middleware.locale.LocaleMiddleware",
     "django.middleware.common.CommonMiddleware",
-    "traza.http_guards.BodyLimit",
+    "traza.serving.http_guards.BodyLimit",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
@@ -122,7 +122,7 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
                 "lab.accounts.middleware.page_context",
-                "traza.navigation.page_context",
+                "traza.pages.navigation.page_context",
             ],
             "builtins": [
                 "django.templatetags.i18n",

@@ -7,10 +7,11 @@ from django.views.generic import RedirectView
 
 import traza.celery  # noqa: F401  (pages wake workers through it)
 from lab.documents.files import stored_file
-from traza.pages import health, home, instrument, search, trail
+from traza.pages import health, instrument, search, trail
+from traza.pages.first_page.views import home
 
 urlpatterns = [
-    path("", home.home, name="home"),
+    path("", home, name="home"),
     path("healthz", health.health, name="health"),
     # Browsers ask for it beside a PDF or a chart, which cannot name an icon.
     path("favicon.ico", login_not_required(RedirectView.as_view(url=f"{settings.STATIC_URL}icon.svg"))),

@@ -5,8 +5,8 @@ from typing import Any
 from django.contrib.auth.backends import ModelBackend
 from django.http import HttpRequest
 
-from lab.accounts import lockout
 from lab.accounts.actors import STRANGER
+from lab.accounts.credentials import lockout
 from lab.accounts.models import User
 
 

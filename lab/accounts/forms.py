@@ -10,8 +10,8 @@ from django.contrib.auth.password_validation import validate_password
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from lab.accounts import resubmission
-from lab.accounts.lockout import LockedOut
+from lab.accounts.credentials import resubmission
+from lab.accounts.credentials.lockout import LockedOut
 from lab.accounts.models import Laboratory, Role, User
 from lab.accounts.permissions import Request
 from lab.pages.fields import refusals_at

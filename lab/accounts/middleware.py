@@ -12,7 +12,7 @@ from django.utils import timezone, translation
 from django.utils.functional import SimpleLazyObject
 from django.utils.translation import gettext as _
 
-from lab.accounts import sign_ins
+from lab.accounts.credentials import sign_ins
 from lab.accounts.models import Laboratory, User
 from lab.accounts.permissions import Permission, may
 

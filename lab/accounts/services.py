@@ -5,7 +5,7 @@ from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from lab.accounts import lockout, sign_ins, tokens
+from lab.accounts.credentials import lockout, sign_ins, tokens
 from lab.accounts.models import Laboratory, PasswordLink, Role, User
 from lab.accounts.permissions import Permission, require
 from lab.audit import records, trail

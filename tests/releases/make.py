@@ -17,7 +17,7 @@ def main():
     """In the laboratory's own process."""
     from traza import demonstration
     from traza.backups.writing import Backup
-    from traza.schema import migrate_to_latest
+    from traza.installation.schema import migrate_to_latest
 
     platform.node, platform.platform = (
         lambda: "lab-server",
@@ -37,7 +37,7 @@ def _more_records():
     from certificates.impact.services import recompute
     from certificates.issuing import amending
     from certificates.models import Certificate
-    from lab.accounts import tokens
+    from lab.accounts.credentials import tokens
     from lab.accounts.models import User
     from lab.equipment.models import Failure
     from lab.measurements.importing.services import keep_original

@@ -50,7 +50,7 @@ def _commands():
 
 
 def _settings():
-    files = ("traza/settings.py", "traza/datafolder.py", "lab/simulations/limits.py")
+    files = ("traza/settings.py", "traza/installation/datafolder.py", "lab/simulations/limits.py")
     source = "".join((servers.ROOT / file).read_text() for file in files)
     return (f"setting {name}" for name in re.findall(r'"(TRAZA_[A-Z_]+|DATABASE_URL|REDIS_URL)"', source))
 

@@ -1,4 +1,4 @@
-from lab.accounts import tokens
+from lab.accounts.credentials import tokens
 from tests import laboratory
 
 

@@ -19,9 +19,10 @@ from lab.equipment.models import Customer
 from lab.measurements.models import MeasurementSession, State
 from lab.refusal import Refusal
 from tests import laboratory
-from traza import cli, schema, startup
+from traza import cli
 from traza.backups.writing import Backup
 from traza.demonstration.builder import LabBuilder
+from traza.installation import schema, startup
 
 
 def start_up():

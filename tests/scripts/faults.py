@@ -9,7 +9,8 @@ from django.conf import settings
 from certificates.issuing import approval
 from lab.simulations import local
 from tests import laboratory
-from traza import cli, startup
+from traza import cli
+from traza.installation import startup
 
 
 def fill(waiting):

@@ -1,4 +1,4 @@
-from traza.schema import migrate_to_latest
+from traza.installation.schema import migrate_to_latest
 
 
 def main():

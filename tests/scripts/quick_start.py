@@ -66,7 +66,7 @@ def command(words, largest_file=None):
 
 
 def with_django(function, *arguments):
-    from traza import startup
+    from traza.installation import startup
 
     startup.set_up_django()
     _find(function)(*arguments)

@@ -4,12 +4,12 @@ from pathlib import Path
 
 from django.db import connection
 
-from lab.accounts import two_step
+from lab.accounts.credentials import two_step
 from lab.accounts.models import SecondStep, User
 from lab.refusal import Refusal
 from tests.signing_in import app_code
-from traza import schema
 from traza.backups import reading, restoring
+from traza.installation import schema
 
 KEY = "GEZDGNBVGY3TQOJQGEZDGNBVGY3TQOJQ"
 
@@ -28,7 +28,7 @@ def as_released(backup):
 
 
 def upgrade():
-    from traza import startup
+    from traza.installation import startup
 
     with startup.ready_to_serve():
         pass

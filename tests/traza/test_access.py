@@ -10,7 +10,7 @@ from django.db import connection, transaction
 from django.test import Client
 from django.urls import get_resolver, resolve
 
-from lab.accounts import links, tokens
+from lab.accounts.credentials import links, tokens
 from lab.accounts.models import User
 from lab.equipment.models import Failure, Study
 from lab.equipment.services import save_failure, save_study

@@ -14,14 +14,14 @@ from django.utils.cache import add_never_cache_headers
 from django.utils.translation import gettext as _
 from django.views.decorators.csrf import csrf_exempt
 
-from lab.accounts import tokens
+from lab.accounts.credentials import tokens
 from lab.accounts.models import Laboratory, User
 from lab.accounts.permissions import Permission, View, may
 from lab.refusal import Refusal
 from traza.api.idempotency import once
 from traza.api.problems import Declined, forbidden
-from traza.database_faults import diagnose
-from traza.http_guards import body_size
+from traza.serving.database_faults import diagnose
+from traza.serving.http_guards import body_size
 
 logger = logging.getLogger(__name__)
 

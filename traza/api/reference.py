@@ -37,7 +37,7 @@ from traza.api import (
 )
 from traza.api.authentication import gated
 from traza.api.schemas import StrictJSON
-from traza.http_guards import PAGE_POLICY, POLICY
+from traza.serving.http_guards import PAGE_POLICY, POLICY
 
 CHANGES_NOTHING = {"evaluate_budget"}
 _PROBLEMS = {

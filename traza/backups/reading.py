@@ -13,9 +13,9 @@ from typing import Any
 
 from lab.audit.tables import DatabaseTable
 from lab.refusal import Refusal
-from traza import schema
 from traza.backups import layout
 from traza.backups.tables import tables_of
+from traza.installation import schema
 from uncertainty.version import VERSION
 
 # What zipfile raises, according to where the damage lies.

@@ -14,9 +14,9 @@ from certificates.issuing import restore_lock
 from certificates.verification import missing
 from lab.audit.tables import DatabaseTable
 from lab.refusal import Refusal
-from traza import datafolder, schema
 from traza.backups import history, tables
 from traza.backups.reading import Checked
+from traza.installation import datafolder, schema
 
 
 def require_no_laboratory() -> None:

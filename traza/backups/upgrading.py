@@ -9,8 +9,8 @@ from django.db import connection
 from certificates.verification import missing
 from lab.audit import triggers
 from lab.refusal import Refusal
-from traza import datafolder, schema
 from traza.backups import writing
+from traza.installation import datafolder, schema
 
 COPIES_KEPT = 3
 

@@ -12,8 +12,8 @@ from lab.audit.tables import DatabaseTable
 from lab.documents.archives import Member, zipped
 from lab.refusal import Refusal
 from lab.stored import sha256
-from traza import datafolder, schema
 from traza.backups import layout, reading, tables
+from traza.installation import datafolder, schema
 from uncertainty.version import VERSION
 
 _STAMP = "%Y-%m-%d-%H%M%SZ"

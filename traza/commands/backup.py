@@ -6,7 +6,7 @@ import signal
 import sys
 from pathlib import Path
 
-from traza import startup
+from traza.installation import startup
 
 
 def _copies(text: str) -> int:
@@ -34,8 +34,8 @@ def run(arguments: argparse.Namespace) -> int:
     from django.db import Error
 
     from lab.audit.seals import require_the_right_key
-    from traza import schema
     from traza.backups import history, writing
+    from traza.installation import schema
 
     signal.signal(signal.SIGTERM, lambda *_: sys.exit("Stopped. No backup was written."))
     backup = writing.Backup()

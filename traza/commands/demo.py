@@ -4,7 +4,8 @@ import argparse
 import os
 import sys
 
-from traza import datafolder, server, startup
+from traza.installation import datafolder, startup
+from traza.serving import server
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from traza import startup
+from traza.installation import startup
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

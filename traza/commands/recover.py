@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from traza import startup
+from traza.installation import startup
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -16,7 +16,7 @@ def run(arguments: argparse.Namespace) -> int:
     startup.require_migrated()
     from django.conf import settings
 
-    from lab.accounts import links
+    from lab.accounts.credentials import links
     from lab.accounts.models import Role, User
     from lab.audit.seals import require_the_right_key
     from lab.refusal import Refusal

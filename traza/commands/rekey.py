@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from traza import startup
+from traza.installation import startup
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -14,10 +14,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     startup.set_up_django()
-    from lab.accounts import two_step
+    from lab.accounts.credentials import two_step
     from lab.accounts.services import replace_lost_key
     from lab.audit.seals import is_the_right_key
-    from traza import schema
+    from traza.installation import schema
 
     with startup.exit_on_fault():
         # An earlier version's tables will do: without its key, a laboratory cannot be upgraded first.

@@ -4,7 +4,7 @@ import argparse
 import os
 from pathlib import Path
 
-from traza import datafolder, startup
+from traza.installation import datafolder, startup
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -2,7 +2,8 @@
 
 import argparse
 
-from traza import server, startup
+from traza.installation import startup
+from traza.serving import server
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

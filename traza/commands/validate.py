@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from traza import startup
+from traza.installation import startup
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,7 +23,7 @@ def run(arguments: argparse.Namespace) -> int:
     from lab.documents.pdf_libraries import require_libraries
     from lab.quality.software import running, services
     from lab.quality.software.report import figure_name, report_pdf
-    from traza import schema
+    from traza.installation import schema
 
     if target:
         with startup.exit_on_fault():

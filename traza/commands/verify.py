@@ -3,7 +3,7 @@
 import argparse
 import re
 
-from traza import startup
+from traza.installation import startup
 
 
 def _anchor(text: str) -> tuple[int, str]:

@@ -4,7 +4,7 @@ import argparse
 import os
 import sys
 
-from traza import startup
+from traza.installation import startup
 
 
 def _processes(text: str) -> int:

@@ -24,7 +24,7 @@ from lab.quality.checks.views import CHECK_COLUMNS
 from lab.quality.drift.forecast import forecast_of
 from lab.quality.drift.views import advice
 from lab.typesetting.tables import Cell, Head, Table
-from traza.pages.history import history_of
+from traza.pages.instrument_history import history_of
 
 
 def instrument(request: Request, pk: int) -> HttpResponse:

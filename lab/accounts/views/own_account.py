@@ -17,12 +17,13 @@ from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
-from lab.accounts import services, tokens, two_step
-from lab.accounts.encryption import TWO_STEP_KEY
+from lab.accounts import services
+from lab.accounts.credentials import tokens, two_step
+from lab.accounts.credentials.encryption import TWO_STEP_KEY
+from lab.accounts.credentials.resubmission import Repeated
 from lab.accounts.forms import ConfirmationForm, NewSecretForm, OwnPasswordForm, TokenForm, TwoStepForm
 from lab.accounts.models import Token
 from lab.accounts.permissions import Request
-from lab.accounts.resubmission import Repeated
 from lab.pages.forms import act, form_page, posted
 from lab.refusal import Refusal
 

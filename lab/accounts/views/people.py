@@ -14,11 +14,12 @@ from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
-from lab.accounts import links, lockout, services, two_step
+from lab.accounts import services
+from lab.accounts.credentials import links, lockout, two_step
+from lab.accounts.credentials.resubmission import Repeated
 from lab.accounts.forms import LaboratoryForm, LinkForm, PersonForm
 from lab.accounts.models import Laboratory, Role, User
 from lab.accounts.permissions import Permission, Request, action_if_allowed, may, needs
-from lab.accounts.resubmission import Repeated
 from lab.lists.listing import Column, list_page, one_of
 from lab.pages.forms import Place, act, form_page, posted
 from lab.refusal import Refusal

@@ -21,7 +21,8 @@ from django.utils.translation import gettext_noop
 from django.views.decorators.cache import never_cache
 from django.views.generic import FormView
 
-from lab.accounts import links, services, sign_ins, two_step
+from lab.accounts import services
+from lab.accounts.credentials import links, sign_ins, two_step
 from lab.accounts.forms import CodeForm, NewPasswordForm, SetupForm, SignInForm
 from lab.accounts.models import Laboratory, User
 from lab.pages.forms import form_page, posted

@@ -10,7 +10,7 @@ from django.core.mail import EmailMessage
 from django.core.mail.backends.smtp import EmailBackend
 from django.utils.translation import gettext as _
 
-from lab.accounts.encryption import MAIL_PASSWORD
+from lab.accounts.credentials.encryption import MAIL_PASSWORD
 from lab.control_characters import without_controls
 from lab.quality.models import MailSettings
 from lab.refusal import Refusal

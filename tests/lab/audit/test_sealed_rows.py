@@ -8,7 +8,7 @@ from django.contrib.auth.hashers import make_password
 from django.db import connection, transaction
 
 from certificates.models import CertificateSettings
-from lab.accounts import tokens
+from lab.accounts.credentials import tokens
 from lab.accounts.models import Laboratory, Token, User
 from lab.accounts.services import save_person
 from lab.audit import trail

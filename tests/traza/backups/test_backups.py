@@ -15,8 +15,8 @@ import pytest
 from lab.refusal import Refusal
 from tests import servers
 from tests.scripts.quick_start import run, script, traza
-from traza import datafolder
 from traza.backups import reading
+from traza.installation import datafolder
 
 # A restore adds its own events, and holds issuing.
 ADDED_TO = {"audit_event", "certificates_certificatesettings", "django_migrations"}

@@ -8,7 +8,8 @@ from lab.quality.software.report import figure_name
 from tests import servers
 from tests.evidence import only_examples
 from tests.laboratory import pdf_text
-from traza import cli, startup
+from traza import cli
+from traza.installation import startup
 from uncertainty import distributions, examples
 
 

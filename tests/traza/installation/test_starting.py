@@ -5,7 +5,7 @@ from django.core.exceptions import ImproperlyConfigured
 
 from tests import servers
 from tests.scripts.quick_start import traza
-from traza import addresses, datafolder
+from traza.installation import addresses, datafolder
 
 
 @pytest.mark.parametrize(

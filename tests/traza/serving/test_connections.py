@@ -7,7 +7,7 @@ from http.client import HTTPConnection
 import pytest
 
 from tests import servers
-from traza import connections
+from traza.serving import connections
 
 
 def answers(connection):

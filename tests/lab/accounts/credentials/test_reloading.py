@@ -2,7 +2,7 @@
 
 from django.contrib.auth.hashers import MD5PasswordHasher
 
-from lab.accounts import links, tokens, two_step
+from lab.accounts.credentials import links, tokens, two_step
 from lab.accounts.models import PasswordLink, Token
 from tests.laboratory import PASSWORD, add_person, form_data
 from tests.signing_in import actions, app_code, signed_in

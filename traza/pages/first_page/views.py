@@ -12,8 +12,8 @@ from lab.accounts.permissions import Permission, Request, may
 from lab.lists.listing import Panel, table_of
 from lab.measurements.models import State
 from lab.measurements.views.sessions import SESSION_COLUMNS, listed
-from traza.pages.attention import SHOWN, coming_due, notices_for, urgent
-from traza.pages.first_steps import first_steps
+from traza.pages.first_page.attention import SHOWN, coming_due, notices_for, urgent
+from traza.pages.first_page.first_steps import first_steps
 
 
 def home(request: Request) -> HttpResponse:

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from traza import datafolder
+from traza.installation import datafolder
 
 
 def set_up_django(*, connect: bool = True) -> None:
@@ -47,7 +47,7 @@ def exit_on_fault(outcome: str = "") -> Iterator[None]:
 
 
 def _explained(error: Exception) -> str:
-    from traza.database_faults import diagnose
+    from traza.serving.database_faults import diagnose
 
     fault = diagnose(error)
     return f"{fault.cause} {fault.cure} ({str(error).strip()})" if fault else str(error).strip()
@@ -75,7 +75,7 @@ def require_own_key() -> None:
     """Require the laboratory's secret key or, if there is no laboratory yet, a sound one."""
     from lab.audit.models import Event
     from lab.audit.seals import is_the_right_key, require_the_right_key
-    from traza import schema
+    from traza.installation import schema
 
     if not (schema.holds_laboratory() and Event.objects.exists()):
         require_whole_key()
@@ -93,7 +93,7 @@ def require_whole_key() -> None:
 
 def require_migrated() -> None:
     """Require an up-to-date database, for commands that must not create or upgrade one."""
-    from traza import schema
+    from traza.installation import schema
 
     with exit_on_fault():
         if not schema.is_current():

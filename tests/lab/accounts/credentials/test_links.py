@@ -3,7 +3,7 @@ from argparse import Namespace
 import pytest
 from django.test import Client
 
-from lab.accounts import links, two_step
+from lab.accounts.credentials import links, two_step
 from lab.accounts.models import PasswordLink, User
 from lab.audit.models import Event
 from tests.laboratory import add_person, fill_in

@@ -26,7 +26,7 @@ from lab.quality.incidents.views import INCIDENT_COLUMNS
 from lab.quality.software import services as software
 from traza.backups import history as backups
 from traza.backups.history import Notice
-from traza.pages import unclear_units
+from traza.pages.first_page import unclear_units
 from traza.pages.recalls import RECALL_COLUMNS
 
 SHOWN = 10

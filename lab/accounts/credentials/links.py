@@ -10,11 +10,12 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from lab.accounts import lockout, services, two_step
+from lab.accounts import services
 from lab.accounts.actors import CONSOLE
+from lab.accounts.credentials import lockout, two_step
+from lab.accounts.credentials.resubmission import Repeated, done_since
 from lab.accounts.models import PasswordLink, Role, User
 from lab.accounts.permissions import Permission, require
-from lab.accounts.resubmission import Repeated, done_since
 from lab.audit import records, trail
 from lab.refusal import Refusal
 from lab.stored import sha256

@@ -3,7 +3,7 @@
 import pytest
 from django.test import Client
 
-from lab.accounts import links
+from lab.accounts.credentials import links
 from lab.accounts.models import Token
 from lab.audit.models import Event
 from lab.measurements.entry.worksheet import key_of

@@ -7,9 +7,9 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
+from lab.accounts.credentials.resubmission import Repeated, done_since
 from lab.accounts.models import Laboratory, Token, User
 from lab.accounts.permissions import Permission, require
-from lab.accounts.resubmission import Repeated, done_since
 from lab.audit import records, trail
 from lab.audit.changes import Change
 from lab.refusal import Refusal

@@ -11,11 +11,11 @@ from django.utils.crypto import constant_time_compare, get_random_string
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from lab.accounts import lockout, sign_ins
-from lab.accounts.encryption import TWO_STEP_KEY
+from lab.accounts.credentials import lockout, sign_ins
+from lab.accounts.credentials.encryption import TWO_STEP_KEY
+from lab.accounts.credentials.resubmission import Repeated, done_since
 from lab.accounts.models import Laboratory, SecondStep, User
 from lab.accounts.permissions import Permission, require
-from lab.accounts.resubmission import Repeated, done_since
 from lab.audit import records, trail
 from lab.refusal import Refusal
 from lab.stored import sha256

@@ -45,7 +45,7 @@ def serve(host: str, port: int, greeting: Callable[[str], str]) -> int:
 
     from lab.quality.background import running_in_background
     from lab.simulations.local import local_workers
-    from traza import connections
+    from traza.serving import connections
     from traza.wsgi import application
 
     behind_tls = settings.PUBLIC_URL.startswith("https:")

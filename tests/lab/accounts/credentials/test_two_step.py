@@ -4,7 +4,7 @@ from urllib.parse import parse_qs, urlsplit
 import pytest
 
 from certificates.models import Certificate
-from lab.accounts import links, two_step
+from lab.accounts.credentials import links, two_step
 from lab.accounts.models import SecondStep
 from lab.accounts.services import replace_lost_key
 from lab.audit.models import Event

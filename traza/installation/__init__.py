@@ -1,0 +1,1 @@
+"""What a command needs before it runs: addresses, the data folder and an up-to-date database."""

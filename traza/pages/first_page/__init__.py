@@ -1,0 +1,1 @@
+"""The first page: each role's work, what needs attention, and a new laboratory's checklist."""

@@ -1,0 +1,1 @@
+"""The web server, and the middleware that limits requests and reports database faults."""
