@@ -36,6 +36,11 @@ def stored_as(key: str) -> Any:
     return Field(validation_alias=key, serialization_alias=key)
 
 
+def stored_if_given() -> Any:
+    """Annotates a field that is left out while it is empty, so that old records keep their form."""
+    return Field(exclude_if=lambda value: not value)
+
+
 class JSONTextField(models.Field[Any, Any]):
     """JSON stored as text. PostgreSQL's jsonb reorders keys, and the order of a budget's inputs matters."""
 

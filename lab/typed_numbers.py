@@ -2,9 +2,11 @@
 
 import re
 from contextlib import suppress
+from decimal import Decimal
+from math import log10
 
 from uncertainty import BudgetError
-from uncertainty.numbers import parse_decimal
+from uncertainty.numbers import EXACT, parse_decimal
 from uncertainty.units import convert
 
 # The unit begins at the first sign that no number holds, or with "1/" after a space.
@@ -52,3 +54,13 @@ def decimal_text(typed: str) -> str:
     """The number in plain ASCII with a point, its trailing zeros kept."""
     number = parse_decimal(typed)
     return f"{abs(number) if number == 0 else number:f}" if abs(number.adjusted()) < 30 else str(number)
+
+
+def in_unit(number: str, unit: str, other: str, *, difference: bool = False) -> str:
+    """Decimal text in another unit. A change of prefix only moves the point: 1.50 mV is 0.00150 V."""
+    if unit == other:
+        return number
+    converted = convert(Decimal(number), unit, other, difference=difference)
+    power = round(log10(convert(1, unit, other, difference=True)))
+    moved = Decimal(number).scaleb(power, EXACT)
+    return f"{moved if float(moved) == converted else Decimal(f'{converted:.15g}'):f}"

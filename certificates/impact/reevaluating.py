@@ -3,7 +3,6 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
 
 from certificates.models import Move
 from lab.equipment.standards.certified_results import CertifiedPoint, CertifiedResults
@@ -31,11 +30,14 @@ class Shift:
     """
 
     def __init__(self, results: CertifiedResults, *, on_top: bool) -> None:
-        self.in_unit = cache(lambda unit: Corrections(results, _as_meant(unit, results.unit)))
-        self.on_top = on_top
+        self.results, self.on_top = results, on_top
 
     def of(self, applied: AppliedCorrection) -> float:
-        results = self.in_unit(applied.unit)
+        table = self.results.tables.get(applied.function, self.results)
+        unit = _as_meant(applied.unit, table.unit)
+        results = Corrections(self.results, unit, applied.function, applied.settings)
+        if results.results.is_empty:
+            raise CannotRecompute
         if not applied.piece:
             found = find_on_scale(results, applied.at)[0]
         elif piece := find_piece(results, applied.piece, applied.at, has_twin=applied.has_twin):

@@ -1,13 +1,14 @@
-"""Figures from an instrument's record, which may depend on the range in use."""
+"""Figures from an instrument's record, which may depend on the range in use and on the point's settings."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 
 from django.utils.translation import gettext as _
 
-from lab.equipment.models import Instrument
+from lab.equipment.functions import Function
 from lab.equipment.models.instrument import DataSheetRow
+from lab.equipment.point_settings import Settings, breadth, holds, in_words
 from lab.equipment.tolerance_notation import limits_in, with_units
 from lab.refusal import Refusal
 from lab.searching import fold
@@ -25,6 +26,8 @@ _FULL_SCALE = re.compile(
 )
 _READING = re.compile(rf"{_OF}(?:reading|rdg\.?|rd\.?|lectura|lect\.?)(?!\w)", re.IGNORECASE)
 _SPAN = re.compile(rf"{_OF}span\b", re.IGNORECASE)
+# The figure that holds a standard's specification.
+SPECIFICATION = "accuracy"
 _SYNONYMS = {"tolerancia": "tolerance", "resolucion": "resolution", "alfa": "alpha", "α": "alpha"}
 
 
@@ -41,21 +44,22 @@ class NoData(Refusal):
 
 @dataclass(frozen=True)
 class DataSheet:
-    """The instrument's figures at one `reading`, in its own unit. `selected_range` overrides autoranging."""
+    """A function's figures at one `reading`, in its own unit. `selected_range` overrides autoranging."""
 
-    instrument: Instrument
+    function: Function
     reading: float
     selected_range: float | None = None
+    settings: Settings = field(default_factory=dict)
 
     def figure(self, name: str) -> tuple[float, str]:
         """A named figure and its unit."""
         built_in = {"resolution": self.resolution, "range": self.full_scale, "span": self.span}
         if name in built_in:
-            return built_in[name](), self.instrument.unit
+            return built_in[name](), self.function.unit
         row = self._row(name)
         if row is None:
             raise self._missing(name)
-        own = self.instrument.unit
+        own = self.function.unit
         unit = row.unit or own
         try:
             return float(parse_decimal(row.value)), unit
@@ -68,20 +72,20 @@ class DataSheet:
         row = self._row("resolution")
         if row:
             text = with_units(row.value, row.unit)
-            return resolve_size(text, estimate=self.reading, unit=self.instrument.unit)
-        if not self.instrument.resolution:
+            return resolve_size(text, estimate=self.reading, unit=self.function.unit)
+        if not self.function.resolution:
             raise self._missing(_("resolution"))
-        return float(self.instrument.resolution)
+        return float(self.function.resolution)
 
     def resolution(self) -> float:
         """A whole digit step; for an analogue scale, the step that gives u = division/(parts·√3)."""
-        parts = self.instrument.scale_parts
+        parts = self.function.scale_parts
         return 2 * self.division() / parts if parts else self.division()
 
     def full_scale(self) -> float:
         if self.selected_range:
             return self.selected_range
-        tops = [row.top for row in self.instrument.sheet_rows if row.up_to]
+        tops = [row.top for row in self.function.sheet_rows if row.up_to]
         return min((top for top in tops if top >= abs(self.reading)), default=0) or max(
             map(abs, self._ends())
         )
@@ -95,7 +99,7 @@ class DataSheet:
 
         Plain numbers in it are in `unit`, if one is given. The size is in the instrument's own.
         """
-        own = self.instrument.unit
+        own = self.function.unit
         # The marks are settled first, so that those of the figures put in below are no evidence.
         text = _READING.sub(" of reading ", with_decimal_points(with_units(text, unit)))
         text = _DIGITS.sub(
@@ -110,7 +114,14 @@ class DataSheet:
     def tolerance(self) -> tuple[str, str]:
         """As it is written, and the unit of its plain numbers if that is stated."""
         row = self._row("tolerance")
-        return (row.value, row.unit) if row else (self.instrument.tolerance, "")
+        return (row.value, row.unit) if row else (self.function.tolerance, "")
+
+    def specification(self) -> tuple[str, str]:
+        """A standard's, in the same form."""
+        row = self._row(SPECIFICATION)
+        if row is None:
+            raise self._missing(SPECIFICATION)
+        return row.value, row.unit
 
     def limits(
         self, tolerance: str, unit: str = "", *, indication: float | None = None
@@ -130,17 +141,17 @@ class DataSheet:
 
     def require_in_range(self) -> None:
         """Refuse a point outside the range. Zero is allowed even if the range starts above it."""
-        instrument, size = self.instrument, abs(self.reading) * (1 - 1e-9)
-        names = {"instrument": instrument, "point": f"{figure(f'{self.reading:.9g}')} {instrument.unit}"}
+        function, size = self.function, abs(self.reading) * (1 - 1e-9)
+        names = {"instrument": function, "point": f"{figure(f'{self.reading:.9g}')} {function.unit}"}
         if self.selected_range and size > self.selected_range:
             raise Refusal(
                 _("%(point)s is above the range that it is to be read on, %(range)s. Change one of them.")
-                % {**names, "range": f"{figure(f'{self.selected_range:.9g}')} {instrument.unit}"}
+                % {**names, "range": f"{figure(f'{self.selected_range:.9g}')} {function.unit}"}
             )
-        if not (instrument.range_to and self.reading):
+        if not (function.range_to and self.reading):
             return
-        high = float(instrument.range_to)
-        low = float(instrument.range_from) if instrument.range_from else -abs(high)
+        high = float(function.range_to)
+        low = float(function.range_from) if function.range_from else -abs(high)
         if not low - 1e-9 * abs(low) <= self.reading <= high + 1e-9 * abs(high):
             raise Refusal(
                 _(
@@ -152,19 +163,25 @@ class DataSheet:
 
     def _row(self, name: str) -> DataSheetRow | None:
         needed = self.selected_range or abs(self.reading)
-        rows = [row for row in self.instrument.sheet_rows if figure_key(row.name) == figure_key(name)]
-        covering = [row for row in rows if row.top >= needed]
-        return min(covering, key=lambda row: row.top, default=None)
+        rows = [row for row in self.function.sheet_rows if figure_key(row.name) == figure_key(name)]
+        # Where the range in use has no row for these settings, a higher range does not stand in for it.
+        top = min((row.top for row in rows if row.top >= needed), default=None)
+        holding = [
+            row for row in rows if (row.top == top or not row.up_to) and holds(row.band, self.settings)
+        ]
+        return min(holding, key=lambda row: (not row.band, row.top, breadth(row.band)), default=None)
 
     def _ends(self) -> tuple[float, float]:
-        if not self.instrument.range_to:
+        if not self.function.range_to:
             raise self._missing(_("range"))
-        return float(self.instrument.range_from or 0), float(self.instrument.range_to)
+        return float(self.function.range_from or 0), float(self.function.range_to)
 
     def _missing(self, name: str) -> NoData:
+        has_bands = self.settings and any(row.band for row in self.function.sheet_rows)
+        named = f"{self.function} · {in_words(self.settings)}" if has_bands else self.function
         return NoData(
             _("%(instrument)s has no “%(name)s” for this point. Add it to the instrument's record.")
-            % {"instrument": self.instrument, "name": name}
+            % {"instrument": named, "name": name}
         )
 
 

@@ -119,7 +119,9 @@ def _try_figures(instrument: Instrument, sizes: Iterable[str], faults: Faults) -
     """Read every stated figure now, while the person who can correct it is looking."""
     sound = ("description", "unit", "range_from", "range_to", "resolution", "data_sheet")
     draft = Instrument(**{name: getattr(instrument, name) for name in sound if faults.none_in(name)})
-    sheet = DataSheet(draft, 1, min((row.top for row in draft.sheet_rows if row.up_to), default=None))
+    sheet = DataSheet(
+        draft.function(), 1, min((row.top for row in draft.sheet_rows if row.up_to), default=None)
+    )
     for name in sizes:
         if faults.none_in(name) and (text := getattr(instrument, name)):
             with faults.at(name):
@@ -129,7 +131,7 @@ def _try_figures(instrument: Instrument, sizes: Iterable[str], faults: Faults) -
         with faults.at("data_sheet", f"{name}: "):
             if places.count((name, top)) > 1:
                 raise Refusal(_("This figure is given twice for the same range."))
-            sheet = DataSheet(draft, 1, min(top, 1e99))
+            sheet = DataSheet(draft.function(), 1, min(top, 1e99))
             if name == "tolerance":
                 sheet.limits(*sheet.tolerance())
             else:

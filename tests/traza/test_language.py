@@ -61,7 +61,7 @@ def test_the_tolerances_that_the_spanish_help_shows_can_be_typed(example, limits
     meter = Instrument(unit="V", resolution="0.01", range_from="0", range_to="40")
     with translation.override("es"):
         assert example in str(TOLERANCE_HELP)
-        assert DataSheet(meter, 8).limits(example) == pytest.approx(limits)
+        assert DataSheet(meter.function(), 8).limits(example) == pytest.approx(limits)
 
 
 def test_no_spanish_head_is_imported_as_another_column():

@@ -275,7 +275,7 @@ def test_only_what_the_first_release_misread_excuses_a_difference(session, chang
 
 
 def test_a_data_sheets_own_figures_are_no_evidence_of_its_marks():
-    sheet = DataSheet(Instrument(unit="V", resolution="0.001", range_to="1.125"), 1)
+    sheet = DataSheet(Instrument(unit="V", resolution="0.001", range_to="1.125").function(), 1)
     assert sheet.size("0,5 % FS") == pytest.approx(0.005625)
     assert sheet.size("1,250 mV + 2 digits") == pytest.approx(0.00325)
     assert replace(sheet, reading=0).size("0.1 % + 1,000 counts") == pytest.approx(1)

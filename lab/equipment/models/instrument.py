@@ -1,28 +1,37 @@
 """An instrument and its log."""
 
 from datetime import date
+from typing import Annotated
 
 from dateutil.relativedelta import relativedelta
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from lab.accounts.models import User
 from lab.audit.models import Record
 from lab.documents.models import StoredFile
+from lab.equipment.functions import Function
 from lab.equipment.models.customer import Customer
-from lab.stored import Document, JSONTextField
+from lab.refusal import Refusal
+from lab.stored import Document, JSONTextField, stored_if_given
 from lab.validation import CellRule, number, read_name, read_unit
 
 
 class DataSheetRow(Document):
-    """One figure, for readings `up_to` a size or for all. Its `unit` is empty if it is the instrument's."""
+    """One figure, for readings `up_to` a size or for all. Its `unit` is empty if it is the function's.
+
+    `up_to` is in the function's unit, and is shown in `range_unit`. `band` holds the settings that it is for.
+    """
 
     name: str
     up_to: str = ""
     value: str
     unit: str = ""
+    range_unit: Annotated[str, stored_if_given()] = ""
+    band: Annotated[str, stored_if_given()] = ""
 
     @staticmethod
     def rules(unit: str) -> dict[str, CellRule]:
@@ -38,8 +47,31 @@ class DataSheetRow(Document):
         return float(self.up_to or "inf")
 
 
+class StoredFunction(Document):
+    """The figures of one function, under the names of the record's own fields."""
+
+    name: str = ""
+    unit: str
+    range_from: str = ""
+    range_to: str = ""
+    resolution: str = ""
+    scale_parts: int | None = None
+    tolerance: str = ""
+    accuracy_class: str = ""
+    data_sheet: list[DataSheetRow] = []
+    drift_limit: str = ""
+    interpolation_limit: str = ""
+    specification_covers_drift: Annotated[bool, stored_if_given()] = False
+
+
+FIGURES = tuple(name for name in StoredFunction.model_fields if name != "name")
+
+
 class Instrument(Record):
-    """A customer's instrument or, with no customer, the laboratory's own. Numbers are decimal text."""
+    """A customer's instrument or, with no customer, the laboratory's own. Numbers are decimal text.
+
+    Its unit, range, resolution, tolerance, class and data sheet are those of its main function.
+    """
 
     class Status(models.TextChoices):
         IN_SERVICE = "in_service", _("In service")
@@ -75,7 +107,11 @@ class Instrument(Record):
     )
     channels = JSONTextField(_("channels"), default=list, blank=True)
     tolerance = models.CharField(_("tolerance"), max_length=120, blank=True)
+    accuracy_class = models.CharField(_("class"), max_length=30, blank=True)
     data_sheet = JSONTextField(_("data sheet"), default=list, blank=True)
+    main_function = models.CharField(_("name of the main function"), max_length=60, blank=True)
+    # A StoredFunction under each key.
+    further_functions = JSONTextField(_("functions"), default=dict, blank=True)
 
     interval_months = models.PositiveSmallIntegerField(
         _("calibration interval, months"),
@@ -107,6 +143,25 @@ class Instrument(Record):
     @property
     def sheet_rows(self) -> list[DataSheetRow]:
         return [DataSheetRow(**row) for row in self.data_sheet]
+
+    def stored_function(self, key: str = "") -> StoredFunction:
+        if not key:
+            figures = {name: getattr(self, name) for name in FIGURES if hasattr(self, name)}
+            return StoredFunction(name=self.main_function, **figures)
+        if key not in self.further_functions:
+            raise Refusal(
+                gettext("%(instrument)s has no function “%(name)s”. Add it to the instrument's record.")
+                % {"instrument": self, "name": key}
+            )
+        return StoredFunction.model_validate({"name": key} | self.further_functions[key])
+
+    def function(self, key: str = "") -> Function:
+        figures = dict(self.stored_function(key))
+        return Function(self, key, sheet_rows=figures.pop("data_sheet"), **figures)
+
+    @property
+    def all_functions(self) -> list[Function]:
+        return [self.function(key) for key in ("", *self.further_functions)]
 
     @property
     def is_standard(self) -> bool:

@@ -34,6 +34,7 @@ class Standard(Instrument):
         _("drift distribution"), max_length=20, choices=Shape, default=Shape.RECTANGULAR
     )
     interpolation_limit = models.CharField(_("interpolation limit"), max_length=120, blank=True)
+    specification_covers_drift = models.BooleanField(_("its specification covers drift"), default=False)
     withdrawn_because = models.TextField(_("withdrawn because"), blank=True, editable=False)
 
     @property

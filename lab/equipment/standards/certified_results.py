@@ -1,10 +1,10 @@
 """What a standard's certificate states, as it states it. Numbers are decimal text."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from django.utils.translation import gettext_lazy as _
 
-from lab.stored import Document
+from lab.stored import Document, stored_if_given
 from uncertainty.units import parse_unit
 
 Meaning = Literal["value", "error", "correction"]
@@ -36,6 +36,8 @@ class CertifiedPoint(Document):
     k: str
     dof: str = ""
     mpe: str = ""
+    # The settings at which it holds, such as "1 kHz".
+    band: Annotated[str, stored_if_given()] = ""
 
     @property
     def name(self) -> str:
@@ -59,9 +61,12 @@ class Characteristic(Document):
     name: str
     at: str
     value: str
+    band: Annotated[str, stored_if_given()] = ""
 
 
 class CertifiedResults(Document):
+    """The table of the standard's main function, which may be empty, with those of its other `functions`."""
+
     # No default: a wrong sign here would bias every later result.
     meaning: Meaning
     unit: str
@@ -74,3 +79,32 @@ class CertifiedResults(Document):
     characteristics: list[Characteristic] = []
     # The range covered, where it is not simply from the first point to the last.
     covers: tuple[str, str] | None = None
+    functions: Annotated[dict[str, "CertifiedResults"], stored_if_given()] = {}
+
+    @property
+    def is_empty(self) -> bool:
+        """Of this table alone."""
+        return not (self.points or self.curve or self.characteristics)
+
+    @property
+    def bands(self) -> list[str]:
+        """Those that this table's rows state."""
+        stated = [point.band for point in self.points] + [row.band for row in self.characteristics]
+        return list(dict.fromkeys(filter(None, stated)))
+
+    @property
+    def tables(self) -> dict[str, "CertifiedResults"]:
+        """By the function's key, those that are not empty."""
+        main = self.model_copy(update={"functions": {}})
+        return {key: table for key, table in {"": main, **self.functions}.items() if not table.is_empty}
+
+    def emptied(self) -> "CertifiedResults":
+        units = {key: getattr(self, key) for key in ("unit", "result_unit", "uncertainty_unit")}
+        return CertifiedResults(meaning=self.meaning, **units)
+
+    @classmethod
+    def of_tables(cls, tables: dict[str, "CertifiedResults"], main_unit: str) -> "CertifiedResults":
+        """One certificate, from a table for each function that it covers."""
+        empty = cls(meaning="value", unit=main_unit, result_unit=main_unit, uncertainty_unit=main_unit)
+        further = {key: table for key, table in tables.items() if key}
+        return tables.get("", empty).model_copy(update={"functions": further})

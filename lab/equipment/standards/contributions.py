@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from lab.equipment.datasheet import NoData
 from lab.equipment.models import Standard
 from lab.equipment.standards.corrections import Correction, Corrections
-from lab.equipment.standards.drift import drift_term, earlier_correction_of
+from lab.equipment.standards.drift import drift_terms, earlier_correction_of
 from lab.equipment.standards.errors_found import ErrorFound
 from lab.equipment.standards.interpolation import Interpolated
 from lab.equipment.standards.pieces import NEAR, fewest_pieces
@@ -52,7 +52,7 @@ def choose_pieces(references: Sequence[Reference], nominal: float, named: str) -
                     "No pieces of %(standards)s add up to %(nominal)s %(unit)s. "
                     "Change the point, name its pieces, or add a standard."
                 )
-                % {**where, "standards": ", ".join(str(reference.standard) for reference in references)}
+                % {**where, "standards": ", ".join(reference.name for reference in references)}
             )
         return [stock[index] for index in found]
     pieces = [stock.pop(_find(stock, name)) for name in names]
@@ -79,19 +79,25 @@ def _find(stock: Sequence[Piece], name: str) -> int:
     raise Refusal(_("The chosen standards have no piece “%(name)s” left to use.") % {"name": name})
 
 
-def from_pieces(pieces: Sequence[Piece]) -> Contribution:
+def from_pieces(pieces: Sequence[Piece], specification_counted: bool = False) -> Contribution:
     """What pieces used together contribute. They count as fully correlated (EURAMET cg-18)."""
     if not pieces:
         return Contribution(0, 0, [])
     corrections, certificates = zip(*map(piece_as_used, pieces), strict=True)
     drifts = [
-        drift_term(reference, piece.nominal, earlier_correction_of(reference, piece))
+        term
         for reference, piece in pieces
+        for term in drift_terms(
+            reference,
+            piece.nominal,
+            earlier_correction_of(reference, piece),
+            specification_counted=specification_counted,
+        )
     ]
     return Contribution(
         float(f"{fsum(piece.nominal for _r, piece in pieces):.15g}"),
         fsum(corrections),
-        [_added(certificates), _added(drifts)],
+        [_added(terms) for terms in (certificates, drifts) if terms],
     )
 
 
@@ -115,7 +121,7 @@ def _term_of_error(reference: Reference, error: ErrorFound, found: Correction) -
             )
             % {"standard": reference.standard, "review": failure.reference}
         )
-    origin = [reference.standard.identifier, failure.reference, str(failure.found_in or "")]
+    origin = [reference.function.identifier, failure.reference, str(failure.found_in or "")]
     return Term(CERTIFICATE, found.u, " · ".join(filter(None, origin)), found.dof)
 
 
@@ -143,6 +149,7 @@ def covering(
             if max(extent[0] - x, x - extent[-1]) <= OVERSHOOT * certificate.last_interval(x, characteristic):
                 return reference
     reference = references[0]
+    reference.require_results()
     extent = reference.corrections[0].extent(characteristic)
     raise Refusal(
         _(
@@ -152,14 +159,17 @@ def covering(
         % {
             "x": figure(f"{x:.9g}"),
             "unit": reference.unit,
-            "standard": reference.standard,
+            "standard": reference.name,
             "low": figure(f"{extent[0]:.9g}"),
             "high": figure(f"{extent[-1]:.9g}"),
         }
     )
 
 
-def from_scale(reference: Reference, nominal: float, x: float) -> Contribution:
+def from_scale(
+    reference: Reference, nominal: float, x: float, specification_counted: bool = False
+) -> Contribution:
+    """`specification_counted` says that the budget has a term of its own for the standard's accuracy."""
     used, between = reference.corrections[0].at(x)
     certificate_term = Term(CERTIFICATE, used.u, reference.citation, used.dof)
     for error in reference.errors_used:
@@ -176,24 +186,25 @@ def from_scale(reference: Reference, nominal: float, x: float) -> Contribution:
     terms = [certificate_term]
     if between.scatter != 0:
         terms.append(interpolation_term(reference, between, x))
-    return Contribution(x, used.correction, [*terms, drift_term(reference, x, earlier)])
+    terms += drift_terms(reference, x, earlier, specification_counted=specification_counted)
+    return Contribution(x, used.correction, terms)
 
 
 def interpolation_term(reference: Reference, found: Interpolated, x: float) -> Term:
     if found.scatter is not None:
         return Term(INTERPOLATION, found.scatter, reference.citation, found.dof)
-    standard = reference.standard
-    if not standard.interpolation_limit:
+    function = reference.function
+    if not function.interpolation_limit:
         raise NoData(
             _(
                 "%(standard)s is used between its certified points, and they cannot show how well they "
                 "interpolate. State its interpolation limit, or have a polynomial fitted to more points."
             )
-            % {"standard": standard}
+            % {"standard": reference.name}
         )
-    u = reference.size(standard.interpolation_limit, x) / DIVISORS["rectangular"]
+    u = reference.size(function.interpolation_limit, x) / DIVISORS["rectangular"]
     return Term(
-        INTERPOLATION, u, f"{standard.identifier} · {standard.interpolation_limit}", inf, "rectangular"
+        INTERPOLATION, u, f"{function.identifier} · {function.interpolation_limit}", inf, "rectangular"
     )
 
 

@@ -1,13 +1,16 @@
 """A certificate's results as corrections, whichever way and in whichever units it states them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 from math import hypot, inf
 
 from lab.equipment.datasheet import figure_key
+from lab.equipment.point_settings import Settings
 from lab.equipment.standards.certified_results import CertifiedPoint, CertifiedResults, is_share
 from lab.equipment.standards.interpolation import Interpolated, neighbours, read_off, same
+from lab.equipment.standards.rows_at_settings import table_at
 from uncertainty.curves import Curve
 from uncertainty.units import convert
 
@@ -25,11 +28,25 @@ class Correction:
 
 
 class Corrections:
-    """One certificate, in the unit that its user works in."""
+    """One certificate, for one function at one point's settings, in the unit that its user works in.
 
-    def __init__(self, results: CertifiedResults, unit: str) -> None:
-        self.results = results
-        self.unit = unit
+    `results` has only the rows that hold there, and may have none.
+    """
+
+    def __init__(
+        self,
+        results: CertifiedResults,
+        unit: str,
+        function: str = "",
+        settings: Settings | None = None,
+        required: Sequence[str] = (),
+    ) -> None:
+        self.unit, self.function, self.settings = unit, function, settings or {}
+        self.results = table_at(results, function, self.settings, required)
+
+    def in_place(self, other: CertifiedResults) -> "Corrections":
+        """Other results, for the same function and settings and in the same unit."""
+        return Corrections(other, self.unit, self.function, self.settings)
 
     @cached_property
     def points(self) -> list[Correction]:

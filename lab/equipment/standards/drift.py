@@ -30,9 +30,28 @@ def earlier_correction_of(reference: Reference, piece: Correction) -> Callable[[
     return earlier
 
 
-def drift_term(reference: Reference, x: float, correction_in: Callable[[Corrections], float | None]) -> Term:
+def drift_terms(
+    reference: Reference,
+    x: float,
+    correction_in: Callable[[Corrections], float | None],
+    *,
+    specification_counted: bool,
+) -> list[Term]:
+    """One term, or none where a specification covers the drift and the budget counts it already."""
+    if not reference.function.specification_covers_drift:
+        return [_observed_or_stated(reference, x, correction_in)]
+    if specification_counted:
+        return []
+    text, unit = reference.data_sheet(x).specification()
+    origin = f"{reference.function.identifier} · {text} {unit}".strip()
+    return [Term(DRIFT, reference.size(text, x, unit) / DIVISORS["rectangular"], origin, inf, "rectangular")]
+
+
+def _observed_or_stated(
+    reference: Reference, x: float, correction_in: Callable[[Corrections], float | None]
+) -> Term:
     """The largest change between successive certificates, or the stated limit; given both, the larger."""
-    standard = reference.standard
+    function = reference.function
     found = zip(reference.history, map(correction_in, reference.corrections), strict=True)
     known = [
         (calibration.calibrated_on, correction) for calibration, correction in found if correction is not None
@@ -41,22 +60,22 @@ def drift_term(reference: Reference, x: float, correction_in: Callable[[Correcti
         Term(
             DRIFT,
             abs(new - old) / DIVISORS["rectangular"],
-            f"{standard.identifier} · {then} → {now}",
+            f"{function.identifier} · {then} → {now}",
             inf,
             "rectangular",
         )
         for (now, new), (then, old) in pairwise(known)
     ]
-    if standard.drift_limit:
-        shape = standard.drift_distribution
-        u = reference.size(standard.drift_limit, x) / DIVISORS[shape]
-        candidates.append(Term(DRIFT, u, f"{standard.identifier} · {standard.drift_limit}", inf, shape))
+    if function.drift_limit:
+        shape = reference.standard.drift_distribution
+        u = reference.size(function.drift_limit, x) / DIVISORS[shape]
+        candidates.append(Term(DRIFT, u, f"{function.identifier} · {function.drift_limit}", inf, shape))
     if not candidates:
         raise NoData(
             _(
                 "%(standard)s has no earlier certificate for this point, so its drift is unknown. "
                 "State its drift limit, or enter an earlier certificate."
             )
-            % {"standard": standard}
+            % {"standard": reference.name}
         )
     return max(candidates, key=lambda term: term.u)

@@ -50,7 +50,7 @@ class ErrorFound:
     def for_piece(self, certified: Correction, certificate: Corrections) -> Correction | None:
         """The error found for this piece. None if it is left out, or agrees with its certificate."""
         has_twin = sum(same(other.nominal, certified.nominal) for other in certificate.points) > 1
-        results = Corrections(self.results, certificate.unit)
+        results = certificate.in_place(self.results)
         try:
             found = find_piece(results, certified.name, certified.nominal, has_twin=has_twin)
         except TwinsUnknown:
@@ -60,6 +60,9 @@ class ErrorFound:
         return replace(certified, correction=found.correction, u=found.u, dof=found.dof)
 
     def on_scale(self, x: float, certificate: Corrections) -> tuple[Correction, Interpolated] | None:
-        """The error found at a point of the scale. None if it agrees with the certificate."""
-        found, between = find_on_scale(Corrections(self.results, certificate.unit), x)
+        """The error found at a point of the scale. None if it is left out, or agrees with the certificate."""
+        results = certificate.in_place(self.results)
+        if results.results.is_empty:
+            return None
+        found, between = find_on_scale(results, x)
         return (found, between) if differs(found, find_on_scale(certificate, x)[0]) else None

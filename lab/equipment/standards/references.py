@@ -1,7 +1,7 @@
 """A standard as it stood on the day of a measurement."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 
@@ -9,7 +9,9 @@ from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
 from lab.equipment.datasheet import DataSheet
+from lab.equipment.functions import Function
 from lab.equipment.models import Calibration, Instrument, LogEntry, Standard
+from lab.equipment.point_settings import Settings, in_words
 from lab.equipment.standards.corrections import Corrections
 from lab.equipment.standards.errors_found import ErrorFound
 from lab.refusal import Refusal
@@ -21,6 +23,7 @@ class Reference:
     """`history` starts with the calibration in force and goes back as far as the last adjustment.
 
     With `uses_errors_found`, those take the place of the certificate's results. The latest prevails.
+    It sees one function at one point's settings: the main one at none, until `at` says otherwise.
     """
 
     standard: Standard
@@ -28,6 +31,51 @@ class Reference:
     unit: str
     errors_found: Sequence[ErrorFound] = ()
     uses_errors_found: bool = False
+    function_key: str = ""
+    settings: Settings = field(default_factory=dict)
+    required: Sequence[str] = ()
+
+    def at(
+        self, function: str = "", settings: Settings | None = None, required: Sequence[str] = ()
+    ) -> "Reference":
+        """Nothing is interpolated across settings. The certificate's rows must state the `required` ones."""
+        found = replace(self, function_key=function, settings=dict(settings or {}), required=tuple(required))
+        found.require_results()
+        return found
+
+    def require_results(self) -> None:
+        function, table = self.function, self.calibration.results.tables.get(self.function_key)
+        if not self.corrections[0].results.is_empty:
+            return
+        if table is None:
+            text = _("The certificate %(number)s of %(standard)s has no results for “%(function)s”.")
+        elif not table.bands:
+            text = _("The certificate %(number)s of %(named)s does not say that it holds at %(setting)s.")
+        elif self.settings:
+            text = _("The certificate %(number)s of %(named)s has no row at %(setting)s, only at %(bands)s.")
+        else:
+            text = _("The certificate %(number)s of %(named)s is for %(bands)s; this point has no setting.")
+        names = {
+            "number": self.calibration.number,
+            "standard": self.standard,
+            "function": function.title,
+            "named": function,
+            "setting": in_words(self.settings or "; ".join(self.required)),
+            "bands": " | ".join(map(in_words, table.bands if table else ())),
+        }
+        raise Refusal(
+            f"{text % names} {_('Complete the certificate, change the point, or use another standard.')}"
+        )
+
+    @cached_property
+    def function(self) -> Function:
+        return self.standard.function(self.function_key)
+
+    @property
+    def name(self) -> str:
+        """For messages: the standard, its function, and the settings if its certificate depends on them."""
+        table = self.corrections[0].results
+        return f"{self.function} · {in_words(self.settings)}" if table.bands else str(self.function)
 
     @property
     def errors_used(self) -> Sequence[ErrorFound]:
@@ -44,18 +92,21 @@ class Reference:
 
     @cached_property
     def corrections(self) -> list[Corrections]:
-        return [Corrections(calibration.results, self.unit) for calibration in self.history]
+        return [
+            Corrections(calibration.results, self.unit, self.function_key, self.settings, self.required)
+            for calibration in self.history
+        ]
 
     @property
     def citation(self) -> str:
-        return f"{self.standard.identifier} · {self.calibration}"
+        return f"{self.function.identifier} · {self.calibration}"
 
     def data_sheet(self, x: float) -> DataSheet:
-        return DataSheet(self.standard, convert(x, self.unit, self.standard.unit))
+        return DataSheet(self.function, convert(x, self.unit, self.function.unit), settings=self.settings)
 
-    def size(self, text: str, x: float) -> float:
-        """One of the standard's stated limits at x."""
-        return convert(self.data_sheet(x).size(text), self.standard.unit, self.unit, difference=True)
+    def size(self, text: str, x: float, unit: str = "") -> float:
+        """One of the standard's stated limits at x. Plain numbers in it are in `unit`, if one is given."""
+        return convert(self.data_sheet(x).size(text, unit), self.function.unit, self.unit, difference=True)
 
 
 def reference_on(standard: Standard, day: date, unit: str) -> Reference:

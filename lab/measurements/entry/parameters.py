@@ -100,7 +100,7 @@ def _defaults(session: MeasurementSession) -> dict[str, str]:
         default = parameter.default and decimal_text(parameter.default)
         figure = (float(default), parameter.unit or session.definition.unit) if default else None
         with suppress(NoData, BudgetError):
-            figure = DataSheet(session.instrument, 0).figure(name)
+            figure = DataSheet(session.instrument.function(), 0).figure(name)
         if figure:
             try:
                 text = f"{convert(*figure, unit, difference=True):.12g}"

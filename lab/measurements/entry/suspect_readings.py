@@ -78,7 +78,7 @@ def _step(session: MeasurementSession, point: Point | None) -> Decimal | None:
 
     try:
         sheet = DataSheet(
-            instrument,
+            instrument.function(),
             own(point.nominal) if point else 0,
             own(point.range) if point and point.range else None,
         )

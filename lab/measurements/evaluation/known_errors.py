@@ -88,7 +88,9 @@ def _changes(
 ) -> Iterator[tuple[float, Correction, str]]:
     """For each correction that the error reaches: how far it moves, the new one, and their unit."""
     for applied in applied_corrections:
-        certificate = replace(reference, unit=applied.unit).corrections[0]
+        certificate = (
+            replace(reference, unit=applied.unit).at(applied.function, applied.settings).corrections[0]
+        )
         if applied.piece:
             certified = next(
                 p for p in certificate.points if (p.name, p.nominal) == (applied.piece, applied.at)

@@ -1,9 +1,11 @@
 """Where a budget's input took a standard's correction from, so that a failure can be traced to it."""
 
+from typing import Annotated
+
 from lab.equipment.standards.contributions import Piece, piece_as_used
 from lab.equipment.standards.interpolation import same
 from lab.procedures.format.definition import Take
-from lab.stored import Document
+from lab.stored import Document, stored_if_given
 
 
 class AppliedCorrection(Document):
@@ -17,6 +19,9 @@ class AppliedCorrection(Document):
     correction: float
     piece: str = ""
     has_twin: bool = False
+    # The key of the standard's function, and the settings at which its certificate was read.
+    function: Annotated[str, stored_if_given()] = ""
+    settings: Annotated[dict[str, str], stored_if_given()] = {}
 
     @classmethod
     def of_piece(cls, chosen: Piece, *, input: str, take: Take) -> "AppliedCorrection":
@@ -30,4 +35,6 @@ class AppliedCorrection(Document):
             correction=piece_as_used(chosen)[0],
             piece=piece.name,
             has_twin=sum(same(other.nominal, piece.nominal) for other in reference.corrections[0].points) > 1,
+            function=reference.function_key,
+            settings=dict(reference.settings),
         )

@@ -217,6 +217,8 @@ class PointBinding:
                     calibration_id=reference.key,
                     at=x,
                     correction=found.correction,
+                    function=reference.function_key,
+                    settings=dict(reference.settings),
                 )
             ]
         value = {

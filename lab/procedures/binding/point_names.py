@@ -83,7 +83,7 @@ class PointNames:
     def _at_zero(self, name: str) -> Quantity:
         if name.startswith("instrument."):
             return Quantity.of(
-                *DataSheet(self.bench.instrument, 0).figure(name.partition(".")[2])
+                *DataSheet(self.bench.instrument.function(), 0).figure(name.partition(".")[2])
             ).as_difference()
         if not isinstance(self.definition.cell(name), Column):
             raise Refusal(_("at_zero() takes a column of readings, or a figure of the instrument."))
@@ -104,8 +104,8 @@ class PointNames:
     def _of_standard(self, role: str, figure: str) -> Quantity:
         references = self._references(role)
         first = references[0]
-        if parse_unit(first.standard.unit).dimension != parse_unit(first.unit).dimension:
-            sheet = DataSheet(self.choice.use(role, first).standard, 0)
+        if parse_unit(first.function.unit).dimension != parse_unit(first.unit).dimension:
+            sheet = DataSheet(self.choice.use(role, first).function, 0, settings=first.settings)
         elif first.corrections[0].extent(figure):
             return self._characteristic(role, figure, scatter=False)
         elif first.standard.kind == Standard.Kind.PIECES:
@@ -117,7 +117,7 @@ class PointNames:
             if len(references) > 1 and first.standard.kind == Standard.Kind.SCALE:
                 first = contributions.covering(references, self.nominal, self.nominal)
             sheet = self.choice.use(role, first).data_sheet(self.nominal)
-        return Quantity.of(*sheet.figure(figure), origin=sheet.instrument.identifier).as_difference()
+        return Quantity.of(*sheet.figure(figure), origin=sheet.function.identifier).as_difference()
 
     def _mpe(self, pieces: list[contributions.Piece]) -> Quantity:
         for reference, piece in pieces:

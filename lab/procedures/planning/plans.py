@@ -39,7 +39,7 @@ class Point(Document):
     def data_sheet(self, instrument: Instrument, unit: str) -> DataSheet:
         """The instrument's figures at this point, whose numbers are in `unit`."""
         selected = convert(float(self.range), unit, instrument.unit) if self.range else None
-        return DataSheet(instrument, convert(float(self.nominal), unit, instrument.unit), selected)
+        return DataSheet(instrument.function(), convert(float(self.nominal), unit, instrument.unit), selected)
 
 
 class Asked(Document):
