@@ -75,7 +75,7 @@ def _files():
     (FOLDER / "certificate.xml").write_bytes(certificate.xml)
     point = certificate.snapshot.report.evaluations[-1]
     (FOLDER / "point.budget.json").write_text(json.dumps(point.budget.to_data(), indent=1) + "\n")
-    (FOLDER / "point.result.json").write_text(json.dumps(point.result) + "\n")
+    (FOLDER / "point.result.json").write_text(json.dumps(point.result.to_data()) + "\n")
     (FOLDER / "surface.txt").write_text("\n".join([*facts(), ""]))
 
 
