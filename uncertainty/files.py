@@ -183,17 +183,20 @@ def parse_table(text: str) -> dict[str, Any]:
     raise _unreadable(text, is_json, errors[-1])
 
 
-def _text_of(file: bytes | Path) -> str:
-    if isinstance(file, bytes):
-        return decode(file)
+def read_bytes(path: Path, limit: int) -> bytes:
+    """Reads at most one byte past the limit, which is enough to refuse the file."""
     try:
-        with file.open("rb") as stream:
-            return decode(stream.read(limits.FILE_BYTES + 1))
+        with path.open("rb") as stream:
+            return stream.read(limit + 1)
     except OSError as error:
         raise refusal(
             gettext_noop("The file cannot be opened: %(reason)s. Check its name."),
             reason=error.strerror or "?",
         ) from None
+
+
+def _text_of(file: bytes | Path) -> str:
+    return decode(file if isinstance(file, bytes) else read_bytes(file, limits.FILE_BYTES))
 
 
 def _without_example(data: dict[str, Any]) -> dict[str, Any]:

@@ -10,9 +10,9 @@ from lab.documents.charts.budgets import budget_charts
 from lab.measurements.report.contents import Evaluation, Report, Section
 from lab.measurements.report.printed.places import place_of
 from lab.measurements.report.printed.results import common_unit
-from lab.typesetting.budget_tables import correlations, estimate
+from lab.typesetting.budget_tables import correlations, estimate, source_cells, source_heads, validation_heads
 from lab.typesetting.figures import count, degrees, figure, shown
-from lab.typesetting.results import distribution_name, source_name, statement
+from lab.typesetting.results import source_name, statement
 from lab.typesetting.tables import Head, Table
 
 
@@ -50,33 +50,13 @@ def budgets(report: Report) -> Iterator[SectionBudgets]:
 def _point_budgets(report: Report, section: Section) -> Iterator[PointBudget]:
     for evaluation in section.evaluations:
         output, inputs = evaluation.output, evaluation.result.inputs
-        table = Table(
-            [
-                Head(_("Input")),
-                Head(_("Estimate"), numeric=True),
-                Head(_("Source")),
-                Head(_("Distribution")),
-                Head("", numeric=True, symbol="u"),
-                Head(_("Unit")),
-                Head(_("Sensitivity"), numeric=True),
-                Head(_("Contribution"), output.unit or "", True),
-                Head("", numeric=True, symbol="ν"),
-            ],
-            caption=place_of(report, evaluation),
-        )
+        heads = [Head(_("Input")), Head(_("Estimate"), numeric=True), Head(_("Source"))]
+        table = Table([*heads, *source_heads(output)], caption=place_of(report, evaluation))
         previous = None
         for line in output.budget:
             first, previous = line.input != previous, line.input
-            table.add(
-                *((line.input, estimate(inputs[line.input])) if first else ("", "")),
-                source_name(line),
-                distribution_name(line),
-                shown(line.u),
-                line.unit,
-                shown(line.sensitivity, 4, trimmed=True),
-                shown(line.contribution),
-                degrees(line.dof),
-            )
+            of_input = (line.input, estimate(inputs[line.input])) if first else ("", "")
+            table.add(*of_input, source_name(line), *source_cells(line))
         figures = [
             f"u = {figure(shown(output.u))} {output.unit or ''}".strip(),
             f"ν = {figure(degrees(output.dof))}".replace("= >", ">"),
@@ -90,18 +70,8 @@ def validation(report: Report) -> Validation | None:
     """Every point's criteria, and the picture of the one with the widest gap."""
     checked = [(e, e.output.validation, e.output.monte_carlo) for e in report.evaluations]
     unit = common_unit(report.evaluations)
-    table = Table(
-        [
-            Head(_("Point")),
-            Head(_("Trials"), numeric=True),
-            Head("GUM", unit, True, "u"),
-            Head("Monte Carlo", unit, True, "u"),
-            Head("", unit, True, "δ"),
-            Head(_("Gap at the lower end"), unit, True),
-            Head(_("Gap at the upper end"), unit, True),
-            Head(_("Outcome")),
-        ]
-    )
+    ends = [Head(_("Gap at the lower end"), unit, True), Head(_("Gap at the upper end"), unit, True)]
+    table = Table([*validation_heads(unit), *ends, Head(_("Outcome"))])
     gaps: list[tuple[float, Evaluation]] = []
     for evaluation, check, run in checked:
         if check and run and evaluation.assessment:

@@ -13,7 +13,7 @@ from certificates.models import Certificate, listed
 from certificates.verification.integrity import UNREADABLE, faults_of
 from certificates.verification.recomputing import Recomputed, recompute
 from lab.accounts.permissions import Request
-from lab.measurements.report.printed.places import place_of
+from lab.measurements.report.printed.places import address_of, place_of
 from lab.simulations import jobs
 from lab.simulations.models import Job
 from lab.typesetting.figures import figure
@@ -59,12 +59,9 @@ def recomputation(request: Request, pk: int) -> HttpResponse:
         by_gum = recompute(evaluation)
         whole = recompute(evaluation, result=Result.from_data(job.result)) if job and job.result else by_gum
         outcomes.append(whole)
-        place = {"run": evaluation.run, "channel": evaluation.channel, "point": evaluation.point.id}
+        url = f"{reverse('certificate_point', args=[pk])}?{urlencode(address_of(evaluation))}"
         table.add(
-            Cell(
-                place_of(report, evaluation),
-                f"{reverse('certificate_point', args=[pk])}?{urlencode(place)}",
-            ),
+            Cell(place_of(report, evaluation), url),
             _figures(evaluation.output),
             _figures(whole.output),
             _outcome(by_gum, by_gum.differences),

@@ -23,7 +23,7 @@ from certificates.review import differences, previous_calibration
 from certificates.review.checks import checks
 from certificates.review.review import Review
 from certificates.views.summary import facts_of
-from lab.accounts.forms import OwnPasswordField
+from lab.accounts.forms import PasswordForm
 from lab.accounts.permissions import Permission, Request, may, needs
 from lab.audit import trail
 from lab.lists.listing import Column, list_page
@@ -33,7 +33,7 @@ from lab.measurements.report.contents import Report
 from lab.measurements.views.method_overrides import overrides_context
 from lab.measurements.views.results import tables_context
 from lab.measurements.views.sessions import SESSION_COLUMNS, listed
-from lab.pages.forms import Form, form_page, posted, reason_page
+from lab.pages.forms import form_page, posted, reason_page
 from lab.refusal import Refusal
 from lab.simulations import jobs
 from lab.typesetting.tables import Cell
@@ -62,7 +62,7 @@ def queue(request: Request) -> HttpResponseBase:
     )
 
 
-class ApprovalForm(Form):
+class ApprovalForm(PasswordForm):
     seen = forms.CharField(widget=forms.HiddenInput)
     acknowledgement = forms.CharField(
         label=gettext_lazy("Or say why you accept these points as they are"),
@@ -76,10 +76,6 @@ class ApprovalForm(Form):
         required=False,
         max_length=2000,
     )
-
-    def __init__(self, request: Request, **options: Any) -> None:
-        super().__init__(**options)
-        self.fields["password"] = OwnPasswordField(request, _("Your password"))
 
 
 @never_cache

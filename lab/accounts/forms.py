@@ -94,6 +94,12 @@ class OwnPasswordField(forms.CharField):
             raise forms.ValidationError(_("That is not your password."))
 
 
+class PasswordForm(Form):
+    def __init__(self, request: Request, **options: Any) -> None:
+        super().__init__(**options)
+        self.fields["password"] = OwnPasswordField(request, gettext("Your password"))
+
+
 class ConfirmationForm(Form):
     def __init__(self, request: Request, **options: Any) -> None:
         super().__init__(**options)

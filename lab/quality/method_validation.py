@@ -11,12 +11,12 @@ from lab.documents.charts.drawing import Chart
 from lab.measurements.report.contents import Evaluation, Report
 from lab.measurements.report.printed.places import address_of, place_of
 from lab.typesetting.assessment import Assessment
+from lab.typesetting.budget_tables import normalised, validation_heads, validation_steps, yes_or_no
 from lab.typesetting.figures import count, figure, shown
 from lab.typesetting.results import statement
 from lab.typesetting.tables import Cell, Head, Table
 from uncertainty.results import OutputResult, Validation
-from uncertainty.rounding import significant, to_place, to_place_of
-from uncertainty.validation import validate
+from uncertainty.rounding import significant, to_place_of
 
 
 @dataclass(frozen=True)
@@ -53,13 +53,7 @@ def _rounded_alike(output: OutputResult, *numbers: float | None) -> list[str]:
 
 def _gaps(output: OutputResult, u: float | None, check: Validation) -> list[str]:
     gaps = _rounded_alike(output, None if u is None else u - output.gum.u, check.d_low, check.d_high)
-    return [*gaps, "–" if check.En is None else to_place(check.En, -3)]
-
-
-def _answer(holds: bool | None) -> Cell:
-    return (
-        Cell("–") if holds is None else Cell(_("Yes"), tone="good") if holds else Cell(_("No"), tone="plain")
-    )
+    return [*gaps, normalised(check.En)]
 
 
 def _point(report: Report, evaluation: Evaluation) -> Point | None:
@@ -78,17 +72,13 @@ def _point(report: Report, evaluation: Evaluation) -> Point | None:
             Head(_("Both gaps within δ")),
         ]
     )
-    for step in simulated.trace:
-        check = final
-        if step is not simulated.trace[-1]:
-            digits = budget.monte_carlo.digits
-            check = validate(gum, mean=step.mean, u=step.u, interval=step.interval, digits=digits)
+    for step, check in validation_steps(budget, output):
         table.add(
             count(step.trials),
             *_rounded_alike(output, step.mean, step.u),
             *_gaps(output, step.u, check),
-            _answer(check.u_agrees),
-            _answer(check.validated),
+            yes_or_no(check.u_agrees),
+            yes_or_no(check.validated),
         )
     table.add("GUM", *_rounded_alike(output, gum.value, gum.u), *[""] * 6)
     tolerance = f"{figure(shown(final.tolerance, 2, trimmed=True))} {unit}".strip()
@@ -106,17 +96,7 @@ def _point(report: Report, evaluation: Evaluation) -> Point | None:
 
 def _summary(points: list[Point]) -> Table:
     unit = (points[0].evaluation.output.unit or "") if points else ""
-    table = Table(
-        [
-            Head(_("Point")),
-            Head(_("Trials"), numeric=True),
-            Head("GUM", unit, True, "u"),
-            Head("Monte Carlo", unit, True, "u"),
-            Head("", unit, True, "δ"),
-            *_gap_heads(unit),
-            Head(_("Verdict")),
-        ]
-    )
+    table = Table([*validation_heads(unit), *_gap_heads(unit), Head(_("Verdict"))])
     for number, point in enumerate(points, 1):
         output = point.evaluation.output
         if output.monte_carlo and output.validation:

@@ -14,7 +14,7 @@ from lab.typesetting.figures import count, degrees, figure, shown
 from lab.typesetting.results import VERDICTS, distribution_name, source_name, statement
 from lab.typesetting.tables import Cell, Head, Table
 from uncertainty import Budget, Result
-from uncertainty.results import BudgetLine, InputResult, OutputResult
+from uncertainty.results import BudgetLine, InputResult, OutputResult, TracePoint, Validation
 from uncertainty.rounding import significant, to_place, to_place_of
 from uncertainty.validation import validate
 
@@ -75,36 +75,35 @@ def inputs_table(budget: Budget, result: Result, name: str, *, typeset: bool) ->
     return table.without_empty_columns()
 
 
+def source_heads(output: OutputResult) -> list[Head]:
+    """The columns that every table of a budget has. `source_cells` fills them."""
+    return [
+        Head(_("Distribution")),
+        Head("", numeric=True, symbol="u"),
+        Head(_("Unit")),
+        Head(_("Sensitivity"), numeric=True),
+        Head(_("Contribution"), output.unit or "", numeric=True),
+        Head("", numeric=True, symbol="ν"),
+    ]
+
+
+def source_cells(line: BudgetLine) -> list[object]:
+    sensitivity, contribution = shown(line.sensitivity, 4, trimmed=True), shown(line.contribution)
+    return [distribution_name(line), shown(line.u), line.unit, sensitivity, contribution, degrees(line.dof)]
+
+
+def share_cell(line: BudgetLine) -> Cell:
+    return Cell(f"{figure(to_place(100 * line.share, -1))} %", share=min(abs(line.share), 1))
+
+
 def budget_table(budget: Budget, output: OutputResult) -> Table:
-    table = Table(
-        [
-            Head(_("Input")),
-            Head(_("Source")),
-            Head(_("Type")),
-            Head(_("Distribution")),
-            Head("", numeric=True, symbol="u"),
-            Head(_("Unit")),
-            Head(_("Sensitivity"), numeric=True),
-            Head(_("Contribution"), output.unit or "", numeric=True),
-            Head("", numeric=True, symbol="ν"),
-            Head(_("Share of variance")),
-        ]
-    )
+    heads = [Head(_("Input")), Head(_("Source")), Head(_("Type"))]
+    table = Table([*heads, *source_heads(output), Head(_("Share of variance"))])
     previous = None
     for line, stated, description in lines_with_origins(budget, output):
         first, previous = line.input != previous, line.input
-        table.add(
-            line.input if first else "",
-            Cell(source_name(line), note="\n".join(filter(None, (stated, description)))),
-            line.type,
-            distribution_name(line),
-            shown(line.u),
-            line.unit,
-            shown(line.sensitivity, 4, trimmed=True),
-            shown(line.contribution),
-            degrees(line.dof),
-            Cell(f"{figure(to_place(100 * line.share, -1))} %", share=min(abs(line.share), 1)),
-        )
+        source = Cell(source_name(line), note="\n".join(filter(None, (stated, description))))
+        table.add(line.input if first else "", source, line.type, *source_cells(line), share_cell(line))
     return table.without_empty_columns()
 
 
@@ -129,21 +128,34 @@ def comparison_table(output: OutputResult) -> Table | None:
     return table
 
 
-def _normalised(error: float | None) -> str:
+def normalised(error: float | None) -> str:
     return "–" if error is None else to_place(error, -3)
 
 
-def _answer(holds: bool | None) -> Cell:
+def yes_or_no(holds: bool | None) -> Cell:
     if holds is None:
         return Cell("–")
     return Cell(_("Yes"), tone="good") if holds else Cell(_("No"), tone="plain")
 
 
+def validation_heads(unit: str) -> list[Head]:
+    """The first columns of a table that sets the GUM against Monte Carlo at each point."""
+    methods = [Head(method, unit, True, "u") for method in ("GUM", "Monte Carlo")]
+    return [Head(_("Point")), Head(_("Trials"), numeric=True), *methods, Head("", unit, True, "δ")]
+
+
+def validation_steps(budget: Budget, output: OutputResult) -> Iterator[tuple[TracePoint, Validation]]:
+    """The three criteria as they stood after 10, 100, ... trials, and at the end of the run."""
+    if output.monte_carlo and output.validation:
+        *earlier, last = output.monte_carlo.trace
+        digits = budget.monte_carlo.digits
+        for step in earlier:
+            yield step, validate(output.gum, mean=step.mean, u=step.u, interval=step.interval, digits=digits)
+        yield last, output.validation
+
+
 def convergence_table(budget: Budget, output: OutputResult) -> Table | None:
-    """The three criteria as they stood after 10, 100, ... trials."""
-    if output.monte_carlo is None or output.validation is None:
-        return None
-    unit, trace = output.unit or "", output.monte_carlo.trace
+    unit = output.unit or ""
     table = Table(
         [
             Head(_("Trials"), numeric=True),
@@ -156,21 +168,17 @@ def convergence_table(budget: Budget, output: OutputResult) -> Table | None:
             Head("", numeric=True, symbol="En"),
         ]
     )
-    digits = budget.monte_carlo.digits
-    earlier = [
-        validate(output.gum, mean=p.mean, u=p.u, interval=p.interval, digits=digits) for p in trace[:-1]
-    ]
-    for point, check in zip(trace, [*earlier, output.validation], strict=True):
+    for step, check in validation_steps(budget, output):
         table.add(
-            count(point.trials),
-            *_rounded_alike(output, point.mean, point.u),
+            count(step.trials),
+            *_rounded_alike(output, step.mean, step.u),
             shown(check.d_low, 2),
             shown(check.d_high, 2),
-            _answer(check.validated),
-            _answer(check.u_agrees),
-            _normalised(check.En),
+            yes_or_no(check.validated),
+            yes_or_no(check.u_agrees),
+            normalised(check.En),
         )
-    return table
+    return table if table.rows else None
 
 
 def _percent(probability: float | None) -> str:
@@ -242,7 +250,7 @@ def budget_context(
         "comparison": comparison_table(output),
         "convergence": convergence_table(budget, output),
         "criteria": {key: shown(getattr(validation, key), 2, trimmed=True) for key in criteria}
-        | {"En": _normalised(validation.En)}
+        | {"En": normalised(validation.En)}
         if validation
         else {},
     }

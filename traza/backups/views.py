@@ -19,7 +19,7 @@ from django.views.decorators.debug import sensitive_post_parameters
 
 from certificates.issuing import restore_lock
 from certificates.models import CertificateSettings, listed
-from lab.accounts.forms import OwnPasswordField
+from lab.accounts.forms import PasswordForm
 from lab.accounts.models import Laboratory, User
 from lab.accounts.permissions import Permission, Request, needs
 from lab.audit.models import Event
@@ -33,17 +33,11 @@ from traza.backups.writing import Backup
 SHOWN = 15
 
 
-class DownloadForm(Form):
-    def __init__(self, request: Request, **options: Any) -> None:
-        super().__init__(**options)
-        self.fields["password"] = OwnPasswordField(request, _("Your password"))
-
-
 @never_cache
 @sensitive_post_parameters("password")
 @needs(Permission.MANAGE)
 def backups(request: Request) -> HttpResponseBase:
-    form = DownloadForm(request, **posted(request))
+    form = PasswordForm(request, **posted(request))
     if form.is_valid():
         try:
             return _download(request)

@@ -10,7 +10,7 @@ from rich.text import Text
 from lab.documents.tabular import NumericColumn, Readout, limits, read_columns
 from traza.terminal.batch import add_file_arguments, run_files
 from traza.terminal.layout import table
-from uncertainty.messages import gettext_noop, refusal
+from uncertainty.files import read_bytes
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,16 +22,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _read(path: Path) -> Readout:
-    try:
-        with path.open("rb") as file:
-            # One byte past the limit is enough to refuse it.
-            content = file.read(limits.FILE_MEGABYTES * 2**20 + 1)
-    except OSError as error:
-        raise refusal(
-            gettext_noop("The file cannot be opened: %(reason)s. Check its name."),
-            reason=error.strerror or "?",
-        ) from None
-    return read_columns(content)
+    return read_columns(read_bytes(path, limits.FILE_MEGABYTES * 2**20))
 
 
 def _describe(readout: Readout) -> Iterator[RenderableType]:

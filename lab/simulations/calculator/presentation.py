@@ -12,8 +12,8 @@ from lab.documents.pdf import render_pdf
 from lab.simulations.calculator.fits import fit_charts, fit_context
 from lab.simulations.models import Calculation
 from lab.typesetting.advice import as_in_forms
-from lab.typesetting.budget_tables import budget_context
-from lab.typesetting.figures import degrees, figure, shown
+from lab.typesetting.budget_tables import budget_context, share_cell
+from lab.typesetting.figures import degrees, shown
 from lab.typesetting.results import VERDICTS, source_name, statement
 from lab.typesetting.tables import Cell, Head, Table
 from uncertainty import Budget, Result
@@ -62,8 +62,7 @@ def outputs_table(result: Result) -> Table | None:
 def _largest(output: OutputResult) -> Table:
     table = Table([Head(_("Largest sources")), Head(_("Share of variance"))])
     for line in sorted(output.budget, key=lambda line: -abs(line.share))[:PREVIEWED_SOURCES]:
-        share = Cell(f"{figure(to_place(100 * line.share, -1))} %", share=min(abs(line.share), 1))
-        table.add(", ".join(dict.fromkeys([line.input, source_name(line)])), share)
+        table.add(", ".join(dict.fromkeys([line.input, source_name(line)])), share_cell(line))
     return table
 
 
@@ -100,15 +99,10 @@ def budget_pdf(calculation: Calculation, budget: Budget, result: Result) -> byte
         for name in result.outputs
     ]
     lines = model_lines(budget.model) if budget.model else []
-    return _pdf(
-        calculation,
-        parts=[_output_markup(part | {"model_lines": lines}) for part in parts],
-        summary=outputs_table(result),
-    )
-
-
-def _output_markup(context: dict[str, Any]) -> str:
-    return render_to_string("simulations/pdf_output.html", context)
+    markup = [
+        render_to_string("simulations/pdf_output.html", part | {"model_lines": lines}) for part in parts
+    ]
+    return _pdf(calculation, parts=markup, summary=outputs_table(result))
 
 
 def fit_pdf(calculation: Calculation, spec: Fit, result: FitResult) -> bytes:
