@@ -59,9 +59,9 @@ def checks(review: Review) -> list[Check]:
         )
     ]
     today, measured_on = review.laboratory.today(), review.session.last_day
-    if doubts := numbering.date_warnings(review.settings, today, measured_on):
+    if warnings := numbering.date_warnings(review.settings, today, measured_on):
         advice = _("Have the server's clock checked before you approve.")
-        made.append(Check(_("Date of issue"), "warn", [*doubts, advice]))
+        made.append(Check(_("Date of issue"), "warn", [*warnings, advice]))
     listed = {finding for check in made for finding in check.findings}
     others = [note for note in cautions(review.evaluated.report) if note not in listed]
     return [*made, Check(_("Other remarks"), "warn", others)] if others else made
@@ -76,22 +76,22 @@ def _standards(review: Review) -> Check:
         return Check(title, "bad", faults)
     if not report.standards:
         return Check(title, "plain", [_("The procedure uses no standard.")])
-    doubts = [
+    warnings = [
         _("%(standard)s has since been withdrawn: %(reason)s")
         % {"standard": s, "reason": s.withdrawn_because}
         for s in (use.standard for use in review.session.uses.select_related("standard"))
         if s.withdrawn_because
     ]
-    doubts += map(known_errors.statement, report.errors_used)
-    doubts += [_exposed(e) for e in review.exposures if e.impact.effect != Finding.Effect.CORRECTED]
+    warnings += map(known_errors.statement, report.errors_used)
+    warnings += [_exposed(e) for e in review.exposures if e.impact.effect != Finding.Effect.CORRECTED]
     relied_on = Calibration.objects.filter(pk__in=[used.calibration_id for used in report.standards])
-    doubts += [doubt for calibration in relied_on for doubt in unlikely_figures(calibration)]
+    warnings += [text for calibration in relied_on for text in unlikely_figures(calibration)]
     valid = [
         _("%(standard)s: certificate %(number)s, valid until %(due)s.")
         % {"standard": used.identifier, "number": used.number, "due": date_format(used.due_on)}
         for used in report.standards
     ]
-    return Check(title, "warn" if doubts else "good", doubts + valid)
+    return Check(title, "warn" if warnings else "good", warnings + valid)
 
 
 def _exposed(exposure: Exposure) -> str:

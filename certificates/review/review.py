@@ -61,8 +61,8 @@ class Review:
             *map(Person.of, self.measurers),
             self.evaluated.report,
         ]
-        doubts = [(e.failure.pk, e.failure.revision, e.impact.effect) for e in self.exposures]
-        return sha256(to_text([self.submission.pk, doubts, *(part.to_data() for part in seen)]))
+        exposures = [(e.failure.pk, e.failure.revision, e.impact.effect) for e in self.exposures]
+        return sha256(to_text([self.submission.pk, exposures, *(part.to_data() for part in seen)]))
 
     @cached_property
     def exposures(self) -> list[unissued.Exposure]:

@@ -87,7 +87,7 @@ class CalculationForm(Form, Generic[C]):
                 faults += [(field.label, str(error)) for error in field.errors]
         return faults + [("", str(error)) for error in self.non_field_errors()]
 
-    def doubts(self) -> list[str]:
+    def ambiguities(self) -> list[str]:
         tables = [field.value() or [] for field in self if isinstance(field.field.widget, RowsWidget)]
         cells = (text for rows in tables for row in rows for key, text in row.items() if key != "description")
         if not (word := may_be_thousands(cells)):

@@ -63,7 +63,7 @@ def _editor(request: Request, form: BudgetForm | FitForm, save: Any, **page: Any
 
 
 def _preview(form: BudgetForm | FitForm) -> dict[str, Any]:
-    context: dict[str, Any] = {"doubts": form.doubts()}
+    context: dict[str, Any] = {"ambiguities": form.ambiguities()}
     if isinstance(form, BudgetForm):
         context["equations"] = equations((form["model"].value() or "").replace("\r\n", "\n"))
     if not form.is_valid():
