@@ -18,7 +18,6 @@ from lab.measurements.report.contents import ChannelCurve, Evaluation
 from lab.measurements.report.printed.report import PrintedReport, PrintedSection
 from lab.measurements.report.printed.results import Mark, PrintedResult
 from lab.measurements.report.warnings import cautions
-from lab.measurements.views.result_tables import Row, evaluation_in
 from lab.procedures.binding.auxiliary_tests import AuxiliaryTest
 from lab.procedures.planning.plans import Point
 from lab.refusal import Refusal
@@ -100,8 +99,8 @@ def _check(evaluation: Evaluation | None, job: Job | None) -> Check:
     return by_state[job.state] if job else "not_started"
 
 
-def _point(section: PrintedSection, row: Row, with_budget: bool) -> PointResult:
-    evaluation = evaluation_in(row)
+def _point(section: PrintedSection, row: Evaluation | PointStatus, with_budget: bool) -> PointResult:
+    evaluation = row.evaluation if isinstance(row, PointStatus) else row
     job, problem = (row.job, row.problem) if isinstance(row, PointStatus) else (None, "")
     return PointResult(
         run=row.run,
@@ -125,7 +124,7 @@ def read_results(request: Request, id: int, budgets: bool = False) -> Results:
     certificate = listed("snapshot_text").filter(session=session).first()
     if certificate:
         report, seen = certificate.snapshot.report, certificate.snapshot_sha256
-        rows: Sequence[Row] = report.evaluations
+        rows: Sequence[Evaluation | PointStatus] = report.evaluations
         obstacles = []
     else:
         evaluated = evaluate_session(session)
