@@ -10,7 +10,17 @@ import threading
 from importlib.metadata import version
 from pathlib import Path
 
-PARTS = ("speed", "memory", "jobs", "live_results", "accuracy", "issuing", "typists", "scale")
+PARTS = (
+    "speed",
+    "reference_functions",
+    "memory",
+    "jobs",
+    "live_results",
+    "accuracy",
+    "issuing",
+    "typists",
+    "scale",
+)
 
 
 def _processor() -> str:

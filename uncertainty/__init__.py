@@ -5,7 +5,7 @@
     the budget      budget, schema, limits; read and written by files and nist/
     its inputs      inputs, sources, distributions, correlation, anova
     its model       tokens, commas, expressions and language/ parse it; model and dimensions
-                    compile it to a program of operations
+                    compile it to a program of operations; reference/ expands ITS-90 and the like
     the GUM         gum, derivatives, coverage, convolution, quantiles
     Monte Carlo     montecarlo/, variates, validation
     the result      assembly, results, advice, conformity, reporting, rounding

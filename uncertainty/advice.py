@@ -13,6 +13,7 @@ from uncertainty.gum import Propagated, Propagation, effective_dof
 from uncertainty.inputs import GROUPS, READINGS, Quantity
 from uncertainty.messages import gettext_noop, say
 from uncertainty.numbers import as_decimal
+from uncertainty.program import Caution
 from uncertainty.quantiles import t_factor
 from uncertainty.results import MonteCarloResult, ResultWarning
 from uncertainty.rounding import brief, last_place, percent
@@ -199,8 +200,9 @@ def _looks_absolute(name: str, propagation: Propagation) -> bool:
 
 
 def about_model(propagation: Propagation) -> Iterator[ResultWarning]:
-    seen = set()
-    for caution in propagation.program.cautions:
+    seen, program = set(), propagation.program
+    outside = [Caution("outside_range", message) for message in program.range_warnings(propagation.values)]
+    for caution in (*program.cautions, *outside):
         if caution.kelvin_input and not _looks_absolute(caution.kelvin_input, propagation):
             continue
         if (text := caution.message.render()) not in seen:

@@ -30,14 +30,15 @@ def varying_steps(program: Program, values: Sequence[float], uncertain: Collecti
     varies: list[bool] = []
     for step in program.steps:
         silenced = step.operation == "mul" and any(values[i] == 0 and not varies[i] for i in step.operands)
-        from_operands = any(varies[i] for i in step.operands) and not silenced
+        operands = (step.operands[0], step.branch(values)) if step.operation == "when" else step.operands
+        from_operands = any(varies[i] for i in operands) and not silenced
         varies.append(from_operands or (step.operation == "input" and step.name in uncertain))
     return varies
 
 
 def _bends(program: Program, index: int, varies: Sequence[bool]) -> bool:
     operation, operands = program.steps[index][:2]
-    if not operands or not varies[index] or operation in LINEAR:
+    if not operands or not varies[index] or operation in LINEAR or operation == "when":
         return False
     if operation == "mul":
         return varies[operands[0]] and varies[operands[1]]
@@ -46,11 +47,14 @@ def _bends(program: Program, index: int, varies: Sequence[bool]) -> bool:
 
 def gradient(program: Program, values: Sequence[float], varies: Sequence[bool], output: int) -> Gradient:
     """The sensitivity coefficients (GUM 5.1.3), in one sweep from the output back to the inputs."""
-    steps, slopes, noise = program.leading_to(output), [0.0] * len(values), 0.0
+    steps, slopes, noise = program.leading_to(output, at=values), [0.0] * len(values), 0.0
     slopes[output] = 1.0
     for index in reversed(steps):
         slope, (operation, operands) = slopes[index], program.steps[index][:2]
         if slope == 0:
+            continue
+        if operation == "when":
+            slopes[program.steps[index].branch(values)] += slope
             continue
         if math.isfinite(error := abs(slope * values[index])):
             noise += error * sys.float_info.epsilon
@@ -66,7 +70,7 @@ def gradient(program: Program, values: Sequence[float], varies: Sequence[bool], 
 class Curvature:
     # What the higher-order terms add to the variance; NaN where the derivatives do not exist.
     variance: float
-    # Whether a corner of abs, min or max lies within two standard uncertainties of the estimates.
+    # Whether a corner of abs, min, max or a comparison is within two standard uncertainties.
     near_corner: bool
 
 
@@ -107,6 +111,9 @@ def curvature(
             if not operands:
                 jets[index] = _Jet(spreads[name], float(spreads[name] @ direction), zero)
                 continue
+            if operation == "when":
+                jets[index] = jets.get(program.steps[index].branch(values), _Jet(zero, 0.0, zero))
+                continue
             a, b = values[operands[0]], values[operands[-1]]
             moving = [(position, jets[i]) for position, i in enumerate(operands) if varies[i]]
             jet = jets[index] = _Jet(zero, 0.0, zero)
@@ -116,7 +123,7 @@ def curvature(
                 jet.L, jet.dL = jet.L + d1 * x.L, jet.dL + d1 * x.dL
             if operation in KINKED:
                 gap = sum(((-1) ** p * x.g for p, x in moving), zero)
-                near_corner |= abs(a if operation == "abs" else a - b) < 2 * math.sqrt(gap @ gap)
+                near_corner |= abs(a - b if operation in ("min", "max") else a) < 2 * math.sqrt(gap @ gap)
             elif _bends(program, index, varies):
                 for (p, x), (q, y) in product(moving, repeat=2):
                     d2, overlap = partial(operation, a, b, 2 - p - q, p + q), float(x.g @ y.g)

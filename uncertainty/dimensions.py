@@ -21,7 +21,7 @@ from uncertainty.units import (
 )
 
 PURE = Unit()
-_ICE_POINT = (273.15, 273.0)
+ICE_POINT = (273.15, 273.0)
 
 
 @dataclass(frozen=True)
@@ -104,7 +104,7 @@ def _by_hand() -> BudgetError:
     )
 
 
-def _unclear(name: str, beside: Term) -> BudgetError:
+def unclear_number(name: str, beside: Term) -> BudgetError:
     return refusal(
         gettext_noop("The unit of %(name)s beside %(term)s is unclear. Make it an input with a unit."),
         name=name,
@@ -117,9 +117,9 @@ def _shifted(total: Term, temperature: Term, number: float) -> Term:
     scale = temperature.scale or ("K" if temperature.kelvins else None)
     if scale == "°C" and number == 32 and math.isclose(temperature.scaling, 1.8):
         raise _by_hand()
-    if scale == "°C" and number in _ICE_POINT and temperature.has_zero:
+    if scale == "°C" and number in ICE_POINT and temperature.has_zero:
         total = replace(total, scale="K")
-    elif scale == "K" and -number in _ICE_POINT and total.unit.factor == 1:
+    elif scale == "K" and -number in ICE_POINT and total.unit.factor == 1:
         total = replace(total, scale="°C", scales=total.scales | {"°C"}, kelvins=())
     elif scale == "°F" and number == 459.67:
         total = replace(total, scale=None)
@@ -131,6 +131,10 @@ class Algebra:
         self.written_units = {Unit(parse_unit(text).powers) for text in written_units}
         self.writer = ProgramWriter()
         self.cautions: list[Caution] = []
+
+    @property
+    def has_no_units(self) -> bool:
+        return self.written_units == {Unit()}
 
     def number(self, value: float, *, is_pi: bool = False) -> Term:
         return Term(self.writer.constant(value), has_pi=is_pi)
@@ -161,7 +165,7 @@ class Algebra:
                 function=function,
                 term=term.describe(),
             )
-        self._doubt_factor(term, Term(term.step))
+        self.doubt_factor(term, Term(term.step))
         return Term(self.in_unit(term, PURE), PURE, term.names, has_pi=term.has_pi, scales=term.scales)
 
     def negated(self, term: Term) -> Term:
@@ -186,11 +190,11 @@ class Algebra:
         else:  # the 50 of η − 50, with η in percent
             clear = False
         if not clear:
-            raise _unclear(brief(value or 0), other)
+            raise unclear_number(brief(value or 0), other)
         return unit
 
-    def alike(self, operation: str, a: Term, b: Term) -> Term:
-        """An operation whose operands share a unit: add, sub, min, max and atan2."""
+    def alike(self, operation: str, a: Term, b: Term, *condition: int) -> Term:
+        """An operation whose operands share a unit: add, sub, min, max, atan2 and, with a condition, when."""
         if a.is_number and not b.is_number:
             a = replace(a, unit=self._unit_for_number(a, b))
         elif b.is_number and not a.is_number:
@@ -205,10 +209,10 @@ class Algebra:
         for angle, bare in ((a, b), (b, a)):
             is_input = self.writer.steps[bare.step].operation == "input"
             if angle.unit.is_angle and angle.unit.factor != 1 and is_input and not bare.unit.powers:
-                raise _unclear(bare.names[0], angle)
-        self._doubt_factor(a, b)
+                raise unclear_number(bare.names[0], angle)
+        self.doubt_factor(a, b)
         unit = b.unit if (b.has_zero and not a.has_zero) or not b.unit.powers else a.unit
-        step = self.writer.apply(operation, self.in_unit(a, unit), self.in_unit(b, unit))
+        step = self.writer.apply(operation, *condition, self.in_unit(a, unit), self.in_unit(b, unit))
         term = self.joined(step, unit, a, b)
         if unit.dimension == TEMPERATURE:
             term = self._with_zeros(operation, term, a, b)
@@ -217,7 +221,7 @@ class Algebra:
         differ = a.unit.factor != b.unit.factor and bool(unit.powers)
         return replace(term, mixed=True) if differ and not term.has_zero else term
 
-    def _doubt_factor(self, a: Term, b: Term) -> None:
+    def doubt_factor(self, a: Term, b: Term) -> None:
         """Warn of a conversion made by hand, such as the 100 of 1 + d/100 with d in percent."""
         conversion = float(a.unit.factor / b.unit.factor)
         if conversion != 1 and math.isclose(a.scaling, b.scaling * conversion):
@@ -338,10 +342,13 @@ class Algebra:
         )
         self.cautions.append(Caution("scaled_twice", message, output))
 
+    def is_marked_difference(self, temperature: Term) -> bool:
+        is_input = self.writer.steps[temperature.step].operation == "input"
+        return is_input and not (temperature.scale or temperature.kelvins)
+
     def on_scale(self, function: str, term: Term) -> Term:
-        """kelvin(), celsius() and fahrenheit(): the only places where an offset enters."""
-        marked = not (term.scale or term.kelvins) and self.writer.steps[term.step].operation == "input"
-        if term.unit.dimension != TEMPERATURE or marked:
+        """kelvin(), celsius() and fahrenheit(): the only way for an offset to enter."""
+        if term.unit.dimension != TEMPERATURE or self.is_marked_difference(term):
             refuse_doubtful(term.unit)
             raise refusal(
                 gettext_noop("%(function)s() converts a temperature in °C, °F or K, not %(term)s."),

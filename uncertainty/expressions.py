@@ -4,16 +4,17 @@ import math
 import unicodedata
 import warnings
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from functools import lru_cache
 
 from uncertainty import limits
 from uncertainty.commas import DecimalCommaWarning, decimal_commas
 from uncertainty.language.functions import FUNCTIONS
-from uncertainty.messages import BudgetError, Message, excerpt, gettext_noop, refusal, say, suggestion, within
+from uncertainty.messages import BudgetError, Message, excerpt, gettext_noop, refusal, say, suggestion
+from uncertainty.messages import on_line as on_line
 from uncertainty.numbers import parse_decimal
 from uncertainty.operations import BINARY_OPERATORS, OPERATIONS, calculate
+from uncertainty.reference.table import REFERENCE_FUNCTIONS
 from uncertainty.tokens import COMPARISONS, NUMBER, SYMBOLS, TOKEN
 from uncertainty.tokens import NAME as NAME
 
@@ -68,10 +69,6 @@ def canonical(name: str) -> str:
     return unicodedata.normalize("NFC", name).replace("µ", "μ").replace("∆", "Δ")
 
 
-def on_line(line: int) -> AbstractContextManager[None]:
-    return within(gettext_noop("Model line %(line)s: %(problem)s"), line=line)
-
-
 def _misplaced_comma() -> BudgetError:
     return refusal(gettext_noop("A comma is out of place. In a formula the decimal mark is a point."))
 
@@ -99,7 +96,7 @@ class _Parser:
 
     def comparison(self) -> Expression:
         result, fault = self.sum(), None
-        while self.in_procedure and self.next in COMPARISONS:
+        while self.next in COMPARISONS:
             result = Call(self.take(), (result, self.sum()), self.postponed(fault))
             fault = say(gettext_noop("Compare two things at a time. For a range, write (a < x)*(x < b)."))
         return result
@@ -284,7 +281,16 @@ def evaluate_expression(text: str, names: Mapping[str, float]) -> float:
             for operator, operand in part.rest:
                 value = calculate(BINARY_OPERATORS[operator], value, value_of(operand))
             return value
+        if part.function == "when":
+            return value_of(part.arguments[1 if value_of(part.arguments[0]) else 2])
         value, *others = map(value_of, part.arguments)
+        if part.function in COMPARISONS:
+            return float(COMPARISONS[part.function](value, *others))
+        if part.function in REFERENCE_FUNCTIONS:
+            value, messages = REFERENCE_FUNCTIONS[part.function].calculate([value, *others])
+            for message in messages:
+                warnings.warn(str(message), stacklevel=1)
+            return value
         if part.function == "hypot":
             return math.hypot(value, *others)
         if part.function not in OPERATIONS:

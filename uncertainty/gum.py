@@ -116,7 +116,7 @@ class Propagation:
 
     def _propagate(self, name: str, step: int) -> Propagated:
         first = gradient(self.program, self.values, self.varies, step)
-        reached = set(first.steps)
+        reached = set(self.program.leading_to(step))
         slopes = {
             input: first.slopes[self.program.inputs[input]]
             for input in self.quantities

@@ -1,7 +1,7 @@
 """Errors and warnings, kept as a template and its parameters so that an application can translate them."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import Any
@@ -81,6 +81,10 @@ def within(template: str, /, *, input: str | None = None, **params: str | int) -
         yield
     except BudgetError as error:
         raise BudgetError(say(template, problem=error.message, **params), input or error.input) from None
+
+
+def on_line(line: int) -> AbstractContextManager[None]:
+    return within(gettext_noop("Model line %(line)s: %(problem)s"), line=line)
 
 
 def excerpt(value: object) -> str:

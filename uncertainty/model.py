@@ -28,6 +28,9 @@ from uncertainty.language.functions import TEMPERATURE_FUNCTIONS
 from uncertainty.messages import BudgetError, excerpt, gettext_noop, refusal, say, suggestion, within
 from uncertainty.operations import BINARY_OPERATORS
 from uncertainty.program import Caution, Program, ProgramWriter
+from uncertainty.reference.table import REFERENCE_FUNCTIONS
+from uncertainty.reference.terms import call as call_reference
+from uncertainty.tokens import COMPARISONS
 from uncertainty.units import (
     TEMPERATURE,
     Unit,
@@ -167,8 +170,14 @@ class _Compiler(Algebra):
             return self.power(*terms)
         if function in ("min", "max"):
             return reduce(lambda a, b: self.alike(function, a, b), terms)
+        if function == "when":
+            return self.alike(function, terms[1], terms[2], terms[0].step)
+        if function in COMPARISONS:
+            return self.compare(function, *terms)
+        if function in REFERENCE_FUNCTIONS:
+            return call_reference(self, REFERENCE_FUNCTIONS[function], terms)
         if function == "atan2":
-            angle = self.alike(function, *terms)
+            angle = self.alike(function, terms[0], terms[1])
             return Term(angle.step, names=angle.names)
         if function == "hypot":
             squares = [self.product("mul", term, term) for term in terms]
@@ -176,6 +185,16 @@ class _Compiler(Algebra):
         if function in TEMPERATURE_FUNCTIONS:
             return self.on_scale(function, *terms)
         return self.function(function, *terms)
+
+    def compare(self, comparison: str, a: Term, b: Term) -> Term:
+        """1 or 0, as a plain number. Each comparison is a step function of the difference."""
+        apply, holds = self.writer.apply, COMPARISONS[comparison]
+        gap = self.alike("sub", a, b).step
+        if comparison in ("==", "!="):
+            gap = apply("abs", gap)
+        if not holds(1, 0):
+            gap = apply("neg", gap)
+        return Term(apply("heaviside", gap, self.writer.constant(float(holds(0, 0)))))
 
     def natural_unit(self, term: Term) -> str:
         """The unit of an output that states none: an input's own spelling where one fits."""
@@ -190,7 +209,8 @@ class _Compiler(Algebra):
     def output(self, name: str, written: str, equation: Equation) -> int:
         """The step that gives an output in its unit."""
         term, unit = self.defined[equation.name], parse_unit(written)
-        if unit.dimension and self.written_units == {Unit()}:
+        is_bare = self.has_no_units and not term.unit.dimension  # a reference function brings its own unit
+        if unit.dimension and is_bare:
             return term.step  # where no input has a unit, the output's is only a label
         if term.unit.dimension != unit.dimension:
             refuse_doubtful(term.unit, unit)
@@ -205,7 +225,7 @@ class _Compiler(Algebra):
             self._keep_zero(name, term, unit)
         if _converts_by_hand(equation.expression, term.unit, unit):
             self.doubt_scaling(written, name)
-        elif unit.factor != 1 and self.written_units == {Unit()}:
+        elif unit.factor != 1 and is_bare:
             message = say(
                 gettext_noop(
                     "No input has a unit, so '%(name)s' is taken as a pure number and multiplied by "

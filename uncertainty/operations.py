@@ -13,7 +13,7 @@ from uncertainty.rounding import brief
 
 BINARY_OPERATORS = {"+": "add", "-": "sub", "*": "mul", "/": "div"}
 LINEAR = frozenset({"add", "sub", "neg"})
-KINKED = frozenset({"abs", "min", "max"})
+KINKED = frozenset({"abs", "min", "max", "heaviside"})
 
 Partial = Callable[[float, float, int, int], float]
 
@@ -111,6 +111,10 @@ OPERATIONS: dict[str, Operation] = {
     "min": Operation(min, np.minimum, _slopes(lambda a, b: (float(a <= b), float(a > b)))),
     "max": Operation(max, np.maximum, _slopes(lambda a, b: (float(a >= b), float(a < b)))),
     "abs": _unary(abs, np.absolute, lambda a: 1.0 if a >= 0 else -1.0),
+    # 1 above zero, 0 below, and b at zero. Unlike a comparison, it keeps a draw that has no value as such.
+    "heaviside": Operation(lambda a, b: float(a > 0) if a else b, np.heaviside, lambda a, b, m, n: 0.0),
+    # It chooses among the ranges of a reference function. They join smoothly, so it is no corner.
+    "below": Operation(lambda a, b: float(a < b), np.less, lambda a, b, m, n: 0.0),
     "neg": _unary(operator.neg, np.negative, lambda a: -1.0),
     "sqrt": Operation(lambda a, b: math.sqrt(a), np.sqrt, lambda a, b, m, n: _power(a, 0.5, m, 0)),
     "exp": _unary(math.exp, np.exp, math.exp, math.exp, math.exp),

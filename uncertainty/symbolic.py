@@ -8,6 +8,8 @@ import sympy
 
 from uncertainty.expressions import Call, Chain, Equation, Expression, Name, Number, walk
 from uncertainty.language.functions import TEMPERATURE_FUNCTIONS
+from uncertainty.reference.table import REFERENCE_FUNCTIONS, ReferenceFunction
+from uncertainty.tokens import COMPARISONS
 
 # A formula of more parts than this is no use to a reader, and can be slow to derive.
 _LONGEST = 300
@@ -20,6 +22,17 @@ def _opaque(name: str, slope: Any) -> Any:
     return type(name, (sympy.Function,), {"fdiff": lambda self, argindex=1: slope(argindex, *self.args)})
 
 
+def _slope_of_when(index: int, condition: Any, *branches: Any) -> Any:
+    return sympy.S.Zero if index == 1 else _FUNCTIONS["when"](condition, int(index == 2), int(index == 3))
+
+
+def _reference(function: ReferenceFunction) -> Any:
+    """Its derivative is only named, as f′ or ∂f/∂t. Written out, it would fill a page."""
+    names = [f"∂{function.name}/∂{argument.name}" for argument in function.arguments]
+    names = names if len(names) > 1 else [f"{function.name}′"]
+    return _opaque(function.name, lambda index, *arguments: sympy.Function(names[index - 1])(*arguments))
+
+
 _FUNCTIONS: dict[str, Any] = {
     "neg": lambda x: -x,
     "pow": sympy.Pow,
@@ -29,6 +42,9 @@ _FUNCTIONS: dict[str, Any] = {
     "max": _opaque("max", lambda index, a, b: _STEP(a - b if index == 1 else b - a)),
     "hypot": lambda *sides: sympy.sqrt(sum(side**2 for side in sides)),
     **{name: _opaque(name, lambda _, x: sympy.S.One) for name in TEMPERATURE_FUNCTIONS},
+    "when": _opaque("when", _slope_of_when),
+    **{name: _opaque(name, lambda *_: sympy.S.Zero) for name in COMPARISONS},
+    **{name: _reference(function) for name, function in REFERENCE_FUNCTIONS.items()},
 }
 
 

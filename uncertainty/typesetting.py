@@ -4,8 +4,10 @@ import unicodedata
 from html import escape
 
 from uncertainty.expressions import Call, Chain, Expression, Name, Number
+from uncertainty.tokens import COMPARISONS
 
-_SUM, _PRODUCT, _POWER, _ATOM = range(4)
+_COMPARISON, _SUM, _PRODUCT, _POWER, _ATOM = range(5)
+_SIGNS = {"<=": "≤", ">=": "≥", "==": "=", "!=": "≠"}
 _GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa "
     "lambda mu nu xi pi rho sigma tau phi chi psi omega"
@@ -20,6 +22,8 @@ _LETTERS = {
 def _binding(expression: Expression) -> int:
     if isinstance(expression, Chain):
         return _SUM if expression.is_sum else _PRODUCT
+    if isinstance(expression, Call) and expression.function in COMPARISONS:
+        return _COMPARISON
     if isinstance(expression, Call):
         return {"neg": _SUM, "pow": _POWER}.get(expression.function, _ATOM)
     return _ATOM
@@ -29,7 +33,7 @@ def _is_negation(expression: Expression) -> bool:
     return isinstance(expression, Call) and expression.function == "neg"
 
 
-def as_text(expression: Expression, least: int = _SUM) -> str:
+def as_text(expression: Expression, least: int = _COMPARISON) -> str:
     """The formula in the syntax of models, bracketed if it binds less tightly than `least`."""
     if _binding(expression) < least:
         return f"({as_text(expression)})"
@@ -42,6 +46,8 @@ def as_text(expression: Expression, least: int = _SUM) -> str:
         rest = (f"{gap}{operator}{gap}{as_text(operand, own + 1)}" for operator, operand in expression.rest)
         return as_text(expression.first, _SUM if _is_negation(expression.first) else own) + "".join(rest)
     first, last = expression.arguments[0], expression.arguments[-1]
+    if expression.function in COMPARISONS:
+        return f"{as_text(first, _SUM)} {expression.function} {as_text(last, _SUM)}"
     if expression.function == "neg":
         return f"-{as_text(first, _PRODUCT)}"
     if expression.function == "pow":
@@ -97,7 +103,7 @@ def _product(chain: Chain) -> str:
     return _row(sign, f"<mfrac>{''.join(parts)}</mfrac>")
 
 
-def as_markup(expression: Expression, least: int = _SUM) -> str:
+def as_markup(expression: Expression, least: int = _COMPARISON) -> str:
     """One MathML element. All that came from a user is escaped."""
     signed = isinstance(expression, Chain) and _is_negation(expression.first)
     if (_SUM if signed else _binding(expression)) < least:
@@ -112,8 +118,11 @@ def as_markup(expression: Expression, least: int = _SUM) -> str:
         rest = (
             f"<mo>{sign.replace('-', '−')}</mo>{as_markup(term, _PRODUCT)}" for sign, term in expression.rest
         )
-        return _row(as_markup(expression.first), *rest)
+        return _row(as_markup(expression.first, _SUM), *rest)
     function, first = expression.function, expression.arguments[0]
+    if function in COMPARISONS:
+        sign = f"<mo>{escape(_SIGNS.get(function, function))}</mo>"
+        return _row(as_markup(first, _SUM), sign, as_markup(expression.arguments[1], _SUM))
     if function == "neg":
         return _row("<mo>−</mo>", as_markup(first, _PRODUCT))
     if function == "pow":

@@ -22,6 +22,7 @@ PYTHON = {
     "uncertainty.expressions": "evaluate_expression",
     "uncertainty.files": "read_budget read_fit to_toml",
     "uncertainty.formulas": "model_lines model_mathml sensitivity_formulas",
+    "uncertainty.language.functions": "Function",
     "uncertainty.messages": "Message",
     "uncertainty.montecarlo": "Simulation Summary run_chunk",
     "uncertainty.nist": "read_nist write_nist",

@@ -31,14 +31,17 @@ def test_the_library_page_runs():
     assert (outcome.failed, outcome.attempted > 0) == (0, True)
 
 
-@pytest.mark.parametrize("module", ["numbers", "rounding", "units", "sizes", "expressions"])
+@pytest.mark.parametrize(
+    "module", ["numbers", "rounding", "units", "sizes", "expressions", "language.functions"]
+)
 def test_the_examples_in_docstrings_run(module):
     outcome = doctest.testmod(import_module(f"uncertainty.{module}"))
     assert (outcome.failed, outcome.attempted > 0) == (0, True)
 
 
 def test_every_function_is_documented():
-    assert [name for name in FUNCTIONS if not re.search(rf"`{name}[`(]", PAGES["formulas"])] == []
+    names = {re.sub(r"thermocouple_._", "thermocouple_X_", name) for name in FUNCTIONS}
+    assert [name for name in names if not re.search(rf"`{name}[`(]", PAGES["formulas"])] == []
 
 
 def test_every_key_is_documented():

@@ -19,6 +19,8 @@ REFERENCES = {
     "max": max,
     "neg": lambda a: -a,
     "abs": abs,
+    "heaviside": lambda a, b: int(a > 0),
+    "below": lambda a, b: int(a < b),
 }
 
 
@@ -51,6 +53,7 @@ def test_every_derivative_to_third_order_matches_a_numerical_one(name, point):
         ("hypot(1, x, 2)", 3),
         ("cos(pi)*x", -2),
         (".5e1*x", 10),
+        ("when(x + 1 > 2*x, 1, 3*x) + (x ≥ 2)", 7),
     ],
 )
 def test_formulas_follow_the_usual_precedence(y_of, formula, value):

@@ -8,6 +8,7 @@ import numpy as np
 
 from uncertainty.distributions import Floats, Normal
 from uncertainty.gum import Propagation
+from uncertainty.montecarlo.branches import Branches, choose, untaken_by
 from uncertainty.montecarlo.joint import JointSampler
 from uncertainty.operations import OPERATIONS
 
@@ -46,6 +47,7 @@ class TrialRunner:
         self.program, self.values = program, propagation.values
         self.ends = list(program.outputs.values())
         self.steps = [index for index in program.leading_to(*self.ends) if varies[index]]
+        self.branches = Branches(program, self.values, varies)
         self.joint = [JointSampler(group, propagation.budget.monte_carlo) for group in propagation.groups]
         self.independent: dict[str, list[Fill]] = {}
         self.fine = fine = _drawn_finely(propagation, self.joint)
@@ -103,12 +105,20 @@ class TrialRunner:
             sampler.draw(generator, independent, drawn, finely)
             for member, departures in zip(sampler.members, drawn, strict=True):
                 correlated[member.input].append(departures)
+        untaken = set(self.branches.never_taken)
         for index in self.steps:
             operation, operands, name, _ = self.program.steps[index]
             out = buffers[self.slots[index]]
             if operands:
+                if untaken and not untaken.isdisjoint(self.branches.serving[index]):
+                    continue
                 arguments = [buffers[self.slots[i]] if i in self.slots else self.values[i] for i in operands]
-                OPERATIONS[operation].on_arrays(*arguments, out=out)
+                if operation == "when":
+                    choose(operands[0], untaken, arguments, out)
+                else:
+                    OPERATIONS[operation].on_arrays(*arguments, out=out)
+                if index in self.branches.conditions:
+                    untaken.update(untaken_by(index, out))
                 continue
             for number, fill in enumerate(self.independent[name]):
                 fill(generator, spare if number else out)

@@ -19,7 +19,7 @@ _WORD = re.compile(
 )
 _ASSIGNMENT = re.compile(rf"({R_NAME})\s*(?:<-|=(?!=))(.*)", re.DOTALL)
 _SAME_IN_R = ("sqrt", "abs", "atan2", "hypot", "min", "max", *OF_A_NUMBER, *TO_AN_ANGLE)
-_FROM_R = {name: name for name in _SAME_IN_R} | {"pmin": "min", "pmax": "max"}
+_FROM_R = {name: name for name in _SAME_IN_R} | {"pmin": "min", "pmax": "max", "ifelse": "when"}
 _RESERVED = "if else repeat while function for in next break TRUE FALSE NULL Inf NaN NA pi"
 _SYMBOLS = {operation: symbol for symbol, operation in BINARY_OPERATORS.items()} | {"pow": "^"}
 _BINDING = {"add": 0, "sub": 0, "neg": 0, "mul": 1, "div": 1, "pow": 2}
@@ -124,13 +124,20 @@ def to_r(program: Program, output: str, names: Mapping[str, str], reserved: Coll
                 (names[name], _ATOM) if name else (r_number(constant), _ATOM if constant >= 0 else 0)
             )
             continue
-        if operation == "neg":
+        if operation == "heaviside":
+            text = f"({operand(operands[0], 0)} {'>=' if program.steps[operands[1]].constant else '>'} 0)"
+        elif operation == "below":
+            text = f"({operand(operands[0], 0)} < {operand(operands[1], 0)})"
+        elif operation == "when" and (condition := program.steps[operands[0]]).operation == "constant":
+            # R's ifelse() gives as many values as its condition has, and this has one for all trials.
+            text = operand(operands[1 if condition.constant else 2], _ATOM)
+        elif operation == "neg":
             text = f"-{operand(operands[0], 1)}"
         elif operation in _SYMBOLS:
             left = operand(operands[0], _ATOM if operation == "pow" else binding)
             text = f"{left} {_SYMBOLS[operation]} {operand(operands[1], binding + 1)}"
         else:
-            function = {"min": "pmin", "max": "pmax"}.get(operation, operation)
+            function = {"min": "pmin", "max": "pmax", "when": "ifelse"}.get(operation, operation)
             text = f"{function}({', '.join(operand(i, 0) for i in operands)})"
         if (uses[index] > 1 or text.count("(") > 15) and index != steps[-1]:
             part = unused("part", taken)

@@ -152,6 +152,19 @@ def _notes(propagation: Propagation) -> Iterator[Message]:
     for template, affected in about_sources.items():
         if affected:
             yield say(template, names=", ".join(map(label, affected)))
+    if functions := dict.fromkeys(check.function for check in propagation.program.range_checks):
+        template = gettext_noop(
+            "NIST's site has no reference functions, so these are written out as arithmetic, with no check "
+            "of their ranges: %(names)s."
+        )
+        yield say(template, names=", ".join(functions))
+    if any(step.operation == "when" for step in propagation.program.steps):
+        yield say(
+            gettext_noop(
+                "The file chooses between formulas with R's ifelse(). Check that NIST's site takes it, and "
+                "gives the estimate and u above."
+            )
+        )
     outputs = ", ".join(
         f"{name} ({unit})" if unit else name for name, unit in propagation.program.units.items()
     )

@@ -17,6 +17,7 @@ from lab.simulations import jobs
 from lab.simulations.models import Job
 from lab.typesetting.assessment import from_few_readings
 from uncertainty import BudgetError, Result, evaluate
+from uncertainty.results import ResultWarning
 from uncertainty.rounding import significant, to_place_of
 from uncertainty.units import convert
 from uncertainty.version import VERSION
@@ -108,6 +109,7 @@ def evaluate_point(
         applied_corrections=binding.applied_corrections(),
         method_override=override,
         few_readings=from_few_readings(budget, name, output),
+        formula_warnings=[ResultWarning.of("outside_range", text) for text in binding.names.warnings],
     )
     used = binding.names.choice.used
     drawn_on = frozenset((role, reference.standard.pk) for role in used for reference, _piece in used[role])

@@ -140,6 +140,8 @@ class Evaluation(Document):
     # How this point is reported, if not as its procedure says: a key of METHOD_OVERRIDES.
     method_override: Annotated[str, stored_as("remedy")] = ""
     few_readings: bool = False
+    # From the procedure's formulas. Those about the model are in the result.
+    formula_warnings: list[ResultWarning] = []
 
     @property
     def name(self) -> str:

@@ -86,7 +86,10 @@ def about_the_budgets(report: Report) -> Iterator[str]:
         return " ".join(filter(None, [*parts, f"({Run(run).label.lower()})" if report.adjustment else ""]))
 
     points = [place(e.run, point_name(report, e.point), e.channel) for e in report.evaluations]
-    warned = [(at, e.result.warnings) for at, e in zip(points, report.evaluations, strict=True)]
+    warned = [
+        (at, [*e.result.warnings, *e.formula_warnings])
+        for at, e in zip(points, report.evaluations, strict=True)
+    ]
     warned += [
         (place(curve.run, _("Curve"), curve.channel), curve.warnings)
         for section in report.sections

@@ -18,6 +18,7 @@ from lab.procedures.formulas.quantities import Quantity
 from lab.procedures.planning.plans import Point
 from lab.refusal import Refusal
 from uncertainty.expressions import PI
+from uncertainty.messages import Message
 from uncertainty.units import parse_unit
 
 
@@ -31,6 +32,7 @@ class PointNames:
         self.definition = bench.definition
         self.nominal = bench.working(point.nominal)
         self.estimate_of = estimate_of
+        self.warnings: list[Message] = []
         self.choice = StandardChoice(bench.standards, self.nominal, self.definition.unit, point.pieces)
 
     @cached_property
@@ -79,6 +81,13 @@ class PointNames:
             else (anova.s_within, anova.dof_within)
         )
         return Quantity.of(s, study.unit, dof=dof, origin=str(study)).as_difference()
+
+    def warn(self, message: Message) -> None:
+        """One for each argument of a function is enough, however many readings are outside its range."""
+        if not any(
+            all(w.params[key] == message.params[key] for key in ("function", "name")) for w in self.warnings
+        ):
+            self.warnings.append(message)
 
     def _at_zero(self, name: str) -> Quantity:
         if name.startswith("instrument."):

@@ -23,7 +23,14 @@ from uncertainty.results import OutputResult
 from uncertainty.units import convert, parse_unit
 
 # These warnings would be about the sample data, and say nothing of the procedure.
-OF_THE_DATA = ("outlier", "autocorrelated", "identical_readings", "groups_agree", "precision")
+OF_THE_DATA = (
+    "outlier",
+    "autocorrelated",
+    "identical_readings",
+    "groups_agree",
+    "precision",
+    "outside_range",
+)
 
 
 @dataclass(frozen=True)

@@ -13,12 +13,15 @@ from django.utils.translation import gettext as _
 
 from lab.equipment.datasheet import NoData
 from lab.procedures.format.definition import Definition
-from lab.procedures.formulas.functions import ON_READINGS
+from lab.procedures.formulas import reference
+from lab.procedures.formulas.functions import KEEPING_EXCLUSIONS, ON_READINGS, Functions, when_each
 from lab.procedures.formulas.quantities import DividesByZero, Quantity, Unusable, single
 from lab.refusal import Refusal, explain
 from uncertainty import BudgetError
 from uncertainty.expressions import Call, Chain, Expression, Name, Number, parse_expression
 from uncertainty.language.functions import FUNCTIONS, LOOKUPS
+from uncertainty.messages import Message
+from uncertainty.reference.table import REFERENCE_FUNCTIONS
 from uncertainty.tokens import SYMBOLS
 
 Mention = tuple[str, str]
@@ -30,10 +33,13 @@ class Scope(Protocol):
 
     def look_up(self, function: str, name: str) -> Quantity: ...
 
+    def warn(self, message: Message) -> None:
+        """Take note that a reference function is used outside the range that it is meant for."""
+
 
 def calculate(formula: str, scope: Scope) -> Quantity:
     with np.errstate(all="ignore"):
-        return _value(_parse(formula), scope)
+        return _value(_parse(formula), scope, ON_READINGS)
 
 
 def plain_name(name: str) -> str:
@@ -82,24 +88,24 @@ def _parse(formula: str) -> Expression:
         raise Refusal(explain(error)) from None
 
 
-def _value(part: Expression, scope: Scope) -> Quantity:
+def _value(part: Expression, scope: Scope, functions: Functions) -> Quantity:
     try:
         if isinstance(part, Number):
             return Quantity.of(part.value)
         if isinstance(part, Name):
             return scope.value_of(plain_name(part.name))
         if isinstance(part, Call):
-            return _call(part, scope)
+            return _call(part, scope, functions)
         *before, (operator, last) = part.rest
         left = Chain(part.first, tuple(before)) if before else part.first
-        return ON_READINGS[operator](_value(left, scope), _value(last, scope))
+        return functions[operator](_value(left, scope, functions), _value(last, scope, functions))
     except Unusable as error:
         blamed = part.rest[-1][1] if isinstance(error, DividesByZero) and isinstance(part, Chain) else part
         error.about = error.about or tuple(_mentions(blamed, ""))
         raise
 
 
-def _call(call: Call, scope: Scope) -> Quantity:
+def _call(call: Call, scope: Scope, functions: Functions) -> Quantity:
     function, (first, *others) = call.function, call.arguments
     if call.fault:
         raise Refusal(call.fault.render(_))
@@ -108,9 +114,16 @@ def _call(call: Call, scope: Scope) -> Quantity:
             raise Refusal(_("%(function)s() takes a name, and not a formula.") % {"function": function})
         return scope.look_up(function, plain_name(first.name))
     if function == "when":
-        return _value(others[0 if single(_value(first, scope).values) else 1], scope)
+        condition = _value(first, scope, functions).values
+        if condition.size == 1:
+            return _value(others[0 if single(condition) else 1], scope, functions)
+        branches = (_value(branch, scope, functions) for branch in others)
+        return when_each(_value(first, scope, KEEPING_EXCLUSIONS), *branches)
     if function == "either":
         with suppress(NoData):
-            return _value(first, scope)
-        return _value(others[0], scope)
-    return ON_READINGS[function](*(_value(argument, scope) for argument in call.arguments))
+            return _value(first, scope, functions)
+        return _value(others[0], scope, functions)
+    arguments = [_value(argument, scope, functions) for argument in call.arguments]
+    if function in REFERENCE_FUNCTIONS:
+        return reference.on_readings(REFERENCE_FUNCTIONS[function], arguments, scope.warn)
+    return functions[function](*arguments)

@@ -11,10 +11,11 @@ from numpy.typing import NDArray
 
 from lab.equipment.datasheet import NoData
 from lab.procedures.formulas import quantities
-from lab.procedures.formulas.quantities import Quantity, Unusable, alike, common_unit, derived, power
+from lab.procedures.formulas.quantities import Quantity, Unusable, alike, common_unit, derived, paired, power
 from uncertainty.anova import Sample
 from uncertainty.language.functions import OF_A_NUMBER, TO_AN_ANGLE
 from uncertainty.operations import calculate
+from uncertainty.tokens import COMPARISONS
 from uncertainty.units import CONVERTERS, TEMPERATURE, Unit, convert, parse_unit
 
 Reduction = Callable[[NDArray[np.float64]], float]
@@ -73,7 +74,7 @@ def _of_a_number(name: str, x: Quantity) -> Quantity:
     return derived(values, Unit() if x.unit or name in TO_AN_ANGLE else None, [x])
 
 
-def _on_scale(scale: str, x: Quantity) -> Quantity:
+def on_scale(scale: str, x: Quantity) -> Quantity:
     unit = x.unit or Unit()
     if unit.dimension != TEMPERATURE or not (unit.scale or x.may_be_absolute):
         message = _(
@@ -85,24 +86,31 @@ def _on_scale(scale: str, x: Quantity) -> Quantity:
     return derived(values, Unit(parse_unit(scale).powers, scale), [x])
 
 
-def _comparing(comparison: np.ufunc) -> Callable[..., Quantity]:
-    return lambda a, b: Quantity(alike(comparison, a, b).values)
+def _compare(symbol: str, a: Quantity, b: Quantity) -> Quantity:
+    """An excluded reading gives 0, or 1 for !=. Stored procedures rest on that."""
+    return Quantity(alike(COMPARISONS[symbol], a, b).values)
 
 
-# All but the lookups, and the two that calculate only the argument that they choose.
-ON_READINGS: dict[str, Callable[..., Quantity]] = {
+def _compare_kept(symbol: str, a: Quantity, b: Quantity) -> Quantity:
+    return Quantity(_compare(symbol, a, b).values + 0 * alike(np.subtract, a, b).values)
+
+
+def when_each(condition: Quantity, if_so: Quantity, otherwise: Quantity) -> Quantity:
+    unit = common_unit((if_so, otherwise))
+    holds, a, b = paired(condition.values, if_so.values_in(unit), otherwise.values_in(unit))
+    return derived(np.where(holds, a, b) + 0 * holds, unit, (if_so, otherwise))
+
+
+Functions = dict[str, Callable[..., Quantity]]
+# All but the lookups, the reference functions, and the two that calculate only the argument they choose.
+ON_READINGS: Functions = {
     "+": partial(alike, np.add),
     "-": quantities.subtract,
     "*": quantities.multiply,
     "/": quantities.divide,
     "pow": power,
     "neg": lambda x: replace(x.as_difference(), values=-x.values),
-    "<": _comparing(np.less),
-    "<=": _comparing(np.less_equal),
-    ">": _comparing(np.greater),
-    ">=": _comparing(np.greater_equal),
-    "==": _comparing(np.equal),
-    "!=": _comparing(np.not_equal),
+    **{symbol: partial(_compare, symbol) for symbol in COMPARISONS},
     "mean": _reducing(fmean),
     "min": _reducing(np.min),
     "max": _reducing(np.max),
@@ -118,5 +126,7 @@ ON_READINGS: dict[str, Callable[..., Quantity]] = {
     "hypot": lambda *sides: reduce(partial(alike, np.hypot), sides).as_difference(),
     "atan2": lambda y, x: replace(alike(np.arctan2, y, x), unit=Unit()),
     **{name: partial(_of_a_number, name) for name in (*OF_A_NUMBER, *TO_AN_ANGLE)},
-    **{name: partial(_on_scale, scale) for scale, name in CONVERTERS.items()},
+    **{name: partial(on_scale, scale) for scale, name in CONVERTERS.items()},
 }
+# In the condition of a when() on a series, so that an excluded reading takes neither branch.
+KEEPING_EXCLUSIONS: Functions = ON_READINGS | {s: partial(_compare_kept, s) for s in COMPARISONS}

@@ -93,7 +93,8 @@ def single(values: NDArray[np.float64]) -> float:
 def derived(values: ArrayLike, unit: Unit | None, parts: Iterable[Quantity]) -> Quantity:
     parts = list(parts)
     origins = dict.fromkeys(origin for part in parts for origin in part.origins)
-    dof, may_be_absolute = min(part.dof for part in parts), all(part.may_be_absolute for part in parts)
+    dof = min(part.dof for part in parts)
+    may_be_absolute = not (unit and unit.scale) and all(part.may_be_absolute for part in parts)
     return Quantity(np.asarray(values, dtype=float), unit, dof, tuple(origins), may_be_absolute)
 
 
@@ -102,21 +103,22 @@ def common_unit(parts: Iterable[Quantity]) -> Unit | None:
     return next((unit for unit in units if unit.scale), units[0] if units else None)
 
 
-def _paired(
-    a: NDArray[np.float64], b: NDArray[np.float64]
-) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """Two series go reading by reading, as far as both go: two rising and one falling make one cycle."""
-    if a.ndim == 0 or b.ndim == 0 or a.shape == b.shape:
-        return a, b
-    if a.ndim > 1 or b.ndim > 1:
+def paired(*values: NDArray[np.float64]) -> list[NDArray[np.float64]]:
+    """Series go reading by reading, as far as all go: two rising and one falling make one cycle."""
+    shapes = {series.shape for series in values if series.ndim}
+    if len(shapes) < 2:
+        return list(values)
+    if any(len(shape) > 1 for shape in shapes):
         raise Refusal(_("These readings have different shapes. Use means() on a test with several rows."))
-    return a[: len(b)], b[: len(a)]
+    return [series[: min(shapes)[0]] if series.ndim else series for series in values]
 
 
 def alike(operation: Callable[[Any, Any], Any], a: Quantity, b: Quantity) -> Quantity:
     """An operation between quantities of one kind."""
     unit = common_unit((a, b))
-    return derived(operation(*_paired(a.values_in(unit), b.values_in(unit))), unit, (a, b))
+    result = derived(operation(*paired(a.values_in(unit), b.values_in(unit))), unit, (a, b))
+    # Whoever writes 20 + dT, with dT in kelvins, means 20 °C.
+    return replace(result, may_be_absolute=False) if (a.unit is None) != (b.unit is None) else result
 
 
 def subtract(a: Quantity, b: Quantity) -> Quantity:
@@ -126,14 +128,14 @@ def subtract(a: Quantity, b: Quantity) -> Quantity:
 
 def multiply(a: Quantity, b: Quantity) -> Quantity:
     unit = None if a.unit is None and b.unit is None else (a.unit or Unit()) * (b.unit or Unit())
-    return derived(np.multiply(*_paired(a.values, b.values)), unit, (a, b))
+    return derived(np.multiply(*paired(a.values, b.values)), unit, (a, b))
 
 
 def divide(a: Quantity, b: Quantity) -> Quantity:
     if (b.values == 0).any():
         raise DividesByZero(_("This divides by zero."))
     unit = None if a.unit is None and b.unit is None else (a.unit or Unit()) * (b.unit or Unit()) ** -1
-    return derived(np.divide(*_paired(a.values, b.values)), unit, (a, b))
+    return derived(np.divide(*paired(a.values, b.values)), unit, (a, b))
 
 
 def power(base: Quantity, exponent: Quantity) -> Quantity:

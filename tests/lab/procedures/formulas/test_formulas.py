@@ -8,6 +8,7 @@ from lab.procedures.formulas.quantities import Quantity, single
 from lab.refusal import Refusal
 from uncertainty import Budget, BudgetError, evaluate
 from uncertainty.language.functions import FUNCTIONS
+from uncertainty.reference.table import REFERENCE_FUNCTIONS
 
 
 class Names:
@@ -23,7 +24,14 @@ class Names:
         "share": Quantity.of(40, "%"),
         "x̄": Quantity.of(3, "mm"),
         "l": Quantity.of(4, "mm"),
+        "R": Quantity.of([100, nan, 138.5055], "Ω"),
+        "R0": Quantity.of(0.1, "kΩ"),
+        "E": Quantity.of(4096, "µV"),
+        "p": Quantity.of(95, "kPa"),
     }
+
+    def warn(self, message):
+        raise AssertionError(message)
 
     def value_of(self, name):
         if name not in self.known:
@@ -57,6 +65,12 @@ def value(formula, unit):
         ("hypot(x̄, l)", "mm", 5),
         ("mean(kelvin(t))", "K", 293.025),
         ("mean(t) - celsius(f)", "K", -0.125),
+        ("mean(when(x > 1.5, x, gap))", "mm", (0.5 + 2 + 6) / 3),
+        ("count(when((1 < x)*(x < 3), 1, 0))", "", 3),
+        # IEC 60751 has 138.5055 Ω at 100 °C, and 107.7935 Ω at 20 °C.
+        ("mean(iec60751_temperature(R, R0))", "°C", 50),
+        ("count(iec60751_temperature(R, 100))", "", 2),
+        ("iec60751_resistance(f, R0)", "mΩ", 107_793.5),
         # Spellings that stored procedures may hold.
         ("1_000*gap # per metre", "mm", 500),
         ("max(x, 0x10,)", "mm", 16),
@@ -91,6 +105,11 @@ def test_a_formula_gives_its_value_in_the_unit_asked_for(formula, unit, expected
         ("__import__('os').getpid()", "", "out of place"),
         ("x[0]", "mm", "out of place"),
         ("-" * 400 + "1", "", "nests deeper"),
+        ("water_density_tanaka2001(gap)", "kg/m3", "cannot take µm as t"),
+        ("water_density_tanaka2001(spread(t))", "kg/m3", "a difference"),
+        ("its90_wr(20 + T/1000)", "", "a difference"),
+        ("its90_wr(its90_temperature(1.5) - 20)", "", "a difference"),
+        ("mean(water_density_tanaka2001(t + 20))", "kg/m3", "from 0 °C to 40 °C, and here it is 40.25 °C"),
         ("exp(gap)", "", "cannot be converted"),
         ("mean(log(x/gap - 3))", "", "no real value"),
         ("kelvin(spread(t))", "K", "a difference"),
@@ -105,7 +124,13 @@ def test_a_bad_formula_is_refused_with_its_cause(formula, unit, cause):
 
 
 ARGUMENTS = {"kelvin": "f", "celsius": "T", "fahrenheit": "T", "sqrt": "gap*l", "abs": "-gap"}
-ARGUMENTS |= dict.fromkeys(("atan2", "hypot", "min", "max"), "gap, l")
+ARGUMENTS |= dict.fromkeys(("atan2", "hypot", "min", "max"), "gap, l") | {"when": "gap > l, l, gap"}
+BY_NAME = {"t": "T", "t_d": "f", "Wr": "share", "R": "1.1*R0", "R0": "R0", "E": "E", "p": "p", "h": "share"}
+BY_NAME |= {"A": "3.9e-3", "B": "-6e-7", "C": "-4e-12"}
+ARGUMENTS |= {
+    name: ", ".join(BY_NAME[a.name] for a in f.arguments) for name, f in REFERENCE_FUNCTIONS.items()
+}
+ARGUMENTS |= {"vapour_pressure_ice_sonntag1990": "0.9*T"}
 
 
 @pytest.mark.parametrize("name", [name for name, function in FUNCTIONS.items() if function.in_models])
