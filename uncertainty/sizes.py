@@ -1,4 +1,4 @@
-"""Sizes as data sheets write them: "97 nm", "10 %", "35 ppm + 5 ppm of 10 V"."""
+"""Sizes as data sheets write them: "97 nm", "10 %", "35 ppm + 5 ppm of 10 V", "max(1 K; 0.4 %)"."""
 
 import re
 from decimal import Decimal
@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import lru_cache
 
 from uncertainty import limits
+from uncertainty.greater_of import alternatives
 from uncertainty.messages import BudgetError, excerpt, gettext_noop, refusal
 from uncertainty.numbers import as_decimal, parse_decimal
 from uncertainty.thousands import with_decimal_points
@@ -38,8 +39,8 @@ def resolve_size(text_or_number: str | float | Decimal, *, estimate: float, unit
     0.00012
     """
     if isinstance(text_or_number, str):
-        fixed, share, bare = _read(text_or_number, unit or "")
-        if bare and estimate == 0:
+        sizes = _read_all(text_or_number, unit or "")
+        if estimate == 0 and all(bare for _fixed, _share, bare in sizes):
             raise refusal(
                 gettext_noop(
                     "'%(size)s' is a share of an estimate of 0. Say what it is a share of, "
@@ -47,7 +48,10 @@ def resolve_size(text_or_number: str | float | Decimal, *, estimate: float, unit
                 ),
                 size=excerpt(text_or_number),
             )
-        size = float(fixed + share * abs(Fraction(as_decimal(estimate))) if share else fixed)
+        size = max(
+            float(fixed + share * abs(Fraction(as_decimal(estimate))) if share else fixed)
+            for fixed, share, _bare in sizes
+        )
     else:
         size = float(text_or_number)
     if not 0 <= size <= limits.LARGEST:
@@ -56,10 +60,14 @@ def resolve_size(text_or_number: str | float | Decimal, *, estimate: float, unit
 
 
 @lru_cache(maxsize=1024)
-def _read(text: str, unit: str) -> tuple[Fraction, Fraction, bool]:
-    """The fixed part, the share of the estimate, and whether a share was written with no "of"."""
+def _read_all(text: str, unit: str) -> list[tuple[Fraction, Fraction, bool]]:
     if len(text) > limits.TEXT_CHARACTERS:
         raise _unreadable(text)
+    return [_read(size, unit) for size in alternatives(text)]
+
+
+def _read(text: str, unit: str) -> tuple[Fraction, Fraction, bool]:
+    """The fixed part, the share of the estimate, and whether a share was written with no "of"."""
     if _OF_THE_RANGE.search(text):
         raise refusal(
             gettext_noop(

@@ -14,6 +14,7 @@ from lab.refusal import Refusal
 from lab.searching import fold
 from lab.typesetting.figures import figure
 from uncertainty import BudgetError
+from uncertainty.greater_of import alternatives
 from uncertainty.numbers import parse_decimal
 from uncertainty.sizes import resolve_size
 from uncertainty.thousands import with_decimal_points
@@ -59,6 +60,9 @@ class DataSheet:
         row = self._row(name)
         if row is None:
             raise self._missing(name)
+        return self.figure_in(row)
+
+    def figure_in(self, row: DataSheetRow) -> tuple[float, str]:
         own = self.function.unit
         unit = row.unit or own
         try:
@@ -71,8 +75,8 @@ class DataSheet:
     def division(self) -> float:
         row = self._row("resolution")
         if row:
-            text = with_units(row.value, row.unit)
-            return resolve_size(text, estimate=self.reading, unit=self.function.unit)
+            sizes = [with_units(size, row.unit) for size in alternatives(row.value)]
+            return max(resolve_size(size, estimate=self.reading, unit=self.function.unit) for size in sizes)
         if not self.function.resolution:
             raise self._missing(_("resolution"))
         return float(self.function.resolution)
@@ -99,6 +103,9 @@ class DataSheet:
 
         Plain numbers in it are in `unit`, if one is given. The size is in the instrument's own.
         """
+        return max(self._one_size(one, unit, of) for one in alternatives(text))
+
+    def _one_size(self, text: str, unit: str, of: float | None) -> float:
         own = self.function.unit
         # The marks are settled first, so that those of the figures put in below are no evidence.
         text = _READING.sub(" of reading ", with_decimal_points(with_units(text, unit)))

@@ -5,6 +5,7 @@ import re
 from django.utils.translation import gettext as _
 
 from lab.refusal import Refusal
+from uncertainty.greater_of import alternatives
 
 _NUMBER = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
 _PLUS = re.compile(r"(?<![\d.,][eE])\+")
@@ -19,9 +20,7 @@ _TWO_LIMITS = re.compile(
 
 def with_units(size: str, unit: str) -> str:
     """A size whose plain numbers are in `unit`. With none, they stay in the instrument's own."""
-    body = size.strip().removeprefix("±").strip()
-    body = body[1:-1] if body.startswith("(") and body.endswith(")") else body
-    terms = [term.strip() for term in _PLUS.split(body)]
+    body, terms = _body(size), _terms(size)
     if unit:
         return " + ".join(f"{term} {unit}" if re.fullmatch(_NUMBER, term) else term for term in terms)
     whole = next((term for term in terms if re.fullmatch(r"[1-9]\d*", term)), None)
@@ -36,9 +35,29 @@ def with_units(size: str, unit: str) -> str:
     return body
 
 
+def _body(size: str) -> str:
+    body = size.strip().removeprefix("±").strip()
+    return body[1:-1] if body.startswith("(") and body.endswith(")") else body
+
+
+def _terms(size: str) -> list[str]:
+    return [term.strip() for term in _PLUS.split(_body(size))]
+
+
+def count_plain_numbers(tolerance: str) -> int:
+    """The most numbers with no unit that any of its sizes adds up."""
+    sizes = [size for _sign, side in limits_in(tolerance) for size in alternatives(side)]
+    return max(sum(bool(re.fullmatch(_NUMBER, term)) for term in _terms(size)) for size in sizes)
+
+
+def with_digits(size: str, word: str) -> str:
+    """For a data sheet on which "0.09 % + 2" is known to count digits."""
+    return re.sub(r"\+\s*(\d+)\s*(?=\)|$)", rf"+ \1 {word}", size) if _SHARE.search(size) else size
+
+
 def limits_in(tolerance: str) -> list[tuple[str, str]]:
     """Each limit as its sign and its size. The sign is ± where one size holds both ways."""
-    text = re.sub(r"^\+\s*/?\s*-", "±", tolerance.strip().replace("−", "-").replace("–", "-"))
+    text = re.sub(r"^\+\s*-|\+\s*/\s*-", "±", tolerance.strip().replace("−", "-").replace("–", "-"))
     sides = _sides(text)
     if len(sides) > 2:
         raise Refusal(_("A tolerance has two limits at most, as in +0.03 / -0.01."))

@@ -4,6 +4,7 @@ from lab.equipment.datasheet import DataSheet
 from lab.equipment.models import Instrument
 from lab.refusal import Refusal
 from uncertainty import BudgetError
+from uncertainty.sizes import resolve_size
 
 METER = Instrument(unit="V", resolution="0.01", range_from="-10", range_to="40")
 
@@ -84,3 +85,44 @@ def test_a_share_in_a_row_with_another_unit_is_of_the_same_reading():
         0.000205,
         "V",
     )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "the greater of 1.5 °C and 0.4 %",
+        "±1.5 °C or ±0.4 %, whichever is greater",
+        "+/-1.5 °C or +/-0.4% (whichever is larger)",
+        "±(1.5 K or 0.4 % of reading), whichever is greater",
+        "El mayor de 1,5 °C y 0,4 %",
+        "1,5 °C o 0,4 % de la lectura, lo que sea mayor",
+        "max(1,5; 0,4 %)",
+        "±máx(1.5 °C, 0.4 %)",
+        "the greatest of 1 °C, 1500 mK and 0.4 %",
+    ],
+)
+def test_the_greater_of_two_sizes(text):
+    """Class 1 of a type K thermocouple, in IEC 60584-1: the share takes over at 375 °C."""
+    thermocouple = Instrument(unit="°C").function()
+    for reading, limit in ((0, 1.5), (100, 1.5), (1000, 4)):
+        assert DataSheet(thermocouple, reading).limits(text) == pytest.approx((-limit, limit))
+        assert resolve_size(text, estimate=reading, unit="°C") == pytest.approx(limit)
+
+
+@pytest.mark.parametrize(
+    ("text", "unit", "limits"),
+    [
+        ("the greater of 5 digits and 0.1 % FS", "", (-0.05, 0.05)),
+        ("max(20 mV; 0.5 %) + 1 digit", "", (-0.05, 0.05)),
+        ("max(60; 0.5 %)", "mV", (-0.06, 0.06)),
+        ("+max(20 mV; 0.5 %) / -10 mV", "", (-0.01, 0.04)),
+    ],
+)
+def test_the_greater_of_goes_with_the_rest_of_the_notation(text, unit, limits):
+    assert DataSheet(METER.function(), -8).limits(text, unit) == pytest.approx(limits)
+
+
+@pytest.mark.parametrize("text", ["max(1 V)", "the greater of 1 V and", "1 V or 2 %", "max(1 V; 2 kg)"])
+def test_an_incomplete_choice_of_sizes_is_refused(text):
+    with pytest.raises(BudgetError):
+        DataSheet(METER.function(), 1).limits(text)
