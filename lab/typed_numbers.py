@@ -27,6 +27,14 @@ def converts(one: str, other: str) -> bool:
     return False
 
 
+def differ_by_prefix(one: str, other: str, *, difference: bool = False) -> bool:
+    """Whether moving the decimal mark converts between them."""
+    with suppress(BudgetError):
+        zero, size = (convert(x, one, other, difference=difference) for x in (0, 1))
+        return bool(other) and zero == 0 and size == float(f"1e{round(log10(size))}")
+    return False
+
+
 def with_symbols(unit: str) -> str:
     """As a certificate should print it: µm for um, and °C for ºC or degC."""
     proper = re.sub(r"\bu(?=[A-Za-zΩ])", "µ", re.sub(r"(?:[º˚°] ?|\bdeg ?)(?=[CF]\b)", "°", unit))

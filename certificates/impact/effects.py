@@ -61,7 +61,8 @@ class Recomputation:
         shifts = {key: self.handed_down[key] for key in used & self.handed_down.keys()}
         for key in direct - corrected:
             found = self.found[key]
-            shifts[key] = reevaluating.Shift(found, on_top=False) if found else None
+            replaced = self.calibrations[key].results if self.failure.found_in_id else None
+            shifts[key] = reevaluating.Shift(found, on_top=False, replaced=replaced) if found else None
         try:
             results = reevaluating.shifted(report, session.definition, shifts)
         except reevaluating.CannotRecompute:

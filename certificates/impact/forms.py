@@ -7,18 +7,15 @@ from django import forms
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from certificates.impact.typed_error import certified_bands, read_table, read_tables
 from certificates.models import Finding
+from lab.equipment.forms.fields import BandField, PrefixedNumberField, function_choices
 from lab.equipment.models import Calibration, Failure, Standard
 from lab.equipment.standards.certified_results import MEANINGS, CertifiedResults
-from lab.equipment.standards.corrections import Corrections
-from lab.equipment.standards.interpolation import same
 from lab.pages.fields import NumberField, UnitField, refusals_at
 from lab.pages.forms import RecordForm
 from lab.pages.rows import RowsField
-from lab.refusal import Refusal
-from lab.searching import fold
-from lab.typesetting.figures import figure
-from uncertainty.units import convert
+from lab.validation import Faults
 
 ERROR_FIELDS = ("found_in", "meaning", "result_unit", "rows", "error_ended")
 
@@ -52,14 +49,7 @@ class FailureForm(RecordForm[Failure]):
         super().__init__(*args, **options)
         standard, found = self.instance.standard, self.instance.found
         is_set = standard.kind == Standard.Kind.PIECES
-        columns: dict[str, forms.Field] = {
-            "nominal": NumberField(label=f"{_('Nominal')} / {standard.unit}"),
-            "result": NumberField(label=_("Result")),
-            "U": NumberField(label="U", positive=True, required=False),
-            "k": NumberField(label="k", least=1, required=False),
-        }
-        if is_set:
-            columns = {"label": forms.CharField(label=_("Marking"), required=False, max_length=40)} | columns
+        columns = self._columns(standard)
         of_a_set = _(
             "They take the place of the certificate's. Pieces that are not listed stay as they were."
         )
@@ -67,32 +57,51 @@ class FailureForm(RecordForm[Failure]):
             "They take the place of the certificate's, with straight lines between them. One row holds "
             "for the whole range."
         )
-        with_U = _("Give U, in the unit of the results, and k: an amendment needs them.")
+        advice = [of_a_set if is_set else of_a_scale]
+        if "function" in columns or "band" in columns:
+            advice.append(_("Functions and settings that are not listed stay as they were."))
+        if "function" in columns:
+            advice.append(_("Give each result and U its unit. An amendment needs U and k."))
+            del self.fields["result_unit"]
+        else:
+            advice.append(_("Give U, in the unit of the results, and k: an amendment needs them."))
         self.fields["rows"] = RowsField(
-            columns,
-            label=_("Results found"),
-            required=False,
-            help_text=f"{of_a_set if is_set else of_a_scale} {with_U}",
+            columns, label=_("Results found"), required=False, help_text=" ".join(advice)
         )
         choice = self.fields["found_in"]
         assert isinstance(choice, forms.ModelChoiceField)
         choice.queryset = Calibration.objects.filter(standard=standard, void_because="")
         self.initial["result_unit"] = standard.unit
         if found and not self.instance.found_in_id:
-            rows = [
-                point.to_data() | ({} if float(point.U) else {"U": "", "k": ""}) for point in found.points
-            ]
-            self.initial.update(meaning=found.meaning, result_unit=found.result_unit, rows=rows)
-        if (
-            standard.kind == Standard.Kind.CHARACTERISED
-        ):  # such equipment has no correction that could be wrong
+            first = next(iter(found.tables.values()))
+            rows = _as_typed(found, with_units="function" in columns)
+            self.initial.update(meaning=first.meaning, result_unit=first.result_unit, rows=rows)
+        # Such equipment has no correction that could be wrong.
+        if standard.kind == Standard.Kind.CHARACTERISED:
             for name in ERROR_FIELDS:
-                del self.fields[name]
+                self.fields.pop(name, None)
 
-    def units(self) -> dict[str, str]:
-        if "rows" not in self.fields:
-            return {}
-        return {"rows-nominal": self.instance.standard.unit, "rows-result rows-U": self.typed("result_unit")}
+    def _columns(self, standard: Standard) -> dict[str, forms.Field]:
+        columns: dict[str, forms.Field] = {}
+        if standard.further_functions:
+            choices = [("", ""), *function_choices(standard.all_functions).items()]
+            columns["function"] = forms.ChoiceField(label=_("Function"), choices=choices)
+            nominal, result = (
+                forms.CharField(label=text, max_length=60) for text in (_("Nominal"), _("Result"))
+            )
+            U = forms.CharField(label="U", max_length=60, required=False)
+        else:
+            unit = str(self.data.get("result_unit", "")).strip() or standard.unit
+            is_size = self.data.get("meaning") != "value"
+            nominal = PrefixedNumberField(standard.unit, label=f"{_('Nominal')} / {standard.unit}")
+            result = PrefixedNumberField(unit, difference=is_size, label=_("Result"))
+            U = PrefixedNumberField(unit, difference=True, label="U", positive=True, required=False)
+        if standard.kind == Standard.Kind.PIECES:
+            columns["label"] = forms.CharField(label=_("Marking"), required=False, max_length=40)
+        columns["nominal"] = nominal
+        if any(any(certified_bands(standard, function.key)) for function in standard.all_functions):
+            columns["band"] = BandField()
+        return columns | {"result": result, "U": U, "k": NumberField(label="k", least=1, required=False)}
 
     def clean(self) -> dict[str, Any]:
         data = super().clean()
@@ -125,30 +134,36 @@ class FailureForm(RecordForm[Failure]):
             )
         elif rows and not data["meaning"]:
             self.add_error("meaning", _("Say what the results are: a wrong sign would double the error."))
-        elif rows:
-            with refusals_at(self, "rows"):
-                self.instance.stored_found = self._typed(data).to_data()
-        else:
+        elif not rows:
             self.instance.stored_found = certificate.stored_results if certificate else None
         return data
 
-    def _typed(self, data: dict[str, Any]) -> CertifiedResults:
-        standard = self.instance.standard
-        unit = data["result_unit"] or standard.unit
-        convert(1, unit, standard.unit, difference=True)
-        places = [(fold(row.get("label", "")), float(row["nominal"])) for row in data["rows"]]
-        if len(set(places)) < len(places):
-            raise Refusal(_("Two rows are for the same point."))
-        if standard.kind == Standard.Kind.PIECES:
-            for row in data["rows"]:
-                _require_one_piece(standard, row["label"], row["nominal"])
-        if any(bool(row["U"]) != bool(row["k"]) for row in data["rows"]):
-            raise Refusal(_("Give each U its k, and each k its U."))
-        if len({bool(row["U"]) for row in data["rows"]}) > 1:
-            raise Refusal(_("Give U and k in every row, or in none."))
-        points = [row if row["U"] else row | {"U": "0", "k": "1"} for row in data["rows"]]
-        units = {"unit": standard.unit, "result_unit": unit, "uncertainty_unit": unit}
-        return CertifiedResults.model_validate({"meaning": data["meaning"], **units, "points": points})
+    def validate(self) -> None:
+        standard, data = self.instance.standard, self.cleaned_data
+        if self.errors or not data.get("rows"):
+            return
+        with refusals_at(self, "rows"):
+            if standard.further_functions:
+                rows = [row | {"function": row["function"].removeprefix("=")} for row in data["rows"]]
+                found = read_tables(standard, data["meaning"], rows, Faults())
+            else:
+                found = read_table(
+                    standard, "", data["meaning"], data["result_unit"] or standard.unit, data["rows"]
+                )
+            self.instance.stored_found = found.to_data()
+
+
+def _as_typed(found: CertifiedResults, *, with_units: bool) -> list[dict[str, str]]:
+    rows = []
+    for key, table in found.tables.items():
+        for point in table.points:
+            row = point.to_data() | {"function": f"={key}"} | ({} if float(point.U) else {"U": "", "k": ""})
+            units = {"nominal": table.unit, "result": table.result_unit, "U": table.uncertainty_unit}
+            rows.append(
+                row
+                | {name: f"{row[name]} {unit}" for name, unit in units.items() if row[name] and with_units}
+            )
+    return rows
 
 
 def _hides_the_error(certificate: Calibration, since: date | None) -> bool:
@@ -164,22 +179,6 @@ def _is_the_one_in_doubt(certificate: Calibration, since: date | None) -> bool:
     else:
         others = others.exclude(void_because="")
     return not others.exists() and certificate.revision == 1
-
-
-def _require_one_piece(standard: Standard, label: str, nominal: str) -> None:
-    names = {"standard": standard, "name": f"{label} {figure(nominal)} {standard.unit}".strip()}
-    sets = [
-        [
-            stated
-            for stated, piece in zip(results.points, Corrections(results, standard.unit).points, strict=True)
-            if same(piece.nominal, float(nominal))
-        ]
-        for results in (calibration.results for calibration in standard.calibrations.all())
-    ]
-    if not any(fold(label) in ("", fold(piece.name)) for alike in sets for piece in alike):
-        raise Refusal(_("%(standard)s has no piece %(name)s.") % names)
-    if not label and any(len(alike) > 1 and all(piece.label for piece in alike) for alike in sets):
-        raise Refusal(_("%(standard)s has several pieces of %(name)s. Give the marking.") % names)
 
 
 class DecisionForm(RecordForm[Finding]):

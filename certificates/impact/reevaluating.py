@@ -26,18 +26,24 @@ class CannotRecompute(Exception):
 class Shift:
     """How far a standard's true value lies from what a budget took it to be.
 
-    `results` replace the standard's certificate or, with `on_top`, are added to it.
+    `results` replace the standard's certificate or, with `on_top`, are added to it. If they were typed,
+    what they leave out stays as it was. If they are a later certificate's, `replaced` is the earlier one.
     """
 
-    def __init__(self, results: CertifiedResults, *, on_top: bool) -> None:
-        self.results, self.on_top = results, on_top
+    def __init__(
+        self, results: CertifiedResults, *, on_top: bool, replaced: CertifiedResults | None = None
+    ) -> None:
+        self.results, self.on_top, self.replaced = results, on_top, replaced
 
     def of(self, applied: AppliedCorrection) -> float:
         table = self.results.tables.get(applied.function, self.results)
         unit = _as_meant(applied.unit, table.unit)
-        results = Corrections(self.results, unit, applied.function, applied.settings)
+        certificate = Corrections(self.replaced or self.results, unit, applied.function, applied.settings)
+        results = certificate.in_place(self.results, as_certified=self.replaced is not None)
         if results.results.is_empty:
-            raise CannotRecompute
+            if self.replaced or self.on_top:
+                raise CannotRecompute  # nothing says that this function or setting was right
+            return 0.0
         if not applied.piece:
             found = find_on_scale(results, applied.at)[0]
         elif piece := find_piece(results, applied.piece, applied.at, has_twin=applied.has_twin):

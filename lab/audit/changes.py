@@ -24,8 +24,9 @@ def between(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[Change]:
 def state_of(record: models.Model) -> dict[str, Any]:
     """The record's fields by their English names: the trail reads the same whoever wrote to it."""
     with translation.override("en"):
+        told: dict[str, Any] = getattr(record, "for_the_trail", dict)()
         return {
-            str(field.verbose_name): _plain(getattr(record, field.name))
+            str(field.verbose_name): told.get(field.name, _plain(getattr(record, field.name)))
             for field in record._meta.concrete_fields
             if field.name not in NOT_RECORDED and not field.auto_created
         }

@@ -33,6 +33,10 @@ class Record(models.Model):
     def index_for_search(self) -> None:
         self.search_text = fold(*(str(getattr(self, name)) for name in self.searched))
 
+    def for_the_trail(self) -> dict[str, Any]:
+        """Fields that the trail tells in another form than the stored one. Every change must show in it."""
+        return {}
+
     @property
     def audit_subject(self) -> models.Model:
         """The record whose history lists the changes to this one."""

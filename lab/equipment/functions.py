@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from django.utils.translation import gettext as _
 
 from lab.equipment.names import same_name
+from lab.searching import fold
 from lab.typed_numbers import in_unit
 from lab.typesetting.figures import figure
 
@@ -25,6 +26,10 @@ class Range:
 
     def __str__(self) -> str:
         return f"{figure(self.marked)} {self.unit}"
+
+    @property
+    def as_typed(self) -> str:
+        return f"{self.marked} {self.unit}"
 
 
 @dataclass(frozen=True)
@@ -63,7 +68,17 @@ class Function:
 
     def range_of(self, row: "DataSheetRow") -> Range:
         unit = row.range_unit or self.unit
-        return Range(row.up_to, unit, in_unit(row.up_to, self.unit, unit))
+        marked = in_unit(row.up_to, self.unit, unit)
+        if "." in marked and "." not in row.up_to:  # 6000 Ω was typed as 6 kΩ, not as 6.000 kΩ
+            marked = marked.rstrip("0").rstrip(".")
+        return Range(row.up_to, unit, marked)
+
+    def name_of(self, row: "DataSheetRow") -> str:
+        """Tells it from the other rows, in the same words for every reader."""
+        return " · ".join(filter(None, (row.name, row.up_to and self.range_of(row).as_typed, row.band)))
+
+    def has_figure(self, name: str) -> bool:
+        return any(fold(row.name) == name for row in self.sheet_rows)
 
     def ranges(self) -> list[Range]:
         """Ascending. Of a range that is typed in two ways, the first counts."""

@@ -29,6 +29,10 @@ def same_name(one: str, other: str) -> bool:
     return bool(_spellings(one) & _spellings(other))
 
 
+def mentions(title: str, name: str) -> bool:
+    return any(spelling in _plain(title) for spelling in _spellings(name))
+
+
 @lru_cache(maxsize=1000)
 def _spellings(name: str) -> frozenset[str]:
     if not _plain(name):

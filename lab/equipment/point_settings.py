@@ -180,6 +180,13 @@ def read_setting(typed: str, unit: str) -> str:
     return str(part)
 
 
+def ends_of(typed: str) -> tuple[str, str]:
+    """The ends of an interval, each with its unit. Any other text is a high end alone."""
+    part = _part(typed)
+    is_interval = part.low and part.high and part.low != part.high
+    return (str(part.low), str(part.high)) if is_interval else ("", typed)
+
+
 def as_band(settings: Settings) -> str:
     """The band that holds at these settings alone."""
     return "; ".join(filter(None, settings.values()))

@@ -13,6 +13,7 @@ from lab.accounts.permissions import Permission, require
 from lab.audit import records, trail
 from lab.documents.files import store_upload
 from lab.equipment import unclear_units
+from lab.equipment.editing.uses import refuse_breaking
 from lab.equipment.models import Calibration, Customer, Failure, Instrument, LogEntry, Standard, Study
 from lab.refusal import Refusal
 from lab.unclear_units import is_a_meaning_of
@@ -48,9 +49,19 @@ def save_instrument(instrument: Instrument, *, by: User) -> Instrument:
     require(by, Permission.MEASURE)
     if instrument.pk:
         _follow_unit(instrument, by=by)
+        refuse_breaking(records.locked(instrument), instrument)
     if instrument.calibrated_on and not instrument.is_standard:
         instrument.due_on = instrument.due_after(instrument.calibrated_on)
     return records.save(instrument, by=by)
+
+
+@transaction.atomic
+def remove_function(instrument: Instrument, key: str, *, by: User) -> Instrument:
+    require(by, Permission.MEASURE)
+    if key not in instrument.further_functions:
+        raise Refusal(_("This function has been removed."))
+    instrument.remove_function(key)
+    return save_instrument(instrument, by=by)
 
 
 def _follow_unit(instrument: Instrument, *, by: User) -> None:
@@ -96,6 +107,8 @@ def save_calibration(
     standard = records.locked(calibration.standard)
     if calibration.pk and (calibration.in_house or calibration.void_because):
         raise Refusal(_("This certificate was issued here or is void, so it cannot be edited."))
+    for key in calibration.stored_results.get("functions", ()):
+        standard.function(key)  # it may have been removed meanwhile
     refuse_future(calibration.calibrated_on, "calibrated_on")
     due_on = calibration.due_on or standard.due_after(calibration.calibrated_on)
     if due_on is None:

@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from lab.equipment.views import customers, instruments, standards, studies
+from lab.equipment.views import customers, functions, instruments, standards, studies
 
 urlpatterns = [
     path("", include("lab.equipment.importing.urls")),
@@ -12,6 +12,10 @@ urlpatterns = [
     path("instruments/", instruments.instruments, name="instruments"),
     path("instruments/new/", instruments.instrument_edit, name="instrument_new"),
     path("instruments/<int:pk>/edit/", instruments.instrument_edit, name="instrument_edit"),
+    path("instruments/<int:pk>/ranges/", functions.ranges, name="instrument_ranges"),
+    path("instruments/<int:pk>/functions/new/", functions.function_new, name="function_new"),
+    path("instruments/<int:pk>/functions/edit/", functions.function_edit, name="function_edit"),
+    path("instruments/<int:pk>/functions/remove/", functions.function_remove, name="function_remove"),
     path("instruments/<int:pk>/log/", instruments.log_entry, name="instrument_log"),
     path("instruments/<int:pk>/delete/", instruments.instrument_delete, name="instrument_delete"),
     path("standards/", standards.standards, name="standards"),

@@ -3,7 +3,7 @@
 Each function tidies the record in place and saves nothing. It raises `Faults` with all that is wrong.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
@@ -11,12 +11,11 @@ from django.utils.translation import gettext as _
 from lab.accounts.days import refuse_future
 from lab.accounts.models import Laboratory
 from lab.control_characters import without_controls
-from lab.equipment.datasheet import DataSheet, figure_key
-from lab.equipment.models import Agreement, Customer, Instrument, Standard
-from lab.equipment.models.instrument import DataSheetRow
-from lab.refusal import Refusal
+from lab.equipment.editing.figures import add_function, read_figures
+from lab.equipment.models import Agreement, Customer, Instrument
+from lab.equipment.models.instrument import FIGURES, StoredFunction
 from lab.unclear_units import is_a_meaning_of
-from lab.validation import MOST_ROWS, Faults, number, read_unit
+from lab.validation import Faults, number
 from uncertainty.units import convert
 
 CUSTOMER_FIELDS = ("name", "contact", "address", "email", "telephone", "language", "decimal_mark")
@@ -24,7 +23,6 @@ INSTRUMENT_FIELDS = (
     *("description", "maker", "model", "serial", "tag", "unit", "range_from", "range_to", "resolution"),
     *("scale_parts", "tolerance", "interval_months", "status", "location"),
 )
-STANDARD_LIMITS = ("drift_limit", "interpolation_limit")
 
 
 def validate_customer(customer: Customer, unread: Iterable[str] = ()) -> Customer:
@@ -62,29 +60,37 @@ def split_channels(typed: str) -> list[str]:
     return typed.replace(";", ",").split(",")
 
 
-def validate_instrument(instrument: Instrument, unread: Iterable[str] = ()) -> Instrument:
-    """A standard too."""
+def validate_instrument(
+    instrument: Instrument, unread: Iterable[str] = (), further: Sequence[StoredFunction] | None = None
+) -> Instrument:
+    """Validate an instrument or a standard. If `further` functions are given, they replace those it has."""
     faults = Faults(unread)
     stored = Instrument.objects.get(pk=instrument.pk) if instrument.pk else Instrument()
     if instrument.customer_id and not possible_owners(stored).filter(pk=instrument.customer_id).exists():
         faults.add("customer", _("Select a valid choice. That choice is not one of the available choices."))
-    limits = STANDARD_LIMITS if isinstance(instrument, Standard) else ()
     _read_channels(instrument, faults)
-    _read_fields(instrument, [*limits, *INSTRUMENT_FIELDS], faults)
+    faults.read_fields(instrument, [name for name in INSTRUMENT_FIELDS if name not in FIGURES])
+    read_figures(instrument, faults)
     if faults.none_in("serial", "tag") and not instrument.identifier:
         why = _("Give a serial number or a tag, so that a certificate can say which one it is.")
         faults.add("serial", why)
-    low, high = instrument.range_from, instrument.range_to
-    if faults.none_in("range_from", "range_to") and low and high and float(low) >= float(high):
-        faults.add("range_to", _("The range must end above where it starts."))
     _refuse_twin(instrument, faults)
-    if faults.none_in("unit") and stored.calibrated_on and not is_a_meaning_of(instrument.unit, stored.unit):
-        with faults.at("unit"):
-            convert(1, stored.unit, instrument.unit)
-    if faults.none_in("unit", "range_from", "range_to", "resolution", "data_sheet"):
-        _try_figures(instrument, ["tolerance", *limits], faults)
+    refuse_other_kind(stored, instrument.unit, faults)
+    if further is not None:
+        instrument.further_functions = {}
+        for index, function in enumerate(further):
+            add_function(instrument, function, faults, f"further_functions.{index}.")
+    if further and not instrument.main_function:
+        faults.add("main_function", _("It has several functions, so each needs a name."))
     faults.raise_any()
     return instrument
+
+
+def refuse_other_kind(stored: Instrument, unit: str, faults: Faults) -> None:
+    """Once it has been calibrated, its main function keeps its kind of unit."""
+    if faults.none_in("unit") and stored.calibrated_on and not is_a_meaning_of(unit, stored.unit):
+        with faults.at("unit"):
+            convert(1, stored.unit, unit)
 
 
 def _read_channels(instrument: Instrument, faults: Faults) -> None:
@@ -96,15 +102,6 @@ def _read_channels(instrument: Instrument, faults: Faults) -> None:
     instrument.channels = names
 
 
-def _read_fields(instrument: Instrument, names: Iterable[str], faults: Faults) -> None:
-    unit = without_controls(instrument.unit).strip()
-    end, step = number(unit), number(unit, positive=True)
-    faults.read_fields(instrument, names, unit=read_unit, range_from=end, range_to=end, resolution=step)
-    rules = DataSheetRow.rules(unit)
-    rows = faults.read_table("data_sheet", instrument.sheet_rows, rules, MOST_ROWS, required=False)
-    instrument.data_sheet = [row.to_data() for row in rows]
-
-
 def _refuse_twin(instrument: Instrument, faults: Faults) -> None:
     owned = Instrument.objects.filter(customer=instrument.customer_id).exclude(pk=instrument.pk)
     others = owned.exclude(status=Instrument.Status.RETIRED)
@@ -113,26 +110,3 @@ def _refuse_twin(instrument: Instrument, faults: Faults) -> None:
         is_given = getattr(instrument, field) and faults.none_in("customer", *identity)
         if is_given and (twin := others.filter(**same).first()):
             faults.add(field, _("This owner already has it on record: %(twin)s.") % {"twin": twin})
-
-
-def _try_figures(instrument: Instrument, sizes: Iterable[str], faults: Faults) -> None:
-    """Read every stated figure now, while the person who can correct it is looking."""
-    sound = ("description", "unit", "range_from", "range_to", "resolution", "data_sheet")
-    draft = Instrument(**{name: getattr(instrument, name) for name in sound if faults.none_in(name)})
-    sheet = DataSheet(
-        draft.function(), 1, min((row.top for row in draft.sheet_rows if row.up_to), default=None)
-    )
-    for name in sizes:
-        if faults.none_in(name) and (text := getattr(instrument, name)):
-            with faults.at(name):
-                (sheet.limits if name == "tolerance" else sheet.size)(text)
-    places = [(figure_key(row.name), row.top) for row in draft.sheet_rows]
-    for name, top in places:
-        with faults.at("data_sheet", f"{name}: "):
-            if places.count((name, top)) > 1:
-                raise Refusal(_("This figure is given twice for the same range."))
-            sheet = DataSheet(draft.function(), 1, min(top, 1e99))
-            if name == "tolerance":
-                sheet.limits(*sheet.tolerance())
-            else:
-                sheet.figure(name)

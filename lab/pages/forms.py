@@ -37,6 +37,8 @@ class Form(forms.Form):
     """`sections` groups the fields under headings; without it they form one group."""
 
     sections: Sequence[tuple[StrOrPromise, str]] = ()
+    # The headings of sections that start closed.
+    folded: Sequence[StrOrPromise] = ()
     # Fields that may be left empty only in some cases, and so are not labelled optional.
     sometimes_needed: Sequence[str] = ()
     # The form's field for each place that `validate` names otherwise.

@@ -6,11 +6,13 @@ from typing import Annotated, Any, Literal
 from django.db.models import Q
 from django.shortcuts import get_object_or_404
 from ninja import Query, Router, Status
-from pydantic import ConfigDict, Field
+from pydantic import ConfigDict, Field, field_validator
 
 from lab.accounts.permissions import Request
 from lab.equipment import services
+from lab.equipment.editing.figures import MOST_FUNCTIONS
 from lab.equipment.models import Instrument, Standard
+from lab.equipment.models.instrument import StoredFunction
 from lab.equipment.validation import validate_instrument
 from traza.api.idempotency import take_turn, unchanged
 from traza.api.schemas import Given, Id, Page, Search, Shown, Word, page, with_values
@@ -25,6 +27,22 @@ class DataSheetRow(Given):
     value: str
     up_to: str = ""
     unit: str = ""
+    range_unit: str = Field("", description="The unit that `up_to` is shown in, such as mV.")
+    band: str = Field("", description="The settings at which it holds, such as 45 Hz … 1 kHz.")
+
+
+class NewFunction(Given):
+    """What the instrument measures besides its main function. Numbers are decimal text, in this unit."""
+
+    name: str
+    unit: str
+    range_from: str = ""
+    range_to: str = ""
+    resolution: str = ""
+    scale_parts: int | None = None
+    tolerance: str = ""
+    accuracy_class: str = ""
+    data_sheet: list[DataSheetRow] = []
 
 
 class NewInstrument(Given):
@@ -57,13 +75,31 @@ class NewInstrument(Given):
     scale_parts: int | None = None
     channels: list[Annotated[str, Field(pattern="^[^,;]+$")]] = []
     tolerance: str = ""
+    accuracy_class: str = ""
     data_sheet: list[DataSheetRow] = []
+    main_function: str = Field("", description="The name of the function that the fields above describe.")
+    further_functions: list[NewFunction] = Field([], max_length=MOST_FUNCTIONS)
     interval_months: int | None = None
     status: InstrumentStatus = "in_service"
     location: str = ""
 
 
+class FunctionShown(Shown):
+    key: str = Field(description="It stays when the function is renamed.")
+    name: str
+    unit: str
+    range_from: str
+    range_to: str
+    resolution: str
+    scale_parts: int | None
+    tolerance: str
+    accuracy_class: str
+    data_sheet: list[dict[str, Any]]
+
+
 class Equipment(Shown):
+    """Its unit, range, resolution, tolerance, class and data sheet are those of its main function."""
+
     id: int
     description: str
     maker: str
@@ -76,12 +112,23 @@ class Equipment(Shown):
     resolution: str
     scale_parts: int | None
     tolerance: str
+    accuracy_class: str
     data_sheet: list[dict[str, Any]]
+    main_function: str
+    further_functions: list[FunctionShown]
     interval_months: int | None
     status: InstrumentStatus
     location: str
     calibrated_on: date | None
     due_on: date | None
+
+    @field_validator("further_functions", mode="before")
+    @classmethod
+    def _listed(cls, stored: Any) -> Any:
+        if not isinstance(stored, dict):
+            return stored
+        record = Instrument(further_functions=stored)
+        return [record.stored_function(key).to_data() | {"key": key} for key in stored]
 
 
 class InstrumentShown(Equipment):
@@ -145,10 +192,17 @@ def create_instrument(request: Request, body: NewInstrument) -> Status[Instrumen
     take_turn()
     values = body.model_dump(mode="json", exclude_unset=True)
     values["customer_id"] = values.pop("customer")
+    listed = values.pop("further_functions", None)
+    further = None if listed is None else list(map(StoredFunction.model_validate, listed))
     if twin := _twin_of(body):
-        said = validate_instrument(with_values(twin, values))
+        said = validate_instrument(with_values(twin, values), further=further)
+        # A function that was renamed is the same one under its old key.
+        keys = {function.name: function.key for function in twin.all_functions[1:]}
+        said.further_functions = {
+            keys.get(f.name, f.key): said.further_functions[f.key] for f in said.all_functions[1:]
+        }
         return Status(200, InstrumentShown.model_validate(unchanged(twin, said)))
-    instrument = validate_instrument(Instrument(**values))
+    instrument = validate_instrument(Instrument(**values), further=further)
     return Status(201, InstrumentShown.model_validate(services.save_instrument(instrument, by=request.user)))
 
 

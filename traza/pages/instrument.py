@@ -14,6 +14,7 @@ from lab.equipment.badges import status_badges
 from lab.equipment.models import Calibration, Instrument, LogEntry, Standard
 from lab.equipment.standards.plausibility import cautions_about
 from lab.equipment.standards.traceability_chain import chain_of
+from lab.equipment.views.functions import shown
 from lab.lists.listing import Column, Panel, table_of
 from lab.measurements.models import State
 from lab.measurements.report.warnings import unknown_figure
@@ -23,7 +24,7 @@ from lab.procedures.services import usable_for
 from lab.quality.checks.views import CHECK_COLUMNS
 from lab.quality.drift.forecast import forecast_of
 from lab.quality.drift.views import advice
-from lab.typesetting.tables import Cell, Head, Table
+from lab.typesetting.tables import Cell, Table
 from traza.pages.instrument_history import history_of
 
 
@@ -31,20 +32,16 @@ def instrument(request: Request, pk: int) -> HttpResponse:
     standard = Standard.objects.filter(pk=pk).first()
     record = standard or get_object_or_404(Instrument, pk=pk)
     channel = _channel(request, record)
-    sheet = Table([Head(_("Figure")), Head(_("For readings up to"), record.unit, True), Head(_("Value"))])
-    for row in record.sheet_rows:
-        sheet.add(row.name, row.up_to, f"{row.value} {row.unit}")
     unfinished = listed().filter(instrument=pk).exclude(state=State.ISSUED)
     issued = listed_certificates().filter(session__instrument=pk)
     panels = [
         Panel(_("Measurements"), table_of(unfinished, [SESSION_COLUMNS[0], *SESSION_COLUMNS[2:]])),
         Panel(_("Certificates issued"), table_of(issued, [CERTIFICATE_COLUMNS[0], *CERTIFICATE_COLUMNS[3:]])),
-        Panel(_("Data sheet"), sheet.without_empty_columns()),
-        Panel(_("Log"), _log(record), empty=_("Receipts, repairs, moves and documents go here.")),
     ]
+    log = Panel(_("Log"), _log(record), empty=_("Receipts, repairs, moves and documents go here."))
     cautions = unclear_units.in_record(record)
     cautions += [unknown_figure(record, name) for name in unknown_figures(record)]
-    history = history_of(record, channel)
+    history = history_of(record, channel, request.GET.get("part", ""))
     # If this channel has no results, the card still leads to the others.
     has_other_channels = bool(record.channels and record.calibrated_on)
     context: dict[str, object] = {
@@ -56,6 +53,8 @@ def instrument(request: Request, pk: int) -> HttpResponse:
         "shows_history": bool(history) or has_other_channels,
         "versions": usable_for(record),
         "panels": panels,
+        "functions": list(map(shown, record.all_functions)),
+        "last_panels": [log],
         "cautions": cautions,
     }
     if standard:
@@ -79,7 +78,7 @@ def instrument(request: Request, pk: int) -> HttpResponse:
 
 def history_chart(request: Request, pk: int) -> HttpResponse:
     record = get_object_or_404(Instrument, pk=pk)
-    history = history_of(record, _channel(request, record))
+    history = history_of(record, _channel(request, record), request.GET.get("part", ""))
     if history is None:
         raise Http404
     return chart_response(history.chart())

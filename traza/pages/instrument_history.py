@@ -1,5 +1,6 @@
 """An instrument's results over the years."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -9,8 +10,8 @@ from django.utils.translation import gettext as _
 from certificates.models import Status, in_status, listed
 from lab.documents.charts.drawing import Series, results_chart
 from lab.equipment.models import Instrument, Standard
-from lab.equipment.standards.certified_results import is_share
-from lab.equipment.standards.corrections import Corrections
+from lab.equipment.point_settings import in_words
+from lab.equipment.standards.references import Reference
 from lab.measurements.models import Run
 from lab.measurements.report.contents import Evaluation, Report, Section
 from lab.typesetting.figures import figure
@@ -41,6 +42,9 @@ class History:
     unit: str
     calibrations: list[tuple[str, list[Found]]]
     centred_on_zero: bool = True
+    # Where a standard has several functions or settings: the name of each, and of the one that is shown.
+    parts: Sequence[str] = ()
+    part: str = ""
 
     def table(self) -> Table:
         heads = [Head(label, self.unit, centred=True) for label, _results in self.calibrations]
@@ -73,10 +77,10 @@ class History:
         )
 
 
-def history_of(instrument: Instrument, channel: str) -> History | None:
+def history_of(instrument: Instrument, channel: str, part: str = "") -> History | None:
     standard = Standard.objects.filter(pk=instrument.pk).exclude(kind=Standard.Kind.CHARACTERISED).first()
     try:
-        history = _of_standard(standard) if standard else _of_certificates(instrument, channel)
+        history = _of_standard(standard, part) if standard else _of_certificates(instrument, channel)
     except BudgetError:  # a unit with several meanings, which the page points out
         return None
     return history if history and history.calibrations else None
@@ -114,20 +118,25 @@ def _found(evaluation: Evaluation) -> Found:
     return Found(point.label, float(point.nominal), figures.value, figures.U)
 
 
-def _of_standard(standard: Standard) -> History | None:
-    """A standard's history as corrections, at the points of its latest certificate."""
+def _part_name(seen: Reference) -> str:
+    function = seen.function.title if seen.standard.further_functions else ""
+    return " · ".join(filter(None, (function, in_words(seen.settings)))) or _("No setting")
+
+
+def _of_standard(standard: Standard, part: str) -> History | None:
+    """A standard's corrections at the points of its latest certificate, for one function and setting."""
     records = list(standard.calibrations.filter(void_because="")[:MOST_CALIBRATIONS])
     if not records:
         return None
-    stated, latest = records[0].results, Corrections(records[0].results, standard.unit)
-    unit = (
-        stated.result_unit if is_share(stated.uncertainty_unit, of=stated.unit) else stated.uncertainty_unit
-    )
-    calibrations = []
-    for record in reversed(records):
-        certificate = Corrections(record.results, standard.unit)
+    parts = {_part_name(seen): seen for seen in Reference(standard, records, standard.unit).at_each_setting()}
+    if not parts:
+        return None
+    part = part if part in parts else next(iter(parts))
+    seen, calibrations = parts[part], []
+    latest, unit = seen.corrections[0], seen.corrections[0].results.fine_unit
+    for record, certificate in reversed(list(zip(records, seen.corrections, strict=True))):
         if standard.kind == Standard.Kind.PIECES:
-            labels = [point.label for point in record.results.points]
+            labels = [point.label for point in certificate.results.points]
             found = list(zip(labels, certificate.points, strict=True))
         else:
             places = [point.nominal for point in latest.points] or latest.extent()
@@ -135,13 +144,13 @@ def _of_standard(standard: Standard) -> History | None:
         results = []
         for label, point in found:
             correction, u = (
-                convert(x, standard.unit, unit, difference=True) for x in (point.correction, point.u)
+                convert(x, seen.unit, unit, difference=True) for x in (point.correction, point.u)
             )
             expanded = significant(2 * u, 2)
             results.append(Found(label, point.nominal, to_place_of(correction, expanded), expanded))
         if results:
             calibrations.append((_label(record.calibrated_on, ""), results))
-    return History(_("Correction ± 2u"), standard.unit, unit, calibrations)
+    return History(_("Correction ± 2u"), seen.unit, unit, calibrations, parts=list(parts), part=part)
 
 
 def _label(day: date, run: str) -> str:

@@ -11,6 +11,7 @@ from certificates.impact.unissued import Exposure, unissued_work
 from certificates.models import Finding
 from certificates.views.issued import status_badge
 from lab.equipment.models import Customer, Failure
+from lab.equipment.point_settings import in_words
 from lab.equipment.standards.certified_results import MEANINGS
 from lab.measurements.evaluation.session import SessionEvaluation
 from lab.measurements.models import MeasurementSession, Run, State
@@ -56,24 +57,26 @@ def _next_step(session: MeasurementSession, evaluated: SessionEvaluation, exposu
     return _("Its reviewer must judge it.") if exposure.impact.effect == Finding.Effect.UNKNOWN else ""
 
 
-def error_found(failure: Failure) -> Table | None:
-    found = failure.found
-    if found is None or failure.found_in_id:
-        return None
-    table = Table(
-        [
+def error_found(failure: Failure) -> list[Table]:
+    """A table for each function whose results were typed."""
+    if failure.found is None or failure.found_in_id:
+        return []
+    standard, tables = failure.standard, []
+    for key, found in failure.found.tables.items():
+        heads = [
             Head(_("Marking")),
             Head(_("Nominal"), found.unit, True),
+            Head(_("Holds at")),
             Head(MEANINGS[found.meaning], found.result_unit, True),
             Head("", found.uncertainty_unit, True, "U"),
             Head("", numeric=True, symbol="k"),
         ]
-    )
-    for point in found.points:
-        table.add(
-            point.label, point.nominal, point.result, *((point.U, point.k) if float(point.U) else ("", ""))
-        )
-    return table.without_empty_columns()
+        table = Table(heads, caption=standard.function(key).title if standard.further_functions else "")
+        for point in found.points:
+            uncertainty = (point.U, point.k) if float(point.U) else ("", "")
+            table.add(point.label, point.nominal, in_words(point.band), point.result, *uncertainty)
+        tables.append(table.without_empty_columns())
+    return tables
 
 
 def effect_badge(effect: str) -> Cell:

@@ -19,6 +19,7 @@ from lab.documents.dcc.quantities import (
     refs,
     words,
 )
+from lab.documents.dcc.units import is_frequency
 from lab.refusal import Refusal
 from uncertainty.messages import excerpt
 
@@ -183,11 +184,38 @@ def _table(holder: Element, title: str, state: State, unread: list[str]) -> Iter
             by_length.setdefault(len(column.forms[0]), []).append((quantity, titled))
         else:
             unread.append(words(quantity) or title)
+    # One frequency may stand beside the lists, or in a condition of the table or of a quantity.
+    beside = [column for _quantity, column in by_length.get(1, []) if _is_frequency(column)]
+    conditions = f"(ancestor-or-self::* | dcc:quantity)/{_CONDITION}/dcc:data//dcc:quantity"
+    stated = [
+        c for c in map(_column, holder.xpath(conditions, namespaces=NAMES)[:50]) if c and _is_frequency(c)
+    ]
+    if len(by_length) > 1 and len(beside) == len(by_length.get(1, [])):
+        by_length.pop(1, None)
     for length, found in by_length.items():
+        frequencies = _for_each_row([*(beside if length > 1 else []), *stated], length)
         named = next((names for quantity, _column in found if len(names := labels(quantity)) == length), None)
         yield ResultTable(
-            title=title, state=state, labels=named or [""] * length, columns=_with_printed_U(found)
+            title=title,
+            state=state,
+            labels=named or [""] * length,
+            columns=_with_printed_U(found) + frequencies,
         )
+
+
+def _is_frequency(column: Column) -> bool:
+    """One that is stated, and not measured with an uncertainty."""
+    first = column.forms[-1][0]
+    return is_frequency(first.unit) and not first.U
+
+
+def _for_each_row(columns: Sequence[Column], length: int) -> list[Column]:
+    spread: list[Column] = []
+    for column in columns:
+        figures = column.forms[-1] * (length if len(column.forms[-1]) == 1 else 1)
+        if len(figures) == length and all(other.forms != [figures] for other in spread):
+            spread.append(Column(title=column.title, role="other", forms=[figures]))
+    return spread
 
 
 def _with_printed_U(found: Sequence[tuple[Element, Column]]) -> list[Column]:

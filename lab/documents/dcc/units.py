@@ -144,3 +144,8 @@ def _symbol(prefix: str, name: str) -> str | None:
     return next(
         (symbol for symbol in (short + base, prefix + name) if _is_multiple(symbol, power, base)), None
     )
+
+
+def is_frequency(dsi: str) -> bool:
+    unit = from_dsi(dsi)
+    return unit is not None and parse_unit(unit).dimension == parse_unit("Hz").dimension

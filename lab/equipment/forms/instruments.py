@@ -1,15 +1,18 @@
 """The forms for instruments, standards and their log entries."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
+from lab.equipment.editing.figures import STANDARD_LIMITS
+from lab.equipment.forms.fields import BAND_HELP, HOLDS_AT
 from lab.equipment.models import Instrument, LogEntry, Standard
 from lab.equipment.models.instrument import DataSheetRow
 from lab.equipment.validation import (
     INSTRUMENT_FIELDS,
-    STANDARD_LIMITS,
     possible_owners,
     split_channels,
     validate_instrument,
@@ -24,18 +27,20 @@ from lab.pages.forms import RecordForm
 from lab.pages.rows import RowsField, text_column
 
 TOLERANCE_HELP = _(
-    "±0.02, +0.03 / -0.01, +0.05 for one side only, 0.5 % of reading + 2 digits, or 0.25 % FS."
+    "±0.02, +0.03 / -0.01, +0.05 for one side only, 0.5 % of reading + 2 digits, 0.25 % FS, max(1.5; 0.4 %)."
 )
 
 
-def data_sheet_field(help_text: Any) -> RowsField:
-    rules = DataSheetRow.rules("")
+def data_sheet_field(help_text: Any, *, with_bands: bool = False) -> RowsField:
+    rules = DataSheetRow.rules()
     columns = {
         "name": text_column(_("Figure"), rules["name"], **NAME_INPUT),
         "up_to": text_column(_("For readings up to"), rules["up_to"], **NUMBER_INPUT),
         "value": text_column(_("Value"), rules["value"]),
         "unit": text_column(_("Unit, if another"), rules["unit"], **UNIT_INPUT),
     }
+    if with_bands:
+        columns["band"] = text_column(HOLDS_AT, rules["band"])
     return RowsField(columns, label=_("Data sheet"), required=False, help_text=help_text)
 
 
@@ -43,6 +48,7 @@ class EquipmentForm(RecordForm[Instrument]):
     """What customers' instruments and standards have in common."""
 
     sometimes_needed = ("serial", "tag", *STANDARD_LIMITS)
+    always_shows_bands = False
 
     class Meta:
         model = Instrument
@@ -58,6 +64,24 @@ class EquipmentForm(RecordForm[Instrument]):
             "tolerance": TOLERANCE_HELP,
             "scale_parts": _("Analogue scales only: 2 if you read half a division."),
         }
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        function = self.instance.function()
+        self.initial["data_sheet"] = [
+            row.to_data() | ({"up_to": function.range_of(row).as_typed} if row.range_unit else {})
+            for row in function.sheet_rows
+        ]
+        has_bands = "data_sheet-band" in self.data or any(row.band for row in function.sheet_rows)
+        if self.always_shows_bands or has_bands:
+            help_text = f"{self.fields['data_sheet'].help_text} {BAND_HELP}"
+            self.fields["data_sheet"] = data_sheet_field(help_text, with_bands=True)
+
+    def layout(self) -> Iterator[tuple[StrOrPromise, list[forms.BoundField]]]:
+        """Where there are several functions, it says which one the figures are of."""
+        name = self.instance.main_function if self.instance.further_functions else ""
+        for title, fields in super().layout():
+            yield f"{title}: {name}" if name and fields[0].name in ("unit", "drift_limit") else title, fields
 
     def validate(self) -> None:
         validate_instrument(self.instance, self.errors)
@@ -104,6 +128,7 @@ class StandardForm(EquipmentForm):
             "20 ppm + 1 µV."
         )
     )
+    places = {"specification_covers_drift": "data_sheet"}
     sections = [
         (_("Identity"), "kind description maker model serial tag"),
         (_("Measuring"), "unit resolution range_from range_to tolerance scale_parts data_sheet"),

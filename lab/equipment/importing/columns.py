@@ -14,7 +14,8 @@ from lab.documents.tabular.values.cells import Cell, Kind, read_cell
 from lab.documents.tabular.values.units import split_head
 from lab.documents.tabular.writing import as_text
 from lab.equipment.importing import dates
-from lab.equipment.importing.targets import Holds, Target, plain
+from lab.equipment.importing.targets import FREQUENCY, Holds, Target, plain
+from lab.equipment.point_settings import read_band, same_band, states
 from lab.refusal import Refusal
 from uncertainty.messages import excerpt
 
@@ -27,6 +28,7 @@ _EVERY = {"monthly": 1, "mensual": 1, "quarterly": 3, "trimestral": 3, "semestra
 _EVERY |= {"yearly": 12, "anual": 12, "biennial": 24, "bienal": 24, "trienal": 36}
 _PERIOD = re.compile(r"\b(month|mes|year|ano|day|dia|week|semana)(?:e?s)?\b")
 _ENDLESS = ("∞", "inf", "infinity", "infinite", "infinito")
+_NO_SETTING = re.compile(r"[-–—−]+|DC|CC|n/?a", re.IGNORECASE)
 SPREADSHEET_DIGITS = 15
 
 
@@ -66,7 +68,7 @@ class Column:
     def _parts(self, text: str) -> list[str]:
         if isinstance(text, StoredNumber):
             return [text]
-        if self.target.holds is Holds.SIZE:
+        if self.target.holds in (Holds.SIZE, Holds.BAND):
             return _FIGURE.findall(text[:200])
         if self.target.holds is Holds.RANGE:
             ends = _RANGE.fullmatch(text[:200].replace("(", "").replace(")", ""))
@@ -74,6 +76,11 @@ class Column:
         if self.target.holds is not Holds.NUMBER:
             return []
         return [re.sub(r"^(±|\+/-)", "", text) if self.target.key in ("U", "mpe") else text]
+
+    def unit_in(self, row: int) -> str:
+        """That of a number: its own, the one beside it, or the head's."""
+        own = read_cell(self._parts(self.cells[row])[0]).unit
+        return own or self.units.get(row) or split_head(self.head)[1] or ""
 
     def question(self) -> Question | None:
         if self.target.holds is Holds.DATE:
@@ -101,6 +108,9 @@ class Column:
         values: dict[int, Value | Refusal] = {}
         for row, text in self.cells.items():
             try:
+                if self.target.holds is Holds.BAND:
+                    values[row] = self._band(text, decided, self.units.get(row, ""))
+                    continue
                 value = self._value(text, decided, order)
                 own = row not in self.units or read_cell(self._parts(text)[0]).unit
                 values[row] = value if own else value._replace(unit=self.units[row])
@@ -109,8 +119,7 @@ class Column:
         return values
 
     def _value(self, text: str, decided: decimal_marks.Marks, order: str) -> Value:
-        if re.fullmatch(r"#[A-Z/0¡¿]+[!?]|#N/[AD]", text):
-            raise _refusal(_("“%(text)s” is an error of the spreadsheet. Correct the cell."), text)
+        _refuse_error(text)
         match self.target.holds:
             case Holds.NUMBER if self.target.key == "dof" and text.lower() in _ENDLESS:
                 return Value("")
@@ -152,12 +161,18 @@ class Column:
             raise _refusal(_("“%(text)s” is not a range. Write it like 0 to 150, in one unit."), text)
         return Value(f"{ends[0].text} {ends[1].text}", units.pop() if units else None)
 
-    def _size(self, text: str, decided: decimal_marks.Marks) -> Value:
-        def settled(figure: re.Match[str]) -> str:
-            cell = read_cell(figure[0])
-            return decided.value(cell) if cell.has_two_readings else figure[0]
+    def _band(self, text: str, decided: decimal_marks.Marks, beside: str) -> Value:
+        if _NO_SETTING.fullmatch(text):
+            return Value("")
+        _refuse_error(text)
+        unit = beside or split_head(self.head)[1] or ("Hz" if FREQUENCY.is_named(self.head) else "")
+        band = read_band(_settled(text, decided), unit)
+        if FREQUENCY.is_named(self.head) and not states(band, "1 Hz"):
+            raise _refusal(_("“%(text)s” is not a frequency."), text)
+        return Value("" if same_band(band, "0 Hz") else band)
 
-        size = str(text) if isinstance(text, StoredNumber) else _FIGURE.sub(settled, text)
+    def _size(self, text: str, decided: decimal_marks.Marks) -> Value:
+        size = _settled(text, decided)
         if (unit := split_head(self.head)[1]) and not re.search(r"[^\W\d]|%", size):
             size = " / ".join(f"{side.strip()} {unit}" for side in re.split(r"(?<=\d)\s*/", size))
         return Value(size)
@@ -182,6 +197,21 @@ class Column:
             "Column %(letter)s holds numbers and not text in row %(rows)s, so the spreadsheet may have "
             "dropped leading zeros. If it has, format the column as text and type them again."
         ) % {"letter": self.letter, "rows": ranges(stored)}
+
+
+def _settled(text: str, decided: decimal_marks.Marks) -> str:
+    """Words with numbers in them, whose marks no longer read two ways."""
+
+    def settled(figure: re.Match[str]) -> str:
+        cell = read_cell(figure[0])
+        return decided.value(cell) if cell.has_two_readings else figure[0]
+
+    return str(text) if isinstance(text, StoredNumber) else _FIGURE.sub(settled, text)
+
+
+def _refuse_error(text: str) -> None:
+    if re.fullmatch(r"#[A-Z/0¡¿]+[!?]|#N/[AD]", text):
+        raise _refusal(_("“%(text)s” is an error of the spreadsheet. Correct the cell."), text)
 
 
 def _is_rounded(code: str) -> bool:

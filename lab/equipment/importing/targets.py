@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 
 from django.utils.translation import gettext_lazy as _
@@ -20,6 +20,7 @@ class Holds(Enum):
     NUMBER = auto()
     RANGE = auto()
     SIZE = auto()  # words with numbers in them, such as a tolerance
+    BAND = auto()  # a point's setting, such as a frequency
     MONTHS = auto()
     DATE = auto()
     CHOICE = auto()
@@ -113,6 +114,15 @@ CUSTOMERS = [
     Target("agreed_on", _("Agreed on"), "acordado el,fecha del acuerdo", Holds.DATE),
 ]
 
+FUNCTION = Target("function", _("Function"), "funcion,quantity,magnitud,measuring function,funcion de medida")
+FREQUENCY = Target("frequency", "", "freq,f,frecuencia,frec")
+BAND = Target(
+    "band",
+    _("Holds at"),
+    f"frequency,{FREQUENCY.heads},valido a,banda,frequency band,air temperature,temperatura del aire",
+    Holds.BAND,
+)
+
 INSTRUMENTS = [
     Target("customer", _("Customer"), "client,owner,company,cliente,propietario,empresa"),
     Target(
@@ -130,6 +140,8 @@ INSTRUMENTS = [
         "id,asset,asset no,asset id,code,identification,codigo,codigo interno,etiqueta,identificacion",
         Holds.CODE,
     ),
+    # Not "quantity", which in a register is a count or a discipline.
+    replace(FUNCTION, heads="funcion,measuring function,funcion de medida"),
     Target("unit", _("Unit"), "units,unidad,unidades,unidad de medida"),
     Target(
         "range_from",
@@ -153,6 +165,7 @@ INSTRUMENTS = [
     ),
     Target("resolution", _("Resolution"), "division,resolucion,division de escala", Holds.NUMBER),
     Target("tolerance", _("Tolerance"), "mpe,tolerancia,emp,error maximo permitido", Holds.SIZE),
+    Target("accuracy_class", _("Class"), "class,accuracy class,clase,clase de exactitud,clase de precision"),
     Target("scale_parts", _("Parts read per division"), "partes por division", Holds.NUMBER),
     Target("channels", _("Channels"), "canales"),
     Target(
@@ -195,6 +208,7 @@ POINTS = [
         Holds.NUMBER,
         required=True,
     ),
+    BAND,
     Target(
         "result", _("Result"), ",".join(["resultado", *MEANING_HEADS.values()]), Holds.NUMBER, required=True
     ),
@@ -218,5 +232,6 @@ CHARACTERISTICS = [
     Target(
         "at", _("At"), "setting,set point,temperature,en,consigna,temperatura", Holds.NUMBER, required=True
     ),
+    replace(BAND, in_template=False),
     Target("value", _("Value"), "result,valor,resultado", Holds.NUMBER, required=True),
 ]

@@ -1,7 +1,8 @@
 """An instrument and its log."""
 
 from datetime import date
-from typing import Annotated
+from itertools import count
+from typing import Annotated, Any
 
 from dateutil.relativedelta import relativedelta
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -15,9 +16,10 @@ from lab.audit.models import Record
 from lab.documents.models import StoredFile
 from lab.equipment.functions import Function
 from lab.equipment.models.customer import Customer
+from lab.equipment.point_settings import LONGEST_BAND, read_band
 from lab.refusal import Refusal
 from lab.stored import Document, JSONTextField, stored_if_given
-from lab.validation import CellRule, number, read_name, read_unit
+from lab.validation import CellRule, read_name, read_unit
 
 
 class DataSheetRow(Document):
@@ -34,12 +36,13 @@ class DataSheetRow(Document):
     band: Annotated[str, stored_if_given()] = ""
 
     @staticmethod
-    def rules(unit: str) -> dict[str, CellRule]:
+    def rules() -> dict[str, CellRule]:
         return {
             "name": CellRule(60, read_name, required=True),
-            "up_to": CellRule(40, number(unit, positive=True)),
+            "up_to": CellRule(40),
             "value": CellRule(120, required=True),
             "unit": CellRule(30, read_unit),
+            "band": CellRule(LONGEST_BAND, read_band),
         }
 
     @property
@@ -155,6 +158,23 @@ class Instrument(Record):
             )
         return StoredFunction.model_validate({"name": key} | self.further_functions[key])
 
+    def set_function(self, key: str, stored: StoredFunction) -> None:
+        data = stored.to_data()
+        if key:
+            self.further_functions = self.further_functions | {key: data}
+            return
+        self.main_function = stored.name
+        for name in filter(lambda name: hasattr(self, name), FIGURES):
+            setattr(self, name, data.get(name, False))
+
+    def remove_function(self, key: str) -> None:
+        self.further_functions = {own: data for own, data in self.further_functions.items() if own != key}
+
+    def new_key(self, name: str) -> str:
+        """The name, unless a function that has since been renamed has it as its key."""
+        keys = (name if number == 1 else f"{name} {number}" for number in count(1))
+        return next(key for key in keys if key not in self.further_functions)
+
     def function(self, key: str = "") -> Function:
         figures = dict(self.stored_function(key))
         return Function(self, key, sheet_rows=figures.pop("data_sheet"), **figures)
@@ -163,12 +183,45 @@ class Instrument(Record):
     def all_functions(self) -> list[Function]:
         return [self.function(key) for key in ("", *self.further_functions)]
 
+    def for_the_trail(self) -> dict[str, Any]:
+        main, *further = self.all_functions
+        return {
+            "data_sheet": _sheet_in_words(main),
+            "further_functions": {function.key: _function_in_words(function) for function in further},
+        }
+
     @property
     def is_standard(self) -> bool:
         return hasattr(self, "standard")
 
     def due_after(self, calibrated_on: date) -> date | None:
         return calibrated_on + relativedelta(months=self.interval_months) if self.interval_months else None
+
+
+def _sheet_in_words(function: Function) -> dict[str, str]:
+    """By what each row is for, so that adding one does not show as a change to all below it."""
+    return {
+        function.name_of(row): f"{row.value} ({row.unit})" if row.unit else row.value
+        for row in function.sheet_rows
+    }
+
+
+def _function_in_words(function: Function) -> dict[str, Any]:
+    """Under the English names of the record's own fields."""
+    return {
+        "name": function.name,
+        "unit": function.unit,
+        "range from": function.range_from,
+        "range to": function.range_to,
+        "resolution": function.resolution,
+        "parts read per division": function.scale_parts,
+        "tolerance": function.tolerance,
+        "class": function.accuracy_class,
+        "data sheet": _sheet_in_words(function),
+        "drift limit": function.drift_limit,
+        "interpolation limit": function.interpolation_limit,
+        "its specification covers drift": function.specification_covers_drift or None,
+    }
 
 
 class LogEntry(Record):

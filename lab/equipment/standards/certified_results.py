@@ -87,6 +87,11 @@ class CertifiedResults(Document):
         return not (self.points or self.curve or self.characteristics)
 
     @property
+    def fine_unit(self) -> str:
+        """The one in which corrections are shown: that of U, unless U is a share."""
+        return self.result_unit if is_share(self.uncertainty_unit, of=self.unit) else self.uncertainty_unit
+
+    @property
     def bands(self) -> list[str]:
         """Those that this table's rows state."""
         stated = [point.band for point in self.points] + [row.band for row in self.characteristics]

@@ -7,7 +7,7 @@ from functools import cached_property
 from math import hypot, inf
 
 from lab.equipment.datasheet import figure_key
-from lab.equipment.point_settings import Settings
+from lab.equipment.point_settings import Settings, states
 from lab.equipment.standards.certified_results import CertifiedPoint, CertifiedResults, is_share
 from lab.equipment.standards.interpolation import Interpolated, neighbours, read_off, same
 from lab.equipment.standards.rows_at_settings import table_at
@@ -44,13 +44,18 @@ class Corrections:
         self.unit, self.function, self.settings = unit, function, settings or {}
         self.results = table_at(results, function, self.settings, required)
 
-    def in_place(self, other: CertifiedResults) -> "Corrections":
-        """Other results, for the same function and settings and in the same unit."""
-        return Corrections(other, self.unit, self.function, self.settings)
+    def in_place(self, other: CertifiedResults, *, as_certified: bool) -> "Corrections":
+        """Other results, for the same function and settings and in the same unit.
+
+        Those of another certificate must state the settings that this one states.
+        """
+        bands = self.results.bands if as_certified else []
+        required = [text for text in self.settings.values() if bands and all(states(b, text) for b in bands)]
+        return Corrections(other, self.unit, self.function, self.settings, required)
 
     @cached_property
     def points(self) -> list[Correction]:
-        return [self._correction(point) for point in self.results.points]
+        return [self.correction_of(point) for point in self.results.points]
 
     def extent(self, characteristic: str = "") -> list[float]:
         """The places at which there is data, in order; the first and last bound its range."""
@@ -91,7 +96,7 @@ class Corrections:
         named = [c for c in self.results.characteristics if figure_key(c.name) == figure_key(name)]
         return [(self._place(c.at), float(c.value)) for c in named]
 
-    def _correction(self, point: CertifiedPoint) -> Correction:
+    def correction_of(self, point: CertifiedPoint) -> Correction:
         return Correction(
             point.name,
             self._place(point.nominal),

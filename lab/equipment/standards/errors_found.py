@@ -47,10 +47,13 @@ class ErrorFound:
     failure: Failure
     results: CertifiedResults
 
+    def _in_place_of(self, certificate: Corrections) -> Corrections:
+        return certificate.in_place(self.results, as_certified=self.failure.found_in_id is not None)
+
     def for_piece(self, certified: Correction, certificate: Corrections) -> Correction | None:
         """The error found for this piece. None if it is left out, or agrees with its certificate."""
         has_twin = sum(same(other.nominal, certified.nominal) for other in certificate.points) > 1
-        results = certificate.in_place(self.results)
+        results = self._in_place_of(certificate)
         try:
             found = find_piece(results, certified.name, certified.nominal, has_twin=has_twin)
         except TwinsUnknown:
@@ -61,7 +64,7 @@ class ErrorFound:
 
     def on_scale(self, x: float, certificate: Corrections) -> tuple[Correction, Interpolated] | None:
         """The error found at a point of the scale. None if it is left out, or agrees with the certificate."""
-        results = certificate.in_place(self.results)
+        results = self._in_place_of(certificate)
         if results.results.is_empty:
             return None
         found, between = find_on_scale(results, x)

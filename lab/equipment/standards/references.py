@@ -11,8 +11,8 @@ from django.utils.translation import gettext as _
 from lab.equipment.datasheet import DataSheet
 from lab.equipment.functions import Function
 from lab.equipment.models import Calibration, Instrument, LogEntry, Standard
-from lab.equipment.point_settings import Settings, in_words
-from lab.equipment.standards.corrections import Corrections
+from lab.equipment.point_settings import Settings, as_band, as_settings, in_words, same_band
+from lab.equipment.standards.corrections import Correction, Corrections
 from lab.equipment.standards.errors_found import ErrorFound
 from lab.refusal import Refusal
 from uncertainty.units import convert
@@ -42,6 +42,25 @@ class Reference:
         found = replace(self, function_key=function, settings=dict(settings or {}), required=tuple(required))
         found.require_results()
         return found
+
+    def at_each_setting(self) -> list["Reference"]:
+        """One for each function and setting of the certificate in force, in that function's unit."""
+        found = []
+        for key, table in self.calibration.results.tables.items():
+            bands: list[str] = []
+            for band in [point.band for point in table.points] or table.bands or [""]:
+                if band not in bands and not any(same_band(band, other) for other in bands):
+                    bands.append(band)
+            own = replace(self, unit=self.standard.function(key).unit, function_key=key)
+            found += [replace(own, settings=s, required=tuple(s.values())) for s in map(as_settings, bands)]
+        return found
+
+    @property
+    def own_points(self) -> list[Correction]:
+        """Those that are certified at just these settings, and not for a wider band."""
+        certificate, band = self.corrections[0], as_band(self.settings)
+        pairs = zip(certificate.results.points, certificate.points, strict=True)
+        return [point for stated, point in pairs if same_band(stated.band, band)]
 
     def require_results(self) -> None:
         function, table = self.function, self.calibration.results.tables.get(self.function_key)

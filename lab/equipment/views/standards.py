@@ -10,16 +10,15 @@ from django.utils.translation import gettext as _
 
 from lab.accounts.permissions import Permission, Request, action_if_allowed, needs
 from lab.equipment import services, unclear_units
-from lab.equipment.forms.calibrations import FORMS
+from lab.equipment.forms.calibrations import CalibrationForm
 from lab.equipment.forms.instruments import StandardForm
 from lab.equipment.models import Calibration, Standard
-from lab.equipment.standards.certified_results import MEANINGS, METHODS, CertifiedResults
 from lab.equipment.standards.plausibility import cautions_about
 from lab.equipment.standards.traceability_chain import chain_of
+from lab.equipment.views.certified_tables import parts_of
 from lab.equipment.views.instruments import INSTRUMENT_COLUMNS, status_filter
 from lab.lists.listing import Column, list_page
 from lab.pages.forms import form_page, posted, reason_page
-from lab.typesetting.tables import Head, Table
 
 STANDARD_COLUMNS: list[Column[Any]] = [c for c in INSTRUMENT_COLUMNS if c.order != "customer__search_text"]
 
@@ -66,7 +65,7 @@ def calibration_edit(request: Request, pk: int) -> HttpResponse:
 def _calibration_form(request: Request, record: Calibration) -> HttpResponse:
     return form_page(
         request,
-        FORMS[record.standard.kind](instance=record, **posted(request)),
+        CalibrationForm(instance=record, **posted(request)),
         lambda form: services.save_calibration(
             form.edited(),
             by=request.user,
@@ -81,53 +80,13 @@ def _calibration_form(request: Request, record: Calibration) -> HttpResponse:
 
 def calibration(request: Request, pk: int) -> HttpResponse:
     record = get_object_or_404(Calibration, pk=pk)
-    results = record.results
     context = {
         "calibration": record,
-        "meaning": MEANINGS[results.meaning],
-        "method": METHODS[results.method] if record.standard.kind != Standard.Kind.PIECES else "",
-        "tables": [table for table in _result_tables(results) if table.rows],
+        "parts": parts_of(record),
         "chain": chain_of(record),
         "cautions": [*unclear_units.in_record(record.standard), *cautions_about(record)],
     }
     return render(request, "equipment/calibration.html", context)
-
-
-def _result_tables(results: CertifiedResults) -> list[Table]:
-    result = Head(
-        {"value": _("Value"), "error": _("Error"), "correction": _("Correction")}[results.meaning],
-        results.result_unit,
-        True,
-    )
-    points = Table(
-        [
-            Head(_("Nominal"), results.unit, True),
-            result,
-            Head("", results.uncertainty_unit, True, "U"),
-            Head("", "", True, "k"),
-            Head(_("Degrees of freedom"), "", True),
-            Head(_("Marking")),
-            Head(_("Maximum permissible error"), results.uncertainty_unit, True),
-        ]
-    )
-    for p in results.points:
-        points.add(p.nominal, p.result, p.U, p.k, p.dof or "∞", p.label, p.mpe)
-    characteristics = Table([Head(_("Characteristic")), Head(_("At"), results.unit, True), result])
-    for c in results.characteristics:
-        characteristics.add(_(c.name), c.at, c.value)
-    terms = (
-        list(zip(results.curve.coefficients, results.curve.covariance, strict=True)) if results.curve else []
-    )
-    curve = Table(
-        [
-            Head(""),
-            Head(_("Coefficient"), "", True),
-            *(Head(f"cov(b{i})", "", True) for i in range(len(terms))),
-        ]
-    )
-    for i, (coefficient, row) in enumerate(terms):
-        curve.add(f"b{i}", coefficient, *row)
-    return [points.without_empty_columns(), characteristics, curve]
 
 
 @needs(Permission.REVIEW)

@@ -71,6 +71,12 @@ def translated(text: object) -> str:
 
 
 @register.filter
+def translated_path(path: str) -> str:
+    """What a change is to, such as "functions › AC voltage › tolerance"."""
+    return " › ".join(map(translated, path.split(" › ")))
+
+
+@register.filter
 def with_unit(size: str, unit: str) -> str:
     """A tolerance or limit as it was typed, and the record's unit if it names none."""
     return f"{size} {unit}" if re.fullmatch(r"[\d\s.,±+−/-]+", size or "") else size

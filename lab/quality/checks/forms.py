@@ -7,6 +7,7 @@ from django import forms
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from lab.equipment.forms.fields import BandField, function_choices
 from lab.equipment.models import Instrument, Standard
 from lab.pages.fields import NumberField, UnitField, refusals_at
 from lab.pages.forms import Form, RecordForm
@@ -49,7 +50,7 @@ class CheckForm(RecordForm[Check]):
 
     sometimes_needed = ("centre", "sigma", "reason")
     sections = (
-        (_("What and how often"), "standard title unit every_days repeats instructions"),
+        (_("What and how often"), "standard title function setting unit every_days repeats instructions"),
         (_("Limits"), "centre sigma limits_from runs_fail baseline reason"),
     )
 
@@ -69,6 +70,9 @@ class CheckForm(RecordForm[Check]):
         standards = in_use | Standard.objects.filter(pk=check.standard_id or 0)
         self.fields["standard"].queryset = standards.order_by("search_text")  # type: ignore[attr-defined]
         has_results = bool(check.pk) and check.results.exists()
+        chosen = standards.filter(pk=sent).first() if (sent := self._sent_standard()) else None
+        if standard := (None if has_results else chosen) or (check.standard if check.standard_id else None):
+            self._ask_for_function(standard, is_fixed=has_results)
         if has_results:
             for name in ("standard", "unit", "limits_from", *(() if may_review else CRITERIA)):
                 self.fields[name].disabled = not (name == "unit" and question_about(check.unit))
@@ -76,6 +80,30 @@ class CheckForm(RecordForm[Check]):
                 del self.fields["baseline"]
         if not (has_results and may_review):
             del self.fields["reason"]
+
+    def _sent_standard(self) -> int:
+        sent = str(self.data.get("standard", ""))
+        return int(sent) if sent.isdecimal() and len(sent) < 10 else 0
+
+    def _ask_for_function(self, standard: Standard, *, is_fixed: bool) -> None:
+        """Only of a standard that has several, or whose certificate states settings."""
+        check, latest = self.instance, standard.calibrations.filter(void_because="").first()
+        if standard.further_functions:
+            choices = [("", "—"), *function_choices(standard.all_functions).items()]
+            self.fields["function"] = forms.ChoiceField(
+                label=_("Function"), choices=choices, disabled=is_fixed
+            )
+            self.initial["function"] = f"={check.function}" if check.pk else ""
+        if standard.further_functions or check.setting or (latest and latest.results.bands):
+            help_text = _("If it matters: a frequency or another setting, such as 1 kHz.")
+            self.fields["setting"] = BandField(label=_("Checked at"), help_text=help_text, disabled=is_fixed)
+            self.initial["setting"] = check.setting
+
+    def edited(self) -> Check:
+        check = super().edited()
+        check.function = self.cleaned_data.get("function", "").removeprefix("=")
+        check.setting = self.cleaned_data.get("setting", "")
+        return check
 
     def units(self) -> dict[str, str]:
         return {"centre sigma baseline-value": self.typed("unit")}

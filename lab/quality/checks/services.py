@@ -16,6 +16,7 @@ from lab.accounts.permissions import Permission, require
 from lab.audit import records
 from lab.equipment import services as equipment
 from lab.equipment.models import Failure, Standard
+from lab.equipment.point_settings import same_band
 from lab.quality import due
 from lab.quality.checks import rules
 from lab.quality.checks.figures import limits_text, value_text
@@ -41,12 +42,17 @@ def save_check(check: Check, *, by: User, reason: str = "") -> Check:
     refuse_future(check.limits_from, "limits_from")
     if Decimal(check.sigma) <= 0:
         raise Refusal(_("%(number)s must be greater than zero.") % {"number": check.sigma}, field="sigma")
+    records.locked(check.standard).function(check.function)  # it may have been removed meanwhile
     stored = _lock_in_use(check) if check.pk else None
     if stored and stored.results.exists():
         changed = {name for name in CRITERIA if getattr(stored, name) != getattr(check, name)}
         same_unit = stored.unit == check.unit or is_a_meaning_of(check.unit, stored.unit)
         if stored.standard_id != check.standard_id or not same_unit:
             raise Refusal(_("This check has results, so its standard and unit stay. Set up another check."))
+        if stored.function != check.function or not same_band(stored.setting, check.setting):
+            raise Refusal(
+                _("This check has results, so its function and setting stay. Set up another check.")
+            )
         if changed:
             require(by, Permission.REVIEW)
             if not reason.strip():
@@ -147,7 +153,7 @@ def _finding(result: CheckResult, rule: str) -> str:
         "The intermediate check “%(check)s” failed on %(day)s with %(value)s %(unit)s. %(rule)s. "
         "The action limits are %(limits)s %(unit)s."
     ) % {
-        "check": result.of.title,
+        "check": result.of.full_title,
         "day": date_format(result.on),
         "value": figure(value_text(result)),
         "unit": result.of.unit,

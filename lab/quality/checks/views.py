@@ -54,7 +54,11 @@ def _schedule(check: Check) -> Cell:
 
 
 CHECK_COLUMNS: list[Column[Check]] = [
-    Column(gettext_lazy("What is checked"), lambda c: Cell(c.title, c.get_absolute_url()), "search_text"),
+    Column(
+        gettext_lazy("What is checked"),
+        lambda c: Cell(c.title, c.get_absolute_url(), c.checked_at),
+        "search_text",
+    ),
     Column(gettext_lazy("Standard"), lambda c: c.standard, "standard__search_text"),
     Column(gettext_lazy("Last checked"), lambda c: c.last_on, "last_on"),
     Column(gettext_lazy("Last verdict"), _last_verdict, "last_verdict"),
@@ -134,7 +138,7 @@ def check(request: Request, pk: int) -> HttpResponse:
     recent = record.results.select_related("by", "failure")[:SHOWN]
     latest = table_of(recent, _result_columns(request, record)).without_empty_columns()
     context = {
-        "title": record.title,
+        "title": record.full_title,
         "check": record,
         "badge": _last_verdict(record),
         "schedule": _schedule(record),
@@ -156,7 +160,7 @@ def results(request: Request, pk: int) -> HttpResponseBase:
         request,
         record.results.select_related("by", "failure"),
         _result_columns(request, record),
-        title=record.title,
+        title=record.full_title,
         introduction=str(record.standard),
         empty=NO_RESULTS,
         filters=[one_of("verdict", _("Verdict"), _("Any verdict"), Verdict.choices)],
@@ -173,7 +177,7 @@ def new(request: Request, pk: int | None = None) -> HttpResponse:
     record = Check(limits_from=due.today())
     if pk:
         record.standard = get_object_or_404(Standard, pk=pk)
-        record.unit = record.standard.unit
+        record.unit = "" if record.standard.further_functions else record.standard.unit
     return _form(request, record)
 
 

@@ -47,7 +47,7 @@ class Drift(Chart):
         legend(sheet, entries, columns=5)
 
 
-def drift_chart(point: PointForecast, unit: str, due_on: date) -> Drift:
+def drift_chart(point: PointForecast, due_on: date) -> Drift:
     first, last = point.history[0][0], point.history[-1][0]
     past, to_due = (last - first).days / YEAR, (due_on - last).days / YEAR
     leaves = point.leaves_on() or point.leaves_on(band=True) or last
@@ -56,7 +56,7 @@ def drift_chart(point: PointForecast, unit: str, due_on: date) -> Drift:
     times = np.linspace(-past, ahead, 60).tolist()
     return Drift(
         alt=_("The corrections at %(point)s over the years, with their trend.") % {"point": point.name},
-        axis=with_unit(_("Correction"), unit),
+        axis=with_unit(_("Correction"), point.unit),
         history=point.history,
         trend=[(point.day(t), trend.at(t), trend.half_width(t)) for t in times] if trend else [],
         limits=[end for end in point.limits or () if end is not None],

@@ -1,5 +1,6 @@
 """Each point of a standard over the years, when it will leave its limits, and the interval that follows."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from decimal import Decimal
@@ -7,8 +8,10 @@ from decimal import Decimal
 from dateutil.relativedelta import relativedelta
 from django.utils.translation import gettext as _
 
+from lab.equipment.datasheet import NoData
 from lab.equipment.models import Calibration, Standard
-from lab.equipment.standards.certified_results import is_share
+from lab.equipment.point_settings import in_words
+from lab.equipment.standards.certified_results import CertifiedResults, is_share
 from lab.equipment.standards.corrections import Correction, Corrections
 from lab.equipment.standards.interpolation import same
 from lab.equipment.standards.references import Reference, reference_on
@@ -27,9 +30,10 @@ YEAR = 365.25
 
 @dataclass(frozen=True)
 class PointForecast:
-    """One piece or point. Its figures are corrections, in the forecast's unit."""
+    """One piece or point. It is of one function and setting, and its figures are corrections in `unit`."""
 
     name: str
+    unit: str
     # Each calibration's day, correction and 2u, oldest first.
     history: list[tuple[date, float, float]]
     limits: Limits | None
@@ -57,7 +61,6 @@ class Forecast:
     explanation: str
     latest: Calibration | None = None
     calibrations: int = 0
-    unit: str = ""
     points: list[PointForecast] = field(default_factory=list)
     months: int | None = None
 
@@ -74,20 +77,19 @@ def forecast_of(standard: Standard) -> Forecast:
         return Forecast(_("Characterised equipment has no corrections whose drift could be followed."))
     try:
         reference = reference_on(standard, due.today(), standard.unit)
-        stated = reference.calibration.results
-        relative = is_share(stated.uncertainty_unit, of=stated.unit)
-        unit = stated.result_unit if relative else stated.uncertainty_unit
-        points = [_point_forecast(reference, point, unit) for point in _points(reference)]
+        points = [
+            _point_forecast(seen, point) for seen in reference.at_each_setting() for point in _points(seen)
+        ]
     except (BudgetError, Refusal) as error:
         return Forecast(explain(error))
     months, explanation = _suggestion(reference, points)
-    return Forecast(explanation, reference.calibration, len(reference.history), unit, points, months)
+    return Forecast(explanation, reference.calibration, len(reference.history), points, months)
 
 
 def _points(reference: Reference) -> list[Correction]:
     latest = reference.corrections[0]
     if latest.points:
-        return latest.points
+        return reference.own_points
     low, *_between, high = latest.extent()
     return [latest.at(x)[0] for x in (low, (low + high) / 2, high)]
 
@@ -105,7 +107,10 @@ def _found(reference: Reference, certificate: Corrections, point: Correction) ->
     return then.get(point.name, then[gone.pop()] if len(gone) == len(new) == 1 else None)
 
 
-def _point_forecast(reference: Reference, point: Correction, unit: str) -> PointForecast:
+def _point_forecast(reference: Reference, point: Correction) -> PointForecast:
+    table = reference.corrections[0].results
+    unit = table.fine_unit
+
     def shown(size: float) -> float:
         return convert(size, reference.unit, unit, difference=True)
 
@@ -122,24 +127,25 @@ def _point_forecast(reference: Reference, point: Correction, unit: str) -> Point
     if len(history) >= FEWEST_CALIBRATIONS:
         times = [(day - history[-1][0]).days / YEAR for day in found]
         values = [value for _day, value, _expanded in history]
-        trend = Trend.through(times, values, resolution=_resolution(reference.calibration, point, unit))
+        trend = Trend.through(times, values, resolution=_resolution(table, point, unit))
     ends = _limits(reference, point, found[history[-1][0]].correction)
     low, high = (None if end is None else shown(end) for end in ends)
     return PointForecast(
-        _name(reference, point), history, None if ends == (None, None) else (low, high), trend
+        _name(reference, point), unit, history, None if ends == (None, None) else (low, high), trend
     )
 
 
 def _name(reference: Reference, point: Correction) -> str:
-    results = reference.calibration.results
+    results = reference.corrections[0].results
     name = f"{figure(f'{point.nominal:.12g}')} {reference.unit}"
     is_marked = any(stated.label == point.name for stated in results.points if stated.label)
-    return f"{name} ({point.name})" if is_marked else name
+    function = reference.function.title if reference.standard.further_functions else ""
+    parts = (function, f"{name} ({point.name})" if is_marked else name, in_words(reference.settings))
+    return " · ".join(filter(None, parts))
 
 
-def _resolution(calibration: Calibration, point: Correction, unit: str) -> float:
+def _resolution(results: CertifiedResults, point: Correction, unit: str) -> float:
     """The last digit of the certificate's result, or of its U where that is finer."""
-    results = calibration.results
     stated = next((stated for stated in results.points if stated.name == point.name), None)
     if stated is None:
         return 0.0
@@ -162,14 +168,24 @@ def _limits(reference: Reference, point: Correction, latest: float) -> Limits:
         stated.append((low, high))
     if point.mpe:
         stated.append((-point.mpe, point.mpe))
-    if standard.drift_limit:
-        allowed = reference.size(standard.drift_limit, point.nominal)
-        # A share of the reading allows nothing at zero, where it cannot have been meant.
-        stated += [(latest - allowed, latest + allowed)] if allowed else []
+    # A share of the reading allows nothing at zero, where it cannot have been meant.
+    if allowed := _drift_allowed(reference, point.nominal):
+        stated.append((latest - allowed, latest + allowed))
     return (
         max((low for low, _high in stated if low is not None), default=None),
         min((high for _low, high in stated if high is not None), default=None),
     )
+
+
+def _drift_allowed(reference: Reference, x: float) -> float:
+    """What budgets allow for: a specification that covers drift, or else the drift limit."""
+    function = reference.function
+    if not function.specification_covers_drift:
+        return reference.size(function.drift_limit, x) if function.drift_limit else 0
+    with suppress(NoData):
+        text, unit = reference.data_sheet(x).specification()
+        return reference.size(text, x, unit)
+    return 0
 
 
 def _first_to_leave(points: list[PointForecast]) -> PointForecast:

@@ -16,6 +16,7 @@ from django.utils.translation import gettext_lazy
 
 from lab.accounts.permissions import Permission, Request, needs
 from lab.documents.charts.drawing import picture_response, pictures
+from lab.equipment.functions import Function
 from lab.equipment.models import Instrument, Standard
 from lab.lists.exporting import table_export
 from lab.lists.listing import Column, Panel, list_page, table_of
@@ -91,7 +92,7 @@ def _chosen(request: Request, forecast: Forecast) -> int:
 def _chart(request: Request, forecast: Forecast) -> Drift | None:
     if forecast.latest is None or not forecast.points:
         return None
-    return drift_chart(forecast.points[_chosen(request, forecast)], forecast.unit, forecast.latest.due_on)
+    return drift_chart(forecast.points[_chosen(request, forecast)], forecast.latest.due_on)
 
 
 def _leaves(point: PointForecast, *, band: bool) -> object:
@@ -101,11 +102,14 @@ def _leaves(point: PointForecast, *, band: bool) -> object:
 
 
 def _table(forecast: Forecast) -> Table:
-    unit, yearly = forecast.unit, _("%(unit)s a year") % {"unit": forecast.unit}
+    units = {point.unit for point in forecast.points}
+    unit = units.pop() if len(units) == 1 else ""
+    yearly = _("%(unit)s a year") % {"unit": unit} if unit else _("unit a year")
     table = Table(
         [
             Head(_("Point")),
             Head(_("Certificates"), numeric=True),
+            Head(_("Unit")),
             Head(_("Latest correction"), unit, True),
             Head(_("Drift"), yearly, True),
             Head(_("Its U"), yearly, True),
@@ -125,6 +129,7 @@ def _table(forecast: Forecast) -> Table:
         table.add(
             Cell(point.name, f"?point={place}"),
             len(point.history),
+            "" if unit else point.unit,
             to_place_of(latest, like),
             *drift,
             *("" if end is None else to_place_of(end, like) for end in point.limits or (None, None)),
@@ -178,6 +183,10 @@ def chart(request: Request, pk: int) -> HttpResponse:
     return picture_response(request, _chart(request, forecast_of(get_object_or_404(Standard, pk=pk))))
 
 
+def _has_stated_drift(function: Function) -> bool:
+    return bool(function.drift_limit or function.specification_covers_drift)
+
+
 @needs(Permission.REVIEW)
 def decide(request: Request, pk: int) -> HttpResponse:
     standard, back = get_object_or_404(Standard, pk=pk), reverse("standard_drift", args=[pk])
@@ -216,7 +225,9 @@ def decide(request: Request, pk: int) -> HttpResponse:
             "Its due date is never moved into the past. If you doubt the work done since then, "
             "press Trace its impact on the standard's page."
         ) % {"day": date_format(ran_out)}
-    elif months > (standard.interval_months or months) and not standard.drift_limit:
+    elif months > (standard.interval_months or months) and not all(
+        map(_has_stated_drift, standard.all_functions)
+    ):
         caution = _(
             "Budgets take its drift from the changes between past certificates, so give it a drift limit "
             "that "

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from lab.accounts.models import User
 from lab.audit.models import Record
 from lab.equipment.models import Failure, Standard
+from lab.equipment.point_settings import in_words
 from lab.stored import JSONTextField
 
 
@@ -24,6 +25,9 @@ class Check(Record):
 
     standard = models.ForeignKey(Standard, models.PROTECT, verbose_name=_("standard"), related_name="checks")
     title = models.CharField(_("what is checked"), max_length=200)
+    # The key of the standard's function, and the setting at which it is checked.
+    function = models.CharField(_("function"), max_length=70, blank=True)
+    setting = models.CharField(_("setting"), max_length=80, blank=True)
     instructions = models.TextField(_("instructions"), max_length=4000, blank=True)
     unit = models.CharField(_("unit"), max_length=30)
     repeats = models.PositiveSmallIntegerField(
@@ -50,6 +54,16 @@ class Check(Record):
 
     def __str__(self) -> str:
         return f"{self.title} · {self.standard}"
+
+    @property
+    def checked_at(self) -> str:
+        """The function, if the standard has several, and the setting."""
+        function = self.standard.function(self.function).title if self.standard.further_functions else ""
+        return " · ".join(filter(None, (function, in_words(self.setting))))
+
+    @property
+    def full_title(self) -> str:
+        return f"{self.title} ({self.checked_at})" if self.checked_at else self.title
 
     def get_absolute_url(self) -> str:
         return reverse("check", args=[self.pk])

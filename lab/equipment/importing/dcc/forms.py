@@ -9,16 +9,20 @@ from django.utils.translation import gettext as _
 
 from lab.documents.dcc.contents import Contents, Figure, ResultTable
 from lab.documents.dcc.units import from_dsi, to_dsi
-from lab.equipment.importing.dcc import meaning, platinum
+from lab.equipment.functions import Function
+from lab.equipment.importing.dcc import meaning, platinum, settings
 from lab.equipment.importing.dcc.points import Points, take
 from lab.equipment.importing.dcc.series import Series
+from lab.equipment.importing.forms.function_rows import SKIP
 from lab.equipment.models import Standard
+from lab.equipment.names import mentions
 from lab.equipment.standards.certified_results import MEANINGS
 from lab.pages.fields import NumberField
 from lab.pages.forms import Form
 from lab.refusal import Refusal
 
 TYPED = "typed"
+ABOUT_A_TABLE = ("setting", "place", "nominal", "result", "meaning")
 
 
 def table_name(table: ResultTable) -> str:
@@ -41,13 +45,16 @@ def _series(table: ResultTable, contents: Contents, unit: str) -> list[Series]:
     return found if any(series.uncertain for series in found) else []
 
 
-def usable(contents: Contents, standard: Standard) -> dict[str, tuple[ResultTable, list[Series]]]:
+def usable(contents: Contents, standard: Standard) -> dict[str, list[Function]]:
+    """By its number, each table that has results for the standard, with the functions that it could be of."""
     if standard.kind == Standard.Kind.CHARACTERISED:
         raise Refusal(_("A DCC gives a calibration, not a characterisation. Import a spreadsheet instead."))
+    functions = standard.all_functions
     found = {
-        str(i): (table, _series(table, contents, standard.unit)) for i, table in enumerate(contents.tables)
+        str(i): [function for function in functions if _series(table, contents, function.unit)]
+        for i, table in enumerate(contents.tables)
     }
-    if fitting := {key: pair for key, pair in found.items() if pair[1]}:
+    if fitting := {key: fits for key, fits in found.items() if fits}:
         return fitting
     units = [f.unit for table in contents.tables for c in table.columns for f in c.forms[-1][:1]]
     names = ", ".join(list(dict.fromkeys(from_dsi(unit) or unit for unit in units))[:10]) or "–"
@@ -56,8 +63,30 @@ def usable(contents: Contents, standard: Standard) -> dict[str, tuple[ResultTabl
             "The DCC has no results with an uncertainty in a unit like the standard's, %(unit)s. "
             "Its results are in: %(units)s."
         )
-        % {"unit": standard.unit, "units": names}
+        % {"unit": ", ".join(dict.fromkeys(function.unit for function in functions)), "units": names}
     )
+
+
+def choices_for(contents: Contents, standard: Standard, chosen: Mapping[str, Any]) -> list["ChoicesForm"]:
+    """One form, which asks for the table. Where several may be needed, one for each of them."""
+    tables = usable(contents, standard)
+    current = [key for key in tables if contents.tables[int(key)].state != "before"]
+    with_frequency = [key for key in current if settings.likely(contents.tables[int(key)], standard.unit)]
+    if not standard.further_functions and len(with_frequency) < 2:
+        form = ChoicesForm(contents, standard, chosen)
+        form.ask_for_table(list(tables), current[0] if len(current) == 1 else "")
+        return [form]
+    found = []
+    for key, functions in tables.items():
+        table = contents.tables[int(key)]
+        rivals = {other for other in current if other != key and tables[other] == functions}
+        is_clear = not rivals or {key, *rivals} <= set(with_frequency)
+        named = [function for function in functions if mentions(table.title, function.name)]
+        likely = named or (functions if is_clear else [])
+        answer = SKIP if key not in current else f"={likely[0].key}" if len(likely) == 1 else ""
+        found.append(ChoicesForm(contents, standard, chosen, f"table{key}"))
+        found[-1].ask_for_function(table, functions, answer)
+    return found
 
 
 class ChoicesForm(Form):
@@ -65,26 +94,56 @@ class ChoicesForm(Form):
 
     shown = forms.CharField(widget=forms.HiddenInput, required=False)
 
-    def __init__(self, contents: Contents, standard: Standard, chosen: Mapping[str, Any]) -> None:
-        self.unit, self.is_set = standard.unit, standard.kind == Standard.Kind.PIECES
+    def __init__(
+        self, contents: Contents, standard: Standard, chosen: Mapping[str, Any], prefix: str | None = None
+    ) -> None:
+        super().__init__({}, prefix=prefix)
+        self.contents, self.function = contents, standard.function()
+        self.is_set = standard.kind == Standard.Kind.PIECES
+        self.title = _("How it is read")
+        self.table: ResultTable | None = None
         self.points: Points | None = None
         self.evidence: meaning.Evidence | None = None
-        self.answers = {
-            name: chosen.get(name, "") for name in ("table", "place", "nominal", "result", "meaning")
-        }
-        super().__init__(self.answers)
-        tables = usable(contents, standard)
-        current = [key for key, (table, _columns) in tables.items() if table.state != "before"]
-        names = {key: table_name(table) for key, (table, _columns) in tables.items()}
-        key = self._ask("table", _("Table"), names, current[0] if len(current) == 1 else "")
-        if key != chosen.get("shown"):
-            # Answers about another table no longer apply.
-            self.answers.update(place="", nominal="", result="", meaning="")
-        self.answers["shown"] = key
-        self.table = tables[key][0] if key else None
-        self.columns = tables[key][1] if key else []
-        if self.table:
-            self._ask_about(self.table)
+        names = ("shown", "table", "function", *ABOUT_A_TABLE)
+        self.answers = {name: chosen.get(self.add_prefix(name), "") for name in names}
+
+    @property
+    def unit(self) -> str:
+        return self.function.unit
+
+    def ask_for_table(self, keys: Sequence[str], likely: str) -> None:
+        tables = {key: self.contents.tables[int(key)] for key in keys}
+        key = self._ask(
+            "table", _("Table"), {key: table_name(table) for key, table in tables.items()}, likely
+        )
+        self._go_on(key, tables.get(key))
+
+    def ask_for_function(self, table: ResultTable, functions: Sequence[Function], likely: str) -> None:
+        self.title, offered = table_name(table), {f"={function.key}": function for function in functions}
+        choices = {key: function.title for key, function in offered.items()} | {SKIP: _("Do not import")}
+        answer = self._ask("function", _("This table is for"), choices, likely)
+        self.function = offered.get(answer, self.function)
+        self._go_on(answer, table if answer in offered else None)
+
+    def _go_on(self, answer: str, table: ResultTable | None) -> None:
+        if answer != self.answers["shown"]:
+            # Answers about another table or function no longer apply.
+            self.answers.update(dict.fromkeys(ABOUT_A_TABLE, ""))
+        self.answers["shown"], self.table = answer, table
+        if table:
+            self.columns = _series(table, self.contents, self.unit)
+            self._ask_for_setting(table)
+            self._ask_about(table)
+        self.data = {self.add_prefix(name): value for name, value in self.answers.items()}
+
+    def _ask_for_setting(self, table: ResultTable) -> None:
+        offered = settings.candidates(table, self.unit)
+        choices = {key: column.title for key, column in offered.items()} | {SKIP: _("Any setting")}
+        frequencies = settings.likely(table, self.unit)
+        likely = SKIP if not frequencies else frequencies[0] if len(frequencies) == 1 else ""
+        self.setting = (
+            offered.get(self._ask("setting", _("Each row holds at"), choices, likely)) if offered else None
+        )
 
     def _ask(
         self, name: str, label: str, choices: Mapping[str, object], likely: str, help_text: str = ""
@@ -153,6 +212,7 @@ class ChoicesForm(Form):
                 data["meaning"],
                 self.unit,
                 is_set=self.is_set,
+                bands=settings.bands(self.setting) if self.setting else [""] * len(self.table.labels),
             )
         except Refusal as refusal:
             self.add_error(None, str(refusal))

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from lab.documents.tabular.notes import ranges
 from lab.equipment.importing.dcc.series import Series, unit_for
+from lab.equipment.point_settings import in_words, same_band
 from lab.equipment.standards.certified_results import CertifiedPoint, Meaning
 from lab.refusal import Refusal
 from lab.typesetting.figures import figure
@@ -47,28 +48,32 @@ def take(
     unit: str,
     *,
     is_set: bool,
+    bands: Sequence[str | None],
 ) -> Points:
     uncertain = _uncertain([column for column in columns if column is place or not column.is_derived], result)
     result_unit = unit if meaning == "value" else unit_for(result.figures, unit)
     points = Points([], result_unit, unit_for(uncertain.uncertain, unit), [place, result, uncertain])
     places = place.values(unit)
-    counts, incomplete = Counter(places), []
+    counts, incomplete = Counter(zip(places, bands, strict=True)), []
     cells = zip(
         places,
         result.values(result_unit, difference=meaning != "value"),
         uncertain.uncertainties(points.uncertainty_unit),
         uncertain.uncertain,
         labels,
+        bands,
         strict=True,
     )
-    for number, (at, value, U, stated, label) in enumerate(cells, 1):
-        if at is None or value is None or U is None or not stated.k:
+    for number, (at, value, U, stated, label, band) in enumerate(cells, 1):
+        if at is None or value is None or U is None or band is None or not stated.k:
             incomplete.append(number)
             continue
         # A marking would become the piece's name, so it is kept only where it tells two of a size apart.
-        marking = label if is_set and counts[at] > 1 else ""
+        marking = label if is_set and counts[at, band] > 1 else ""
         points.rows.append(
-            CertifiedPoint(label=marking, nominal=f"{at:f}", result=f"{value:f}", U=f"{U:f}", k=stated.k)
+            CertifiedPoint(
+                label=marking, nominal=f"{at:f}", result=f"{value:f}", U=f"{U:f}", k=stated.k, band=band
+            )
         )
     if incomplete:
         message = _("Rows that lack a figure or its uncertainty are left out: %(rows)s.")
@@ -77,13 +82,18 @@ def take(
         points.warnings.append(_("U is taken from “%(title)s”.") % {"title": uncertain.title})
     points.warnings += [column.note for column in (place, result) if column.note]
     if not is_set:
-        _along_the_scale(points, unit)
+        by_setting: dict[str, list[CertifiedPoint]] = {}
+        for row in points.rows:
+            band = next((band for band in by_setting if same_band(band, row.band)), row.band)
+            by_setting.setdefault(band, []).append(row)
+        points.rows = [row for rows in by_setting.values() for row in _along_the_scale(rows, points, unit)]
+        points.warnings = list(dict.fromkeys(points.warnings))
     return points
 
 
-def _along_the_scale(points: Points, unit: str) -> None:
-    """Put the points in rising order, with one result at each indication."""
-    places = [Decimal(row.nominal) for row in points.rows]
+def _along_the_scale(rows: Sequence[CertifiedPoint], points: Points, unit: str) -> list[CertifiedPoint]:
+    """The rows of one setting in rising order, with one result at each indication."""
+    places = [Decimal(row.nominal) for row in rows]
     if places not in (sorted(places), sorted(places, reverse=True)):
         points.warnings.append(
             _(
@@ -92,10 +102,10 @@ def _along_the_scale(points: Points, unit: str) -> None:
             )
         )
     visits: dict[Decimal, list[CertifiedPoint]] = {}
-    for at, row in zip(places, points.rows, strict=True):
+    for at, row in zip(places, rows, strict=True):
         visits.setdefault(at, []).append(row)
-    points.rows = [
-        rows[0] if len(rows) == 1 else _mean(rows, points, unit) for _at, rows in sorted(visits.items())
+    return [
+        alike[0] if len(alike) == 1 else _mean(alike, points, unit) for _at, alike in sorted(visits.items())
     ]
 
 
@@ -103,7 +113,7 @@ def _mean(rows: Sequence[CertifiedPoint], points: Points, unit: str) -> Certifie
     results = [Decimal(row.result) for row in rows]
     worst = max(rows, key=lambda row: float(row.U) / (float(row.k) or 1))
     words = {
-        "at": f"{figure(worst.nominal)} {unit}",
+        "at": " · ".join(filter(None, (f"{figure(worst.nominal)} {unit}", in_words(worst.band)))),
         "results": "; ".join(figure(row.result) for row in rows),
     }
     spread = convert(

@@ -1,13 +1,12 @@
 """The page that shows what a DCC would become, and imports exactly that."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any, cast
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
-from django import forms
 from django.contrib import messages
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import transaction
-from django.http import HttpResponse, QueryDict
+from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
@@ -16,39 +15,50 @@ from lab.audit import trail
 from lab.documents.dcc.contents import Contents
 from lab.documents.dcc.units import from_dsi
 from lab.equipment import services
-from lab.equipment.forms.calibrations import FORMS, CalibrationForm
-from lab.equipment.importing.dcc.forms import ChoicesForm, table_name
+from lab.equipment.forms.calibrations import CalibrationForm
+from lab.equipment.forms.certified_tables import prefix_of
+from lab.equipment.forms.fields import HOLDS_AT
+from lab.equipment.importing.dcc.forms import ChoicesForm, choices_for, table_name
 from lab.equipment.importing.dcc.points import Points
 from lab.equipment.importing.dcc.upload import Upload
 from lab.equipment.importing.dry_run import IMPORTED
+from lab.equipment.importing.forms.filled_certificate import filled_form, hidden_errors
 from lab.equipment.importing.targets import plain
-from lab.equipment.models import Calibration, Standard
+from lab.equipment.models import Standard
+from lab.equipment.point_settings import in_words
 from lab.equipment.standards.certified_results import MEANINGS
-from lab.pages.rows import RowsWidget
 from lab.refusal import Refusal
 from lab.stored import sha256
+from lab.typed_numbers import in_unit
 from lab.typesetting.figures import figure
 from lab.typesetting.tables import Head, Table
 
 PARTICULARS = "issuer number calibrated_on due_on adjusted method degree"
 
+# The tables that are imported: how each is read, and its rows.
+Taken = Sequence[tuple[ChoicesForm, Points]]
+
 
 def dcc_page(request: Request, standard: Standard, upload: Upload, context: dict[str, Any]) -> HttpResponse:
     """Raises a Refusal if the DCC has nothing for this standard."""
     contents, chosen = upload.contents, request.POST.dict() if "dcc" in request.POST else {}
-    choices = ChoicesForm(contents, standard, chosen)
-    points = choices.points if choices.is_valid() else None
-    details = _details(standard, choices, chosen or _stated(contents))
-    problems = [str(error) for error in choices.non_field_errors()]
+    choices = choices_for(contents, standard, chosen)
+    is_settled = [form for form in choices if form.is_valid()] == choices
+    taken = [(form, form.points) for form in choices if form.points and is_settled]
+    details = _details(standard, taken, chosen or _stated(contents))
+    problems = [_about(form, str(error)) for form in choices for error in form.non_field_errors()]
+    problems += _mixed_meanings(taken)
+    if is_settled and not taken:
+        problems.append(_("Choose at least one table to import."))
     fingerprint = ""
-    if points and details.is_valid():
+    if taken and not problems and details.is_valid():
         fingerprint = sha256(repr(details.instance.stored_results))
         try:
             if "import" in chosen:
                 return _import(request, upload, details, fingerprint)
         except Refusal as refusal:
             details.add_error(refusal.field, str(refusal))
-    problems += _problems(details) if points else []
+    problems += list(_problems(details)) if taken else []
     context |= {
         "upload": upload,
         "contents": contents,
@@ -57,10 +67,10 @@ def dcc_page(request: Request, standard: Standard, upload: Upload, context: dict
         "fingerprint": fingerprint,
         "problems": problems,
         "items": _items(contents, standard),
-        "points": points and _table(points, choices),
-        "checked": _checked(choices) if points else "",
+        "previews": [(_table(points, form), _checked(form)) for form, points in taken],
+        "count": sum(len(points.rows) for _form, points in taken),
         "warnings": list(_warnings(contents, standard, choices)),
-        "left_out": list(_left_out(contents, choices)) if points else [],
+        "left_out": list(_left_out(contents, taken)) if taken else [],
     }
     return render(request, "equipment/importing/dcc.html", context)
 
@@ -72,28 +82,44 @@ def _stated(contents: Contents) -> dict[str, str]:
     return stated | {"method": "table"} | ({"adjusted": "on"} if contents.adjusted else {})
 
 
-def _details(standard: Standard, choices: ChoicesForm, typed: Mapping[str, Any]) -> CalibrationForm:
-    """The form in which a certificate is typed, so that an imported one passes the same checks."""
-    data = QueryDict(mutable=True)
-    data.update({name: typed[name] for name in PARTICULARS.split() if name in typed} | {"opened_at": "0"})
-    if points := choices.points:
-        units = {"result_unit": points.result_unit, "uncertainty_unit": points.uncertainty_unit}
-        data.update(units | {"unit": standard.unit, "meaning": choices.cleaned_data["meaning"]})
-        for key in ("label", "nominal", "result", "U", "k", "dof", "mpe"):
-            data.setlist(f"points-{key}", [getattr(row, key) for row in points.rows])
-    form = FORMS[standard.kind](data, instance=Calibration(standard=standard))
-    if isinstance(method := form.fields.get("method"), forms.ChoiceField):
-        method.choices = [choice for choice in cast(Any, method.choices) if choice[0] != "curve"]
+def _about(choices: ChoicesForm, text: str) -> str:
+    return f"{choices.title}: {text}" if choices.prefix else text
+
+
+def _details(standard: Standard, taken: Taken, typed: Mapping[str, Any]) -> CalibrationForm:
+    """Tables of one function are joined, in the units of the first."""
+    data = {name: typed[name] for name in PARTICULARS.split() if name in typed}
+    tables: dict[str, list[dict[str, str]]] = {}
+    for choices, points in taken:
+        prefix = prefix_of(choices.function.key)
+        data |= {prefix + "unit": choices.unit, prefix + "meaning": choices.cleaned_data["meaning"]}
+        rows = [row.to_data() for row in points.rows]
+        for column, name in (("result", "result_unit"), ("U", "uncertainty_unit")):
+            own = getattr(points, name)
+            unit = data.setdefault(prefix + name, own)
+            rows = [row | {column: in_unit(row[column], own, unit, difference=True)} for row in rows]
+        tables.setdefault(choices.function.key, []).extend(rows)
+    form = filled_form(standard, data, tables)
     form.sections = [(_("Certificate"), PARTICULARS)]
     return form
 
 
-def _problems(details: CalibrationForm) -> list[str]:
+def _mixed_meanings(taken: Taken) -> list[str]:
+    meanings: dict[str, set[str]] = {}
+    for choices, _points in taken:
+        meanings.setdefault(choices.function.title, set()).add(choices.cleaned_data["meaning"])
+    text = _("The tables for “%(name)s” must all give values, all errors, or all corrections.")
+    return [text % {"name": name} for name, found in meanings.items() if len(found) > 1]
+
+
+def _problems(details: CalibrationForm) -> Iterator[str]:
     """The errors of the form's fields that this page does not show."""
-    if faults := cast(RowsWidget, details.fields["points"].widget).faults:
-        return [f"{_('Row')} {row + 1}, {key}: {fault}" for (row, key), fault in list(faults.items())[:20]]
-    hidden = [name for name in details.errors if name not in PARTICULARS.split()]
-    return [str(error) for name in hidden for error in details.errors[name]]
+    yield from map(str, details.non_field_errors())
+    for key, table in details.tables.items():
+        row = f"{table.function.title}, {_('Row').lower()}" if len(details.tables) > 1 else _("Row")
+        for (index, column), fault in list(details.cell_faults(key).items())[:20]:
+            yield f"{row} {index + 1}, {column}: {fault}"
+        yield from hidden_errors(details, key)
 
 
 def _import(request: Request, upload: Upload, details: CalibrationForm, fingerprint: str) -> HttpResponse:
@@ -135,13 +161,15 @@ def _table(points: Points, choices: ChoicesForm) -> Table:
     heads = [
         Head(_("Marking")),
         Head(place.title or _("Nominal value"), choices.unit, True),
+        Head(HOLDS_AT),
         Head(result.title, points.result_unit, True),
         Head("", points.uncertainty_unit, True, "U"),
         Head("", numeric=True, symbol="k"),
     ]
-    table = Table(heads, caption=MEANINGS[choices.cleaned_data["meaning"]])
+    about = f"{choices.function.title} · " if choices.function.instrument.further_functions else ""
+    table = Table(heads, caption=f"{about}{MEANINGS[choices.cleaned_data['meaning']]}")
     for row in points.rows:
-        table.add(row.label, row.nominal, row.result, row.U, row.k)
+        table.add(row.label, row.nominal, in_words(row.band), row.result, row.U, row.k)
     return table.without_empty_columns()
 
 
@@ -154,7 +182,7 @@ def _checked(choices: ChoicesForm) -> str:
     return _("The table has no figures that prove the sign. Compare it with the certificate's wording.")
 
 
-def _warnings(contents: Contents, standard: Standard, choices: ChoicesForm) -> Iterator[str]:
+def _warnings(contents: Contents, standard: Standard, choices: Sequence[ChoicesForm]) -> Iterator[str]:
     if not _is_the_standard(contents, standard):
         yield _(
             "The DCC names neither this standard's serial number nor its tag. Check that it is the right one."
@@ -163,6 +191,19 @@ def _warnings(contents: Contents, standard: Standard, choices: ChoicesForm) -> I
         yield _(
             "This certificate replaces or amends %(number)s. If that one is on record, have it voided."
         ) % {"number": contents.replaces}
+    if len(contents.validity) == 2:
+        low, high = (f"{figure(end.value)} {from_dsi(end.unit) or end.unit}" for end in contents.validity)
+        yield _(
+            "The DCC says that it is valid from %(low)s to %(high)s. Traza goes by its first and last point."
+        ) % {
+            "low": low,
+            "high": high,
+        }
+    for form in choices:
+        yield from (_about(form, warning) for warning in _warnings_of_table(form))
+
+
+def _warnings_of_table(choices: ChoicesForm) -> Iterator[str]:
     if choices.table and choices.table.state == "before":
         yield _(
             "These results are from before the adjustment, so they do not describe the standard as it is now."
@@ -178,24 +219,19 @@ def _warnings(contents: Contents, standard: Standard, choices: ChoicesForm) -> I
             yield _(
                 "The DCC calls these results “%(meaning)s”, but they are read otherwise. Check the sign."
             ) % {"meaning": MEANINGS[evidence.declared]}
-    if len(contents.validity) == 2:
-        low, high = (f"{figure(end.value)} {from_dsi(end.unit) or end.unit}" for end in contents.validity)
-        yield _(
-            "The DCC says that it is valid from %(low)s to %(high)s. Traza goes by its first and last point."
-        ) % {
-            "low": low,
-            "high": high,
-        }
     yield from choices.points.warnings if choices.points else ()
 
 
-def _left_out(contents: Contents, choices: ChoicesForm) -> Iterator[str]:
-    assert choices.table
-    assert choices.points
-    used = {series.title for series in choices.points.used}
-    if columns := [column.title for column in choices.table.columns if column.title not in used]:
-        yield _("Columns that are not imported: %(columns)s.") % {"columns": ", ".join(columns)}
-    others = [table_name(table) for table in contents.tables if table is not choices.table] + contents.unread
+def _left_out(contents: Contents, taken: Taken) -> Iterator[str]:
+    for choices, points in taken:
+        assert choices.table
+        used = {series.title for series in points.used} | {choices.setting and choices.setting.title}
+        if columns := [column.title for column in choices.table.columns if column.title not in used]:
+            yield _about(
+                choices, _("Columns that are not imported: %(columns)s.") % {"columns": ", ".join(columns)}
+            )
+    left = [table for table in contents.tables if all(table is not form.table for form, _points in taken)]
+    others = [*map(table_name, left), *contents.unread]
     if others:
         yield _("Other results: %(names)s.") % {"names": "; ".join(others[:30]) + "; …" * (len(others) > 30)}
     yield _("Its conditions, methods, statements and verdicts stay in the file, which is kept.")

@@ -1,64 +1,57 @@
-"""A standard's certificate: the table comes from the file, and the rest is typed in the usual form."""
+"""A standard's certificate: the tables come from the file, and the rest is typed in the usual form."""
 
 import re
 from collections.abc import Mapping
-from decimal import Decimal
-from math import log10
-from typing import Any, cast
+from dataclasses import replace
+from typing import Any
 
 from django import forms
 from django.db import transaction
-from django.http import QueryDict
 from django.utils.translation import gettext as _
 
 from lab.accounts.models import User
-from lab.documents.tabular.values.units import split_head
+from lab.documents.tabular.notes import ranges
 from lab.equipment import services
-from lab.equipment.forms.calibrations import FORMS, CalibrationForm
-from lab.equipment.importing.columns import Value
-from lab.equipment.importing.dry_run import DryRun, Entry, check_unit
+from lab.equipment.forms.calibrations import CalibrationForm
+from lab.equipment.forms.certified_tables import prefix_of
+from lab.equipment.importing.certificate_rows import UNITS, RowUnits, note_faults, to_one_unit
+from lab.equipment.importing.dry_run import DryRun, Entry
+from lab.equipment.importing.forms.filled_certificate import filled_form, hidden_errors
+from lab.equipment.importing.forms.function_rows import FunctionRows
 from lab.equipment.importing.forms.importer import Importer
 from lab.equipment.importing.forms.mapping import MappingForm
-from lab.equipment.importing.targets import CHARACTERISTICS, MEANING_HEADS, PIECES, POINTS, Holds, Target
+from lab.equipment.importing.targets import (
+    CHARACTERISTICS,
+    FUNCTION,
+    MEANING_HEADS,
+    PIECES,
+    POINTS,
+    Holds,
+    Target,
+)
 from lab.equipment.models import Calibration, Standard
+from lab.equipment.point_settings import in_words
 from lab.equipment.standards.certified_results import MEANINGS
 from lab.pages.fields import NumberField
-from lab.pages.rows import RowsWidget
 from lab.refusal import Refusal
+from lab.typesetting.figures import figure
 from lab.typesetting.tables import Head, Table
-from uncertainty import BudgetError
-from uncertainty.units import convert
 
-TABLES = {
-    Standard.Kind.PIECES: ("points", PIECES),
-    Standard.Kind.SCALE: ("points", POINTS),
-    Standard.Kind.CHARACTERISED: ("characteristics", CHARACTERISTICS),
+TARGETS = {
+    Standard.Kind.PIECES: PIECES,
+    Standard.Kind.SCALE: POINTS,
+    Standard.Kind.CHARACTERISED: CHARACTERISTICS,
 }
-# The field that holds each column's unit.
-UNITS = {
-    "nominal": "unit",
-    "at": "unit",
-    "result": "result_unit",
-    "value": "result_unit",
-    "U": "uncertainty_unit",
-    "mpe": "uncertainty_unit",
-}
-
-
-def _places_between(source: str, target: str) -> int | None:
-    """How many places the decimal mark moves between two units. None if that does not convert them."""
-    try:
-        zero, one = (convert(x, source, target) for x in (0, 1))
-    except BudgetError:
-        return None
-    return round(log10(one)) if target and zero == 0 and one == float(f"1e{round(log10(one))}") else None
+UNIT_FIELDS = tuple(dict.fromkeys(UNITS.values()))
 
 
 class Certificate(Importer):
     def __init__(self, by: User, standard: Standard) -> None:
         super().__init__(by)
         self.standard = self.back = standard
-        self.table, self.targets = TABLES[Standard.Kind(standard.kind)]
+        self.has_points = standard.kind != Standard.Kind.CHARACTERISED
+        function = replace(FUNCTION, in_template=bool(standard.further_functions))
+        self.targets = [function, *TARGETS[Standard.Kind(standard.kind)]]
 
     @property
     def subject(self) -> Standard:
@@ -67,99 +60,92 @@ class Certificate(Importer):
     def ask(self, mapping: MappingForm, chosen: Mapping[str, Any], files: Any) -> None:
         super().ask(mapping, chosen, files)
         self.files, self.is_fresh = files, not chosen
-        self.typed = {key: chosen[key] for key in chosen} or self._stated()
+        self.functions = FunctionRows(self.standard, mapping, chosen)
+        self.keys = list(dict.fromkeys(self.functions.keys.values()))
+        self.units = RowUnits(
+            self.standard, mapping, self.functions.keys, in_row=chosen.get("plain_in") == "row"
+        )
+        self.typed = {"method": "table" if self.has_points else "fit"} | {key: chosen[key] for key in chosen}
+        for key in self.keys:
+            for name, unit in self.units.stated(key).items():
+                self.typed[prefix_of(key) + name] = self.typed.get(prefix_of(key) + name) or unit
         self.details = self._form(None)
 
-    def _stated(self) -> dict[str, Any]:
-        """The units that the file states. Results are often in a smaller one, so theirs is never assumed."""
-        stated = {"unit": self.standard.unit, "result_unit": "", "uncertainty_unit": ""}
-        for column in reversed(self.mapping.columns):
-            units = [*filter(None, (cell.unit for cell in column.figures())), *column.units.values()]
-            unit = split_head(column.head)[1] or next(iter(units), None)
-            name = UNITS.get(column.target.key)
-            if unit and name and column.target.key != "mpe" and not (name == "unit" and len(set(units)) > 1):
-                stated[name] = self.mapping.meant_by(unit)
-        return stated | {"method": "fit" if self.table == "characteristics" else "table"}
+    def _by_function(self, entries: list[Entry]) -> dict[str, list[Entry]]:
+        return {key: [e for e in entries if self.functions.keys.get(e.row) == key] for key in self.keys}
+
+    def _units_of(self, key: str) -> dict[str, str]:
+        """By column."""
+        return {column: self.typed.get(prefix_of(key) + name, "") for column, name in UNITS.items()}
+
+    def _texts(self, entry: Entry) -> dict[str, str]:
+        return {"k": self.typed.get("k", "")} | entry.texts
 
     def _form(self, entries: list[Entry] | None) -> CalibrationForm:
         """The usual form, bound to these rows, or unbound for None."""
-        data = QueryDict(mutable=True)
-        data.update(self.typed | {"opened_at": "0"})
-        for target in self.targets if entries else []:
-            shared = self.typed.get("k", "") if target.key == "k" else ""
-            data.setlist(
-                f"{self.table}-{target.key}", [e.texts.get(target.key, shared) for e in entries or []]
-            )
-        bound: dict[str, Any] = {} if entries is None else {"data": data, "files": self.files}
-        form = FORMS[self.standard.kind](instance=Calibration(standard=self.standard), **bound)
-        form.initial.update(self.typed)
-        if isinstance(method := form.fields.get("method"), forms.ChoiceField):
-            method.choices = [choice for choice in cast(Any, method.choices) if choice[0] != "curve"]
+        groups = self._by_function(entries or [])
+        tables = {key: list(map(self._texts, group)) for key, group in groups.items()}
+        form = filled_form(self.standard, self.typed, None if entries is None else tables, self.files)
         with_k = {row for column in self.mapping.columns if column.target.key == "k" for row in column.cells}
-        if self.table == "points" and with_k != set(self.mapping.body):
+        if self.has_points and with_k != set(self.mapping.body):
             lacking = entries is None or any("k" not in entry.values for entry in entries)
             form.fields["k"] = NumberField(label=_("k, where the file gives none"), least=1, required=lacking)
+        if self.has_points:
+            form.fields["meaning"].required = True
+        questions = self.functions.fields | (
+            {"plain_in": _plain_in_field()} if self.units.is_in_doubt else {}
+        )
+        form.fields.update(questions)
+        own = () if self.standard.further_functions else UNIT_FIELDS
         form.sections = [
+            (_("What the rows are for"), " ".join(questions)),
             (_("Certificate"), "issuer number calibrated_on due_on adjusted"),
-            (_("Results"), "meaning unit result_unit uncertainty_unit k method degree"),
+            (_("Results"), " ".join(["meaning", *own, "k method degree"])),
+            *(
+                (self.standard.function(key).title, " ".join(prefix_of(key) + name for name in UNIT_FIELDS))
+                for key in ([] if own else self.keys)
+            ),
         ]
         return form
 
     def try_out(self, entries: list[Entry]) -> DryRun:
-        converted = self._to_one_unit(entries)
+        entries = [entry for entry in entries if entry.row in self.functions.keys]
+        entries = [
+            entry for entry in entries if entry.values.keys() != {"function"}
+        ]  # not a line of headings
+        groups, warnings = self._by_function(entries), self._against_the_head()
+        self.units.complete(entries)
+        for key, group in groups.items():
+            warnings += self._convert(group, key)
         form = self._form(entries)
         is_valid = form.is_valid()
-        self._note_faults(entries, form)
+        for key, group in groups.items():
+            note_faults(group, form.cell_faults(key), self._units_of(key), self.typed.get("meaning", ""))
+            for error in list(hidden_errors(form, key)):
+                form.add_error(None, error)
         if is_valid and not any(entry.faults for entry in entries):
             is_valid = self._is_accepted(entries, form)
         if not self.is_fresh:
             self.details = form
+        if self.functions.skipped:
+            warnings.append(
+                _("Rows that are not imported: %(rows)s.") % {"rows": ranges(self.functions.skipped)}
+            )
 
         def save() -> Calibration:
             return services.save_calibration(form.edited(), by=self.by, scan=form.cleaned_data["upload"])
 
-        return DryRun(entries, self._preview(entries), save, is_valid, self._against_the_head() + converted)
+        return DryRun(entries, self._preview(entries), save, is_valid, warnings)
 
-    def _to_one_unit(self, entries: list[Entry]) -> list[str]:
-        """Bring a column that mixes units, such as mg and kg, to one unit by moving the decimal mark."""
-        said = []
-        for key, name in UNITS.items():
-            unit, having = (
-                self.typed.get(name, ""),
-                [e for e in entries if key in e.values and key not in e.faults],
-            )
-            if len({entry.values[key].unit for entry in having} - {None}) < 2:
-                continue
-            for entry in having:
-                text, stated = entry.values[key]
-                if stated is None:
-                    entry.faults[key] = _("This has no unit, and the others in its column have several.")
-                elif (places := _places_between(stated, unit)) is not None:
-                    entry.values[key] = Value(f"{Decimal(text).scaleb(places):f}", unit)
-            [label] = [target.label for target in self.targets if target.key == key]
-            said.append(
-                _("“%(name)s” is in several units, and is converted to %(unit)s.")
-                % {"name": label, "unit": unit}
-            )
-        return said
-
-    def _note_faults(self, entries: list[Entry], form: CalibrationForm) -> None:
-        faults = cast(RowsWidget, form.fields[self.table].widget).faults
-        for (index, key), fault in faults.items():
-            if key != "k" or key in entries[index].values:
-                entries[index].faults.setdefault(key, fault)
-        if not faults:
-            for error in form.errors.get(self.table, []):
-                form.add_error(None, str(error))
-        seen: dict[object, int] = {}
-        for entry in entries:
-            for key, name in UNITS.items():
-                is_absolute = name == "unit" or (key == "result" and self.typed.get("meaning") == "value")
-                check_unit(entry, key, self.typed.get(name, ""), difference=not is_absolute)
-            if "nominal" in entry.values and "nominal" not in entry.faults:
-                first = seen.setdefault(entry.texts.get("label") or float(entry.texts["nominal"]), entry.row)
-                if first != entry.row:
-                    entry.faults["nominal"] = _("Row %(row)d has the same.") % {"row": first}
+    def _convert(self, entries: list[Entry], key: str) -> list[str]:
+        units, text = self._units_of(key), _("“%(name)s” is in several units, and is converted to %(unit)s.")
+        about = f"{self.standard.function(key).title}: " if len(self.keys) > 1 else ""
+        return [
+            about + text % {"name": target.label, "unit": units[target.key]}
+            for target in self.targets
+            if target.key in units
+            and to_one_unit(entries, target.key, units[target.key], always=self.units.in_row)
+        ]
 
     def _is_accepted(self, entries: list[Entry], form: CalibrationForm) -> bool:
         """True if the service accepts it, which is found by saving a copy and rolling back."""
@@ -188,12 +174,27 @@ class Certificate(Importer):
         return said
 
     def _preview(self, entries: list[Entry]) -> Table:
+        """With several functions, units go in the cells."""
+        common = self._units_of(self.keys[0]) if len(self.keys) == 1 else {}
         heads = [
-            Head(target.label, self.typed.get(UNITS.get(target.key, ""), ""), target.holds is Holds.NUMBER)
+            Head(target.label, common.get(target.key, ""), bool(common) and target.holds is Holds.NUMBER)
             for target in self.targets
         ]
         table = Table([Head(_("Row")), *heads], caption=MEANINGS.get(self.typed.get("meaning", ""), ""))
         for entry in entries:
-            texts = {"k": self.typed.get("k", "")} | entry.texts
+            key = self.functions.keys[entry.row]
+            texts = self._texts(entry) | {"band": in_words(entry.texts.get("band", ""))}
+            texts["function"] = self.standard.function(key).title if self.standard.further_functions else ""
+            for column, unit in ({} if common else self._units_of(key)).items():
+                texts[column] = texts.get(column, "") and f"{figure(texts[column])} {unit}"
             table.add(entry.row, *(texts.get(target.key, "") for target in self.targets))
         return table.without_empty_columns()
+
+
+def _plain_in_field() -> forms.ChoiceField:
+    return forms.ChoiceField(
+        label=_("Figures with no unit of their own are in"),
+        choices={"row": _("The unit that their row states"), "below": _("The units given below")},
+        widget=forms.RadioSelect,
+        error_messages={"required": _("Nothing in the file settles this. Choose one.")},
+    )

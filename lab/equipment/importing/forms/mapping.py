@@ -16,10 +16,11 @@ from lab.documents.tabular.values.units import as_unit, split_head
 from lab.equipment.importing.columns import Column, Value, unguarded
 from lab.equipment.importing.dry_run import Entry
 from lab.equipment.importing.source import MOST_COLUMNS, MOST_ROWS, Source
-from lab.equipment.importing.targets import Holds, Target, recognise
+from lab.equipment.importing.targets import FREQUENCY, Holds, Target, recognise
 from lab.pages.fields import meaning_field
 from lab.pages.forms import Form
 from lab.refusal import Refusal
+from lab.typed_numbers import converts
 from lab.unclear_units import meanings_of
 from uncertainty.messages import excerpt
 
@@ -90,6 +91,8 @@ class MappingForm(Form):
     def _add_columns(self, data: Mapping[str, Any]) -> list[str]:
         choices = [("", _("Do not import")), *((key, target.label) for key, target in self.targets.items())]
         names, self.ignored = [], []
+        # By row, from a column of units that follows no column of figures.
+        self.loose_units: dict[int, str] = {}
         for place, head in enumerate(self.heads[:MOST_COLUMNS]):
             cells = {n: unguarded(row[place]) for n, row in self.body.items() if row[place]}
             if not cells:
@@ -102,8 +105,11 @@ class MappingForm(Form):
             )
             names.append(name)
             if target := self.targets.get(data.get(name, "")):
-                beside = target.holds is Holds.NUMBER and not data.get(f"column_{place + 1}")
+                has_unit = target.holds in (Holds.NUMBER, Holds.BAND) and target.key not in ("k", "dof")
+                beside = has_unit and not data.get(f"column_{place + 1}")
                 units = self._units(place + 1) if beside else {}
+                if FREQUENCY.is_named(head) and not any(converts(unit, "Hz") for unit in units.values()):
+                    units = {}
                 self.columns.append(Column(letter, head, target, cells, set(), units))
             elif not (
                 self.columns
@@ -111,6 +117,7 @@ class MappingForm(Form):
                 and self.columns[-1].letter == column_letter(place - 1)
             ):
                 self.ignored.append(label)
+                self.loose_units = self.loose_units or self._units(place)
         return names
 
     def _units(self, place: int) -> dict[int, str]:

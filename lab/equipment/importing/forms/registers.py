@@ -11,11 +11,13 @@ from django.utils.translation import gettext as _
 
 from lab.accounts.models import Laboratory
 from lab.equipment import services
+from lab.equipment.editing.figures import add_function
 from lab.equipment.importing.dry_run import DryRun, Entry, check_unit
 from lab.equipment.importing.forms.importer import Importer
 from lab.equipment.importing.forms.mapping import MappingForm
 from lab.equipment.importing.targets import CUSTOMERS, INSTRUMENTS, Holds, Target, plain
 from lab.equipment.models import Customer, Instrument
+from lab.equipment.models.instrument import FIGURES
 from lab.equipment.validation import INSTRUMENT_FIELDS, split_channels, validate_customer, validate_instrument
 from lab.pages.forms import Form
 from lab.refusal import Refusal
@@ -26,6 +28,7 @@ from uncertainty.messages import excerpt
 
 R = TypeVar("R", Customer, Instrument)
 OWN = "own"
+OF_A_FUNCTION = {"function", "range", *FIGURES}
 
 
 def _note_faults(entry: Entry, validate: Callable[[R], R], draft: R) -> None:
@@ -33,7 +36,32 @@ def _note_faults(entry: Entry, validate: Callable[[R], R], draft: R) -> None:
         validate(draft)
     except Faults as faults:
         for name, messages in faults.fields.items():
-            entry.faults.setdefault(name, " ".join(messages))
+            entry.faults.setdefault("function" if name == "main_function" else name, " ".join(messages))
+
+
+def _continues(entry: Entry, first: Entry) -> bool:
+    """Whether a row gives a further function of the instrument above: it has the same identity, or none."""
+    texts = entry.texts
+    has_identity = bool(texts.keys() & {"serial", "tag"})
+    identity = ("customer", "serial", "tag", *(("maker", "model") if has_identity else ("description",)))
+    is_same = all(fold(texts[name]) == fold(first.texts.get(name, "")) for name in identity if name in texts)
+    return "function" in texts and is_same
+
+
+def _add_function(entry: Entry, values: Mapping[str, str], first: Entry, draft: Instrument) -> None:
+    for name in entry.texts.keys() - OF_A_FUNCTION:
+        if fold(entry.texts[name]) != fold(first.texts.get(name, "")):
+            message = _("This is a further function of the instrument in row %(row)d, which says otherwise.")
+            entry.faults.setdefault(name, message % {"row": first.row})
+    if not draft.main_function:
+        first.faults.setdefault("function", _("It has several functions, so each needs a name."))
+    figures = {name: values[name] for name in values.keys() & set(FIGURES)}
+    record, faults = Instrument(main_function=values["function"], **figures), Faults()
+    faults.read_fields(record, ["scale_parts"])
+    if faults.none_in("scale_parts"):
+        add_function(draft, record.stored_function(), faults)
+    for name, messages in faults.fields.items():
+        entry.faults.setdefault("function" if name == "name" else name, " ".join(messages))
 
 
 def _refuse_repeat(
@@ -106,8 +134,9 @@ class Instruments(Importer):
         self.by_name: dict[str, list[str]] = defaultdict(list)
         for key, customer in self.customers.items():
             self.by_name[plain(customer.name)].append(key)
-        named = {row for column in mapping.columns if column.target.key == "customer" for row in column.cells}
-        if named != set(mapping.body):
+        filled: dict[str, set[int]] = defaultdict(set, {c.target.key: set(c.cells) for c in mapping.columns})
+        further = filled["function"] - filled["serial"] - filled["tag"]
+        if filled["customer"] | further != set(mapping.body):
             self.details = Form({"owner": chosen.get("owner", "")})
             self.details.fields["owner"] = forms.ChoiceField(
                 label=_("Rows that name no customer belong to"),
@@ -121,14 +150,21 @@ class Instruments(Importer):
         laboratory = Laboratory.current()
         newest = Instrument.objects.order_by("-pk").values_list("pk", flat=True).first() or 0
         seen: dict[tuple[str, ...], int] = {}
-        rows, drafts = [], []
+        rows: list[tuple[Entry, Mapping[str, object]]] = []
+        drafts: list[tuple[Entry, Instrument]] = []
         for entry in entries:
             values = self._values(entry)
+            if drafts and _continues(entry, drafts[-1][0]):
+                _add_function(entry, values, *drafts[-1])
+                rows.append((entry, {name: values[name] for name in values.keys() & OF_A_FUNCTION}))
+                continue
             key = self._owner(entry, laboratory) if "customer" in entry.values else owner
             draft = Instrument(
                 customer=self.customers.get(key),
                 calibrated_on=self._last_calibrated(entry, laboratory.today()),
                 channels=split_channels(values.get("channels", "")),
+                main_function=values.get("function", ""),
+                accuracy_class=values.get("accuracy_class", ""),
                 **{name: values[name] for name in INSTRUMENT_FIELDS if name in values},
             )
             _note_faults(entry, validate_instrument, draft)
@@ -136,14 +172,14 @@ class Instruments(Importer):
                 _refuse_repeat(entry, "tag", (key, values["tag"]), seen)
             if values.get("serial"):
                 _refuse_repeat(entry, "serial", (key, draft.maker, draft.model, values["serial"]), seen)
-            drafts.append(draft)
+            drafts.append((entry, draft))
             name = _("The laboratory's own") if key == OWN else self.customers.get(key, "")
             rows.append((entry, {**values, "customer": name, "calibrated_on": draft.calibrated_on or ""}))
 
         def save() -> str:
             # Validating again holds up other writers, so it is done only if a twin can have appeared.
             recheck = Instrument.objects.filter(pk__gt=newest).exists()
-            for entry, draft in zip(entries, drafts, strict=True):
+            for entry, draft in drafts:
                 try:
                     services.save_instrument(validate_instrument(draft) if recheck else draft, by=self.by)
                 except Faults:

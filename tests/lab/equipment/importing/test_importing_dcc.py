@@ -29,15 +29,15 @@ class Visit:
 
     def send(self, **changes):
         context = self.page.context
-        fields = [*context["choices"], *next(context["details"].layout())[1]]
-        data = {field.name: field.value() for field in fields if field.value()}
+        fields = [*(f for form in context["choices"] for f in form), *next(context["details"].layout())[1]]
+        data = {field.html_name: field.value() for field in fields if field.value()}
         self.page = self.client.post(
             self.url, data | {"dcc": context["upload"].packed} | changes, follow=True
         )
         return self
 
     def choose(self, name, words):
-        [key] = [key for key, label in self.page.context["choices"].fields[name].choices if words in label]
+        [key] = [key for key, label in self.page.context["choices"][0].fields[name].choices if words in label]
         return self.send(**{name: key})
 
     def press_import(self, **changes):
@@ -53,7 +53,7 @@ class Visit:
 
     @property
     def asks(self):
-        return list(self.page.context["choices"].errors)
+        return [form.add_prefix(name) for form in self.page.context["choices"] for name in form.errors]
 
 
 @pytest.fixture
@@ -135,7 +135,7 @@ def test_of_several_tables_the_user_chooses_among_those_that_fit(upload):
     second = table(SHOWN, quantity("measurementError", reals("0.5 0.6 0.7", K, "0.1")))
     visit = upload(outside_certificate(measurement(table(REFERENCE, SHOWN, ERRORS), volts, second)))
     assert visit.asks == ["table"]
-    assert len(visit.page.context["choices"].fields["table"].choices) == 2
+    assert len(visit.page.context["choices"][0].fields["table"].choices) == 2
     assert rows(visit.choose("table", "Table 3").imported())[0] == ("0.06", "0.5", "0.1", "2")
 
 

@@ -60,7 +60,7 @@ def test_the_interval_ends_where_the_band_of_the_worst_point_reaches_the_limit(b
     forecast = forecast_of(block(builder))
     # The roots of the test above are 2.2105 and 1.4010 years of 365 days: 806 days, and 16 whole months.
     assert (forecast.leaves_on(), forecast.months) == (builder.days_ago(10 - 806), 16)
-    assert (forecast.first_to_leave.name, forecast.unit) == ("100 mm", "nm")
+    assert (forecast.first_to_leave.name, forecast.first_to_leave.unit) == ("100 mm", "nm")
 
 
 @pytest.mark.parametrize(
