@@ -3,6 +3,7 @@
 import re
 
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from lab.refusal import Refusal
 from uncertainty.greater_of import alternatives
@@ -50,9 +51,13 @@ def count_plain_numbers(tolerance: str) -> int:
     return max(sum(bool(re.fullmatch(_NUMBER, term)) for term in _terms(size)) for size in sizes)
 
 
-def with_digits(size: str, word: str) -> str:
+def with_digits(size: str) -> str:
     """For a data sheet on which "0.09 % + 2" is known to count digits."""
-    return re.sub(r"\+\s*(\d+)\s*(?=\)|$)", rf"+ \1 {word}", size) if _SHARE.search(size) else size
+
+    def counted(number: re.Match[str]) -> str:
+        return ngettext("+ %(count)d digit", "+ %(count)d digits", int(number[1])) % {"count": int(number[1])}
+
+    return re.sub(r"\+\s*(\d{1,6})\s*(?=\)|$)", counted, size) if _SHARE.search(size) else size
 
 
 def limits_in(tolerance: str) -> list[tuple[str, str]]:

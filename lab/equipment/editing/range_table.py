@@ -159,10 +159,12 @@ def _rows_of(function: Function, index: int, line: Line, faults: Faults) -> list
             top, range_unit = read_top(ends_of(line["range"])[1], function.unit)
     if not names:
         faults.add(f"{TABLE}.{index}.resolution", REQUIRED)
+    # Stated, so that it stays right if the function is given another prefix. "2 %" would read as a share.
+    plain_unit = range_unit or (function.unit if top and parse_unit(function.unit).dimension else "")
     place = {"up_to": top, "range_unit": range_unit, "band": line["band"]}
     for name in names:
         with faults.at(f"{TABLE}.{index}.{name}"):
-            unit = range_unit if _has_plain_number(line[name]) else ""
+            unit = plain_unit if _has_plain_number(line[name]) else ""
             rows.append(DataSheetRow(name=name, value=line[name], unit=unit, **place))
     return rows
 

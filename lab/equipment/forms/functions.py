@@ -100,7 +100,7 @@ class RangesForm(RecordForm[Instrument]):
         help_text=_("As a calibrator's one-year specification does. No drift limit is then needed."),
     )
     sometimes_needed = ("name_of_main",)
-    sections = [("", "name_of_main ranges counts_digits covers_drift")]
+    sections = [("", "name_of_main counts_digits ranges covers_drift")]
 
     class Meta:
         model = Instrument
@@ -161,7 +161,7 @@ class RangesForm(RecordForm[Instrument]):
             faults.raise_any()
         for index, line in enumerate(data["ranges"]):
             for name in range_table.figures_of(instrument):
-                text = with_digits(line[name], gettext("digits")) if data["counts_digits"] else line[name]
+                text = with_digits(line[name]) if data["counts_digits"] else line[name]
                 line[name] = faults.read_cell(f"ranges.{index}.{name}", text, CellRule(120))
         faults.raise_any()
         range_table.apply_lines(instrument, data["ranges"], faults)

@@ -68,8 +68,12 @@ class EquipmentForm(RecordForm[Instrument]):
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
         function = self.instance.function()
+        # With their units, ranges stay what they are when the function's unit is given another prefix.
+        with_units = function.name or any(
+            row.range_unit or row.unit == function.unit for row in function.sheet_rows
+        )
         self.initial["data_sheet"] = [
-            row.to_data() | ({"up_to": function.range_of(row).as_typed} if row.range_unit else {})
+            row.to_data() | ({"up_to": function.range_of(row).as_typed} if row.up_to and with_units else {})
             for row in function.sheet_rows
         ]
         has_bands = "data_sheet-band" in self.data or any(row.band for row in function.sheet_rows)

@@ -201,7 +201,7 @@ class Instrument(Record):
 def _sheet_in_words(function: Function) -> dict[str, str]:
     """By what each row is for, so that adding one does not show as a change to all below it."""
     return {
-        function.name_of(row): f"{row.value} ({row.unit})" if row.unit else row.value
+        function.name_of(row): row.value if row.unit in ("", function.unit) else f"{row.value} ({row.unit})"
         for row in function.sheet_rows
     }
 

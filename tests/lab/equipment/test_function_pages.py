@@ -4,9 +4,11 @@ import html
 
 import pytest
 
-from lab.audit import trail
+from lab.audit import records, trail
+from lab.equipment import services
 from lab.equipment.datasheet import DataSheet
 from lab.equipment.models import Instrument, Standard
+from lab.refusal import Refusal
 from tests.calibrator import calibrator, certify
 from tests.laboratory import fill_in, form_data
 
@@ -135,6 +137,31 @@ def test_the_trail_tells_one_line_for_one_figure(paste, meter):
     assert trail.history(meter).first().changes == [
         ("functions › Resistance › data sheet › resolution · 60 Ω", "", "0.01")
     ]
+
+
+def test_ranges_stay_what_they_are_when_a_function_gets_another_prefix(paste, meter, as_metrologist):
+    paste()
+    assert fill_in(as_metrologist, edit_url(meter, "Resistance"), unit="kΩ").status_code == 302
+    assert [(r.top, str(r)) for r in now(meter).function("Resistance").ranges()] == [
+        ("0.600", "600 Ω"),
+        ("6", "6 kΩ"),
+    ]
+    assert limit(meter, "Resistance", 0.5) == pytest.approx(0.0045 + 0.0002)
+    assert limit(meter, "Resistance", 5) == pytest.approx(0.045 + 0.001)
+    assert limit(meter, "Humidity", 50) == 3
+
+
+def test_a_function_that_is_being_measured_keeps_its_unit(builder, session):
+    caliper = now(session.instrument)
+    caliper.main_function, caliper.further_functions = "Outside", {"Depth": {"unit": "mm"}}
+    services.save_instrument(caliper, by=builder.manager)
+    session.stored_plan |= {"sections": {"depth": {"function": "Depth", "unit": "mm"}}}
+    records.save(session, by=builder.manager)
+    with pytest.raises(Refusal, match=f"the measurement {session.reference} uses it"):
+        services.remove_function(now(caliper), "Depth", by=builder.manager)
+    caliper.further_functions = {"Depth": {"unit": "in"}}
+    with pytest.raises(Refusal, match="is open, in mm"):
+        services.save_instrument(caliper, by=builder.manager)
 
 
 def test_a_function_goes_with_its_lines(paste, meter):

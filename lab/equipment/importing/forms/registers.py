@@ -39,18 +39,23 @@ def _note_faults(entry: Entry, validate: Callable[[R], R], draft: R) -> None:
             entry.faults.setdefault("function" if name == "main_function" else name, " ".join(messages))
 
 
+def _agree(entry: Entry, first: Entry, name: str) -> bool:
+    key: Callable[[str], str] = plain if name == "customer" else fold
+    return key(entry.texts[name]) == key(first.texts.get(name, ""))
+
+
 def _continues(entry: Entry, first: Entry) -> bool:
     """Whether a row gives a further function of the instrument above: it has the same identity, or none."""
     texts = entry.texts
     has_identity = bool(texts.keys() & {"serial", "tag"})
     identity = ("customer", "serial", "tag", *(("maker", "model") if has_identity else ("description",)))
-    is_same = all(fold(texts[name]) == fold(first.texts.get(name, "")) for name in identity if name in texts)
+    is_same = all(_agree(entry, first, name) for name in identity if name in texts)
     return "function" in texts and is_same
 
 
 def _add_function(entry: Entry, values: Mapping[str, str], first: Entry, draft: Instrument) -> None:
     for name in entry.texts.keys() - OF_A_FUNCTION:
-        if fold(entry.texts[name]) != fold(first.texts.get(name, "")):
+        if not _agree(entry, first, name):
             message = _("This is a further function of the instrument in row %(row)d, which says otherwise.")
             entry.faults.setdefault(name, message % {"row": first.row})
     if not draft.main_function:
