@@ -58,7 +58,8 @@ class Replaced(Document):
 
 
 class Snapshot(Document):
-    format: Literal[1] = 1
+    # 2 if its report has `sections`.
+    format: Literal[1, 2] = 1
     # Empty on the draft that a reviewer reads.
     number: str
     issued_on: date

@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from decimal import Decimal
+from functools import lru_cache
 from math import log10
 
 from uncertainty import BudgetError
@@ -27,12 +28,18 @@ def converts(one: str, other: str) -> bool:
     return False
 
 
-def differ_by_prefix(one: str, other: str, *, difference: bool = False) -> bool:
-    """Whether moving the decimal mark converts between them."""
+@lru_cache(maxsize=1000)
+def power_between(unit: str, other: str, *, difference: bool = False) -> int | None:
+    """3 from V to mV. None unless moving the decimal mark converts between them."""
     with suppress(BudgetError):
-        zero, size = (convert(x, one, other, difference=difference) for x in (0, 1))
-        return bool(other) and zero == 0 and size == float(f"1e{round(log10(size))}")
-    return False
+        zero, size = (convert(x, unit, other, difference=difference) for x in (0, 1))
+        if other and zero == 0 and size == float(f"1e{round(log10(size))}"):
+            return round(log10(size))
+    return None
+
+
+def differ_by_prefix(one: str, other: str, *, difference: bool = False) -> bool:
+    return power_between(one, other, difference=difference) is not None
 
 
 def with_symbols(unit: str) -> str:
@@ -72,3 +79,8 @@ def in_unit(number: str, unit: str, other: str, *, difference: bool = False) -> 
     power = round(log10(convert(1, unit, other, difference=True)))
     moved = Decimal(number).scaleb(power, EXACT)
     return f"{moved if float(moved) == converted else Decimal(f'{converted:.15g}'):f}"
+
+
+def plain_in_unit(number: str, unit: str, other: str) -> str:
+    """For a nominal value, whose trailing zeros say nothing. Empty text stays empty."""
+    return number if unit == other or not number else f"{Decimal(in_unit(number, unit, other)).normalize():f}"

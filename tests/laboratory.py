@@ -66,7 +66,7 @@ def comparison(meaning, **changes):
     return Definition.from_data(data | changes)
 
 
-def block_comparison(meaning, model):
+def block_comparison(meaning, model, **changes):
     """A procedure for pieces: a comparator reads the master `L`, then the block, which is longer by `d`."""
     inputs = {
         "L": {"standard": "master", "take": "value"},
@@ -74,7 +74,9 @@ def block_comparison(meaning, model):
         "L_0": {"value": "=point"},
     }
     standards = {"master": {"title": "Master", "kind": "pieces"}}
-    return comparison(meaning, quantity="length", unit="mm", model=model, standards=standards, inputs=inputs)
+    return comparison(
+        meaning, quantity="length", unit="mm", model=model, standards=standards, inputs=inputs, **changes
+    )
 
 
 def approved(builder, code):

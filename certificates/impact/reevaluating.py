@@ -11,6 +11,7 @@ from lab.equipment.standards.errors_found import TwinsUnknown, find_on_scale, fi
 from lab.measurements.report.contents import Evaluation, Report
 from lab.procedures.binding.applied_corrections import AppliedCorrection
 from lab.procedures.format.definition import Definition
+from lab.procedures.format.sections import SectionDefinition
 from lab.typed_numbers import are_alike, converts
 from lab.unclear_units import is_a_meaning_of
 from uncertainty import BudgetError, evaluate
@@ -74,15 +75,13 @@ class Shifted:
 
 def shifted(report: Report, definition: Definition, shifts: Mapping[int, Shift | None]) -> list[Shifted]:
     """`shifts` is by calibration: None where the standard is in doubt by an amount that nobody knows."""
-    applied_corrections = [
-        applied
-        for e in report.evaluations
-        for applied in e.applied_corrections
-        if applied.calibration_id in shifts
-    ]
-    if {applied.calibration_id for applied in applied_corrections} != set(shifts) or _built_on(
-        definition, {d.input for d in applied_corrections}
-    ):
+    reached = set()
+    for section in report.sections:
+        own = [a for e in section.evaluations for a in e.applied_corrections if a.calibration_id in shifts]
+        reached |= {applied.calibration_id for applied in own}
+        if _built_on(definition.resolved[section.key], {applied.input for applied in own}):
+            raise CannotRecompute
+    if reached != set(shifts):
         raise CannotRecompute
     try:
         return [
@@ -94,7 +93,7 @@ def shifted(report: Report, definition: Definition, shifts: Mapping[int, Shift |
         raise CannotRecompute from error
 
 
-def _built_on(definition: Definition, names: set[str]) -> bool:
+def _built_on(definition: SectionDefinition, names: set[str]) -> bool:
     """Whether another input's estimate was worked out from one of these."""
     formulas = [text for given in definition.inputs.values() for text in (given.value, given.readings)]
     return any(names & set(re.findall(r"\w+", formula)) for formula in formulas)

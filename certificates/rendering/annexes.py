@@ -14,6 +14,7 @@ from lab.typesetting.budget_tables import correlations, estimate, source_cells, 
 from lab.typesetting.figures import count, degrees, figure, shown
 from lab.typesetting.results import source_name, statement
 from lab.typesetting.tables import Head, Table
+from lab.typesetting.texts import translated
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Validation:
 
 @dataclass(frozen=True)
 class SectionBudgets:
+    title: str
     model: str
     # Each input's symbol and what it stands for.
     symbols: list[tuple[str, str]]
@@ -41,8 +43,9 @@ def budgets(report: Report) -> Iterator[SectionBudgets]:
     for section in report.sections:
         inputs = section.evaluations[0].result.inputs
         yield SectionBudgets(
+            translated(section.method.section_title),
             section.method.model.replace("**", "^").replace("*", "·").replace(" - ", " − "),
-            [(name, _(given.description)) for name, given in inputs.items() if given.description],
+            [(name, translated(given.description)) for name, given in inputs.items() if given.description],
             list(_point_budgets(report, section)),
         )
 

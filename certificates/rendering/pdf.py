@@ -15,10 +15,11 @@ from lab.documents.pdf import Embedded, render_pdf
 from lab.measurements.evaluation import known_errors
 from lab.measurements.report.printed import statements
 from lab.measurements.report.printed.charts import charts_of
+from lab.measurements.report.printed.overall import overall_verdicts
 from lab.measurements.report.printed.particulars import on_the_cover
 from lab.measurements.report.printed.report import PrintedReport
 from lab.measurements.report.printed.results import Mark
-from lab.typesetting.results import VERDICTS
+from lab.typesetting.results import OVERALL_VERDICTS
 from lab.typesetting.tables import Head, Table
 
 
@@ -45,6 +46,7 @@ def _context(snapshot: Snapshot) -> dict[str, Any]:
         "printed": printed,
         "particulars": [fact for fact in on_the_cover(report, snapshot.laboratory) if fact.text],
         "tables": [(group, _fitting(group.table)) for group in printed.groups],
+        "overall": list(overall_verdicts(report)),
         "method": statements.procedure(report),
         "environment": list(map(statements.ambient, report.environment)),
         "departures": statements.departures(report),
@@ -92,6 +94,7 @@ def render_label(snapshot: Snapshot, verdict: str) -> bytes:
             "snapshot": snapshot,
             "report": snapshot.report,
             "qr": qr_code(snapshot.verification_url),
-            "verdict": "" if verdict in ("", "pass") else VERDICTS[verdict].text,
+            "verdict": OVERALL_VERDICTS[verdict].text if verdict else "",
+            "identifier": snapshot.report.item.tag or snapshot.report.item.serial,
         }
         return render_pdf("certificates/label.html", context)

@@ -16,7 +16,7 @@ from lab.measurements.entry.hints import remarks_on_readings
 from lab.measurements.evaluation import known_errors
 from lab.measurements.evaluation.standards import standards_of
 from lab.measurements.report.printed import statements
-from lab.measurements.report.printed.places import place_of
+from lab.measurements.report.printed.places import place_of, some_places
 from lab.measurements.report.warnings import (
     NONE_IN_SCOPE,
     as_a_departure,
@@ -24,10 +24,10 @@ from lab.measurements.report.warnings import (
     exclusions,
     flaws,
     outside_limits,
-    some_places,
 )
 from lab.typesetting.figures import figure
 from lab.typesetting.tables import Cell
+from lab.typesetting.texts import translated
 
 
 @dataclass(frozen=True)
@@ -135,7 +135,7 @@ def _environment(review: Review) -> Check:
     return Check(
         title,
         "good",
-        [f"{_(a.title)}: {figure(a.start)} → {figure(a.end)} {a.unit}" for a in report.environment],
+        [f"{translated(a.title)}: {figure(a.start)} → {figure(a.end)} {a.unit}" for a in report.environment],
     )
 
 

@@ -141,6 +141,7 @@ class Review:
 
     def snapshot(self, number: str = "", approver: User | None = None, acknowledgement: str = "") -> Snapshot:
         snapshot = Snapshot(
+            format=2 if self.evaluated.report.sections[0].key else 1,
             number=number,
             issued_on=self.laboratory.today(),
             laboratory=Issuer.of(self.laboratory),

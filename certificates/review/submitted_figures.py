@@ -30,4 +30,4 @@ def _figures(report: Report) -> list[object]:
 
 def _figures_at(evaluation: Evaluation) -> dict[str, Any]:
     """Read through today's classes, so that a key added since has its default on both sides."""
-    return evaluation.budget.model_dump(exclude=_NO_FIGURE)
+    return evaluation.budget.model_dump(exclude=_NO_FIGURE) | {"criteria": evaluation.criteria}

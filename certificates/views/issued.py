@@ -32,7 +32,7 @@ from lab.measurements.report.warnings import cautions
 from lab.measurements.views import points
 from lab.measurements.views.results import tables_context
 from lab.pages.forms import reason_page
-from lab.typesetting.results import VERDICTS
+from lab.typesetting.results import OVERALL_VERDICTS
 from lab.typesetting.tables import Action, Cell
 
 
@@ -47,7 +47,7 @@ CERTIFICATE_COLUMNS: list[Column[Certificate]] = [
     Column(gettext_lazy("Customer"), lambda c: c.customer_name or gettext_lazy("Own"), "customer_name"),
     Column(gettext_lazy("Measured"), lambda c: c.measured_on, "measured_on"),
     Column(gettext_lazy("Issued"), lambda c: c.issued_on, "issued_on"),
-    Column(gettext_lazy("Conformity"), lambda c: VERDICTS.get(c.verdict), "verdict"),
+    Column(gettext_lazy("Conformity"), lambda c: OVERALL_VERDICTS.get(c.verdict), "verdict"),
     Column(gettext_lazy("Status"), status_badge),
 ]
 
@@ -60,7 +60,7 @@ def certificates(request: Request) -> HttpResponseBase:
         "year": (_("This year"), Q(issued_on__year=today.year)),
         "before": (_("Last year"), Q(issued_on__year=today.year - 1)),
     }
-    verdicts = [(key, cell.text) for key, cell in VERDICTS.items()]
+    verdicts = [(key, cell.text) for key, cell in OVERALL_VERDICTS.items()]
     statuses = {status.value: (status.label, in_status(status)) for status in Status}
     return list_page(
         request,
@@ -94,7 +94,9 @@ def certificate(request: Request, pk: int) -> HttpResponse:
         "snapshot": record.snapshot,
         "measured_by": ", ".join(person.name for person in record.snapshot.measured_by),
         "facts": facts_of(report, record.session),
-        "badge": VERDICTS.get(record.verdict) if record.status == Status.VALID else status_badge(record),
+        "badge": OVERALL_VERDICTS.get(record.verdict)
+        if record.status == Status.VALID
+        else status_badge(record),
         "cautions": [*unit_checks.as_issued(report), *cautions(report)],
         "chains": [chain_of(calibration) for calibration in record.relied_on.order_by("pk")],
         "amendment": amending.open_amendment(record),

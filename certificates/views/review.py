@@ -141,7 +141,7 @@ def review(request: Request, pk: int) -> HttpResponse:
         previous=previous_calibration.compare(session, report),
         **_changes(current),
         **overrides_context(session, current.evaluated),
-        **tables_context(report, reverse("session_point", args=[pk]), current.evaluated.statuses),
+        **tables_context(report, reverse("session_point", args=[pk]), current.evaluated),
         evaluated=current.evaluated,
         measured_by=", ".join(person.name for person in current.measured_by),
         facts=facts_of(report, session),

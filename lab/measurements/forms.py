@@ -1,20 +1,32 @@
 """The forms that open a session and set its details and standards."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from django import forms
-from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from lab.equipment import unclear_units
 from lab.equipment.badges import status_badges
 from lab.equipment.forms.customers import AGREEMENT, TermsForm
 from lab.equipment.models import Agreement, Instrument, Standard
+from lab.measurements import planning
 from lab.measurements.models import MeasurementSession
-from lab.measurements.validation import DETAILS, NO_STANDARD, WHY_DEAD, candidates, validate_details
+from lab.measurements.validation import (
+    DETAILS,
+    NO_STANDARD,
+    WHY_DEAD,
+    WHY_LEFT_OUT,
+    candidates,
+    validate_details,
+)
 from lab.pages.fields import NumberField
 from lab.pages.forms import Form
+from lab.procedures.planning.sections import (
+    SectionInUse,
+)
 from lab.procedures.services import usable_for
+from lab.typesetting.texts import translated
 
 
 class OpenForm(Form):
@@ -43,6 +55,8 @@ class StandardsField(forms.ModelMultipleChoiceField[Standard]):
 
 
 class DetailsForm(TermsForm[MeasurementSession]):
+    sometimes_needed = ("left_out_because",)
+
     class Meta:
         model = MeasurementSession
         fields = [*DETAILS, *Agreement.TERMS]
@@ -51,10 +65,15 @@ class DetailsForm(TermsForm[MeasurementSession]):
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
         session = self.instance
-        self.roles = {f"standard_{role}": role for role in session.definition.standards}
+        offered = planning.sections_offered(session)
+        needed = {role for section in offered.values() for role in section.definition.standards}
+        self.roles = {f"standard_{role}": role for role in session.definition.standards if role in needed}
+        if len(offered) > 1:
+            self._add_sections(offered)
         self.channels = {f"channel_{number}": name for number, name in enumerate(session.channels)}
         self.places = {f"standards.{role}": key for key, role in self.roles.items()}
         self.places |= {f"dead_channels.{name}": key for key, name in self.channels.items()}
+        self.places["sections"] = "taken"
         for key, role in self.roles.items():
             self.fields[key] = self._standards_field(role)
         for key, name in self.channels.items():
@@ -69,6 +88,7 @@ class DetailsForm(TermsForm[MeasurementSession]):
         else:
             del self.fields["amendment_reason"]
         self.sections = [
+            (_("What is calibrated"), "taken left_out_because"),
             (_("Standards"), " ".join(self.roles)),
             (_("The job"), "measured_on finished_on received_on order_reference place condition"),
             (_("On the certificate"), "amendment_reason adjustment departures supplied_data remarks"),
@@ -76,12 +96,27 @@ class DetailsForm(TermsForm[MeasurementSession]):
             AGREEMENT,
         ]
 
+    def _add_sections(self, offered: Mapping[str, SectionInUse]) -> None:
+        session = self.instance
+        self.fields["taken"] = forms.MultipleChoiceField(
+            label=_("Sections"),
+            choices={key: f"{section.title} ({section.unit})" for key, section in offered.items()},
+            initial=list(session.sections),
+            widget=forms.CheckboxSelectMultiple,
+        )
+        self.fields["left_out_because"] = forms.CharField(
+            label=_("Why the others are left out"),
+            required=False,
+            max_length=WHY_LEFT_OUT.longest,
+            initial=session.plan.left_out_because,
+        )
+
     def _standards_field(self, role: str) -> StandardsField:
         session = self.instance
         offered = candidates(session, role)
         return StandardsField(
             offered,
-            label=gettext(session.definition.standards[role].title),
+            label=translated(session.definition.standards[role].title),
             initial=session.standard_keys(role) or (offered if len(offered) == 1 else []),
             required=False,
             help_text="" if offered else NO_STANDARD,
@@ -91,7 +126,14 @@ class DetailsForm(TermsForm[MeasurementSession]):
         data = self.cleaned_data
         self.instance.dead_channels = {name: data.get(key, "") for key, name in self.channels.items()}
         keys = {role: [standard.pk for standard in data.get(key, ())] for key, role in self.roles.items()}
-        self.standards = validate_details(self.instance, self.before, keys, self.errors)
+        self.standards = validate_details(
+            self.instance,
+            self.before,
+            keys,
+            self.errors,
+            sections=data.get("taken"),
+            left_out_because=data.get("left_out_because"),
+        )
 
 
 class IndicationForm(Form):

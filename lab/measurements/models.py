@@ -2,9 +2,11 @@
 
 from datetime import date
 from functools import cached_property
+from typing import NamedTuple
 
 from django.db import models
 from django.urls import reverse
+from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from lab.accounts.models import User
@@ -12,10 +14,16 @@ from lab.audit.models import Record, WriteOnce
 from lab.documents.models import StoredFile
 from lab.equipment.models import Agreement, Calibration, Customer, Instrument, Standard
 from lab.measurements.report.contents import Report
-from lab.procedures.binding.cells import EarlierValue, Slot, all_slots
+from lab.procedures.binding.cells import EarlierValue, Slot, all_slots, parameters_of
+from lab.procedures.format.cells import Parameter
 from lab.procedures.format.definition import Definition
+from lab.procedures.format.inputs import Role
 from lab.procedures.models import Version
-from lab.procedures.planning.plans import Plan
+from lab.procedures.planning.plans import Plan, Point
+from lab.procedures.planning.sections import (
+    SectionInUse,
+    taken_in,
+)
 from lab.stored import JSONTextField
 
 # A session is found by its own words, its instrument's and its customer's.
@@ -32,6 +40,13 @@ class State(models.TextChoices):
     IN_REVIEW = "in_review", _("In review")
     ISSUED = "issued", _("Issued")
     CANCELLED = "cancelled", _("Cancelled")
+
+
+class _Planned(NamedTuple):
+    plan: Plan
+    sections: dict[str, SectionInUse]
+    points: dict[int, Point]
+    point_names: dict[int, str]
 
 
 class MeasurementSession(Record, Agreement):
@@ -76,7 +91,7 @@ class MeasurementSession(Record, Agreement):
     returned_because = models.TextField(_("returned because"), blank=True)
 
     searched = ("reference", "order_reference")
-    _plan: tuple[object, Plan] | None = None
+    _planned: tuple[object, tuple[object, ...], "_Planned"] | None = None
 
     def __str__(self) -> str:
         return f"{self.reference} · {self.instrument}"
@@ -98,10 +113,50 @@ class MeasurementSession(Record, Agreement):
 
     @property
     def plan(self) -> Plan:
-        # Read once for each of thousands of cells, and replaced whole when it changes.
-        if self._plan is None or self._plan[0] is not self.stored_plan:
-            self._plan = self.stored_plan, Plan.model_validate(self.stored_plan)
-        return self._plan[1]
+        return self._read_plan().plan
+
+    @property
+    def sections(self) -> dict[str, SectionInUse]:
+        """Those of its procedure that it takes, by key."""
+        return self._read_plan().sections
+
+    @property
+    def points(self) -> dict[int, Point]:
+        return self._read_plan().points
+
+    @property
+    def point_names(self) -> dict[int, str]:
+        return self._read_plan().point_names
+
+    def _read_plan(self) -> _Planned:
+        # Read for each of thousands of cells, and replaced whole when it changes.
+        state = self.version_id, self.unit, get_language()
+        if self._planned is None or self._planned[0] is not self.stored_plan or self._planned[1] != state:
+            plan = Plan.model_validate(self.stored_plan)
+            sections = taken_in(plan, self.definition, self.instrument, self.unit)
+            names = plan.point_names({key: section.unit for key, section in sections.items()})
+            points = {point.id: point for point in plan.points}
+            self._planned = self.stored_plan, state, _Planned(plan, sections, points, names)
+        return self._planned[2]
+
+    @property
+    def function_keys(self) -> set[str]:
+        """The instrument's functions that it calibrates."""
+        return {section.function_key for section in self.sections.values()}
+
+    @property
+    def roles(self) -> dict[str, Role]:
+        """The roles for which its sections need standards."""
+        needed = {role for section in self.sections.values() for role in section.definition.standards}
+        return {name: role for name, role in self.definition.standards.items() if name in needed}
+
+    @property
+    def parameters(self) -> dict[str, Parameter]:
+        return parameters_of(section.definition for section in self.sections.values())
+
+    def section_of_cell(self, name: str) -> SectionInUse:
+        """The first, for a cell that they share."""
+        return self.sections.get(name.rpartition(".")[0]) or next(iter(self.sections.values()))
 
     @cached_property
     def amended_report(self) -> Report | None:
@@ -140,7 +195,15 @@ class MeasurementSession(Record, Agreement):
 
     def slots(self, *, dead_channels_too: bool = False) -> list[Slot]:
         channels = (self.channels or [""]) if dead_channels_too else self.live_channels
-        return list(all_slots(self.definition, self.plan, self.runs, channels))
+        return list(
+            all_slots(
+                self.definition,
+                [s.definition for s in self.sections.values()],
+                self.plan,
+                self.runs,
+                channels,
+            )
+        )
 
 
 class StandardUse(models.Model):

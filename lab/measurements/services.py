@@ -1,7 +1,7 @@
 """Opening a session and setting it up."""
 
 from collections.abc import Mapping, Sequence
-from decimal import Decimal
+from dataclasses import replace
 
 from django.db import transaction
 from django.utils.translation import gettext as _
@@ -16,11 +16,18 @@ from lab.equipment.models import Instrument, LogEntry, Standard
 from lab.measurements import planning
 from lab.measurements.entry import parameters
 from lab.measurements.entry.audit_replay import cells_of, changed
-from lab.measurements.entry.worksheet import point_name
 from lab.measurements.models import MeasurementSession, StandardUse, State
-from lab.procedures.format.definition import Definition, Test
+from lab.procedures.format.cells import Check, Column, Parameter, Test
+from lab.procedures.format.definition import Definition
 from lab.procedures.models import Version
-from lab.procedures.planning.plans import Plan, require_suitable
+from lab.procedures.planning.asked import with_sections
+from lab.procedures.planning.plans import Plan
+from lab.procedures.planning.sections import (
+    applying_to,
+    suits,
+    taken_in,
+    unsuitable,
+)
 from lab.procedures.services import plan_for
 from lab.refusal import Refusal
 from lab.unclear_units import is_a_meaning_of
@@ -61,14 +68,15 @@ def open_session(instrument: Instrument, version: Version, *, by: User) -> Measu
         raise Refusal(_("Only an approved procedure can be used."), field="version")
     if instrument.status == Instrument.Status.RETIRED:
         raise Refusal(_("This instrument is retired. Change its status first."))
-    require_suitable(version.definition, instrument.unit)
+    plan = plan_for(instrument, version)
+    first, *_others = taken_in(plan, version.definition, instrument, instrument.unit).values()
     session = MeasurementSession(
         instrument=instrument,
         version=version,
         opened_by=by,
-        unit=instrument.unit,
+        unit=first.unit,
         channels=instrument.channels,
-        stored_plan=plan_for(instrument, version).to_data(),
+        stored_plan=plan.to_data(),
         measured_on=Laboratory.current().today(),
     )
     session.take_owners_terms()
@@ -109,9 +117,10 @@ def save_details(
     planning.adapt_to_pieces(session, stored, standards)
     before = _standards_by_role(session) | parameters.typed_parameters(stored)
     cells = cells_of(session.readings.all())
-    if session.runs != stored.runs:
+    if (session.runs, session.parameters) != (stored.runs, stored.parameters):
+        session.readings.filter(name__in=stored.parameters.keys() - session.parameters.keys()).delete()
         parameters.drop_with_their_run(session)
-        if copy_parameters:
+        if copy_parameters and session.runs != stored.runs:
             parameters.copy_numbers_to_last_run(session)
         parameters.fill_defaults(session)
     chosen = [(role, standard.pk) for role in standards for standard in standards[role]]
@@ -132,17 +141,24 @@ def _standards_by_role(session: MeasurementSession) -> dict[str, list[str]]:
 @transaction.atomic
 def save_plan(session: MeasurementSession, plan: Plan, *, opened_at: int, by: User) -> MeasurementSession:
     session = lock_draft(session, by=by)
-    kept = {(point.id, Decimal(point.nominal)) for point in plan.points}
-    typed = session.readings.filter(name__in=session.definition.columns).exclude(typed="")
+    kept = {point.id: point for point in plan.points}
+    typed = session.readings.filter(name__in=session.definition.names_of(Column)).exclude(typed="")
     for point in session.plan.points:
-        if (point.id, Decimal(point.nominal)) not in kept and typed.filter(row=point.id).exists():
+        stays = point.id in kept and kept[point.id].keeps_readings_of(point)
+        if not stays and typed.filter(row=point.id).exists():
             raise Refusal(
                 _(
                     "The point %(point)s has readings, so it cannot be removed or get another nominal "
-                    "value. Clear its cells first, or add a new point."
+                    "value, unit or setting. Clear its cells first, or add a new point."
                 )
-                % {"point": point_name(point, session.unit)}
+                % {"point": session.point_names[point.id]}
             )
+    if {point.section for point in plan.points} - session.sections.keys():
+        raise Refusal(_("Its sections were changed in another window. Reload the page."))
+    # Its sections are chosen under Details.
+    plan = plan.model_copy(
+        update={key: getattr(session.plan, key) for key in ("sections", "left_out_because")}
+    )
     session.stored_plan, session.revision = plan.to_data(), opened_at
     _refuse_dropped_readings(session)
     return records.save(session, by=by, action=gettext_noop("points set"))
@@ -160,9 +176,9 @@ def move_to_newer_version(session: MeasurementSession, *, by: User) -> Measureme
     newer = newer_version(session)
     if newer is None:
         raise Refusal(_("This procedure has no newer approved version."))
-    require_suitable(newer.definition, session.unit)
+    plan = _plan_under(session, newer.definition)
     before = cells_of(session.readings.all())
-    earlier, typed = session.definition.parameters, parameters.typed_parameters(session)
+    earlier, typed = session.parameters, parameters.typed_parameters(session)
     parameters.drop_defaults(session)
     old, new = _units(session.definition), _units(newer.definition)
     for name in session.readings.exclude(typed="").values_list("name", flat=True).distinct():
@@ -171,11 +187,11 @@ def move_to_newer_version(session: MeasurementSession, *, by: User) -> Measureme
                 _("The newer version reads “%(name)s” in another way or unit. Clear those cells first.")
                 % {"name": name}
             )
-    session.version, session.stored_plan = newer, session.plan.fitted_to(newer.definition).to_data()
-    session.readings.filter(name__in=earlier.keys() - newer.definition.parameters.keys()).delete()
+    session.version, session.stored_plan = newer, plan.to_data()
+    session.readings.filter(name__in=earlier.keys() - session.parameters.keys()).delete()
     _refuse_dropped_readings(session)
     for use in session.uses.select_related("standard"):
-        role = newer.definition.standards.get(use.role)
+        role = session.roles.get(use.role)
         if role is None or role.kind != use.standard.kind:
             use.delete()
     parameters.carry_over(session, earlier)
@@ -187,22 +203,47 @@ def move_to_newer_version(session: MeasurementSession, *, by: User) -> Measureme
     )
 
 
+def _plan_under(session: MeasurementSession, newer: Definition) -> Plan:
+    """Its sections keep their functions and points. Those that the version adds are taken if they apply."""
+    kept = {
+        key: replace(section, definition=newer.resolved[key])
+        for key, section in session.sections.items()
+        if key in newer.resolved and suits(newer.resolved[key], section.unit)
+    }
+    new = {
+        key: section
+        for key, section in applying_to(session.instrument, newer).items()
+        if key not in session.definition.sections and not section.definition.instead_of
+    }
+    if not (taken := kept | new):
+        raise unsuitable(newer, session.instrument)
+    in_order = [taken[key] for key in newer.sections if key in taken]
+    return with_sections(session.plan.fitted_to(newer), in_order, kept)
+
+
 def _mean_the_same(old: tuple[object, str], new: tuple[object, str]) -> bool:
     (old_kind, old_unit), (kind, unit) = old, new
     return kind == old_kind and (unit == old_unit or is_a_meaning_of(unit, old_unit))
 
 
 def _units(definition: Definition) -> dict[str, tuple[object, str]]:
-    """Each cell's kind and unit, which two versions must share for the readings to mean the same."""
+    """What gives each cell its meaning."""
     return {
-        name: (cell.rows if isinstance(cell, Test) else type(cell), definition.unit_of_cell(name))
+        name: (
+            cell.rows if isinstance(cell, Test) else cell.choices if isinstance(cell, Check) else type(cell),
+            definition.unit_of_cell(name),
+        )
         for name, cell in definition.cells()
     }
 
 
 def _refuse_dropped_readings(session: MeasurementSession) -> None:
     slots = set(session.slots(dead_channels_too=True))
-    typed = session.readings.exclude(typed="").exclude(run="").exclude(name__in=session.definition.parameters)
+    typed = (
+        session.readings.exclude(typed="")
+        .exclude(run="")
+        .exclude(name__in=session.definition.names_of(Parameter))
+    )
     hidden = [reading.typed for reading in typed if reading.slot not in slots]
     if hidden:
         raise Refusal(

@@ -1,22 +1,26 @@
 """What a session's details must satisfy, however they are entered."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from lab.equipment.models import Agreement, Instrument, Standard
 from lab.equipment.validation import check_terms
+from lab.measurements import planning
 from lab.measurements.models import MeasurementSession
-from lab.unclear_units import meanings_of
+from lab.procedures.binding.standard_functions import is_kind
+from lab.procedures.planning.sections import (
+    passed_over,
+)
 from lab.validation import REQUIRED, CellRule, Faults
-from uncertainty.units import parse_unit
 
 DETAILS = (
     *("measured_on", "finished_on", "received_on", "order_reference", "place", "condition"),
     *("adjustment", "departures", "remarks", "supplied_data", "amendment_reason"),
 )
 WHY_DEAD = CellRule(200)
+WHY_LEFT_OUT = CellRule(300)
 NO_STANDARD = _("There is no standard of this kind yet. Register it under Standards, with its certificate.")
 
 
@@ -25,14 +29,21 @@ def validate_details(
     before: Agreement,
     standards: Mapping[str, Sequence[int]],
     unread: Iterable[str] = (),
+    *,
+    sections: Collection[str] | None = None,
+    left_out_because: str | None = None,
 ) -> dict[str, list[Standard]]:
-    """Tidies the session in place and returns the standards with these keys, or raises `Faults`."""
+    """Tidies the session in place and returns the standards with these keys, or raises `Faults`.
+
+    `sections` and `left_out_because` stay as they are if they are not given.
+    """
     faults = Faults(unread)
     faults.read_fields(session, DETAILS)
     if session.amends_id and not session.amendment_reason:
         faults.add("amendment_reason", REQUIRED)
     check_terms(session, before, faults)
-    chosen = {role: _chosen(session, role, standards[role], faults) for role in session.definition.standards}
+    _take(session, sections, left_out_because, faults)
+    chosen = {role: _chosen(session, role, standards.get(role, ()), faults) for role in session.roles}
     reasons = {
         name: faults.read_cell(f"dead_channels.{name}", session.dead_channels.get(name, ""), WHY_DEAD)
         for name in session.channels
@@ -42,25 +53,36 @@ def validate_details(
     return chosen
 
 
+def _take(
+    session: MeasurementSession, keys: Collection[str] | None, because: str | None, faults: Faults
+) -> None:
+    offered = planning.sections_offered(session)
+    keys = list(session.sections) if keys is None else keys
+    because = session.plan.left_out_because if because is None else because
+    because = faults.read_cell("left_out_because", because, WHY_LEFT_OUT)
+    if not keys or set(keys) - offered.keys():
+        names = "; ".join(f"{section.title} ({key})" for key, section in offered.items())
+        faults.add(
+            "sections", _("Choose at least one of the sections that apply: %(names)s.") % {"names": names}
+        )
+        return
+    if passed_over(offered, keys) and not because:
+        faults.add("left_out_because", _("Say why the others are left out: the certificate states it."))
+    planning.take_sections(session, keys, because if passed_over(offered, keys) else "")
+
+
 def candidates(session: MeasurementSession, role: str) -> QuerySet[Standard]:
-    """The standards that can take this role, and those that have it already."""
-    definition = session.definition
-    unit = definition.unit_of_role(role)
-    of_kind = Standard.objects.filter(kind=definition.standards[role].kind).exclude(pk=session.instrument_id)
+    """The standards that can take this role in one of its sections, and those that have it already."""
+    sections = session.definition.resolved.values()
+    units = {section.unit_of_role(role) for section in sections if role in section.standards}
+    of_kind = Standard.objects.filter(kind=session.definition.standards[role].kind)
+    of_kind = of_kind.exclude(pk=session.instrument_id)
     suitable = [
         standard.pk
         for standard in of_kind.exclude(status=Instrument.Status.RETIRED)
-        if unit is None or _may_measure(standard, unit)
+        if any(unit is None or is_kind(own.unit, unit) for own in standard.all_functions for unit in units)
     ]
     return of_kind.filter(pk__in=suitable + session.standard_keys(role)).order_by("search_text")
-
-
-def _may_measure(standard: Standard, unit: str) -> bool:
-    """One stored with an unclear unit is offered too, so that the worksheet can ask for its correction."""
-    wanted = parse_unit(unit).dimension
-    return any(
-        parse_unit(meant).dimension == wanted for meant in (standard.unit, *meanings_of(standard.unit))
-    )
 
 
 def _chosen(session: MeasurementSession, role: str, keys: Sequence[int], faults: Faults) -> list[Standard]:

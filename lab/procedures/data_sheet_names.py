@@ -11,8 +11,10 @@ from lab.refusal import Refusal
 
 
 def unknown_figures(instrument: Instrument, in_use: Definition | None = None) -> list[str]:
-    """The names on its data sheet that no procedure reads, which are probably misspelt."""
-    names = {figure_key(row.name): row.name for row in instrument.sheet_rows}
+    """The names on its data sheet that no procedure reads, and that are therefore likely misspelt."""
+    names = {
+        figure_key(row.name): row.name for function in instrument.all_functions for row in function.sheet_rows
+    }
     unknown = names.keys() - {"resolution", "tolerance"} - (_asked_for(in_use) if in_use else set())
     for version in Version.objects.exclude(state=Version.State.RETIRED) if unknown else ():
         unknown -= _asked_for(version.definition)
@@ -20,7 +22,7 @@ def unknown_figures(instrument: Instrument, in_use: Definition | None = None) ->
 
 
 def _asked_for(definition: Definition) -> set[str]:
-    names = set(definition.parameters)
+    names = {name for section in definition.resolved.values() for name in section.parameters}
     for formula in definition.formulas():
         with suppress(Refusal):  # a draft's formula may be unreadable
             names |= {name.partition(".")[2] for name, _within in mentioned(formula)}

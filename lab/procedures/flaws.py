@@ -10,15 +10,18 @@ from typing import Literal
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from lab.procedures.binding.cells import Slot
+from lab.procedures.binding.cells import Slot, parameters_of
 from lab.procedures.dry_run import faults
-from lab.procedures.format.definition import Definition, Parameter
+from lab.procedures.format.cells import Parameter
+from lab.procedures.format.definition import Definition
 from lab.procedures.format.files import library
 from lab.procedures.format.parameters import choices_of, takes
+from lab.procedures.format.sections import WrittenSection
 from lab.procedures.formulas.calculation import mentioned
 from lab.procedures.models import Version, read_definition
 from lab.stored import Document, to_text
 from lab.typesetting.figures import figure
+from lab.typesetting.texts import translated
 
 # Texts that built-in procedures had before they were corrected. Stored versions still need them translated.
 EARLIER_TEXTS = (
@@ -69,8 +72,8 @@ class Flaw(Document):
                 "after it."
             ),
         }
-        value = _(self.value) if self.kind == "same_choice" else figure(self.value)
-        return sentences[self.kind] % {"title": self.title and _(self.title), "value": value}
+        value = translated(self.value) if self.kind == "same_choice" else figure(self.value)
+        return sentences[self.kind] % {"title": translated(self.title), "value": value}
 
 
 def flaws_of(version: Version) -> list[Flaw]:
@@ -87,35 +90,43 @@ def flaws_in_use(version: Version, readings: Mapping[Slot, str], runs: list[str]
     definition = version.definition
     yield from _failed_checks(to_text(version.stored_definition))
     better = _corrected_parameters(definition)
-    for name, own in definition.parameters.items():
+    for name, own in parameters_of(definition.resolved.values()).items():
         values = [readings.get(Slot(name, run if own.per_run else ""), "") for run in runs]
         if name in better and values[0] and not takes(better[name], values[0]):
             yield Flaw(kind="not_taken", title=own.title, value=values[0])
         if len(runs) == 1 or not values[0]:
             continue
-        if not own.per_run and (better.get(name, own).per_run or _switches_a_term(definition, name)):
+        if not own.per_run and (
+            better.get(name, own).per_run or (own.kind == "number" and _switches_a_term(definition, name))
+        ):
             yield Flaw(kind="shared", title=own.title)
         elif own.per_run and own.is_chosen and len(set(values)) == 1:
             yield Flaw(kind="same_choice", title=own.title, value=choices_of(own).get(values[0], values[0]))
 
 
 def corrected(definition: Definition) -> Definition:
-    """The definition with every automatic correction made. The laboratory's own changes are kept."""
+    """With all that can be put right unasked. Whatever else the laboratory changed stays."""
     changes: dict[str, object] = {"parameters": definition.parameters | _corrected_parameters(definition)}
     if (built_in := _origin(definition)) and definition.instructions in EARLIER_TEXTS:
         changes["instructions"] = built_in.instructions
-    if definition.rounding.digits > faults.MOST_DIGITS:
-        changes["rounding"] = definition.rounding.model_copy(update={"digits": faults.MOST_DIGITS})
+    changes["sections"] = {key: _with_fewer_digits(section) for key, section in definition.sections.items()}
     return definition.model_copy(update=changes)
+
+
+def _with_fewer_digits(section: WrittenSection) -> WrittenSection:
+    digits = min(section.rounding.digits, faults.MOST_DIGITS)
+    return section.model_copy(update={"rounding": section.rounding.model_copy(update={"digits": digits})})
 
 
 @lru_cache(maxsize=100)
 def _failed_checks(stored: str) -> tuple[Flaw, ...]:
     """The flaws that today's checks find. It is cached, since the bench asks at every keystroke."""
     definition, flaws = read_definition(stored), []
-    if definition.rounding.digits > faults.MOST_DIGITS:
-        flaws.append(Flaw(kind="digits", value=str(definition.rounding.digits)))
-    if faults.decimal_commas_in(definition):
+    if (
+        digits := max(section.rounding.digits for section in definition.sections.values())
+    ) > faults.MOST_DIGITS:
+        flaws.append(Flaw(kind="digits", value=str(digits)))
+    if any(map(faults.decimal_commas_in, definition.resolved.values())):
         flaws.append(Flaw(kind="decimal_comma"))
     elif faults.faults(corrected(definition)):
         flaws.append(Flaw(kind="unsound"))
@@ -125,13 +136,17 @@ def _failed_checks(stored: str) -> tuple[Flaw, ...]:
 def _origin(definition: Definition) -> Definition | None:
     """The built-in procedure that it was adopted or copied from."""
     for built_in in library().values():
-        if built_in.code == definition.code or built_in.model.split() == definition.model.split():
+        if built_in.code == definition.code or _models(built_in) == _models(definition):
             return built_in
     return None
 
 
+def _models(definition: Definition) -> list[list[str]]:
+    return [section.model.split() for section in definition.sections.values()]
+
+
 def _corrected_parameters(definition: Definition) -> dict[str, Parameter]:
-    """The parameters that the built-in procedure now restricts, and this version does not yet."""
+    """Those still written as any number, given once, where the built-in procedure now says more."""
     built_in, found = _origin(definition), {}
     for name, own in definition.parameters.items():
         model = built_in.parameters.get(name) if built_in else None
@@ -147,7 +162,5 @@ def _corrected_parameters(definition: Definition) -> dict[str, Parameter]:
 
 
 def _switches_a_term(definition: Definition, name: str) -> bool:
-    """True if a numeric parameter decides a when(), and so is really a yes or no."""
-    return definition.parameters[name].kind == "number" and any(
-        (name, "when") in mentioned(formula) for formula in definition.formulas()
-    )
+    """A plain number that decides a when() is a yes or no whose author could not say so."""
+    return any((name, "when") in mentioned(formula) for formula in definition.formulas())

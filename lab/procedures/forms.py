@@ -1,24 +1,31 @@
 """The forms for importing a procedure, authorising people, planning points and editing the scope."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from django import forms
-from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from lab.accounts.models import Role, User
 from lab.equipment.forms.instruments import TOLERANCE_HELP
-from lab.equipment.models import Instrument
+from lab.equipment.point_settings import read_band
 from lab.pages.fields import NUMBER_INPUT, NumberField, UnitField, UploadField, refusals_at
 from lab.pages.forms import Form, RecordForm, RevisionField
 from lab.pages.rows import RowsField, text_column
-from lab.procedures.format.definition import MOST_POINTS, MOST_REPEATS, Definition
+from lab.procedures.format.cells import MOST_REPEATS
+from lab.procedures.format.definition import Definition
+from lab.procedures.format.points import MOST_POINTS
+from lab.procedures.format.sections import SectionDefinition
 from lab.procedures.models import Procedure, ScopeEntry, Version
 from lab.procedures.planning.plans import Plan, Point
 from lab.procedures.planning.proposals import Offer
-from lab.procedures.planning.validation import point_rules, validate_plan
+from lab.procedures.planning.sections import (
+    SectionInUse,
+)
+from lab.procedures.planning.validation import LONGEST_SETTING, as_typed, point_rules, table_of, validate_plan
 from lab.procedures.scope import claims_nothing, cmc_of, quantity_key
 from lab.refusal import Refusal
+from lab.typesetting.texts import translated
 from uncertainty.units import convert
 
 
@@ -56,55 +63,83 @@ class PlanForm(Form):
         self,
         definition: Definition,
         plan: Plan,
-        instrument: Instrument,
-        unit: str,
+        taken: Mapping[str, SectionInUse],
         *,
         offer: Offer | None = None,
         take_offer: bool = False,
         **options: Any,
     ) -> None:
         super().__init__(**options)
-        self.definition, self.instrument, self.unit = definition, instrument, unit
+        self.definition, self.taken = definition, taken
         self.original, self.offer, self.offer_taken = plan, offer, bool(offer and take_offer)
         shown = offer.plan if offer and take_offer else plan
-        if any(role.kind == "pieces" for role in definition.standards.values()):
+        self.repeats: dict[str, str] = {}
+        parts = []
+        for key, section in taken.items():
+            self.fields[table_of(key)] = self._points_field(section, shown.points_of(key))
+            own = [self._add_repeats(section.definition, name, shown) for name in section.definition.columns]
+            parts.append((section.title, " ".join([table_of(key), *own])))
+        self.sections = parts
+        self.places = {f"repeats.{name}": key for name, key in self.repeats.items()}
+
+    def _points_field(self, section: SectionInUse, points: list[Point]) -> RowsField:
+        if any(role.kind == "pieces" for role in section.definition.standards.values()):
             named = _("Pieces, such as 100 + 50 or GB-2: 100")
         else:
             named = _("Tag of the standard, if several are chosen")
-        rules, in_unit = point_rules(unit), {"unit": unit}
+        rules, in_unit = point_rules(section.unit), {"unit": section.unit}
+        settings = {
+            name: forms.CharField(label=translated(setting.title), required=False, max_length=LONGEST_SETTING)
+            for name, setting in section.definition.settings.items()
+        }
         columns = {
             "id": forms.IntegerField(required=False, widget=forms.HiddenInput),
             "nominal": text_column(_("Nominal value / %(unit)s") % in_unit, rules["nominal"], **NUMBER_INPUT),
+            **settings,
             "label": text_column(_("Label"), rules["label"]),
             "tolerance": text_column(_("Tolerance, if not the instrument's"), rules["tolerance"]),
             "range": text_column(_("On the range / %(unit)s") % in_unit, rules["range"], **NUMBER_INPUT),
             "pieces": text_column(named, rules["pieces"]),
         }
-        self.places = {f"repeats.{name}": f"repeats_{name}" for name in definition.columns}
-        self.fields["points"] = RowsField(
+        help_text = _(
+            "A value or a range with another prefix, such as 100 mV, has its readings typed and printed in "
+            "that unit. A tolerance is written like this: %(examples)s"
+        )
+        return RowsField(
             columns,
             label=_("Points"),
             max_rows=MOST_POINTS,
-            initial=[point.to_data() for point in shown.points],
-            help_text=_("Only the nominal value is needed. A tolerance is written like this: %(examples)s")
-            % {"examples": TOLERANCE_HELP},
+            initial=[as_typed(point, section.unit).to_data() | point.settings for point in points],
+            help_text=help_text % {"examples": TOLERANCE_HELP}
+            if section.key == next(iter(self.taken))
+            else "",
         )
-        for name, column in definition.columns.items():
-            self.fields[f"repeats_{name}"] = forms.IntegerField(
-                label=_("Repeats: %(title)s") % {"title": gettext(column.title)},
-                min_value=1,
-                max_value=MOST_REPEATS,
-                initial=shown.repeats[name],
-                help_text=_("The procedure asks for %(count)d. The certificate states it if there are fewer.")
-                % {"count": column.repeats},
-            )
+
+    def _add_repeats(self, section: SectionDefinition, name: str, shown: Plan) -> str:
+        column, stored = section.columns[name], section.qualified(name)
+        key = self.repeats[stored] = f"repeats_{stored.replace('.', '-')}"
+        self.fields[key] = forms.IntegerField(
+            label=_("Repeats: %(title)s") % {"title": translated(column.title)},
+            min_value=1,
+            max_value=MOST_REPEATS,
+            initial=shown.repeats[stored],
+            help_text=_("The procedure asks for %(count)d. The certificate states it if there are fewer.")
+            % {"count": column.repeats},
+        )
+        return key
 
     def validate(self) -> None:
-        data = self.cleaned_data
-        points = [Point(**row | {"id": row["id"] or 0}) for row in data.get("points", [])]
-        repeats = {name: data[key] for name in self.definition.columns if (key := f"repeats_{name}") in data}
-        points = validate_plan(points, repeats, self.instrument, self.unit)
-        self.plan = self.original.revised(points, repeats, self.definition)
+        data, typed = self.cleaned_data, {}
+        for key, section in self.taken.items():
+            rows = [dict(row) for row in data.get(table_of(key), [])]
+            settings = [{name: row.pop(name) for name in section.definition.settings} for row in rows]
+            typed[key] = [
+                Point(**row | {"id": row["id"] or 0, "settings": own})
+                for row, own in zip(rows, settings, strict=True)
+            ]
+        repeats = {name: data[key] for name, key in self.repeats.items() if key in data}
+        points = validate_plan(typed, repeats, self.taken)
+        self.plan = self.original.revised(points, self.original.repeats | repeats, self.definition)
 
 
 class ScopeEntryForm(RecordForm[ScopeEntry]):
@@ -113,7 +148,7 @@ class ScopeEntryForm(RecordForm[ScopeEntry]):
     range_to = NumberField(label=_("Range to"))
 
     sections = [
-        (_("What is accredited"), "quantity procedure unit range_from range_to"),
+        (_("What is accredited"), "quantity procedure unit range_from range_to band"),
         (_("CMC, as an expanded uncertainty"), "constant share combination"),
     ]
 
@@ -125,25 +160,36 @@ class ScopeEntryForm(RecordForm[ScopeEntry]):
             "unit",
             "range_from",
             "range_to",
+            "band",
             "constant",
             "share",
             "combination",
         ]
-        help_texts = {"constant": _("Such as 0.01, or 10 µm."), "share": _("Such as 0.05 % or 20 ppm.")}
+        help_texts = {
+            "band": _("Such as 45 Hz … 1 kHz. Leave it empty if it holds at any."),
+            "constant": _("Such as 0.01, or 10 µm."),
+            "share": _("Such as 0.05 % or 20 ppm."),
+        }
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
-        definitions = [version.definition for version in Version.objects.order_by("pk")]
+        versions = Version.objects.order_by("pk")
+        definitions = [section for version in versions for section in version.definition.resolved.values()]
         self.usual_units = {quantity_key(definition.quantity): definition.unit for definition in definitions}
-        self.quantities = {definition.code: definition.quantity for definition in definitions}
+        self.measured = {(definition.code, quantity_key(definition.quantity)) for definition in definitions}
         # A choice, since a misspelt quantity would silently leave every point outside the scope.
         written = [*(definition.quantity for definition in definitions), self.instance.quantity]
         names = sorted({quantity_key(name): name for name in written}.values())
         self.fields["quantity"] = forms.ChoiceField(
             label=_("Quantity"),
-            choices=[(name, gettext(name)) for name in names],
+            choices=[(name, translated(name)) for name in names],
             help_text=_("The quantities that your procedures measure."),
         )
+
+    def clean_band(self) -> str:
+        with refusals_at(self, "band"):
+            return read_band(self.cleaned_data["band"])
+        return ""
 
     def units(self) -> dict[str, str]:
         return {"range_from range_to": self.typed("unit")}
@@ -158,7 +204,7 @@ class ScopeEntryForm(RecordForm[ScopeEntry]):
             self.add_error("constant", _("Give a constant part, a share of the value, or both."))
         procedure = data["procedure"]
         quantity = quantity_key(data["quantity"])
-        if procedure and quantity_key(self.quantities.get(procedure.code, "")) != quantity:
+        if procedure and (procedure.code, quantity) not in self.measured:
             self.add_error("procedure", _("This procedure measures another quantity."))
         unit = data["unit"]
         with refusals_at(self, "unit"):

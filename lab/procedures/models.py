@@ -5,22 +5,23 @@ from functools import cached_property, lru_cache
 
 from django.db import models
 from django.urls import reverse
-from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from lab.accounts.models import User
 from lab.audit.models import Record
 from lab.equipment.models import Instrument
+from lab.equipment.point_settings import in_words
 from lab.procedures.format.definition import Definition
 from lab.procedures.planning.plans import Plan
 from lab.searching import fold
 from lab.stored import JSONTextField, to_text
 from lab.typesetting.figures import figure
+from lab.typesetting.texts import in_both, translated
 
 
 @lru_cache(maxsize=100)
 def read_definition(definition: str) -> Definition:
-    """Parse a stored definition. It is cached, since the bench needs it twice at every keystroke."""
+    """Every keystroke at the bench needs its procedure twice."""
     return Definition.from_data(json.loads(definition))
 
 
@@ -80,12 +81,13 @@ class Version(Record):
 
     @property
     def title(self) -> str:
-        return str(self.stored_definition["title"])
+        title = self.stored_definition["title"]
+        return title if isinstance(title, str) else in_both(title["en"], title["es"])
 
     @property
     def local_title(self) -> str:
-        """The title, translated if it is a built-in procedure's."""
-        return gettext(self.title)
+        """In the reader's language."""
+        return translated(self.title)
 
     @property
     def code(self) -> str:
@@ -140,6 +142,7 @@ class ScopeEntry(Record):
     unit = models.CharField(_("unit"), max_length=30)
     range_from = models.CharField(_("range from"), max_length=40)
     range_to = models.CharField(_("range to"), max_length=40)
+    band = models.CharField(_("only at the settings"), max_length=80, blank=True)
     constant = models.CharField(_("constant part"), max_length=60, blank=True)
     share = models.CharField(_("share of the value"), max_length=60, blank=True)
     combination = models.CharField(
@@ -149,7 +152,8 @@ class ScopeEntry(Record):
     searched = ("quantity",)
 
     def __str__(self) -> str:
-        return f"{gettext(self.quantity)}, {figure(self.range_from)} – {figure(self.range_to)} {self.unit}"
+        line = f"{translated(self.quantity)}, {figure(self.range_from)} – {figure(self.range_to)} {self.unit}"
+        return f"{line}, {in_words(self.band)}" if self.band else line
 
     def get_absolute_url(self) -> str:
         return reverse("scope")

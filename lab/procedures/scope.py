@@ -4,13 +4,15 @@ from collections.abc import Sequence
 from functools import cache
 from math import hypot
 
-from django.conf import settings
+from django.conf import settings as site
 from django.utils import translation
 from django.utils.translation import gettext_noop
 
-from lab.procedures.format.definition import Definition
+from lab.equipment.point_settings import Settings, holds
+from lab.procedures.format.sections import SectionDefinition
 from lab.procedures.models import ScopeEntry
 from lab.searching import fold
+from lab.typesetting.texts import versions_of
 from uncertainty.sizes import resolve_size
 from uncertainty.units import convert, parse_unit
 
@@ -20,6 +22,9 @@ QUANTITIES = (
     gettext_noop("temperature"),
     gettext_noop("pressure"),
     gettext_noop("DC voltage"),
+    gettext_noop("AC voltage"),
+    gettext_noop("DC current"),
+    gettext_noop("AC current"),
     gettext_noop("force"),
     gettext_noop("torque"),
     gettext_noop("volume"),
@@ -31,14 +36,14 @@ QUANTITIES = (
 
 def quantity_key(name: str) -> str:
     """A key for a quantity's name that is the same in English and Spanish."""
-    folded = fold(name)
+    folded = fold(versions_of(name)[0])
     return _english_names().get(folded, folded)
 
 
 @cache
 def _english_names() -> dict[str, str]:
     names: dict[str, str] = {}
-    for code, _name in settings.LANGUAGES:
+    for code, _name in site.LANGUAGES:
         with translation.override(code):
             names |= {fold(translation.gettext(name)): fold(name) for name in QUANTITIES}
     return names
@@ -56,8 +61,10 @@ def claims_nothing(entry: ScopeEntry) -> bool:
     return not any(cmc_of(entry, float(end)) for end in (entry.range_from, entry.range_to))
 
 
-def cmc_at(scope: Sequence[ScopeEntry], definition: Definition, value: float) -> float | None:
-    """The CMC in the procedure's unit, or None outside the scope. Where two ranges meet, the larger."""
+def cmc_at(
+    scope: Sequence[ScopeEntry], definition: SectionDefinition, value: float, settings: Settings
+) -> float | None:
+    """In the procedure's unit; None outside the scope. Where two ranges meet, the larger CMC holds."""
     quantity, dimension = quantity_key(definition.quantity), parse_unit(definition.unit).dimension
     entries = [
         entry
@@ -69,7 +76,7 @@ def cmc_at(scope: Sequence[ScopeEntry], definition: Definition, value: float) ->
     found = []
     for entry in own or [entry for entry in entries if entry.procedure is None]:
         x = float(f"{convert(value, definition.unit, entry.unit):.13g}")
-        if float(entry.range_from) <= x <= float(entry.range_to):
+        if float(entry.range_from) <= x <= float(entry.range_to) and holds(entry.band, settings):
             found.append(convert(cmc_of(entry, x), entry.unit, definition.unit, difference=True))
     return max(found, default=None)
 

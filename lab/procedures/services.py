@@ -16,7 +16,15 @@ from lab.equipment.models import Instrument
 from lab.procedures.dry_run.running import dry_run
 from lab.procedures.format.definition import Definition
 from lab.procedures.models import InstrumentPlan, Procedure, ScopeEntry, Version
-from lab.procedures.planning.plans import Asked, Plan, default_plan, pieces_of, suits
+from lab.procedures.planning.asked import default_plan, with_sections
+from lab.procedures.planning.plans import Plan
+from lab.procedures.planning.sections import (
+    applying_to,
+    passed_over,
+    taken_in,
+    unsuitable,
+    usually_taken,
+)
 from lab.refusal import Refusal
 
 
@@ -106,10 +114,10 @@ def authorise(procedure: Procedure, people: Iterable[User], *, by: User) -> Proc
 
 
 def usable_for(instrument: Instrument) -> QuerySet[Version]:
-    """The approved procedures that work in the instrument's kind of unit."""
+    """The approved procedures that calibrate a function of the instrument."""
     approved = Version.objects.filter(state=Version.State.APPROVED).order_by("search_text")
     return approved.filter(
-        pk__in=[version.pk for version in approved if suits(version.definition, instrument.unit)]
+        pk__in=[version.pk for version in approved if applying_to(instrument, version.definition)]
     )
 
 
@@ -119,14 +127,21 @@ def plan_record(instrument: Instrument, procedure: Procedure) -> InstrumentPlan:
 
 
 def plan_for(instrument: Instrument, version: Version) -> Plan:
-    record = plan_record(instrument, version.procedure)
-    if record.pk and record.unit == instrument.unit:
-        return record.plan.fitted_to(version.definition)
-    if pieces := pieces_of(instrument, instrument.unit):
-        return Plan(points=pieces, repeats={}, asked=Asked.by(version.definition)).fitted_to(
-            version.definition
-        )
-    return default_plan(version.definition, instrument)
+    """The instrument's own, as far as it still fits, and else the procedure's."""
+    definition, record = version.definition, plan_record(instrument, version.procedure)
+    if not (applying := applying_to(instrument, definition)):
+        raise unsuitable(definition, instrument)
+    if not record.pk:
+        return default_plan(definition, usually_taken(applying))
+    kept, then = record.plan.fitted_to(definition), taken_in(record.plan, definition, instrument, record.unit)
+    taken = [section for key, section in applying.items() if key in then]
+    # A section that the instrument has gained since is taken too, unless some were left out on purpose.
+    gained = (
+        [] if kept.left_out_because and taken else passed_over(applying, [section.key for section in taken])
+    )
+    plan = with_sections(kept, [section for section in applying.values() if section in taken + gained], then)
+    is_kept = any(section.measured == then[section.key].measured for section in taken)
+    return plan if is_kept else default_plan(definition, usually_taken(applying))
 
 
 @transaction.atomic

@@ -13,6 +13,7 @@ from lab.typesetting.assessment import assess, from_few_readings
 from lab.typesetting.figures import count, degrees, figure, shown
 from lab.typesetting.results import VERDICTS, distribution_name, source_name, statement
 from lab.typesetting.tables import Cell, Head, Table
+from lab.typesetting.texts import translated
 from uncertainty import Budget, Result
 from uncertainty.results import BudgetLine, InputResult, OutputResult, TracePoint, Validation
 from uncertainty.rounding import significant, to_place, to_place_of
@@ -34,7 +35,7 @@ def lines_with_origins(budget: Budget, output: OutputResult) -> Iterator[tuple[B
     stated = {name: origins.source_origins(given) for name, given in budget.inputs.items()}
     for line in output.budget:
         own = line.description if line.description != budget.inputs[line.input].description else None
-        yield line, next(stated[line.input], ""), _(own) if own else ""
+        yield line, next(stated[line.input], ""), translated(own)
 
 
 def estimate(given: InputResult) -> str:
@@ -59,7 +60,7 @@ def inputs_table(budget: Budget, result: Result, name: str, *, typeset: bool) ->
     for key, given in result.inputs.items():
         slope = formulas.get(key)
         words = [
-            _(given.description) if given.description else "",
+            translated(given.description),
             origins.estimate_origin(budget.inputs[key]),
         ]
         title, note = [*filter(None, words), "", ""][:2]
@@ -230,7 +231,7 @@ def budget_context(
         "name": name,
         "output": output,
         "statement": statement(output),
-        "estimate_label": _(output.description) if output.description else _("Estimate"),
+        "estimate_label": translated(output.description) if output.description else _("Estimate"),
         "y": to_place_of(output.value, significant(output.u or output.U, 3))
         if output.U
         else output.reported.value,

@@ -5,7 +5,8 @@ from django.utils.translation import gettext_lazy
 
 from lab.typesetting.figures import figure
 from lab.typesetting.tables import Cell
-from uncertainty.results import BudgetLine, OutputResult
+from lab.typesetting.texts import translated
+from uncertainty.results import BudgetLine, OutputResult, Reported
 
 VERDICTS = {
     "pass": Cell(gettext_lazy("Pass"), tone="good"),
@@ -13,10 +14,11 @@ VERDICTS = {
     "conditional_fail": Cell(gettext_lazy("Conditional fail"), tone="warn"),
     "fail": Cell(gettext_lazy("Fail"), tone="bad"),
 }
+OVERALL_VERDICTS = VERDICTS | {"incomplete": Cell(gettext_lazy("Not fully judged"), tone="warn")}
 
 
 def source_name(line: BudgetLine) -> str:
-    return line.source if line.source == line.input else _(line.source)
+    return line.source if line.source == line.input else translated(line.source)
 
 
 def distribution_name(line: BudgetLine) -> str:
@@ -24,8 +26,11 @@ def distribution_name(line: BudgetLine) -> str:
 
 
 def statement(output: OutputResult) -> str:
-    reported = output.reported
-    unit = "" if output.unit in (None, "", "1") else f" {output.unit}"
+    return stated(output.reported, output.unit or "")
+
+
+def stated(reported: Reported, unit: str) -> str:
+    unit = "" if unit in ("", "1") else f" {unit}"
     if reported.interval:
         low, high = map(figure, reported.interval)
         return f"{figure(reported.value)} [{low}; {high}]{unit}"

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from lab.measurements.models import MeasurementSession
 from lab.procedures.binding.cells import Slot
-from lab.procedures.format.definition import Column, Condition, Parameter, Test
+from lab.procedures.format.cells import Column, Condition, Parameter, Test
 from lab.procedures.planning.plans import Point
 from lab.refusal import Refusal, explain
 from lab.typed_numbers import decimal_text
@@ -78,7 +78,7 @@ def _point(session: MeasurementSession, address: Address) -> Point:
 
 def slots_from(session: MeasurementSession, address: Address, count: int) -> list[Slot]:
     """The cell at the address, and those of the following repeats up to `count` in all."""
-    definition, columns = session.definition, list(session.definition.columns)
+    definition, columns = session.definition, session.definition.names_of(Column)
     names = [name for name, _cell in definition.cells()]
     name = _one_of("name", address.name, columns if address.name is None and len(columns) == 1 else names)
     cell, runs = definition.cell(name), session.runs if definition.is_per_run(name) else []

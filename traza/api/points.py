@@ -7,6 +7,7 @@ from pydantic import ConfigDict, Field
 
 from lab.accounts.permissions import Request
 from lab.measurements import services
+from lab.procedures.format.cells import Column
 from lab.procedures.planning.plans import Plan, Point
 from lab.procedures.planning.validation import validate_plan
 from traza.api.schemas import Given, Id
@@ -52,10 +53,13 @@ def _with_known_ids(points: list[Point], plan: Plan) -> list[Point]:
 def set_points(request: Request, id: int, body: Points) -> SessionShown:
     """Replaces the points. One that has readings cannot be left out."""
     session = draft_with(id, request)
-    require_among("repeats", body.repeats, list(session.definition.columns))
+    require_among("repeats", body.repeats, session.definition.names_of(Column))
     given = [Point(**point.model_dump() | {"id": point.id or 0}) for point in body.points]
     repeats = session.plan.fitted_to(session.definition).repeats | body.repeats
-    points = validate_plan(given, repeats, session.instrument, session.unit)
+    typed = {key: session.plan.points_of(key) for key in session.sections} | {
+        next(iter(session.sections)): given
+    }
+    points = validate_plan(typed, repeats, session.sections)
     plan = session.plan.revised(_with_known_ids(points, session.plan), repeats, session.definition)
     opened_at = session.revision if body.revision is None else body.revision
     return shown(services.save_plan(session, plan, opened_at=opened_at, by=request.user))

@@ -9,7 +9,9 @@ from pydantic import Field
 from lab.accounts.permissions import Request
 from lab.equipment.models import Instrument
 from lab.procedures.models import Version
+from lab.procedures.planning.plans import repeats_of
 from lab.procedures.services import usable_for
+from lab.typesetting.texts import translated
 from traza.api.problems import invalid
 from traza.api.schemas import Id, Page, Search, Shown, page
 
@@ -48,13 +50,13 @@ def _shown(version: Version) -> ProcedureShown:
         code=version.code,
         version=version.number,
         title=version.local_title,
-        quantity=definition.quantity,
-        unit=definition.unit,
+        quantity=definition.first.quantity,
+        unit=definition.first.unit,
         standards={
-            name: RoleShown(title=_(role.title), kind=role.kind)
+            name: RoleShown(title=translated(role.title), kind=role.kind)
             for name, role in definition.standards.items()
         },
-        repeats={name: column.repeats for name, column in definition.columns.items()},
+        repeats=repeats_of(definition),
     )
 
 

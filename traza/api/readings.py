@@ -10,7 +10,7 @@ from pydantic import ConfigDict, Field, model_validator
 
 from lab.accounts.permissions import Request
 from lab.measurements.entry import readings
-from lab.measurements.entry.cell_text import choices_in, number_in, unit_of
+from lab.measurements.entry.cell_text import choices_in, number_in, stored_unit
 from lab.measurements.entry.worksheet import describe
 from lab.measurements.models import MeasurementSession, Reading
 from lab.procedures.binding.cells import Slot, parameter_slots
@@ -82,7 +82,7 @@ def _cells(session: MeasurementSession, slots: Iterable[Slot]) -> Cells:
         Cell(
             **address_of(session, slot).model_dump(),
             title=describe(session, slot),
-            unit=unit_of(session, slot),
+            unit=stored_unit(session, slot),
             choices=choices_in(session, slot),
             **{
                 name: getattr(stored.get(slot, nothing), name)
@@ -115,11 +115,11 @@ def _entries(
 ) -> list[readings.Entry]:
     slots, entries = slots_from(session, given, len(given.texts)), []
     if given.unit is not None:
-        _require_unit(given.unit, unit_of(session, slots[0]))
+        _require_unit(given.unit, stored_unit(session, slots[0]))
     cells = list(zip(slots, given.texts, strict=True))
     if given.run is None and session.definition.is_parameter(slots[0].name):
         # A program that names no run means both, unless it has told them apart.
-        every = parameter_slots(session.definition, slots[0].name, session.runs)
+        every = parameter_slots(slots[0].name, session.parameters[slots[0].name], session.runs)
         if len({stored[slot].value if slot in stored else "" for slot in every}) == 1:
             cells = [(slot, given.texts[0]) for slot in every]
     for slot, text in cells:

@@ -22,6 +22,7 @@ from lab.procedures.binding.auxiliary_tests import AuxiliaryTest
 from lab.procedures.planning.plans import Point
 from lab.refusal import Refusal
 from lab.simulations.models import Job
+from lab.typesetting.texts import translated
 from traza.api.schemas import Shown, only_known
 from uncertainty.results import Verdict
 
@@ -135,7 +136,7 @@ def read_results(request: Request, id: int, budgets: bool = False) -> Results:
     return Results(
         state=State(session.state),
         certificate=certificate.pk if certificate else None,
-        title=_(first.method.result_title),
+        title=translated(first.method.result_title),
         meaning=first.method.meaning,
         unit=first.unit,
         obstacles=obstacles,

@@ -116,12 +116,16 @@ def _listed(session: MeasurementSession) -> SessionListed:
 
 
 def _standards(session: MeasurementSession) -> dict[str, list[int]]:
-    return {role: session.standard_keys(role) for role in session.definition.standards}
+    return {role: session.standard_keys(role) for role in session.roles}
 
 
 def shown(session: MeasurementSession) -> SessionShown:
     certificate = Certificate.objects.filter(session=session).values_list("pk", flat=True).first()
-    more = {"standards": _standards(session), "points": session.plan.points, "repeats": session.plan.repeats}
+    more = {
+        "standards": _standards(session),
+        "points": session.plan.points_of(next(iter(session.sections))),
+        "repeats": session.plan.repeats,
+    }
     return SessionShown(**_fields(session, SessionShown, certificate=certificate, **more))
 
 
@@ -192,7 +196,7 @@ def set_details(request: Request, id: int, body: Details) -> SessionShown:
     session = draft_with(id, request)
     if session.owner_changed:
         session.take_owners_terms()
-    require_among("standards", body.standards, list(session.definition.standards))
+    require_among("standards", body.standards, list(session.roles))
     require_among("dead_channels", body.dead_channels, session.channels)
     if body.amendment_reason and not session.amends_id:
         raise invalid("amendment_reason", _("This session amends no certificate."))

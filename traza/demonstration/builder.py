@@ -15,6 +15,7 @@ from lab.equipment.models.instrument import DataSheetRow
 from lab.equipment.standards.certified_results import CertifiedResults
 from lab.measurements import lifecycle, services
 from lab.measurements.entry import readings
+from lab.measurements.entry.cell_text import is_remark
 from lab.measurements.models import MeasurementSession, Run
 from lab.procedures import services as procedures
 from lab.procedures.binding.cells import all_slots
@@ -89,7 +90,8 @@ class LabBuilder:
             Point.model_validate({"id": number} | (point if isinstance(point, dict) else {"nominal": point}))
             for number, point in enumerate(points, 1)
         ]
-        plan = Plan(points=stated or session.plan.points, repeats={**session.plan.repeats, **(repeats or {})})
+        repeats = {**session.plan.repeats, **(repeats or {})}
+        plan = Plan(points=stated or session.plan.points, repeats=repeats)
         session = services.save_plan(session, plan, opened_at=session.revision, by=by)
         for name, value in {"measured_on": self.days_ago(days_ago), **details}.items():
             setattr(session, name, value)
@@ -99,10 +101,12 @@ class LabBuilder:
         self, session: MeasurementSession, run: str = Run.AS_FOUND, channel: str = "", **typed: object
     ) -> None:
         """Each argument fills the cells of one name, row by row, from words separated by spaces."""
-        asked, entries = list(all_slots(session.definition, session.plan, [run], [channel])), []
+        sections = [section.definition for section in session.sections.values()]
+        asked, entries = list(all_slots(session.definition, sections, session.plan, [run], [channel])), []
         seen = {reading.slot: reading.typed for reading in session.readings.all()}
         for name, words in typed.items():
-            pairs = zip((slot for slot in asked if slot.name == name), str(words).split(), strict=True)
+            slots = [slot for slot in asked if slot.name == name and not is_remark(session, slot)]
+            pairs = zip(slots, str(words).split(), strict=True)
             entries += [
                 readings.Entry(slot, word, seen.get(slot, ""), "Read again" * (slot in seen))
                 for slot, word in pairs

@@ -8,6 +8,7 @@ from certificates.issuing.amending import amend
 from lab.equipment import services as equipment
 from lab.equipment.models import Customer, Instrument, LogEntry, Standard
 from lab.measurements.models import MeasurementSession, Run
+from lab.procedures.format.definition import Definition
 from lab.procedures.format.files import library
 from lab.procedures.models import ScopeEntry
 from lab.procedures.services import save_scope_entry
@@ -38,14 +39,21 @@ def calibrate_everything(builder: LabBuilder, standards: dict[str, Standard]) ->
     work.multimeter()
 
 
+def _validated_to_one_digit(definition: Definition) -> Definition:
+    """So that the first start is quick."""
+    sections = {
+        key: section.model_copy(update={"monte_carlo": section.monte_carlo.model_copy(update={"digits": 1})})
+        for key, section in definition.sections.items()
+    }
+    return definition.model_copy(update={"sections": sections})
+
+
 class _Work:
     def __init__(self, builder: LabBuilder, standards: dict[str, Standard]) -> None:
         self.builder, self.standards, self.scatter = builder, standards, Random(101)
         self.versions = {}
         for code, definition in library().items():
-            # Validated to one digit, so that the first start is quick.
-            settings = definition.monte_carlo.model_copy(update={"digits": 1})
-            self.versions[code] = builder.adopt(definition.model_copy(update={"monte_carlo": settings}))
+            self.versions[code] = builder.adopt(_validated_to_one_digit(definition))
         for quantity, code, *rest in SCOPE:
             fields = dict(
                 zip(("unit", "range_from", "range_to", "constant", "share", "combination"), rest, strict=True)

@@ -16,6 +16,7 @@ from lab.measurements.models import Run
 from lab.measurements.report.contents import Evaluation, Report, Section
 from lab.typesetting.figures import figure
 from lab.typesetting.tables import Head, Table
+from lab.typesetting.texts import translated
 from uncertainty import BudgetError
 from uncertainty.rounding import significant, to_place_of
 from uncertainty.units import convert
@@ -105,7 +106,7 @@ def _of_certificates(instrument: Instrument, channel: str) -> History | None:
                 if of_channel == channel:
                     label = _label(report.measured_on, run if report.adjustment else "")
                     calibrations.append((label, list(map(_found, evaluations))))
-    title, meaning = _(latest.method.result_title), latest.method.meaning
+    title, meaning = translated(latest.method.result_title), latest.method.meaning
     return History(title, latest.unit, latest.result_unit, calibrations, meaning != "value")
 
 

@@ -25,7 +25,7 @@ from lab.equipment.services import save_failure
 from lab.lists.exporting import FORMATS, exported
 from lab.lists.listing import Column, Filter, list_page
 from lab.measurements.models import MeasurementSession
-from lab.measurements.report.warnings import some_places
+from lab.measurements.report.printed.places import some_places
 from lab.pages.forms import Place, act, form_page, posted, reason_page
 from lab.typesetting.tables import Cell
 

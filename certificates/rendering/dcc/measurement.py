@@ -25,6 +25,7 @@ from lab.measurements.models import Run
 from lab.measurements.report.contents import Ambient, ChannelCurve, Report, StandardUsed
 from lab.measurements.report.printed import statements
 from lab.measurements.report.printed.report import Group, PrintedReport, PrintedTest
+from lab.typesetting.texts import translated
 from uncertainty.curves import Curve
 
 
@@ -43,7 +44,9 @@ def _test(report: Report, test: PrintedTest) -> Element:
         "measurementResult",
         name(test.title),
         group("influenceConditions", _adjustment(report, test.contents.run)),
-        dcc("results", dcc("result", name(_(test.contents.title)), dcc("data", *findings), ref=TEST)),
+        dcc(
+            "results", dcc("result", name(translated(test.contents.title)), dcc("data", *findings), ref=TEST)
+        ),
     )
 
 
@@ -58,7 +61,7 @@ def _result(points: Group) -> Element:
         group("influenceConditions", *map(_ambient, report.environment), _adjustment(report, points.run)),
         dcc(
             "results",
-            dcc("result", name(_(method.result_title)), dcc("data", table_of_points(points))),
+            dcc("result", name(translated(method.result_title)), dcc("data", table_of_points(points))),
             _curve(points.curve) if points.curve else None,
         ),
         group("measurementMetaData", channel),
@@ -69,8 +72,8 @@ def _methods(report: Report) -> Iterator[Element]:
     procedure = report.procedure
     yield dcc(
         "usedMethod",
-        name(_(procedure.title)),
-        text("description", procedure.description and _(procedure.description)),
+        name(translated(procedure.title)),
+        text("description", translated(procedure.description)),
         leaf("reference", _("procedure %(code)s, version %(version)s") % dict(procedure)),
         ref="basic_calibrationMethod",
     )
@@ -97,7 +100,7 @@ def _standard(used: StandardUsed) -> Element:
     return dcc(
         "measuringEquipment",
         name(used.description),
-        text("description", used.role and _(used.role)),
+        text("description", translated(used.role)),
         dcc(
             "certificate",
             name(used.issuer, "referral"),
@@ -116,7 +119,7 @@ def _ambient(ambient: Ambient) -> Element:
     unit = to_dsi(ambient.unit)
     return dcc(
         "influenceCondition",
-        name(_(ambient.title)),
+        name(translated(ambient.title)),
         text("description", "" if ambient.within_limits else _("This is outside the procedure's limits.")),
         dcc(
             "data",

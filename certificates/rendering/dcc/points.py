@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from itertools import zip_longest
 
 from django.utils.translation import gettext as _
 
@@ -25,6 +26,7 @@ from lab.measurements.report.printed import statements
 from lab.measurements.report.printed.limits import Ends
 from lab.measurements.report.printed.report import Group
 from lab.measurements.report.printed.results import Mark
+from lab.typesetting.texts import translated
 from uncertainty import BudgetError
 from uncertainty.curves import Curve
 from uncertainty.results import Reported
@@ -62,7 +64,7 @@ def table_of_points(table: Group) -> Element:
         column(_("Range"), [point.range for point in points], unit, "traza_range"),
         *_figures(table),
         quantity(
-            _(method.result_title),
+            translated(method.result_title),
             text("description", table.section.meaning),
             reals([figures.value for figures in printed], own, _uncertainty(printed, as_intervals)),
             group("measurementMetaData", _conformity(table, own), *_marks(table)),
@@ -86,14 +88,14 @@ def _figures(table: Group) -> Iterator[Child]:
     """The procedure's own columns. It gives them only titles, so their role is told from their figures."""
     section, indications = table.section.contents, [e.indication for e in table.evaluations]
     indicated = vocabulary.INDICATION if section.method.meaning == "value" else vocabulary.MEASURED
-    own = [printed for printed in table.section.result_columns if printed.key == "figure"]
-    for printed in own:
-        figures, ref = [str(printed.cell(result)) for result in table.results], ""
-        if printed is own[0] and len(own) > 1 and _is_reference(table):
+    own = list(zip_longest(section.method.figure_titles, section.method.figure_units))
+    for index, (title, unit) in enumerate(own):
+        figures, ref = [e.figures[index] for e in table.evaluations], ""
+        if index == 0 and not unit and len(own) > 1 and _is_reference(table):
             ref = vocabulary.REFERENCE
         elif figures == indications:
             ref, indications = indicated, []
-        yield column(str(printed.head.title), figures, to_dsi(printed.head.unit), ref)
+        yield column(translated(title), figures, to_dsi(unit or section.unit), ref)
     yield column(_("Indication"), indications, to_dsi(section.unit), indicated)
 
 

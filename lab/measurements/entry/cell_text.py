@@ -1,40 +1,77 @@
 """What the text in a cell of the worksheet means, and how it is shown again."""
 
 import re
+from decimal import Decimal
 
 from django.utils.formats import get_format
 from django.utils.translation import gettext as _
 
 from lab.documents.tabular.values.cells import Kind, read_cell
 from lab.measurements.models import MeasurementSession, Reading
-from lab.procedures.binding.cells import Slot
-from lab.procedures.format.definition import Parameter
+from lab.procedures.binding.cells import REMARK, Slot
+from lab.procedures.format.cells import Check, Column, Parameter
 from lab.procedures.format.parameters import choices_of, chosen, require_sign
 from lab.refusal import Refusal, explain
-from lab.typed_numbers import are_alike, decimal_text
+from lab.typed_numbers import are_alike, decimal_text, in_unit, power_between, split_unit
 from lab.typesetting.figures import figure
+from lab.typesetting.texts import translated
 from uncertainty import BudgetError
+from uncertainty.rounding import last_place
 
 _WITH_EXPONENT = re.compile(r"[+-]?[0-9]+([.,][0-9]*)?[eE][+-]?[0-9]+")
 
 
+def stored_unit(session: MeasurementSession, slot: Slot) -> str:
+    """The unit of the cell's stored value."""
+    return session.definition.unit_of_cell(slot.name) or session.section_of_cell(slot.name).unit
+
+
 def unit_of(session: MeasurementSession, slot: Slot) -> str:
-    return session.definition.unit_of_cell(slot.name) or session.unit
+    """The unit in which the cell is typed and shown: at a point, with its range's prefix."""
+    cell = session.definition.cell(slot.name)
+    point = session.points.get(slot.row) if isinstance(cell, Column) and not cell.unit else None
+    return (point and point.shown_in) or stored_unit(session, slot)
+
+
+def is_remark(session: MeasurementSession, slot: Slot) -> bool:
+    """A check's remark is free text, and has no value."""
+    return slot.repeat == REMARK and isinstance(session.definition.cell(slot.name), Check)
 
 
 def choices_in(session: MeasurementSession, slot: Slot) -> dict[str, str]:
     """The translated titles of what the cell offers, by their numbers. Nothing, for a cell that is typed."""
     cell = session.definition.cell(slot.name)
-    return {n: _(title) for n, title in choices_of(cell).items()} if isinstance(cell, Parameter) else {}
+    if not isinstance(cell, Parameter | Check) or is_remark(session, slot):
+        return {}
+    return {number: translated(title) for number, title in choices_of(cell).items()}
 
 
 def number_in(typed: str, session: MeasurementSession, slot: Slot) -> str:
     """The decimal text of what was typed in this cell, or a refusal that says what is wrong with it."""
     cell = session.definition.cell(slot.name)
-    if isinstance(cell, Parameter) and cell.is_chosen:
+    if is_remark(session, slot):
+        return ""
+    if isinstance(cell, Check) or (isinstance(cell, Parameter) and cell.is_chosen):
         return chosen(cell, typed)
-    number = _number(typed, unit_of(session, slot))
+    unit, stored = unit_of(session, slot), stored_unit(session, slot)
+    if unit != stored:
+        # An instrument or a program sends volts, whatever the range.
+        number, own = split_unit(typed)
+        return decimal_text(number) if are_alike(own, stored) else _moved(_number(typed, unit), unit, stored)
+    number = _number(typed, unit)
     return require_sign(cell, number) if isinstance(cell, Parameter) else number
+
+
+def _moved(number: str, unit: str, other: str) -> str:
+    """10.00 kΩ is kept as 1.000E+4 Ω, since 10000 would claim a digit that was not read."""
+    moved = Decimal(number).scaleb(power_between(unit, other) or 0)
+    return str(moved) if last_place(moved) > 0 else f"{moved:f}"
+
+
+def as_typed(value: str, session: MeasurementSession, slot: Slot) -> str:
+    """A stored value in the unit that its cell shows."""
+    unit, stored = unit_of(session, slot), stored_unit(session, slot)
+    return value if unit == stored else in_unit(value, stored, unit)
 
 
 def _number(typed: str, unit: str) -> str:
@@ -85,7 +122,8 @@ def shown(reading: Reading) -> str:
         return reading.typed
     if choices_in(reading.session, reading.slot):
         return reading.value
-    text = reading.typed.replace(",", ".") if _WITH_EXPONENT.fullmatch(reading.typed) else reading.value
+    text = as_typed(reading.value, reading.session, reading.slot)
+    text = reading.typed.replace(",", ".") if _WITH_EXPONENT.fullmatch(reading.typed) else text
     return text.replace(".", get_format("DECIMAL_SEPARATOR"))
 
 

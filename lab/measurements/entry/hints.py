@@ -4,13 +4,16 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from lab.measurements.entry.cell_text import as_typed, choices_in, stored_unit, unit_of
 from lab.measurements.entry.suspect_readings import series_of, suspect_readings
 from lab.measurements.entry.worksheet import describe, key_of
 from lab.measurements.evaluation.session import SessionEvaluation
 from lab.measurements.models import MeasurementSession
 from lab.measurements.report.printed.results import PrintedResult
 from lab.stored import to_text
+from lab.typed_numbers import power_between
 from lab.typesetting.figures import figure
+from lab.typesetting.texts import translated
 from uncertainty.anova import Sample
 from uncertainty.rounding import last_place, to_place
 
@@ -21,16 +24,18 @@ def hints(session: MeasurementSession, evaluated: SessionEvaluation) -> dict[str
     for first, series in series_of(readings).items():
         if session.definition.is_reading(first.name):
             sample = Sample.of(list(series.values()))
-            mean = to_place(sample.mean, min(map(last_place, series.values())) - (sample.n > 1))
+            power = power_between(stored_unit(session, first), unit_of(session, first)) or 0
+            place = min(map(last_place, series.values())) - (sample.n > 1)
             means[key_of(first)] = _("Mean of %(count)d: %(mean)s") % {
                 "count": sample.n,
-                "mean": figure(mean),
+                "mean": figure(to_place(sample.mean * 10**power, place + power)),
             }
     results = {}
     for status in evaluated.statuses:
         if evaluation := status.evaluation or status.preview:
-            title = _(evaluated.report.section_of(status.point).method.result_title)
-            result = PrintedResult(evaluation, claims_accreditation=False)
+            section = evaluated.report.section_of(status.point)
+            title = translated(section.method.result_title)
+            result = PrintedResult(section, evaluation, claims_accreditation=False)
             so_far = "" if status.evaluation else f" ({_('so far')})"
             results[to_text([status.run, status.channel, status.point.id])] = {
                 "text": f"{title}: {result.statement}{so_far}",
@@ -46,10 +51,14 @@ def remarks_on_readings(session: MeasurementSession, evaluated: SessionEvaluatio
     readings, live = evaluated.report.readings, set(session.slots())
     corrected = [
         _("%(cell)s was corrected from %(old)s: %(reason)s")
-        % {"cell": describe(session, reading.slot), "old": figure(old), "reason": reason}
+        % {
+            "cell": describe(session, reading.slot),
+            "old": choices_in(session, reading.slot).get(old) or figure(as_typed(old, session, reading.slot)),
+            "reason": reason,
+        }
         for reading in readings
         for old, reason in reading.earlier
         if reading.slot in live
     ]
-    status = suspect_readings(session, readings).items()
-    return corrected + [f"{describe(session, slot)}: {text}" for slot, text in status if slot.run]
+    suspects = suspect_readings(session, readings).items()
+    return corrected + [f"{describe(session, slot)}: {text}" for slot, text in suspects if slot.run]

@@ -5,13 +5,14 @@ from contextlib import suppress
 
 from django.utils import translation
 
-from lab.equipment.datasheet import DataSheet, NoData
+from lab.equipment.datasheet import DataSheet
 from lab.measurements.entry.cell_text import value_of
 from lab.measurements.entry.worksheet import describe
 from lab.measurements.models import MeasurementSession, Reading
 from lab.procedures.binding.cells import Slot, parameter_slots
-from lab.procedures.format.definition import Parameter
+from lab.procedures.format.cells import Parameter
 from lab.procedures.format.parameters import choices_of, takes, value_for
+from lab.refusal import Refusal
 from lab.typed_numbers import decimal_text
 from uncertainty import BudgetError
 from uncertainty.units import convert
@@ -19,7 +20,7 @@ from uncertainty.units import convert
 
 def typed_parameters(session: MeasurementSession) -> dict[str, str]:
     """For the trail: what each cell holds, by its name in English."""
-    typed = session.readings.filter(name__in=session.definition.parameters).exclude(typed="")
+    typed = session.readings.filter(name__in=session.parameters).exclude(typed="")
     with translation.override("en"):
         return {describe(session, reading.slot): reading.typed for reading in typed}
 
@@ -27,7 +28,7 @@ def typed_parameters(session: MeasurementSession) -> dict[str, str]:
 def fill_defaults(session: MeasurementSession) -> None:
     """Put the defaults into the parameter cells in which nothing has ever been typed."""
     for name, text in _defaults(session).items():
-        for slot in parameter_slots(session.definition, name, session.runs):
+        for slot in parameter_slots(name, session.parameters[name], session.runs):
             _fill(session, slot, text)
 
 
@@ -38,29 +39,27 @@ def drop_defaults(session: MeasurementSession) -> None:
 
 
 def drop_with_their_run(session: MeasurementSession) -> None:
-    session.readings.filter(name__in=session.definition.parameters).exclude(
-        run__in=["", *session.runs]
-    ).delete()
+    session.readings.filter(name__in=session.parameters).exclude(run__in=["", *session.runs]).delete()
 
 
 def copy_numbers_to_last_run(session: MeasurementSession) -> None:
     """Copy numeric parameters from the first run. Choices are not copied: each describes one run."""
     first, last = session.runs[0], session.runs[-1]
-    numbers = [name for name, p in session.definition.parameters.items() if p.per_run and not p.is_chosen]
+    numbers = [name for name, p in session.parameters.items() if p.per_run and not p.is_chosen]
     for reading in session.readings.filter(name__in=numbers, run=first).exclude(typed=""):
         _fill(session, Slot(reading.name, last), reading.typed)
 
 
 def carry_over(session: MeasurementSession, earlier: Mapping[str, Parameter]) -> None:
     """Put what was typed under the `earlier` parameters into the cells that this version has for them."""
-    for name, parameter in session.definition.parameters.items():
+    for name, parameter in session.parameters.items():
         old = earlier.get(name)
         if old is None or _cells_alike(old, parameter):
             continue
         stored = session.readings.filter(name=name)
         texts = {reading.run: _carried(reading, old, parameter) for reading in stored.exclude(typed="")}
         stored.delete()
-        slots = parameter_slots(session.definition, name, session.runs)
+        slots = parameter_slots(name, parameter, session.runs)
         if old.per_run != parameter.per_run:
             # One answer cannot be known to fit two runs, nor two answers one cell: these are asked again.
             answers = set(texts.values())
@@ -91,16 +90,17 @@ def _fill(session: MeasurementSession, slot: Slot, text: str) -> None:
 def _defaults(session: MeasurementSession) -> dict[str, str]:
     """What each parameter starts as: the figure on the instrument's data sheet, or the procedure's."""
     defaults = {}
-    for name, parameter in session.definition.parameters.items():
+    for name, parameter in session.parameters.items():
         if parameter.is_chosen:
             if parameter.default:
                 defaults[name] = value_for(parameter, parameter.default)
             continue
-        unit = parameter.unit or session.unit
+        section = session.section_of_cell(name)
+        unit = parameter.unit or section.unit
         default = parameter.default and decimal_text(parameter.default)
-        figure = (float(default), parameter.unit or session.definition.unit) if default else None
-        with suppress(NoData, BudgetError):
-            figure = DataSheet(session.instrument.function(), 0).figure(name)
+        figure = (float(default), parameter.unit or section.definition.unit) if default else None
+        with suppress(Refusal, BudgetError):
+            figure = DataSheet(section.function, 0).figure(name.rpartition(".")[2])
         if figure:
             try:
                 text = f"{convert(*figure, unit, difference=True):.12g}"

@@ -73,7 +73,7 @@ def enter(session: MeasurementSession, entries: Sequence[Entry], *, by: User) ->
         outcome = _refusal(session, entry, typed, reading, slots)
         if outcome is None and corrects and not entry.reason.strip():
             message = _("Not saved yet: say why %(old)s changes, or press Escape to keep it.")
-            outcome = Outcome(Status.NEEDS_REASON, shown(reading), message % {"old": shown(reading)})
+            outcome = Outcome(Status.NEEDS_REASON, shown(reading), message % {"old": in_words(reading)})
         if outcome is None and not _holds(reading, typed, session):
             changes.append(Change(_in_english(session, entry.slot), reading.typed, typed))
             if corrects:

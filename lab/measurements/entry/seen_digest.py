@@ -8,14 +8,17 @@ from lab.measurements.evaluation.session import SessionEvaluation
 from lab.measurements.models import MeasurementSession, Reading
 from lab.stored import sha256, to_text
 
+_OF_THE_RESULTS: Any = {"warnings": True, "sections": {"__all__": {"evaluations", "curves"}}}
+
 
 def digest_of(session: MeasurementSession, evaluated: SessionEvaluation) -> str:
     """A hash of the readings, the particulars and each point's budget. It is never stored.
 
     Results follow from the budgets and are left out, so a Monte Carlo run that ends changes nothing.
     """
-    particulars = evaluated.report.model_dump_json(exclude={"sections", "warnings"})
+    particulars = evaluated.report.model_dump_json(exclude=_OF_THE_RESULTS)
     budgets = [status.fingerprint for status in evaluated.statuses]
+    budgets += [e.criteria.model_dump_json() for e in evaluated.report.evaluations if e.criteria]
     return sha256(particulars + to_text([session.stored_plan, session.amendment_reason, budgets]))
 
 

@@ -9,13 +9,17 @@ from statistics import median
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
-from lab.equipment.datasheet import DataSheet, NoData
+from lab.equipment.datasheet import DataSheet
+from lab.measurements.entry.cell_text import stored_unit, unit_of
 from lab.measurements.evaluation.cache import LeastRecentlyUsed
 from lab.measurements.models import MeasurementSession
 from lab.measurements.report.contents import RawReading
 from lab.procedures.binding.cells import Slot
-from lab.procedures.format.definition import Column, Condition, Test
+from lab.procedures.format.cells import Column, Condition, Test
 from lab.procedures.planning.plans import Point
+from lab.procedures.planning.sections import SectionInUse
+from lab.refusal import Refusal
+from lab.typed_numbers import power_between
 from lab.typesetting.figures import figure
 from uncertainty import BudgetError
 from uncertainty.anova import Sample
@@ -43,21 +47,30 @@ def series_of(readings: Sequence[RawReading]) -> dict[Slot, Series]:
 
 
 def suspect_readings(session: MeasurementSession, readings: Sequence[RawReading]) -> dict[Slot, str]:
-    definition, points = session.definition, {point.id: point for point in session.plan.points}
+    definition, points = session.definition, session.points
     live = set(session.slots())
-    reach = max((abs(Decimal(point.nominal)) for point in points.values()), default=Decimal(0))
+    reaches = {
+        key: max((abs(Decimal(point.nominal)) for point in session.plan.points_of(key)), default=Decimal(0))
+        for key in session.sections
+    }
     found: dict[Slot, str] = {}
     for first, series in series_of(readings).items():
+        section = session.section_of_cell(first.name)
+        reach = reaches[section.key]
         match definition.cell(first.name) if first in live else None:
             case Condition() as condition:
                 found |= dict(_outside(series, condition.lower, condition.upper, condition.unit))
             case Column() as column:
                 point = points[first.row]
                 nominal = None if column.unit else Decimal(point.nominal)
-                is_own = not (column.unit or column.shared)
-                found |= _cached(series, nominal, _step(session, point) if is_own else None, reach)
+                step = None if column.unit or column.shared else _step(section, point)
+                # The messages name figures as the cells show them.
+                power = power_between(stored_unit(session, first), unit_of(session, first)) or 0
+                shown = {slot: value.scaleb(power) for slot, value in series.items()}
+                nominal, step = (x and x.scaleb(power) for x in (nominal, step))
+                found |= _cached(shown, nominal, step, (Decimal(point.range or 0) or reach).scaleb(power))
             case Test() as test:
-                found |= _cached(series, None, None if test.unit else _step(session, None), reach)
+                found |= _cached(series, None, None if test.unit else _step(section, None), reach)
     return found
 
 
@@ -69,23 +82,15 @@ def _outside(series: Series, lower: str, upper: str, unit: str) -> Iterator[tupl
             yield slot, _("Above the procedure's limit of %(limit)s.") % {"limit": f"{figure(upper)} {unit}"}
 
 
-def _step(session: MeasurementSession, point: Point | None) -> Decimal | None:
-    """The finest step that the instrument can be read to, in the session's unit."""
-    instrument = session.instrument
-
-    def own(text: str) -> float:
-        return convert(float(text), session.unit, instrument.unit)
-
+def _step(section: SectionInUse, point: Point | None) -> Decimal | None:
+    """The finest step that the instrument can be read to, in the section's unit."""
     try:
-        sheet = DataSheet(
-            instrument.function(),
-            own(point.nominal) if point else 0,
-            own(point.range) if point and point.range else None,
-        )
+        function = section.function
+        sheet = point.data_sheet(function, section.unit) if point else DataSheet(function, 0)
         step = convert(
-            sheet.division() / (instrument.scale_parts or 1), instrument.unit, session.unit, difference=True
+            sheet.division() / (function.scale_parts or 1), function.unit, section.unit, difference=True
         )
-    except (NoData, BudgetError):
+    except (Refusal, BudgetError):
         return None
     return Decimal(f"{step:.6g}")
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 from lab.accounts.models import Laboratory
+from lab.equipment.point_settings import same_settings
 from lab.measurements.report.contents import Report
 from lab.procedures.binding.budget import Terms
 from lab.procedures.planning.plans import Point
@@ -18,10 +19,8 @@ def as_accredited_then(terms: Terms, amended: Report | None, point: Point) -> Te
     if amended is None:
         return terms
     nominal = Decimal(point.nominal)
-    then = {
-        Decimal(evaluation.point.nominal): evaluation.cmc
-        for evaluation in amended.section_of(point).evaluations
-    }
+    alike = [e for e in amended.evaluations if e.point.section == point.section]
+    then = {Decimal(e.point.nominal): e.cmc for e in alike if same_settings(e.point.settings, point.settings)}
     below = max((other for other in then if other <= nominal), default=None)
     above = min((other for other in then if other >= nominal), default=None)
     cmcs = [cmc for other in (below, above) if other is not None and (cmc := then[other]) is not None]

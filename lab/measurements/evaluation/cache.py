@@ -16,7 +16,7 @@ from lab.measurements.models import MeasurementSession
 from lab.procedures.binding.bench import Bench
 from lab.procedures.binding.budget import Terms
 from lab.procedures.binding.cells import Slot
-from lab.procedures.format.definition import Column
+from lab.procedures.format.cells import Column
 from lab.procedures.planning.plans import Point
 from lab.stored import sha256
 
@@ -50,11 +50,11 @@ class CacheKeys:
         references = [(role, r) for role, chosen in bench.standards.items() for r in chosen]
         definition = bench.definition
         # Formulas reach other points only through a curve, or through at_zero().
-        common = {p.id for p in bench.plan.points if definition.curve or float(p.nominal) == 0}
+        common = {p.id for p in bench.points if definition.curve or float(p.nominal) == 0}
         shared: list[tuple[Slot, str]] = []
         self._own: dict[int, list[tuple[Slot, str]]] = {}
         for slot, text in sorted(bench.readings.items()):
-            is_own = isinstance(definition.cell(slot.name), Column) and slot.row not in common
+            is_own = isinstance(session.definition.cell(slot.name), Column) and slot.row not in common
             (self._own.setdefault(slot.row, []) if is_own else shared).append((slot, text))
         records = [
             *(session, session.version, session.instrument, *terms.scope, *Study.objects.order_by("pk")),

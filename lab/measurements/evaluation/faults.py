@@ -5,12 +5,14 @@ from decimal import Decimal
 from django.utils.translation import gettext as _
 
 from lab.equipment.models import Standard
-from lab.measurements.entry.cell_text import fault_in
+from lab.measurements.entry.cell_text import fault_in, is_remark
 from lab.measurements.entry.worksheet import describe
 from lab.measurements.models import MeasurementSession, Reading
-from lab.procedures.binding.budget import is_relative
 from lab.procedures.binding.cells import Slot
+from lab.procedures.binding.limits import is_of_another_kind
 from lab.procedures.dry_run.running import item_indicates
+from lab.procedures.format.sections import SectionDefinition
+from lab.procedures.planning.plans import Point
 
 
 def of_the_worksheet(
@@ -26,7 +28,8 @@ def of_the_worksheet(
     empty = [
         s
         for s in slots
-        if not session.definition.is_parameter(s.name) and not (s in readings and readings[s].typed)
+        if not (session.definition.is_parameter(s.name) or is_remark(session, s))
+        and not (s in readings and readings[s].typed)
     ]
     if not empty:
         return faults, []
@@ -50,19 +53,28 @@ def as_a_standard(session: MeasurementSession) -> list[str]:
         faults.append(
             _("%(standard)s is a standard, so it needs a calibration interval.") % {"standard": standard}
         )
-    if is_relative(session.definition):
+    for section in session.sections.values():
+        faults += _unfit_for(standard, section.definition, session.plan.points_of(section.key))
+    return list(dict.fromkeys(faults))
+
+
+def _unfit_for(standard: Standard, definition: SectionDefinition, points: list[Point]) -> list[str]:
+    faults = []
+    if is_of_another_kind(definition):
         faults.append(_("A standard cannot be calibrated by a procedure whose result is relative."))
     is_set = standard.kind == Standard.Kind.PIECES
-    if is_set and session.definition.curve:
+    if is_set and definition.curve:
         faults.append(_("Pieces cannot be calibrated by a procedure that fits a curve."))
-    elif is_set and item_indicates(session.definition):
+    elif is_set and item_indicates(definition):
         faults.append(
             _(
                 "This procedure finds the error of an instrument that indicates, which would give these "
                 "pieces the wrong sign. Use one whose result is a piece's value or its deviation."
             )
         )
-    names = [(is_set and point.label) or Decimal(point.nominal) for point in session.plan.points]
+    names = [
+        ((is_set and point.label) or Decimal(point.nominal), *point.settings.values()) for point in points
+    ]
     if len(set(names)) < len(names):
         faults.append(_("A standard's points must differ. Give two pieces of one size a label each."))
     return faults

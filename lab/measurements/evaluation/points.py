@@ -9,16 +9,21 @@ from lab.measurements.evaluation.method_overrides import place_key, with_overrid
 from lab.measurements.report.contents import Evaluation
 from lab.procedures.binding.bench import Waiting
 from lab.procedures.binding.bench_messages import for_the_bench
-from lab.procedures.binding.budget import Terms, bind, is_relative
+from lab.procedures.binding.budget import Terms, bind
+from lab.procedures.binding.criteria import criteria_of
 from lab.procedures.binding.inputs import PointBinding
+from lab.procedures.binding.judging import judge
+from lab.procedures.binding.limits import in_result_unit, is_of_another_kind
+from lab.procedures.format.results import Figure
 from lab.procedures.planning.plans import Point
 from lab.refusal import Refusal
 from lab.simulations import jobs
 from lab.simulations.models import Job
+from lab.typed_numbers import converts
 from lab.typesetting.assessment import from_few_readings
 from uncertainty import BudgetError, Result, evaluate
-from uncertainty.results import ResultWarning
-from uncertainty.rounding import significant, to_place_of
+from uncertainty.results import OutputResult, ResultWarning
+from uncertainty.rounding import significant, to_place, to_place_of
 from uncertainty.units import convert
 from uncertainty.version import VERSION
 
@@ -78,20 +83,13 @@ def evaluate_point(
             raise Refusal(
                 _("The result has no uncertainty, which no certificate can state. Check the procedure.")
             )
+        criteria = criteria_of(binding, result, terms)
+        judgement = judge(criteria, result, name) if criteria else None
     except (BudgetError, Refusal) as error:
         return PointStatus(
             *place, problem=for_the_bench(error, binding.names), waiting=isinstance(error, Waiting)
         )
-    reported, unit = output.reported, binding.bench.unit
-    # Figures beside the result end in the same place as its U does.
-    if is_relative(binding.definition):
-        like = significant(convert(output.U, output.unit or "", "") * abs(float(binding.point.nominal)), 2)
-    else:
-        like = (
-            reported.U
-            if output.unit == unit
-            else significant(convert(output.U, output.unit or "", unit, difference=True), 2)
-        )
+    reported, like = output.reported, _U_in_section_unit(output, binding)
     evaluation = Evaluation(
         run=place[0],
         channel=place[1],
@@ -101,8 +99,14 @@ def evaluate_point(
         result=result,
         limits=bound.limits,
         cmc=bound.cmc,
+        least_U=bound.least_U,
+        criteria=criteria,
+        judgement=judgement,
         indication="" if bound.indication is None else to_place_of(bound.indication, like),
-        figures=[to_place_of(figure, like) for figure in bound.figures],
+        figures=[
+            _rounded(x, f, like, binding)
+            for x, f in zip(bound.figures, binding.definition.figures, strict=True)
+        ],
         # From the printed figures, so that a reader's own sum agrees.
         total_error=f"{abs(Decimal(reported.value)) + Decimal(reported.U):f}",
         measured_with=str(binding.names.choice),
@@ -114,3 +118,26 @@ def evaluate_point(
     used = binding.names.choice.used
     drawn_on = frozenset((role, reference.standard.pk) for role in used for reference, _piece in used[role])
     return PointStatus(*place, evaluation, job, fingerprint=fingerprint, drawn_on=drawn_on)
+
+
+def _U_in_section_unit(output: OutputResult, binding: PointBinding) -> str:
+    """Figures beside the result end in the same place as this does."""
+    unit = binding.bench.unit
+    if is_of_another_kind(binding.definition):
+        return significant(output.U / abs(in_result_unit(binding, 1, unit)), 2)
+    if output.unit == unit:
+        return output.reported.U
+    return significant(convert(output.U, output.unit or "", unit, difference=True), 2)
+
+
+def _rounded(number: float, figure: Figure, like: str, binding: PointBinding) -> str:
+    """One of another kind than the points has six digits, unless the procedure gives its decimals."""
+    if figure.decimals is not None:
+        return to_place(number, -figure.decimals)
+    if not figure.unit:
+        return to_place_of(number, like)
+    if converts(binding.bench.unit, figure.unit):
+        return to_place_of(
+            number, significant(convert(float(like), binding.bench.unit, figure.unit, difference=True), 2)
+        )
+    return significant(number, 6)

@@ -5,10 +5,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from lab.equipment.models import Customer
 from lab.equipment.standards.references import Reference
 from lab.measurements.evaluation.accreditation import is_accredited
+from lab.measurements.evaluation.checks import answered_checks, left_out_of
 from lab.measurements.models import MeasurementSession, Reading
 from lab.measurements.report.contents import (
     Agreed,
     Ambient,
+    ClassTable,
+    FunctionRange,
     Item,
     KnownError,
     Method,
@@ -20,6 +23,7 @@ from lab.measurements.report.contents import (
     Section,
     StandardUsed,
 )
+from lab.procedures.binding.bench import Bench
 from lab.procedures.binding.cells import Slot, condition_slots
 from lab.procedures.flaws import Flaw
 from lab.procedures.format.definition import Definition
@@ -73,6 +77,9 @@ def report_of(
         dead_channels=session.dead_channels,
         readings=[_raw(reading) for _slot, reading in sorted(readings.items()) if reading.value],
         sections=sections,
+        checks=list(answered_checks(session, readings)),
+        left_out=left_out_of(session),
+        states_overall=True,
         warnings=warnings,
         shortfalls=shortfalls,
         flaws=flaws,
@@ -80,8 +87,8 @@ def report_of(
     )
 
 
-def method_of(definition: Definition) -> Method:
-    output = definition.output
+def method_of(bench: Bench) -> Method:
+    definition, output, classes = bench.definition, bench.definition.output, bench.definition.classes
     return Method(
         model=definition.model,
         result_title=output.title,
@@ -89,7 +96,21 @@ def method_of(definition: Definition) -> Method:
         meaning=output.meaning,
         figure_titles=[figure.title for figure in definition.figures],
         prints_total_error=output.total_error,
+        section_title=definition.title if definition.key else "",
+        section_description=definition.method,
+        function=bench.section.function_key,
+        figure_units=[f.unit for f in definition.figures] if any(f.unit for f in definition.figures) else [],
+        setting_titles={name: setting.title for name, setting in definition.settings.items()},
+        is_judged=output.judged,
+        classes=ClassTable(title=classes.title, source=classes.source) if classes else None,
     )
+
+
+def range_of(bench: Bench) -> FunctionRange | None:
+    """None for an instrument with one function, whose figures are those of the item."""
+    if len(bench.section.instrument.all_functions) == 1:
+        return None
+    return FunctionRange(**{name: getattr(bench.function, name) for name in FunctionRange.model_fields})
 
 
 def _party(customer: Customer) -> Party:

@@ -7,7 +7,7 @@ from lab.measurements.evaluation.accreditation import as_accredited_then
 from lab.measurements.evaluation.cache import CacheKeys, LeastRecentlyUsed
 from lab.measurements.evaluation.curves import channel_curve
 from lab.measurements.evaluation.points import PointStatus, evaluate_point
-from lab.measurements.evaluation.reporting import method_of
+from lab.measurements.evaluation.reporting import method_of, range_of
 from lab.measurements.models import MeasurementSession
 from lab.measurements.report.contents import Section
 from lab.procedures.binding.auxiliary_tests import AuxiliaryTest, auxiliary_tests
@@ -46,11 +46,13 @@ class SectionEvaluator:
                 if bench.definition.curve and statuses and len(evaluations) == len(statuses):
                     curves.append(channel_curve(binding, evaluations))
         return Section(
-            method=method_of(bench.definition),
+            key=bench.section.key,
+            method=method_of(bench),
             unit=bench.unit,
             evaluations=[status.evaluation for status in self.statuses if status.evaluation],
             curves=curves,
             tests=tests,
+            function_range=range_of(bench),
         )
 
     def _status(self, point: PointBinding, so_far: PointBinding) -> PointStatus:

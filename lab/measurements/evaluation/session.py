@@ -1,11 +1,13 @@
 """A session as it stands now: every point evaluated from today's records, and what keeps it from going on."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache
 
 from django.utils.translation import gettext as _
 
 from lab.equipment.models import Study
+from lab.equipment.standards.references import Reference
 from lab.measurements.entry.worksheet import run_titles
 from lab.measurements.evaluation import known_errors, unit_checks
 from lab.measurements.evaluation.faults import as_a_standard, of_the_worksheet
@@ -18,7 +20,7 @@ from lab.measurements.report.contents import KnownError, Report
 from lab.measurements.report.warnings import record_warnings
 from lab.procedures.binding.bench import Bench
 from lab.procedures.binding.budget import Terms
-from lab.procedures.binding.cells import EXCLUDED
+from lab.procedures.binding.cells import EXCLUDED, Slot
 from lab.procedures.flaws import flaws_in_use
 from lab.procedures.planning.shortfalls import shortfalls
 from lab.procedures.scope import current_scope
@@ -62,21 +64,17 @@ def evaluate_session(session: MeasurementSession, *, cached: bool = False) -> Se
     references = [reference for of_role in standards.values() for reference in of_role]
     unclear = unit_checks.unclear(session, references)
     faults += unclear
-    bench = Bench(
-        session.definition,
-        session.plan,
-        session.instrument,
-        session.unit,
-        {slot: EXCLUDED if r.excluded_because else r.value for slot, r in readings.items() if r.typed},
-        standards,
-        cache(lambda code: Study.objects.filter(code=code, made_on__lte=session.measured_on).first()),
-        run_titles(session),
+    texts = {slot: EXCLUDED if r.excluded_because else r.value for slot, r in readings.items() if r.typed}
+    benches = list(_benches(session, texts, standards))
+    terms, running = (
+        Terms(session.decision_rule, session.guard, current_scope()),
+        jobs.jobs_of(session.job_owner),
     )
-    terms = Terms(session.decision_rule, session.guard, current_scope())
-    evaluator = SectionEvaluator(session, bench, terms, jobs.jobs_of(session.job_owner), cached=cached)
-    section = evaluator.evaluate([] if unclear else session.runs)
-    statuses, evaluations = evaluator.statuses, section.evaluations
-    faults += evaluator.faults
+    evaluators = [SectionEvaluator(session, bench, terms, running, cached=cached) for bench in benches]
+    sections = [evaluator.evaluate([] if unclear else session.runs) for evaluator in evaluators]
+    statuses = [status for evaluator in evaluators for status in evaluator.statuses]
+    evaluations = [evaluation for section in sections for evaluation in section.evaluations]
+    faults += [fault for evaluator in evaluators for fault in evaluator.faults]
     drawn_on = {use for status in statuses for use in status.drawn_on}
     listed = standards_drawn_on(standards, drawn_on) if len(evaluations) == len(statuses) else standards
     used = [reference for of_role in listed.values() for reference in of_role]
@@ -91,9 +89,9 @@ def evaluate_session(session: MeasurementSession, *, cached: bool = False) -> Se
         session,
         readings,
         listed,
-        sections=[section],
-        shortfalls=list(shortfalls(bench, session.runs, session.live_channels)),
-        flaws=list(flaws_in_use(session.version, bench.readings, session.runs)),
+        sections=sections,
+        shortfalls=[s for bench in benches for s in shortfalls(bench, session.runs, session.live_channels)],
+        flaws=list(flaws_in_use(session.version, texts, session.runs)),
         errors_used=errors_used,
         warnings=record_warnings(session, used, unused, evaluations),
     )
@@ -105,8 +103,20 @@ def evaluate_session(session: MeasurementSession, *, cached: bool = False) -> Se
     faults += dict.fromkeys(
         s.problem for s in statuses if s.problem and not s.waiting and s.problem not in faults
     )
-    if not (statuses or unclear):
-        unfinished.append(_("There is nothing to measure yet. Add points."))
+    for bench in (bench for bench in benches if not (bench.points or unclear)):
+        nothing = _("There is nothing to measure yet. Add points.")
+        unfinished.append(f"{bench.section.title}: {nothing}" if bench.section.key else nothing)
     # Points that wait for empty cells are already counted.
     unfinished += dict.fromkeys(s.problem for s in statuses if s.waiting and not (unfinished or faults))
     return SessionEvaluation(report, statuses, faults, unfinished, errors_ignored)
+
+
+def _benches(
+    session: MeasurementSession, texts: dict[Slot, str], standards: dict[str, list[Reference]]
+) -> Iterator[Bench]:
+    """Each has only the cells that its section reads, so that typing elsewhere leaves its results cached."""
+    find_study = cache(lambda code: Study.objects.filter(code=code, made_on__lte=session.measured_on).first())
+    for section in session.sections.values():
+        names = {section.definition.qualified(name) for name, _cell in section.definition.cells()}
+        own = {slot: text for slot, text in texts.items() if slot.name in names}
+        yield Bench(section, session.plan, own, standards, find_study, run_titles(session))

@@ -6,6 +6,7 @@ from lab.equipment.standards.references import Reference, out_of_use, reasons_un
 from lab.measurements.evaluation import known_errors
 from lab.measurements.models import MeasurementSession, StandardUse
 from lab.refusal import Refusal
+from lab.typesetting.texts import translated
 
 
 def standards_of(session: MeasurementSession) -> tuple[dict[str, list[Reference]], list[str]]:
@@ -19,15 +20,16 @@ def standards_of(session: MeasurementSession) -> tuple[dict[str, list[Reference]
         if session.amends_id
         else set()
     )
-    for role, part in session.definition.standards.items():
+    for role, part in session.roles.items():
         chosen = [use.standard for use in uses if use.role == role]
         if not chosen:
             faults.append(
-                _("No standard is chosen as “%(role)s”. Choose one under Details.") % {"role": _(part.title)}
+                _("No standard is chosen as “%(role)s”. Choose one under Details.")
+                % {"role": translated(part.title)}
             )
         for standard in chosen:
             try:
-                reference = reference_on(standard, session.measured_on, session.definition.unit)
+                reference = reference_on(standard, session.measured_on, session.definition.first.unit)
             except Refusal as refusal:
                 faults.append(str(refusal))
             else:

@@ -8,6 +8,7 @@ from lab.equipment import unclear_units
 from lab.equipment.standards.references import Reference
 from lab.measurements.models import MeasurementSession
 from lab.measurements.report.contents import Evaluation, RecordWarnings, Report
+from lab.procedures.binding.standard_functions import is_kind
 from lab.unclear_units import question_about, questions_about
 from uncertainty.units import column_doubt, measure_apart, parse_unit
 
@@ -23,7 +24,7 @@ def unclear(session: MeasurementSession, references: Sequence[Reference]) -> lis
     found += [
         text % {"question": q} for q in questions_about(unit for _place, unit in session.definition.units())
     ]
-    if session.unit != session.instrument.unit:
+    if not session.plan.sections and session.unit != session.instrument.unit:
         text = _("%(question)s Cancel this measurement, and open another.")
         found += [text % {"question": question} for question in questions_about([session.unit])]
     return list(dict.fromkeys(found))
@@ -50,21 +51,26 @@ def columns_converted(
     session: MeasurementSession, references: Sequence[Reference], evaluations: Sequence[Evaluation]
 ) -> list[tuple[str, str, str]]:
     """Records are converted to the procedure's unit before any budget is made, so the engine cannot warn."""
-    stated, target = list(_stated(references)), session.definition.unit
+    stated = list(_stated(references))
     warned = any(warning.code == "water_column" for e in evaluations for warning in e.result.warnings)
     if not warned:
-        stated.append((str(session.instrument), session.unit))
-    own = parse_unit(target)
+        stated += [(str(session.instrument), section.unit) for section in session.sections.values()]
     return [
         (owner, unit, target)
-        for owner, unit in stated
-        if parse_unit(unit).dimension == own.dimension and column_doubt(parse_unit(unit), own)
+        for owner, unit in dict.fromkeys(stated)
+        for target in dict.fromkeys(section.definition.unit for section in session.sections.values())
+        if is_kind(unit, target) and column_doubt(parse_unit(unit), parse_unit(target))
     ]
 
 
 def measuring_apart(session: MeasurementSession, references: Sequence[Reference]) -> list[tuple[str, str]]:
-    own = parse_unit(session.unit)
-    return [(owner, unit) for owner, unit in _stated(references) if measure_apart(parse_unit(unit), own)]
+    """A calibrator's V ac is no concern while one of the sections is in V ac too."""
+    units = [parse_unit(section.unit) for section in session.sections.values()]
+    return [
+        (owner, unit)
+        for owner, unit in _stated(references)
+        if parse_unit(unit) not in units and any(measure_apart(parse_unit(unit), own) for own in units)
+    ]
 
 
 def in_words(warnings: RecordWarnings, unit: str) -> Iterator[str]:

@@ -1,18 +1,21 @@
 """Which numbers of a file go into which cells."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
 from lab.documents.tabular import NumericColumn
-from lab.measurements.entry.worksheet import describe, point_name
+from lab.measurements.entry.cell_text import unit_of
+from lab.measurements.entry.worksheet import describe, run_titles
 from lab.measurements.models import MeasurementSession, Run
 from lab.procedures.binding.cells import Slot, column_slots, test_slots
+from lab.procedures.planning.sections import SectionInUse
 from lab.refusal import Refusal
 from lab.searching import fold
 from lab.stored import to_text
+from lab.typesetting.texts import translated
 from uncertainty import BudgetError
 from uncertainty.units import check_unit, convert
 
@@ -56,22 +59,32 @@ class Placed:
 
 
 def series_in(session: MeasurementSession) -> dict[str, Series]:
-    definition, plan, found = session.definition, session.plan, []
-    for run in session.runs:
-        of_run = str(Run(run).label).lower() if len(session.runs) > 1 else ""
-        for name, column in definition.columns.items():
-            for channel in [""] if column.shared else session.live_channels:
-                rows = [column_slots(definition, plan, name, run, channel, point) for point in plan.points]
-                title = ", ".join(filter(None, (_(column.title), channel, of_run)))
-                found.append(
-                    Series(to_text([name, run, channel]), title, channel, column.unit or session.unit, rows)
-                )
-        for name, test in definition.tests.items():
-            title, rows = ", ".join(filter(None, (_(test.title), of_run))), test_slots(definition, name, run)
-            found.append(
-                Series(to_text([name, run]), title, "", test.unit or session.unit, rows, is_test=True)
-            )
-    return {series.key: series for series in found if series.rows}
+    every = (
+        s
+        for run in session.runs
+        for section in session.sections.values()
+        for s in _series(session, section, run)
+    )
+    return {series.key: series for series in every if series.rows}
+
+
+def _series(session: MeasurementSession, section: SectionInUse, run: str) -> Iterator[Series]:
+    definition, plan = section.definition, session.plan
+
+    def titled(title: str, channel: str = "") -> str:
+        words = ", ".join(filter(None, (translated(title), channel, run_titles(session).get(run))))
+        return f"{section.title}: {words}" if section.key else words
+
+    for name, column in definition.columns.items():
+        for channel in [""] if column.shared else session.live_channels:
+            rows = [
+                column_slots(definition, plan, name, run, channel, p) for p in plan.points_of(section.key)
+            ]
+            key = to_text([definition.qualified(name), run, channel])
+            yield Series(key, titled(column.title, channel), channel, column.unit or section.unit, rows)
+    for name, test in definition.tests.items():
+        key, rows = to_text([definition.qualified(name), run]), test_slots(definition, name, run)
+        yield Series(key, titled(test.title), "", test.unit or section.unit, rows, is_test=True)
 
 
 def parts_in(session: MeasurementSession) -> dict[str, str]:
@@ -79,7 +92,7 @@ def parts_in(session: MeasurementSession) -> dict[str, str]:
     return {
         "all": _("every cell, row by row"),
         **{
-            f"point:{p.id}": _("the repeats at %(point)s") % {"point": point_name(p, session.unit)}
+            f"point:{p.id}": _("the repeats at %(point)s") % {"point": session.point_names[p.id]}
             for p in session.plan.points
         },
         **{
@@ -118,7 +131,7 @@ def place(
                     _("%(cell)s would be filled twice. Remove one line.") % {"cell": describe(session, slot)}
                 )
             origin = _("%(column)s, row %(row)d") % {"column": name, "row": row}
-            placed[slot] = Placed(slot, _in_unit(value, column, series.unit, name), origin)
+            placed[slot] = Placed(slot, _in_unit(value, column, unit_of(session, slot), name), origin)
     return list(placed.values())
 
 

@@ -30,7 +30,7 @@ def _table(
     previous = standard.calibrations.filter(void_because="").first()
     earlier = previous.results if previous else None
     is_set, unit = standard.kind == Standard.Kind.PIECES, evaluations[0].output.unit or section.unit
-    at_indication = not is_set and _holds_at_the_indication(report)
+    at_indication = not is_set and _holds_at_the_indication(report, section)
     points = []
     for evaluation in evaluations:
         output, point = evaluation.output, evaluation.point
@@ -67,10 +67,10 @@ def _mpe(earlier: CertifiedResults | None, nominal: str, nominal_unit: str, unit
     return ""
 
 
-def _holds_at_the_indication(report: Report) -> bool:
+def _holds_at_the_indication(report: Report, section: Section) -> bool:
     procedure = report.procedure
     version = Version.objects.get(procedure__code=procedure.code, number=procedure.version)
-    return is_tabulated_by_indication(version.definition)
+    return is_tabulated_by_indication(version.definition.resolved[section.key])
 
 
 def _curve(section: Section, fitted: ChannelCurve, evaluations: Sequence[Evaluation]) -> CertifiedResults:

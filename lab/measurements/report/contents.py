@@ -1,7 +1,7 @@
 """Everything that a certificate says about a calibration, as self-contained data."""
 
 from datetime import date
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import PlainSerializer, SerializerFunctionWrapHandler, model_serializer, model_validator
 
@@ -9,10 +9,11 @@ from lab.equipment.standards.certified_results import CertifiedResults, Meaning
 from lab.procedures.binding.applied_corrections import AppliedCorrection
 from lab.procedures.binding.auxiliary_tests import AuxiliaryTest
 from lab.procedures.binding.cells import EarlierValue, Slot
+from lab.procedures.binding.judging import Criteria, Judgement
 from lab.procedures.flaws import Flaw
 from lab.procedures.planning.plans import Point
 from lab.procedures.planning.shortfalls import Shortfall
-from lab.stored import Document, stored_as
+from lab.stored import Document, stored_as, stored_if_given
 from lab.typesetting.assessment import Assessment, assess
 from uncertainty import Budget, Result
 from uncertainty.budget import Tolerance
@@ -45,6 +46,11 @@ class ProcedureUsed(Document):
     description: str
 
 
+class ClassTable(Document):
+    title: str
+    source: str
+
+
 class Method(Document):
     """How a section's result is found, and what it means."""
 
@@ -54,6 +60,16 @@ class Method(Document):
     meaning: Meaning
     figure_titles: list[str]
     prints_total_error: bool
+    section_title: Annotated[str, stored_if_given()] = ""
+    section_description: Annotated[str, stored_if_given()] = ""
+    # The key of the instrument's function that the section calibrates.
+    function: Annotated[str, stored_if_given()] = ""
+    # An empty one is the section's.
+    figure_units: Annotated[list[str], stored_if_given()] = []
+    setting_titles: Annotated[dict[str, str], stored_if_given()] = {}
+    # Whether the item cannot pass without a verdict on the main result.
+    is_judged: bool = True
+    classes: Annotated[ClassTable | None, stored_if_given()] = None
 
 
 class Agreed(Document):
@@ -142,10 +158,16 @@ class Evaluation(Document):
     few_readings: bool = False
     # From the procedure's formulas. Those about the model are in the result.
     formula_warnings: list[ResultWarning] = []
+    # The procedure's own floor on U, in the result's unit.
+    least_U: Annotated[float | None, stored_if_given()] = None
+    # Its further results and classes: what they are worked out from, and how they came out.
+    criteria: Annotated[Criteria | None, stored_if_given()] = None
+    judgement: Annotated[Judgement | None, stored_if_given()] = None
 
     @property
     def name(self) -> str:
-        return next(iter(self.result.outputs))
+        """Of the main result."""
+        return next(iter(self.budget.outputs or self.result.outputs))
 
     @property
     def output(self) -> OutputResult:
@@ -158,7 +180,11 @@ class Evaluation(Document):
 
     @property
     def assessment(self) -> Assessment | None:
-        return assess(self.output, few_readings=self.few_readings)
+        """The main result's, unless a further one that is printed with its U needs action."""
+        printed = [c.name for c in self.criteria.results if c.prints_U] if self.criteria else []
+        further = (assess(self.result.outputs[name]) for name in printed)
+        main = assess(self.output, few_readings=self.few_readings)
+        return next((own for own in (main, *further) if own and own.needs_action), main)
 
 
 class ChannelCurve(Document):
@@ -179,6 +205,28 @@ class ChannelCurve(Document):
     warnings: list[ResultWarning] = []
 
 
+class CheckResult(Document):
+    name: str
+    run: str
+    title: str
+    answer: str
+    verdict: Literal["pass", "fail"] | None
+    remark: str
+
+
+class LeftOut(Document):
+    """Titles of sections left out for a `reason`, of the item's other functions, and of those it lacks."""
+
+    by_choice: list[str] = []
+    reason: str = ""
+    not_covered: list[str] = []
+    not_applying: list[str] = []
+
+    @property
+    def limits_the_calibration(self) -> bool:
+        return bool(self.by_choice or self.not_covered)
+
+
 class RecordWarnings(Document):
     """What the bench and the reviewer are told about the records. The certificate does not print it."""
 
@@ -193,6 +241,13 @@ class RecordWarnings(Document):
     measuring_apart: list[tuple[str, str]] = []
 
 
+class FunctionRange(Document):
+    unit: str
+    range_from: str
+    range_to: str
+    resolution: str
+
+
 class Section(Document):
     """One quantity of the item. `unit` is that of its points and readings."""
 
@@ -202,10 +257,20 @@ class Section(Document):
     evaluations: list[Evaluation]
     curves: list[ChannelCurve]
     tests: list[AuxiliaryTest] = []
+    # For an item with several functions: that of the one that it calibrates.
+    function_range: Annotated[FunctionRange | None, stored_if_given()] = None
 
     @property
     def result_unit(self) -> str:
         return (self.evaluations[0].output.unit or "") if self.evaluations else self.unit
+
+    @property
+    def points(self) -> list[Point]:
+        return list({e.point.id: e.point for e in self.evaluations}.values())
+
+    @property
+    def claimed_class(self) -> str:
+        return next((e.criteria.claimed for e in self.evaluations if e.criteria), "")
 
     def groups(self) -> dict[tuple[str, str], list[Evaluation]]:
         """The evaluations by run and channel."""
@@ -247,6 +312,10 @@ class Report(Document):
     flaws: list[Flaw] = []
     # The results use these in place of the standards' certificates.
     errors_used: list[KnownError] = []
+    checks: Annotated[list[CheckResult], stored_if_given()] = []
+    left_out: LeftOut = LeftOut()
+    # Release 0.1.0 printed no overall verdict.
+    states_overall: Annotated[bool, stored_if_given()] = False
 
     @model_validator(mode="before")
     @classmethod
@@ -263,7 +332,7 @@ class Report(Document):
     def _as_format_1(self, serialize: SerializerFunctionWrapHandler) -> dict[str, Any]:
         """Wherever it fits, so that programs which read format 1 go on working."""
         data: dict[str, Any] = serialize(self)
-        if "sections" not in data or [section.key for section in self.sections] != [""]:
+        if [section.key for section in self.sections] != [""]:
             return data
         [section] = data["sections"]
         method = {"method": data["procedure"] | section.pop("method"), "unit": section.pop("unit")}
@@ -281,7 +350,11 @@ class Report(Document):
 
     @property
     def final_run(self) -> str:
-        return self.evaluations[-1].run
+        return self.runs[-1]
+
+    @property
+    def runs(self) -> list[str]:
+        return ["found", "left"] if self.adjustment else ["found"]
 
     @property
     def in_scope(self) -> bool:

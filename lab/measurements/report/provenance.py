@@ -3,42 +3,49 @@
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from lab.measurements.entry.cell_text import choices_in
+from lab.measurements.entry.cell_text import as_typed, choices_in, unit_of
 from lab.measurements.models import MeasurementSession
 from lab.measurements.report.contents import Evaluation, RawReading, Report
-from lab.procedures.format.definition import Column, Test
+from lab.procedures.format.cells import Column, Test
 from lab.typesetting.figures import figure, shown
 from lab.typesetting.tables import Cell, Head, Table
+from lab.typesetting.texts import translated
 
 
 def readings_behind(session: MeasurementSession, report: Report, evaluation: Evaluation) -> Table:
-    series: dict[tuple[str, str], list[RawReading]] = {}
+    section = session.sections[evaluation.point.section].definition
+    cells = {section.qualified(name): cell for name, cell in section.cells()}
+    series: dict[str, list[RawReading]] = {}
     # The point's own readings come first.
-    for reading in sorted(
-        report.readings, key=lambda r: not isinstance(session.definition.cell(r.name), Column)
-    ):
-        cell = session.definition.cell(reading.name)
+    for reading in sorted(report.readings, key=lambda r: not isinstance(cells.get(r.name), Column)):
+        cell = cells.get(reading.name)
         if cell is None or reading.run not in ("", evaluation.run):
             continue
         is_here = reading.row == evaluation.point.id and reading.channel in ("", evaluation.channel)
         if is_here or not isinstance(cell, Column):
-            row = f": {_(cell.rows[reading.row])}" if isinstance(cell, Test) and cell.rows else ""
-            unit = cell.unit or report.section_of(evaluation.point).unit
-            series.setdefault((_(cell.title) + row, unit), []).append(reading)
+            row = f": {translated(cell.rows[reading.row])}" if isinstance(cell, Test) and cell.rows else ""
+            series.setdefault(f"{reading.name} {translated(cell.title)}{row}", []).append(reading)
     table = Table([Head(_("What")), Head(_("Readings")), Head(_("Unit"))])
-    for (title, unit), readings in series.items():
-        if choices := choices_in(session, readings[0].slot):
-            table.add(title, choices[readings[0].value], "")
-            continue
-        counted = [figure(r.value) for r in readings if not r.excluded_because]
-        notes = [
-            f"{figure(r.value)} ({_('excluded')}): {r.excluded_because}"
-            for r in readings
-            if r.excluded_because
-        ]
-        notes += [f"{figure(old)} → {figure(r.value)}: {why}" for r in readings for old, why in r.earlier]
-        table.add(title, Cell("; ".join(counted), note="\n".join(notes)), unit)
+    for key, readings in series.items():
+        table.add(key.partition(" ")[2], *_series(session, readings))
     return table
+
+
+def _series(session: MeasurementSession, readings: list[RawReading]) -> tuple[Cell, str]:
+    """The readings as the worksheet shows them, and their unit."""
+    slot = readings[0].slot
+    if choices := choices_in(session, slot):
+        return Cell(choices[readings[0].value]), ""
+
+    def typed(value: str) -> str:
+        return figure(as_typed(value, session, slot))
+
+    counted = [typed(r.value) for r in readings if not r.excluded_because]
+    notes = [
+        f"{typed(r.value)} ({_('excluded')}): {r.excluded_because}" for r in readings if r.excluded_because
+    ]
+    notes += [f"{typed(old)} → {typed(r.value)}: {why}" for r in readings for old, why in r.earlier]
+    return Cell("; ".join(counted), note="\n".join(notes)), unit_of(session, slot)
 
 
 def standards_behind(report: Report, evaluation: Evaluation) -> Table:

@@ -12,15 +12,17 @@ from lab.measurements.evaluation import known_errors, unit_checks
 from lab.measurements.models import MeasurementSession, Run
 from lab.measurements.report.contents import Evaluation, RecordWarnings, Report
 from lab.measurements.report.printed import statements
-from lab.measurements.report.printed.places import point_name
+from lab.measurements.report.printed.places import point_name, some_places
+from lab.measurements.report.verdicts import of_point
 from lab.procedures.data_sheet_names import unknown_figures
 from lab.procedures.models import Version
-from lab.procedures.planning.plans import pieces_of
+from lab.procedures.planning.asked import pieces_of
+from lab.procedures.planning.sections import SectionInUse
 from lab.typesetting.advice import as_in_forms
 from lab.typesetting.figures import figure
+from lab.typesetting.texts import translated
 from uncertainty.results import ResultWarning
 
-MOST_NAMED = 8
 NONE_IN_SCOPE = gettext_noop(
     "No point is within the accredited scope, so the certificate will not mention accreditation."
 )
@@ -32,9 +34,6 @@ def record_warnings(
     unused: Sequence[Instrument],
     evaluations: Sequence[Evaluation],
 ) -> RecordWarnings:
-    planned = [(Decimal(point.nominal), point.label) for point in session.plan.points]
-    pieces = pieces_of(session.instrument, session.unit)
-    sizes, planned_sizes = [Decimal(piece.nominal) for piece in pieces], [size for size, _label in planned]
     return RecordWarnings(
         procedure_retired=session.version.state == Version.State.RETIRED,
         unused_standards=[str(standard) for standard in unused],
@@ -46,11 +45,20 @@ def record_warnings(
         columns_converted=unit_checks.columns_converted(session, used, evaluations),
         measuring_apart=unit_checks.measuring_apart(session, used),
         pieces_left_out=[
-            piece.label or f"{piece.nominal} {session.unit}"
-            for piece, size in zip(pieces, sizes, strict=True)
-            if (size, piece.label) not in planned and planned_sizes.count(size) < sizes.count(size)
+            name for section in session.sections.values() for name in _pieces_left_out(session, section)
         ],
     )
+
+
+def _pieces_left_out(session: MeasurementSession, section: SectionInUse) -> list[str]:
+    planned = [(Decimal(point.nominal), point.label) for point in session.plan.points_of(section.key)]
+    pieces = pieces_of(section)
+    sizes, planned_sizes = [Decimal(piece.nominal) for piece in pieces], [size for size, _label in planned]
+    return [
+        piece.label or f"{piece.nominal} {section.unit}"
+        for piece, size in zip(pieces, sizes, strict=True)
+        if (size, piece.label) not in planned and planned_sizes.count(size) < sizes.count(size)
+    ]
 
 
 def about_the_records(report: Report) -> Iterator[str]:
@@ -120,18 +128,13 @@ def _in_words(warning: ResultWarning, report: Report) -> str:
     budgets = [section.evaluations[0].budget for section in report.sections if section.evaluations]
     for name, given in (pair for budget in budgets for pair in budget.inputs.items()):
         for source in sorted({s.name for s in given.sources if s.name}, key=len, reverse=True):
-            text = text.replace(f"{name}.{source}", f"{name}: {_(source)}")
+            text = text.replace(f"{name}.{source}", f"{name}: {translated(source)}")
     return text
-
-
-def some_places(places: Sequence[str]) -> str:
-    named, rest = "; ".join(places[:MOST_NAMED]), len(places) - MOST_NAMED
-    return _("%(places)s and %(count)d more") % {"places": named, "count": rest} if rest > 0 else named
 
 
 def outside_limits(report: Report) -> list[str]:
     return [
-        _("%(title)s was outside the procedure's limits.") % {"title": _(ambient.title)}
+        _("%(title)s was outside the procedure's limits.") % {"title": translated(ambient.title)}
         for ambient in report.environment
         if not ambient.within_limits
     ]
@@ -162,6 +165,7 @@ def cautions(report: Report) -> list[str]:
     notes += map(known_errors.statement, report.errors_used)
     if report.evaluations and report.accredited and not report.in_scope:
         notes.append(_(NONE_IN_SCOPE))
-    if report.agreed.decision_rule and any(evaluation.limits is None for evaluation in report.evaluations):
+    at_points = (item for s in report.sections for e in s.evaluations for item in of_point(s, e))
+    if report.agreed.decision_rule and any(item.verdict is None for item in at_points):
         notes.append(_("A decision rule is agreed, but points with no tolerance get no verdict."))
     return [*notes, *about_the_budgets(report)]

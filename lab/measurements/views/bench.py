@@ -16,7 +16,8 @@ from lab.accounts.permissions import Permission, Request, may, needs
 from lab.measurements import planning, services
 from lab.measurements.entry import readings
 from lab.measurements.entry.cell_text import shown
-from lab.measurements.entry.worksheet import Worksheet, describe, key_of
+from lab.measurements.entry.grids import Worksheet
+from lab.measurements.entry.worksheet import describe, key_of
 from lab.measurements.evaluation.standards import standards_of
 from lab.measurements.independence import is_barred_by_submitting, is_last_approver
 from lab.measurements.models import MeasurementSession, State

@@ -9,8 +9,7 @@ from django.utils.translation import gettext as _
 
 from lab.measurements.evaluation.points import PointStatus
 from lab.measurements.report.contents import ChannelCurve, Evaluation
-from lab.measurements.report.printed import limits
-from lab.measurements.report.printed.columns import ResultColumn, result_columns
+from lab.measurements.report.printed.columns import Columns, ResultColumn
 from lab.measurements.report.printed.places import address_of, group_title
 from lab.measurements.report.printed.report import PrintedSection
 from lab.simulations.models import Job
@@ -29,15 +28,22 @@ class ResultTable:
 def result_tables(section: PrintedSection, rows: Sequence[Row], point_url: str) -> Iterator[ResultTable]:
     report, contents = section.report, section.contents
     rows = [row for row in rows if row.point.section == contents.key]
-    unit = next((shown.output.unit or "" for row in rows if (shown := _shown(row))), contents.unit)
-    columns = list(result_columns(report, contents, unit))
-    heads = [column.head for column in section.point_columns] + [column.head for column in columns]
+    columns = Columns(
+        report, contents, [row.point for row in rows], next(filter(None, map(_shown, rows)), None)
+    )
+    of_points, of_results = list(columns.of_points()), [_on_a_page(c, columns) for c in columns.of_results()]
+    heads = [column.head for column in of_points] + [column.head for column in of_results]
     for (run, channel), group in groupby(rows, lambda row: (row.run, row.channel)):
         table = Table([*heads, Head("Monte Carlo", always=True)], caption=group_title(report, run, channel))
         for row in group:
-            named = [column.text(row.point) for column in section.point_columns]
-            table.add(*named, *_cells(section, columns, row, f"{point_url}?{urlencode(address_of(row))}"))
+            named = [column.text(row.point) for column in of_points]
+            table.add(*named, *_cells(section, of_results, row, f"{point_url}?{urlencode(address_of(row))}"))
         yield ResultTable(table.without_empty_columns(), contents.curve_of(run, channel))
+
+
+def _on_a_page(column: ResultColumn, columns: Columns) -> ResultColumn:
+    """The tolerance is shown also where no rule is agreed, and so nothing is judged."""
+    return replace(column, cell=columns.tolerance) if column.key == "tolerance" else column
 
 
 def evaluation_in(row: Row) -> Evaluation | None:
@@ -60,8 +66,6 @@ def _cells(section: PrintedSection, columns: Sequence[ResultColumn], row: Row, u
         cell = column.cell(result)
         if column.key == "result" and isinstance(cell, Cell):
             cell = replace(cell, url=url) if is_whole else replace(cell, note=_("so far"))
-        elif column.key == "tolerance":  # also where no rule is agreed, and so nothing is judged
-            cell = limits.in_words(result.tolerance)
         cells.append(cell)
     return [*cells, validation_cell(row) if is_whole else ""]
 

@@ -1,6 +1,5 @@
 """A session's results."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -14,11 +13,11 @@ from lab.documents.charts.drawing import pictures
 from lab.measurements.entry.hints import hints
 from lab.measurements.entry.seen_digest import record_for_the_page
 from lab.measurements.evaluation import monte_carlo
-from lab.measurements.evaluation.points import PointStatus
 from lab.measurements.evaluation.session import SessionEvaluation, evaluate_session
 from lab.measurements.models import MeasurementSession, State
 from lab.measurements.report.contents import Report
 from lab.measurements.report.printed.charts import charts_of
+from lab.measurements.report.printed.overall import overall_verdicts
 from lab.measurements.report.printed.report import PrintedReport
 from lab.measurements.report.warnings import cautions
 from lab.measurements.views.method_overrides import overrides_context
@@ -32,13 +31,18 @@ OPEN = (State.DRAFT, State.IN_REVIEW)
 _RUN_ACTIONS = {"cancel": monte_carlo.cancel, "restart": monte_carlo.restart}
 
 
-def tables_context(report: Report, point_url: str, statuses: Sequence[PointStatus] = ()) -> dict[str, Any]:
-    """For measurements/tables.html. An issued report has no `statuses`."""
+def tables_context(
+    report: Report, point_url: str, evaluated: SessionEvaluation | None = None
+) -> dict[str, Any]:
+    """For measurements/tables.html. An issued report is not `evaluated` again."""
+    statuses, is_finished = (evaluated.statuses, not evaluated.obstacles) if evaluated else ([], True)
     printed, rows = PrintedReport(report), statuses or report.evaluations
     return {
         "report": report,
         "printed": printed,
-        "result_tables": [t for section in printed.sections for t in result_tables(section, rows, point_url)],
+        "is_finished": is_finished,
+        "overall": list(overall_verdicts(report, is_finished=is_finished)),
+        "result_tables": [(s, list(result_tables(s, rows, point_url))) for s in printed.sections],
         "progress": progress_of(jobs_of(statuses)),
         "pictures": pictures(charts_of(printed, [row.point for row in rows]), point_url),
     }
@@ -56,9 +60,7 @@ def results_context(request: Request, session: MeasurementSession) -> dict[str, 
         runs_jobs and session.state == State.DRAFT and session.version.procedure.authorises(request.user)
     )
     reviews_draft = session.state == State.DRAFT and may(request.user, Permission.REVIEW)
-    context = tables_context(
-        evaluated.report, reverse("session_point", args=[session.pk]), evaluated.statuses
-    )
+    context = tables_context(evaluated.report, reverse("session_point", args=[session.pk]), evaluated)
     return context | {
         "session": session,
         "evaluated": evaluated,

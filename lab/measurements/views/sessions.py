@@ -133,14 +133,14 @@ def plan(request: Request, pk: int) -> HttpResponse:
     form = PlanForm(
         session.definition,
         session.plan,
-        instrument,
-        session.unit,
+        session.sections,
         offer=planning.offer_for(session),
         take_offer="proposed" in request.GET,
         initial=initial,
         **posted(request),
     )
-    if session.unit == instrument.unit:
+    if session.plan.sections or session.unit == instrument.unit:
+        form.sections = [*form.sections, ("", "keep")]
         form.fields["keep"] = forms.BooleanField(
             label=_("Use these for this instrument from now on"), required=False
         )

@@ -9,10 +9,10 @@ from django.utils.formats import localize
 from django.utils.html import conditional_escape, format_html
 from django.utils.safestring import SafeString
 from django.utils.timezone import template_localtime  # type: ignore[attr-defined]
-from django.utils.translation import gettext
 
 from lab.typesetting import tables
 from lab.typesetting.figures import figure
+from lab.typesetting.texts import translated
 
 register = template.Library()
 register.filter("figure", figure)
@@ -64,10 +64,8 @@ def head_cell(head: tables.Head) -> SafeString:
     return format_html('<th class="{}" scope="col"{}>{}</th>', head.align, order, markup)
 
 
-@register.filter
-def translated(text: object) -> str:
-    """Translate text from built-in data. The translate tag misses text that has a percent sign."""
-    return gettext(str(text)) if text else ""
+# The translate tag misses a variable that holds a percent sign.
+register.filter(translated)
 
 
 @register.filter

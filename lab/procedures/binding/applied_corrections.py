@@ -4,7 +4,7 @@ from typing import Annotated
 
 from lab.equipment.standards.contributions import Piece, piece_as_used
 from lab.equipment.standards.interpolation import same
-from lab.procedures.format.definition import Take
+from lab.procedures.format.inputs import Take
 from lab.stored import Document, stored_if_given
 
 

@@ -4,17 +4,17 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 import numpy as np
-from django.utils.translation import gettext as _
 
 from lab.procedures.binding.bench import Waiting
 from lab.procedures.binding.bench_messages import BenchRefusal, for_the_bench
 from lab.procedures.binding.cells import EXCLUDED, test_slots
 from lab.procedures.binding.point_names import PointNames
-from lab.procedures.format.definition import Figure
+from lab.procedures.format.results import Figure
 from lab.procedures.formulas.calculation import calculate
 from lab.procedures.formulas.quantities import single
 from lab.refusal import Refusal, explain
 from lab.stored import Document
+from lab.typesetting.texts import translated
 from uncertainty import BudgetError
 from uncertainty.rounding import last_place, significant, to_place
 from uncertainty.units import parse_unit
@@ -44,7 +44,7 @@ def auxiliary_tests(names: PointNames) -> Iterator[AuxiliaryTest]:
             continue
         except (BudgetError, Refusal) as error:
             raise BenchRefusal(
-                for_the_bench(error, names, [name]), f"{_(test.title)}: {explain(error)}"
+                for_the_bench(error, names, [name]), f"{translated(test.title)}: {explain(error)}"
             ) from error
         if findings:
             yield AuxiliaryTest(run=names.run, title=test.title, findings=findings)

@@ -1,14 +1,15 @@
 """Everything that one calibration's budgets are made from."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
 from decimal import Decimal
 from math import nan
 
 from django.utils.translation import gettext as _
 
-from lab.equipment.datasheet import NoData
-from lab.equipment.models import Instrument, Study
+from lab.equipment.datasheet import SPECIFICATION, NoData
+from lab.equipment.functions import Function
+from lab.equipment.models import Study
 from lab.equipment.standards.references import Reference
 from lab.procedures.binding.cells import (
     EXCLUDED,
@@ -18,11 +19,15 @@ from lab.procedures.binding.cells import (
     parameter_slots,
     test_slots,
 )
-from lab.procedures.format.definition import Column, Condition, Definition, Parameter, Test
+from lab.procedures.binding.standard_functions import at_point
+from lab.procedures.format.cells import Column, Condition, Parameter, Test
+from lab.procedures.format.inputs import SIZE_KEYS, Input
 from lab.procedures.formulas.calculation import mentioned, traced
 from lab.procedures.formulas.quantities import Quantity
 from lab.procedures.planning.plans import Plan, Point
+from lab.procedures.planning.sections import SectionInUse
 from lab.refusal import Refusal
+from lab.typesetting.texts import translated
 from uncertainty.units import convert
 
 
@@ -32,12 +37,13 @@ class Waiting(Refusal):
 
 @dataclass
 class Bench:
-    """`readings` holds decimal text in `unit`, or EXCLUDED. Formulas see them in the procedure's unit."""
+    """One section's. `readings` holds decimal text in `unit`, or EXCLUDED, for the whole session.
 
-    definition: Definition
+    Formulas see them in the procedure's unit.
+    """
+
+    section: SectionInUse
     plan: Plan
-    instrument: Instrument
-    unit: str
     readings: Mapping[Slot, str]
     standards: Mapping[str, Sequence[Reference]]
     find_study: Callable[[str], Study | None]
@@ -45,22 +51,46 @@ class Bench:
     run_titles: Mapping[str, str] = field(default_factory=dict)
     # For a result so far: an empty cell counts as excluded, as long as its series has a reading.
     skips_empty_cells: bool = False
-    _in_unit: dict[tuple[str, str], list[Reference]] = field(default_factory=dict)
+    _at_settings: dict[Hashable, list[Reference]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.definition, self.unit = self.section.definition, self.section.unit
+        self.points = self.plan.points_of(self.section.key)
+        self.standards = {
+            role: self.standards[role] for role in self.standards if role in self.definition.standards
+        }
+
+    @property
+    def function(self) -> Function:
+        return self.section.function
 
     def working(self, text: str) -> float:
-        """Convert a number from the session's unit to the procedure's."""
+        """A number in the section's unit, in the procedure's."""
         same = self.unit == self.definition.unit
         return float(text) if same else convert(Decimal(text), self.unit, self.definition.unit)
 
-    def references(self, role: str, unit: str) -> list[Reference]:
+    def references(self, role: str, unit: str, point: Point, given: Input | None) -> list[Reference]:
+        """The role's standards as they serve this point. `given` is the input that draws on them."""
         if not self.standards.get(role):
             raise Waiting(
                 _("Choose a usable standard as “%(role)s”.")
-                % {"role": _(self.definition.standards[role].title)}
+                % {"role": translated(self.definition.standards[role].title)}
             )
-        if (role, unit) not in self._in_unit:
-            self._in_unit[role, unit] = [replace(reference, unit=unit) for reference in self.standards[role]]
-        return self._in_unit[role, unit]
+        key = role, unit, given and (given.unit, given.function), tuple(point.settings.items())
+        if key not in self._at_settings:
+            self._at_settings[key] = at_point(self.standards[role], self.definition, point, unit, given)
+        return self._at_settings[key]
+
+    def counts_specification(self, role: str) -> bool:
+        """Whether a source of uncertainty reads the specification of this role's standard."""
+        sizes = [
+            getattr(s, key)
+            for given in self.definition.inputs.values()
+            for s in given.sources
+            for key in SIZE_KEYS
+        ]
+        names = {name for size in sizes if size.startswith("=") for name, _within in mentioned(size)}
+        return f"{role}.{SPECIFICATION}" in names
 
     def left_out(self, run: str, channel: str) -> list[Point]:
         """The points that a curve does without, because all their readings of a column are excluded."""
@@ -70,7 +100,7 @@ class Bench:
         names = {name for name, _within in traced(definition, [*mentioned(curve.x), *mentioned(curve.y)])}
         points = [
             point
-            for point in self.plan.points
+            for point in self.points
             if any(
                 all(
                     self.readings.get(slot) == EXCLUDED
@@ -80,7 +110,7 @@ class Bench:
                 if isinstance(definition.cell(name), Column)
             )
         ]
-        return points if len(self.plan.points) - len(points) >= curve.least_points else []
+        return points if len(self.points) - len(points) >= curve.least_points else []
 
     def typed(self, name: str, run: str, channel: str, point: Point) -> Quantity | None:
         """What was typed under this name, as seen from one point. None if the name is not a cell's."""
@@ -99,9 +129,9 @@ class Bench:
         return None
 
     def _parameter(self, name: str, parameter: Parameter, run: str) -> Quantity:
-        [slot] = parameter_slots(self.definition, name, [run])
+        [slot] = parameter_slots(self.definition.qualified(name), parameter, [run])
         if slot not in self.readings:
-            title = ", ".join(filter(None, [_(parameter.title), self.run_titles.get(slot.run)]))
+            title = ", ".join(filter(None, [translated(parameter.title), self.run_titles.get(slot.run)]))
             raise EmptyParameter(_("Fill in “%(title)s”.") % {"title": title})
         value = self._numbers([slot], parameter.title, parameter.own_unit)[0]
         if parameter.is_chosen:
@@ -111,7 +141,7 @@ class Bench:
     def _numbers(self, slots: Sequence[Slot], title: str, own_unit: str) -> list[float]:
         texts = [self.readings.get(slot, "") for slot in slots]
         if not (any if self.skips_empty_cells else all)(texts):
-            raise Waiting(_("Fill in “%(title)s”.") % {"title": _(title)})
+            raise Waiting(_("Fill in “%(title)s”.") % {"title": translated(title)})
         read = float if own_unit else self.working
         return [nan if text in ("", EXCLUDED) else read(text) for text in texts]
 

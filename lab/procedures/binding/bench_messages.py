@@ -6,12 +6,13 @@ from contextlib import suppress
 from django.utils.translation import gettext as _
 
 from lab.procedures.binding.point_names import PointNames
-from lab.procedures.format.definition import Column
+from lab.procedures.format.cells import Column
 from lab.procedures.formulas.calculation import mentioned, traced
 from lab.procedures.formulas.functions import TooFew
 from lab.procedures.formulas.quantities import DividesByZero, Unusable
 from lab.refusal import Refusal, explain
 from lab.typesetting.figures import figure
+from lab.typesetting.texts import translated
 from uncertainty import BudgetError
 
 
@@ -79,13 +80,13 @@ def _place(names: PointNames, name: str, within: str) -> str:
     cell = definition.cell(name)
     if isinstance(cell, Column):
         point = f"{figure('0')} {bench.unit}" if within == "at_zero" else names.point.name(bench.unit)
-        title = _("%(title)s at %(point)s") % {"title": _(cell.title), "point": point}
+        title = _("%(title)s at %(point)s") % {"title": translated(cell.title), "point": point}
         return _joined(title, "" if cell.shared else names.channel, run)
     if cell:
-        return _joined(_(cell.title), run if definition.is_per_run(name) else "")
+        return _joined(translated(cell.title), run if definition.is_per_run(name) else "")
     if own_figure:
         standards = [str(reference.standard) for reference in bench.standards.get(owner, ())]
-        records = ", ".join(standards) or str(bench.instrument)
+        records = ", ".join(standards) or str(bench.function)
         return _("The figure “%(name)s” of %(record)s") % {"name": own_figure, "record": records}
     return _point(names) if name == "point" else ""
 

@@ -4,18 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from django.utils.translation import gettext as _
-
+from lab.procedures.binding import limits
 from lab.procedures.binding.inputs import PointBinding
-from lab.procedures.format.definition import Definition
+from lab.procedures.binding.limits import InClass, Limits, in_result_unit, result_unit
+from lab.procedures.format.sections import SectionDefinition
 from lab.procedures.models import ScopeEntry
 from lab.procedures.scope import cmc_at
-from lab.refusal import Refusal
 from lab.stored import sha256, to_text
-from uncertainty import Budget
-from uncertainty.units import convert, parse_unit
-
-Limits = tuple[float | None, float | None]
+from uncertainty import Budget, evaluate
+from uncertainty.units import convert
 
 
 @dataclass(frozen=True)
@@ -28,9 +25,9 @@ class Terms:
     # In the result's unit. An amendment keeps the CMC that held for the work, if today's is smaller.
     least_cmc: float = 0.0
 
-    def rule_for(self, definition: Definition) -> tuple[str, str]:
-        """The decision rule and its guard factor. A limit on |e| + U is a guard band of U."""
-        if not definition.output.total_error:
+    def rule_for(self, definition: SectionDefinition) -> tuple[str, str]:
+        """The rule and its guard. To hold |e| + U within a tolerance is a guard band of U."""
+        if not (definition.output.total_error and self.decision_rule):
             return self.decision_rule, self.guard
         if self.decision_rule in ("guard_band", "non_binary"):
             return self.decision_rule, max(self.guard, "1", key=float)
@@ -39,80 +36,71 @@ class Terms:
 
 @dataclass(frozen=True)
 class Bound:
-    """A point's budget. `limits` and `cmc` are in the result's unit; the others are in the session's."""
+    """`limits`, `cmc` and `least_U` are in the result's unit, and `indication` in the section's.
+
+    Each of the `figures` is in its own unit, or else in the section's.
+    """
 
     budget: Budget
     limits: Limits | None
     cmc: float | None
+    # The procedure's own floor.
+    least_U: float | None
     indication: float | None
     figures: list[float]
 
 
-def is_relative(definition: Definition) -> bool:
-    """Whether the result is a share of the nominal value, such as an error in percent."""
-    unit = definition.output.unit
-    return bool(unit) and parse_unit(unit).dimension != parse_unit(definition.unit).dimension
-
-
 def bind(point: PointBinding, terms: Terms) -> Bound:
-    definition, bench = point.definition, point.bench
+    definition, bench, main = point.definition, point.bench, point.definition.output
     point.names.data_sheet.require_in_range()
     inputs = point.inputs()
 
-    def in_session_unit(formula: str) -> float:
+    def printed(formula: str, unit: str = "") -> float:
         with point.about(formula, formula):
-            return convert(point.number(formula), definition.unit, bench.unit)
+            number = point.number(formula, unit)
+        return number if unit else convert(number, definition.unit, bench.unit)
 
-    indication = in_session_unit(definition.indication) if definition.indication else None
-    limits = _limits(point, indication)
-    cmc = cmc_at(terms.scope, definition, point.names.nominal)
-    cmc = None if cmc is None else max(_in_result_unit(point, cmc, definition.unit), terms.least_cmc)
-    output: dict[str, Any] = {
-        "unit": definition.output.unit or bench.unit,
-        "description": definition.output.title,
-        "minimum_U": cmc,
-    }
-    if limits and terms.decision_rule:
-        rule, guard = terms.rule_for(definition)
-        output["tolerance"] = {"lower": limits[0], "upper": limits[1], "rule": rule, "guard": guard}
-    shared = ("model", "correlations", "simultaneous", "coverage", "order", "monte_carlo", "rounding")
-    data = {key: value for key, value in definition.to_data().items() if key in shared}
-    budget = Budget.from_data(
-        {"format": 1, **data, "inputs": inputs, "outputs": {definition.output.name: output}}
+    indication = printed(definition.indication) if definition.indication else None
+    names = InClass(point, limits.claimed_class(point))
+    tolerance = (
+        limits.of_the_instrument(point, indication) or limits.of_the_procedure(names) if main.judged else None
     )
+    cmc = cmc_at(terms.scope, definition, point.names.nominal, point.point.settings)
+    cmc = None if cmc is None else max(abs(in_result_unit(point, cmc, definition.unit)), terms.least_cmc)
+    least_U = names.in_unit(main.minimum_U, result_unit(point)) if main.minimum_U else None
+    floor = max(cmc or 0, least_U) if least_U else cmc
+    outputs = {
+        main.name: _output(main.title, result_unit(point), tolerance, *terms.rule_for(definition), floor)
+    }
+    for name, result in definition.results.items():
+        if not result.value:
+            unit = result.unit or bench.unit
+            own = limits.of_further_result(result, unit, names)
+            outputs[name] = _output(result.title, unit, own, terms.decision_rule, terms.guard)
+    data = {"format": 1, **definition.budget_keys(), "inputs": inputs, "outputs": outputs}
+    if floor and len(outputs) > 1:
+        _raise_with_the_main_result(data, main.name)
+    budget = Budget.from_data(data)
     if budget.monte_carlo.seed is None:
         # The seed comes from the figures, so nobody can rerun Monte Carlo until a point validates.
         budget = budget.with_monte_carlo(seed=int(sha256(to_text(budget.to_data()))[:8], 16))
-    return Bound(
-        budget, limits, cmc, indication, [in_session_unit(figure.value) for figure in definition.figures]
-    )
+    figures = [printed(figure.value, figure.unit) for figure in definition.figures]
+    return Bound(budget, tolerance, cmc, least_U, indication, figures)
 
 
-def _in_result_unit(point: PointBinding, size: float, unit: str) -> float:
-    definition = point.definition
-    if not is_relative(definition):
-        return convert(size, unit, definition.output.unit or point.bench.unit, difference=True)
-    if point.names.nominal == 0:
-        raise Refusal(_("A relative result has no value at zero. Remove this point."))
-    share = convert(size, unit, definition.unit, difference=True) / abs(point.names.nominal)
-    return convert(float(f"{share:.15g}"), "", definition.output.unit)
+def _output(
+    title: str, unit: str, ends: Limits | None, rule: str, guard: str, floor: float | None = None
+) -> dict[str, Any]:
+    output: dict[str, Any] = {"unit": unit, "description": title, "minimum_U": floor}
+    if ends and rule:
+        output["tolerance"] = {"lower": ends[0], "upper": ends[1], "rule": rule, "guard": guard}
+    return output
 
 
-def _limits(point: PointBinding, indication: float | None) -> Limits | None:
-    """The limits on the procedure's result that follow from the tolerance, which is on the error."""
-    sheet, definition, bench = point.names.data_sheet, point.definition, point.bench
-    text, written_in = (point.point.tolerance, "") if point.point.tolerance else sheet.tolerance()
-    if not text:
-        return None
-    unit = bench.instrument.unit
-    reading = None if indication is None or is_relative(definition) else convert(indication, bench.unit, unit)
-    low, high = (
-        None if x is None else _in_result_unit(point, x, unit)
-        for x in sheet.limits(text, written_in, indication=reading)
-    )
-    if definition.output.meaning == "correction":
-        return (None if high is None else -high, None if low is None else -low)
-    if definition.output.meaning == "value":
-        nominal = convert(point.names.nominal, definition.unit, definition.output.unit or bench.unit)
-        low, high = (None if x is None else float(f"{nominal + x:.15g}") for x in (low, high))
-    return low, high
+def _raise_with_the_main_result(data: dict[str, Any], main: str) -> None:
+    """The same error in another unit must not claim a smaller U than the floor allows."""
+    found = evaluate(Budget.from_data(data), monte_carlo=False).outputs
+    if found[main].floored and found[main].U_calculated:
+        raised_by = found[main].U / found[main].U_calculated
+        for name in data["outputs"].keys() - {main}:
+            data["outputs"][name]["minimum_U"] = float(f"{found[name].U * raised_by:.12g}")

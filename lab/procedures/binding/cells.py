@@ -3,10 +3,14 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
+from lab.procedures.format.cells import Parameter
 from lab.procedures.format.definition import Definition
+from lab.procedures.format.sections import SectionDefinition
 from lab.procedures.planning.plans import Plan, Point
 
 EXCLUDED = "excluded"
+# The `repeat` of the cell that holds a check's remark.
+REMARK = 1
 # Frozen: the audit trail names each cell by these fields, in this order, inside its hashes.
 ADDRESS = ("name", "run", "channel", "row", "repeat")
 
@@ -38,37 +42,65 @@ class EarlierValue(NamedTuple):
 
 
 def column_slots(
-    definition: Definition, plan: Plan, name: str, run: str, channel: str, point: Point
+    section: SectionDefinition, plan: Plan, name: str, run: str, channel: str, point: Point
 ) -> list[Slot]:
-    channel = "" if definition.columns[name].shared else channel
-    return [Slot(name, run, channel, point.id, repeat) for repeat in range(plan.repeats[name])]
+    stored, channel = section.qualified(name), "" if section.columns[name].shared else channel
+    return [Slot(stored, run, channel, point.id, repeat) for repeat in range(plan.repeats[stored])]
 
 
-def test_slots(definition: Definition, name: str, run: str) -> list[list[Slot]]:
-    test = definition.tests[name]
-    return [[Slot(name, run, "", row, i) for i in range(test.repeats)] for row in range(len(test.rows) or 1)]
+def test_slots(section: SectionDefinition, name: str, run: str) -> list[list[Slot]]:
+    test, stored = section.tests[name], section.qualified(name)
+    return [
+        [Slot(stored, run, "", row, i) for i in range(test.repeats)] for row in range(len(test.rows) or 1)
+    ]
 
 
-def parameter_slots(definition: Definition, name: str, runs: Sequence[str]) -> list[Slot]:
-    return [Slot(name, run) for run in runs] if definition.parameters[name].per_run else [Slot(name)]
+def parameter_slots(stored_name: str, parameter: Parameter, runs: Sequence[str]) -> list[Slot]:
+    return [Slot(stored_name, run) for run in runs] if parameter.per_run else [Slot(stored_name)]
+
+
+def parameters_of(sections: Iterable[SectionDefinition]) -> dict[str, Parameter]:
+    """By the name under which each is stored. One that they share comes once."""
+    return {
+        section.qualified(name): part for section in sections for name, part in section.parameters.items()
+    }
 
 
 def condition_slots(name: str) -> list[Slot]:
     return [Slot(name, repeat=0), Slot(name, repeat=1)]
 
 
+def check_slots(name: str, run: str) -> list[Slot]:
+    """Its answer, and its remark."""
+    return [Slot(name, run), Slot(name, run, repeat=REMARK)]
+
+
 def all_slots(
-    definition: Definition, plan: Plan, runs: Sequence[str], channels: Sequence[str]
+    definition: Definition,
+    sections: Sequence[SectionDefinition],
+    plan: Plan,
+    runs: Sequence[str],
+    channels: Sequence[str],
 ) -> Iterator[Slot]:
-    for name in definition.parameters:
-        yield from parameter_slots(definition, name, runs)
+    for name, parameter in parameters_of(sections).items():
+        yield from parameter_slots(name, parameter, runs)
     for name in definition.conditions:
         yield from condition_slots(name)
     for run in runs:
-        for name in definition.tests:
-            for row in test_slots(definition, name, run):
-                yield from row
-        for name, column in definition.columns.items():
-            for channel in [""] if column.shared else channels:
-                for point in plan.points:
-                    yield from column_slots(definition, plan, name, run, channel, point)
+        for name in definition.checks:
+            yield from check_slots(name, run)
+        for section in sections:
+            yield from reading_slots(section, plan, run, channels)
+
+
+def reading_slots(
+    section: SectionDefinition, plan: Plan, run: str, channels: Sequence[str]
+) -> Iterator[Slot]:
+    for name in section.tests:
+        for row in test_slots(section, name, run):
+            yield from row
+    points = plan.points_of(section.key)
+    for name, column in section.columns.items():
+        for channel in [""] if column.shared else channels:
+            for point in points:
+                yield from column_slots(section, plan, name, run, channel, point)

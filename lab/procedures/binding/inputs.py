@@ -17,7 +17,7 @@ from lab.procedures.binding.applied_corrections import AppliedCorrection
 from lab.procedures.binding.bench import Bench, Waiting
 from lab.procedures.binding.bench_messages import BenchRefusal, NegativeSize, for_the_bench, no_curve
 from lab.procedures.binding.point_names import PointNames
-from lab.procedures.format.definition import SIZE_KEYS, Input, Source
+from lab.procedures.format.inputs import SIZE_KEYS, Input, Source
 from lab.procedures.formulas.calculation import calculate, mentioned
 from lab.procedures.formulas.functions import TooFew
 from lab.procedures.formulas.quantities import Quantity, single
@@ -51,9 +51,7 @@ class ChannelBinding:
         self.definition = bench.definition
         left_out = bench.left_out(run, channel)
         self.points = [
-            PointBinding(bench, run, channel, point, self)
-            for point in bench.plan.points
-            if point not in left_out
+            PointBinding(bench, run, channel, point, self) for point in bench.points if point not in left_out
         ]
 
     @cached_property
@@ -196,11 +194,12 @@ class PointBinding:
 
     def _from_standard(self, name: str, given: Input, unit: str) -> Estimate:
         assert given.take is not None
-        references = self.bench.references(given.standard, unit)
+        references = self.bench.references(given.standard, unit, self.point, given)
         x, choice = self.number(given.at or "point", unit), self.names.choice
+        counted = self.bench.counts_specification(given.standard)
         if contributions.are_pieces(references):
             pieces = choice.pieces(given.standard, references, x)
-            found = contributions.from_pieces(pieces)
+            found = contributions.from_pieces(pieces, counted)
             applied_corrections = [
                 AppliedCorrection.of_piece(piece, input=name, take=given.take) for piece in pieces
             ]
@@ -208,7 +207,7 @@ class PointBinding:
             comparable = parse_unit(unit).dimension == parse_unit(self.definition.unit).dimension
             nominal = self.number("point", unit) if comparable else x
             reference = contributions.covering(choice.candidates(references), nominal, x)
-            found = contributions.from_scale(choice.use(given.standard, reference), nominal, x)
+            found = contributions.from_scale(choice.use(given.standard, reference), nominal, x, counted)
             applied_corrections = [
                 AppliedCorrection(
                     input=name,
@@ -232,7 +231,7 @@ class PointBinding:
 
     def _source(self, name: str, source: Source) -> dict[str, Any]:
         unit = self.definition.inputs[name].unit or self.definition.unit
-        data: dict[str, Any] = source.model_dump(exclude_defaults=True)
+        data: dict[str, Any] = source.model_dump(exclude_defaults=True) | {"name": source.name}
         for key in (*SIZE_KEYS, "k", "n", "beta", "dof"):
             formula = getattr(source, key)
             if not formula.startswith("="):

@@ -12,14 +12,17 @@ from lab.equipment.standards import contributions
 from lab.equipment.standards.references import Reference
 from lab.procedures.binding.bench import Bench
 from lab.procedures.binding.standard_choice import StandardChoice
-from lab.procedures.format.definition import Column
-from lab.procedures.formulas.calculation import plain_name
-from lab.procedures.formulas.quantities import Quantity
+from lab.procedures.format.cells import Column
+from lab.procedures.formulas.calculation import calculate, plain_name
+from lab.procedures.formulas.quantities import Quantity, single
 from lab.procedures.planning.plans import Point
 from lab.refusal import Refusal
+from lab.typed_numbers import split_unit
+from lab.typesetting.texts import translated
 from uncertainty.expressions import PI
 from uncertainty.messages import Message
-from uncertainty.units import parse_unit
+from uncertainty.numbers import parse_decimal
+from uncertainty.units import convert, parse_unit
 
 
 class PointNames:
@@ -37,7 +40,7 @@ class PointNames:
 
     @cached_property
     def data_sheet(self) -> DataSheet:
-        return self.point.data_sheet(self.bench.instrument, self.bench.unit)
+        return self.point.data_sheet(self.bench.function, self.bench.unit)
 
     def value_of(self, name: str) -> Quantity:
         definition, bench = self.definition, self.bench
@@ -50,6 +53,8 @@ class PointNames:
             )
         if name == "point":
             return Quantity.of(self.nominal, definition.unit)
+        if name in definition.settings:
+            return self._setting(name)
         if typed := bench.typed(name, self.run, self.channel, self.point):
             return typed
         for input_name in definition.inputs:
@@ -58,6 +63,16 @@ class PointNames:
         if name in PI:
             return Quantity.of(pi)
         raise Refusal(_("“%(name)s” is not a column, test, condition, parameter or input.") % {"name": name})
+
+    def _setting(self, name: str) -> Quantity:
+        setting = self.definition.settings[name]
+        number, unit = split_unit(self.point.settings.get(name, ""))
+        if not (number and setting.unit):
+            raise Refusal(
+                _("“%(title)s” has no number at this point. Give it under Points and repeats.")
+                % {"title": translated(setting.title)}
+            )
+        return Quantity.of(convert(parse_decimal(number), unit or setting.unit, setting.unit), setting.unit)
 
     def look_up(self, function: str, name: str) -> Quantity:
         if function == "at_zero":
@@ -92,11 +107,11 @@ class PointNames:
     def _at_zero(self, name: str) -> Quantity:
         if name.startswith("instrument."):
             return Quantity.of(
-                *DataSheet(self.bench.instrument.function(), 0).figure(name.partition(".")[2])
+                *DataSheet(self.bench.function, 0, None, self.point.settings).figure(name.partition(".")[2])
             ).as_difference()
         if not isinstance(self.definition.cell(name), Column):
             raise Refusal(_("at_zero() takes a column of readings, or a figure of the instrument."))
-        zero = next((point for point in self.bench.plan.points if float(point.nominal) == 0), None)
+        zero = next((point for point in self.bench.points if float(point.nominal) == 0), None)
         if zero and (typed := self.bench.typed(name, self.run, self.channel, zero)):
             return typed
         raise NoData(_("This procedure needs readings at zero. Add a point at 0."))
@@ -107,14 +122,17 @@ class PointNames:
     def _references(self, role: str) -> Sequence[Reference]:
         if role not in self.definition.standards:
             raise Refusal(_("“%(name)s” is not one of the procedure's standards.") % {"name": role})
-        references = self.bench.references(role, self.definition.unit)
+        references = self.bench.references(
+            role, self.definition.unit, self.point, self.definition.input_from(role)
+        )
         return references if contributions.are_pieces(references) else self.choice.candidates(references)
 
     def _of_standard(self, role: str, figure: str) -> Quantity:
         references = self._references(role)
         first = references[0]
         if parse_unit(first.function.unit).dimension != parse_unit(first.unit).dimension:
-            sheet = DataSheet(self.choice.use(role, first).function, 0, settings=first.settings)
+            function = self.choice.use(role, first).function
+            sheet = DataSheet(function, self._read_by(role, function.unit), None, self.point.settings)
         elif first.corrections[0].extent(figure):
             return self._characteristic(role, figure, scatter=False)
         elif first.standard.kind == Standard.Kind.PIECES:
@@ -127,6 +145,14 @@ class PointNames:
                 first = contributions.covering(references, self.nominal, self.nominal)
             sheet = self.choice.use(role, first).data_sheet(self.nominal)
         return Quantity.of(*sheet.figure(figure), origin=sheet.function.identifier).as_difference()
+
+    def _read_by(self, role: str, unit: str) -> float:
+        """What a standard of another quantity reads. Format 1 takes its figures at zero."""
+        given = self.definition.input_from(role)
+        if self.definition.format == 1 or given is None or not given.at:
+            return 0
+        own = given.unit or self.definition.unit
+        return convert(single(calculate(given.at, self).estimates_in(own)), own, unit)
 
     def _mpe(self, pieces: list[contributions.Piece]) -> Quantity:
         for reference, piece in pieces:
@@ -151,7 +177,7 @@ class PointNames:
             role, contributions.covering(references, self.nominal, self.nominal, name)
         )
         found = reference.corrections[0].characteristic(name, self.nominal)
-        unit = reference.calibration.results.result_unit
+        unit = reference.corrections[0].results.result_unit
         if not scatter:
             return Quantity.of(found.value, unit, origin=reference.citation).as_difference()
         term = contributions.interpolation_term(reference, found, self.nominal)

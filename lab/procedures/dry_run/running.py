@@ -8,16 +8,22 @@ from django.utils.translation import gettext as _
 from lab.procedures.binding.auxiliary_tests import auxiliary_tests
 from lab.procedures.binding.bench import Bench
 from lab.procedures.binding.bench_messages import BenchRefusal
-from lab.procedures.binding.budget import Terms, bind, is_relative
+from lab.procedures.binding.budget import Terms, bind
 from lab.procedures.binding.cells import parameter_slots
+from lab.procedures.binding.criteria import criteria_of
 from lab.procedures.binding.inputs import ChannelBinding, PointBinding
+from lab.procedures.binding.judging import judge
+from lab.procedures.binding.limits import is_of_another_kind, is_relative
 from lab.procedures.dry_run.faults import faults
 from lab.procedures.dry_run.sample_data import RUN, SampleData
-from lab.procedures.format.definition import Column, Definition
+from lab.procedures.format.cells import Column
+from lab.procedures.format.definition import Definition
 from lab.procedures.format.parameters import choices_of
+from lab.procedures.format.sections import SectionDefinition
 from lab.procedures.formulas.calculation import mentioned, traced
 from lab.refusal import Refusal, explain
 from lab.typesetting.advice import as_in_forms
+from lab.typesetting.texts import translated
 from uncertainty import BudgetError, Result, evaluate
 from uncertainty.results import OutputResult
 from uncertainty.units import convert, parse_unit
@@ -34,17 +40,34 @@ OF_THE_DATA = (
 
 
 @dataclass(frozen=True)
-class DryRun:
+class SectionRun:
+    """Every point is evaluated, and the `result` is the last one's."""
+
     faults: list[str] = field(default_factory=list)
     point: str = ""
     result: Result | None = None
     warnings: list[str] = field(default_factory=list)
 
 
+@dataclass(frozen=True)
+class DryRun:
+    faults: list[str]
+    # By key. Empty if the text has faults, since nothing is then run.
+    sections: dict[str, SectionRun]
+
+
 def dry_run(definition: Definition) -> DryRun:
-    """Evaluate every point; the result shown is the last one's."""
     if found := faults(definition):
-        return DryRun(found)
+        return DryRun(found, {})
+    runs = {key: _run(section) for key, section in definition.resolved.items()}
+    for key, run in runs.items():
+        found += [
+            f"{translated(definition.sections[key].title)}: {text}" if key else text for text in run.faults
+        ]
+    return DryRun(found, runs)
+
+
+def _run(definition: SectionDefinition) -> SectionRun:
     place = _("Examples")
     warnings: dict[tuple[str, str | None], str] = {}
     try:
@@ -53,6 +76,8 @@ def dry_run(definition: Definition) -> DryRun:
         for point in points:
             place = _at(point)
             result = evaluate(bind(point, Terms()).budget, monte_carlo=False)
+            if criteria := criteria_of(point, result, Terms("simple")):
+                judge(criteria, result, definition.output.name)
             outputs[point] = result.outputs[definition.output.name]
             warnings |= {
                 (w.code, w.input): w.render(as_in_forms) for w in result.warnings if w.code not in OF_THE_DATA
@@ -62,35 +87,39 @@ def dry_run(definition: Definition) -> DryRun:
             place = choice
             _at_the_largest(other)
     except (BudgetError, Refusal) as error:
-        return DryRun([f"{place}: {error.for_author if isinstance(error, BenchRefusal) else explain(error)}"])
+        return SectionRun(
+            [f"{place}: {error.for_author if isinstance(error, BenchRefusal) else explain(error)}"]
+        )
     if outputs[points[-1]].U == 0:
-        return DryRun([_("The result has no uncertainty. Give the inputs their sources of uncertainty.")])
+        return SectionRun([_("The result has no uncertainty. Give the inputs their sources of uncertainty.")])
     largest = _largest(points)
     found = [text for (code, _input), text in warnings.items() if code == "scaled_twice"]
     if found := found or [*_against_its_meaning(largest, outputs[largest])] or [*_against_its_item(largest)]:
-        return DryRun(found)
-    return DryRun([], _at(points[-1]), result, [*_too_large(largest, outputs[largest]), *warnings.values()])
+        return SectionRun(found)
+    return SectionRun(
+        [], _at(points[-1]), result, [*_too_large(largest, outputs[largest]), *warnings.values()]
+    )
 
 
 def _at(point: PointBinding) -> str:
-    return _("At %(nominal)s %(unit)s") % {"nominal": point.point.nominal, "unit": point.definition.unit}
+    return _("At %(point)s") % {"point": point.point.name(point.definition.unit)}
 
 
 def _with_each_choice(bench: Bench) -> Iterator[tuple[str, Bench]]:
     """The bench once for each choice of each parameter, so that every branch is evaluated."""
     for name, parameter in bench.definition.parameters.items():
-        [slot] = parameter_slots(bench.definition, name, [RUN])
+        [slot] = parameter_slots(bench.definition.qualified(name), parameter, [RUN])
         for value, title in choices_of(parameter).items():
             readings = {**bench.readings, slot: value}
-            yield f"{_(parameter.title)}, {_(title)}", replace(bench, readings=readings)
+            yield f"{translated(parameter.title)}, {translated(title)}", replace(bench, readings=readings)
 
 
-def item_indicates(definition: Definition) -> bool:
+def item_indicates(definition: SectionDefinition) -> bool:
     """True if the item is an instrument that indicates: as declared, or else as sample data shows."""
     return definition.item == "indicating" if definition.item else _response(definition) < 0
 
 
-def is_tabulated_by_indication(definition: Definition) -> bool:
+def is_tabulated_by_indication(definition: SectionDefinition) -> bool:
     """True if results are tabulated against the indication; a source's are tabulated against its setting."""
     if definition.item not in (None, "indicating"):
         return False
@@ -98,13 +127,13 @@ def is_tabulated_by_indication(definition: Definition) -> bool:
     return definition.output.meaning != "value" or _response(definition) == 0
 
 
-def _response(definition: Definition) -> int:
+def _response(definition: SectionDefinition) -> int:
     """Whether the result, as a correction or a value, rises (1) or falls (−1) with the readings, or neither.
 
     It falls for an instrument that indicates, and rises for a material measure or a source.
     """
     sample = SampleData(definition)
-    bench, columns = sample.bench(), _indicating(definition)
+    bench, columns = sample.bench(), set(map(definition.qualified, _indicating(definition)))
     raised = {
         slot: repr(float(text) + sample.step) if slot.name in columns else text
         for slot, text in bench.readings.items()
@@ -118,7 +147,7 @@ def _response(definition: Definition) -> int:
     return 0 if abs(change) <= 1e-3 * before.u else 1 if change > 0 else -1
 
 
-def _direction(definition: Definition) -> int:
+def _direction(definition: SectionDefinition) -> int:
     """How the result goes with the true value."""
     return -1 if definition.output.meaning == "error" else 1
 
@@ -132,7 +161,7 @@ def _at_the_largest(bench: Bench) -> OutputResult:
     return evaluate(budget, monte_carlo=False).outputs[bench.definition.output.name]
 
 
-def _indicating(definition: Definition) -> set[str]:
+def _indicating(definition: SectionDefinition) -> set[str]:
     """The columns behind the indication. With none stated, those that are read near the nominal value."""
     if not definition.indication:
         return {
@@ -144,7 +173,7 @@ def _indicating(definition: Definition) -> set[str]:
 
 def _as_share(point: PointBinding, output: OutputResult) -> float | None:
     """The result as a share of the nominal value, where the two can be compared."""
-    if is_relative(point.definition) or not point.names.nominal:
+    if is_of_another_kind(point.definition) or not point.names.nominal:
         return None
     return convert(output.value, output.unit or "", point.definition.unit) / point.names.nominal
 

@@ -1,7 +1,10 @@
 """Sample readings and standards for a procedure's dry run."""
 
 import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from datetime import date
+from functools import cache, partial
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -10,13 +13,21 @@ from lab.equipment.models import Calibration, Instrument, Standard, Study
 from lab.equipment.models.instrument import DataSheetRow
 from lab.equipment.standards.references import Reference
 from lab.procedures.binding.bench import Bench
-from lab.procedures.binding.cells import Slot, all_slots
-from lab.procedures.format.definition import Column, Condition, Definition, Parameter
+from lab.procedures.binding.cells import Slot, condition_slots, parameter_slots, reading_slots
+from lab.procedures.format.cells import Column, Condition, Parameter
+from lab.procedures.format.inputs import Input
 from lab.procedures.format.parameters import choices_of, value_for
+from lab.procedures.format.sections import SectionDefinition
 from lab.procedures.formulas.calculation import mentioned
-from lab.procedures.planning.plans import Plan, default_plan
+from lab.procedures.planning.asked import with_sections
+from lab.procedures.planning.plans import Plan, Point
+from lab.procedures.planning.sections import (
+    SectionInUse,
+)
 from lab.refusal import Refusal
+from lab.typed_numbers import split_unit
 from uncertainty.numbers import parse_decimal
+from uncertainty.units import convert
 
 RUN = "trial"
 DAY = date(2000, 1, 1)
@@ -25,15 +36,28 @@ SCATTER = (0, 1, -1, 2, 0, -1, 1)
 OWN_FIGURES = ("resolution", "range", "span", "mpe")
 
 
+@dataclass
+class _SampleBench(Bench):
+    """Its standards have whichever function and settings are asked of them."""
+
+    sample_standard: Callable[[str, str], Reference] | None = None
+
+    def references(self, role: str, unit: str, point: Point, given: Input | None) -> list[Reference]:
+        assert self.sample_standard is not None
+        drawn_in = given.unit or self.definition.unit if given else unit
+        return [replace(self.sample_standard(role, drawn_in), unit=unit)]
+
+
 class SampleData:
     """A nearly perfect instrument, and standards to suit.
 
     The procedure's `examples` replace invented figures.
     """
 
-    def __init__(self, definition: Definition) -> None:
+    def __init__(self, definition: SectionDefinition) -> None:
         self.definition = definition
-        stated = [float(parse_decimal(point)) for point in definition.points if not point.endswith("%")]
+        written = [split_unit(point.at) for point in definition.points if not point.is_share]
+        stated = [convert(parse_decimal(x), unit or definition.unit, definition.unit) for x, unit in written]
         self.bottom, self.top = min([0, *stated]), max(map(abs, stated), default=0) or 100
         self.step = 10.0 ** (math.floor(math.log10(self.top)) - 4)
         self.names = [pair for formula in definition.formulas() for pair in mentioned(formula)]
@@ -41,12 +65,22 @@ class SampleData:
     def bench(self) -> Bench:
         definition = self.definition
         instrument = Instrument(range_from=repr(self.bottom), **self._record("instrument", definition.unit))
-        plan = default_plan(definition, instrument)
+        section = SectionInUse(definition, instrument, "", definition.unit)
+        repeats = {definition.qualified(name): column.repeats for name, column in definition.columns.items()}
+        plan = with_sections(Plan(points=[], repeats=repeats), [section], {})
         if not plan.points:
             raise Refusal(_("No point lies within the instrument's range."))
-        readings = {slot: self._reading(slot, plan) for slot in all_slots(definition, plan, [RUN], [""])}
-        standards = {role: [self._reference(role, plan)] for role in definition.standards}
-        return Bench(definition, plan, instrument, definition.unit, readings, standards, self._study)
+        slots = list(reading_slots(definition, plan, RUN, [""]))
+        slots += [slot for name in definition.conditions for slot in condition_slots(name)]
+        for name, parameter in definition.parameters.items():
+            slots += parameter_slots(definition.qualified(name), parameter, [RUN])
+        readings = {slot: self._reading(slot, plan) for slot in slots}
+        sample = cache(partial(self._reference, plan))
+        standards = {
+            role: [sample(role, definition.unit_of_role(role) or definition.unit)]
+            for role in definition.standards
+        }
+        return _SampleBench(section, plan, readings, standards, self._study, sample_standard=sample)
 
     def _example(self, name: str, otherwise: float) -> tuple[float, str]:
         number, _space, unit = self.definition.examples.get(name, "").partition(" ")
@@ -76,7 +110,7 @@ class SampleData:
         }
 
     def _reading(self, slot: Slot, plan: Plan) -> str:
-        definition, name = self.definition, slot.name
+        definition, name = self.definition, slot.name.rpartition(".")[2]
         nominal, order = self.top, 0
         match definition.cell(name):
             case Parameter() as parameter:
@@ -93,9 +127,8 @@ class SampleData:
         steps = SCATTER[(slot.repeat + slot.row * (order + 1) + order) % len(SCATTER)]
         return repr(self._example(name, nominal)[0] + steps * self.step)
 
-    def _reference(self, role: str, plan: Plan) -> Reference:
-        definition, kind = self.definition, self.definition.standards[role].kind
-        unit = definition.unit_of_role(role) or definition.unit
+    def _reference(self, plan: Plan, role: str, unit: str) -> Reference:
+        kind = self.definition.standards[role].kind
         small = repr(self.step / 10)
         standard = Standard(
             kind=kind, drift_limit=small, interpolation_limit=small, **self._record(role, unit)

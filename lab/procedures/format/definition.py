@@ -1,281 +1,154 @@
-"""The procedure format (docs/procedures.md): a budget that says where its numbers come from."""
+"""The procedure format (docs/procedures.md): budgets that say where their numbers come from."""
 
-from collections.abc import Mapping
-from typing import Annotated, Any, Literal
+import re
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import Annotated, Any, Self, cast
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import BeforeValidator, Field
 
-from lab.equipment.standards.certified_results import Meaning
-from uncertainty.budget import Correlation, Coverage, EvaluationType, MonteCarlo, Rounding
+from lab.procedures.format.cells import CellKind, Cells, Check, Condition, Parameter
+from lab.procedures.format.fields import Paragraphs, Required, Title, Words, at_most
+from lab.procedures.format.inputs import Role
+from lab.procedures.format.sections import SectionDefinition, WrittenSection
 from uncertainty.messages import gettext_noop, refusal
-from uncertainty.schema import Format, Table, Whole, one_of
+from uncertainty.schema import Table, whole_number
 
-MOST_POINTS = 200
-MOST_REPEATS = 50
-SIZE_KEYS = ("u", "U", "half_width", "resolution", "pooled_sd")
-
-
-def _as_text(value: object) -> object:
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return str(value)
-    return value.strip() if isinstance(value, str) else value
-
-
-def _as_answer(value: object) -> object:
-    return int(value) if isinstance(value, bool) else value
+MOST_SECTIONS = 12
+# A file's keys in the order in which they are written.
+_ORDER = """
+    format code title quantity unit item method instructions model points indication simultaneous correlations
+    order output coverage monte_carlo rounding standards settings columns tests conditions parameters checks
+    inputs curve figures results classes examples sections
+""".split()  # noqa: SIM905
+_OF_FORMAT_2 = {"sections", "settings", "checks", "results", "classes"}
 
 
-def _not_empty(text: str) -> str:
-    if not text:
-        raise refusal(gettext_noop("It is empty. Fill it in."))
-    return text
+def _format(value: object) -> int:
+    if whole_number(value) not in (1, 2):
+        raise refusal(gettext_noop("This version reads formats 1 and 2. Upgrade it to read a later format."))
+    return whole_number(value)
 
 
-def _at_most(limit: int) -> AfterValidator:
-    def check(text: str) -> str:
-        if len(text) > limit:
-            raise refusal(gettext_noop("It is longer than %(limit)s characters. Shorten it."), limit=limit)
-        return text
-
-    return AfterValidator(check)
-
-
-# A number, a size such as "10 %", or a formula that starts with "=".
-Text = Annotated[str, BeforeValidator(_as_text), _at_most(500)]
-Required = Annotated[Text, AfterValidator(_not_empty)]
-Repeats = Annotated[Whole, Field(ge=1, le=MOST_REPEATS)]
-StandardKind = Literal["pieces", "scale", "characterised"]
-ItemKind = Literal["indicating", "material_measure", "source"]
-Take = Literal["value", "correction", "error"]
-ParameterKind = Literal["number", "positive", "not_negative", "yes_no", "choice"]
-Shape = Literal["normal", "t", "rectangular", "triangular", "arcsine", "trapezoid"]
-
-
-class Named(Table):
-    title: Required
-
-
-class Role(Named):
-    """A part that a standard plays."""
-
-    kind: Annotated[StandardKind, one_of(StandardKind)]
-
-
-class Column(Named):
-    """Readings taken at every point; `shared` ones are read once for all channels."""
-
-    repeats: Repeats = 1
-    shared: bool = False
-    unit: Text = ""
-
-
-class Figure(Named):
-    """Something that the certificate prints, and the formula for it."""
-
-    value: Required
-
-
-class Test(Named):
-    """Readings taken once for all points, such as an eccentricity test, and the `results` to report."""
-
-    rows: Annotated[list[Required], Field(max_length=20)] = []
-    repeats: Repeats = 1
-    unit: Text = ""
-    results: Annotated[list[Figure], Field(max_length=10)] = []
-
-
-class Condition(Named):
-    """Something about the room, read at the start and at the end."""
-
-    unit: Required
-    lower: Text = ""
-    upper: Text = ""
-
-
-class Option(Named):
-    """One of a parameter's choices, and the number that formulas see for it."""
-
-    value: Required
-
-
-class Parameter(Named):
-    """One value for the whole session or, with `per_run`, one before an adjustment and one after."""
-
-    unit: Text = ""
-    default: Annotated[Text, BeforeValidator(_as_answer)] = ""
-    kind: Annotated[ParameterKind, one_of(ParameterKind)] = "number"
-    choices: Annotated[list[Option], Field(max_length=30)] = []
-    per_run: bool = False
-
-    @property
-    def is_chosen(self) -> bool:
-        return self.kind in ("yes_no", "choice")
-
-    @property
-    def own_unit(self) -> str:
-        """Empty for a number that is typed in the session's unit. A choice's number is never converted."""
-        return self.unit or ("1" if self.is_chosen else "")
-
-
-CellKind = Column | Test | Condition | Parameter
-
-
-class Source(Table):
-    name: Required
-    type: Annotated[EvaluationType, one_of(EvaluationType)] | None = None
-    distribution: Annotated[Shape, one_of(Shape)] | None = None
-    u: Text = ""
-    U: Text = ""
-    half_width: Text = ""
-    resolution: Text = ""
-    pooled_sd: Text = ""
-    k: Text = ""
-    n: Text = ""
-    beta: Text = ""
-    dof: Text = ""
-
-
-class Input(Table):
-    """Its estimate is one of `readings`, `value`, `standard` (with `take` and `at`) or `curve`."""
-
-    description: Text = ""
-    unit: Text = ""
-    readings: Text = ""
-    value: Text = ""
-    standard: Text = ""
-    take: Annotated[Take, one_of(Take)] | None = None
-    at: Text = ""
-    curve: bool = False
-    sources: Annotated[list[Source], Field(max_length=30)] = []
-
-    def estimate_formulas(self) -> list[str]:
-        return [text for text in (self.readings, self.at, self.value.startswith("=") and self.value) if text]
-
-
-class Output(Table):
-    name: Required
-    title: Required
-    # No default: a wrong sign here would bias every later result.
-    meaning: Annotated[Meaning, one_of(Meaning)]
-    definition: Text = ""
-    unit: Text = ""
-    total_error: bool = False
-
-
-class CurveAcrossPoints(Table):
-    """The true value `y` as a polynomial in the indication `x`, fitted to all points of a channel."""
-
-    x: Required
-    y: Required
-    degree: Annotated[Whole, Field(ge=1, le=5)] | None = None
-    max_degree: Annotated[Whole, Field(ge=1, le=5)] = 3
-
-    @property
-    def least_points(self) -> int:
-        """Enough to leave a residual, which holds the repeatability."""
-        return (self.degree or 1) + 2
-
-
-class Definition(Table):
-    format: Format = 1
-    code: Annotated[Required, _at_most(60)]
-    title: Annotated[Required, _at_most(200)]
-    quantity: Annotated[Required, _at_most(100)]
-    unit: Required
-    item: Annotated[ItemKind, one_of(ItemKind)] | None = None
-    method: Text = ""
-    instructions: Annotated[str, _at_most(20_000)] = ""
-    model: str
-    points: Annotated[list[Required], Field(min_length=1, max_length=MOST_POINTS)]
-    indication: Text = ""
-    simultaneous: list[list[str]] = []
-    correlations: list[Correlation] = []
-    order: Annotated[Whole, Field(ge=1, le=2)] = 1
-    output: Output
-    coverage: Coverage = Coverage()
-    monte_carlo: MonteCarlo = MonteCarlo()
-    rounding: Rounding = Rounding()
+class _Shared(Table):
+    format: Annotated[int, BeforeValidator(_format)] = 1
+    code: Annotated[Required, at_most(60)]
+    title: Annotated[Title, at_most(200)]
+    method: Words = ""
+    instructions: Paragraphs = ""
     standards: Annotated[dict[str, Role], Field(max_length=10)] = {}
-    columns: Annotated[dict[str, Column], Field(max_length=10)] = {}
-    tests: Annotated[dict[str, Test], Field(max_length=10)] = {}
     conditions: Annotated[dict[str, Condition], Field(max_length=10)] = {}
     parameters: Annotated[dict[str, Parameter], Field(max_length=30)] = {}
-    inputs: Annotated[dict[str, Input], Field(min_length=1, max_length=100)]
-    curve: CurveAcrossPoints | None = None
-    figures: Annotated[list[Figure], Field(max_length=5)] = []
-    examples: dict[str, Required] = {}
+    checks: Annotated[dict[str, Check], Field(max_length=30)] = {}
+
+
+class _OneQuantity(_Shared, WrittenSection):
+    """A file with no `sections`."""
+
+
+class Definition(_Shared, Cells):
+    """A whole procedure. One with a single quantity has one section, whose key is empty.
+
+    Its cells go by the names under which they are stored, such as `acv.reading`.
+    """
+
+    sections: Annotated[dict[str, WrittenSection], Field(min_length=1, max_length=MOST_SECTIONS)]
+
+    @classmethod
+    def from_data(cls, data: Mapping[str, Any]) -> Self:
+        if "sections" in data:
+            definition = super().from_data(data)
+            for key in definition.sections:
+                if not re.fullmatch(r"[a-z][a-z0-9_]{0,19}", key):
+                    why = gettext_noop(
+                        "'%(key)s' cannot be a section's key. Use up to 20 small letters, digits and "
+                        "underscores, starting with a letter."
+                    )
+                    raise refusal(why, key=key[:40])
+        else:
+            flat = dict(_OneQuantity.from_data(data))
+            shared = {key: flat.pop(key) for key in _Shared.model_fields}
+            section = WrittenSection.model_construct(title=shared["title"], **flat)
+            definition = cls._unchecked(shared | {"sections": {"": section}})
+        return definition.model_copy(update={"format": 2}) if any(map(data.get, _OF_FORMAT_2)) else definition
 
     def to_data(self) -> dict[str, Any]:
         """Without the keys that only repeat a default, so that equal procedures are equal data."""
-        return {"format": self.format} | self.model_dump(mode="json", exclude_defaults=True)
+        data = self.model_dump(mode="json", exclude_defaults=True)
+        if "" in self.sections:
+            data = data.pop("sections")[""] | data
+        data["format"] = self.format
+        return {key: data[key] for key in _ORDER if key in data}
 
-    def cells(self) -> list[tuple[str, CellKind]]:
-        """Everything that is typed at the bench, with its name."""
-        return [pair for table in self._cell_tables() for pair in table.items()]
+    @cached_property
+    def resolved(self) -> dict[str, SectionDefinition]:
+        """Each section with what it shares, by key."""
+        mentioned = {key: _names_in(section) for key, section in self.sections.items()}
+        anywhere = set().union(*mentioned.values())
+        found = {}
+        for key, section in self.sections.items():
+            # What no section mentions, such as a comparator, is there for all of them.
+            unused = anywhere - mentioned[key]
+            parameters = {name: part for name, part in self.parameters.items() if name not in unused}
+            own: dict[str, Any] = dict(section) | {"parameters": parameters | section.parameters}
+            found[key] = SectionDefinition.model_construct(
+                **own,
+                key=key,
+                code=self.code,
+                format=self.format,
+                standards={name: role for name, role in self.standards.items() if name not in unused},
+                conditions=self.conditions,
+                shared=frozenset({*self.conditions, *parameters}),
+            )
+        return found
 
-    def cell(self, name: str) -> CellKind | None:
-        """What kind of cell a name is, as the part of the procedure that asks for it."""
-        for table in self._cell_tables():
-            if name in table:
-                return table[name]
-        return None
-
-    def _cell_tables(self) -> tuple[Mapping[str, CellKind], ...]:
-        return self.columns, self.tests, self.conditions, self.parameters
-
-    def is_reading(self, name: str) -> bool:
-        """True for a reading at a point or in a test, which has repeats and can be excluded."""
-        return isinstance(self.cell(name), Column | Test)
-
-    def is_parameter(self, name: str) -> bool:
-        """A parameter often starts as a default and is no observation, so it can change without a reason."""
-        return isinstance(self.cell(name), Parameter)
-
-    def is_per_run(self, name: str) -> bool:
-        cell = self.cell(name)
-        return cell.per_run if isinstance(cell, Parameter) else self.is_reading(name)
-
-    def unit_of_cell(self, name: str) -> str:
-        """Empty for a cell that is typed in the session's unit."""
-        cell = self.cell(name)
-        return cell.own_unit if isinstance(cell, Parameter) else cell.unit if cell else ""
-
-    def unit_of_role(self, role: str) -> str | None:
-        """The unit in which inputs draw on a standard, if any does."""
-        return next(
-            (given.unit or self.unit for given in self.inputs.values() if given.standard == role), None
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """Without what was worked out from the original's fields."""
+        return self._unchecked(
+            {key: getattr(self, key) for key in type(self).model_fields} | dict(update or {})
         )
 
-    def texts(self) -> list[str]:
+    @classmethod
+    def _unchecked(cls, fields: dict[str, Any]) -> Self:
+        return cast(Self, cls.model_construct(**fields))
+
+    @property
+    def first(self) -> SectionDefinition:
+        return next(iter(self.resolved.values()))
+
+    def section_of_cell(self, name: str) -> SectionDefinition | None:
+        """None for a cell that several sections may share."""
+        return self.resolved.get(name.rpartition(".")[0])
+
+    def cell_tables(self) -> tuple[Mapping[str, CellKind], ...]:
+        return self._own_cells, self.conditions, self.parameters, self.checks
+
+    @cached_property
+    def _own_cells(self) -> dict[str, CellKind]:
+        return {
+            section.qualified(name): cell
+            for section in self.resolved.values()
+            for name, cell in section.cells()
+            if name not in section.shared
+        }
+
+    def texts(self) -> Iterator[str]:
         """Its words for people, as against names and formulas."""
-        return [
-            *(self.title, self.quantity, self.method, self.instructions),
-            *(self.output.title, self.output.definition),
-            *(part.title for _name, part in (*self.standards.items(), *self.cells())),
-            *(choice.title for parameter in self.parameters.values() for choice in parameter.choices),
-            *(row for test in self.tests.values() for row in test.rows),
-            *(figure.title for test in self.tests.values() for figure in test.results),
-            *(figure.title for figure in self.figures),
-            *(given.description for given in self.inputs.values()),
-            *(source.name for given in self.inputs.values() for source in given.sources),
-        ]
+        yield from (self.title, self.method, self.instructions)
+        for section in self.resolved.values():
+            yield from section.texts()
+        for check in self.checks.values():
+            yield from (check.title, *(choice.title for choice in check.choices))
 
     def units(self) -> list[tuple[str, str]]:
-        """Each unit that it states, after the title or name of what has it."""
-        units = [(self.title, self.unit), (self.output.title, self.output.unit)]
-        units += [(cell.title, cell.unit) for _name, cell in self.cells()]
-        return units + [(name, given.unit) for name, given in self.inputs.items()]
+        return list(dict.fromkeys(pair for section in self.resolved.values() for pair in section.units()))
 
     def formulas(self) -> list[str]:
-        always = [self.indication, *(figure.value for figure in self.figures)]
-        always += [figure.value for test in self.tests.values() for figure in test.results]
-        always += [self.curve.x, self.curve.y] if self.curve else []
-        always += [text for given in self.inputs.values() for text in (given.readings, given.at)]
-        marked = [given.value for given in self.inputs.values()]
-        marked += [
-            getattr(source, key)
-            for given in self.inputs.values()
-            for source in given.sources
-            for key in (*SIZE_KEYS, "k", "n", "beta", "dof")
-        ]
-        return [text for text in always if text] + [text for text in marked if text.startswith("=")]
+        return [formula for section in self.resolved.values() for formula in section.formulas()]
+
+
+def _names_in(section: WrittenSection) -> set[str]:
+    """Every name that it may take from the procedure. A formula need not be sound yet."""
+    formulas = SectionDefinition.model_construct(**dict(section)).formulas()
+    words = {word for formula in formulas for word in re.findall(r"(?<![\w.])\w+", formula)}
+    return words | {given.standard for given in section.inputs.values()}

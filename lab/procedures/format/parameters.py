@@ -1,4 +1,4 @@
-"""What a parameter takes: a number, perhaps of one sign only, or one of a few choices."""
+"""What a parameter or a check takes: a number, perhaps of one sign only, or one of a few choices."""
 
 from contextlib import suppress
 from decimal import Decimal
@@ -8,10 +8,11 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from lab.procedures.format.definition import Parameter
+from lab.procedures.format.cells import Check, Parameter
 from lab.refusal import Refusal
 from lab.searching import fold
 from lab.typed_numbers import decimal_text
+from lab.typesetting.texts import translated
 from uncertainty import BudgetError
 
 YES_NO = {"1": gettext_noop("Yes"), "0": gettext_noop("No")}
@@ -19,14 +20,16 @@ YES_NO = {"1": gettext_noop("Yes"), "0": gettext_noop("No")}
 _BOOLEANS = {"true": "1", "verdadero": "1", "false": "0", "falso": "0"}
 
 
-def choices_of(parameter: Parameter) -> dict[str, str]:
+def choices_of(parameter: Parameter | Check) -> dict[str, str]:
     """Each choice's title, by the decimal text of the number that formulas see."""
+    if isinstance(parameter, Check):
+        return {number: answer.title for number, answer in parameter.answers.items()}
     if parameter.kind == "yes_no":
         return YES_NO
     return {decimal_text(choice.value): choice.title for choice in parameter.choices}
 
 
-def chosen(parameter: Parameter, text: str) -> str:
+def chosen(parameter: Parameter | Check, text: str) -> str:
     """The number of the choice that the text gives by its number, or by its title in any language."""
     choices = choices_of(parameter)
     with suppress(BudgetError):
@@ -37,9 +40,9 @@ def chosen(parameter: Parameter, text: str) -> str:
     for value, title in choices.items():
         if fold(text) in _spellings(title):
             return value
-    if parameter.kind == "yes_no" and fold(text) in _BOOLEANS:
+    if choices is YES_NO and fold(text) in _BOOLEANS:
         return _BOOLEANS[fold(text)]
-    listed = ", ".join(f"{_(title)} ({value})" for value, title in choices.items())
+    listed = ", ".join(f"{translated(title)} ({value})" for value, title in choices.items())
     raise Refusal(_("“%(text)s” is not one of the choices: %(choices)s.") % {"text": text, "choices": listed})
 
 
@@ -68,5 +71,5 @@ def _spellings(title: str) -> set[str]:
     spellings = {fold(title)}
     for code, _name in settings.LANGUAGES:
         with translation.override(code):
-            spellings.add(fold(_(title)))
+            spellings.add(fold(translated(title)))
     return spellings

@@ -12,7 +12,7 @@ import numpy as np
 from django.utils.translation import gettext as _
 
 from lab.equipment.datasheet import NoData
-from lab.procedures.format.definition import Definition
+from lab.procedures.format.sections import SectionDefinition
 from lab.procedures.formulas import reference
 from lab.procedures.formulas.functions import KEEPING_EXCLUSIONS, ON_READINGS, Functions, when_each
 from lab.procedures.formulas.quantities import DividesByZero, Quantity, Unusable, single
@@ -64,7 +64,7 @@ def _mentions(part: Expression, within: str) -> Iterator[Mention]:
             yield from _mentions(argument, within if position else inner)
 
 
-def traced(definition: Definition, mentions: Iterable[Mention]) -> list[Mention]:
+def traced(definition: SectionDefinition, mentions: Iterable[Mention]) -> list[Mention]:
     """The same, with each input replaced by the names that its estimate comes from."""
     inputs = {plain_name(name): given for name, given in definition.inputs.items()}
     found = list(dict.fromkeys(mentions))

@@ -1,27 +1,26 @@
-"""What is to be measured: the points, and how often each is read."""
+"""What is to be measured: the sections, their points, and how often each is read."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from typing import Annotated
 
 from django.utils.translation import gettext as _
 
 from lab.equipment.datasheet import DataSheet
-from lab.equipment.models import Calibration, Instrument, Standard
+from lab.equipment.functions import Function
+from lab.equipment.point_settings import in_words, same_settings
+from lab.procedures.format.cells import Column
 from lab.procedures.format.definition import Definition
-from lab.refusal import Refusal
-from lab.stored import Document
-from lab.typed_numbers import converts
+from lab.procedures.format.points import AskedPoint
+from lab.stored import Document, stored_if_given
+from lab.typed_numbers import plain_in_unit
 from lab.typesetting.figures import figure
-from uncertainty import BudgetError
-from uncertainty.numbers import parse_decimal
-from uncertainty.units import convert, parse_unit
+from uncertainty.units import convert
 
 
 class Point(Document):
-    """A point to measure, in the instrument's unit.
-
-    Readings refer to its `id`, so points can be reordered.
-    """
+    """Numbers are in its section's unit. Readings hang on the `id`, so that points can be reordered."""
 
     id: int
     nominal: str
@@ -30,28 +29,59 @@ class Point(Document):
     pieces: str = ""
     tolerance: str = ""
     # The key of its section.
-    section: str = ""
+    section: Annotated[str, stored_if_given()] = ""
+    # Each with its unit, by name: {"frequency": "1 kHz"}.
+    settings: Annotated[dict[str, str], stored_if_given()] = {}
+    # The section's unit with another prefix, in which it is typed and printed. Nothing is stored in it.
+    shown_in: Annotated[str, stored_if_given()] = ""
+
+    def as_shown(self, number: str, unit: str) -> str:
+        """Its nominal value or its range, with the unit that it is printed in."""
+        shown_in = self.shown_in or unit
+        return f"{figure(plain_in_unit(number, unit, shown_in))} {shown_in}"
 
     def name(self, unit: str) -> str:
-        name = f"{figure(self.nominal)} {unit}"
+        name = ", ".join(filter(None, [self.as_shown(self.nominal, unit), in_words(self.settings)]))
         return f"{name} ({self.label})" if self.label else name
 
-    def data_sheet(self, instrument: Instrument, unit: str) -> DataSheet:
+    def data_sheet(self, function: Function, unit: str) -> DataSheet:
         """The instrument's figures at this point, whose numbers are in `unit`."""
-        selected = convert(float(self.range), unit, instrument.unit) if self.range else None
-        return DataSheet(instrument.function(), convert(float(self.nominal), unit, instrument.unit), selected)
+        selected = convert(float(self.range), unit, function.unit) if self.range else None
+        return DataSheet(function, convert(float(self.nominal), unit, function.unit), selected, self.settings)
+
+    def is_at(self, other: "Point") -> bool:
+        """Whether both have the same section, nominal value and settings, and no two different ranges."""
+        own, others = ((p.section, Decimal(p.nominal)) for p in (self, other))
+        ranges = {Decimal(p.range) for p in (self, other) if p.range}
+        return own == others and len(ranges) < 2 and same_settings(self.settings, other.settings)
+
+    def keeps_readings_of(self, other: "Point") -> bool:
+        """A point's range may be corrected, as long as its cells stay in the same unit."""
+        return self.shown_in == other.shown_in and self.model_copy(update={"range": ""}).is_at(other)
 
 
 class Asked(Document):
     """The points, as written, and the repeats that a version of a procedure asks for."""
 
-    points: list[str]
+    points: list[AskedPoint]
     repeats: dict[str, int]
+    # The points of sections that have a key.
+    sections: Annotated[dict[str, list[AskedPoint]], stored_if_given()] = {}
 
     @classmethod
     def by(cls, definition: Definition) -> "Asked":
-        repeats = {name: column.repeats for name, column in definition.columns.items()}
-        return cls(points=definition.points, repeats=repeats)
+        points = {key: section.points for key, section in definition.sections.items()}
+        return cls(points=points.pop("", []), repeats=repeats_of(definition), sections=points)
+
+    def points_of(self, key: str) -> list[AskedPoint]:
+        return self.sections.get(key, []) if key else self.points
+
+
+class Measured(Document):
+    """The instrument's function that a section calibrates, and its unit then, which the readings are in."""
+
+    function: str
+    unit: str
 
 
 class Plan(Document):
@@ -61,100 +91,49 @@ class Plan(Document):
     last_id: int = 0
     # What the procedure asked for when this was last set, so that only what is new is offered.
     asked: Asked | None = None
+    # Those that are taken, by key. Empty where the one section calibrates the main function.
+    sections: Annotated[dict[str, Measured], stored_if_given()] = {}
+    # Why sections that apply to the instrument are not taken.
+    left_out_because: Annotated[str, stored_if_given()] = ""
 
-    def with_points(self, points: list[Point]) -> "Plan":
-        """A point keeps its id only while it keeps its nominal value."""
-        known = {(point.id, Decimal(point.nominal)) for point in self.points}
-        last_id, numbered = max([self.last_id, *(point.id for point in self.points)]), []
+    def points_of(self, section: str) -> list[Point]:
+        return [point for point in self.points if point.section == section]
+
+    def point_names(self, units: Mapping[str, str]) -> dict[int, str]:
+        """By id. One value that is read on several ranges is named with each. `units` are by section."""
+        names = {point.id: point.name(units[point.section]) for point in self.points}
+        counts = Counter((point.section, names[point.id]) for point in self.points)
+        for point in self.points:
+            if point.range and counts[point.section, names[point.id]] > 1:
+                names[point.id] += f" ({_('range')} {point.as_shown(point.range, units[point.section])})"
+        return names
+
+    def with_points(self, points: Sequence[Point]) -> "Plan":
+        """A point keeps its id only while it stays the same point."""
+        known = {point.id: point for point in self.points}
+        last_id, numbered = max([self.last_id, *known]), []
         for point in points:
-            if (key := (point.id, Decimal(point.nominal))) in known:
-                known.remove(key)
+            if point.id in known and point.keeps_readings_of(known[point.id]):
+                del known[point.id]
                 numbered.append(point)
             else:
                 last_id += 1
                 numbered.append(point.model_copy(update={"id": last_id}))
         return self.model_copy(update={"points": numbered, "last_id": last_id})
 
-    def revised(self, points: list[Point], repeats: dict[str, int], definition: Definition) -> "Plan":
-        """The plan as someone has set it, knowing what this version asks for."""
+    def revised(self, points: Sequence[Point], repeats: Mapping[str, int], definition: Definition) -> "Plan":
+        """As someone has now set it, knowing what this version of the procedure asks for."""
         return self.with_points(points).model_copy(update={"repeats": repeats, "asked": Asked.by(definition)})
 
     def fitted_to(self, definition: Definition) -> "Plan":
         """The same plan with a number of repeats for each column of this version."""
-        repeats = {
-            name: self.repeats.get(name, column.repeats) for name, column in definition.columns.items()
-        }
+        repeats = {name: self.repeats.get(name, usual) for name, usual in repeats_of(definition).items()}
         return self.model_copy(update={"repeats": repeats})
 
 
-def nominals_asked(
-    texts: Sequence[str], written_in: str, item: Instrument, unit: str
-) -> list[tuple[str, bool]]:
-    """A procedure's points that lie in the item's range, in `unit`, and whether each is a share of it.
-
-    "50 %" is half-way along the range.
-    """
-
-    def end(text: str) -> Decimal:
-        return Decimal(text if item.unit == unit else tidy(convert(Decimal(text), item.unit, unit)))
-
-    if not (converts(item.unit, unit) and converts(written_in, unit)):
-        return []  # a unit with several meanings, or its record was given another kind of unit since
-    low, high = end(item.range_from or "0"), end(item.range_to) if item.range_to else None
-    nominals = []
-    for text in texts:
-        if not text.endswith("%"):
-            nominals.append((tidy(convert(parse_decimal(text), written_in, unit)), False))
-        elif high is not None:
-            nominals.append((tidy(low + (high - low) * parse_decimal(text[:-1].strip()) / 100), True))
-    return [pair for pair in nominals if high is None or low <= Decimal(pair[0]) <= high]
-
-
-def default_plan(definition: Definition, instrument: Instrument) -> Plan:
-    asked = nominals_asked(definition.points, definition.unit, instrument, instrument.unit)
-    points = [Point(id=number, nominal=nominal) for number, (nominal, _is_share) in enumerate(asked, 1)]
-    return Plan(points=points, repeats={}, asked=Asked.by(definition)).fitted_to(definition)
-
-
-def pieces_of(instrument: Instrument, unit: str) -> list[Point]:
-    """If it is one of the laboratory's sets, a point for each piece on its latest certificate."""
-    if instrument.customer_id:
-        return []
-    latest = Calibration.objects.filter(
-        standard=instrument.pk, standard__kind=Standard.Kind.PIECES, void_because=""
-    ).first()
-    if latest is None or not converts(latest.results.unit, unit):
-        return []
-    own = latest.results.unit
-    return [
-        Point(id=number, nominal=tidy(convert(Decimal(piece.nominal), own, unit)), label=piece.label)
-        for number, piece in enumerate(latest.results.points, 1)
-    ]
+def repeats_of(definition: Definition) -> dict[str, int]:
+    return {name: cell.repeats for name, cell in definition.cells() if isinstance(cell, Column)}
 
 
 def tidy(number: float | Decimal) -> str:
     return f"{Decimal(f'{number:.9g}').normalize():f}"
-
-
-def suits(definition: Definition, unit: str) -> bool:
-    """True if the unit converts to the procedure's. Temperatures must be on the same scale.
-
-    A procedure does not say which of its figures are temperature differences.
-    """
-    try:
-        convert(1, unit, definition.unit)
-    except BudgetError:
-        return False
-    return parse_unit(unit).scale == parse_unit(definition.unit).scale
-
-
-def require_suitable(definition: Definition, unit: str) -> None:
-    if not suits(definition, unit):
-        raise Refusal(
-            _(
-                "This procedure works in %(own)s and the instrument reads in %(unit)s. Choose another "
-                "procedure."
-            )
-            % {"own": definition.unit, "unit": unit},
-            field="version",
-        )

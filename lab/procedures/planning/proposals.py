@@ -1,22 +1,26 @@
 """A plan against what its procedure asks for: points that the pieces can make, and what is left to add."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from math import floor, log10
 
 from django.utils.translation import gettext as _
 
-from lab.equipment.models import Instrument
+from lab.equipment.functions import Function
 from lab.equipment.standards.contributions import choose_pieces
 from lab.equipment.standards.references import Reference
-from lab.procedures.format.definition import Definition
+from lab.procedures.format.points import AskedPoint
 from lab.procedures.models import Version
-from lab.procedures.planning.plans import Asked, Plan, Point, nominals_asked, pieces_of, tidy
+from lab.procedures.planning.asked import count_asked, proposals_for
+from lab.procedures.planning.plans import Asked, Plan, Point, tidy
+from lab.procedures.planning.sections import (
+    SectionInUse,
+)
 from lab.refusal import Refusal
 from lab.typed_numbers import converts
 from lab.typesetting.figures import figure
+from lab.typesetting.texts import translated
 from uncertainty import BudgetError
 from uncertainty.rounding import significant
 from uncertainty.units import convert
@@ -29,30 +33,30 @@ ROUNDING = 0.03
 Sets = Sequence[Sequence[Reference]]
 
 
-def proposed(
-    texts: Sequence[str], definition: Definition, item: Instrument, unit: str, sets: Sets
-) -> list[str]:
-    """The nominal values for these points of a procedure, moved where need be to what the pieces make."""
+def proposed(asked: Sequence[AskedPoint], section: SectionInUse, sets: Sets) -> list[Point]:
+    """These points of a procedure, moved where need be to what the pieces make."""
+    unit = section.unit
 
-    def possible(nominal: str) -> bool:
+    def possible(point: Point) -> bool:
         try:
-            Point(id=0, nominal=nominal).data_sheet(item, unit).require_in_range()
+            point.data_sheet(section.function, unit).require_in_range()
             for references in sets:
-                choose_pieces(references, float(nominal), "")
+                choose_pieces(references, float(point.nominal), "")
         except (BudgetError, Refusal):
             return False
         return True
 
-    asked = nominals_asked(texts, definition.unit, item, unit)
-    nominals = [nominal for nominal, _is_share in asked]
-    for index, (nominal, is_share) in enumerate(asked if sets else ()):
-        if possible(nominal):
+    found = proposals_for(asked, section)
+    points = [proposal.point for proposal in found]
+    for index, (point, may_move) in enumerate(found if sets else ()):
+        if possible(point):
             continue
-        near = _rounded(float(nominal)) if unit != definition.unit else []
-        if is_share:
-            near += _near(float(nominal), _span(item, unit), sets[0][0].calibration.results.unit, unit)
-        nominals[index] = next((n for n in near if n not in nominals and possible(n)), nominal)
-    return nominals
+        exact, marked_in = float(point.nominal), sets[0][0].calibration.results.unit
+        near = _rounded(exact) if unit != section.definition.unit else []
+        near += _near(exact, _span(section.function, unit), marked_in, unit) if may_move else ()
+        moved = (point.model_copy(update={"nominal": nominal}) for nominal in near)
+        points[index] = next((other for other in moved if other not in points and possible(other)), point)
+    return points
 
 
 def _rounded(exact: float) -> list[str]:
@@ -60,7 +64,7 @@ def _rounded(exact: float) -> list[str]:
     return [nominal for nominal in near if abs(float(nominal) - exact) <= ROUNDING * abs(exact)]
 
 
-def _span(item: Instrument, unit: str) -> float:
+def _span(item: Function, unit: str) -> float:
     return convert(float(item.range_to) - float(item.range_from or 0), item.unit, unit, difference=True)
 
 
@@ -81,13 +85,6 @@ def _near(exact: float, span: float, marked_in: str, unit: str) -> Iterator[str]
             yield tidy(convert(value, marked_in, unit))
 
 
-def points_asked(definition: Definition, item: Instrument, unit: str) -> int:
-    """How many points the procedure asks for. It is 0 for a set of pieces, which has one for each piece."""
-    if pieces_of(item, unit):
-        return 0
-    return len(nominals_asked(definition.points, definition.unit, item, unit))
-
-
 @dataclass(frozen=True)
 class Offer:
     """A `plan` that follows the procedure, and in words how it differs from the present one."""
@@ -99,53 +96,57 @@ class Offer:
 def offer(
     plan: Plan,
     version: Version,
-    item: Instrument,
-    unit: str,
+    sections: Mapping[str, SectionInUse],
     *,
-    sets: Callable[[], Sets] = list,
+    sets: Callable[[SectionInUse], Sets] = lambda section: [],
     measured: Collection[int] = (),
 ) -> Offer | None:
     """For a plan that falls short of this version, or was set when the procedure asked for something else.
 
     `measured` has the ids of the points with readings, from which nothing is taken.
     """
-    definition, points = version.definition, plan.points
     # A plan that does not record what was asked is taken to date from this procedure.
     then = plan.asked or Asked.by(version.procedure.versions.earliest("number").definition)
-    changes, wanted = [], points_asked(definition, item, unit)
-    if wanted and (len(points) < wanted or then.points != definition.points):
-        pieces = sets()
-        old, new = (
-            proposed(texts, definition, item, unit, pieces) for texts in (then.points, definition.points)
-        )
-        given_up = set(map(Decimal, old)) - set(map(Decimal, new))
-        gone = [p for p in points if Decimal(p.nominal) in given_up and p.id not in measured]
-        added = [Point(id=0, nominal=nominal) for nominal in _lacking(new, points)]
-        points = _merged([point for point in points if point not in gone], added)
-        for template, listed in ((_("Add: %(points)s."), added), (_("Remove: %(points)s."), gone)):
-            if listed:
-                names = "; ".join(figure(point.nominal) for point in listed)
-                changes.append(template % {"points": f"{names} {unit}"})
-    repeats = dict(plan.repeats)
-    for name, column in definition.columns.items():
-        inherited = repeats[name] == then.repeats.get(name) and not measured
-        if repeats[name] < column.repeats or (inherited and repeats[name] != column.repeats):
-            changes.append(
-                _("Repeats of “%(title)s”: %(new)d instead of %(old)d.")
-                % {"title": _(column.title), "new": column.repeats, "old": repeats[name]}
-            )
-            repeats[name] = column.repeats
-    return Offer(Plan(points=points, repeats=repeats), changes) if changes else None
+    points, repeats, changes = [], dict(plan.repeats), []
+    for section in sections.values():
+        own, asked, wanted = plan.points_of(section.key), section.definition.points, count_asked(section)
+        found = []
+        if wanted and (len(own) < wanted or then.points_of(section.key) != asked):
+            old, new = (proposed(p, section, sets(section)) for p in (then.points_of(section.key), asked))
+            given_up = [point for point in old if not any(map(point.is_at, new))]
+            gone = [point for point in own if any(map(point.is_at, given_up)) and point.id not in measured]
+            added = list(_lacking(new, own))
+            own = _merged([point for point in own if point not in gone], added)
+            for template, listed in ((_("Add: %(points)s."), added), (_("Remove: %(points)s."), gone)):
+                found += [template % {"points": _listed(listed, section.unit)}] if listed else []
+        points += own
+        for name, column in section.definition.columns.items():
+            stored = section.definition.qualified(name)
+            inherited = repeats[stored] == then.repeats.get(stored) and not measured
+            if repeats[stored] < column.repeats or (inherited and repeats[stored] != column.repeats):
+                found.append(
+                    _("Repeats of “%(title)s”: %(new)d instead of %(old)d.")
+                    % {"title": translated(column.title), "new": column.repeats, "old": repeats[stored]}
+                )
+                repeats[stored] = column.repeats
+        changes += [f"{section.title}: {change}" if section.title else change for change in found]
+    return Offer(plan.model_copy(update={"points": points, "repeats": repeats}), changes) if changes else None
 
 
-def _lacking(nominals: Sequence[str], points: Sequence[Point]) -> Iterator[str]:
-    """The nominal values that have no point yet. A value that is asked for twice needs two points."""
-    present = [Decimal(point.nominal) for point in points]
-    for nominal in nominals:
-        with suppress(ValueError):
-            present.remove(Decimal(nominal))
-            continue
-        yield nominal
+def _listed(points: Sequence[Point], unit: str) -> str:
+    if any(point.shown_in or point.settings for point in points):
+        return "; ".join(point.name(unit) for point in points)
+    return f"{'; '.join(figure(point.nominal) for point in points)} {unit}"
+
+
+def _lacking(asked: Sequence[Point], points: Sequence[Point]) -> Iterator[Point]:
+    """Those that have no point yet. One that is asked for twice needs two."""
+    present = list(points)
+    for wanted in asked:
+        if there := next(filter(wanted.is_at, present), None):
+            present.remove(there)
+        else:
+            yield wanted
 
 
 def _merged(points: list[Point], added: list[Point]) -> list[Point]:

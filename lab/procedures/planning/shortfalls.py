@@ -6,9 +6,10 @@ from typing import Literal
 from django.utils.translation import gettext as _
 
 from lab.procedures.binding.bench import Bench
+from lab.procedures.planning.asked import count_asked
 from lab.procedures.planning.plans import Point
-from lab.procedures.planning.proposals import points_asked
 from lab.stored import Document
+from lab.typesetting.texts import translated
 
 
 class Shortfall(Document):
@@ -21,6 +22,8 @@ class Shortfall(Document):
     run: str = ""
     channel: str = ""
     point: Point | None = None
+    # The title of its section, if the procedure has several.
+    section: str = ""
 
     def in_words(self, place: str) -> str:
         """`place` names the point, with its run and channel."""
@@ -31,17 +34,25 @@ class Shortfall(Document):
             ),
             "left_out": _("%(place)s has no result and is not in the curve: its readings were excluded."),
         }
-        title = self.title and _(self.title)
-        return sentences[self.kind] % {"made": self.made, "asked": self.asked, "title": title, "place": place}
+        title = translated(self.title)
+        words = sentences[self.kind] % {
+            "made": self.made,
+            "asked": self.asked,
+            "title": title,
+            "place": place,
+        }
+        return f"{translated(self.section)}: {words}" if self.section else words
 
 
 def shortfalls(bench: Bench, runs: Sequence[str], channels: Sequence[str]) -> Iterator[Shortfall]:
-    definition, plan = bench.definition, bench.plan
-    if len(plan.points) < (asked := points_asked(definition, bench.instrument, bench.unit)):
-        yield Shortfall(kind="points", made=len(plan.points), asked=asked)
+    definition, section = bench.definition, bench.definition.key and bench.definition.title
+    if len(bench.points) < (asked := count_asked(bench.section)):
+        yield Shortfall(kind="points", made=len(bench.points), asked=asked, section=section)
     for name, column in definition.columns.items():
-        if plan.repeats[name] < column.repeats:
-            yield Shortfall(kind="repeats", made=plan.repeats[name], asked=column.repeats, title=column.title)
+        if (made := bench.plan.repeats[definition.qualified(name)]) < column.repeats:
+            yield Shortfall(
+                kind="repeats", made=made, asked=column.repeats, title=column.title, section=section
+            )
     for run in runs:
         for channel in channels:
             for point in bench.left_out(run, channel):

@@ -13,6 +13,7 @@ from lab.procedures.editor.forms.procedure import ProcedureForm
 from lab.procedures.format.definition import Definition
 from lab.typesetting.figures import shown
 from lab.typesetting.tables import Head, Table
+from lab.typesetting.texts import translated
 from uncertainty import BudgetError
 from uncertainty.formulas import model_mathml
 
@@ -24,15 +25,22 @@ def typeset(model: str) -> list[SafeString]:
         return []
 
 
+def equations_of(definition: Definition) -> list[SafeString]:
+    models = dict.fromkeys(section.model for section in definition.sections.values())
+    return [line for model in models for line in typeset(model)]
+
+
 def dry_run_context(definition: Definition) -> dict[str, Any]:
-    tried = dry_run(definition)
-    context = {"equations": typeset(definition.model), "dry_run": tried}
-    if tried.result is None:
+    whole = dry_run(definition)
+    context = {"equations": equations_of(definition), "dry_run": whole}
+    tried = whole.sections.get(definition.first.key)
+    if whole.faults or tried is None or tried.result is None:
         return context
-    output = tried.result.outputs[definition.output.name]
+    context["point"] = tried.point
+    output = tried.result.outputs[definition.first.output.name]
     contributions = Table([Head(_("Source")), Head(_("Contribution"), output.unit or "", True)])
     for line in output.budget:
-        contributions.add(f"{line.input}, {_(line.source)}", shown(line.contribution, 2))
+        contributions.add(f"{line.input}, {translated(line.source)}", shown(line.contribution, 2))
     return context | {"output": output, "contributions": contributions, "warnings": tried.warnings}
 
 
@@ -50,7 +58,7 @@ def sections(definition: Definition) -> Iterator[tuple[Any, list[tuple[Any, Any]
 def _shown(field: forms.Field, value: Any) -> Any:
     if isinstance(field, forms.ChoiceField):
         return dict(field.choices).get(value, value)  # type: ignore[arg-type]
-    return "✓" if value is True else _(value) if isinstance(value, str) else value
+    return "✓" if value is True else translated(value) if isinstance(value, str) else value
 
 
 def _table(caption: Any, field: RowsField, rows: list[dict[str, Any]]) -> Table:
@@ -58,6 +66,8 @@ def _table(caption: Any, field: RowsField, rows: list[dict[str, Any]]) -> Table:
     table = Table([Head(column.label or "") for column in columns.values()], caption=caption)
     for row in rows:
         # A test's rows are joined in one cell, and the catalogue has them one by one.
-        local = row | {"rows": "; ".join(map(_, row["rows"].split("; ")))} if row.get("rows") else row
+        local = (
+            row | {"rows": "; ".join(map(translated, row["rows"].split("; ")))} if row.get("rows") else row
+        )
         table.add(*(_shown(column, local[key]) for key, column in columns.items()))
     return table.without_empty_columns()

@@ -10,6 +10,9 @@ from lab.pages.forms import form_page, posted
 from lab.procedures import services
 from lab.procedures.forms import PlanForm
 from lab.procedures.planning import proposals
+from lab.procedures.planning.sections import (
+    taken_in,
+)
 
 
 @needs(Permission.MEASURE)
@@ -23,12 +26,12 @@ def instrument_plan(request: Request, pk: int, version: int) -> HttpResponse:
         return instrument
 
     plan = services.plan_for(instrument, chosen)
+    taken = taken_in(plan, chosen.definition, instrument, instrument.unit)
     form = PlanForm(
         chosen.definition,
         plan,
-        instrument,
-        instrument.unit,
-        offer=proposals.offer(plan, chosen, instrument, instrument.unit),
+        taken,
+        offer=proposals.offer(plan, chosen, taken),
         take_offer="proposed" in request.GET,
         initial={"opened_at": services.plan_record(instrument, chosen.procedure).revision},
         **posted(request),

@@ -18,6 +18,7 @@ from lab.procedures.models import ScopeEntry
 from lab.procedures.scope import claims_nothing
 from lab.typesetting.figures import figure
 from lab.typesetting.tables import Cell
+from lab.typesetting.texts import translated
 from uncertainty import BudgetError
 
 
@@ -34,7 +35,7 @@ def scope(request: Request) -> HttpResponseBase:
     columns: list[Column[ScopeEntry]] = [
         Column(
             _("Quantity"),
-            lambda e: Cell(_(e.quantity), reverse("scope_edit", args=[e.pk]) if manages else ""),
+            lambda e: Cell(translated(e.quantity), reverse("scope_edit", args=[e.pk]) if manages else ""),
             "quantity",
         ),
         Column(_("Procedure"), lambda e: e.procedure or _("Any"), "procedure__code"),

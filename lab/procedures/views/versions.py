@@ -22,6 +22,7 @@ from lab.procedures.forms import AuthorisationForm, ImportForm
 from lab.procedures.models import Procedure, Version
 from lab.procedures.views import description
 from lab.typesetting.tables import Cell
+from lab.typesetting.texts import translated
 
 TONES: dict[str, str] = {
     Version.State.DRAFT: "warn",
@@ -41,7 +42,12 @@ def procedures(request: Request) -> HttpResponseBase:
         Column(_("Title"), lambda v: Cell(v.local_title, v.get_absolute_url()), "search_text"),
         Column(_("Code"), lambda v: v.code, "procedure__code"),
         Column(_("Version"), lambda v: v.number, "number"),
-        Column(_("Quantity"), lambda v: _(v.stored_definition["quantity"])),
+        Column(
+            _("Quantity"),
+            lambda v: "; ".join(
+                dict.fromkeys(translated(s.quantity) for s in v.definition.sections.values())
+            ),
+        ),
         Column(_("State"), badge, "state"),
     ]
     states = {
@@ -104,7 +110,7 @@ def _corrections(record: Version) -> dict[str, Any]:
 def compare(request: Request, pk: int, other: int) -> HttpResponse:
     one = get_object_or_404(Version, pk=pk)
     old, new = sorted([one, get_object_or_404(one.procedure.versions, pk=other)], key=lambda v: v.number)
-    changes = between(old.definition.model_dump(mode="json"), new.definition.model_dump(mode="json"))
+    changes = between(old.definition.to_data(), new.definition.to_data())
     return render(request, "procedures/compare.html", {"old": old, "new": new, "changes": changes})
 
 
@@ -130,7 +136,7 @@ def import_file(request: Request) -> HttpResponse:
 
 def library(request: Request) -> HttpResponse:
     adopted = {p.code: p for p in Procedure.objects.filter(versions__isnull=False)}
-    entries = [(d, description.typeset(d.model), adopted.get(code)) for code, d in files.library().items()]
+    entries = [(d, description.equations_of(d), adopted.get(code)) for code, d in files.library().items()]
     return render(request, "procedures/library.html", {"entries": entries})
 
 

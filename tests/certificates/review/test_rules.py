@@ -84,7 +84,7 @@ def thermometers(builder, readings, *, sources, meaning="error", tolerance="", d
     model = "y = t_ind" if meaning == "value" else "y = t_ind - t_true"
     shape = {"inputs": inputs, "model": model, "standards": {}, "columns": {"reading": {"title": "Reading"}}}
     version = builder.adopt(comparison(meaning, **shape | procedure))
-    item = caliper(builder, unit=version.definition.unit, tolerance=tolerance)
+    item = caliper(builder, unit=version.definition.first.unit, tolerance=tolerance)
     session = builder.open(
         item, version, {}, points=[int(float(r) + 5) // 10 * 10 for r in readings.split()], **dict(details)
     )

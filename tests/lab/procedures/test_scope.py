@@ -26,15 +26,18 @@ def entry(**fields):
     ],
 )
 def test_the_cmc_at_80_mm(fields, expected):
-    assert cmc_at([entry(**fields)], built_in("caliper"), 80) == pytest.approx(expected)
+    assert cmc_at([entry(**fields)], built_in("caliper").first, 80, {}) == pytest.approx(expected)
 
 
 def test_where_ranges_meet_the_larger_holds_and_a_procedures_own_lines_come_first():
     scope = [entry(constant="0.01"), entry(range_from="100", range_to="200", constant="0.02")]
-    assert cmc_at(scope, built_in("caliper"), 100) == 0.02
+    assert cmc_at(scope, built_in("caliper").first, 100, {}) == 0.02
     scope.append(entry(constant="0.005", procedure=Procedure(code="caliper")))
-    assert (cmc_at(scope, built_in("caliper"), 100), cmc_at(scope, built_in("caliper"), 150)) == (0.005, None)
-    assert cmc_at(scope, built_in("micrometer"), 50) == 0.01
+    assert (
+        cmc_at(scope, built_in("caliper").first, 100, {}),
+        cmc_at(scope, built_in("caliper").first, 150, {}),
+    ) == (0.005, None)
+    assert cmc_at(scope, built_in("micrometer").first, 50, {}) == 0.01
 
 
 def test_a_scope_line_is_named_in_the_readers_language():

@@ -12,6 +12,7 @@ from lab.measurements.report.contents import ChannelCurve, Evaluation, Section
 from lab.measurements.report.printed.report import PrintedReport, PrintedSection
 from lab.procedures.planning.plans import Point
 from lab.typesetting.figures import figure
+from lab.typesetting.texts import translated
 from uncertainty import BudgetError
 from uncertainty.curves import Curve
 from uncertainty.units import convert
@@ -39,14 +40,18 @@ def charts_of(printed: PrintedReport, planned: Sequence[Point] = ()) -> dict[str
 def _errors(section: PrintedSection, points: dict[int, Point]) -> Errors:
     contents = section.contents
     places = {key: place for place, key in enumerate(points)}
-    unit, title = contents.result_unit, _(contents.method.result_title)
+    unit, title = contents.result_unit, translated(contents.method.result_title)
     origins = _nominal_values(contents, unit) if contents.method.meaning == "value" else {}
     quantity = _("Result − nominal") if origins else title
+    are_named = any(point.shown_in or point.settings for point in points.values())
     chart = Errors(
         alt=_("Each point's result with its expanded uncertainty, against the tolerance where there is one."),
-        x_label=with_unit(_("Nominal"), contents.unit),
+        x_label=with_unit(section.title or _("Nominal"), "" if are_named else contents.unit),
         y_label=with_unit(quantity, unit),
-        points=[f"{figure(point.nominal)} {point.label}".strip() for point in points.values()],
+        points=[
+            p.name(contents.unit) if are_named else f"{figure(p.nominal)} {p.label}".strip()
+            for p in points.values()
+        ],
         series=[
             (
                 group.title or f"{title} ± U",

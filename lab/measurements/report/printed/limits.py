@@ -22,8 +22,14 @@ def rounded(limits: tuple[float | None, float | None] | None, evaluation: Evalua
     return lower, upper
 
 
-def in_words(limits: Ends) -> str:
-    low, high = (None if end is None else float(end) for end in limits)
+def of_further_result(limits: tuple[float | None, float | None] | None) -> Ends:
+    lower, upper = (None if end is None else Decimal(f"{end:.6g}") for end in limits or (None, None))
+    return lower, upper
+
+
+def in_words(limits: Ends, power: int = 0) -> str:
+    """`power` moves them to another prefix."""
+    low, high = (None if end is None else float(end.scaleb(power)) for end in limits)
     lower, upper = (figure(shown(end, 15, trimmed=True)) for end in (low, high))
     if low is None or high is None:
         return f"≥ {lower}" if low is not None else f"≤ {upper}" if high is not None else ""

@@ -8,8 +8,9 @@ from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
 from lab.measurements.report.contents import Party, Report
-from lab.measurements.report.printed import statements
+from lab.measurements.report.printed import overall, statements
 from lab.typesetting.figures import figure
+from lab.typesetting.texts import translated
 
 
 @dataclass(frozen=True)
@@ -39,10 +40,13 @@ def on_the_cover(report: Report, laboratory: Party | None = None) -> Iterator[Pa
     yield Particular("serial", _("Serial number"), item.serial)
     supplied = _("(supplied by the customer)") if report.customer else ""
     yield Particular("tag", _("Owner's tag"), item.tag, note=supplied)
-    ends = {"low": figure(item.range_from or 0), "high": figure(item.range_to), "unit": item.unit}
-    yield Particular("range", _("Range"), item.range_to and _("%(low)s %(unit)s to %(high)s %(unit)s") % ends)
-    resolution = item.resolution and f"{figure(item.resolution)} {item.unit}"
-    yield Particular("resolution", _("Resolution"), resolution)
+    # With several functions, each section states its own.
+    is_whole = not any(section.function_range for section in report.sections)
+    yield Particular("range", _("Range"), statements.span(item) if is_whole else "")
+    yield Particular("resolution", _("Resolution"), statements.resolution(item) if is_whole else "")
+    titles = [translated(section.method.section_title) for section in report.sections]
+    yield Particular("sections", _("Calibrated for"), "; ".join(filter(None, titles)))
+    yield Particular("left_out", _("Limited calibration"), " ".join(overall.not_calibrated(report)))
     yield Particular("condition", _("Condition"), item.condition or _("No remarks recorded"))
     if customer := report.customer or laboratory:
         yield party("customer", _("Customer"), customer)
@@ -69,7 +73,7 @@ def of_the_work(report: Report) -> Iterator[Particular]:
     yield Particular("remarks", _("Remarks"), report.remarks)
     for ambient in report.environment:
         readings = f"{figure(ambient.start)} → {figure(ambient.end)} {ambient.unit}"
-        yield Particular("environment", _(ambient.title), readings)
+        yield Particular("environment", translated(ambient.title), readings)
     for used in report.standards:
         certificate = f"{used.issuer} {used.number}, {_day(used.calibrated_on)}"
         yield Particular("standard", _("Standards"), f"{used.description} {used.identifier} ({certificate})")

@@ -7,12 +7,13 @@ from functools import cached_property
 from django.utils.translation import gettext as _
 
 from lab.measurements.report.contents import ChannelCurve, Evaluation, Report, Section
-from lab.measurements.report.printed import statements
-from lab.measurements.report.printed.columns import ResultColumn, point_columns, result_columns
+from lab.measurements.report.printed import overall, statements
+from lab.measurements.report.printed.columns import Columns, PointColumn, ResultColumn
 from lab.measurements.report.printed.places import group_title
 from lab.measurements.report.printed.results import Mark, PrintedResult
 from lab.procedures.binding.auxiliary_tests import AuxiliaryResult, AuxiliaryTest
 from lab.typesetting.tables import Head, Table
+from lab.typesetting.texts import translated
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,10 @@ class Group:
     @property
     def title(self) -> str:
         return group_title(self.section.report, self.run, self.channel)
+
+    @property
+    def is_last(self) -> bool:
+        return self is self.section.groups[-1]
 
     @property
     def evaluations(self) -> list[Evaluation]:
@@ -68,16 +73,36 @@ class PrintedTest:
 class PrintedSection:
     def __init__(self, report: Report, contents: Section) -> None:
         self.report, self.contents = report, contents
+        self.title = translated(contents.method.section_title)
         self.meaning = statements.meaning(contents.method)
-        self.point_columns = point_columns(contents)
+        self._columns = Columns(report, contents, contents.points, next(iter(contents.evaluations), None))
         self._in_scope = report.in_scope
 
     @cached_property
+    def point_columns(self) -> list[PointColumn]:
+        return list(self._columns.of_points())
+
+    @cached_property
     def result_columns(self) -> list[ResultColumn]:
-        return list(result_columns(self.report, self.contents, self.contents.result_unit))
+        return list(self._columns.of_results())
+
+    @property
+    def introduction(self) -> str:
+        """What stands between its title and its tables."""
+        contents = self.contents
+        sentences = [
+            translated(contents.method.section_description),
+            statements.function_range(contents),
+            self.meaning,
+        ]
+        return " ".join(filter(None, sentences))
+
+    @property
+    def classes(self) -> list[str]:
+        return list(overall.class_statements(self.report, self.contents))
 
     def result(self, evaluation: Evaluation) -> PrintedResult:
-        return PrintedResult(evaluation, self._in_scope)
+        return PrintedResult(self.contents, evaluation, self._in_scope)
 
     @cached_property
     def groups(self) -> list[Group]:
@@ -92,8 +117,13 @@ class PrintedSection:
 
     def tests(self) -> Iterator[PrintedTest]:
         for test in self.contents.tests:
-            title = " · ".join(filter(None, [_(test.title), group_title(self.report, test.run, "")]))
-            findings = [(f"{_(f.title)}: {_(f.row)}" if f.row else _(f.title), f) for f in test.findings]
+            title = " · ".join(
+                filter(None, [self.title, translated(test.title), group_title(self.report, test.run, "")])
+            )
+            findings = [
+                (f"{translated(f.title)}: {translated(f.row)}" if f.row else translated(f.title), f)
+                for f in test.findings
+            ]
             yield PrintedTest(test, title, findings)
 
 
@@ -115,6 +145,14 @@ class PrintedReport:
     @property
     def tests(self) -> list[PrintedTest]:
         return [test for section in self.sections for test in section.tests()]
+
+    @property
+    def checks(self) -> Table | None:
+        return overall.checks_table(self.report)
+
+    @property
+    def left_out(self) -> list[str]:
+        return list(overall.left_out(self.report))
 
     @cached_property
     def marks(self) -> list[Mark]:

@@ -2,22 +2,23 @@
 
 from django.utils.translation import gettext as _
 
-from lab.measurements.report.contents import Ambient, Method, Report, Section
+from lab.measurements.report.contents import Ambient, FunctionRange, Item, Method, Report, Section
 from lab.measurements.report.printed.places import place_name
 from lab.typesetting.figures import figure
+from lab.typesetting.texts import translated
 from uncertainty.quantiles import whole_dof
 
 
 def procedure(report: Report) -> str:
     used = report.procedure
     cited = _("procedure %(code)s, version %(version)s") % dict(used)
-    return f"{_(used.title)} ({cited}). {used.description and _(used.description)}"
+    return f"{translated(used.title)} ({cited}). {translated(used.description)}"
 
 
 def ambient(read: Ambient) -> str:
     sentence = _("%(title)s: %(start)s %(unit)s at the start, %(end)s %(unit)s at the end.")
     sentence %= {
-        "title": _(read.title),
+        "title": translated(read.title),
         "start": figure(read.start),
         "end": figure(read.end),
         "unit": read.unit,
@@ -27,7 +28,7 @@ def ambient(read: Ambient) -> str:
 
 def meaning(method: Method) -> str:
     if method.result_definition:
-        return _(method.result_definition)
+        return translated(method.result_definition)
     return {
         "error": _("The error is the indication, or the nominal value, minus the true value."),
         "correction": _(
@@ -42,9 +43,9 @@ def coverage(report: Report) -> list[str]:
     outputs = [evaluation.output for evaluation in report.evaluations]
     dofs = sorted(int(whole_dof(o.dof)) for o in outputs if o.coverage_method == "t" and o.dof)
     if dofs and dofs[-1] > 1000:
-        span = _("%(least)s or more") % {"least": min(dofs[0], 1000)}
+        spread = _("%(least)s or more") % {"least": min(dofs[0], 1000)}
     else:
-        span = " – ".join(map(str, dict.fromkeys(dofs[:1] + dofs[-1:])))
+        spread = " – ".join(map(str, dict.fromkeys(dofs[:1] + dofs[-1:])))
     fixed = next((o.reported.k for o in outputs if o.coverage_method == "fixed"), "")
     sentences = {
         "fixed": _(
@@ -54,7 +55,7 @@ def coverage(report: Report) -> list[str]:
         % {"k": figure(fixed.rstrip("0").rstrip("."))},
         "normal": _("k is taken from the normal distribution."),
         "t": _("k is taken from Student's t distribution at the effective degrees of freedom (%(dof)s).")
-        % {"dof": span},
+        % {"dof": spread},
         "rectangular": _(
             "Where one rectangular contribution dominates, k is that of a rectangular distribution."
         ),
@@ -76,12 +77,48 @@ def coverage(report: Report) -> list[str]:
     return [sentence for method, sentence in sentences.items() if method in methods]
 
 
+def function_range(section: Section) -> str:
+    if (own := section.function_range) is None:
+        return ""
+    stated = [(_("Range"), span(own)), (_("Resolution"), resolution(own))]
+    return " ".join(f"{label}: {text}." for label, text in stated if text)
+
+
+def span(own: Item | FunctionRange) -> str:
+    ends = {"low": figure(own.range_from or 0), "high": figure(own.range_to), "unit": own.unit}
+    return own.range_to and _("%(low)s %(unit)s to %(high)s %(unit)s") % ends
+
+
+def resolution(own: Item | FunctionRange) -> str:
+    return own.resolution and f"{figure(own.resolution)} {own.unit}"
+
+
 def rule(report: Report) -> str:
     """Empty where no result has a verdict."""
-    applied = next((e.tolerance for e in report.evaluations if e.output.decision), None)
-    if applied is None:
+    tolerances = [e.tolerance for e in report.evaluations if e.output.decision]
+    applied = {(tolerance.rule, tolerance.guard) for tolerance in tolerances if tolerance}
+    judged = [
+        criterion
+        for e in report.evaluations
+        if e.criteria and e.judgement
+        for criterion, finding in zip(e.criteria.results, e.judgement.findings, strict=True)
+        if finding.verdict or (criterion.class_limits and e.criteria.rule)
+    ]
+    is_classed = any(e.judgement and e.judgement.classes for e in report.evaluations)
+    if not (applied or judged or is_classed):
         return ""
-    guard = figure(f"{applied.guard:.12g}")
+    # A total error is held to a stricter rule than the agreed one. Among other results, a footnote says so.
+    is_one = len(applied) == 1 and all(criterion.formula for criterion in judged)
+    sentence = (
+        _rule(*applied.pop()) if is_one else _rule(report.agreed.decision_rule, float(report.agreed.guard))
+    )
+    if any(criterion.formula for criterion in judged):
+        sentence += " " + _("A figure that has no uncertainty of its own passes if it lies within its limit.")
+    return sentence
+
+
+def _rule(name: str, multiple: float) -> str:
+    guard = figure(f"{multiple:.12g}")
     return {
         "simple": _(
             "Simple acceptance: a result passes if it lies within the tolerance, whatever its uncertainty."
@@ -105,12 +142,13 @@ def rule(report: Report) -> str:
             "tolerance, L being half its span and M = 1.04 − exp(0.38 ln(L/U) − 0.54), or 0 if that is "
             "negative."
         ),
-    }[applied.rule]
+    }[name]
 
 
 def total_error(section: Section) -> str:
     if section.method.prints_total_error and any(e.output.decision for e in section.evaluations):
-        return _("A result passes only if its total error, |e| + U, is within the tolerance.")
+        sentence = _("A result passes only if its total error, |e| + U, is within the tolerance.")
+        return ". ".join(filter(None, [translated(section.method.section_title), sentence]))
     return ""
 
 

@@ -194,7 +194,7 @@ class ProcedureForm(Form):
             with refusals_at(self, None):
                 self.definition = Definition.from_data(self._as_data(data))
                 for field, check in (("conditions", of_conditions), ("parameters", of_parameters)):
-                    for fault in check(self.definition):
+                    for fault in check(self.definition.first):
                         self.add_error(field, fault)
         return data
 
@@ -202,7 +202,7 @@ class ProcedureForm(Form):
         curve = {key: data[f"curve_{key}"] for key in ("x", "y", "degree", "max_degree")}
         coverage = {"k": data["k"]} if data["k"] else {"method": data["coverage_method"]}
         # Settings that only a file can make, such as a fixed number of trials, are kept.
-        monte_carlo = self.original.monte_carlo.to_data() if self.original else {}
+        monte_carlo = self.original.first.monte_carlo.to_data() if self.original else {}
         return {
             **{key: data[key] for key in PLAIN_KEYS},
             **from_rows(data),
@@ -219,7 +219,8 @@ class ProcedureForm(Form):
         }
 
 
-def _initial(definition: Definition) -> dict[str, Any]:
+def _initial(whole: Definition) -> dict[str, Any]:
+    definition = whole.first.model_copy(update={"method": whole.method, "instructions": whole.instructions})
     coverage = definition.coverage
     return {
         **{key: getattr(definition, key) for key in PLAIN_KEYS},
@@ -228,7 +229,7 @@ def _initial(definition: Definition) -> dict[str, Any]:
         **{f"output_{key}": getattr(definition.output, key) for key in OUTPUT_KEYS},
         **{f"curve_{key}": value for key, value in definition.curve or ()},
         **definition.rounding.model_dump(),
-        "points": "; ".join(definition.points),
+        "points": "; ".join(point.at for point in definition.points),
         "simultaneous": "; ".join(", ".join(group) for group in definition.simultaneous),
         "coverage_method": "fixed" if coverage.k else coverage.method,
         "k": f"{coverage.k:.10g}" if coverage.k else "",

@@ -9,7 +9,9 @@ from django_stubs_ext import StrOrPromise
 from lab.equipment.models import Standard
 from lab.pages.fields import NameField, NumberField, UnitField
 from lab.pages.rows import Row, RowsField
-from lab.procedures.format.definition import MOST_REPEATS, SIZE_KEYS, Definition
+from lab.procedures.format.cells import MOST_REPEATS
+from lab.procedures.format.inputs import SIZE_KEYS
+from lab.procedures.format.sections import SectionDefinition
 
 ESTIMATES = {
     "value": _("a number or =formula"),
@@ -196,8 +198,8 @@ def editor_tables() -> dict[str, RowsField]:
 NAMED = ("standards", "columns", "tests", "conditions", "parameters")
 
 
-def to_rows(definition: Definition) -> dict[str, list[Row]]:
-    data = definition.model_dump(mode="json")
+def to_rows(definition: SectionDefinition) -> dict[str, list[Row]]:
+    data = definition.model_dump(mode="json", exclude={"shared"})
     tables = {key: [{"name": name, **part} for name, part in data[key].items()] for key in NAMED}
     for test in tables["tests"]:
         test["rows"] = "; ".join(test["rows"])

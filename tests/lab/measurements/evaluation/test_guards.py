@@ -99,7 +99,7 @@ def test_each_point_says_which_standard_it_uses_and_only_those_are_listed(builde
     version = builder.adopt(comparison("error"))
     session = builder.open(caliper(builder, unit="°C"), version, {"master": chosen}, points=points)
     page = as_metrologist.get(session.get_absolute_url())
-    assert [line.note for line in next(page.context["worksheet"].runs())[1][0].lines] == ["A", "B", "B"]
+    assert [line.note for line in page.context["worksheet"].cards[0].points[0].lines] == ["A", "B", "B"]
     builder.type_in(session, reference="20 30 80", reading="20 30 80")
     assert [output.value for output in outputs(session)] == pytest.approx([-0.1, -0.2, -0.2])
     report = now(session).report

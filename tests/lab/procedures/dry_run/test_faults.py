@@ -59,7 +59,7 @@ def test_a_version_approved_with_four_digits_stops_work_until_it_is_corrected(bu
     version = approved_unchecked(builder, built_in("caliper", rounding={"digits": 4}))
     [fault] = now(caliper_session(builder, version=version)).faults
     assert "4 significant digits" in fault
-    assert builder.adopt(flaws.corrected(version.definition)).definition.rounding.digits == 2
+    assert builder.adopt(flaws.corrected(version.definition)).definition.first.rounding.digits == 2
 
 
 def test_a_version_approved_with_a_decimal_comma_is_pointed_out(builder, as_manager):

@@ -12,7 +12,7 @@ TURNED = {"error": "correction", "correction": "error"}
 
 @pytest.mark.parametrize("code", files.library())
 def test_a_built_in_procedure_with_the_opposite_meaning_fails(code):
-    output = files.library()[code].output
+    output = files.library()[code].first.output
     [fault] = dry_run(built_in(code, output=output.model_dump() | {"meaning": TURNED[output.meaning]})).faults
     assert "Turn the model round" in fault
 
@@ -22,7 +22,7 @@ def test_a_built_in_procedure_with_the_opposite_meaning_fails(code):
 def test_a_model_must_give_what_it_declares(declared, modelled):
     trial = dry_run(comparison(declared, model=MODELS[modelled]))
     if (declared, modelled) == ("correction", "value"):
-        assert "as large as the point" in trial.warnings[0]
+        assert "as large as the point" in trial.sections[""].warnings[0]
     else:
         assert bool(trial.faults) == (declared != modelled)
 
@@ -35,7 +35,7 @@ def test_without_a_standard_of_its_own_kind_the_indication_tells_the_sign(meanin
 
 @pytest.mark.parametrize("item", ["indicating", "material_measure", "source"])
 def test_an_item_that_is_against_the_model_is_pointed_out(item):
-    of_a_block = block_comparison("value", "y = L + d").model_copy(update={"item": item})
+    of_a_block = block_comparison("value", "y = L + d", item=item)
     of_a_thermometer = comparison("error", item=item)
     sound, unsound = (
         (of_a_thermometer, of_a_block) if item == "indicating" else (of_a_block, of_a_thermometer)
@@ -48,7 +48,7 @@ def test_a_sources_error_is_tabulated_against_its_setting():
     inputs = comparison("error").to_data()["inputs"] | {"t_true": {"value": "=point"}}
     source = comparison("error", model="y = t_true - t_ind", inputs=inputs, item="source")
     assert dry_run(source).faults == []
-    assert not is_tabulated_by_indication(source)
+    assert not is_tabulated_by_indication(source.first)
 
 
 def test_a_unit_converted_twice_cannot_be_approved(builder):
@@ -59,7 +59,9 @@ def test_a_unit_converted_twice_cannot_be_approved(builder):
 def test_the_engines_warnings_are_shown_once():
     inputs = comparison("error").to_data()["inputs"]
     inputs["d"]["sources"] = [{"name": "certificate", "U": 0.02, "k": 95}]
-    [warning] = dry_run(comparison("value", inputs=inputs, model="y = t_true + d + 0*t_ind")).warnings
+    [warning] = (
+        dry_run(comparison("value", inputs=inputs, model="y = t_true + d + 0*t_ind")).sections[""].warnings
+    )
     assert "k = 95" in warning
 
 

@@ -61,7 +61,7 @@ def with_immersion(formula="=immersion", **changes):
 @pytest.mark.parametrize(("code", "digest"), BOUND_BY_THE_FIRST_RELEASE.items())
 def test_a_stored_procedure_binds_to_the_very_budgets_that_it_did(code, digest):
     definition = released(code)
-    points = ChannelBinding(SampleData(definition).bench(), RUN, "").points
+    points = ChannelBinding(SampleData(definition.first).bench(), RUN, "").points
     budgets = [bind(point, Terms()).budget.to_data() for point in points]
     assert sha256(to_text([definition.to_data(), *budgets])).startswith(digest)
 
@@ -79,8 +79,8 @@ def test_each_run_of_a_balance_says_whether_it_was_just_adjusted(builder, as_met
     assert all(option in page for option in ('"0" selected>No<', '"1" selected>Yes<'))
     with pytest.raises(Refusal, match="Only a reading"):
         readings.exclude(session, Slot("just_adjusted", "left"), by=builder.metrologist, reason="Why not")
-    for section, answer in zip(as_metrologist.get(session.get_absolute_url()).context["sections"],
-                               ("No", "Yes"), strict=True):  # fmt: skip
+    [(_section, tables)] = as_metrologist.get(session.get_absolute_url()).context["result_tables"]
+    for section, answer in zip(tables, ("No", "Yes"), strict=True):
         url = next(cell.url for cell in section.table.rows[0] if cell.url)
         behind = as_metrologist.get(url).context["readings"]
         assert [row[1].text for row in behind.rows if row[0].text == "Just adjusted"] == [answer]

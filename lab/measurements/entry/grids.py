@@ -1,0 +1,231 @@
+"""The cells of a session, laid out as grids."""
+
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from django.utils.translation import gettext as _
+
+from lab.equipment.standards import contributions
+from lab.equipment.standards.references import Reference
+from lab.measurements.entry.cell_text import choices_in, fault_in, is_remark, mark_of, shown, unit_of
+from lab.measurements.entry.worksheet import describe, key_of
+from lab.measurements.models import MeasurementSession, Reading, Run
+from lab.procedures.binding.cells import (
+    Slot,
+    check_slots,
+    column_slots,
+    condition_slots,
+    parameter_slots,
+    test_slots,
+)
+from lab.procedures.binding.standard_choice import StandardChoice
+from lab.procedures.binding.standard_functions import at_point
+from lab.procedures.format.cells import Column, Parameter
+from lab.procedures.planning.plans import Point
+from lab.procedures.planning.sections import (
+    SectionInUse,
+)
+from lab.refusal import Refusal
+from lab.typesetting.figures import figure
+from lab.typesetting.texts import translated
+from uncertainty import BudgetError
+from uncertainty.units import convert
+
+
+@dataclass(frozen=True)
+class Box:
+    id: str
+    key: str
+    unit: str
+    starts_series: bool
+    label: str
+    typed: str
+    fault: str
+    mark: dict[str, str]
+    # False for a cell that is no reading: it cannot be excluded.
+    is_reading: bool
+    is_text: bool
+    choices: dict[str, str]
+
+    @property
+    def options(self) -> list[tuple[str, str]]:
+        """The drop-down's options. Stored text that is none of the choices is added, so it stays visible."""
+        options = {"": "", **self.choices}
+        options.setdefault(self.typed, self.typed)
+        return list(options.items())
+
+
+@dataclass(frozen=True)
+class Line:
+    title: str
+    note: str
+    boxes: list[Box]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """`bands` are headings that span several of the columns named in `heads`."""
+
+    title: str
+    heads: Sequence[object]
+    lines: list[Line]
+    bands: Sequence[tuple[str, int]] = ()
+
+
+@dataclass(frozen=True)
+class Card:
+    """One section's readings in one run, or the run's checks. `id` is for links to it."""
+
+    id: str
+    title: str
+    instructions: str
+    points: list[Grid]
+    tests: list[Grid]
+    checks: Grid | None = None
+
+
+class Worksheet:
+    def __init__(self, session: MeasurementSession, standards: Mapping[str, Sequence[Reference]]) -> None:
+        self.session, self.definition, self.plan = session, session.definition, session.plan
+        self.standards = standards
+        self._ids = itertools.count()
+        self.readings = {reading.slot: reading for reading in session.readings.all()}
+
+    def general(self) -> list[Grid]:
+        conditions = [
+            self._line(f"{translated(c.title)} / {c.unit}", condition_slots(name), _limits(c.lower, c.upper))
+            for name, c in self.definition.conditions.items()
+        ]
+        runs = self.session.runs
+        parameters = [
+            self._line(self._parameter_title(name, parameter), parameter_slots(name, parameter, runs))
+            for name, parameter in self.session.parameters.items()
+        ]
+        once = [line for line in parameters if len(line.boxes) == 1]
+        in_each_run = [line for line in parameters if len(line.boxes) > 1]
+        grids = [
+            Grid(_("Environment"), [_("Start"), _("End")], conditions),
+            Grid(_("Parameters"), [_("Value")], once),
+            Grid(_("Parameters of each run"), [Run(run).label for run in runs], in_each_run),
+        ]
+        return [grid for grid in grids if grid.lines]
+
+    def _parameter_title(self, name: str, parameter: Parameter) -> str:
+        section, title = self.session.section_of_cell(name), translated(parameter.title)
+        title = f"{section.title}: {title}" if "." in name else title
+        return title if parameter.is_chosen else _with_unit(title, parameter.unit or section.unit)
+
+    @cached_property
+    def cards(self) -> list[Card]:
+        cards, runs = [], self.session.runs
+        for run in runs:
+            of_run = str(Run(run).label) if len(runs) > 1 else ""
+            if checks := self.definition.checks:
+                lines = [
+                    self._line(translated(c.title), check_slots(name, run)) for name, c in checks.items()
+                ]
+                title = " · ".join(filter(None, [_("Checks"), of_run]))
+                cards.append(
+                    Card(f"checks-{run}", title, "", [], [], Grid("", [_("Result"), _("Remark")], lines))
+                )
+            for key, section in self.session.sections.items():
+                title = " · ".join(filter(None, [section.title, of_run])) or _("Readings")
+                instructions = translated(section.definition.instructions) if run == runs[0] else ""
+                tests = [self._test(section, name, run) for name in section.definition.tests]
+                cards.append(
+                    Card(f"section-{key}-{run}", title, instructions, list(self._points(section, run)), tests)
+                )
+        return cards
+
+    def _test(self, section: SectionInUse, name: str, run: str) -> Grid:
+        test = section.definition.tests[name]
+        rows = test_slots(section.definition, name, run)
+        lines = list(map(self._line, map(translated, test.rows or [""]), rows))
+        return Grid(
+            _with_unit(translated(test.title), test.unit or section.unit), range(1, test.repeats + 1), lines
+        )
+
+    def _points(self, section: SectionInUse, run: str) -> Iterator[Grid]:
+        definition, points = section.definition, self.plan.points_of(section.key)
+        series = [
+            (name, channel)
+            for name, column in definition.columns.items()
+            for channel in ([""] if column.shared else self.session.live_channels)
+        ]
+        has_prefixes, bands = any(point.shown_in for point in points), []
+        for name, channel in series:
+            column = definition.columns[name]
+            title = channel or translated(column.title)
+            if has_prefixes and not column.unit:
+                title = _("%(title)s, in the point's unit") % {"title": title}
+            else:
+                title = _with_unit(title, column.unit or section.unit)
+            bands.append((title, self.plan.repeats[definition.qualified(name)]))
+        lines = []
+        for point in points:
+            slots = [
+                s
+                for n, channel in series
+                for s in column_slots(definition, self.plan, n, run, channel, point)
+            ]
+            in_range = point.range and f"{_('range')} {point.as_shown(point.range, section.unit)}"
+            note = " · ".join(filter(None, [in_range, self._measured_with(section, point)]))
+            lines.append(self._line(point.name(section.unit), slots, note))
+        if series and lines:
+            yield Grid("", [number + 1 for _title, count in bands for number in range(count)], lines, bands)
+
+    def _measured_with(self, section: SectionInUse, point: Point) -> str:
+        """The standards and pieces that the budget counts on, so that these are the ones used."""
+        definition, unit = section.definition, section.definition.unit
+        try:
+            nominal = convert(float(point.nominal), section.unit, unit)
+        except BudgetError:  # one of the two units is unclear, and the results say so
+            return ""
+        standards = {role: chosen for role, chosen in self.standards.items() if role in definition.standards}
+        choice = StandardChoice(standards, nominal, unit, point.pieces)
+        at_the_point = {given.standard for given in definition.inputs.values() if not given.at}
+        for role, chosen in standards.items():
+            are_pieces = contributions.are_pieces(chosen)
+            try:
+                if are_pieces and role in at_the_point:
+                    choice.pieces(role, at_point(chosen, definition, point, unit, None), nominal)
+                elif not are_pieces and len(chosen) > 1:
+                    references = at_point(chosen, definition, point, unit, definition.input_from(role))
+                    if len(candidates := choice.candidates(references)) == 1:
+                        choice.use(role, candidates[0])
+            except (BudgetError, Refusal):  # the results say why
+                if are_pieces:
+                    return _("no pieces make this")
+        return "" if str(choice) == point.nominal and not point.pieces else str(choice)
+
+    def _line(self, title: str, slots: Sequence[Slot], note: str = "") -> Line:
+        readings = [self.readings.get(slot) or Reading() for slot in slots]
+        boxes = [
+            Box(
+                f"cell-{next(self._ids)}",
+                key_of(slot),
+                unit_of(self.session, slot),
+                slot.repeat == 0 and slot != slots[0] and isinstance(self.definition.cell(slot.name), Column),
+                describe(self.session, slot),
+                shown(reading),
+                fault_in(reading),
+                mark_of(reading),
+                self.definition.is_reading(slot.name),
+                is_remark(self.session, slot),
+                choices_in(self.session, slot),
+            )
+            for slot, reading in zip(slots, readings, strict=True)
+        ]
+        return Line(title, note, boxes)
+
+
+def _with_unit(title: str, unit: str) -> str:
+    return title if unit == "1" else f"{title} / {unit}"
+
+
+def _limits(lower: str, upper: str) -> str:
+    if lower and upper:
+        return f"{figure(lower)} … {figure(upper)}"
+    return f"≥ {figure(lower)}" if lower else f"≤ {figure(upper)}" if upper else ""

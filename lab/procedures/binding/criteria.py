@@ -1,0 +1,88 @@
+"""What a point is judged by besides its main tolerance: further results with their limits, and classes.
+
+The criteria are frozen with each evaluation, so that `judging.judge` needs no record to be run again.
+"""
+
+from math import isnan
+
+import numpy as np
+
+from lab.procedures.binding import limits
+from lab.procedures.binding.budget import Terms
+from lab.procedures.binding.inputs import PointBinding
+from lab.procedures.binding.judging import Criteria, Criterion, Operand, ResultNames
+from lab.procedures.binding.limits import InClass, is_of_a_class
+from lab.procedures.formulas.calculation import calculate
+from lab.procedures.formulas.quantities import Quantity
+from uncertainty import Result
+from uncertainty.messages import Message
+from uncertainty.units import parse_unit
+
+
+class _Recording:
+    """A point's names, noting what each one stood for."""
+
+    def __init__(self, point: PointBinding) -> None:
+        self.names = point.names
+        self.operands: dict[str, Operand] = {}
+
+    def value_of(self, name: str) -> Quantity:
+        return self._noted(name, self.names.value_of(name))
+
+    def look_up(self, function: str, name: str) -> Quantity:
+        return self._noted(f"{function}({name})", self.names.look_up(function, name))
+
+    def warn(self, message: Message) -> None:
+        self.names.warn(message)
+
+    def _noted(self, key: str, quantity: Quantity) -> Quantity:
+        unit = quantity.unit
+        self.operands[key] = Operand(
+            values=[None if isnan(x) else x for x in quantity.values.ravel().tolist()],
+            shape=list(np.shape(quantity.values)),
+            unit=None if unit is None else str(unit),
+            is_difference=unit is not None and not unit.scale,
+            may_be_absolute=quantity.may_be_absolute,
+        )
+        return quantity
+
+
+def criteria_of(point: PointBinding, result: Result, terms: Terms) -> Criteria | None:
+    """None for a section with one result and no classes."""
+    definition = point.definition
+    if not (definition.results or definition.classes):
+        return None
+    classes = [InClass(point, name) for name in definition.classes.names] if definition.classes else []
+    claimed, recording = InClass(point, limits.claimed_class(point)), _Recording(point)
+    names, further = ResultNames(result, recording), []
+    for name, part in definition.results.items():
+        unit = part.unit or point.bench.unit
+        if part.value:
+            with point.about(name, part.value):
+                names.found[name] = calculate(part.value, names)
+                names.found[name].values_in(parse_unit(unit))
+        by_class = is_of_a_class(*part.limits)
+        further.append(
+            Criterion(
+                name=name,
+                title=part.title,
+                formula=part.value,
+                unit=unit,
+                decimals=part.decimals,
+                prints_U=part.prints_U and not part.value,
+                needs_limits=bool(part.limits) and (bool(claimed.name) or not by_class),
+                limits=limits.of_further_result(part, unit, claimed),
+                class_limits={c.name: limits.of_further_result(part, unit, c) for c in classes if by_class},
+            )
+        )
+    by_class = is_of_a_class(definition.output.tolerance)
+    return Criteria(
+        rule=terms.decision_rule,
+        guard=terms.guard,
+        main_rule=terms.rule_for(definition),
+        results=further,
+        operands=recording.operands,
+        classes=[in_class.name for in_class in classes],
+        claimed=claimed.name,
+        class_limits={c.name: limits.of_the_procedure(c) for c in classes if by_class},
+    )

@@ -1,0 +1,134 @@
+"""A section of a procedure: one quantity, with its points, readings, model and results."""
+
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from lab.procedures.format.cells import CellKind, Cells, Column, Condition, Parameter, Test
+from lab.procedures.format.fields import Named, Paragraphs, Required, Text, Title, Words, at_most
+from lab.procedures.format.inputs import SIZE_KEYS, CurveAcrossPoints, Input, Role
+from lab.procedures.format.points import MOST_POINTS, AskedPoint, Setting
+from lab.procedures.format.results import Classes, Figure, FurtherResult, Output
+from uncertainty.budget import Correlation, Coverage, MonteCarlo, Rounding
+from uncertainty.schema import Table, Whole, one_of
+
+ItemKind = Literal["indicating", "material_measure", "source"]
+_AS_IN_A_BUDGET = {"model", "correlations", "simultaneous", "coverage", "order", "monte_carlo", "rounding"}
+
+
+class WrittenSection(Table):
+    """The keys of `[sections.KEY]`. A procedure with one quantity has them at its top level."""
+
+    title: Annotated[Title, at_most(200)]
+    quantity: Annotated[Title, at_most(100)]
+    unit: Required
+    item: Annotated[ItemKind, one_of(ItemKind)] | None = None
+    # The key of a section that this one is another way of doing.
+    instead_of: Text = ""
+    method: Words = ""
+    instructions: Paragraphs = ""
+    model: str
+    points: Annotated[list[AskedPoint], Field(min_length=1, max_length=MOST_POINTS)]
+    indication: Text = ""
+    simultaneous: list[list[str]] = []
+    correlations: list[Correlation] = []
+    order: Annotated[Whole, Field(ge=1, le=2)] = 1
+    output: Output
+    coverage: Coverage = Coverage()
+    monte_carlo: MonteCarlo = MonteCarlo()
+    rounding: Rounding = Rounding()
+    settings: Annotated[dict[str, Setting], Field(max_length=4)] = {}
+    columns: Annotated[dict[str, Column], Field(max_length=10)] = {}
+    tests: Annotated[dict[str, Test], Field(max_length=10)] = {}
+    parameters: Annotated[dict[str, Parameter], Field(max_length=30)] = {}
+    inputs: Annotated[dict[str, Input], Field(min_length=1, max_length=100)]
+    curve: CurveAcrossPoints | None = None
+    figures: Annotated[list[Figure], Field(max_length=5)] = []
+    results: Annotated[dict[str, FurtherResult], Field(max_length=10)] = {}
+    classes: Classes | None = None
+    examples: dict[str, Required] = {}
+
+
+class SectionDefinition(WrittenSection, Cells):
+    """A section together with what it shares with the others: all that its budgets are bound from.
+
+    Its cells go by the names that its formulas use. `parameters` has the shared ones too.
+    """
+
+    key: str
+    code: str
+    format: int
+    standards: dict[str, Role]
+    conditions: dict[str, Condition]
+    shared: frozenset[str]
+
+    def qualified(self, name: str) -> str:
+        """The name under which a cell is stored, such as `acv.reading`."""
+        return f"{self.key}.{name}" if self.key and name not in self.shared else name
+
+    def cell_tables(self) -> tuple[Mapping[str, CellKind], ...]:
+        return self.columns, self.tests, self.conditions, self.parameters
+
+    def budget_keys(self) -> dict[str, Any]:
+        """Those that pass into every budget as they are."""
+        return self.model_dump(mode="json", include=_AS_IN_A_BUDGET, exclude_defaults=True)
+
+    def input_from(self, role: str) -> Input | None:
+        """The first that draws on the certificate of this role's standard."""
+        return next((given for given in self.inputs.values() if given.standard == role), None)
+
+    def unit_of_role(self, role: str) -> str | None:
+        """The unit in which inputs draw on a standard, if any does."""
+        given = self.input_from(role)
+        return given.unit or self.unit if given else None
+
+    def texts(self) -> Iterator[str]:
+        """Its words for people, as against names and formulas."""
+        yield from (self.title, self.quantity, self.method, self.instructions)
+        yield from (self.output.title, self.output.definition)
+        titled: list[Mapping[str, Named]] = [self.standards, self.settings, self.results, *self.cell_tables()]
+        for parts in titled:
+            yield from (part.title for part in parts.values())
+        yield from (choice.title for parameter in self.parameters.values() for choice in parameter.choices)
+        for test in self.tests.values():
+            yield from (*test.rows, *(figure.title for figure in test.results))
+        yield from (figure.title for figure in self.figures)
+        for given in self.inputs.values():
+            yield from (given.description, *(source.name for source in given.sources))
+        if classes := self.classes:
+            yield from (classes.title, classes.source, *(limit.title for limit in classes.limits.values()))
+
+    def units(self) -> list[tuple[str, str]]:
+        """Each unit that it states, after the title or name of what has it."""
+        titled: list[Any] = [
+            self,
+            self.output,
+            *self.figures,
+            *self.settings.values(),
+            *self.results.values(),
+        ]
+        titled += [cell for _name, cell in self.cells()]
+        titled += self.classes.limits.values() if self.classes else []
+        units = [(part.title, part.unit) for part in titled]
+        return units + [(name, given.unit) for name, given in self.inputs.items()]
+
+    def formulas(self) -> list[str]:
+        output, inputs = self.output, self.inputs.values()
+        always = [self.indication, output.relative_to, output.slope]
+        always += [part.value for part in self.figures] + [part.value for part in self.results.values()]
+        always += [figure.value for test in self.tests.values() for figure in test.results]
+        always += [self.curve.x, self.curve.y] if self.curve else []
+        always += [text for given in inputs for text in (given.readings, given.at)]
+        always += [self.classes.by] if self.classes else []
+        marked = [given.value for given in inputs] + self.limit_texts()
+        keys = (*SIZE_KEYS, "k", "n", "beta", "dof")
+        marked += [getattr(source, key) for given in inputs for source in given.sources for key in keys]
+        return [text for text in always if text] + [text for text in marked if text.startswith("=")]
+
+    def limit_texts(self) -> list[str]:
+        texts = [self.output.tolerance, self.output.minimum_U]
+        texts += [text for result in self.results.values() for text in result.limits]
+        for limit in self.classes.limits.values() if self.classes else ():
+            texts += [text for row in limit.rows for text in row.values]
+        return [text for text in texts if text]

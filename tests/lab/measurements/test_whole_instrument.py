@@ -1,0 +1,121 @@
+"""Sections, further results, classes and checks, from the readings to the certificate."""
+
+import pytest
+from django.utils import translation
+
+from certificates.rendering.pdf import render_label
+from lab.measurements import lifecycle
+from lab.measurements.report.printed.overall import overall_verdicts
+from lab.measurements.report.printed.report import PrintedReport
+from lab.measurements.report.verdicts import overall_verdict
+from lab.refusal import Refusal
+from tests.laboratory import fill_in, now, outputs, pdf_text
+from tests.whole_instruments import SCATTERED, STEADY, meter, meter_session, pipette_session
+
+UNTOLERANCED = {"unit": "V", "range_to": "20", "resolution": "0.0001"}
+
+
+def rows_of(session, section=0):
+    table = PrintedReport(now(session).report).sections[section].groups[0].table
+    names = [str(head.title or head.symbol) for head in table.heads]
+    texts = ([str(cell.text).replace("\xa0", " ") for cell in row] for row in table.typeset())
+    return [dict(zip(names, row, strict=True)) for row in texts]
+
+
+def verdicts_of(session):
+    return [(one.verdict, *one.reasons) for one in overall_verdicts(now(session).report)]
+
+
+def test_one_volt_at_two_frequencies_takes_each_ones_correction_and_specification(builder):
+    at_50, at_1k = outputs(meter_session(builder))[2:]
+    assert (at_50.value, at_50.u) == pytest.approx((0.0003133, 0.0001812), abs=5e-8)
+    assert (at_1k.value, at_1k.u) == pytest.approx((-0.0009233, 0.0001252), abs=5e-8)
+
+
+def test_a_point_is_typed_and_printed_with_its_ranges_prefix(builder):
+    session = meter_session(builder)
+    # 1000.133 mV against 1 V + 3 µV; u = √(33.3² + 28.9² + 2² + 2.9²) µV.
+    assert outputs(session)[0].value == pytest.approx(0.00013033, abs=1e-8)
+    low, high = rows_of(session)
+    assert (low["Nominal"], low["Range"], low["Tolerance"]) == ("1000 mV", "2000 mV", "±2 mV")
+    assert (low["Indication"], low["Error"]) == ("1000.133 mV", "(0.130 ± 0.088) mV")
+    assert (high["Nominal"], high["Tolerance"]) == ("10 V", "±0.002 V")
+    assert [row["Frequency"] for row in rows_of(session, 1)] == ["50 Hz", "1 kHz"]
+
+
+def test_a_frequency_that_the_standard_is_not_certified_at_is_refused_by_name(builder, as_metrologist):
+    session = meter_session(builder)
+    url = f"/measurements/{session.pk}/points/"
+    points = as_metrologist.get(url).context["form"]["points_acv"].value()
+    assert fill_in(as_metrologist, url, points_acv=[*points, {"nominal": "1", "frequency": "400"}]).url
+    session.refresh_from_db()
+    builder.type_in(session, **{"acv.reading": "1.0003 1.0004 1.0003 0.9991 0.9990 0.9991 1 1 1.0001"})
+    with pytest.raises(Refusal, match="400 Hz"):
+        lifecycle.submit(session, by=builder.metrologist)
+
+
+def test_a_failed_check_fails_the_certificate_and_its_label(builder):
+    session = meter_session(builder, display="fail")
+    assert {output.decision.verdict for output in outputs(session)} == {"pass"}
+    certificate = builder.issue(session)
+    assert certificate.verdict == "fail"
+    assert "Overall verdict: Fail. Not met: Display." in pdf_text(certificate.pdf)
+    assert "Fail" in pdf_text(render_label(certificate.snapshot, certificate.verdict))
+    with translation.override("es"):
+        assert "Pantalla" in next(overall_verdicts(certificate.snapshot.report)).reasons[0]
+
+
+def test_each_run_has_its_own_verdict(builder):
+    session = meter_session(builder, display="fail", adjustment="Display replaced")
+    readings = {"dcv.reading": "1000.1 1000.2 1000.1 10 10 10.0001", "acv.reading": "1 1 1.0001 " * 2}
+    builder.type_in(session, "left", display="pass", **readings)
+    assert verdicts_of(session) == [("fail", "Not met: Display."), ("pass",)]
+
+
+def test_the_bench_shows_no_pass_while_a_check_is_unanswered(builder, as_metrologist):
+    session = meter_session(builder)
+    [shown] = as_metrologist.get(session.get_absolute_url()).context["overall"]
+    assert shown.verdict == "pass"
+    session.readings.filter(name="display").delete()
+    assert as_metrologist.get(session.get_absolute_url()).context["overall"] == []
+    assert now(session).obstacles
+
+
+def test_a_section_with_no_tolerance_keeps_the_item_from_passing(builder):
+    session = meter_session(builder, meter(builder, further_functions={"AC voltage": UNTOLERANCED}))
+    [(verdict, why)] = verdicts_of(session)
+    assert verdict == "incomplete"
+    assert why == "Not judged: Error (AC voltage: 1 V, 50 Hz; AC voltage: 1 V, 1 kHz)."
+
+
+def test_a_function_that_the_procedure_does_not_cover_is_stated(builder):
+    functions = {"AC voltage": UNTOLERANCED | {"tolerance": "0.002"}, "Capacitance": {"unit": "nF"}}
+    certificate = builder.issue(meter_session(builder, meter(builder, further_functions=functions)))
+    assert "the procedure does not cover it: Capacitance" in pdf_text(certificate.pdf, "-raw")
+    assert "Pass (limited)" in pdf_text(render_label(certificate.snapshot, certificate.verdict))
+
+
+@pytest.mark.parametrize(
+    ("masses", "s", "verdict", "best"), [(STEADY, 0.4441, "pass", "A"), (SCATTERED, 5.4486, "fail", "B")]
+)
+def test_a_pipette_is_judged_on_its_scatter_too(builder, masses, s, verdict, best):
+    session = pipette_session(builder, masses)
+    report = now(session).report
+    volume, scatter = report.evaluations[0].judgement.findings
+    assert (*volume.values, *scatter.values) == pytest.approx((999.4954, s), abs=3e-4)
+    assert report.evaluations[0].output.decision.verdict == "pass"
+    assert overall_verdict(report) == verdict
+    [row] = rows_of(session)
+    assert (row["Tolerance"], row["Limit"], row["Class met"]) == ("±8", "±3", best)
+    assert row["Conformity"].lower() == verdict
+
+
+def test_with_no_class_claimed_only_the_best_class_is_stated(builder):
+    report = now(pipette_session(builder, SCATTERED, claimed="")).report
+    assert overall_verdict(report) == ""
+    [sentence] = PrintedReport(report).sections[0].classes
+    assert sentence.endswith("no class is claimed. The best class met is B.")
+
+
+def test_a_class_that_the_table_does_not_have_is_refused(builder):
+    assert "is said to be of class “C”" in now(pipette_session(builder, STEADY, claimed="C")).faults[0]
