@@ -15,6 +15,7 @@ COMMANDS = {
     "evaluate": "evaluate uncertainty budgets",
     "fit": "fit calibration curves",
     "readings": "show what the importer reads from files",
+    "procedure": "check procedure files and run their worked examples",
     "export": "write every issued certificate to a folder",
     "verify": "check the audit trail and recompute every certificate",
     "validate": "run the published examples on this installation",

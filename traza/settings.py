@@ -1,20 +1,17 @@
 """Django settings. docs/operations.md lists the environment variables."""
 
 from importlib.resources import files
-from pathlib import Path
 from typing import Any
 
 import environ
 from django.contrib.messages import constants as messages
 from django.core.exceptions import ImproperlyConfigured
 
+from traza.basic_settings import *  # noqa: F403
+from traza.basic_settings import ASSETS
 from traza.installation import addresses, datafolder
 
 env = environ.Env()
-
-# A wheel carries templates and static files inside the package; a checkout has them beside it.
-PACKAGE = Path(__file__).resolve().parent
-ASSETS = PACKAGE if (PACKAGE / "templates").is_dir() else PACKAGE.parent
 
 DATA_FOLDER = datafolder.locate()
 DATA_FOLDER.mkdir(parents=True, exist_ok=True, mode=0o700)
@@ -52,7 +49,6 @@ else:
             },
         }
     }
-DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 REDIS_URL = env.str("REDIS_URL", default="")
 if REDIS_URL and not DATABASE_URL:
@@ -143,7 +139,6 @@ WHITENOISE_USE_FINDERS = True
 # File names carry no hash, so browsers revalidate: an upgrade never meets yesterday's script.
 WHITENOISE_MAX_AGE = 0
 
-AUTH_USER_MODEL = "accounts.User"
 AUTHENTICATION_BACKENDS = ["lab.accounts.backends.CurrentAccessBackend"]
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.Argon2PasswordHasher"]
 AUTH_PASSWORD_VALIDATORS = [
@@ -158,12 +153,6 @@ SESSION_COOKIE_AGE = 24 * 3600
 # A 122-piece set of gauge blocks posts about a thousand cells.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
 DATA_UPLOAD_MAX_NUMBER_FILES = 10
-
-LANGUAGE_CODE = "en"
-LANGUAGES = [("en", "English"), ("es", "Español")]
-LOCALE_PATHS = [ASSETS / "locale"]
-FORMAT_MODULE_PATH = "traza.formats"
-TIME_ZONE = "UTC"
 
 LOGGING = {
     "version": 1,

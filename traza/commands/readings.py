@@ -9,7 +9,7 @@ from rich.text import Text
 
 from lab.documents.tabular import NumericColumn, Readout, limits, read_columns
 from traza.terminal.batch import add_file_arguments, run_files
-from traza.terminal.layout import table
+from traza.terminal.layout import printable, table
 from uncertainty.files import read_bytes
 
 
@@ -32,16 +32,11 @@ def _describe(readout: Readout) -> Iterator[RenderableType]:
         map(_line, readout.columns),
     )
     for note in readout.notes:
-        yield Text(_printable(str(note)))
+        yield Text(printable(str(note)))
 
 
 def _line(column: NumericColumn) -> list[str]:
     (top, first), (bottom, last) = column.cells[0], column.cells[-1]
     words = [f"{column.sheet} {column.letter}".strip(), column.name, column.unit or ""]
     counts = [f"{top}–{bottom}", str(len(column.cells)), str(len(column.left_out))]
-    return [*map(_printable, words), *counts, first, last]
-
-
-def _printable(text: str) -> str:
-    """A file's control characters must not reach the terminal."""
-    return "".join(c if c.isprintable() else " " for c in text)
+    return [*map(printable, words), *counts, first, last]

@@ -31,6 +31,22 @@ def set_up_django(*, connect: bool = True) -> None:
         )
 
 
+def set_up_without_laboratory() -> None:
+    """Enough of Django for procedures and unsaved records: no data folder, and no database."""
+    import django
+    from django.conf import settings
+
+    from traza import basic_settings
+
+    if not settings.configured:
+        own = [f"lab.{name}" for name in ("audit", "accounts", "documents", "equipment", "procedures")]
+        settings.configure(
+            INSTALLED_APPS=["django.contrib.auth", "django.contrib.contenttypes", *own],
+            **{name: value for name, value in vars(basic_settings).items() if name.isupper()},
+        )
+        django.setup()
+
+
 @contextmanager
 def exit_on_fault(outcome: str = "") -> Iterator[None]:
     """Turn a refusal or a database fault into an exit with its cause, followed by `outcome`."""

@@ -20,8 +20,8 @@ REFUSED = 2
 R = TypeVar("R", bound=Record)
 
 
-def add_file_arguments(parser: argparse.ArgumentParser, kinds: str) -> None:
-    parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help=kinds)
+def add_file_arguments(parser: argparse.ArgumentParser, kinds: str, *, required: bool = True) -> None:
+    parser.add_argument("files", nargs="+" if required else "*", type=Path, metavar="FILE", help=kinds)
     parser.add_argument("--json", action="store_true", help="print one line of JSON for each file")
 
 

@@ -41,3 +41,8 @@ def table(words: Sequence[str], figures: Sequence[str], rows: Iterable[Sequence[
 def warnings(given: Iterable[ResultWarning]) -> Iterator[Text]:
     for warning in given:
         yield Text.assemble((f"Warning ({warning.code}): ", "bold yellow"), warning.message)
+
+
+def printable(text: str) -> str:
+    """A file's control characters must not reach the terminal."""
+    return "".join(c if c.isprintable() else " " for c in text)

@@ -1,21 +1,16 @@
 """A session's parameter cells: what they start as, and what becomes of them when runs or versions change."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 
 from django.utils import translation
 
-from lab.equipment.datasheet import DataSheet
 from lab.measurements.entry.cell_text import value_of
 from lab.measurements.entry.worksheet import describe
 from lab.measurements.models import MeasurementSession, Reading
 from lab.procedures.binding.cells import Slot, parameter_slots
 from lab.procedures.format.cells import Parameter
 from lab.procedures.format.parameters import choices_of, takes, value_for
-from lab.refusal import Refusal
-from lab.typed_numbers import decimal_text
-from uncertainty import BudgetError
-from uncertainty.units import convert
+from lab.procedures.planning.defaults import default_of
 
 
 def typed_parameters(session: MeasurementSession) -> dict[str, str]:
@@ -88,23 +83,8 @@ def _fill(session: MeasurementSession, slot: Slot, text: str) -> None:
 
 
 def _defaults(session: MeasurementSession) -> dict[str, str]:
-    """What each parameter starts as: the figure on the instrument's data sheet, or the procedure's."""
-    defaults = {}
-    for name, parameter in session.parameters.items():
-        if parameter.is_chosen:
-            if parameter.default:
-                defaults[name] = value_for(parameter, parameter.default)
-            continue
-        section = session.section_of_cell(name)
-        unit = parameter.unit or section.unit
-        default = parameter.default and decimal_text(parameter.default)
-        figure = (float(default), parameter.unit or section.definition.unit) if default else None
-        with suppress(Refusal, BudgetError):
-            figure = DataSheet(section.function, 0).figure(name.rpartition(".")[2])
-        if figure:
-            try:
-                text = f"{convert(*figure, unit, difference=True):.12g}"
-            except BudgetError:
-                continue  # a figure in the wrong kind of unit: the empty cell asks for it
-            defaults[name] = parameter.default if default and float(text) == float(default) else text
-    return defaults
+    return {
+        name: text
+        for name, parameter in session.parameters.items()
+        if (text := default_of(name, parameter, session.section_of_cell(name)))
+    }

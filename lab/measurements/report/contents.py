@@ -3,21 +3,17 @@
 from datetime import date
 from typing import Annotated, Any, Literal
 
-from pydantic import PlainSerializer, SerializerFunctionWrapHandler, model_serializer, model_validator
+from pydantic import SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from lab.equipment.standards.certified_results import CertifiedResults, Meaning
-from lab.procedures.binding.applied_corrections import AppliedCorrection
 from lab.procedures.binding.auxiliary_tests import AuxiliaryTest
 from lab.procedures.binding.cells import EarlierValue, Slot
-from lab.procedures.binding.judging import Criteria, Judgement
+from lab.procedures.evaluation.points import Evaluation as Evaluation
 from lab.procedures.flaws import Flaw
 from lab.procedures.planning.plans import Point
 from lab.procedures.planning.shortfalls import Shortfall
 from lab.stored import Document, stored_as, stored_if_given
-from lab.typesetting.assessment import Assessment, assess
-from uncertainty import Budget, Result
-from uncertainty.budget import Tolerance
-from uncertainty.results import OutputResult, ResultWarning
+from uncertainty.results import ResultWarning
 
 
 class Party(Document):
@@ -134,57 +130,6 @@ class RawReading(Document):
     @property
     def slot(self) -> Slot:
         return Slot(self.name, self.run, self.channel, self.row, self.repeat)
-
-
-class Evaluation(Document):
-    """One point of one channel in one run. Its seed is in its budget; text figures are already rounded."""
-
-    run: str
-    channel: str
-    point: Point
-    engine: str
-    budget: Annotated[Budget, PlainSerializer(Budget.to_data)]
-    result: Result
-    limits: tuple[float | None, float | None] | None
-    cmc: float | None
-    indication: str
-    figures: list[str]
-    total_error: str
-    # The pieces, and the standard where a role has several: "GB-1: 100 + GB-2: 20".
-    measured_with: str = ""
-    applied_corrections: Annotated[list[AppliedCorrection], stored_as("draws")] = []
-    # How this point is reported, if not as its procedure says: a key of METHOD_OVERRIDES.
-    method_override: Annotated[str, stored_as("remedy")] = ""
-    few_readings: bool = False
-    # From the procedure's formulas. Those about the model are in the result.
-    formula_warnings: list[ResultWarning] = []
-    # The procedure's own floor on U, in the result's unit.
-    least_U: Annotated[float | None, stored_if_given()] = None
-    # Its further results and classes: what they are worked out from, and how they came out.
-    criteria: Annotated[Criteria | None, stored_if_given()] = None
-    judgement: Annotated[Judgement | None, stored_if_given()] = None
-
-    @property
-    def name(self) -> str:
-        """Of the main result."""
-        return next(iter(self.budget.outputs or self.result.outputs))
-
-    @property
-    def output(self) -> OutputResult:
-        return self.result.outputs[self.name]
-
-    @property
-    def tolerance(self) -> Tolerance | None:
-        """With the rule as it was applied, which for a total error is stricter than the one agreed."""
-        return self.budget.outputs[self.name].tolerance
-
-    @property
-    def assessment(self) -> Assessment | None:
-        """The main result's, unless a further one that is printed with its U needs action."""
-        printed = [c.name for c in self.criteria.results if c.prints_U] if self.criteria else []
-        further = (assess(self.result.outputs[name]) for name in printed)
-        main = assess(self.output, few_readings=self.few_readings)
-        return next((own for own in (main, *further) if own and own.needs_action), main)
 
 
 class ChannelCurve(Document):

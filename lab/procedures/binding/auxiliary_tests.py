@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lab.procedures.binding.bench import Waiting
 from lab.procedures.binding.bench_messages import BenchRefusal, for_the_bench
@@ -50,14 +51,20 @@ def auxiliary_tests(names: PointNames) -> Iterator[AuxiliaryTest]:
             yield AuxiliaryTest(run=names.run, title=test.title, findings=findings)
 
 
-def _findings(names: PointNames, name: str, figure: Figure) -> Iterator[AuxiliaryResult]:
+def unrounded(names: PointNames, name: str, figure: Figure) -> tuple[NDArray[np.float64], str, bool]:
+    """A result of the test `name`: its values, their unit, and whether they are of the readings' kind."""
     bench, test = names.bench, names.definition.tests[name]
     names.value_of(name)  # waits for its cells, also where the formula reads none of them
     quantity, unit = calculate(figure.value, names), test.unit or bench.unit
     like_readings = quantity.unit is not None and quantity.unit.dimension == parse_unit(unit).dimension
     if not like_readings:
         unit = str(quantity.unit) if quantity.unit and quantity.unit.dimension else ""
-    values = quantity.values_in(parse_unit(unit))
+    return quantity.values_in(parse_unit(unit)), unit, like_readings
+
+
+def _findings(names: PointNames, name: str, figure: Figure) -> Iterator[AuxiliaryResult]:
+    bench, test = names.bench, names.definition.tests[name]
+    values, unit, like_readings = unrounded(names, name, figure)
     rows = test.rows if values.shape == (len(test.rows),) else [""]
     typed = [bench.readings[slot] for row in test_slots(names.definition, name, names.run) for slot in row]
     place = min((last_place(Decimal(text)) for text in typed if text != EXCLUDED), default=0)

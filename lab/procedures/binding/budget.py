@@ -24,6 +24,8 @@ class Terms:
     scope: Sequence[ScopeEntry] = ()
     # In the result's unit. An amendment keeps the CMC that held for the work, if today's is smaller.
     least_cmc: float = 0.0
+    # In the result's unit. A worked example has no scope, and may state a CMC.
+    stated_cmc: float | None = None
 
     def rule_for(self, definition: SectionDefinition) -> tuple[str, str]:
         """The rule and its guard. To hold |e| + U within a tolerance is a guard band of U."""
@@ -66,7 +68,11 @@ def bind(point: PointBinding, terms: Terms) -> Bound:
         limits.of_the_instrument(point, indication) or limits.of_the_procedure(names) if main.judged else None
     )
     cmc = cmc_at(terms.scope, definition, point.names.nominal, point.point.settings)
-    cmc = None if cmc is None else max(abs(in_result_unit(point, cmc, definition.unit)), terms.least_cmc)
+    cmc = (
+        terms.stated_cmc
+        if cmc is None
+        else max(abs(in_result_unit(point, cmc, definition.unit)), terms.least_cmc)
+    )
     least_U = names.in_unit(main.minimum_U, result_unit(point)) if main.minimum_U else None
     floor = max(cmc or 0, least_U) if least_U else cmc
     outputs = {

@@ -11,6 +11,7 @@ from lab.procedures.format.cells import CellKind, Cells, Check, Condition, Param
 from lab.procedures.format.fields import Paragraphs, Required, Title, Words, at_most
 from lab.procedures.format.inputs import Role
 from lab.procedures.format.sections import SectionDefinition, WrittenSection
+from lab.procedures.worked_examples.format import MOST_EXAMPLES, WorkedExample
 from uncertainty.messages import gettext_noop, refusal
 from uncertainty.schema import Table, whole_number
 
@@ -19,7 +20,7 @@ MOST_SECTIONS = 12
 _ORDER = """
     format code title quantity unit item method instructions model points indication simultaneous correlations
     order output coverage monte_carlo rounding standards settings columns tests conditions parameters checks
-    inputs curve figures results classes examples sections
+    inputs curve figures results classes examples sections worked_examples
 """.split()  # noqa: SIM905
 _OF_FORMAT_2 = {"sections", "settings", "checks", "results", "classes"}
 
@@ -40,6 +41,8 @@ class _Shared(Table):
     conditions: Annotated[dict[str, Condition], Field(max_length=10)] = {}
     parameters: Annotated[dict[str, Parameter], Field(max_length=30)] = {}
     checks: Annotated[dict[str, Check], Field(max_length=30)] = {}
+    # They leave the format number alone: it decides how some figures are read, and so could move a budget.
+    worked_examples: Annotated[list[WorkedExample], Field(max_length=MOST_EXAMPLES)] = []
 
 
 class _OneQuantity(_Shared, WrittenSection):
@@ -108,6 +111,10 @@ class Definition(_Shared, Cells):
             {key: getattr(self, key) for key in type(self).model_fields} | dict(update or {})
         )
 
+    def with_examples_of(self, other: "Definition | None") -> Self:
+        """Worked examples have pages of their own, so the editor's form carries them over."""
+        return self.model_copy(update={"worked_examples": other.worked_examples}) if other else self
+
     @classmethod
     def _unchecked(cls, fields: dict[str, Any]) -> Self:
         return cast(Self, cls.model_construct(**fields))
@@ -139,6 +146,8 @@ class Definition(_Shared, Cells):
             yield from section.texts()
         for check in self.checks.values():
             yield from (check.title, *(choice.title for choice in check.choices))
+        for example in self.worked_examples:
+            yield from (example.title, example.source)
 
     def units(self) -> list[tuple[str, str]]:
         return list(dict.fromkeys(pair for section in self.resolved.values() for pair in section.units()))

@@ -2,6 +2,7 @@
 
 from functools import cache
 from importlib.resources import files
+from pathlib import Path
 
 import tomli_w
 
@@ -11,9 +12,14 @@ from uncertainty import BudgetError
 from uncertainty.files import decode, parse_table
 
 
+def parse(content: bytes) -> Definition:
+    """Raises BudgetError."""
+    return Definition.from_data(parse_table(decode(content)))
+
+
 def read(content: bytes) -> Definition:
     try:
-        return Definition.from_data(parse_table(decode(content)))
+        return parse(content)
     except BudgetError as error:
         raise Refusal(explain(error), field="file") from error
 
@@ -22,8 +28,11 @@ def write(definition: Definition) -> str:
     return tomli_w.dumps(definition.to_data(), multiline_strings=True)
 
 
+def library_files() -> list[Path]:
+    return sorted(Path(str(files("lab.procedures")), "library").glob("*.toml"))
+
+
 @cache
 def library() -> dict[str, Definition]:
-    folder = files("lab.procedures") / "library"
-    definitions = [read(file.read_bytes()) for file in sorted(folder.iterdir(), key=lambda file: file.name)]
+    definitions = [read(file.read_bytes()) for file in library_files()]
     return {definition.code: definition for definition in definitions}

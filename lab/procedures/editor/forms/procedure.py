@@ -192,7 +192,7 @@ class ProcedureForm(Form):
             self.add_error("curve_y", _("A curve needs both its x and its y."))
         if not self.errors:
             with refusals_at(self, None):
-                self.definition = Definition.from_data(self._as_data(data))
+                self.definition = Definition.from_data(self._as_data(data)).with_examples_of(self.original)
                 for field, check in (("conditions", of_conditions), ("parameters", of_parameters)):
                     for fault in check(self.definition.first):
                         self.add_error(field, fault)

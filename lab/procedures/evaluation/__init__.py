@@ -1,0 +1,1 @@
+"""Evaluating and judging bound points, alike for a measurement and for a worked example."""

@@ -1,0 +1,160 @@
+"""One point, from its binding to its result, its further results and their verdicts."""
+
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Annotated
+
+from django.utils.translation import gettext as _
+from pydantic import PlainSerializer
+
+from lab.procedures.binding.applied_corrections import AppliedCorrection
+from lab.procedures.binding.budget import Bound, Terms, bind
+from lab.procedures.binding.criteria import criteria_of
+from lab.procedures.binding.inputs import PointBinding
+from lab.procedures.binding.judging import Criteria, Judgement, judge
+from lab.procedures.binding.limits import in_result_unit, is_of_another_kind
+from lab.procedures.format.results import Figure
+from lab.procedures.planning.plans import Point
+from lab.refusal import Refusal
+from lab.stored import Document, stored_as, stored_if_given
+from lab.typed_numbers import converts
+from lab.typesetting.assessment import Assessment, assess, from_few_readings
+from uncertainty import Budget, Result
+from uncertainty.budget import Tolerance
+from uncertainty.results import OutputResult, ResultWarning
+from uncertainty.rounding import significant, to_place, to_place_of
+from uncertainty.units import convert
+from uncertainty.version import VERSION
+
+
+class Evaluation(Document):
+    """One point of one channel in one run. Its seed is in its budget; text figures are already rounded."""
+
+    run: str
+    channel: str
+    point: Point
+    engine: str
+    budget: Annotated[Budget, PlainSerializer(Budget.to_data)]
+    result: Result
+    limits: tuple[float | None, float | None] | None
+    cmc: float | None
+    indication: str
+    figures: list[str]
+    total_error: str
+    # The pieces, and the standard where a role has several: "GB-1: 100 + GB-2: 20".
+    measured_with: str = ""
+    applied_corrections: Annotated[list[AppliedCorrection], stored_as("draws")] = []
+    # How this point is reported, if not as its procedure says: a key of METHOD_OVERRIDES.
+    method_override: Annotated[str, stored_as("remedy")] = ""
+    few_readings: bool = False
+    # From the procedure's formulas. Those about the model are in the result.
+    formula_warnings: list[ResultWarning] = []
+    # The procedure's own floor on U, in the result's unit.
+    least_U: Annotated[float | None, stored_if_given()] = None
+    # Its further results and classes: what they are worked out from, and how they came out.
+    criteria: Annotated[Criteria | None, stored_if_given()] = None
+    judgement: Annotated[Judgement | None, stored_if_given()] = None
+
+    @property
+    def name(self) -> str:
+        """Of the main result."""
+        return next(iter(self.budget.outputs or self.result.outputs))
+
+    @property
+    def output(self) -> OutputResult:
+        return self.result.outputs[self.name]
+
+    @property
+    def tolerance(self) -> Tolerance | None:
+        """With the rule as it was applied, which for a total error is stricter than the one agreed."""
+        return self.budget.outputs[self.name].tolerance
+
+    @property
+    def assessment(self) -> Assessment | None:
+        """The main result's, unless a further one that is printed with its U needs action."""
+        printed = [c.name for c in self.criteria.results if c.prints_U] if self.criteria else []
+        further = (assess(self.result.outputs[name]) for name in printed)
+        main = assess(self.output, few_readings=self.few_readings)
+        return next((own for own in (main, *further) if own and own.needs_action), main)
+
+
+class FlatPoint(Refusal):
+    """All first-order sensitivities are zero, so u = 0. It needs second order or Monte Carlo."""
+
+
+def evaluated(
+    binding: PointBinding, terms: Terms, result_of: Callable[[Budget], Result], override: str = ""
+) -> tuple[Evaluation, Bound]:
+    """`result_of` evaluates the budget, or knows its result already. `Bound` has the figures unrounded."""
+    name, bound = binding.definition.output.name, bind(binding, terms)
+    budget = with_override(bound.budget, override)
+    result = result_of(budget)
+    output = result.outputs[name]
+    if output.U == 0 and not output.provisional:
+        if output.coverage_method != "monte_carlo" and any(line.u for line in output.budget):
+            raise FlatPoint(_("The GUM sees no uncertainty at a point. Report that point in another way."))
+        raise Refusal(
+            _("The result has no uncertainty, which no certificate can state. Check the procedure.")
+        )
+    criteria = criteria_of(binding, result, terms)
+    judgement = judge(criteria, result, name) if criteria else None
+    reported, like = output.reported, _U_in_section_unit(output, binding)
+    evaluation = Evaluation(
+        run=binding.names.run,
+        channel=binding.names.channel,
+        point=binding.point,
+        engine=VERSION,
+        budget=budget,
+        result=result,
+        limits=bound.limits,
+        cmc=bound.cmc,
+        least_U=bound.least_U,
+        criteria=criteria,
+        judgement=judgement,
+        indication="" if bound.indication is None else to_place_of(bound.indication, like),
+        figures=[
+            _rounded(x, f, like, binding)
+            for x, f in zip(bound.figures, binding.definition.figures, strict=True)
+        ],
+        # From the printed figures, so that a reader's own sum agrees.
+        total_error=f"{abs(Decimal(reported.value)) + Decimal(reported.U):f}",
+        measured_with=str(binding.names.choice),
+        applied_corrections=binding.applied_corrections(),
+        method_override=override,
+        few_readings=from_few_readings(budget, name, output),
+        formula_warnings=[ResultWarning.of("outside_range", text) for text in binding.names.warnings],
+    )
+    return evaluation, bound
+
+
+def with_override(budget: Budget, override: str) -> Budget:
+    """The seed stays, so that an override is no way to draw luckier trials."""
+    if not override:
+        return budget
+    if override == "second_order":
+        return Budget.from_data(budget.to_data() | {"order": 2})
+    coverage = {"method": "monte_carlo", "probability": budget.coverage.probability}
+    return Budget.from_data(budget.to_data() | {"coverage": coverage})
+
+
+def _U_in_section_unit(output: OutputResult, binding: PointBinding) -> str:
+    """Figures beside the result end in the same place as this does."""
+    unit = binding.bench.unit
+    if is_of_another_kind(binding.definition):
+        return significant(output.U / abs(in_result_unit(binding, 1, unit)), 2)
+    if output.unit == unit:
+        return output.reported.U
+    return significant(convert(output.U, output.unit or "", unit, difference=True), 2)
+
+
+def _rounded(number: float, figure: Figure, like: str, binding: PointBinding) -> str:
+    """One of another kind than the points has six digits, unless the procedure gives its decimals."""
+    if figure.decimals is not None:
+        return to_place(number, -figure.decimals)
+    if not figure.unit:
+        return to_place_of(number, like)
+    if converts(binding.bench.unit, figure.unit):
+        return to_place_of(
+            number, significant(convert(float(like), binding.bench.unit, figure.unit, difference=True), 2)
+        )
+    return significant(number, 6)

@@ -1,0 +1,83 @@
+"""What is judged at a point, and the one verdict that several judged things give."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from lab.procedures.binding.judging import worst
+from lab.procedures.evaluation.points import Evaluation
+from uncertainty.results import Verdict
+
+# Nothing fails, but something that should be judged has no limit, or was not measured.
+INCOMPLETE = "incomplete"
+FAILING = ("conditional_fail", "fail")
+
+
+@dataclass(frozen=True)
+class Judged:
+    """One thing that is judged. Its `verdict` is None if it has no limit, or was not measured.
+
+    `title` is a result's or a check's, or the name of a class or a channel.
+    """
+
+    kind: Literal["result", "class", "check", "channel"]
+    title: str
+    verdict: Verdict | None
+    evaluation: Evaluation | None = None
+
+
+@dataclass(frozen=True)
+class Overall:
+    """Of a run, or of one point."""
+
+    judged: list[Judged]
+
+    @property
+    def failed(self) -> list[Judged]:
+        return [item for item in self.judged if item.verdict in FAILING]
+
+    @property
+    def missing(self) -> list[Judged]:
+        return [item for item in self.judged if item.verdict is None]
+
+    @property
+    def verdict(self) -> str:
+        """Empty where no result is judged: checks alone can fail an item, and cannot pass it."""
+        found = worst(item.verdict for item in self.judged if item.verdict)
+        if found in FAILING:
+            return str(found)
+        if found is None or not any(item.verdict and item.evaluation for item in self.judged):
+            return ""
+        return INCOMPLETE if self.missing else found
+
+
+def judged_at(evaluation: Evaluation, title: str, *, is_judged: bool) -> Iterator[Judged]:
+    """What is judged at one point, once a decision rule is agreed. `title` is the main result's."""
+    criteria, judgement, decision = evaluation.criteria, evaluation.judgement, evaluation.output.decision
+    # With a class table and no class claimed, the certificate only says which class is met.
+    only_classed = criteria is not None and bool(criteria.class_limits) and not criteria.claimed
+    if decision or (is_judged and not only_classed):
+        yield Judged("result", title, decision.verdict if decision else None, evaluation)
+    if criteria is None or judgement is None or not criteria.rule:
+        return
+    for criterion, finding in zip(criteria.results, judgement.findings, strict=True):
+        if finding.verdict or criterion.needs_limits:
+            yield Judged("result", criterion.title, finding.verdict, evaluation)
+    # The results answer to the claimed class already, unless the main one has a tolerance of its own.
+    if criteria.class_limits.get(criteria.claimed, evaluation.limits) != evaluation.limits:
+        yield Judged("class", criteria.claimed, judgement.classes[criteria.claimed], evaluation)
+
+
+def worst_by_class(evaluations: Iterable[Evaluation]) -> dict[str, Verdict | None]:
+    """For each class, the best first, the worst over all points. None if it has no limit at one of them."""
+    found = [e.judgement.classes for e in evaluations if e.judgement]
+    verdicts = {}
+    for name in found[0] if found else ():
+        known = worst(verdict for classes in found if (verdict := classes[name]))
+        verdicts[name] = known if known in FAILING or all(classes[name] for classes in found) else None
+    return verdicts
+
+
+def best_of(by_class: Mapping[str, Verdict | None]) -> str:
+    """Empty if no class is met."""
+    return next((name for name, verdict in by_class.items() if verdict == "pass"), "")

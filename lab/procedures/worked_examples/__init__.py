@@ -1,0 +1,1 @@
+"""Worked examples inside a procedure (docs/worked-examples.md)."""
