@@ -11,11 +11,11 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from lab.accounts.permissions import Permission, Request, action_if_allowed, needs
-from lab.audit.changes import between
 from lab.documents.files import download
 from lab.lists.listing import Column, Filter, list_page
 from lab.pages.forms import act, form_page, posted, reason_page
 from lab.procedures import services
+from lab.procedures.differences import differences
 from lab.procedures.flaws import corrected, flaws_of
 from lab.procedures.format import files
 from lab.procedures.forms import AuthorisationForm, ImportForm
@@ -110,7 +110,7 @@ def _corrections(record: Version) -> dict[str, Any]:
 def compare(request: Request, pk: int, other: int) -> HttpResponse:
     one = get_object_or_404(Version, pk=pk)
     old, new = sorted([one, get_object_or_404(one.procedure.versions, pk=other)], key=lambda v: v.number)
-    changes = between(old.definition.to_data(), new.definition.to_data())
+    changes = differences(old.definition, new.definition)
     return render(request, "procedures/compare.html", {"old": old, "new": new, "changes": changes})
 
 

@@ -92,7 +92,7 @@ def test_a_session_keeps_its_version_until_it_is_moved_with_its_readings(builder
     measurements.move_to_newer_version(session, by=builder.metrologist)
     assert outputs(session)[0].reported.U == "0.019"  # 3 × 0.006178
     changes = as_auditor.get(f"/versions/{first.pk}/compare/{second.pk}/").context["changes"]
-    assert changes == [("coverage › k", "2.0", "3.0")]
+    assert changes == [("Fixed k", "2", "3")]
 
 
 def test_readings_never_move_to_a_version_that_reads_them_in_another_unit(builder, session):

@@ -1,0 +1,76 @@
+"""The outline of a whole procedure."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from lab.equipment.models import Standard
+from lab.procedures.format.definition import Definition
+from lab.procedures.format.sections import WrittenSection
+from lab.procedures.outline import cells
+from lab.procedures.outline.filled import Filled, fill, reader_language
+from lab.procedures.outline.parts import Choice, Collection, Data, Field, Group, leaves
+from lab.procedures.outline.section import INSTRUCTIONS, METHOD, SECTIONS
+
+STANDARDS = Collection(
+    "standards",
+    _("Standards"),
+    [cells.NAME, cells.TITLE, Choice("kind", _("Kind"), choices=dict(Standard.Kind.choices))],
+    help=_("The parts that standards play. A session says which standard plays each."),
+    most=10,
+)
+PROCEDURE = Collection(
+    "",
+    "",
+    [
+        Group(
+            _("What it is"),
+            [
+                cells.TITLE,
+                Field("code", _("Code"), help=_("Printed with its version on certificates."), required=True),
+                METHOD,
+                INSTRUCTIONS,
+            ],
+        ),
+        Group(_("Standards and environment"), [STANDARDS, cells.CONDITIONS]),
+        Group(cells.PARAMETERS.label, [cells.PARAMETERS], folded=True),
+        Group(cells.CHECKS.label, [cells.CHECKS], folded=True),
+        SECTIONS,
+    ],
+    "single",
+    told_by=[],
+)
+
+
+def in_sections(data: Mapping[str, Any]) -> Data:
+    """With a single quantity's keys as the section whose key is empty."""
+    if "sections" in data:
+        return dict(data)
+    own = WrittenSection.model_fields.keys() - Definition.model_fields.keys()
+    section = {key: value for key, value in data.items() if key in own}
+    return {key: value for key, value in data.items() if key not in own} | {"sections": {"": section}}
+
+
+def as_stored(data: Data) -> Data:
+    """The reverse of `in_sections`."""
+    if "" not in data["sections"]:
+        return data
+    return dict(data["sections"][""]) | {key: value for key, value in data.items() if key != "sections"}
+
+
+def keys_not_shown(data: Mapping[str, Any]) -> Data:
+    """The top-level keys that the outline does not have."""
+    shown = {part.key for part in leaves(PROCEDURE.parts)}
+    return {key: value for key, value in in_sections(data).items() if key not in shown}
+
+
+def outlined(data: Mapping[str, Any], language: str = "") -> Filled:
+    """The outline filled with a procedure's data, which need not be finished."""
+    hidden = keys_not_shown(data)
+    whole = Filled(PROCEDURE)
+    whole.texts = {
+        "language": language or reader_language(),
+        "sectioned": "yes" if "sections" in data else "no",
+    }
+    return fill(whole, {key: value for key, value in in_sections(data).items() if key not in hidden})

@@ -1,0 +1,170 @@
+"""The outline of a section: one quantity, with its points, readings, model and results."""
+
+from dataclasses import replace
+from itertools import groupby
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from lab.procedures.format.definition import MOST_SECTIONS
+from lab.procedures.format.points import MOST_POINTS
+from lab.procedures.outline import budget, cells, results
+from lab.procedures.outline.parts import Across, Choice, Collection, Data, Field, Group, bare
+
+# A procedure with one quantity has none of these of its own.
+IN_SECTIONS = ("sectioned", "yes")
+METHOD = Field("method", _("Method, as the certificate describes it"), "paragraphs")
+INSTRUCTIONS = Field("instructions", _("Instructions for the bench"), "paragraphs")
+
+
+def _rows_of_points(stored: list[Any]) -> list[Data]:
+    """Neighbours with the same range and settings share a row."""
+    points = [point if isinstance(point, dict) else {"at": point} for point in stored]
+    return [
+        rest | {"at": "; ".join(str(point.get("at", "")) for point in alike)}
+        for rest, alike in groupby(points, lambda point: point | {"at": ""})
+    ]
+
+
+def _points_of_row(row: Data) -> list[Data]:
+    values = [value.strip() for value in str(row.get("at", "")).split(";") if value.strip()]
+    return [row | {"at": value} for value in values or [""]]
+
+
+SETTINGS = Collection(
+    "settings",
+    _("Settings of a point"),
+    [cells.NAME, cells.TITLE, Field("unit", _("Unit, unless it is a word"), "unit")],
+    help=_("Something that is set at each point, such as a frequency. Each gets a column among the points."),
+    add=_("Add a setting"),
+    most=4,
+)
+POINTS = Collection(
+    "points",
+    _("Points"),
+    [Field("at", _("Values"), required=True), Field("range", _("In the range"), since=2)],
+    "list",
+    help=_(
+        "Separated by semicolons: 0; 50; 100. A point such as 20 % is a share of the instrument's range, "
+        "or of the range beside it."
+    ),
+    most=MOST_POINTS,
+    required=True,
+    across=Across("settings", "settings", "text", by_name=True, required=True),
+    told_by=["range"],
+    told_by_cells=True,
+    unpack=_rows_of_points,
+    pack=_points_of_row,
+)
+_WHAT = [
+    replace(cells.TITLE, label=_("Title of the section"), only=IN_SECTIONS),
+    Field(
+        "name",
+        _("Short name"),
+        "name",
+        _("Files and the API know the section by it. Leave it empty to have one made."),
+        only=IN_SECTIONS,
+    ),
+    Field(
+        "quantity",
+        _("Quantity"),
+        "words",
+        _("As in the accredited scope: length, mass, torque."),
+        required=True,
+    ),
+    Field(
+        "unit",
+        _("Unit"),
+        "unit",
+        _("Formulas work in it. Instruments may read in another of its kind."),
+        required=True,
+    ),
+    Choice(
+        "item",
+        _("What is calibrated"),
+        choices={
+            "indicating": _("An instrument that indicates"),
+            "material_measure": _("A material measure, such as a weight"),
+            "source": _("A source that is set, such as a calibrator"),
+            "": _("Not stated: judged from the model"),
+        },
+    ),
+    Field(
+        "instead_of",
+        _("Done instead of"),
+        "section",
+        _("For another way of doing a section. A measurement takes one of the two."),
+        only=IN_SECTIONS,
+    ),
+]
+_TYPICAL_VALUES = Collection(
+    "examples",
+    _("Typical values for the trial"),
+    [
+        Field("name", _("Name, such as block.alpha"), required=True),
+        Field("value", _("Typical value, such as 11.5e-6 1/K"), required=True),
+    ],
+    help=_("Only needed where the invented figures do not suit. No certificate ever uses them."),
+    most=200,
+    **bare("value"),
+)
+
+
+def _folded(collection: Collection) -> Group:
+    return Group(collection.label, [collection], folded=True)
+
+
+SECTIONS = Collection(
+    "sections",
+    _("Sections"),
+    [
+        Group(_("What is measured"), _WHAT),
+        Group(
+            _("The section's own method and instructions"),
+            [replace(METHOD, only=IN_SECTIONS), replace(INSTRUCTIONS, only=IN_SECTIONS)],
+            folded=True,
+        ),
+        Group(_("What is read"), [POINTS, cells.COLUMNS]),
+        _folded(SETTINGS),
+        _folded(cells.TESTS),
+        _folded(replace(cells.PARAMETERS, label=_("The section's own parameters"), only=IN_SECTIONS)),
+        Group(
+            _("Model and result"),
+            [
+                Field(
+                    "model",
+                    _("Model"),
+                    "model",
+                    _("One equation a line, such as e = T_ind - T_ref."),
+                    required=True,
+                ),
+                *results.OUTPUT,
+            ],
+        ),
+        Group(_("Budget"), [budget.INPUTS, *budget.COVERAGE]),
+        Group(
+            _("Certificate"),
+            [
+                results.FIGURES,
+                Field(
+                    "indication",
+                    _("The indication, as a formula"),
+                    "formula",
+                    _("For tolerances in % of reading, and for calibrating your own standards."),
+                ),
+            ],
+        ),
+        results.LIMITS,
+        _folded(results.FURTHER_RESULTS),
+        _folded(results.CLASSES),
+        _folded(budget.CURVE),
+        budget.CORRELATIONS,
+        budget.ROUNDING,
+        _folded(_TYPICAL_VALUES),
+    ],
+    help=_("An instrument with several functions, such as a multimeter, has a section for each."),
+    add=_("Add a section"),
+    most=MOST_SECTIONS,
+    required=True,
+    new={"item": "indicating"},
+)
