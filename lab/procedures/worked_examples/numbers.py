@@ -50,7 +50,8 @@ class Stated(NamedTuple):
 
     @classmethod
     def read(cls, text: str) -> "Stated":
-        words, numbers = _words(text), []
+        words = _words(text)
+        numbers: list[Decimal] = []
         while words and not (numbers and words[0].startswith("1/")):
             number, unit = split_unit(words[0])
             try:
