@@ -22,11 +22,14 @@ CATALOGUE = Path("locale", LANGUAGE, "LC_MESSAGES", "django.po")
 
 
 def _in_data_files() -> Iterator[str]:
+    from lab.procedures.editions import edition_notes
     from lab.procedures.format.files import library
     from uncertainty.examples import load_examples
 
     for definition in library().values():
         yield from definition.texts()
+    for note in edition_notes():
+        yield from (*note.why, *note.earlier_texts)
     for example in load_examples().values():
         yield from (example.title, example.note or "", *(figure.note or "" for figure in example.figures))
 

@@ -36,7 +36,9 @@ def add_person(manager, username, role):
 def built_in(code, **changes):
     """A built-in procedure, with few enough trials to be quick."""
     data = library()[code].to_data()
-    return Definition.from_data(data | {"monte_carlo": data["monte_carlo"] | {"trials": 100_000}} | changes)
+    for section in data.get("sections", {"": data}).values():
+        section["monte_carlo"]["trials"] = 100_000
+    return Definition.from_data(data | changes)
 
 
 def comparison(meaning, **changes):

@@ -1,6 +1,7 @@
 """Figures from an instrument's record, which may depend on the range in use and on the point's settings."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import lru_cache
 
@@ -54,7 +55,9 @@ class DataSheet:
 
     def figure(self, name: str) -> tuple[float, str]:
         """A named figure and its unit."""
+        built_in: dict[str, Callable[[], float]]
         built_in = {"resolution": self.resolution, "range": self.full_scale, "span": self.span}
+        built_in |= {"range_from": lambda: self._ends()[0], "range_to": lambda: self._ends()[1]}
         if name in built_in:
             return built_in[name](), self.function.unit
         row = self._row(name)

@@ -27,4 +27,4 @@ def _asked_for(definition: Definition) -> set[str]:
         with suppress(Refusal):  # a draft's formula may be unreadable
             names |= {name.partition(".")[2] for name, _within in mentioned(formula)}
     # These come from the record's range and from the certificate, never from the data sheet.
-    return set(map(figure_key, names - {"range", "span"}))
+    return set(map(figure_key, names - {"range", "range_from", "range_to", "span"}))

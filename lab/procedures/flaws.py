@@ -8,13 +8,12 @@ from functools import lru_cache
 from typing import Literal
 
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_noop
 
 from lab.procedures.binding.cells import Slot, parameters_of
 from lab.procedures.dry_run import faults
+from lab.procedures.editions import EditionNote, edition_notes, notes_since, origin_of
 from lab.procedures.format.cells import Parameter
 from lab.procedures.format.definition import Definition
-from lab.procedures.format.files import library
 from lab.procedures.format.parameters import choices_of, takes
 from lab.procedures.format.sections import WrittenSection
 from lab.procedures.formulas.calculation import mentioned
@@ -23,25 +22,13 @@ from lab.stored import Document, to_text
 from lab.typesetting.figures import figure
 from lab.typesetting.texts import translated
 
-# Texts that built-in procedures had before they were corrected. Stored versions still need them translated.
-EARLIER_TEXTS = (
-    gettext_noop("Just adjusted (1 for yes, 0 for no)"),
-    gettext_noop(
-        "1. Level the balance, let it warm up, and let the weights reach the room's temperature.\n"
-        '2. If the customer adjusts it before use, adjust it now, and enter 1 for "just adjusted"; '
-        "otherwise 0.\n"
-        "3. Repeatability: place one load of at least half the capacity again and again, setting zero each "
-        "time.\n"
-        "4. Eccentricity: place about a third of the capacity at the centre, then in each quarter.\n"
-        "5. At each point, set zero, place the weights named beside it in the centre, and read."
-    ),
-)
-
 
 class Flaw(Document):
     """Something wrong with a version, or with what it lets a measurement do. `title` is a parameter's."""
 
-    kind: Literal["digits", "decimal_comma", "unsound", "shared", "unchecked", "not_taken", "same_choice"]
+    kind: Literal[
+        "digits", "decimal_comma", "unsound", "shared", "unchecked", "not_taken", "same_choice", "edition"
+    ]
     title: str = ""
     value: str = ""
 
@@ -65,7 +52,11 @@ class Flaw(Document):
                 "adjustment. Where the two differ, one run's U is wrong. Use a version that asks for it in "
                 "each run."
             ),
-            "unchecked": _("“%(title)s” takes values that cannot be right."),
+            "edition": _(
+                "This version of the procedure comes from an edition of a built-in one whose results have "
+                "since been corrected. Its page says how."
+            ),
+            "unchecked": _("“%(title)s” accepts values that cannot be right."),
             "not_taken": _("“%(title)s” is %(value)s, which cannot be right, so U may be wrong. Correct it."),
             "same_choice": _(
                 "“%(title)s” is “%(value)s” in both runs. Check that this holds before the adjustment and "
@@ -107,10 +98,20 @@ def flaws_in_use(version: Version, readings: Mapping[Slot, str], runs: list[str]
 def corrected(definition: Definition) -> Definition:
     """With all that can be put right unasked. Whatever else the laboratory changed stays."""
     changes: dict[str, object] = {"parameters": definition.parameters | _corrected_parameters(definition)}
-    if (built_in := _origin(definition)) and definition.instructions in EARLIER_TEXTS:
+    if (built_in := origin_of(definition)) and _is_earlier_text(definition.instructions):
         changes["instructions"] = built_in.instructions
     changes["sections"] = {key: _with_fewer_digits(section) for key, section in definition.sections.items()}
     return definition.model_copy(update=changes)
+
+
+def not_applied(definition: Definition) -> list[EditionNote]:
+    """The later editions of its built-in procedure, but for those whose corrections it already has."""
+    lacks_corrections = bool(_corrected_parameters(definition))
+    return [note for note in notes_since(definition) if lacks_corrections or not note.only_parameters]
+
+
+def _is_earlier_text(text: str) -> bool:
+    return any(text in note.earlier_texts for note in edition_notes())
 
 
 def _with_fewer_digits(section: WrittenSection) -> WrittenSection:
@@ -130,29 +131,19 @@ def _failed_checks(stored: str) -> tuple[Flaw, ...]:
         flaws.append(Flaw(kind="decimal_comma"))
     elif faults.faults(corrected(definition)):
         flaws.append(Flaw(kind="unsound"))
+    if any(note.corrects_results for note in notes_since(definition)):
+        flaws.append(Flaw(kind="edition"))
     return tuple(flaws)
-
-
-def _origin(definition: Definition) -> Definition | None:
-    """The built-in procedure that it was adopted or copied from."""
-    for built_in in library().values():
-        if built_in.code == definition.code or _models(built_in) == _models(definition):
-            return built_in
-    return None
-
-
-def _models(definition: Definition) -> list[list[str]]:
-    return [section.model.split() for section in definition.sections.values()]
 
 
 def _corrected_parameters(definition: Definition) -> dict[str, Parameter]:
     """Those still written as any number, given once, where the built-in procedure now says more."""
-    built_in, found = _origin(definition), {}
+    built_in, found = origin_of(definition), {}
     for name, own in definition.parameters.items():
         model = built_in.parameters.get(name) if built_in else None
         if model is None or own.kind != "number" or (model.is_chosen and own.unit != model.unit):
             continue
-        title = model.title if own.title in EARLIER_TEXTS else own.title
+        title = model.title if _is_earlier_text(own.title) else own.title
         better = own.model_copy(
             update={"kind": model.kind, "choices": model.choices, "per_run": own.per_run or model.per_run}
         )

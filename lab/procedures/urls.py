@@ -1,20 +1,21 @@
 from django.urls import path
 
 from lab.procedures.editor import views as editor
-from lab.procedures.views import plans, scope, versions
+from lab.procedures.views import library, plans, scope, versions
 
 urlpatterns = [
     path("procedures/", versions.procedures, name="procedures"),
     path("procedures/new/", editor.edit, name="procedure_new"),
     path("procedures/import/", versions.import_file, name="procedure_import"),
-    path("procedures/library/", versions.library, name="procedure_library"),
-    path("procedures/library/<slug:code>/", versions.adopt, name="procedure_adopt"),
+    path("procedures/library/", library.library, name="procedure_library"),
+    path("procedures/library/<slug:code>/", library.adopt, name="procedure_adopt"),
     path("procedures/<int:pk>/", versions.procedure, name="procedure"),
     path("procedures/<int:pk>/authorised/", versions.authorise, name="procedure_authorise"),
     path("versions/<int:pk>/", versions.version, name="version"),
     path("versions/<int:pk>/edit/", editor.edit, name="version_edit"),
     path("versions/<int:pk>/export/", versions.export, name="version_export"),
     path("versions/<int:pk>/compare/<int:other>/", versions.compare, name="version_compare"),
+    path("versions/<int:pk>/edition/", library.new_edition, name="version_edition"),
     path("versions/<int:pk>/next/", versions.new_version, name="version_next"),
     path("versions/<int:pk>/approve/", versions.approve, name="version_approve"),
     path("versions/<int:pk>/retire/", versions.retire, name="version_retire"),

@@ -16,6 +16,10 @@ def lines_where(is_wrong):
     ]
 
 
+def test_no_line_is_long():
+    assert lines_where(lambda line: len(line) > 120) == []
+
+
 def test_text_that_keeps_its_line_breaks_gets_none_from_the_template():
     def is_left_open(line):
         opened = re.search(r'<(\w+) [^>]*class="[^"]*\b(?:lines|note)\b', line)

@@ -13,16 +13,19 @@ from lab.equipment import services as equipment
 from lab.equipment.models import Calibration, Instrument, Standard
 from lab.equipment.models.instrument import DataSheetRow
 from lab.equipment.standards.certified_results import CertifiedResults
-from lab.measurements import lifecycle, services
+from lab.measurements import lifecycle, planning, services
 from lab.measurements.entry import readings
 from lab.measurements.entry.cell_text import is_remark
 from lab.measurements.models import MeasurementSession, Run
 from lab.procedures import services as procedures
-from lab.procedures.binding.cells import all_slots
+from lab.procedures.binding.cells import REMARK, Slot, all_slots
 from lab.procedures.format.definition import Definition
 from lab.procedures.models import Version
 from lab.procedures.planning.plans import Plan, Point
 from lab.simulations.work import work_once
+
+INSTITUTE = "Example National Metrology Institute"
+OUTSIDE_LABORATORY = "Example Calibration Services"
 
 
 def by_range(name: str, values: Mapping[str, str]) -> list[dict[str, str]]:
@@ -46,6 +49,10 @@ class LabBuilder:
 
     def days_ago(self, days: int) -> date:
         return Laboratory.current().today() - timedelta(days=days)
+
+    def number(self, prefix: str, days_ago: int) -> str:
+        """For an invented certificate of that day."""
+        return f"{prefix}-{self.days_ago(days_ago).year}-{days_ago % 700 + 100}"
 
     def adopt(self, definition: Definition) -> Version:
         draft = procedures.draft(definition, by=self.metrologist)
@@ -80,6 +87,7 @@ class LabBuilder:
         *,
         points: Sequence[object] = (),
         repeats: Mapping[str, int] | None = None,
+        sections: Sequence[str] = (),
         days_ago: int = 0,
         **details: Any,
     ) -> MeasurementSession:
@@ -95,6 +103,8 @@ class LabBuilder:
         session = services.save_plan(session, plan, opened_at=session.revision, by=by)
         for name, value in {"measured_on": self.days_ago(days_ago), **details}.items():
             setattr(session, name, value)
+        if sections:
+            planning.take_sections(session, sections, "")
         return services.save_details(session, standards, by=by)
 
     def type_in(
@@ -112,6 +122,9 @@ class LabBuilder:
                 for slot, word in pairs
             ]
         readings.enter(session, entries, by=self.metrologist)
+
+    def remark(self, session: MeasurementSession, check: str, text: str, run: str = Run.AS_FOUND) -> None:
+        readings.enter(session, [readings.Entry(Slot(check, run, repeat=REMARK), text)], by=self.metrologist)
 
     def submit(self, session: MeasurementSession) -> MeasurementSession:
         """Submit, and do the Monte Carlo work here and now."""

@@ -18,8 +18,7 @@ from lab.quality.models import Check, Comparison
 from lab.simulations import leases
 from lab.simulations.calculator import services as calculator
 from lab.simulations.models import Job
-from traza.demonstration.builder import LabBuilder
-from traza.demonstration.standards import INSTITUTE
+from traza.demonstration.builder import INSTITUTE, LabBuilder
 from uncertainty import Budget
 
 PROVIDER = "Example Proficiency Testing"

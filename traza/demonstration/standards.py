@@ -5,10 +5,8 @@ from random import Random
 from lab.equipment.models import Standard, Study
 from lab.equipment.models.instrument import DataSheetRow
 from lab.equipment.services import save_study
-from traza.demonstration.builder import LabBuilder, by_range, characteristics
-
-INSTITUTE = "Example National Metrology Institute"
-OUTSIDE_LABORATORY = "Example Calibration Services"
+from traza.demonstration.builder import INSTITUTE, OUTSIDE_LABORATORY, LabBuilder, by_range, characteristics
+from traza.demonstration.whole_standards import standards_for_whole_instruments
 
 
 def register_standards(builder: LabBuilder) -> dict[str, Standard]:
@@ -19,6 +17,7 @@ def register_standards(builder: LabBuilder) -> dict[str, Standard]:
         *_thermometry(builder, scatter),
         _pressure_reference(builder, scatter),
         _calibrator(builder, scatter),
+        *standards_for_whole_instruments(builder),
     ]
     groups = {
         "Diego": "8.1 8.0 8.1 8.1",
@@ -37,10 +36,6 @@ def register_standards(builder: LabBuilder) -> dict[str, Standard]:
     )
     save_study(study, by=builder.metrologist)
     return {standard.tag: standard for standard in standards}
-
-
-def _number(builder: LabBuilder, prefix: str, days_ago: int) -> str:
-    return f"{prefix}-{builder.days_ago(days_ago).year}-{days_ago % 700 + 100}"
 
 
 def _gauge_blocks(builder: LabBuilder, scatter: Random) -> Standard:
@@ -64,7 +59,7 @@ def _gauge_blocks(builder: LabBuilder, scatter: Random) -> Standard:
             for size in sizes
         ]
         builder.certificate(
-            standard, INSTITUTE, _number(builder, "L", days_ago), days_ago,
+            standard, INSTITUTE, builder.number("L", days_ago), days_ago,
             meaning="correction", result_unit="nm", uncertainty_unit="nm", points=points,
         )  # fmt: skip
     return standard
@@ -92,7 +87,7 @@ def _weights(builder: LabBuilder, scatter: Random) -> Standard:
             for (label, nominal, mpe, U), first in zip(pieces, start, strict=True)
         ]
         builder.certificate(
-            standard, OUTSIDE_LABORATORY, _number(builder, "M", days_ago), days_ago,
+            standard, OUTSIDE_LABORATORY, builder.number("M", days_ago), days_ago,
             meaning="correction", result_unit="mg", uncertainty_unit="mg", points=points,
         )  # fmt: skip
     return standard
@@ -115,7 +110,7 @@ def _thermometry(builder: LabBuilder, scatter: Random) -> list[Standard]:
             for t in (-40, -20, 0, 30, 60, 90, 120, 150)
         ]
         builder.certificate(
-            reference, INSTITUTE, _number(builder, "T", days_ago), days_ago,
+            reference, INSTITUTE, builder.number("T", days_ago), days_ago,
             meaning="correction", method="fit", degree=1, points=points,
         )  # fmt: skip
     working = builder.standard(
@@ -173,7 +168,7 @@ def _pressure_reference(builder: LabBuilder, scatter: Random) -> Standard:
             for p in range(0, 21, 4)
         ]
         builder.certificate(
-            standard, OUTSIDE_LABORATORY, _number(builder, "P", days_ago), days_ago,
+            standard, OUTSIDE_LABORATORY, builder.number("P", days_ago), days_ago,
             meaning="error", method="fit", degree=1, points=points,
         )  # fmt: skip
     return standard
@@ -204,7 +199,7 @@ def _calibrator(builder: LabBuilder, scatter: Random) -> Standard:
         builder.certificate(
             standard,
             OUTSIDE_LABORATORY,
-            _number(builder, "E", days_ago),
+            builder.number("E", days_ago),
             days_ago,
             meaning="value",
             points=points,

@@ -28,6 +28,7 @@ from lab.procedures.binding.cells import Slot, condition_slots
 from lab.procedures.flaws import Flaw
 from lab.procedures.format.definition import Definition
 from lab.procedures.planning.shortfalls import Shortfall
+from lab.typed_numbers import in_unit, plain_in_unit
 from uncertainty.numbers import parse_decimal
 
 
@@ -110,7 +111,11 @@ def range_of(bench: Bench) -> FunctionRange | None:
     """None for an instrument with one function, whose figures are those of the item."""
     if len(bench.section.instrument.all_functions) == 1:
         return None
-    return FunctionRange(**{name: getattr(bench.function, name) for name in FunctionRange.model_fields})
+    function = bench.function
+    unit = ranges[-1].unit if (ranges := function.ranges()) else function.unit
+    ends = (plain_in_unit(end, function.unit, unit) for end in (function.range_from, function.range_to))
+    resolution = function.resolution and in_unit(function.resolution, function.unit, unit, difference=True)
+    return FunctionRange(unit=unit, range_from=next(ends), range_to=next(ends), resolution=resolution)
 
 
 def _party(customer: Customer) -> Party:

@@ -294,6 +294,11 @@ class Report(Document):
         return [evaluation for section in self.sections for evaluation in section.evaluations]
 
     @property
+    def distinct_standards(self) -> list[StandardUsed]:
+        """One that serves in several roles comes once."""
+        return list({used.calibration_id: used for used in self.standards}.values())
+
+    @property
     def final_run(self) -> str:
         return self.runs[-1]
 

@@ -52,7 +52,7 @@ def standards_behind(report: Report, evaluation: Evaluation) -> Table:
     titles = (_("Standard"), _("Certificate"), _("Input"), _("Piece"))
     figures = (Head(_("At"), numeric=True), Head(_("Correction"), numeric=True), Head(_("Unit")))
     table = Table([*map(Head, titles), *figures])
-    for used in report.standards:
+    for used in report.distinct_standards:
         named = (
             f"{used.description} {used.identifier}",
             Cell(f"{used.issuer} {used.number}", reverse("calibration", args=[used.calibration_id])),

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from functools import partial
 
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
@@ -21,6 +22,7 @@ from lab.procedures.planning.sections import SectionInUse
 from lab.typesetting.advice import as_in_forms
 from lab.typesetting.figures import figure
 from lab.typesetting.texts import translated
+from uncertainty import Budget
 from uncertainty.results import ResultWarning
 
 NONE_IN_SCOPE = gettext_noop(
@@ -95,7 +97,7 @@ def about_the_budgets(report: Report) -> Iterator[str]:
 
     points = [place(e.run, point_name(report, e.point), e.channel) for e in report.evaluations]
     warned = [
-        (at, [*e.result.warnings, *e.formula_warnings])
+        (at, [*filter(partial(_is_for_the_bench, e.budget), e.result.warnings), *e.formula_warnings])
         for at, e in zip(points, report.evaluations, strict=True)
     ]
     warned += [
@@ -120,6 +122,13 @@ def about_the_budgets(report: Report) -> Iterator[str]:
             }
         else:
             yield f"{_('Every point') if places == points else some_places(places)}: {texts[0]}"
+
+
+def _is_for_the_bench(budget: Budget, warning: ResultWarning) -> bool:
+    """Two follow from the procedure's design and leave U on the safe side. Its trial shows them."""
+    if budget.coverage.k is not None:
+        return warning.code != "dominant_rectangular" or budget.coverage.k < 2
+    return warning.code != "few_readings" or budget.monte_carlo.type_a != "normal"
 
 
 def _in_words(warning: ResultWarning, report: Report) -> str:

@@ -7,7 +7,7 @@ from html import escape
 from django import template
 from django.utils.formats import localize
 from django.utils.html import conditional_escape, format_html
-from django.utils.safestring import SafeString
+from django.utils.safestring import SafeString, mark_safe
 from django.utils.timezone import template_localtime  # type: ignore[attr-defined]
 
 from lab.typesetting import tables
@@ -78,3 +78,13 @@ def translated_path(path: str) -> str:
 def with_unit(size: str, unit: str) -> str:
     """A tolerance or limit as it was typed, and the record's unit if it names none."""
     return f"{size} {unit}" if re.fullmatch(r"[\d\s.,±+−/-]+", size or "") else size
+
+
+@register.filter
+def polynomial(coefficients: list[str]) -> SafeString:
+    """In x, from decimal text with the constant first."""
+    terms = [escape(figure(coefficients[0]))]
+    for power, b in enumerate(coefficients[1:], 1):
+        term = format_html("{} {}&nbsp;<i>x</i>", "−" if b.startswith("-") else "+", figure(b.lstrip("-")))
+        terms.append(format_html("{}<sup>{}</sup>", term, power) if power > 1 else term)
+    return mark_safe(" ".join(terms))

@@ -12,6 +12,7 @@ from lab.equipment.standards import contributions
 from lab.equipment.standards.references import Reference
 from lab.procedures.binding.bench import Bench
 from lab.procedures.binding.standard_choice import StandardChoice
+from lab.procedures.binding.standard_functions import is_kind, with_characteristic
 from lab.procedures.format.cells import Column
 from lab.procedures.formulas.calculation import calculate, plain_name
 from lab.procedures.formulas.quantities import Quantity, single
@@ -117,7 +118,16 @@ class PointNames:
         raise NoData(_("This procedure needs readings at zero. Add a point at 0."))
 
     def _figure_of_instrument(self, figure: str) -> Quantity:
+        if figure == "tolerance" and self.definition.format > 1:
+            return Quantity.of(self._tolerance(), self.bench.function.unit).as_difference()
         return Quantity.of(*self.data_sheet.figure(figure)).as_difference()
+
+    def _tolerance(self) -> float:
+        """The point's, or else the instrument's. Of two unequal sides, the narrower."""
+        text, unit = (self.point.tolerance, "") if self.point.tolerance else self.data_sheet.tolerance()
+        if not text:
+            raise NoData(_("%(instrument)s has no tolerance here.") % {"instrument": self.bench.function})
+        return min(abs(end) for end in self.data_sheet.limits(text, unit) if end is not None)
 
     def _references(self, role: str) -> Sequence[Reference]:
         if role not in self.definition.standards:
@@ -130,6 +140,8 @@ class PointNames:
     def _of_standard(self, role: str, figure: str) -> Quantity:
         references = self._references(role)
         first = references[0]
+        if self.definition.format > 1 and self._characterised(role, figure)[0]:
+            return self._characteristic(role, figure, scatter=False)
         if parse_unit(first.function.unit).dimension != parse_unit(first.unit).dimension:
             function = self.choice.use(role, first).function
             sheet = DataSheet(function, self._read_by(role, function.unit), None, self.point.settings)
@@ -166,21 +178,35 @@ class PointNames:
                 )
         return Quantity.of(fsum(piece.mpe or 0 for _r, piece in pieces), self.definition.unit)
 
+    def _characterised(self, role: str, name: str) -> tuple[list[Reference], float]:
+        """The role's standards that have this characteristic, and the place at which it is read."""
+        own = [r for r in self._references(role) if name and is_kind(r.function.unit, r.unit)]
+        if found := [reference for reference in own if reference.corrections[0].extent(name)]:
+            return found, self.nominal
+        if self.definition.format == 1:
+            return [], self.nominal
+        # A chamber's temperatures are read at a humidity point's air temperature.
+        places = [(self.nominal, self.definition.unit)]
+        for setting, part in self.definition.settings.items():
+            places += [(single(self._setting(setting).values), part.unit)] if part.unit else []
+        for x, unit in places:
+            if found := with_characteristic(self.bench.standards[role], name, unit, self.point.settings):
+                return found, x
+        return [], self.nominal
+
     def _characteristic(self, role: str, name: str, *, scatter: bool) -> Quantity:
-        references = [r for r in self._references(role) if r.corrections[0].extent(name)] if name else []
+        references, x = self._characterised(role, name)
         if not references:
             raise NoData(
                 _("The report of %(standard)s has no characteristic “%(name)s”. Add it to the report.")
                 % {"standard": self._references(role)[0].standard, "name": name}
             )
-        reference = self.choice.use(
-            role, contributions.covering(references, self.nominal, self.nominal, name)
-        )
-        found = reference.corrections[0].characteristic(name, self.nominal)
+        reference = self.choice.use(role, contributions.covering(references, x, x, name))
+        found = reference.corrections[0].characteristic(name, x)
         unit = reference.corrections[0].results.result_unit
         if not scatter:
             return Quantity.of(found.value, unit, origin=reference.citation).as_difference()
-        term = contributions.interpolation_term(reference, found, self.nominal)
+        term = contributions.interpolation_term(reference, found, x)
         # A stated limit comes in the working unit, a fit's scatter in the report's.
         unit = reference.unit if found.scatter is None else unit
         return Quantity.of(term.u, unit, dof=term.dof, origin=term.origin).as_difference()

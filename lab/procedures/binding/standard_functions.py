@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 
 from lab.equipment.functions import Function, find_function
 from lab.equipment.models import Standard
+from lab.equipment.point_settings import Settings
 from lab.equipment.standards.references import Reference
 from lab.procedures.format.inputs import Input
 from lab.procedures.format.sections import SectionDefinition
@@ -67,6 +68,19 @@ def at_point(
     if not found:
         raise refusals[0]
     return found
+
+
+def with_characteristic(
+    references: Sequence[Reference], name: str, unit: str, settings: Settings
+) -> list[Reference]:
+    """Their functions of this unit's kind whose report has the characteristic."""
+    functions = (
+        replace(reference, unit=unit, function_key=function.key, settings=settings)
+        for reference in references
+        for function in reference.standard.all_functions
+        if is_kind(function.unit, unit)
+    )
+    return [function for function in functions if function.corrections[0].extent(name)]
 
 
 def _lacks(standard: Standard, wanted: str, unit: str) -> Refusal:

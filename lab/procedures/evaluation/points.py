@@ -143,7 +143,8 @@ def _U_in_section_unit(output: OutputResult, binding: PointBinding) -> str:
     if is_of_another_kind(binding.definition):
         return significant(output.U / abs(in_result_unit(binding, 1, unit)), 2)
     if output.unit == unit:
-        return output.reported.U
+        place = binding.point.place_of(output.reported.U, binding.definition.rounding.digits)
+        return str(Decimal(output.reported.U).quantize(Decimal(1).scaleb(place)))
     return significant(convert(output.U, output.unit or "", unit, difference=True), 2)
 
 

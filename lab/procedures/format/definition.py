@@ -13,16 +13,17 @@ from lab.procedures.format.inputs import Role
 from lab.procedures.format.sections import SectionDefinition, WrittenSection
 from lab.procedures.worked_examples.format import MOST_EXAMPLES, WorkedExample
 from uncertainty.messages import gettext_noop, refusal
-from uncertainty.schema import Table, whole_number
+from uncertainty.schema import Table, Whole, whole_number
 
 MOST_SECTIONS = 12
 # A file's keys in the order in which they are written.
 _ORDER = """
-    format code title quantity unit item method instructions model points indication simultaneous correlations
+    format code edition title quantity unit item method instructions assumptions
+    model points indication simultaneous correlations
     order output coverage monte_carlo rounding standards settings columns tests conditions parameters checks
     inputs curve figures results classes examples sections worked_examples
 """.split()  # noqa: SIM905
-_OF_FORMAT_2 = {"sections", "settings", "checks", "results", "classes"}
+_OF_FORMAT_2 = {"assumptions", "edition", "sections", "settings", "checks", "results", "classes"}
 
 
 def _format(value: object) -> int:
@@ -31,12 +32,22 @@ def _format(value: object) -> int:
     return whole_number(value)
 
 
+class Edition(Table):
+    """Which edition of which built-in procedure it is, or was made from."""
+
+    of: Annotated[Required, at_most(60)]
+    number: Annotated[Whole, Field(ge=1)]
+
+
 class _Shared(Table):
     format: Annotated[int, BeforeValidator(_format)] = 1
     code: Annotated[Required, at_most(60)]
     title: Annotated[Title, at_most(200)]
     method: Words = ""
     instructions: Paragraphs = ""
+    # What a manager should agree with before approving it.
+    assumptions: Paragraphs = ""
+    edition: Edition | None = None
     standards: Annotated[dict[str, Role], Field(max_length=10)] = {}
     conditions: Annotated[dict[str, Condition], Field(max_length=10)] = {}
     parameters: Annotated[dict[str, Parameter], Field(max_length=30)] = {}
@@ -141,7 +152,7 @@ class Definition(_Shared, Cells):
 
     def texts(self) -> Iterator[str]:
         """Its words for people, as against names and formulas."""
-        yield from (self.title, self.method, self.instructions)
+        yield from (self.title, self.method, self.instructions, self.assumptions)
         for section in self.resolved.values():
             yield from section.texts()
         for check in self.checks.values():

@@ -29,7 +29,9 @@ def write(definition: Definition) -> str:
 
 
 def library_files() -> list[Path]:
-    return sorted(Path(str(files("lab.procedures")), "library").glob("*.toml"))
+    """In the order of the numbers that their names begin with."""
+    found = Path(str(files("lab.procedures")), "library").glob("*.toml")
+    return sorted(found, key=lambda file: (int(file.name.partition("-")[0]), file.stem))
 
 
 @cache

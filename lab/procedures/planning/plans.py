@@ -16,6 +16,7 @@ from lab.procedures.format.points import AskedPoint
 from lab.stored import Document, stored_if_given
 from lab.typed_numbers import plain_in_unit
 from lab.typesetting.figures import figure
+from uncertainty.rounding import last_place
 from uncertainty.units import convert
 
 
@@ -43,6 +44,11 @@ class Point(Document):
     def name(self, unit: str) -> str:
         name = ", ".join(filter(None, [self.as_shown(self.nominal, unit), in_words(self.settings)]))
         return f"{name} ({self.label})" if self.label else name
+
+    def place_of(self, expanded: str, digits: int) -> int:
+        """The power of ten that a rounded U ends in. Under a prefix, 1200 Ω is 0.0012 MΩ: its zeros go."""
+        place = last_place(Decimal(expanded))
+        return max(0, Decimal(expanded).adjusted() - digits + 1) if self.shown_in and not place else place
 
     def data_sheet(self, function: Function, unit: str) -> DataSheet:
         """The instrument's figures at this point, whose numbers are in `unit`."""

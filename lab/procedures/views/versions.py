@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.db.models import Q
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -16,7 +16,7 @@ from lab.lists.listing import Column, Filter, list_page
 from lab.pages.forms import act, form_page, posted, reason_page
 from lab.procedures import services
 from lab.procedures.differences import differences
-from lab.procedures.flaws import corrected, flaws_of
+from lab.procedures.flaws import corrected, flaws_of, not_applied
 from lab.procedures.format import files
 from lab.procedures.forms import AuthorisationForm, ImportForm
 from lab.procedures.models import Procedure, Version
@@ -86,6 +86,7 @@ def version(request: Request, pk: int) -> HttpResponse:
         "badge": badge(record),
         "versions": [(other, badge(other)) for other in record.procedure.versions.order_by("-number")],
         "sections": description.sections(record.definition),
+        "assumptions": translated(record.definition.assumptions).splitlines(),
         **_corrections(record),
     }
     return render(
@@ -102,6 +103,7 @@ def _corrections(record: Version) -> dict[str, Any]:
     is_latest = not record.procedure.versions.filter(number__gt=record.number).exists()
     return {
         "flaws": flaws,
+        "editions": not_applied(record.definition) if is_latest else [],
         "affected": adjusted.only("pk", "version") if any(flaw.kind == "shared" for flaw in flaws) else [],
         "can_correct": is_latest and corrected(record.definition) != record.definition,
     }
@@ -131,24 +133,6 @@ def import_file(request: Request) -> HttpResponse:
         button=_("Import"),
         done=_("Imported as a draft."),
         back="procedures",
-    )
-
-
-def library(request: Request) -> HttpResponse:
-    adopted = {p.code: p for p in Procedure.objects.filter(versions__isnull=False)}
-    entries = [(d, description.equations_of(d), adopted.get(code)) for code, d in files.library().items()]
-    return render(request, "procedures/library.html", {"entries": entries})
-
-
-@require_POST
-def adopt(request: Request, code: str) -> HttpResponse:
-    if code not in files.library():
-        raise Http404
-    return act(
-        request,
-        lambda: services.draft(files.library()[code], by=request.user),
-        done=_("Adopted as a draft. Once a manager approves it, it can be used."),
-        back="procedure_library",
     )
 
 

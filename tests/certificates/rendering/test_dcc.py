@@ -14,7 +14,6 @@ from lab.equipment.models import Standard
 from lab.measurements.models import Run
 from lab.measurements.report.contents import Party, Section
 from lab.measurements.report.printed.report import PrintedReport
-from lab.procedures.format.files import library
 from tests.dcc import listed, texts, valid
 from tests.laboratory import approved, caliper, caliper_session, customer, now
 from traza.demonstration.builder import by_range
@@ -109,7 +108,12 @@ def seven_kinds(builder):
     )  # fmt: skip
     yield session
 
-    session = opened("pressure-gauge", {"reference": "PR-01"}, scale("bar", "0", "10", "0.1", "1 % FS"))
+    session = opened(
+        "pressure-gauge",
+        {"reference": "PR-01"},
+        scale("bar", "0", "10", "0.1", "1 % FS"),
+        points=[0, 2, 4, 6, 8, 10],
+    )
     builder.type_in(
         session, temperature="21.5 21.9", height=0.12, fluid_density=860,
         rising="0.00 0.00 2.00 2.02 4.02 4.02 6.02 6.04 8.04 8.04 10.04 10.06",
@@ -154,9 +158,9 @@ def snapshot(builder):
     return snapshot_of(caliper_session(builder, caliper(builder, customer=owner, tolerance="±0.03")))
 
 
-def test_each_built_in_procedure_gives_a_valid_dcc_with_the_printed_figures(builder):
+def test_each_procedure_of_one_quantity_gives_a_valid_dcc_with_the_printed_figures(builder):
     snapshots = {s.report.procedure.code: s for s in map(snapshot_of, seven_kinds(builder))}
-    assert set(snapshots) == set(library())
+    assert len(snapshots) == 7
     roots = {code: valid(dcc.write(snapshot)) for code, snapshot in snapshots.items()}
     for code, root in roots.items():
         printed = [evaluation.output.reported for evaluation in snapshots[code].report.evaluations]

@@ -8,7 +8,7 @@ import pytest
 from GTC import type_a, ureal
 from scipy import stats
 
-from lab.equipment.models import Study
+from lab.equipment.models import Instrument, Standard, Study
 from lab.equipment.services import save_study
 from lab.measurements.evaluation.curves import value_at
 from lab.procedures.dry_run.running import dry_run
@@ -42,10 +42,6 @@ def test_every_built_in_procedure_evaluates_and_survives_export(code):
     definition = files.library()[code]
     assert dry_run(definition).faults == []
     assert files.read(files.write(definition).encode()) == definition
-
-
-def test_there_are_seven():
-    assert len(files.library()) == 7
 
 
 def test_caliper(session):
@@ -266,7 +262,8 @@ def test_balance(builder, adjusted, buoyancy):
 
 @pytest.fixture
 def gauge_session(builder):
-    standard = builder.standard(kind="scale", description="Reference", tag="P", unit="kPa", drift_limit="0.1")
+    limits = {"drift_limit": "0.1", "interpolation_limit": "0"}
+    standard = builder.standard(kind="scale", description="Reference", tag="P", unit="kPa", **limits)
     points = [
         {"nominal": 0, "result": 0, "U": 0.1, "k": 2},
         {"nominal": 600, "result": 0.3, "U": 0.2, "k": 2},
@@ -274,10 +271,10 @@ def gauge_session(builder):
     builder.certificate(standard, "I", "1", 9, meaning="error", points=points)
     gauge = caliper(builder, unit="bar", resolution="0.1", scale_parts=5, range_to="10")
 
-    def with_repeats(**repeats):
+    def with_repeats(code="pressure-gauge", **repeats):
         session = builder.open(
             gauge,
-            approved(builder, "pressure-gauge"),
+            approved(builder, code),
             {"reference": [standard]},
             points=[0, 6],
             repeats=repeats,
@@ -301,11 +298,11 @@ def pressure_error(indication, zero, repeatability, hysteresis):
 @pytest.mark.parametrize(
     ("rising", "falling", "expected"),
     [
-        ("0.00 0.02 6.02 6.06", "0.02 6.08", ((6.04 + 6.08) / 2, 0.02, 0.04, 0.06)),
+        ("0.00 0.02 6.02 6.06", "0.02 6.08", ((6.03 + 6.08) / 2, 0.02, 0.02, 0.06)),
         (
             "0.00 0.02 0.02 6.02 6.06 6.04",
             "0.02 0.06 0.02 6.08 6.08 6.14",
-            ((6.04 + 6.10) / 2, 0.04, 0.06, 0.06),
+            ((18.08 / 3 + 18.26 / 3) / 2, 0.04, 0.06, 0.06),
         ),
     ],
 )
@@ -316,13 +313,46 @@ def test_pressure_gauge(builder, gauge_session, rising, falling, expected):
     assert (output.value, output.u) == pytest.approx((expected.x, expected.u), rel=1e-7)
 
 
-def test_a_pressure_gauge_that_repeats_gets_the_k_of_its_resolution(builder, gauge_session):
-    session = gauge_session(rising=2, falling=1)
-    builder.type_in(session, rising="0.00 0.00 6.02 6.02", falling="0.00 6.02")
+@pytest.mark.parametrize(
+    ("code", "cycles", "U", "error_span"),
+    [
+        ("pressure-gauge-a", (2, 2), None, None),
+        ("pressure-gauge-a", (2, 1), "0.0040", "0.0060"),
+        ("pressure-gauge", (2, 1), "0.0040", "0.0060"),
+        ("pressure-gauge", (1, 1), "0.030", "0.060"),
+        ("pressure-gauge-c", (1, 1), "0.030", "0.060"),
+    ],
+)
+def test_each_sequence_has_its_floors_of_a_span_of_10_bar(
+    builder, gauge_session, code, cycles, U, error_span
+):
+    Instrument.objects.filter(unit="bar").update(resolution="0.0001", scale_parts=None)
+    session = gauge_session(code, rising=cycles[0], falling=cycles[1])
+    rising, falling = ("0 " * count + "5.997 " * count for count in cycles)
+    builder.type_in(session, rising=rising, falling=falling, height=0, known_repeatability=0)
     evaluation = now(session).report.evaluations[1]
-    # Nearly one rectangle, for which k = 0.9545 √3.
-    assert float(evaluation.output.reported.k) == pytest.approx(1.653, abs=0.02)
-    assert evaluation.result.warnings == []
+    assert (evaluation.output.floored, evaluation.output.k) == (U is not None, 2)
+    if U:
+        assert (evaluation.output.reported.U, evaluation.judgement.findings[0].texts) == (U, [error_span])
+
+
+def test_nothing_is_subtracted_from_a_barometer(builder, gauge_session):
+    barometer = caliper(builder, serial="B", unit="hPa", resolution="0.1", range_from="800", range_to="1100")
+    reference = {"reference": list(Standard.objects.all())}
+    session = builder.open(barometer, approved(builder, "pressure-gauge"), reference, points=[1000])
+    builder.type_in(session, height=0, fluid_density=1.2, temperature="21 22")
+    builder.type_in(session, rising="1000.2 1000.4", falling="1000.5")
+    # The reference reads 0.5 hPa high at 1000 hPa.
+    assert outputs(session)[0].value == pytest.approx(1000.4 - 999.5)
+
+
+def test_a_gauge_whose_range_has_a_zero_needs_its_readings(builder, gauge_session):
+    gauge, reference = caliper(builder, serial="C", unit="bar", range_from="-1"), Standard.objects.get()
+    session = builder.open(gauge, approved(builder, "pressure-gauge"), {"reference": [reference]}, points=[5])
+    builder.type_in(session, height=0, fluid_density=1.2, temperature="21 22", rising="5 5.1", falling="5.1")
+    assert "needs readings at zero" in now(session).obstacles[0]
+    builder.type_in(session, zeroed="no")
+    assert now(session).obstacles == []
 
 
 def test_one_pressure_cycle_asks_for_a_known_repeatability(builder, gauge_session):
@@ -359,3 +389,10 @@ def test_multimeter(builder):
     assert pytest.approx(0.95 * sqrt(3) * sqrt(0.05**2 / 3 + 0.011**2 / 3 + 0.001**2)) == at_100.U
     assert at_10.u == pytest.approx(sqrt(0.005**2 / 3 + 0.00055**2 / 3 + 0.0001**2))
     assert on_the_high_range.u == pytest.approx(sqrt(0.05**2 / 3 + 0.00055**2 / 3 + 0.0001**2))
+
+
+def test_the_pressure_sequences_share_one_budget():
+    b, *others = (files.library()[f"pressure-gauge{end}"].first for end in ("", "-a", "-c"))
+    assert [(other.model, other.inputs, other.figures) for other in others] == [
+        (b.model, b.inputs, b.figures)
+    ] * 2

@@ -18,7 +18,7 @@ from lab.equipment.views.standards import STANDARD_COLUMNS
 from lab.lists.listing import Column, Panel, table_of
 from lab.measurements.models import State
 from lab.measurements.views.sessions import SESSION_COLUMNS, listed
-from lab.procedures.flaws import flaws_of
+from lab.procedures.flaws import flaws_of, not_applied
 from lab.procedures.models import Version
 from lab.quality import due
 from lab.quality.checks.views import CHECK_COLUMNS
@@ -73,6 +73,11 @@ def notices_for(user: User) -> Iterator[Notice]:
             if flaws_of(version):
                 text = _("The procedure %(version)s needs correcting.") % {"version": version}
                 yield Notice(text, "warn", version.get_absolute_url(), _("See why"))
+            elif not_applied(version.definition):
+                text = _("The built-in procedure behind %(version)s has a new edition.") % {
+                    "version": version
+                }
+                yield Notice(text, "info", version.get_absolute_url(), _("See what changed"))
         for comparison in due.comparisons()[:SHOWN]:
             text = _("“%(title)s” has an unsatisfactory result, and no action is noted.") % {
                 "title": comparison

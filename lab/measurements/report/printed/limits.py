@@ -5,7 +5,7 @@ from decimal import Decimal
 from lab.measurements.report.contents import Evaluation
 from lab.typesetting.figures import figure, shown
 from uncertainty.conformity import decide
-from uncertainty.rounding import last_place, to_place
+from uncertainty.rounding import to_place
 
 Ends = tuple[Decimal | None, Decimal | None]
 
@@ -15,7 +15,8 @@ def rounded(limits: tuple[float | None, float | None] | None, evaluation: Evalua
     low, high = evaluation.limits or (None, None)
     sizes = [low, high, None if low is None or high is None else (high - low) / 2]
     places = [Decimal(repr(size)).adjusted() - 2 for size in sizes if size]
-    place = min([last_place(Decimal(evaluation.output.reported.U)), *places])
+    of_U = evaluation.point.place_of(evaluation.output.reported.U, evaluation.budget.rounding.digits)
+    place = min([of_U, *places])
     lower, upper = (
         None if end is None else Decimal(to_place(end, place)).normalize() for end in limits or (None, None)
     )

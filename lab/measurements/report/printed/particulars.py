@@ -74,7 +74,7 @@ def of_the_work(report: Report) -> Iterator[Particular]:
     for ambient in report.environment:
         readings = f"{figure(ambient.start)} → {figure(ambient.end)} {ambient.unit}"
         yield Particular("environment", translated(ambient.title), readings)
-    for used in report.standards:
+    for used in report.distinct_standards:
         certificate = f"{used.issuer} {used.number}, {_day(used.calibrated_on)}"
         yield Particular("standard", _("Standards"), f"{used.description} {used.identifier} ({certificate})")
     for error in report.errors_used:

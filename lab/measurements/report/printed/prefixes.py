@@ -30,7 +30,7 @@ class Prefix:
         if not (text and self.power):
             return text
         number = Decimal(text)
-        return to_place(number.scaleb(self.power), (last_place(number) or place) + self.power)
+        return to_place(number.scaleb(self.power), (last_place(number) or max(place, 0)) + self.power)
 
     def exact(self, text: str) -> str:
         """For a nominal value or a limit, whose trailing zeros say nothing."""

@@ -89,14 +89,13 @@ class PrintedResult:
     def beside(self, text: str, unit: str) -> str:
         """A figure that was rounded like the result, with the point's prefix."""
         place = self._place_of(self.figures.U) if unit == self.unit else 0
-        # It may have more digits than the result: 12 345 Ω beside a U of 130 Ω.
-        while text and place and Decimal(text) % 10**place:
+        # One with its own decimals may have more digits than the result.
+        while text and place > 0 and Decimal(text) % 10**place:
             place -= 1
         return self.prefix(unit).rounded(text, place)
 
     def _place_of(self, expanded: str) -> int:
-        """Of a whole U's last digit that counts: 1 for 130."""
-        return max(0, Decimal(expanded).adjusted() - self.evaluation.budget.rounding.digits + 1)
+        return self.evaluation.point.place_of(expanded, self.evaluation.budget.rounding.digits)
 
     @property
     def further(self) -> list[tuple[Criterion, Finding]]:

@@ -4,6 +4,7 @@ import pytest
 
 from lab.procedures.dry_run.running import dry_run, is_tabulated_by_indication
 from lab.procedures.format import files
+from lab.procedures.format.definition import Definition
 from lab.refusal import Refusal
 from tests.laboratory import MODELS, block_comparison, built_in, comparison
 
@@ -12,9 +13,12 @@ TURNED = {"error": "correction", "correction": "error"}
 
 @pytest.mark.parametrize("code", files.library())
 def test_a_built_in_procedure_with_the_opposite_meaning_fails(code):
-    output = files.library()[code].first.output
-    [fault] = dry_run(built_in(code, output=output.model_dump() | {"meaning": TURNED[output.meaning]})).faults
-    assert "Turn the model round" in fault
+    data = files.library()[code].to_data()
+    sections = data.get("sections", {"": data}).values()
+    for section in sections:
+        section["output"]["meaning"] = TURNED[section["output"]["meaning"]]
+    faults = dry_run(Definition.from_data(data)).faults
+    assert ["Turn the model round" in fault for fault in faults] == [True] * len(sections)
 
 
 @pytest.mark.parametrize("declared", MODELS)

@@ -1,0 +1,77 @@
+"""The built-in procedures: adopting one, and moving to its new edition."""
+
+from itertools import count
+
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from lab.accounts.permissions import Request
+from lab.pages.forms import act
+from lab.procedures import services
+from lab.procedures.differences import differences
+from lab.procedures.editions import origin_of
+from lab.procedures.flaws import not_applied
+from lab.procedures.format import files
+from lab.procedures.models import Procedure, Version
+from lab.procedures.views import description
+
+
+def _adopted() -> dict[str, Version]:
+    """By the built-in procedure's code, the latest version of what was adopted from it."""
+    latest = {version.procedure_id: version for version in Version.objects.order_by("number")}
+    found: dict[str, Version] = {}
+    for version in latest.values():
+        origin = origin_of(version.definition)
+        if origin and version.code.startswith(origin.code):
+            found.setdefault(origin.code, version)
+    return found
+
+
+def library(request: Request) -> HttpResponse:
+    adopted = _adopted()
+    entries = [
+        {
+            "definition": definition,
+            "equations": description.equations_of(definition) if len(definition.sections) == 1 else [],
+            "adopted": adopted.get(code),
+            "has_new_edition": code in adopted and bool(not_applied(adopted[code].definition)),
+        }
+        for code, definition in files.library().items()
+    ]
+    return render(request, "procedures/library.html", {"entries": entries})
+
+
+@require_POST
+def adopt(request: Request, code: str) -> HttpResponse:
+    if code not in files.library():
+        raise Http404
+    if adopted := _adopted().get(code):
+        free = adopted.code
+    else:  # the laboratory's own procedure may have this code
+        codes = (f"{code}-{number}" if number > 1 else code for number in count(1))
+        free = next(candidate for candidate in codes if not Procedure.with_code_like(candidate))
+    return act(
+        request,
+        lambda: services.draft(files.library()[code].model_copy(update={"code": free}), by=request.user),
+        done=_("Adopted as a draft. Once a manager approves it, it can be used."),
+        back="procedure_library",
+    )
+
+
+def new_edition(request: Request, pk: int) -> HttpResponse:
+    """What a draft from the built-in procedure's present edition would change, and why."""
+    version = get_object_or_404(Version, pk=pk)
+    if (origin := origin_of(version.definition)) is None:
+        raise Http404
+    new = origin.model_copy(update={"code": version.code})
+    if request.method == "POST":
+        done = _("This is the new draft. Edit it, then have it approved.")
+        return act(request, lambda: services.draft(new, by=request.user), done=done, back=version)
+    context = {
+        "version": version,
+        "editions": not_applied(version.definition),
+        "changes": differences(version.definition, new),
+    }
+    return render(request, "procedures/edition.html", context)
