@@ -1,6 +1,6 @@
 """The forms that open a session and set its details and standards."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from django import forms
@@ -75,7 +75,7 @@ class DetailsForm(TermsForm[MeasurementSession]):
         self.places |= {f"dead_channels.{name}": key for key, name in self.channels.items()}
         self.places["sections"] = "taken"
         for key, role in self.roles.items():
-            self.fields[key] = self._standards_field(role)
+            self.fields[key] = self._standards_field(role, offered.values())
         for key, name in self.channels.items():
             self.fields[key] = forms.CharField(
                 label=_("Why %(name)s is not calibrated") % {"name": name},
@@ -105,21 +105,26 @@ class DetailsForm(TermsForm[MeasurementSession]):
             widget=forms.CheckboxSelectMultiple,
         )
         self.fields["left_out_because"] = forms.CharField(
-            label=_("Why the others are left out"),
+            label=_("If you leave one out, why"),
             required=False,
             max_length=WHY_LEFT_OUT.longest,
             initial=session.plan.left_out_because,
         )
 
-    def _standards_field(self, role: str) -> StandardsField:
+    def _standards_field(self, role: str, sections: Collection[SectionInUse]) -> StandardsField:
         session = self.instance
         offered = candidates(session, role)
+        titles = [section.title for section in sections if role in section.definition.standards]
+        notes = [_("Only for: %(sections)s.") % {"sections": "; ".join(titles)}] * (
+            len(titles) < len(sections)
+        )
+        notes += [] if offered else [str(NO_STANDARD)]
         return StandardsField(
             offered,
             label=translated(session.definition.standards[role].title),
             initial=session.standard_keys(role) or (offered if len(offered) == 1 else []),
             required=False,
-            help_text="" if offered else NO_STANDARD,
+            help_text=" ".join(notes),
         )
 
     def validate(self) -> None:

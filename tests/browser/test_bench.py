@@ -5,6 +5,7 @@ import itertools
 import pytest
 from playwright.sync_api import expect
 
+from tests import servers
 from tests.browser.steps import accessible, all_saved, press, says, type_from
 from tests.laboratory import PARALLELISM, PASSWORD, READINGS
 
@@ -222,3 +223,20 @@ def test_a_session_in_spanish(bench):
     press(page, "(−0,200 ± 0,012) mm")
     says(page, "Incertidumbre típica")
     accessible(page)
+
+
+def test_checks_are_answered_from_the_keyboard(site, new_page):
+    page = new_page(site, "diego", locale="es-ES")
+    page.goto(servers.python(site.environment, "tests.scripts.meter_draft").strip())
+    answers = page.locator(".checks select")
+    answers.first.focus()
+    # A pass goes straight on. "No aplica" is spelt through "No cumple", which is never saved.
+    for typed in ("c", "no a", "", "n", "Agotada"):
+        page.keyboard.type(typed)
+        page.keyboard.press("Enter")
+    expect(page.locator("#results .overall")).to_contain_text("No cumple: La batería está bien.")
+    expect(page.locator(".checks [data-status=saved]")).to_have_count(4)
+    page.reload()
+    assert [answer.input_value() for answer in answers.all()] == ["1", "2", "0"]
+    assert page.locator(".checks input").last.input_value() == "Agotada"
+    assert page.locator(".checks .corrected").count() == 0

@@ -21,7 +21,7 @@ SCOPE = [
     ("pressure", "", "bar", "0", "20", "0.005", "0.05 %", "sum"),
     ("DC voltage", "", "V", "0", "300", "20 µV", "60 ppm", "sum"),
     ("length", "caliper-complete", "mm", "0", "300", "8 µm", "10 ppm", "rss"),
-    ("relative humidity", "", "%RH", "10", "95", "0.6", "", "sum"),
+    ("humidity", "", "%RH", "10", "95", "0.6", "", "sum"),
     ("DC voltage", "multimeter", "V", "-1000", "1000", "20 µV", "60 ppm", "sum"),
     ("AC voltage", "multimeter", "V", "0.01", "1000", "100 µV", "0.04 %", "sum", "45 Hz … 1 kHz"),
     ("DC current", "multimeter", "A", "-10", "10", "1 µA", "0.02 %", "sum"),

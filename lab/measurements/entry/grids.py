@@ -22,7 +22,7 @@ from lab.procedures.binding.cells import (
 )
 from lab.procedures.binding.standard_choice import StandardChoice
 from lab.procedures.binding.standard_functions import at_point
-from lab.procedures.format.cells import Column, Parameter
+from lab.procedures.format.cells import CellKind, Check, Column, Parameter
 from lab.procedures.planning.plans import Point
 from lab.procedures.planning.sections import (
     SectionInUse,
@@ -48,6 +48,8 @@ class Box:
     is_reading: bool
     is_text: bool
     choices: dict[str, str]
+    # The choices with which a check passes.
+    passing: list[str]
 
     @property
     def options(self) -> list[tuple[str, str]]:
@@ -215,10 +217,16 @@ class Worksheet:
                 self.definition.is_reading(slot.name),
                 is_remark(self.session, slot),
                 choices_in(self.session, slot),
+                _passing(self.definition.cell(slot.name)),
             )
             for slot, reading in zip(slots, readings, strict=True)
         ]
         return Line(title, note, boxes)
+
+
+def _passing(cell: CellKind | None) -> list[str]:
+    answers = cell.answers if isinstance(cell, Check) else {}
+    return [number for number, answer in answers.items() if answer.verdict == "pass"]
 
 
 def _with_unit(title: str, unit: str) -> str:

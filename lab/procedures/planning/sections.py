@@ -60,7 +60,8 @@ def applying_to(instrument: Instrument, definition: Definition) -> dict[str, Sec
     """A main function with no name serves only the first quantity that it suits: volts may be DC or AC."""
     found, main, main_quantity = {}, instrument.function(), None
     for key, section in definition.resolved.items():
-        function = find_function(instrument, names_of(section))
+        replaced = definition.resolved.get(section.instead_of) if section.instead_of else None
+        function = find_function(instrument, names_of(section) + (names_of(replaced) if replaced else []))
         if function is None and not main.name and suits(section, main.unit):
             main_quantity = main_quantity or quantity_key(section.quantity)
             function = main if main_quantity == quantity_key(section.quantity) else None

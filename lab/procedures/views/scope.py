@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from lab.accounts.permissions import Permission, Request, action_if_allowed, may, needs
+from lab.equipment.point_settings import in_words
 from lab.lists.listing import Column, list_page
 from lab.pages.forms import act, form_page, posted
 from lab.procedures import services
@@ -30,6 +31,11 @@ def _cmc(entry: ScopeEntry) -> Cell:
     return Cell(figure(entry.cmc))
 
 
+def _range(entry: ScopeEntry) -> str:
+    ends = f"{figure(entry.range_from)} … {figure(entry.range_to)} {entry.unit}"
+    return f"{ends}; {in_words(entry.band)}" if entry.band else ends
+
+
 def scope(request: Request) -> HttpResponseBase:
     manages = may(request.user, Permission.MANAGE)
     columns: list[Column[ScopeEntry]] = [
@@ -39,7 +45,7 @@ def scope(request: Request) -> HttpResponseBase:
             "quantity",
         ),
         Column(_("Procedure"), lambda e: e.procedure or _("Any"), "procedure__code"),
-        Column(_("Range"), lambda e: f"{figure(e.range_from)} … {figure(e.range_to)} {e.unit}"),
+        Column(_("Range"), _range),
         Column(_("CMC"), _cmc),
     ]
     return list_page(

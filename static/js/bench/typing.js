@@ -19,9 +19,16 @@ worksheet.addEventListener("input", ({ target: cell }) => {
   showStatus();
 });
 
+// A choice that is being spelt passes through others on its way: "No cumple", then "No aplica".
+let isSpelling = false;
+worksheet.addEventListener("keypress", () => {
+  isSpelling = true;
+  setTimeout(() => isSpelling = false);
+});
+
 // The browser's own "change" of an <input> is no sign: it also comes when another tab takes the focus, mid-number.
 worksheet.addEventListener("change", ({ target: cell, isTrusted }) => {
-  if (beingTyped.has(cell) && (cell.options || !isTrusted)) {
+  if (beingTyped.has(cell) && ((cell.options && !isSpelling) || !isTrusted)) {
     finish(cell);
   }
 });

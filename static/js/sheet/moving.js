@@ -8,7 +8,9 @@ function destination(event, { sheet, rows, row, column }) {
   if (event.key === "Enter") {
     // On the bench, Enter runs on into the next grid, so a whole session needs no mouse.
     const all = cellsOf(sheet.closest("[data-worksheet]") ?? sheet);
-    return all[all.indexOf(cell) + (event.shiftKey ? -1 : 1)] ?? cell;
+    // A check that passes needs no remark. Tab and → still reach it.
+    const forward = cell.value && cell.dataset.passing?.split(" ").includes(cell.value) ? 2 : 1;
+    return all[all.indexOf(cell) + (event.shiftKey ? -1 : forward)] ?? cell;
   }
   const isList = cell.tagName === "SELECT";
   // The bench saves a choice at once, so there the arrows pass through a list and never change it. Alt+↓ opens it.

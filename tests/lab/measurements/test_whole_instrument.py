@@ -5,11 +5,15 @@ from django.utils import translation
 
 from certificates.rendering.pdf import render_label
 from lab.measurements import lifecycle
+from lab.measurements.entry.readings import Entry, enter
 from lab.measurements.report.printed.overall import overall_verdicts
+from lab.measurements.report.printed.prefixes import Prefix
 from lab.measurements.report.printed.report import PrintedReport
 from lab.measurements.report.verdicts import overall_verdict
+from lab.procedures.planning.plans import Point
+from lab.procedures.planning.sections import applying_to
 from lab.refusal import Refusal
-from tests.laboratory import fill_in, now, outputs, pdf_text
+from tests.laboratory import built_in, fill_in, now, outputs, pdf_text
 from tests.whole_instruments import SCATTERED, STEADY, meter, meter_session, pipette_session
 
 UNTOLERANCED = {"unit": "V", "range_to": "20", "resolution": "0.0001"}
@@ -119,3 +123,35 @@ def test_with_no_class_claimed_only_the_best_class_is_stated(builder):
 
 def test_a_class_that_the_table_does_not_have_is_refused(builder):
     assert "is said to be of class “C”" in now(pipette_session(builder, STEADY, claimed="C")).faults[0]
+
+
+def test_a_section_is_left_out_only_with_a_reason_and_never_with_its_readings(builder, as_metrologist):
+    session = meter_session(builder)
+    url = f"/measurements/{session.pk}/details/"
+    assert "left_out_because" in fill_in(as_metrologist, url, taken=["dcv"]).context["form"].errors
+    page = fill_in(as_metrologist, url, taken=["dcv"], left_out_because="Not ordered")
+    assert page.status_code == 200
+    assert session.readings.filter(name="acv.reading").count() == 6
+
+    cleared = [Entry(r.slot, "", r.typed, "Not ordered") for r in session.readings.filter(name="acv.reading")]
+    enter(session, cleared, by=builder.metrologist)
+    assert fill_in(as_metrologist, url, taken=["dcv"], left_out_because="Not ordered").status_code == 302
+    report = now(session).report
+    assert PrintedReport(report).left_out == ["Not calibrated: AC voltage. Reason: Not ordered."]
+    assert verdicts_of(session) == [("pass", "This holds only for what was calibrated.")]
+
+    fill_in(as_metrologist, url, taken=["dcv", "acv"])
+    assert [len(section.points) for section in now(session).report.sections] == [2, 0]
+    assert PrintedReport(now(session).report).left_out == []
+
+
+@pytest.mark.parametrize("name", ["Relative humidity", "Humedad relativa", "humedad"])
+def test_either_way_of_calibrating_humidity_finds_the_function(builder, name):
+    item = meter(builder, main_function="Temperatura", unit="°C", further_functions={name: {"unit": "%RH"}})
+    assert list(applying_to(item, built_in("thermo-hygrometer"))) == ["temperature", "humidity", "dew_point"]
+
+
+def test_figures_under_a_prefix_end_where_U_does():
+    point = Point(id=1, nominal="5400000", shown_in="MΩ")
+    place, prefix = point.place_of("1200", 2), Prefix.at(point, "Ω", "Ω")
+    assert [prefix.rounded(text, place) for text in ("9700", "1200", "0")] == ["0.0097", "0.0012", "0.0000"]

@@ -94,3 +94,24 @@ def test_a_line_that_would_be_misread_is_refused_at_its_field(builder, as_manage
     line = {"quantity": "length", "unit": "mm", "range_from": "0", "range_to": "100", "constant": "0.01"}
     assert list(fill_in(as_manager, "/scope/new/", **line | {field: value}).context["form"].errors) == [field]
     assert fill_in(as_manager, "/scope/new/", **line).status_code == 302
+
+
+@pytest.mark.parametrize(("frequency", "expected"), [("50 Hz", 1e-4), ("1000 Hz", 3e-4), ("20 kHz", None)])
+def test_a_line_holds_only_in_its_band(frequency, expected):
+    line = {"quantity": "AC voltage", "unit": "V"}
+    scope = [
+        entry(**line, band="45 … 65 Hz", constant="100 µV"),
+        entry(**line, band="1 kHz", constant="300 µV"),
+    ]
+    section = built_in("multimeter").resolved["acv"]
+    assert cmc_at(scope, section, 1, {"frequency": frequency}) == pytest.approx(expected)
+
+
+def test_a_lines_band_is_typed_and_listed(builder, as_manager):
+    approved(builder, "multimeter")
+    line = {"quantity": "AC voltage", "unit": "V", "range_from": "0", "range_to": "10", "constant": "1 mV"}
+    assert fill_in(as_manager, "/scope/new/", **line, band="45 to 65").context["form"].errors.keys() == {
+        "band"
+    }
+    fill_in(as_manager, "/scope/new/", **line, band="45-65Hz")
+    assert "0 … 10 V; 45 Hz … 65 Hz" in as_manager.get("/scope/").text.replace("\xa0", " ")
