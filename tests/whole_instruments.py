@@ -99,3 +99,73 @@ def pipette_session(builder, masses, claimed="A", **details):
     session = builder.open(pipette, builder.adopt(procedure(PIPETTE)), {}, **agreed | details)
     builder.type_in(session, mass=masses)
     return session
+
+
+GRADED = f"""
+format = 2
+code = "graded"
+title = "Graded meter"
+quantity = "DC voltage"
+points = [1]
+standards.source = {{ title = "Calibrator", kind = "scale" }}
+{VOLTAGE.replace('meaning = "error"', 'meaning = "error", tolerance = "=class.error"')}
+results.r = {{ title = "Relative", unit = "ppm", limit = 500 }}
+results.worst = {{ title = "Worst reading", value = "max(reading) - V_ref", limit = "200 µV" }}
+[classes]
+title = "Grades"
+source = "Invented"
+names = ["A", "B"]
+limits.error = {{ title = "Error", rows = [{{ values = ["100 µV", "300 µV"] }}] }}
+""".replace('V_ref"\nindication', 'V_ref\\nr = e / V_ref"\nindication')
+
+SOURCE = """
+format = 2
+code = "source"
+title = "Source"
+standards.meter = { title = "Meter", kind = "scale" }
+[sections.acv]
+title = "AC voltage"
+quantity = "AC voltage"
+unit = "V"
+item = "source"
+settings.frequency = { title = "Frequency", unit = "Hz" }
+points = [{ at = 1, settings.frequency = "50" }, { at = 1, settings.frequency = "1000" }]
+model = "d = V + c - V_0"
+output = { name = "d", title = "Deviation", meaning = "correction" }
+coverage = { k = 2 }
+monte_carlo = { trials = 100000 }
+columns.reading = { title = "Reading" }
+inputs.V = { value = "=mean(reading)", sources = [{ name = "step", resolution = 0.0001 }] }
+inputs.c = { standard = "meter", take = "correction" }
+inputs.V_0 = { value = "=point" }
+"""
+
+
+def graded_session(builder, **changes):
+    """A meter of class B at 1 V. Its error is 130 µV, or 130 ppm, and its worst reading is off by 197 µV."""
+    source = calibrator(builder)
+    certify(builder, source, 100)
+    instrument = meter(builder, further_functions={}, tolerance="", accuracy_class="B")
+    if "results" in changes:
+        changes["model"] = "e = V_ind - V_ref"
+    version, agreed = builder.adopt(procedure(GRADED, **changes)), AGREED | {"agreed_on": builder.days_ago(1)}
+    session = builder.open(instrument, version, {"source": [source]}, **agreed)
+    builder.type_in(session, reading="1.0001 1.0002 1.0001")
+    return session
+
+
+def reference_meter(builder, **functions):
+    """A standard that meter_session() can calibrate."""
+    figures = {"unit": "V", "range_to": "20", "resolution": "0.0001", "drift_limit": "20 µV"}
+    figures["interpolation_limit"] = "20 µV"
+    record = {"kind": "scale", "description": "Reference meter", "tag": "DMM", "main_function": "DC voltage"}
+    return builder.standard(**record, **figures, further_functions={"AC voltage": figures, **functions})
+
+
+def source_session(builder, reference):
+    """A customer's AC source, read with the laboratory's meter."""
+    record = {"description": "Source", "serial": "S", "unit": "V", "main_function": "AC voltage"}
+    source = builder.instrument(**record, customer=customer(builder, name="Fuentes"))
+    session = builder.open(source, builder.adopt(procedure(SOURCE)), {"meter": [reference]})
+    builder.type_in(session, **{"acv.reading": "1.0002 0.9995"})
+    return session

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from certificates.impact import reevaluating
+from certificates.impact.moves import moves
 from certificates.models import Certificate, Finding, Move, listed
 from lab.equipment.models import Failure
 from lab.measurements.evaluation.known_errors import results_for
@@ -47,9 +48,7 @@ class Recomputation:
         days = session.measured_on, session.last_day
         return {key for key in used if self.failure.reaches(*days, self.calibrations[key])}
 
-    def _recompute(
-        self, session: MeasurementSession, report: Report
-    ) -> tuple[Impact, list[reevaluating.Shifted]]:
+    def _recompute(self, session: MeasurementSession, report: Report) -> tuple[Impact, Report | None]:
         used = {standard.calibration_id for standard in report.standards}
         direct = self.reached_directly(session, report)
         corrected = {
@@ -66,16 +65,16 @@ class Recomputation:
         try:
             results = reevaluating.shifted(report, session.definition, shifts)
         except reevaluating.CannotRecompute:
-            return Impact(Effect.UNKNOWN), []
-        if moves := reevaluating.moves(report, results):
-            return Impact(_effect_of(moves), moves), results
+            return Impact(Effect.UNKNOWN), None
+        if moved := moves(report, results):
+            return Impact(_effect_of(moved), moved), results
         if corrected or (direct and self._amends_what_moved(session)):
             return Impact(Effect.CORRECTED), results
         shown_by = self.failure.found_in
         # The certificate that shows the error cannot reveal it in work that used that same certificate,
         # unless the standard was adjusted.
         if shown_by and shown_by.pk in direct and not shown_by.adjusted:
-            return Impact(Effect.UNKNOWN), []
+            return Impact(Effect.UNKNOWN), None
         return Impact(Effect.NONE), results
 
     def _amends_what_moved(self, session: MeasurementSession) -> bool:
@@ -85,7 +84,7 @@ class Recomputation:
         return bool(before.moves) or before.effect == Effect.CORRECTED
 
 
-def _effect_of(moves: Sequence[Move]) -> str:
-    if any(move.old_verdict != move.new_verdict for move in moves):
+def _effect_of(moved: Sequence[Move]) -> str:
+    if any(move.conformity != move.printed_conformity for move in moved):
         return Effect.FLIPS
-    return Effect.BEYOND if any(move.beyond_U for move in moves) else Effect.WITHIN
+    return Effect.BEYOND if any(move.beyond_U for move in moved) else Effect.WITHIN

@@ -2,21 +2,22 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 
-from certificates.models import Move
+from lab.equipment.point_settings import as_band
 from lab.equipment.standards.certified_results import CertifiedPoint, CertifiedResults
 from lab.equipment.standards.corrections import Corrections
 from lab.equipment.standards.errors_found import TwinsUnknown, find_on_scale, find_piece
-from lab.measurements.report.contents import Evaluation, Report
+from lab.measurements.report.as_standard import by_function
+from lab.measurements.report.contents import Evaluation, Report, Section
 from lab.procedures.binding.applied_corrections import AppliedCorrection
+from lab.procedures.binding.judging import judge
 from lab.procedures.format.definition import Definition
 from lab.procedures.format.sections import SectionDefinition
+from lab.procedures.formulas.calculation import plain_name
+from lab.refusal import Refusal
 from lab.typed_numbers import are_alike, converts
 from lab.unclear_units import is_a_meaning_of
 from uncertainty import BudgetError, evaluate
-from uncertainty.results import OutputResult
-from uncertainty.rounding import significant, to_place_of
 from uncertainty.units import parse_unit
 
 
@@ -63,110 +64,79 @@ def _as_meant(frozen: str, corrected: str) -> str:
     return corrected
 
 
-@dataclass(frozen=True)
-class Shifted:
-    evaluation: Evaluation
-    output: OutputResult
+def shifted(report: Report, definition: Definition, shifts: Mapping[int, Shift | None]) -> Report:
+    """The report with its results evaluated and judged again.
 
-    @property
-    def shift(self) -> float:
-        return self.output.value - self.evaluation.output.value
-
-
-def shifted(report: Report, definition: Definition, shifts: Mapping[int, Shift | None]) -> list[Shifted]:
-    """`shifts` is by calibration: None where the standard is in doubt by an amount that nobody knows."""
-    reached = set()
-    for section in report.sections:
-        own = [a for e in section.evaluations for a in e.applied_corrections if a.calibration_id in shifts]
-        reached |= {applied.calibration_id for applied in own}
-        if _built_on(definition.resolved[section.key], {applied.input for applied in own}):
-            raise CannotRecompute
-    if reached != set(shifts):
+    `shifts` is by calibration: None where the standard is in doubt by an amount that nobody knows.
+    """
+    reached = {applied.calibration_id for e in report.evaluations for applied in e.applied_corrections}
+    if shifts.keys() - reached:
         raise CannotRecompute
-    try:
-        return [
-            _shifted(e, shifts, bool(section.curves))
-            for section in report.sections
-            for e in section.evaluations
-        ]
-    except (BudgetError, TwinsUnknown) as error:
-        raise CannotRecompute from error
+    sections = []
+    for section in report.sections:
+        own = definition.resolved[section.key]
+        try:
+            evaluations = [_shifted(e, own, shifts, bool(section.curves)) for e in section.evaluations]
+        except (BudgetError, Refusal, TwinsUnknown) as error:
+            raise CannotRecompute from error
+        sections.append(section.model_copy(update={"evaluations": evaluations}))
+    return report.model_copy(update={"sections": sections})
 
 
-def _built_on(definition: SectionDefinition, names: set[str]) -> bool:
-    """Whether another input's estimate was worked out from one of these."""
-    formulas = [text for given in definition.inputs.values() for text in (given.value, given.readings)]
-    return any(names & set(re.findall(r"\w+", formula)) for formula in formulas)
+def _frozen_from(definition: SectionDefinition) -> set[str]:
+    """The names behind the estimates and limits that are frozen as numbers, and so cannot follow a shift."""
+    inputs = definition.inputs.values()
+    formulas = [text for given in inputs for text in (given.value, given.readings)]
+    formulas += [given.at for given in inputs if given.take == "value"]
+    formulas += [text for text in definition.limit_texts() if text.startswith("=")]
+    formulas += [definition.classes.by] if definition.classes else []
+    return {name for formula in formulas for name in re.findall(r"(?<![\w.])\w+", plain_name(formula))}
 
 
-def _shifted(evaluation: Evaluation, shifts: Mapping[int, Shift | None], has_curve: bool) -> Shifted:
+def _shifted(
+    evaluation: Evaluation, definition: SectionDefinition, shifts: Mapping[int, Shift | None], has_curve: bool
+) -> Evaluation:
     inputs = dict(evaluation.budget.inputs)
     for applied in evaluation.applied_corrections:
         if applied.calibration_id not in shifts:
             continue
         shift = shifts[applied.calibration_id]
-        # A curve stays as it was issued, so the standard must reach the result by another way as well.
-        if shift is None or (has_curve and not evaluation.output.sensitivities.get(applied.input)):
+        if shift is None:
             raise CannotRecompute
         change = shift.of(applied) * (-1 if applied.take == "error" else 1)
-        if change:
-            given = inputs[applied.input]
-            inputs[applied.input] = given.model_copy(update={"value": (given.value or 0) + change})
+        if not change:
+            continue
+        # A curve stays as it was issued, so the standard must reach the result by another way as well.
+        is_only_in_the_curve = has_curve and not evaluation.output.sensitivities.get(applied.input)
+        if is_only_in_the_curve or plain_name(applied.input) in _frozen_from(definition):
+            raise CannotRecompute
+        given = inputs[applied.input]
+        inputs[applied.input] = given.model_copy(update={"value": (given.value or 0) + change})
     if inputs == evaluation.budget.inputs:
-        return Shifted(evaluation, evaluation.output)
+        return evaluation
     budget = evaluation.budget.model_copy(update={"inputs": inputs})
     result = evaluate(budget, monte_carlo=evaluation.output.coverage_method == "monte_carlo")
-    return Shifted(evaluation, result.outputs[evaluation.name])
+    judgement = judge(evaluation.criteria, result, evaluation.name) if evaluation.criteria else None
+    return evaluation.model_copy(update={"budget": budget, "result": result, "judgement": judgement})
 
 
-def moves(report: Report, results: list[Shifted]) -> list[Move]:
-    found = []
-    for result in results:
-        evaluation, old, new = result.evaluation, result.evaluation.output, result.output
-        before, after = (output.decision.verdict if output.decision else "" for output in (old, new))
-        if abs(result.shift) > 1e-6 * old.U or before != after:
-            found.append(
-                Move(
-                    run=evaluation.run if report.adjustment else "",
-                    channel=evaluation.channel,
-                    nominal=evaluation.point.nominal,
-                    label=evaluation.point.label,
-                    range=evaluation.point.range,
-                    nominal_unit=report.section_of(evaluation.point).unit,
-                    unit=old.unit or "",
-                    old=old.reported.value,
-                    new=to_place_of(new.value, old.reported.U),
-                    shift=to_place_of(result.shift, significant(old.U, 3)),
-                    U=old.reported.U,
-                    beyond_U=abs(result.shift) > float(old.reported.U),
-                    old_verdict=before,
-                    new_verdict=after,
-                )
-            )
-    return found
+def handed_down(issued: Report, now: Report) -> Shift:
+    """Where the item is a standard, how far its own true value moves, in each function and setting."""
+    moved: dict[str, list[CertifiedPoint]] = {section.key: [] for section in issued.sections}
+    for old, new in zip(issued.evaluations, now.evaluations, strict=True):
+        point, shift = old.point, repr(new.output.value - old.output.value)
+        if old.run == issued.final_run:
+            place = {"label": point.label, "nominal": point.nominal, "band": as_band(point.settings)}
+            moved[point.section].append(CertifiedPoint(**place, result=shift, U="0", k="1"))
 
-
-def handed_down(report: Report, results: list[Shifted]) -> Shift:
-    """Where the item is a standard, how far its own true value moves."""
-    final = [result for result in results if result.evaluation.run == report.final_run]
-    [section] = report.sections
-    unit = section.result_unit or section.unit
-    points = [
-        CertifiedPoint(
-            label=r.evaluation.point.label,
-            nominal=r.evaluation.point.nominal,
-            result=repr(r.shift),
-            U="0",
-            k="1",
+    def table_of(section: Section) -> CertifiedResults:
+        unit = section.result_unit or section.unit
+        return CertifiedResults(
+            meaning="error" if section.method.meaning == "error" else "correction",
+            unit=section.unit,
+            result_unit=unit,
+            uncertainty_unit=unit,
+            points=moved[section.key],
         )
-        for r in final
-    ]
-    meaning = "error" if section.method.meaning == "error" else "correction"
-    stated = {
-        "meaning": meaning,
-        "unit": section.unit,
-        "result_unit": unit,
-        "uncertainty_unit": unit,
-        "points": points,
-    }
-    return Shift(CertifiedResults.model_validate(stated), on_top=True)
+
+    return Shift(by_function(issued, table_of), on_top=True)

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_noop
 
 from certificates.impact.effects import Impact, Recomputation
 from certificates.impact.tracing import Affected, affected_by
-from certificates.models import Certificate, Finding, Move, Status
+from certificates.models import Certificate, Finding, Status
 from lab.accounts.days import refuse_future
 from lab.accounts.models import Laboratory, User
 from lab.accounts.permissions import Permission, require
@@ -69,17 +69,14 @@ def _update_finding(finding: Finding, certificate: Certificate, impact: Impact) 
 
 def _changes_in_substance(finding: Finding, impact: Impact) -> bool:
     """True if the effect or a verdict has changed, or a result has moved by more than its U."""
-
-    def by_place(moves: Sequence[Move]) -> dict[tuple[str, ...], Move]:
-        return {(m.run, m.channel, m.nominal, m.label, m.range, m.old): m for m in moves}
-
-    before, after = by_place(finding.moves), by_place(impact.moves)
+    before, after = ({move.place: move for move in moves} for moves in (finding.moves, impact.moves))
     for place, move in (before | after).items():
-        shifts = [float(moves[place].shift) if place in moves else 0.0 for moves in (before, after)]
+        shifts = [float(moves[place].shift or 0) if place in moves else 0.0 for moves in (before, after)]
         verdicts = {
-            moves[place].new_verdict if place in moves else move.old_verdict for moves in (before, after)
+            moves[place].conformity if place in moves else move.printed_conformity
+            for moves in (before, after)
         }
-        if len(verdicts) > 1 or abs(shifts[0] - shifts[1]) > float(move.U):
+        if len(verdicts) > 1 or (move.U and abs(shifts[0] - shifts[1]) > float(move.U)):
             return True
     return finding.effect != impact.effect
 

@@ -1,5 +1,7 @@
 """What an impact review found for each certificate."""
 
+from typing import Annotated
+
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
@@ -7,7 +9,7 @@ from certificates.models.certificate import Certificate
 from lab.accounts.models import User
 from lab.audit.models import Record
 from lab.equipment.models import Failure
-from lab.stored import Document, JSONTextField
+from lab.stored import Document, JSONTextField, stored_if_given
 
 
 class Move(Document):
@@ -27,6 +29,29 @@ class Move(Document):
     beyond_U: bool
     old_verdict: str
     new_verdict: str
+    # The title of its section, and the point's settings as a band.
+    section: Annotated[str, stored_if_given()] = ""
+    settings: Annotated[str, stored_if_given()] = ""
+    # The title of a further result. `U` is empty if it has none.
+    result: Annotated[str, stored_if_given()] = ""
+    # `old` and `new` are then the best class met, and the verdicts are those of the class that is claimed.
+    of_class: Annotated[bool, stored_if_given()] = False
+    # The overall verdict on its run, as printed and now.
+    overall: Annotated[tuple[str, str] | None, stored_if_given()] = None
+
+    @property
+    def place(self) -> tuple[object, ...]:
+        """Tells it from the certificate's other results."""
+        point = self.section, self.nominal, self.nominal_unit, self.settings, self.label, self.range
+        return self.run, self.channel, *point, self.result, self.of_class, self.old
+
+    @property
+    def printed_conformity(self) -> tuple[str, str]:
+        return self.old_verdict, self.old if self.of_class else ""
+
+    @property
+    def conformity(self) -> tuple[str, str]:
+        return self.new_verdict, self.new if self.of_class else ""
 
 
 class Finding(Record):

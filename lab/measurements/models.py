@@ -140,11 +140,6 @@ class MeasurementSession(Record, Agreement):
         return self._planned[2]
 
     @property
-    def function_keys(self) -> set[str]:
-        """The instrument's functions that it calibrates."""
-        return {section.function_key for section in self.sections.values()}
-
-    @property
     def roles(self) -> dict[str, Role]:
         """The roles for which its sections need standards."""
         needed = {role for section in self.sections.values() for role in section.definition.standards}

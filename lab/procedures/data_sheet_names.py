@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from lab.equipment.datasheet import figure_key
+from lab.equipment.datasheet import SPECIFICATION, figure_key
 from lab.equipment.models import Instrument
 from lab.procedures.format.definition import Definition
 from lab.procedures.formulas.calculation import mentioned
@@ -13,7 +13,11 @@ from lab.refusal import Refusal
 def unknown_figures(instrument: Instrument, in_use: Definition | None = None) -> list[str]:
     """The names on its data sheet that no procedure reads, and that are therefore likely misspelt."""
     names = {
-        figure_key(row.name): row.name for function in instrument.all_functions for row in function.sheet_rows
+        figure_key(row.name): row.name
+        for function in instrument.all_functions
+        for row in function.sheet_rows
+        # The drift term reads this one.
+        if not (function.specification_covers_drift and figure_key(row.name) == SPECIFICATION)
     }
     unknown = names.keys() - {"resolution", "tolerance"} - (_asked_for(in_use) if in_use else set())
     for version in Version.objects.exclude(state=Version.State.RETIRED) if unknown else ():

@@ -76,6 +76,11 @@ class Table:
             ]
 
 
+def sole(units: set[str]) -> str:
+    """For a column's head: the unit that all its rows have. Empty if each row must state its own."""
+    return next(iter(units)) if len(units) == 1 else ""
+
+
 def _padding(text: object, widest: str) -> str:
     return "" if "×" in str(text) else widest[len(_decimals(text)) :]
 

@@ -149,6 +149,7 @@ def finding(request: Request, pk: int, certificate: int) -> HttpResponse:
         badge=tables.effect_badge(affected.finding.effect),
         amendment=open_amendment(affected.certificate),
         table=tables.moves(affected.finding),
+        overall=tables.overall_verdicts(affected.finding),
         editable=not failure.closed_on and may(request.user, Permission.REVIEW),
     )
 

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 from django.urls import reverse
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from certificates.impact import services
 from certificates.impact.tracing import Affected
 from certificates.impact.unissued import Exposure, unissued_work
-from certificates.models import Finding
+from certificates.models import Finding, Move
 from certificates.views.issued import status_badge
 from lab.equipment.models import Customer, Failure
 from lab.equipment.point_settings import in_words
@@ -16,8 +17,9 @@ from lab.equipment.standards.certified_results import MEANINGS
 from lab.measurements.evaluation.session import SessionEvaluation
 from lab.measurements.models import MeasurementSession, Run, State
 from lab.measurements.views.sessions import badge
-from lab.typesetting.results import VERDICTS
-from lab.typesetting.tables import Cell, Head, Table
+from lab.typesetting.results import OVERALL_VERDICTS, VERDICTS
+from lab.typesetting.tables import Cell, Head, Table, sole
+from lab.typesetting.texts import translated
 
 TONES = {
     "unknown": "plain",
@@ -146,28 +148,44 @@ def customers(everything: Sequence[Affected]) -> Table:
 
 
 def moves(finding: Finding) -> Table | None:
-    if not finding.moves:
+    if not (found := finding.moves):
         return None
-    first = finding.moves[0]
-    figures = [Head(title, first.unit, True) for title in (_("Printed"), _("Recomputed"), _("Change"))]
+    # A unit that all rows share stands in the head.
+    of_points = sole({move.nominal_unit for move in found})
+    unit = sole({move.unit for move in found if not move.of_class})
+    figures = [Head(title, unit, True) for title in (_("Printed"), _("Recomputed"), _("Change"))]
     table = Table(
         [
-            *(
-                Head(_("Run")),
-                Head(_("Channel")),
-                Head(_("Nominal"), first.nominal_unit, True),
-                Head(_("Label")),
-                Head(_("Range"), first.nominal_unit, True),
-            ),
-            *(*figures, Head("", first.unit, True, "U"), Head(_("Against U"))),
+            *(Head(_("Run")), Head(_("Channel")), Head(_("Section")), Head(_("Nominal"), of_points, True)),
+            *(Head(_("Holds at")), Head(_("Label")), Head(_("Range"), of_points, True), Head(_("Result"))),
+            *(*figures, Head("", unit, True, "U"), Head(_("Unit")), Head(_("Against U"))),
             *(Head(_("Verdict printed")), Head(_("Verdict now"))),
         ]
     )
-    for move in finding.moves:
+    has_several = any(move.result or move.of_class for move in found)
+    for move in found:
+        nominal, top = (
+            x if of_points or not x else f"{x}\u00a0{move.nominal_unit}" for x in (move.nominal, move.range)
+        )
+        against = Cell(_("Beyond"), tone="bad") if move.beyond_U else Cell(_("Within"), tone="good")
         table.add(
-            *(Run(move.run).label if move.run else "", move.channel, move.nominal, move.label, move.range),
-            *(move.old, move.new, move.shift, move.U),
-            Cell(_("Beyond"), tone="bad") if move.beyond_U else Cell(_("Within"), tone="good"),
+            *(Run(move.run).label if move.run else "", move.channel, translated(move.section), nominal),
+            *(in_words(move.settings), move.label, top, _result_title(move) if has_several else ""),
+            *(text or pgettext("class", "None") for text in (move.old, move.new)),
+            *(move.shift, move.U, "" if unit else move.unit, against if move.U else ""),
             *(VERDICTS.get(move.old_verdict), VERDICTS.get(move.new_verdict)),
         )
     return table.without_empty_columns()
+
+
+def _result_title(move: Move) -> str:
+    return _("Class met") if move.of_class else translated(move.result) or _("Main result")
+
+
+def overall_verdicts(finding: Finding) -> Table | None:
+    """Of each run in which something moves."""
+    table = Table([Head(""), Head(_("Verdict printed")), Head(_("Verdict now"))])
+    for run, verdicts in {move.run: move.overall for move in finding.moves if move.overall}.items():
+        title = ", ".join(filter(None, [_("Overall verdict"), run and str(Run(run).label).lower()]))
+        table.add(title, *(OVERALL_VERDICTS.get(verdict, "–") for verdict in verdicts))
+    return table if table.rows else None

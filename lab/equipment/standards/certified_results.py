@@ -38,6 +38,8 @@ class CertifiedPoint(Document):
     mpe: str = ""
     # The settings at which it holds, such as "1 kHz".
     band: Annotated[str, stored_if_given()] = ""
+    # In a table with bands, the point at which it indicated `nominal`. The row covers that too.
+    set_to: Annotated[str, stored_if_given()] = ""
 
     @property
     def name(self) -> str:

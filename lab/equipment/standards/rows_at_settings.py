@@ -33,7 +33,9 @@ def table_at(
     characteristics = kept(table.characteristics, lambda row: (figure_key(row.name), float(row.at)))
     if not (points or characteristics):
         return table.emptied()
-    return table.model_copy(update={"points": points, "characteristics": characteristics, "covers": None})
+    set_to = sorted((point.set_to for point in points if point.set_to), key=float)
+    covers = (set_to[0], set_to[-1]) if set_to else None
+    return table.model_copy(update={"points": points, "characteristics": characteristics, "covers": covers})
 
 
 def _is_told_apart(setting: str, table: CertifiedResults, settings: Settings) -> bool:

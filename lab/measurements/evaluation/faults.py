@@ -1,10 +1,13 @@
 """What keeps a session from being submitted, apart from its points' own problems."""
 
+from collections.abc import Iterator
 from decimal import Decimal
+from itertools import combinations
 
 from django.utils.translation import gettext as _
 
 from lab.equipment.models import Standard
+from lab.equipment.point_settings import same_settings
 from lab.measurements.entry.cell_text import fault_in, is_remark
 from lab.measurements.entry.worksheet import describe
 from lab.measurements.models import MeasurementSession, Reading
@@ -13,6 +16,7 @@ from lab.procedures.binding.limits import is_of_another_kind
 from lab.procedures.dry_run.running import item_indicates
 from lab.procedures.format.sections import SectionDefinition
 from lab.procedures.planning.plans import Point
+from lab.procedures.planning.sections import SectionInUse
 
 
 def of_the_worksheet(
@@ -53,28 +57,57 @@ def as_a_standard(session: MeasurementSession) -> list[str]:
         faults.append(
             _("%(standard)s is a standard, so it needs a calibration interval.") % {"standard": standard}
         )
-    for section in session.sections.values():
-        faults += _unfit_for(standard, section.definition, session.plan.points_of(section.key))
-    return list(dict.fromkeys(faults))
+    taken = [(section, session.plan.points_of(key)) for key, section in session.sections.items()]
+    for section, points in taken:
+        about = f"{section.title}: " if section.key else ""
+        faults += [about + fault for fault in _unfit_for(standard, section.definition, points)]
+    for (one, own), (other, others) in combinations(taken, 2):
+        if one.function_key == other.function_key and not _share_a_table(one, own, other, others):
+            text = _(
+                "“%(one)s” and “%(other)s” both calibrate %(function)s, and a standard's certificate has one "
+                "table for each function. Leave one of them out under Details, or give the standard a "
+                "function for each."
+            )
+            faults.append(text % {"one": one.title, "other": other.title, "function": one.function})
+    return faults
 
 
-def _unfit_for(standard: Standard, definition: SectionDefinition, points: list[Point]) -> list[str]:
-    faults = []
-    if is_of_another_kind(definition):
-        faults.append(_("A standard cannot be calibrated by a procedure whose result is relative."))
+def _unfit_for(standard: Standard, definition: SectionDefinition, points: list[Point]) -> Iterator[str]:
+    if is_of_another_kind(definition) or definition.output.relative_to:
+        yield _(
+            "The result is in %(unit)s, which gives a standard no correction in %(own)s. Use a procedure "
+            "whose result is in the unit of its points."
+        ) % {"unit": definition.output.unit, "own": definition.unit}
     is_set = standard.kind == Standard.Kind.PIECES
     if is_set and definition.curve:
-        faults.append(_("Pieces cannot be calibrated by a procedure that fits a curve."))
+        yield _("Pieces cannot be calibrated by a procedure that fits a curve.")
     elif is_set and item_indicates(definition):
-        faults.append(
-            _(
-                "This procedure finds the error of an instrument that indicates, which would give these "
-                "pieces the wrong sign. Use one whose result is a piece's value or its deviation."
-            )
+        yield _(
+            "This procedure finds the error of an instrument that indicates, which would give these "
+            "pieces the wrong sign. Use one whose result is a piece's value or its deviation."
         )
-    names = [
-        ((is_set and point.label) or Decimal(point.nominal), *point.settings.values()) for point in points
+    elif definition.curve and definition.settings:
+        yield _(
+            "A standard's curve cannot state the settings at which it holds. Use a procedure with no curve."
+        )
+    twins = [
+        (one, other)
+        for one, other in combinations(points, 2)
+        if _name(one, is_set) == _name(other, is_set) and same_settings(one.settings, other.settings)
     ]
-    if len(set(names)) < len(names):
-        faults.append(_("A standard's points must differ. Give two pieces of one size a label each."))
-    return faults
+    if any(one.range != other.range for one, other in twins):
+        yield _("A standard's certificate does not tell ranges apart. Measure each value on one range only.")
+    elif twins:
+        yield _("A standard's points must differ. Give two pieces of one size a label each.")
+
+
+def _name(point: Point, is_set: bool) -> str | Decimal:
+    return (is_set and point.label) or Decimal(point.nominal)
+
+
+def _share_a_table(one: SectionInUse, own: list[Point], other: SectionInUse, others: list[Point]) -> bool:
+    """Only settings tell rows apart. Without them, inside jaws would lend their errors to outside ones."""
+    first, second = ((s.definition.output.meaning, s.definition.output.unit or s.unit) for s in (one, other))
+    has_curve = one.definition.curve or other.definition.curve
+    overlap = any(same_settings(a.settings, b.settings) for a in own for b in others)
+    return first == second and not (has_curve or overlap)

@@ -59,7 +59,10 @@ def known_errors(
     known = []
     for reference in {reference.key: reference for reference in references}.values():
         own = [applied for applied in applied_corrections if applied.calibration_id == reference.key]
-        known += _prevailing(reference, own)
+        # Each function has its own unit, and so its own largest change.
+        for key in dict.fromkeys(applied.function for applied in own):
+            of_function = [applied for applied in own if applied.function == key]
+            known += _prevailing(replace(reference, function_key=key), of_function)
     return known
 
 
@@ -107,10 +110,11 @@ def _summary(
     error: ErrorFound, reference: Reference, change: float, found: Correction, unit: str
 ) -> KnownError:
     u, shown_by = significant(found.u, 2) if found.u else "", error.failure.found_in
+    standard = reference.standard
     return KnownError(
         review=error.failure.pk,
         reference=error.failure.reference,
-        standard=str(reference.standard),
+        standard=f"{standard} ({reference.function.name})" if standard.further_functions else str(standard),
         calibration_id=reference.key,
         certificate=str(reference.calibration),
         shown_by=str(shown_by or ""),

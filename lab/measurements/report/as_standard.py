@@ -1,10 +1,11 @@
 """A report on one of the laboratory's own standards, as the results that later budgets draw on."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from math import sqrt
 
 from lab.equipment.models import Standard
+from lab.equipment.point_settings import as_band
 from lab.equipment.standards.certified_results import CertifiedCurve, CertifiedPoint, CertifiedResults
 from lab.equipment.standards.corrections import Corrections
 from lab.equipment.standards.interpolation import same
@@ -12,15 +13,34 @@ from lab.measurements.report.contents import ChannelCurve, Evaluation, Report, S
 from lab.procedures.binding.inputs import FIT
 from lab.procedures.dry_run.running import is_tabulated_by_indication
 from lab.procedures.models import Version
+from lab.procedures.planning.plans import Point
 from uncertainty.curves import Curve
 from uncertainty.rounding import brief
 from uncertainty.units import convert
 
 
 def as_results(standard: Standard, report: Report, run: str) -> CertifiedResults:
-    [section] = report.sections
-    evaluations, fitted = section.groups()[run, ""], section.curve_of(run, "")
-    return _curve(section, fitted, evaluations) if fitted else _table(standard, report, section, evaluations)
+    def table_of(section: Section) -> CertifiedResults:
+        evaluations, fitted = section.groups()[run, ""], section.curve_of(run, "")
+        if fitted:
+            return _curve(section, fitted, evaluations)
+        return _table(standard, report, section, evaluations)
+
+    return by_function(report, table_of)
+
+
+def by_function(report: Report, table_of: Callable[[Section], CertifiedResults]) -> CertifiedResults:
+    """One certificate, with each section's table under the function that it calibrates."""
+    tables: dict[str, CertifiedResults] = {}
+    for section in report.sections:
+        key, table = section.method.function, table_of(section)
+        tables[key] = _joined(tables[key], table) if key in tables else table
+    return CertifiedResults.of_tables(tables, report.item.unit)
+
+
+def _joined(first: CertifiedResults, other: CertifiedResults) -> CertifiedResults:
+    """Sections of one function are submitted only with the same units and meaning, at different settings."""
+    return first.model_copy(update={"points": first.points + other.points})
 
 
 def _table(
@@ -28,9 +48,10 @@ def _table(
 ) -> CertifiedResults:
     """The printed figures, with the meaning that the procedure declares for them."""
     previous = standard.calibrations.filter(void_because="").first()
-    earlier = previous.results if previous else None
+    earlier = previous.results.tables.get(section.method.function) if previous else None
     is_set, unit = standard.kind == Standard.Kind.PIECES, evaluations[0].output.unit or section.unit
     at_indication = not is_set and _holds_at_the_indication(report, section)
+    has_bands = any(e.point.settings for e in report.evaluations if _is_of(report, e, section))
     points = []
     for evaluation in evaluations:
         output, point = evaluation.output, evaluation.point
@@ -43,10 +64,13 @@ def _table(
                 U=output.reported.U,
                 k=output.reported.k,
                 dof=brief(output.dof) if output.dof else "",
-                mpe=_mpe(earlier, point.nominal, section.unit, unit),
+                mpe=_mpe(earlier, point, section.unit, unit),
+                band=as_band(point.settings),
+                set_to=point.nominal if has_bands and at_indication else "",
             )
         )
-    keeps_fit = earlier is not None and earlier.method == "fit" and not is_set
+    # A setting may have too few points for the polynomial.
+    keeps_fit = earlier is not None and earlier.method == "fit" and not (is_set or has_bands)
     return CertifiedResults(
         meaning=section.method.meaning,
         unit=section.unit,
@@ -55,14 +79,19 @@ def _table(
         method="fit" if keeps_fit else "table",
         degree=earlier.degree if earlier and keeps_fit else None,
         points=points,
-        covers=None if is_set else _ends([e.point.nominal for e in evaluations]),
+        covers=None if is_set or has_bands else _ends([e.point.nominal for e in evaluations]),
     )
 
 
-def _mpe(earlier: CertifiedResults | None, nominal: str, nominal_unit: str, unit: str) -> str:
+def _is_of(report: Report, evaluation: Evaluation, section: Section) -> bool:
+    """Whether it goes into the same function's table as this section does."""
+    return report.section_of(evaluation.point).method.function == section.method.function
+
+
+def _mpe(earlier: CertifiedResults | None, point: Point, nominal_unit: str, unit: str) -> str:
     """A weight keeps its class from one certificate to the next."""
-    for piece in Corrections(earlier, nominal_unit).points if earlier else ():
-        if piece.mpe and same(piece.nominal, float(nominal)):
+    for piece in Corrections(earlier, nominal_unit, settings=point.settings).points if earlier else ():
+        if piece.mpe and same(piece.nominal, float(point.nominal)):
             return repr(convert(Decimal(repr(piece.mpe)), nominal_unit, unit, difference=True))
     return ""
 

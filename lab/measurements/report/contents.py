@@ -180,6 +180,8 @@ class RecordWarnings(Document):
     # An instrument or standard, and a name on its data sheet that no procedure reads.
     unknown_figures: list[tuple[str, str]] = []
     pieces_left_out: list[str] = []
+    # Of a standard's last certificate: each function and band that this calibration does not renew.
+    results_left_out: Annotated[list[tuple[str, str]], stored_if_given()] = []
     # An instrument or standard, its unit and the procedure's, where one is a column with no temperature.
     columns_converted: list[tuple[str, str, str]] = []
     # A standard and its unit, such as bar(a) where the instrument's is bar(g).

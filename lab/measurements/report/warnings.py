@@ -7,7 +7,8 @@ from functools import partial
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from lab.equipment.models import Instrument
+from lab.equipment.models import Calibration, Instrument, Standard
+from lab.equipment.point_settings import holds, in_words
 from lab.equipment.standards.references import Reference
 from lab.measurements.evaluation import known_errors, unit_checks
 from lab.measurements.models import MeasurementSession, Run
@@ -49,7 +50,23 @@ def record_warnings(
         pieces_left_out=[
             name for section in session.sections.values() for name in _pieces_left_out(session, section)
         ],
+        results_left_out=list(_results_left_out(session)),
     )
+
+
+def _results_left_out(session: MeasurementSession) -> Iterator[tuple[str, str]]:
+    if session.instrument.customer_id:
+        return
+    own = Calibration.objects.filter(standard=session.instrument_id, void_because="")
+    latest = own.exclude(standard__kind=Standard.Kind.CHARACTERISED).first()
+    for key, table in latest.results.tables.items() if latest else ():
+        name = session.instrument.function(key).name if session.instrument.further_functions else ""
+        points = [p for p in session.plan.points if session.sections[p.section].function_key == key]
+        if points:
+            renewed = [band for band in table.bands if any(holds(band, p.settings) for p in points)]
+            yield from ((name, band) for band in table.bands if band not in renewed)
+        elif name:
+            yield name, ""
 
 
 def _pieces_left_out(session: MeasurementSession, section: SectionInUse) -> list[str]:
@@ -80,6 +97,12 @@ def about_the_records(report: Report) -> Iterator[str]:
             "These pieces of the set are not measured, and cannot be used once this certificate "
             "replaces the last: %(pieces)s."
         ) % {"pieces": "; ".join(map(figure, found.pieces_left_out))}
+    if found.results_left_out:
+        names = (", ".join(filter(None, [name, in_words(band)])) for name, band in found.results_left_out)
+        yield _(
+            "These functions or settings of the standard are not calibrated, and cannot be used once this "
+            "certificate replaces the last: %(names)s."
+        ) % {"names": " | ".join(names)}
 
 
 def unknown_figure(owner: object, name: str) -> str:

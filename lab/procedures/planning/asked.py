@@ -96,16 +96,17 @@ def pieces_of(section: SectionInUse) -> list[Point]:
     latest = Calibration.objects.filter(
         standard=section.instrument.pk, standard__kind=Standard.Kind.PIECES, void_because=""
     ).first()
-    if latest is None or not converts(latest.results.unit, section.unit):
+    table = latest.results.tables.get(section.function_key) if latest else None
+    if table is None or not converts(table.unit, section.unit):
         return []
     return [
         Point(
             id=0,
-            nominal=tidy(convert(Decimal(piece.nominal), latest.results.unit, section.unit)),
+            nominal=tidy(convert(Decimal(piece.nominal), table.unit, section.unit)),
             label=piece.label,
             section=section.key,
         )
-        for piece in latest.results.points
+        for piece in table.points
     ]
 
 

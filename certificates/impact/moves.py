@@ -1,0 +1,109 @@
+"""The results, classes and verdicts of a certificate that change when it is evaluated again."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+
+from certificates.models import Move
+from lab.equipment.point_settings import as_band
+from lab.measurements.report.contents import Report
+from lab.measurements.report.printed.results import PrintedResult
+from lab.measurements.report.verdicts import overall
+from lab.procedures.binding.judging import Criterion, Finding
+from uncertainty.rounding import last_place, significant, to_place, to_place_of
+
+Figures = dict[str, Any]
+
+
+def moves(issued: Report, now: Report) -> list[Move]:
+    found = []
+    verdicts = {run: (overall(issued, run).verdict, overall(now, run).verdict) for run in issued.runs}
+    for old, new in zip(issued.evaluations, now.evaluations, strict=True):
+        section, point = issued.section_of(old.point), old.point
+        printed = PrintedResult(section, old, claims_accreditation=False)
+        prefix = printed.prefix(section.unit)
+        place = {
+            "run": old.run if issued.adjustment else "",
+            "channel": old.channel,
+            "section": section.method.section_title,
+            "nominal": prefix.exact(point.nominal),
+            "settings": as_band(point.settings),
+            "label": point.label,
+            "range": prefix.exact(point.range),
+            "nominal_unit": prefix.unit,
+            "overall": verdicts[old.run] if issued.states_overall and any(verdicts[old.run]) else None,
+        }
+        found += [Move(**place, **figures) for figures in _at(printed, replace(printed, evaluation=new))]
+    return found
+
+
+def _at(old: PrintedResult, new: PrintedResult) -> Iterator[Figures]:
+    """The main result, the further ones and the class at one point, if they change."""
+    main = _with_uncertainty(old, new, old.evaluation.name)
+    if main:
+        yield main
+    for (criterion, before), (_criterion, after) in zip(old.further, new.further, strict=True):
+        if criterion.formula:
+            # With no U of its own, it is as serious as the main result's change, and serious if it is alone.
+            figures = _without_uncertainty(old, criterion, before, after, main.get("beyond_U", True))
+        else:
+            figures = _with_uncertainty(old, new, criterion.name)
+        if figures:
+            yield figures | {"result": criterion.title}
+    if figures := _of_the_class(old, new):
+        yield figures
+
+
+def _with_uncertainty(printed: PrintedResult, now: PrintedResult, name: str) -> Figures:
+    old, new = (result.evaluation.result.outputs[name] for result in (printed, now))
+    before, after = (output.decision.verdict if output.decision else "" for output in (old, new))
+    shift, unit = new.value - old.value, old.unit or ""
+    if abs(shift) <= 1e-6 * old.U and before == after:
+        return {}
+    texts = {
+        "old": old.reported.value,
+        "new": to_place_of(new.value, old.reported.U),
+        "shift": to_place_of(shift, significant(old.U, 3)),
+        "U": old.reported.U,
+    }
+    return _as_printed(printed, unit, texts) | {
+        "beyond_U": abs(shift) > float(old.reported.U),
+        "old_verdict": before,
+        "new_verdict": after,
+    }
+
+
+def _without_uncertainty(
+    printed: PrintedResult, criterion: Criterion, old: Finding, new: Finding, is_serious: bool
+) -> Figures:
+    if (old.texts, old.verdict) == (new.texts, new.verdict):
+        return {}
+    shift = max((after - before for before, after in zip(old.values, new.values, strict=True)), key=abs)
+    unit, place = criterion.unit, min(last_place(Decimal(text)) for text in old.texts)
+    return _as_printed(printed, unit, {"shift": to_place(shift, place - 1), "U": ""}) | {
+        "old": "; ".join(printed.beside(text, unit) for text in old.texts),
+        "new": "; ".join(printed.beside(text, unit) for text in new.texts),
+        "beyond_U": is_serious,
+        "old_verdict": old.verdict or "",
+        "new_verdict": new.verdict or "",
+    }
+
+
+def _of_the_class(old: PrintedResult, new: PrintedResult) -> Figures:
+    criteria = old.evaluation.criteria
+    before, after = (
+        (judgement.classes.get(criteria.claimed) if criteria and judgement else None) or ""
+        for judgement in (old.evaluation.judgement, new.evaluation.judgement)
+    )
+    if (old.best_class, before) == (new.best_class, after):
+        return {}
+    classes = {"of_class": True, "old": old.best_class, "new": new.best_class, "beyond_U": False}
+    return classes | {"old_verdict": before, "new_verdict": after, "unit": "", "shift": "", "U": ""}
+
+
+def _as_printed(printed: PrintedResult, unit: str, texts: Mapping[str, str]) -> Figures:
+    """With the point's prefix."""
+    return {key: printed.beside(text, unit) for key, text in texts.items()} | {
+        "unit": printed.prefix(unit).unit
+    }
