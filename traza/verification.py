@@ -10,7 +10,8 @@ from pydantic import ValidationError
 from certificates.models import BULKY, Certificate, listed
 from certificates.verification.integrity import faults_of
 from certificates.verification.missing import missing_certificates
-from certificates.verification.recomputing import recompute
+from certificates.verification.recomputing import overall_verdicts_again, recompute
+from certificates.verification.rejudging import differs, overall_title, verdict_in_words
 from lab.audit.models import Event
 from lab.audit.rows.findings import altered_rows
 from lab.audit.verification import walk
@@ -92,3 +93,7 @@ def _findings(certificate: Certificate, monte_carlo: bool) -> Iterator[tuple[boo
         if outcome.differences:
             why = f" ({outcome.explained_by.description})" if outcome.explained_by else ""
             yield bool(why), f"{place_of(report, outcome.evaluation)}: {'; '.join(outcome.differences)}{why}"
+    is_explained = all(outcome.explained_by for outcome in outcomes if outcome.differences)
+    for run, (then, now) in overall_verdicts_again(report, outcomes).items():
+        if then != now:
+            yield is_explained, differs(overall_title(report, run), *map(verdict_in_words, (then, now)))

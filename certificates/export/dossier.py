@@ -61,7 +61,8 @@ def _of_certificate(certificate: Certificate) -> Iterator[Member]:
     for name, content in files_of(certificate).items():
         yield f"{folder}/{name}", content
     for number, e in enumerate(report.evaluations, 1):
-        place = " ".join(filter(None, (e.run, e.channel, e.point.nominal, report.section_of(e.point).unit)))
+        point = e.point.section, e.point.nominal, report.section_of(e.point).unit, *e.point.settings.values()
+        place = " ".join(filter(None, (e.run, e.channel, *point)))
         yield f"{folder}/budgets/{number:03} {safe_name(place)}.json", _json(e.budget.to_data())
     originals = Original.objects.filter(session=certificate.session_id).select_related("file").order_by("pk")
     imported, previewed = set(certificate.session.imports.values_list("file", flat=True)), []

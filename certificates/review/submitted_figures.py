@@ -25,7 +25,7 @@ def has_same_figures(submitted: Report, now: Report) -> bool:
 
 def _figures(report: Report) -> list[object]:
     certificates = sorted(used.calibration_id for used in report.standards)
-    return [certificates, *map(_figures_at, report.evaluations)]
+    return [certificates, report.checks, *map(_figures_at, report.evaluations)]
 
 
 def _figures_at(evaluation: Evaluation) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from certificates.signing.signature import signed_by
 from lab.audit import trail
 from lab.audit.models import Event
 from lab.audit.seals import is_of_our_key, seal_for
+from lab.measurements.evaluation.checks import answered_checks
 from lab.measurements.report.verdicts import overall_verdict
 from lab.stored import sha256
 
@@ -84,3 +85,6 @@ def faults_of(certificate: Certificate) -> Iterator[str]:
         yield _("The readings of %(session)s are not those that it was issued on.") % {
             "session": report.reference
         }
+    typed = {reading.slot: reading for reading in certificate.session.readings.all()}
+    if list(answered_checks(certificate.session, typed)) != report.checks:
+        yield _("Its checks are not those that were answered in %(session)s.") % {"session": report.reference}

@@ -1,7 +1,7 @@
 """Whether a certificate's printed figures follow from its frozen budgets, by today's engine."""
 
 from bisect import bisect
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from math import inf, isclose, sqrt
 
@@ -9,10 +9,18 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from certificates.verification import misread_units
-from lab.measurements.report.contents import Evaluation
-from lab.refusal import explain
+from certificates.verification.rejudging import (
+    differs,
+    judged_again,
+    judged_otherwise,
+    settled,
+    verdict_in_words,
+)
+from lab.measurements.report.contents import Evaluation, Report
+from lab.measurements.report.verdicts import overall
+from lab.refusal import Refusal, explain
 from lab.typesetting.figures import figure, shown
-from lab.typesetting.results import VERDICTS
+from lab.typesetting.texts import translated
 from uncertainty import Budget, BudgetError, Result, evaluate
 from uncertainty.results import MonteCarloResult, OutputResult
 from uncertainty.rounding import round_uncertainty, significant
@@ -66,10 +74,16 @@ ENGINE_CORRECTIONS: list[EngineCorrection] = [
 
 @dataclass(frozen=True)
 class Recomputed:
+    """`now` is None if the budget cannot be evaluated."""
+
     evaluation: Evaluation
-    output: OutputResult | None
+    now: Evaluation | None
     differences: list[str]
     explained_by: EngineCorrection | None = None
+
+    @property
+    def output(self) -> OutputResult | None:
+        return self.now.result.outputs.get(self.now.name) if self.now else None
 
     @property
     def simulated(self) -> bool:
@@ -81,18 +95,36 @@ def recompute(
 ) -> Recomputed:
     """`result` is that of a Monte Carlo run made elsewhere on the same budget."""
     budget = evaluation.budget
-    output: OutputResult | None = None
+    now: Evaluation | None = None
     try:
-        output = (result or evaluate(budget, monte_carlo=monte_carlo)).outputs[evaluation.name]
-        differences = [*_by_the_gum(evaluation.output, output), *_by_monte_carlo(evaluation.output, output)]
-    except BudgetError as error:
+        result = result or evaluate(budget, monte_carlo=monte_carlo)
+        if result.outputs.keys() != evaluation.result.outputs.keys():
+            raise Refusal(_("Its results are not those of its budget."))
+        now = judged_again(evaluation, result)
+        differences = [*_of_the_outputs(evaluation, result), *judged_otherwise(evaluation, now)]
+    except (BudgetError, Refusal) as error:
         differences = [explain(error)]
     known = (c for c in ENGINE_CORRECTIONS if evaluation.engine in c.versions and c.touches(budget))
-    return Recomputed(evaluation, output, differences, next(known, None) if differences else None)
+    return Recomputed(evaluation, now, differences, next(known, None) if differences else None)
 
 
-def _differs(what: str, then: object, now: object) -> str:
-    return _("%(what)s: %(then)s on the certificate, %(now)s now") % {"what": what, "then": then, "now": now}
+def overall_verdicts_again(report: Report, outcomes: Sequence[Recomputed]) -> dict[str, tuple[str, str]]:
+    """By run: the overall verdict as printed, and as it follows from the recomputed points."""
+    again = [settled(o.evaluation, o.now) if o.now else o.evaluation for o in outcomes]
+    sections = [
+        section.model_copy(update={"evaluations": [e for e in again if e.point.section == section.key]})
+        for section in report.sections
+    ]
+    now = report.model_copy(update={"sections": sections})
+    runs = report.runs if report.states_overall else []
+    return {run: (overall(report, run).verdict, overall(now, run).verdict) for run in runs}
+
+
+def _of_the_outputs(evaluation: Evaluation, result: Result) -> Iterator[str]:
+    for name, then in evaluation.result.outputs.items():
+        about = "" if name == evaluation.name else f"{translated(then.description) or name}, "
+        now = result.outputs[name]
+        yield from (about + text for text in (*_by_the_gum(then, now), *_by_monte_carlo(then, now)))
 
 
 def _by_the_gum(then: OutputResult, now: OutputResult) -> Iterator[str]:
@@ -100,15 +132,15 @@ def _by_the_gum(then: OutputResult, now: OutputResult) -> Iterator[str]:
     for name in ("value", "u", "k", "U"):
         old, new = getattr(then.gum, name), getattr(now.gum, name)
         if not isclose(old, new, rel_tol=1e-13 if name == "value" else 1e-7, abs_tol=1e-7 * then.gum.u):
-            yield _differs(f"GUM {name}", figure(repr(old)), figure(repr(new)))
+            yield differs(f"GUM {name}", figure(repr(old)), figure(repr(new)))
     if then.coverage_method == "monte_carlo":
         return
     for name in ("value", "U", "k", "probability"):
         if (old := getattr(then.reported, name)) != (new := getattr(now.reported, name)):
-            yield _differs({"value": "y", "probability": "p"}.get(name, name), figure(old), figure(new))
-    old, new = (VERDICTS[o.decision.verdict].text if o.decision else "–" for o in (then, now))
+            yield differs({"value": "y", "probability": "p"}.get(name, name), figure(old), figure(new))
+    old, new = (verdict_in_words(o.decision.verdict if o.decision else None) for o in (then, now))
     if old != new:
-        yield _differs(_("Conformity"), old, new)
+        yield differs(_("Conformity"), old, new)
 
 
 def _by_monte_carlo(then: OutputResult, now: OutputResult) -> Iterator[str]:
@@ -127,14 +159,14 @@ def _by_monte_carlo(then: OutputResult, now: OutputResult) -> Iterator[str]:
     ]
     for (name, before, after, _share), tolerance in zip(places, allowed, strict=True):
         if abs(before - after) > tolerance:
-            yield _differs(f"Monte Carlo, {name.lower()}", figure(shown(before, 9)), figure(shown(after, 9)))
+            yield differs(f"Monte Carlo, {name.lower()}", figure(shown(before, 9)), figure(shown(after, 9)))
     if then.coverage_method == "monte_carlo":
         # One step of rounding comes on top of the noise.
         tolerance = max(allowed) + 10.0 ** -len(then.reported.U.partition(".")[2]) + then.U / 20
         for name in ("value", "U"):
             before, after = getattr(then.reported, name), getattr(now.reported, name)
             if abs(float(before) - float(after)) > tolerance:
-                yield _differs("y" if name == "value" else name, figure(before), figure(after))
+                yield differs("y" if name == "value" else name, figure(before), figure(after))
 
 
 def _noise(run: MonteCarloResult, quantile: float, share: float, trials: int) -> float:

@@ -11,16 +11,19 @@ from django.views.decorators.cache import never_cache
 
 from certificates.models import Certificate, listed
 from certificates.verification.integrity import UNREADABLE, faults_of
-from certificates.verification.recomputing import Recomputed, recompute
+from certificates.verification.recomputing import Recomputed, overall_verdicts_again, recompute
+from certificates.verification.rejudging import overall_title, verdict_in_words
 from lab.accounts.permissions import Request
+from lab.measurements.report.contents import Evaluation, Report
+from lab.measurements.report.printed.further import further_in_words
 from lab.measurements.report.printed.places import address_of, place_of
+from lab.measurements.report.printed.results import PrintedResult
 from lab.simulations import jobs
 from lab.simulations.models import Job
 from lab.typesetting.figures import figure
-from lab.typesetting.results import statement
 from lab.typesetting.tables import Cell, Head, Table
+from lab.typesetting.texts import translated
 from uncertainty import Result
-from uncertainty.results import OutputResult
 from uncertainty.version import VERSION
 
 
@@ -62,11 +65,15 @@ def recomputation(request: Request, pk: int) -> HttpResponse:
         url = f"{reverse('certificate_point', args=[pk])}?{urlencode(address_of(evaluation))}"
         table.add(
             Cell(place_of(report, evaluation), url),
-            _figures(evaluation.output),
-            _figures(whole.output),
+            _figures(report, evaluation),
+            _figures(report, whole.now),
             _outcome(by_gum, by_gum.differences),
             _simulated(job, whole, by_gum),
         )
+    for run, (then, now) in overall_verdicts_again(report, outcomes).items():
+        if then or now:
+            badge = Cell(_("Agrees"), tone="good") if then == now else Cell(_("Differs"), tone="bad")
+            table.add(overall_title(report, run), verdict_in_words(then), verdict_in_words(now), badge, "")
     waiting = [job for job in running.values() if job.state == Job.State.PENDING]
     context = {
         "certificate": certificate,
@@ -83,10 +90,14 @@ def recomputation(request: Request, pk: int) -> HttpResponse:
     return render(request, "certificates/recomputation.html", context)
 
 
-def _figures(output: OutputResult | None) -> str:
-    if output is None or output.provisional:
-        return "–"
-    return f"{statement(output)}, k = {figure(output.reported.k)}"
+def _figures(report: Report, evaluation: Evaluation | None) -> Cell:
+    """The main result, with the further ones and the class under it."""
+    if evaluation is None or evaluation.output.provisional:
+        return Cell("–")
+    result = PrintedResult(report.section_of(evaluation.point), evaluation, claims_accreditation=False)
+    notes = [f"{translated(c.title)}: {further_in_words(result, c, found)}" for c, found in result.further]
+    notes += [f"{_('Class met')}: {result.best_class}"] if result.best_class else []
+    return Cell(f"{result.statement}, k = {figure(result.figures.k)}", note="\n".join(notes))
 
 
 def _outcome(recomputed: Recomputed, differences: list[str]) -> Cell:

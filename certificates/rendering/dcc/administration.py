@@ -6,6 +6,7 @@ from importlib.resources import files
 
 from django.utils.translation import gettext as _
 
+from certificates.rendering.dcc import verdicts
 from certificates.rendering.dcc.elements import (
     Child,
     Element,
@@ -24,9 +25,10 @@ from certificates.snapshot import Person, Replaced, Snapshot
 from lab.documents.dcc import vocabulary
 from lab.documents.dcc.units import definition, to_dsi
 from lab.measurements.evaluation import known_errors
-from lab.measurements.report.contents import Party, Report
+from lab.measurements.report.contents import FunctionRange, Item, Party, Report
 from lab.measurements.report.printed import statements
 from lab.measurements.report.printed.particulars import on_the_cover
+from lab.typesetting.texts import translated
 from uncertainty.version import VERSION
 
 # ISO 3166 keeps this code free for users, and it is the usual one for a country that is not known.
@@ -108,16 +110,8 @@ def _items(report: Report) -> Element:
     if known_by is None:
         measurement = identification("calibrationLaboratory", report.reference or "–", _("Measurement"))
         known_by = dcc("identifications", measurement)
-    sizes = [
-        (_("Range from"), item.range_to and (item.range_from or "0"), False, "basic_measurementRangeMin"),
-        (_("Range to"), item.range_to, False, "basic_measurementRangeMax"),
-        (_("Resolution"), item.resolution, True, "basic_measurementRangeScaleInterval"),
-    ]
-    quantities = [
-        quantity(title, real(size, to_dsi(item.unit, difference=difference)), ref=ref, tag="itemQuantity")
-        for title, size, difference, ref in sizes
-        if size
-    ]
+    functions = [(s.method.section_title, s.function_range) for s in report.sections if s.function_range]
+    quantities = [size for title, own in functions or [("", item)] for size in _sizes(translated(title), own)]
     return dcc(
         "items",
         dcc(
@@ -130,6 +124,17 @@ def _items(report: Report) -> Element:
             group("itemQuantities", *quantities),
         ),
     )
+
+
+def _sizes(section: str, own: Item | FunctionRange) -> Iterator[Element]:
+    for title, size, difference, ref in [
+        (_("Range from"), own.range_to and (own.range_from or "0"), False, "basic_measurementRangeMin"),
+        (_("Range to"), own.range_to, False, "basic_measurementRangeMax"),
+        (_("Resolution"), own.resolution, True, "basic_measurementRangeScaleInterval"),
+    ]:
+        if size:
+            figure = real(size, to_dsi(own.unit, difference=difference))
+            yield quantity(f"{section}: {title}" if section else title, figure, ref=ref, tag="itemQuantity")
 
 
 def _contact(tag: str, party: Party) -> Element:
@@ -196,6 +201,7 @@ def _statements(snapshot: Snapshot) -> Iterator[Child]:
         if clean(agreed.by):
             agreement.append(_contact("respAuthority", Party(name=agreed.by, address="", contact="")))
         yield statement(_("Conformity"), rule, ref=vocabulary.CONFORMITY, then=agreement)
+    yield from verdicts.of_the_item(report)
     if agreed.next_due:
         due = particulars["due"]
         yield statement(

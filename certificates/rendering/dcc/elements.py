@@ -95,6 +95,10 @@ def column(title: object, figures: Sequence[str | None], unit: str, ref: str = "
     return quantity(title, reals(figures, unit), ref=ref) if any(figures) else None
 
 
+def chars(title: object, words: Sequence[str], ref: str) -> Child:
+    return quantity(title, leaf("charsXMLList", as_list(words)), ref=ref) if any(words) else None
+
+
 def identification(issuer: str, value: str, title: str, ref: str = "") -> Child:
     if not clean(value):
         return None

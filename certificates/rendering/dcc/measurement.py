@@ -20,10 +20,11 @@ from certificates.rendering.dcc.elements import (
 )
 from certificates.rendering.dcc.points import table_of_points
 from lab.documents.dcc.units import to_dsi
-from lab.documents.dcc.vocabulary import CURVE, SI, TEST
+from lab.documents.dcc.vocabulary import CHECK, CONFORMITY, CURVE, SECTION, SI, TEST
 from lab.measurements.models import Run
-from lab.measurements.report.contents import Ambient, ChannelCurve, Report, StandardUsed
+from lab.measurements.report.contents import Ambient, ChannelCurve, CheckResult, Report, StandardUsed
 from lab.measurements.report.printed import statements
+from lab.measurements.report.printed.places import group_title
 from lab.measurements.report.printed.report import Group, PrintedReport, PrintedTest
 from lab.typesetting.texts import translated
 from uncertainty.curves import Curve
@@ -33,8 +34,29 @@ def measurement_results(report: Report) -> Element:
     """Each result repeats the method, standards and conditions, where readers of earlier versions look."""
     printed = PrintedReport(report)
     return dcc(
-        "measurementResults", *map(_result, printed.groups), *(_test(report, t) for t in printed.tests)
+        "measurementResults",
+        *map(_result, printed.groups),
+        *(_test(report, test) for test in printed.tests),
+        *(_checks(report, run) for run in report.runs if report.checks),
     )
+
+
+def _checks(report: Report, run: str) -> Element:
+    return dcc(
+        "measurementResult",
+        name(" · ".join(filter(None, [_("Checks"), group_title(report, run, "")]))),
+        group("influenceConditions", _adjustment(report, run)),
+        dcc("results", *(_check(check) for check in report.checks if check.run == run)),
+    )
+
+
+def _check(check: CheckResult) -> Element:
+    verdict = group("metaData", leaf("conformity", check.verdict), ref=CONFORMITY)
+    title = translated(check.title)
+    answer = quantity(
+        title, name(translated(check.answer), "noQuantity"), group("measurementMetaData", verdict)
+    )
+    return dcc("result", name(title), text("description", check.remark), dcc("data", answer), ref=CHECK)
 
 
 def _test(report: Report, test: PrintedTest) -> Element:
@@ -53,9 +75,11 @@ def _test(report: Report, test: PrintedTest) -> Element:
 def _result(points: Group) -> Element:
     report, method = points.section.report, points.section.contents.method
     channel = group("metaData", text("declaration", points.channel), ref="traza_channel")
+    section = group("metaData", text("declaration", points.section.contents.key), ref=SECTION)
     return dcc(
         "measurementResult",
-        name(points.title or _("Results")),
+        name(" · ".join(filter(None, [points.section.title, points.title])) or _("Results")),
+        text("description", translated(method.section_description)),
         dcc("usedMethods", *_methods(report)),
         group("measuringEquipments", *map(_standard, report.standards)),
         group("influenceConditions", *map(_ambient, report.environment), _adjustment(report, points.run)),
@@ -64,7 +88,7 @@ def _result(points: Group) -> Element:
             dcc("result", name(translated(method.result_title)), dcc("data", table_of_points(points))),
             _curve(points.curve) if points.curve else None,
         ),
-        group("measurementMetaData", channel),
+        group("measurementMetaData", section, channel),
     )
 
 

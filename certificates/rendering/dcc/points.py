@@ -1,4 +1,4 @@
-"""The table of one run and channel: a quantity for each column, with the printed figures."""
+"""The table of one section, run and channel: a quantity for each column, with the printed figures."""
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
@@ -6,14 +6,16 @@ from itertools import zip_longest
 
 from django.utils.translation import gettext as _
 
+from certificates.rendering.dcc import verdicts
 from certificates.rendering.dcc.elements import (
     Child,
     Element,
-    as_list,
+    chars,
     column,
     dcc,
     group,
     leaf,
+    name,
     numbers,
     quantity,
     reals,
@@ -22,10 +24,10 @@ from certificates.rendering.dcc.elements import (
 )
 from lab.documents.dcc import vocabulary
 from lab.documents.dcc.units import to_dsi
-from lab.measurements.report.printed import statements
-from lab.measurements.report.printed.limits import Ends
 from lab.measurements.report.printed.report import Group
 from lab.measurements.report.printed.results import Mark
+from lab.procedures.planning.plans import Point
+from lab.typed_numbers import converts, plain_in_unit, split_unit
 from lab.typesetting.texts import translated
 from uncertainty import BudgetError
 from uncertainty.curves import Curve
@@ -37,16 +39,11 @@ RESULTS = {
     "correction": vocabulary.CORRECTION,
     "value": f"{vocabulary.MEASURED} {vocabulary.TRUE_VALUE}",
 }
-VERDICTS = {
-    "pass": "pass",
-    "conditional_pass": "conditionalPass",
-    "conditional_fail": "conditionalFail",
-    "fail": "fail",
-}
 FLAGS = {
     Mark.MONTE_CARLO: "traza_monteCarlo",
     Mark.SECOND_ORDER: "traza_secondOrder",
     Mark.AT_CMC: "traza_uncertaintyIsCMC",
+    Mark.AT_LEAST_U: "traza_uncertaintyIsFloor",
 }
 
 
@@ -56,18 +53,18 @@ def table_of_points(table: Group) -> Element:
     points, printed = [e.point for e in evaluations], [result.figures for result in table.results]
     size = to_dsi(section.result_unit, difference=True)
     own = to_dsi(section.result_unit) if method.meaning == "value" else size
-    # The schema has no place for a k below 1.
-    as_intervals = any(figures.interval or Decimal(figures.k) < 1 for figures in printed)
+    as_intervals = _need_intervals(printed)
     nominals = reals([point.nominal for point in points], unit, labels=[point.label for point in points])
     columns = [
         quantity(_("Nominal"), nominals, ref=vocabulary.NOMINAL),
+        *(_setting(key, title, points) for key, title in method.setting_titles.items()),
         column(_("Range"), [point.range for point in points], unit, "traza_range"),
         *_figures(table),
         quantity(
             translated(method.result_title),
             text("description", table.section.meaning),
-            reals([figures.value for figures in printed], own, _uncertainty(printed, as_intervals)),
-            group("measurementMetaData", _conformity(table, own), *_marks(table)),
+            reals([figures.value for figures in printed], own, _uncertainty(printed)),
+            group("measurementMetaData", verdicts.of_the_main_result(table, own), *_marks(table)),
             ref=vocabulary.AFTER_CURVE if table.curve else RESULTS[method.meaning],
         ),
     ]
@@ -77,11 +74,41 @@ def table_of_points(table: Group) -> Element:
     if method.prints_total_error:
         totals = [evaluation.total_error for evaluation in evaluations]
         columns.append(column(_("Total error"), totals, size, "traza_totalError"))
-    if any(pieces := [evaluation.measured_with for evaluation in evaluations]):
-        columns.append(
-            quantity(_("Standard"), leaf("charsXMLList", as_list(pieces)), ref="traza_measuredWith")
-        )
-    return dcc("list", *columns, ref="traza_points")
+    columns += [_further(table, index) for index in range(len(table.results[0].further))]
+    columns.append(chars(_("Class met"), [r.best_class for r in table.results], verdicts.CLASS_MET))
+    columns.append(chars(_("Standard"), [e.measured_with for e in evaluations], "traza_measuredWith"))
+    whole = group("measurementMetaData", verdicts.of_the_points(table))
+    return dcc("list", *columns, whole, ref="traza_points")
+
+
+def _setting(key: str, title: str, points: Sequence[Point]) -> Child:
+    """Numbers in the first point's unit, or else words."""
+    texts = [point.settings.get(key, "") for point in points]
+    parts = [split_unit(setting) for setting in texts]
+    unit = parts[0][1]
+    if not all(own and converts(own, unit) for _number, own in parts):
+        return chars(translated(title), texts, vocabulary.SETTING)
+    figures = [plain_in_unit(number, own, unit) for number, own in parts]
+    return column(translated(title), figures, to_dsi(unit), vocabulary.SETTING)
+
+
+def _further(table: Group, index: int) -> Element:
+    """A column or, where every single reading is judged, a list with a column for each."""
+    criteria, findings = zip(*(result.further[index] for result in table.results), strict=True)
+    first, title = criteria[0], translated(criteria[0].title)
+    # What is held within ± a limit is a difference, which in °C is given in kelvin.
+    is_difference = any(own.limits and own.limits[0] == -(own.limits[1] or 0) for own in criteria)
+    unit = to_dsi(first.unit, difference=is_difference)
+    judged = group("measurementMetaData", verdicts.of_a_further_result(table, index, unit))
+    if first.prints_U:
+        printed = [evaluation.result.outputs[first.name].reported for evaluation in table.evaluations]
+        stated = reals([figures.value for figures in printed], unit, _uncertainty(printed))
+        return quantity(title, stated, judged, ref=vocabulary.FURTHER)
+    series = list(zip_longest(*(finding.texts for finding in findings)))
+    if len(series) == 1:
+        return quantity(title, reals(series[0], unit), judged, ref=vocabulary.FURTHER)
+    each = (column(f"{title} {number}", figures, unit) for number, figures in enumerate(series, 1))
+    return dcc("list", name(title), *each, judged, ref=vocabulary.FURTHER)
 
 
 def _figures(table: Group) -> Iterator[Child]:
@@ -121,10 +148,15 @@ def _is_reference(table: Group) -> bool:
     return True
 
 
-def _uncertainty(printed: Sequence[Reported], as_intervals: bool) -> Element:
+def _need_intervals(printed: Sequence[Reported]) -> bool:
+    """The schema has no place for a k below 1."""
+    return any(figures.interval or Decimal(figures.k) < 1 for figures in printed)
+
+
+def _uncertainty(printed: Sequence[Reported]) -> Element:
     """A list states all its uncertainties in one way, so one interval turns every y ± U into its ends."""
     probability = numbers("coverageProbabilityXMLList", [str(Decimal(p.probability) / 100) for p in printed])
-    if as_intervals:
+    if _need_intervals(printed):
         ends = [figures.interval or _ends(figures) for figures in printed]
         stated = si(
             "coverageIntervalMUXMLList",
@@ -146,44 +178,6 @@ def _uncertainty(printed: Sequence[Reported], as_intervals: bool) -> Element:
 def _ends(figures: Reported) -> tuple[str, str]:
     value, U = Decimal(figures.value), Decimal(figures.U)
     return str(value - U), str(value + U)
-
-
-def _conformity(table: Group, unit: str) -> Child:
-    results = table.results
-    if not any(result.verdict for result in results):
-        return None
-    verdicts = " ".join(VERDICTS[result.verdict] if result.verdict else "none" for result in results)
-    all_judged = all(result.verdict for result in results)
-    tolerances = [result.tolerance if result.verdict else (None, None) for result in results]
-    acceptances = [result.acceptance for result in results]
-
-    def limits(title: str, pairs: Sequence[Ends], end: int, ref: str) -> Child:
-        return column(title, [None if pair[end] is None else str(pair[end]) for pair in pairs], unit, ref)
-
-    declaration = [statements.rule(table.section.report), statements.total_error(table.section.contents)]
-    if any(Mark.DECIDED_UNROUNDED in result.marks for result in results):
-        declaration.append(Mark.DECIDED_UNROUNDED.text)
-    if any(result.accepts_nothing for result in results):
-        declaration.append(
-            _("Where a tolerance has no acceptance limits, the guard band leaves nothing to accept.")
-        )
-    in_words = quantity(_("Conformity"), leaf("charsXMLList", verdicts), ref="traza_verdict")
-    return dcc(
-        "metaData",
-        text("name", _("Conformity")),
-        text("declaration", *declaration),
-        # The schema's own list has no word for a point that was not judged.
-        leaf("conformityXMLList", verdicts) if all_judged else None,
-        dcc(
-            "data",
-            None if all_judged else in_words,
-            limits(_("Lower tolerance limit"), tolerances, 0, "basic_toleranceLimitLower"),
-            limits(_("Upper tolerance limit"), tolerances, 1, "basic_toleranceLimitUpper"),
-            limits(_("Lower acceptance limit"), acceptances, 0, "basic_acceptanceLimitLower"),
-            limits(_("Upper acceptance limit"), acceptances, 1, "basic_acceptanceLimitUpper"),
-        ),
-        ref=vocabulary.CONFORMITY,
-    )
 
 
 def _marks(table: Group) -> Iterator[Element]:

@@ -32,6 +32,8 @@ class ResultTable(Document):
     title: str
     state: State
     labels: list[str]
+    # The settings at which each row holds, where the file marks them as such: "1000 Hz; 4-wire".
+    bands: list[str] = []
     columns: list[Column]
 
 

@@ -173,6 +173,6 @@ def read_column(quantity: Element) -> Column | None:
     )
 
 
-def labels(quantity: Element) -> list[str]:
-    found = _items(quantity, "si:realListXMLList/si:labelXMLList")
+def labels(quantity: Element, path: str = "si:realListXMLList/si:labelXMLList") -> list[str]:
+    found = _items(quantity, path)
     return ["" if text == vocabulary.NO_LABEL else " ".join(text.split()) for text in found]

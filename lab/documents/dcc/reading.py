@@ -19,7 +19,7 @@ from lab.documents.dcc.quantities import (
     refs,
     words,
 )
-from lab.documents.dcc.units import is_frequency
+from lab.documents.dcc.units import from_dsi, is_frequency
 from lab.refusal import Refusal
 from uncertainty.messages import excerpt
 
@@ -140,7 +140,9 @@ def _holders(root: Element) -> Iterator[tuple[Element, Element, State]]:
 def _within(result: Element) -> Iterator[Element]:
     waiting = result.findall("dcc:data", NAMES)
     for holder in waiting:
-        waiting += holder.findall("dcc:list", NAMES)
+        waiting += [
+            inner for inner in holder.findall("dcc:list", NAMES) if vocabulary.FURTHER not in refs(inner)
+        ]
         if holder.find("dcc:quantity", NAMES) is not None:
             yield holder
 
@@ -156,7 +158,7 @@ def _tables(root: Element, items: dict[str, Element], unread: list[str]) -> list
     for place, (holder, result, state) in enumerate(_holders(root)):
         measurement = result.xpath("ancestor::dcc:measurementResult", namespaces=NAMES)[0]
         names = [name for name in dict.fromkeys(map(words, (measurement, result, holder))) if name]
-        if {vocabulary.CURVE, vocabulary.TEST} & set(refs(result)):
+        if {vocabulary.CURVE, vocabulary.TEST, vocabulary.CHECK} & set(refs(result)):
             unread.append(" · ".join(names))
             continue
         for table in _table(holder, " · ".join(names), state, unread):
@@ -166,20 +168,24 @@ def _tables(root: Element, items: dict[str, Element], unread: list[str]) -> list
             item = _item_of(holder, items)
             table = _as_a_piece(table, item)
             columns = tuple((c.role, "" if c.role else c.title, len(c.forms)) for c in table.columns)
-            channel = words(
-                measurement, "dcc:measurementMetaData/*[@refType='traza_channel']/dcc:declaration"
+            part = tuple(
+                words(measurement, f"dcc:measurementMetaData/*[@refType='{ref}']/dcc:declaration")
+                for ref in (vocabulary.SECTION, "traza_channel")
             )
             # A piece's result is often titled with its size, so there only the refType tells what it is.
             kind = " ".join(refs(result)) if item is not None else words(result)
-            stacks.setdefault((state, channel, kind, columns), []).append(table)
+            stacks.setdefault((state, part, kind, columns), []).append(table)
     return [_stacked(stack) for stack in stacks.values()]
 
 
 def _table(holder: Element, title: str, state: State, unread: list[str]) -> Iterator[ResultTable]:
     """The element's quantities as tables, one for each length of column."""
     by_length: dict[int, list[tuple[Element, Column]]] = {}
+    settings: list[list[str]] = []
     for quantity in holder.findall("dcc:quantity", NAMES):
-        if column := _column(quantity):
+        if vocabulary.SETTING in refs(quantity):
+            settings.append(_settings(quantity))
+        elif vocabulary.FURTHER not in refs(quantity) and (column := _column(quantity)):
             titled = column.model_copy(update={"title": column.title or title.rpartition(" · ")[2]})
             by_length.setdefault(len(column.forms[0]), []).append((quantity, titled))
         else:
@@ -195,12 +201,26 @@ def _table(holder: Element, title: str, state: State, unread: list[str]) -> Iter
     for length, found in by_length.items():
         frequencies = _for_each_row([*(beside if length > 1 else []), *stated], length)
         named = next((names for quantity, _column in found if len(names := labels(quantity)) == length), None)
+        if any(len(texts) != length for texts in settings):
+            unread.append(title)  # rows without their settings would hold at any
+            continue
         yield ResultTable(
             title=title,
             state=state,
             labels=named or [""] * length,
+            bands=["; ".join(filter(None, row)) for row in zip(*settings, strict=True)],
             columns=_with_printed_U(found) + frequencies,
         )
+
+
+def _settings(quantity: Element) -> list[str]:
+    """For each row, a number with its unit or a word."""
+    if column := _column(quantity):
+        return [f.value and f"{f.value} {from_dsi(f.unit) or f.unit}" for f in column.forms[-1]]
+    try:
+        return labels(quantity, "dcc:charsXMLList")
+    except TooLong:
+        return []
 
 
 def _is_frequency(column: Column) -> bool:
@@ -271,6 +291,11 @@ def _stacked(rows: Sequence[ResultTable]) -> ResultTable:
         for i, column in enumerate(first.columns)
     ]
     title = " · ".join(shared) or f"{first.title} …"
+    bands = [next(iter(row.bands), "") for row in rows]
     return ResultTable(
-        title=title, state=first.state, labels=[row.labels[0] for row in rows], columns=columns
+        title=title,
+        state=first.state,
+        labels=[row.labels[0] for row in rows],
+        bands=bands if any(bands) else [],
+        columns=columns,
     )

@@ -19,6 +19,10 @@ EXPANDED = "traza_expandedUncertainty"
 COVERAGE_FACTOR = "traza_coverageFactor"
 CURVE = "traza_curve"
 TEST = "traza_auxiliaryTest"
+CHECK = "traza_check"
+SECTION = "traza_section"
+SETTING = "traza_setting"
+FURTHER = "traza_furtherResult"
 
 # White space parts the items of a list, so a label holds no-break spaces, and a dash stands for none.
 LABEL_SPACE, NO_LABEL = "\u00a0", "-"

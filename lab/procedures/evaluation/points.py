@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 from decimal import Decimal
-from typing import Annotated
+from typing import Annotated, Self
 
 from django.utils.translation import gettext as _
-from pydantic import PlainSerializer
+from pydantic import PlainSerializer, model_validator
 
 from lab.procedures.binding.applied_corrections import AppliedCorrection
 from lab.procedures.binding.budget import Bound, Terms, bind
@@ -54,6 +54,17 @@ class Evaluation(Document):
     # Its further results and classes: what they are worked out from, and how they came out.
     criteria: Annotated[Criteria | None, stored_if_given()] = None
     judgement: Annotated[Judgement | None, stored_if_given()] = None
+    # The further results for which `few_readings` holds too.
+    further_few_readings: Annotated[list[str], stored_if_given()] = []
+
+    @model_validator(mode="after")
+    def _is_judged_whole(self) -> Self:
+        """Else a failed result could be dropped from stored data unnoticed."""
+        criteria, judgement = self.criteria, self.judgement
+        asked = criteria and ([c.name for c in criteria.results], criteria.classes if criteria.rule else [])
+        if asked != (judgement and ([found.name for found in judgement.findings], list(judgement.classes))):
+            raise ValueError("The judgement is not that of the criteria.")
+        return self
 
     @property
     def name(self) -> str:
@@ -72,10 +83,17 @@ class Evaluation(Document):
     @property
     def assessment(self) -> Assessment | None:
         """The main result's, unless a further one that is printed with its U needs action."""
-        printed = [c.name for c in self.criteria.results if c.prints_U] if self.criteria else []
-        further = (assess(self.result.outputs[name]) for name in printed)
-        main = assess(self.output, few_readings=self.few_readings)
+        main, *further = map(self.assessment_of, self.printed_with_U)
         return next((own for own in (main, *further) if own and own.needs_action), main)
+
+    def assessment_of(self, name: str) -> Assessment | None:
+        few_readings = self.few_readings if name == self.name else name in self.further_few_readings
+        return assess(self.result.outputs[name], few_readings=few_readings)
+
+    @property
+    def printed_with_U(self) -> list[str]:
+        """The names of the main result, and of the further ones that have a budget to show."""
+        return [self.name, *(c.name for c in (self.criteria.results if self.criteria else ()) if c.prints_U)]
 
 
 class FlatPoint(Refusal):
@@ -122,6 +140,9 @@ def evaluated(
         applied_corrections=binding.applied_corrections(),
         method_override=override,
         few_readings=from_few_readings(budget, name, output),
+        further_few_readings=[
+            key for key, own in result.outputs.items() if key != name and from_few_readings(budget, key, own)
+        ],
         formula_warnings=[ResultWarning.of("outside_range", text) for text in binding.names.warnings],
     )
     return evaluation, bound

@@ -71,7 +71,7 @@ def choices_for(contents: Contents, standard: Standard, chosen: Mapping[str, Any
     """One form, which asks for the table. Where several may be needed, one for each of them."""
     tables = usable(contents, standard)
     current = [key for key in tables if contents.tables[int(key)].state != "before"]
-    with_frequency = [key for key in current if settings.likely(contents.tables[int(key)], standard.unit)]
+    with_frequency = [key for key in current if settings.are_stated(contents.tables[int(key)], standard.unit)]
     if not standard.further_functions and len(with_frequency) < 2:
         form = ChoicesForm(contents, standard, chosen)
         form.ask_for_table(list(tables), current[0] if len(current) == 1 else "")
@@ -137,7 +137,7 @@ class ChoicesForm(Form):
         self.data = {self.add_prefix(name): value for name, value in self.answers.items()}
 
     def _ask_for_setting(self, table: ResultTable) -> None:
-        offered = settings.candidates(table, self.unit)
+        offered = {} if table.bands else settings.candidates(table, self.unit)
         choices = {key: column.title for key, column in offered.items()} | {SKIP: _("Any setting")}
         frequencies = settings.likely(table, self.unit)
         likely = SKIP if not frequencies else frequencies[0] if len(frequencies) == 1 else ""
@@ -203,6 +203,7 @@ class ChoicesForm(Form):
             self.add_error("meaning", message % {"meaning": MEANINGS[self.evidence.proven]})
             return data
         place = self.place or Series("", "nominal", [Figure(value=data["nominal"], unit=to_dsi(self.unit))])
+        stated = self.table.bands or [""] * len(self.table.labels)
         try:
             self.points = take(
                 self.columns,
@@ -212,7 +213,7 @@ class ChoicesForm(Form):
                 data["meaning"],
                 self.unit,
                 is_set=self.is_set,
-                bands=settings.bands(self.setting) if self.setting else [""] * len(self.table.labels),
+                bands=settings.bands(self.setting) if self.setting else stated,
             )
         except Refusal as refusal:
             self.add_error(None, str(refusal))

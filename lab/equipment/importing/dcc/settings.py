@@ -23,6 +23,10 @@ def likely(table: ResultTable, unit: str) -> list[str]:
     return [key for key, column in candidates(table, unit).items() if _is_frequency(column)]
 
 
+def are_stated(table: ResultTable, unit: str) -> bool:
+    return bool(table.bands or likely(table, unit))
+
+
 def bands(column: Column) -> list[str | None]:
     """None for a row that lacks its setting."""
     return [_band(figure) if figure.value else None for figure in column.forms[-1]]
