@@ -1,16 +1,18 @@
 """Finding a cell of the worksheet by what a person at the bench knows of it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Literal
 
 from django.utils.translation import gettext as _
 from pydantic import Field
 
+from lab.equipment.point_settings import as_band, read_setting, same_settings
 from lab.measurements.models import MeasurementSession
 from lab.procedures.binding.cells import Slot
-from lab.procedures.format.cells import Column, Condition, Parameter, Test
+from lab.procedures.format.cells import Check, Column, Condition, Parameter, Test
 from lab.procedures.planning.plans import Point
+from lab.procedures.planning.sections import SectionInUse
 from lab.refusal import Refusal, explain
 from lab.typed_numbers import decimal_text
 from traza.api.schemas import Given
@@ -21,16 +23,24 @@ class Address(Given):
     """Whatever can mean only one thing may be left out."""
 
     name: str | None = Field(
-        None, description="The column, test, condition or parameter; by default the only column."
+        None,
+        description="The column, test, condition, parameter or check; by default the only column. "
+        "A section's own cells have its key in front, as in `acv.reading`.",
     )
-    point: str | None = Field(None, description="For a column: the point's nominal value.")
+    section: str | None = Field(None, description="A section's key. `name` then needs no key in front.")
+    point: str | None = Field(None, description="For a column: the nominal value, in its section's unit.")
+    settings: dict[str, str] | None = Field(None, description="Tell apart points, as a frequency does.")
+    range: str | None = Field(None, description="Tells apart points. It is in the section's unit.")
     label: str | None = Field(None, description="Tells apart points of the same nominal value.")
-    point_id: int | None = Field(None, description="Instead of `point` and `label`.")
+    point_id: int | None = Field(None, description="Instead of `point`, `settings`, `range` and `label`.")
     row: str | None = Field(
         None, description="For a test with several rows: the row's title in the procedure."
     )
     repeat: int | None = Field(
-        None, ge=1, description="Counted from 1. For a condition, 1 is the start and 2 the end."
+        None,
+        ge=1,
+        description="Counted from 1. For a condition, 1 is the start and 2 the end. For a check, 1 is the "
+        "answer and 2 the remark.",
     )
     channel: str | None = None
     run: Literal["found", "left"] | None = Field(
@@ -50,37 +60,75 @@ def _one_of(field: str, given: str | None, choices: Sequence[str]) -> str:
     raise Refusal(_("Give one of: %(choices)s.") % {"choices": ", ".join(choices)}, field=field)
 
 
-def _point(session: MeasurementSession, address: Address) -> Point:
+def _number(text: str | None, field: str) -> Decimal | None:
     try:
-        nominal = None if address.point is None else Decimal(decimal_text(address.point))
+        return None if text is None else Decimal(decimal_text(text))
     except BudgetError as error:
-        raise Refusal(explain(error), field="point") from error
-    points = session.plan.points
+        raise Refusal(explain(error), field=field) from error
+
+
+def read_settings(section: SectionInUse, given: Mapping[str, str]) -> dict[str, str]:
+    """As they are stored. A number alone is in the unit that the procedure gives the setting."""
+    known = section.definition.settings
+    if unknown := sorted(given.keys() - known.keys()):
+        _one_of("settings", unknown[0] or "?", list(known))
+    try:
+        return {name: read_setting(text, known[name].unit) for name, text in given.items()}
+    except Refusal as refusal:
+        raise Refusal(str(refusal), field="settings") from refusal
+
+
+def has_settings(point: Point, settings: Mapping[str, str]) -> bool:
+    """Those that are not given may be any."""
+    return same_settings({name: point.settings.get(name, "") for name in settings}, settings)
+
+
+def _point(session: MeasurementSession, section: SectionInUse, address: Address) -> Point:
+    nominal, top = _number(address.point, "point"), _number(address.range, "range")
+    points, settings = session.plan.points_of(section.key), read_settings(section, address.settings or {})
     found = [
         point
         for point in points
         if nominal in (None, Decimal(point.nominal))
+        and top in (None, Decimal(point.range or 0))
         and address.label in (None, point.label)
         and address.point_id in (None, point.id)
+        and has_settings(point, settings)
     ]
     if len(found) == 1:
         return found[0]
     why = (
-        _("Several points fit: %(points)s. Add the nominal value, the label or the point_id.")
+        _("Several points fit: %(points)s. Add the nominal value, settings, range, label or point_id.")
         if found
         else _("This session has no such point. It has: %(points)s.")
     )
-    told = "; ".join(
-        " ".join(filter(None, [p.nominal, p.label, f"(id {p.id})"])) for p in (found or points)[:20]
-    )
-    raise Refusal(why % {"points": told or "–"}, field="point")
+    raise Refusal(why % {"points": "; ".join(map(_told, (found or points)[:20])) or "–"}, field="point")
+
+
+def _told(point: Point) -> str:
+    in_range = point.range and f"range {point.range}"
+    parts = [point.nominal, as_band(point.settings), in_range, point.label, f"(id {point.id})"]
+    return " ".join(filter(None, parts))
+
+
+def _name(session: MeasurementSession, address: Address) -> str:
+    """As it is stored, among the cells of the sections that the session takes."""
+    keys, name = {"", *session.sections}, address.name
+    if address.section:
+        section = session.sections[_one_of("section", address.section, list(session.sections))]
+        keys = {"", section.key}
+        name = section.definition.qualified(name) if name and section.definition.cell(name) else name
+    cells = {key: cell for key, cell in session.definition.cells() if key.rpartition(".")[0] in keys}
+    names = [
+        key for key, cell in cells.items() if key in session.parameters or not isinstance(cell, Parameter)
+    ]
+    columns = [key for key, cell in cells.items() if isinstance(cell, Column)]
+    return _one_of("name", name, columns if name is None and len(columns) == 1 else names)
 
 
 def slots_from(session: MeasurementSession, address: Address, count: int) -> list[Slot]:
     """The cell at the address, and those of the following repeats up to `count` in all."""
-    definition, columns = session.definition, session.definition.names_of(Column)
-    names = [name for name, _cell in definition.cells()]
-    name = _one_of("name", address.name, columns if address.name is None and len(columns) == 1 else names)
+    definition, name = session.definition, _name(session, address)
     cell, runs = definition.cell(name), session.runs if definition.is_per_run(name) else []
     run = _one_of("run", address.run or (runs[-1] if runs and isinstance(cell, Parameter) else None), runs)
     channels = session.live_channels if isinstance(cell, Column) and not cell.shared else []
@@ -88,13 +136,13 @@ def slots_from(session: MeasurementSession, address: Address, count: int) -> lis
     test = cell if isinstance(cell, Test) else None
     title = _one_of("row", address.row, test.rows if test else [])
     if isinstance(cell, Column):
-        row, repeats = _point(session, address).id, session.plan.repeats[name]
+        row, repeats = _point(session, session.section_of_cell(name), address).id, session.plan.repeats[name]
     else:
-        for field in ("point", "label", "point_id"):
+        for field in ("point", "settings", "range", "label", "point_id"):
             _one_of(field, str(getattr(address, field) or ""), [])
         row = test.rows.index(title) if test and title else 0
-        repeats = test.repeats if test else 2 if isinstance(cell, Condition) else 1
-    if address.repeat is None and count == 1 < repeats:
+        repeats = test.repeats if test else 2 if isinstance(cell, Condition | Check) else 1
+    if address.repeat is None and count == 1 < repeats and not isinstance(cell, Check):
         raise Refusal(_("Say which repeat this is, from 1 to %(last)d.") % {"last": repeats}, field="repeat")
     first = (address.repeat or 1) - 1
     if first + count > repeats:
@@ -105,11 +153,14 @@ def slots_from(session: MeasurementSession, address: Address, count: int) -> lis
 
 def address_of(session: MeasurementSession, slot: Slot) -> Address:
     cell = session.definition.cell(slot.name)
-    point = next(p for p in session.plan.points if p.id == slot.row) if isinstance(cell, Column) else None
+    point = session.points[slot.row] if isinstance(cell, Column) else None
     return Address.model_validate(
         {
             "name": slot.name,
+            "section": slot.name.rpartition(".")[0] or None,
             "point": point and point.nominal,
+            "settings": (point and point.settings) or None,
+            "range": (point and point.range) or None,
             "label": (point and point.label) or None,
             "point_id": point and point.id,
             "row": cell.rows[slot.row] if isinstance(cell, Test) and cell.rows else None,

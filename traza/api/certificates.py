@@ -28,7 +28,7 @@ class CertificateShown(Shown):
     item_name: str
     measured_on: date
     issued_on: date
-    verdict: str
+    verdict: str = Field(description="The overall one, as left. `incomplete` if something was not judged.")
     replaces: int | None = Field(validation_alias="replaces_id")
     replaced_by: int | None
     pdf_sha256: str

@@ -1,17 +1,27 @@
 """A session's points and repeats."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from decimal import Decimal
 
+from django.utils.translation import gettext as _
 from ninja import Router
 from pydantic import ConfigDict, Field
 
 from lab.accounts.permissions import Request
 from lab.measurements import services
 from lab.procedures.format.cells import Column
-from lab.procedures.planning.plans import Plan, Point
-from lab.procedures.planning.validation import validate_plan
+from lab.procedures.planning.plans import Point
+from lab.procedures.planning.sections import SectionInUse
+from lab.procedures.planning.validation import validate_points, validate_repeats
+from lab.refusal import Refusal
+from lab.typed_numbers import decimal_text, in_unit, power_between, split_unit
+from lab.validation import Faults
+from traza.api.cell_addresses import has_settings, read_settings
+from traza.api.problems import invalid
 from traza.api.schemas import Given, Id
 from traza.api.sessions import REVISION_HELP, SessionShown, draft_with, require_among, shown
+from uncertainty import BudgetError
 
 router = Router(tags=["Sessions"])
 
@@ -23,6 +33,11 @@ class NewPoint(Given):
     tolerance: str = ""
     range: str = ""
     pieces: str = ""
+    section: str | None = Field(None, description="If given, it must be the section whose points are set.")
+    settings: dict[str, str] = Field({}, description="A point that is there already keeps those left out.")
+    shown_in: str | None = Field(
+        None, description="The unit with a prefix, such as mV, for the worksheet and the certificate only."
+    )
 
 
 class Points(Given):
@@ -30,36 +45,91 @@ class Points(Given):
         json_schema_extra={"examples": [{"points": [{"nominal": "50"}, {"nominal": "100"}]}]}
     )
 
+    section: str | None = Field(None, description="The key of the section; by default the first.")
     points: list[NewPoint]
     repeats: dict[str, int] = Field({}, description="For each column. Those left out stay as they are.")
     revision: int | None = Field(None, description=REVISION_HELP)
 
 
-def _with_known_ids(points: list[Point], plan: Plan) -> list[Point]:
-    """A point that is there already keeps its id, and so its readings."""
-    points = list(points)
-    free = [known for known in plan.points if known.id not in {point.id for point in points}]
-    for by_label in (True, False):
-        for index, point in enumerate(points):
-            alike = [p for p in free if Decimal(p.nominal) == Decimal(point.nominal)]
-            alike = [p for p in alike if p.label == point.label or not by_label]
-            if alike and not point.id:
-                points[index] = point.model_copy(update={"id": alike[0].id})
-                free.remove(alike[0])
+def _number(text: str, unit: str) -> Decimal | None:
+    """None for text that is no number, which the validation will name."""
+    number, own = split_unit(text)
+    with suppress(BudgetError):
+        return Decimal(in_unit(decimal_text(number), own or unit, unit))
+    return None
+
+
+def _known(given: Sequence[Point], planned: Sequence[Point], unit: str) -> dict[int, Point]:
+    """By position, the planned point that each given one is. It keeps its id, and so its readings."""
+    found = {index: known for index, point in enumerate(given) for known in planned if known.id == point.id}
+    for by_label, by_range in ((True, True), (True, False), (False, True), (False, False)):
+        for index, point in enumerate(given):
+            alike = (
+                known
+                for known in planned
+                if Decimal(known.nominal) == _number(point.nominal, unit)
+                and (known.label == point.label or not by_label)
+                and (_number(known.range, unit) == _number(point.range, unit) or not by_range)
+                and has_settings(known, point.settings)
+                and known not in found.values()
+            )
+            if not (point.id or index in found) and (first := next(alike, None)):
+                found[index] = first
+    return found
+
+
+def _as_given(new: NewPoint, section: SectionInUse, place: str) -> Point:
+    if new.section not in (None, section.key):
+        raise invalid(f"{place}.section", _("Set one section's points at a time, and name it in “section”."))
+    if new.shown_in and not power_between(new.shown_in, section.unit):
+        raise invalid(f"{place}.shown_in", _("This must be %(unit)s with a prefix.") % {"unit": section.unit})
+    try:
+        settings = read_settings(section, new.settings)
+    except Refusal as refusal:
+        raise invalid(f"{place}.settings", str(refusal)) from refusal
+    return Point(
+        **new.model_dump(exclude={"id", "section", "shown_in"}) | {"id": new.id or 0, "settings": settings}
+    )
+
+
+def _points(
+    sent: Sequence[NewPoint], section: SectionInUse, planned: Sequence[Point], faults: Faults
+) -> list[Point]:
+    """A program that knows nothing of settings and prefixes does not clear them. Raises any `faults`."""
+    given = [_as_given(new, section, f"points.{index}") for index, new in enumerate(sent)]
+    known = _known(given, planned, section.unit)
+    for index, old in known.items():
+        given[index] = given[index].model_copy(
+            update={"id": old.id, "settings": old.settings | given[index].settings}
+        )
+    points = validate_points(given, section, faults, "points")
+    faults.raise_any()
+    of_ranges = {Decimal(old.range): old.shown_in for old in planned if old.range}
+    for index, (point, new) in enumerate(zip(points, sent, strict=True)):
+        usual = known[index].shown_in if index in known else of_ranges.get(Decimal(point.range or 0), "")
+        shown_in = point.shown_in or usual if new.shown_in is None else new.shown_in
+        points[index] = point.model_copy(update={"shown_in": shown_in})
     return points
 
 
 @router.put("/sessions/{int:id}/points", response=SessionShown)
 def set_points(request: Request, id: int, body: Points) -> SessionShown:
-    """Replaces the points. One that has readings cannot be left out."""
+    """Replaces the points of one section. One that has readings cannot be left out."""
     session = draft_with(id, request)
+    plan, key = session.plan, next(iter(session.sections)) if body.section is None else body.section
+    if key not in session.sections:
+        names = ", ".join(filter(None, session.sections)) or "–"
+        raise invalid(
+            "section", _("This session has no such name here. It has: %(names)s.") % {"names": names}
+        )
     require_among("repeats", body.repeats, session.definition.names_of(Column))
-    given = [Point(**point.model_dump() | {"id": point.id or 0}) for point in body.points]
-    repeats = session.plan.fitted_to(session.definition).repeats | body.repeats
-    typed = {key: session.plan.points_of(key) for key in session.sections} | {
-        next(iter(session.sections)): given
-    }
-    points = validate_plan(typed, repeats, session.sections)
-    plan = session.plan.revised(_with_known_ids(points, session.plan), repeats, session.definition)
+    repeats = plan.fitted_to(session.definition).repeats | body.repeats
+    faults = Faults()
+    validate_repeats(repeats, faults)
+    own = _points(body.points, session.sections[key], plan.points_of(key), faults)
+    points = [
+        point for other in session.sections for point in (own if other == key else plan.points_of(other))
+    ]
     opened_at = session.revision if body.revision is None else body.revision
-    return shown(services.save_plan(session, plan, opened_at=opened_at, by=request.user))
+    revised = plan.revised(points, repeats, session.definition)
+    return shown(services.save_plan(session, revised, opened_at=opened_at, by=request.user))

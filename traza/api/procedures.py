@@ -8,10 +8,10 @@ from pydantic import Field
 
 from lab.accounts.permissions import Request
 from lab.equipment.models import Instrument
+from lab.procedures.format.sections import SectionDefinition
 from lab.procedures.models import Version
-from lab.procedures.planning.plans import repeats_of
 from lab.procedures.services import usable_for
-from lab.typesetting.texts import translated
+from lab.typesetting.texts import translated, versions_of
 from traza.api.problems import invalid
 from traza.api.schemas import Id, Page, Search, Shown, page
 
@@ -23,7 +23,23 @@ class RoleShown(Shown):
     kind: str
 
 
+class SettingShown(Shown):
+    title: str
+    unit: str = Field(description="Empty for a setting that is a word.")
+
+
+class ProcedureSection(Shown):
+    key: str = Field(description="Empty in a procedure with a single quantity.")
+    title: str
+    quantity: str
+    unit: str
+    settings: dict[str, SettingShown]
+    repeats: dict[str, int]
+
+
 class ProcedureShown(Shown):
+    """`quantity`, `unit` and `repeats` are those of its first section."""
+
     code: str
     version: int
     title: str
@@ -31,10 +47,14 @@ class ProcedureShown(Shown):
     unit: str
     standards: dict[str, RoleShown] = Field(description="The roles for which a session needs standards.")
     repeats: dict[str, int] = Field(description="The usual number of readings of each column at a point.")
+    sections: list[ProcedureSection]
+    checks: dict[str, str] = Field(description="The title of each.")
 
 
 class ProcedureSearch(Search):
-    instrument: Id | None = Field(None, description="Only those that work in this instrument's unit.")
+    instrument: Id | None = Field(
+        None, description="Only those that calibrate a function of this instrument."
+    )
 
 
 def instrument_with(id: int) -> Instrument:
@@ -44,19 +64,39 @@ def instrument_with(id: int) -> Instrument:
     return instrument
 
 
+def settings_of(section: SectionDefinition) -> dict[str, SettingShown]:
+    return {
+        name: SettingShown(title=translated(s.title), unit=s.unit) for name, s in section.settings.items()
+    }
+
+
+def _section(section: SectionDefinition) -> ProcedureSection:
+    return ProcedureSection(
+        key=section.key,
+        title=translated(section.title),
+        quantity=versions_of(section.quantity)[0],
+        unit=section.unit,
+        settings=settings_of(section),
+        repeats={section.qualified(name): column.repeats for name, column in section.columns.items()},
+    )
+
+
 def _shown(version: Version) -> ProcedureShown:
     definition = version.definition
+    sections = list(map(_section, definition.resolved.values()))
     return ProcedureShown(
         code=version.code,
         version=version.number,
         title=version.local_title,
-        quantity=definition.first.quantity,
-        unit=definition.first.unit,
+        quantity=sections[0].quantity,
+        unit=sections[0].unit,
         standards={
             name: RoleShown(title=translated(role.title), kind=role.kind)
             for name, role in definition.standards.items()
         },
-        repeats=repeats_of(definition),
+        repeats=sections[0].repeats,
+        sections=sections,
+        checks={name: translated(check.title) for name, check in definition.checks.items()},
     )
 
 

@@ -1,6 +1,7 @@
 """The cells of a session's worksheet."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import Self
 
 from django.shortcuts import get_object_or_404
@@ -10,7 +11,16 @@ from pydantic import ConfigDict, Field, model_validator
 
 from lab.accounts.permissions import Request
 from lab.measurements.entry import readings
-from lab.measurements.entry.cell_text import choices_in, number_in, stored_unit
+from lab.measurements.entry.cell_text import (
+    choices_in,
+    for_a_program,
+    from_a_program,
+    is_remark,
+    number_in,
+    stored_unit,
+    unit_of,
+    value_of,
+)
 from lab.measurements.entry.worksheet import describe
 from lab.measurements.models import MeasurementSession, Reading
 from lab.procedures.binding.cells import Slot, parameter_slots
@@ -27,7 +37,7 @@ MOST_VALUES = 2000
 
 
 class NewReading(Address):
-    value: str | None = Field(None, description="Decimal text, as the instrument shows it.")
+    value: str | None = Field(None, description="Decimal text in the cell's unit, with all the digits read.")
     values: list[str] | None = Field(
         None, min_length=1, description="Instead of `value`: successive repeats."
     )
@@ -59,17 +69,17 @@ class NewReadings(Given):
 class Cell(Address):
     title: str
     unit: str
-    typed: str = Field(description="As it was entered.")
+    typed: str = Field(description="As it was entered, and with its unit if the point has a prefix.")
     value: str = Field(description="The same with a decimal point; empty if the cell is, or holds no number.")
     excluded_because: str
     choices: dict[str, str] = Field(
-        {}, description="For a yes/no or a choice: each value with its title. Either can be sent."
+        {}, description="For a yes/no, a choice or a check: each value with its title. Either can be sent."
     )
 
 
 class Cells(Shown):
     cells: list[Cell]
-    empty: int = Field(description="How many cells of the whole session are still empty.")
+    empty: int = Field(description="How many cells of the whole session are still empty, remarks apart.")
 
 
 def _stored(session: MeasurementSession) -> dict[Slot, Reading]:
@@ -84,14 +94,14 @@ def _cells(session: MeasurementSession, slots: Iterable[Slot]) -> Cells:
             title=describe(session, slot),
             unit=stored_unit(session, slot),
             choices=choices_in(session, slot),
-            **{
-                name: getattr(stored.get(slot, nothing), name)
-                for name in ("typed", "value", "excluded_because")
-            },
+            typed=for_a_program(stored[slot], session) if slot in stored else "",
+            value=stored.get(slot, nothing).value,
+            excluded_because=stored.get(slot, nothing).excluded_because,
         )
         for slot in slots
     ]
-    return Cells(cells=cells, empty=len(set(session.slots()) - stored.keys()))
+    needed = {slot for slot in session.slots() if not is_remark(session, slot)}
+    return Cells(cells=cells, empty=len(needed - stored.keys()))
 
 
 @router.get("/sessions/{int:id}/readings", response=Cells)
@@ -122,24 +132,32 @@ def _entries(
         every = parameter_slots(slots[0].name, session.parameters[slots[0].name], session.runs)
         if len({stored[slot].value if slot in stored else "" for slot in every}) == 1:
             cells = [(slot, given.texts[0]) for slot in every]
-    for slot, text in cells:
+    for slot, sent in cells:
         now = stored.get(slot) or Reading()
         try:
+            text = from_a_program(sent, session, slot)
             # A silent instrument must not pass for an empty cell; only a correction may clear one.
             value = "" if given.replaces and not text else number_in(text, session, slot)
         except (BudgetError, Refusal) as error:
-            why = explain(error) if text else _("This value is empty.")
+            why = explain(error) if sent else _("This value is empty.")
             raise Refusal(why, field="values" if given.values else "value") from error
+        if now.value and sent == now.value:  # 1.000E+4, as a reading in kΩ is stored
+            text, value = now.typed, now.value
         seen = session.definition.is_parameter(slot.name) and given.replaces is None
         seen = seen or (bool(now.value) and now.value in (value, given.replaces))
-        entries.append(readings.Entry(slot, text, now.typed if seen else given.replaces or "", given.reason))
+        replaces = given.replaces or ""
+        with suppress(BudgetError, Refusal):  # the cell may hold text that is no number
+            replaces = from_a_program(replaces, session, slot)
+        entries.append(readings.Entry(slot, text, now.typed if seen else replaces, given.reason))
     return entries
 
 
-def _objection(outcome: readings.Outcome) -> str:
+def _objection(outcome: readings.Outcome, session: MeasurementSession, slot: Slot) -> str:
     if outcome.status == readings.Status.CONFLICT:
         why = _("The cell holds “%(stored)s”. To correct it, give that as “replaces”, with a “reason”.")
-        return why % {"stored": outcome.stored}
+        unit = unit_of(session, slot)
+        has_prefix = unit != stored_unit(session, slot) and value_of(outcome.stored, session, slot)
+        return why % {"stored": f"{outcome.stored} {unit}" if has_prefix else outcome.stored}
     needs_reason = outcome.status == readings.Status.NEEDS_REASON
     return _("A correction needs a “reason”.") if needs_reason else outcome.message
 
@@ -166,7 +184,8 @@ def post_readings(request: Request, id: int, body: NewReadings) -> Cells:
     outcomes = readings.enter(session, [entry for _place, entry in entries.values()], by=request.user)
     for (place, entry), outcome in zip(entries.values(), outcomes, strict=True):
         if outcome.status != readings.Status.SAVED:
-            faults.setdefault(place, []).append(f"{describe(session, entry.slot)}: {_objection(outcome)}")
+            why = _objection(outcome, session, entry.slot)
+            faults.setdefault(place, []).append(f"{describe(session, entry.slot)}: {why}")
     if faults:
         raise Declined(409, "conflict", nothing_saved, faults)
     return _cells(session, entries)

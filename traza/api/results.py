@@ -15,6 +15,7 @@ from lab.measurements.evaluation.points import PointStatus
 from lab.measurements.evaluation.session import evaluate_session
 from lab.measurements.models import MeasurementSession, State
 from lab.measurements.report.contents import ChannelCurve, Evaluation
+from lab.measurements.report.printed.overall import left_out
 from lab.measurements.report.printed.report import PrintedReport, PrintedSection
 from lab.measurements.report.printed.results import Mark, PrintedResult
 from lab.measurements.report.warnings import cautions
@@ -24,6 +25,16 @@ from lab.refusal import Refusal
 from lab.simulations.models import Job
 from lab.typesetting.texts import translated
 from traza.api.schemas import Shown, only_known
+from traza.api.verdicts import (
+    CheckShown,
+    ClassesShown,
+    FurtherShown,
+    OverallShown,
+    checks_of,
+    classes_of,
+    further_of,
+    overall_of,
+)
 from uncertainty.results import Verdict
 
 router = Router(tags=["Results"])
@@ -31,7 +42,7 @@ Check = Literal["not_started", "running", "failed", "cancelled", "validated", "n
 
 
 class Figures(Shown):
-    """Decimal text, rounded as the certificate prints it."""
+    """Decimal text, rounded as the certificate prints it, and without the point's prefix."""
 
     value: str
     U: str
@@ -41,8 +52,11 @@ class Figures(Shown):
     interval: tuple[str, str] | None = Field(
         description="Where the result is stated as an interval, not as ± U."
     )
-    indication: str = Field(description="In the session's unit.")
-    verdict: Verdict | None
+    indication: str = Field(description="In the section's unit.")
+    verdict: Verdict | None = Field(description="On all that is judged at the point.")
+    main_verdict: Verdict | None = Field(description="On this result alone.")
+    further: list[FurtherShown]
+    class_met: str = Field(description="The best, or empty.")
     accredited: bool
     raised_to_cmc: bool
     provisional: bool = Field(description="These figures will be replaced when Monte Carlo has run.")
@@ -59,7 +73,21 @@ class PointResult(Shown):
     result: dict[str, Any] | None = Field(None, description="With `budgets=true`: the engine's whole result.")
 
 
+class SectionResults(Shown):
+    key: str
+    section_title: str
+    title: str = Field(description="Of its main result.")
+    meaning: str
+    unit: str = Field(description="Of the nominal values and the indications.")
+    points: list[PointResult]
+    tests: list[AuxiliaryTest]
+    curves: list[ChannelCurve]
+    classes: list[ClassesShown] = Field(description="For each run, once nothing is missing.")
+
+
 class Results(Shown):
+    """`title`, `meaning`, `unit`, `points`, `tests` and `curves` are those of the first section."""
+
     state: State
     certificate: int | None = Field(description="Once there is one, the results are those of its snapshot.")
     title: str
@@ -71,6 +99,12 @@ class Results(Shown):
     points: list[PointResult]
     tests: list[AuxiliaryTest]
     curves: list[ChannelCurve]
+    sections: list[SectionResults]
+    checks: list[CheckShown]
+    overall: list[OverallShown] = Field(
+        description="For each run that has one. Unfinished work can only fail."
+    )
+    left_out: list[str] = Field(description="What the certificate says is not calibrated.")
 
 
 def _figures(result: PrintedResult) -> Figures:
@@ -79,6 +113,9 @@ def _figures(result: PrintedResult) -> Figures:
         unit=result.evaluation.output.unit,
         indication=result.evaluation.indication,
         verdict=result.verdict,
+        main_verdict=result.main_verdict,
+        further=further_of(result),
+        class_met=result.best_class,
         accredited=result.is_accredited,
         raised_to_cmc=Mark.AT_CMC in result.marks,
         provisional=result.evaluation.output.provisional,
@@ -131,18 +168,30 @@ def read_results(request: Request, id: int, budgets: bool = False) -> Results:
         evaluated = evaluate_session(session)
         report, seen = evaluated.report, digest_of(session, evaluated)
         rows, obstacles = evaluated.statuses, evaluated.obstacles
-    section = PrintedReport(report).sections[0]
-    first = section.contents
+    sections = [
+        SectionResults(
+            key=section.contents.key,
+            section_title=section.title,
+            title=translated(section.contents.method.result_title),
+            meaning=section.contents.method.meaning,
+            unit=section.contents.unit,
+            points=[_point(section, r, budgets) for r in rows if r.point.section == section.contents.key],
+            tests=section.contents.tests,
+            curves=section.contents.curves,
+            classes=[] if obstacles else classes_of(report, section.contents),
+        )
+        for section in PrintedReport(report).sections
+    ]
+    of_the_first = ("title", "meaning", "unit", "points", "tests", "curves")
     return Results(
+        **{name: getattr(sections[0], name) for name in of_the_first},
         state=State(session.state),
         certificate=certificate.pk if certificate else None,
-        title=translated(first.method.result_title),
-        meaning=first.method.meaning,
-        unit=first.unit,
         obstacles=obstacles,
         seen=seen,
         cautions=cautions(report),
-        points=[_point(section, row, budgets) for row in rows if row.point.section == first.key],
-        tests=first.tests,
-        curves=first.curves,
+        sections=sections,
+        checks=checks_of(report),
+        overall=overall_of(report, is_finished=not obstacles),
+        left_out=list(left_out(report)),
     )

@@ -15,15 +15,16 @@ from lab.accounts.permissions import Request
 from lab.audit import records, trail
 from lab.equipment.models import Instrument
 from lab.equipment.validation import keeps_old_date
-from lab.measurements import services
+from lab.measurements import planning, services
 from lab.measurements.models import SEARCHED, MeasurementSession, State
 from lab.measurements.validation import validate_details
 from lab.procedures.models import Version
 from lab.procedures.planning.plans import Point
+from lab.procedures.planning.sections import SectionInUse
 from traza.api import idempotency
 from traza.api.customers import AgreedTerms, Terms
 from traza.api.problems import Declined, invalid
-from traza.api.procedures import instrument_with
+from traza.api.procedures import SettingShown, instrument_with, settings_of
 from traza.api.schemas import Day, Given, Id, Page, Search, Shown, page, with_values
 
 router = Router(tags=["Sessions"])
@@ -43,7 +44,19 @@ class SessionListed(Shown):
     order_reference: str
 
 
+class SessionSection(Shown):
+    key: str = Field(description="Empty in a procedure with a single quantity.")
+    title: str
+    function: str = Field(description="The name of the instrument's function, if it has one.")
+    unit: str = Field(description="Of its points and ranges, whatever prefix they are shown with.")
+    settings: dict[str, SettingShown]
+    points: list[Point]
+    repeats: dict[str, int]
+
+
 class SessionShown(SessionListed, AgreedTerms):
+    """`unit`, `points` and `repeats` are those of its first section."""
+
     revision: int
     unit: str
     runs: list[str]
@@ -63,6 +76,9 @@ class SessionShown(SessionListed, AgreedTerms):
     amendment_reason: str
     returned_because: str
     certificate: int | None
+    sections: list[SessionSection]
+    other_sections: list[str] = Field(description="The keys of those that apply, and that it does not take.")
+    left_out_because: str
 
 
 class SessionSearch(Search):
@@ -97,6 +113,8 @@ class Details(Terms):
     supplied_data: str = ""
     amendment_reason: str = ""
     dead_channels: dict[str, str] = Field({}, description="Why each of these channels is not calibrated.")
+    sections: list[str] | None = Field(None, description="The keys of the sections to take.")
+    left_out_because: str | None = Field(None, description="Needed when a section that applies is not taken.")
     revision: int | None = Field(None, description=REVISION_HELP)
 
 
@@ -119,12 +137,31 @@ def _standards(session: MeasurementSession) -> dict[str, list[int]]:
     return {role: session.standard_keys(role) for role in session.roles}
 
 
+def _section(session: MeasurementSession, section: SectionInUse) -> SessionSection:
+    definition, plan = section.definition, session.plan
+    names = map(definition.qualified, definition.columns)
+    return SessionSection(
+        key=section.key,
+        title=section.title,
+        function=section.function.name,
+        unit=section.unit,
+        settings=settings_of(definition),
+        points=plan.points_of(section.key),
+        repeats={name: plan.repeats[name] for name in names},
+    )
+
+
 def shown(session: MeasurementSession) -> SessionShown:
     certificate = Certificate.objects.filter(session=session).values_list("pk", flat=True).first()
+    sections = [_section(session, section) for section in session.sections.values()]
     more = {
         "standards": _standards(session),
-        "points": session.plan.points_of(next(iter(session.sections))),
-        "repeats": session.plan.repeats,
+        "unit": sections[0].unit,
+        "points": sections[0].points,
+        "repeats": sections[0].repeats,
+        "sections": sections,
+        "other_sections": [key for key in planning.sections_offered(session) if key not in session.sections],
+        "left_out_because": session.plan.left_out_because,
     }
     return SessionShown(**_fields(session, SessionShown, certificate=certificate, **more))
 
@@ -192,18 +229,27 @@ def read_session(request: Request, id: int) -> SessionShown:
 
 @router.patch("/sessions/{int:id}", response=SessionShown)
 def set_details(request: Request, id: int, body: Details) -> SessionShown:
-    """Standards, dates, remarks and agreed terms. Every role needs a standard, given now or before."""
+    """Sections, standards, dates, remarks and terms. Every role needs a standard, given now or before."""
     session = draft_with(id, request)
     if session.owner_changed:
         session.take_owners_terms()
-    require_among("standards", body.standards, list(session.roles))
+    require_among(
+        "standards", body.standards, list(session.definition.standards if body.sections else session.roles)
+    )
     require_among("dead_channels", body.dead_channels, session.channels)
     if body.amendment_reason and not session.amends_id:
         raise invalid("amendment_reason", _("This session amends no certificate."))
-    edited = with_values(session, body.model_dump(exclude_unset=True, exclude={"standards", "revision"}))
+    apart = {"standards", "revision", "sections", "left_out_because"}
+    edited = with_values(session, body.model_dump(exclude_unset=True, exclude=apart))
     edited.revision = session.revision if body.revision is None else body.revision
     # The page proposes a lone candidate, which a person then sees. A program must name its standards.
-    standards = validate_details(edited, session, _standards(session) | body.standards)
+    standards = validate_details(
+        edited,
+        session,
+        _standards(session) | body.standards,
+        sections=body.sections,
+        left_out_because=body.left_out_because,
+    )
     # A program cannot be asked when new terms were agreed. It says so, or they date from today.
     if "agreed_on" not in body.model_fields_set and keeps_old_date(edited, session):
         edited.agreed_on = Laboratory.current().today()

@@ -110,8 +110,13 @@ def _items(report: Report) -> Element:
     if known_by is None:
         measurement = identification("calibrationLaboratory", report.reference or "–", _("Measurement"))
         known_by = dcc("identifications", measurement)
-    functions = [(s.method.section_title, s.function_range) for s in report.sections if s.function_range]
-    quantities = [size for title, own in functions or [("", item)] for size in _sizes(translated(title), own)]
+    quantities = [
+        size
+        for section in report.sections
+        if section.function_range
+        for size in _sizes(translated(section.method.section_title), section.function_range)
+    ]
+    is_whole = not any(section.function_range for section in report.sections)
     return dcc(
         "items",
         dcc(
@@ -121,7 +126,7 @@ def _items(report: Report) -> Element:
             group("manufacturer", text("name", item.maker)),
             leaf("model", item.model),
             known_by,
-            group("itemQuantities", *quantities),
+            group("itemQuantities", *(_sizes("", item) if is_whole else quantities)),
         ),
     )
 

@@ -62,6 +62,23 @@ def number_in(typed: str, session: MeasurementSession, slot: Slot) -> str:
     return require_sign(cell, number) if isinstance(cell, Parameter) else number
 
 
+def from_a_program(text: str, session: MeasurementSession, slot: Slot) -> str:
+    """A program's numbers are in the stored unit. In a cell with a prefix, the text must say so."""
+    unit, stored = unit_of(session, slot), stored_unit(session, slot)
+    if unit == stored or not text or are_alike(split_unit(text)[1], unit):
+        return text
+    return f"{_number(text, stored)} {stored}"
+
+
+def for_a_program(reading: Reading, session: MeasurementSession) -> str:
+    """What was typed, with its unit if that is not the stored one."""
+    unit = unit_of(session, reading.slot)
+    is_bare = reading.value and not (split_unit(reading.typed)[1] or read_cell(reading.typed).unit)
+    return (
+        f"{reading.typed} {unit}" if is_bare and unit != stored_unit(session, reading.slot) else reading.typed
+    )
+
+
 def _moved(number: str, unit: str, other: str) -> str:
     """10.00 kΩ is kept as 1.000E+4 Ω, since 10000 would claim a digit that was not read."""
     moved = Decimal(number).scaleb(power_between(unit, other) or 0)

@@ -94,12 +94,16 @@ def validate_plan(
         for key, section in sections.items()
         for point in validate_points(typed.get(key, ()), section, faults, table_of(key))
     ]
+    validate_repeats(repeats, faults)
+    faults.raise_any()
+    return points
+
+
+def validate_repeats(repeats: Mapping[str, int], faults: Faults) -> None:
     for column, count in repeats.items():
         with faults.at(f"repeats.{column}"):
             MinValueValidator(1)(count)
             MaxValueValidator(MOST_REPEATS)(count)
-    faults.raise_any()
-    return points
 
 
 def table_of(section: str) -> str:

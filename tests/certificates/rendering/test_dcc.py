@@ -9,7 +9,7 @@ from certificates.rendering import dcc
 from certificates.snapshot import Issuer, Layout, Person, Replaced, Snapshot
 from lab.accounts.models import Laboratory
 from lab.documents.dcc.reading import read_dcc
-from lab.equipment.importing.dcc.forms import ChoicesForm
+from lab.equipment.importing.dcc.forms import choices_for
 from lab.equipment.models import Standard
 from lab.measurements.models import Run
 from lab.measurements.report.contents import Party, Section
@@ -136,7 +136,7 @@ def assert_reads_back(snapshot, is_after_curve=False):
     assert (contents.calibrated_on, contents.adjusted) == (report.measured_on, bool(report.adjustment))
     assert len(contents.tables) == len(report.sections[0].groups())
     for index, evaluations in enumerate(report.sections[0].groups().values()):
-        form = ChoicesForm(
+        [form] = choices_for(
             contents, Standard(kind="scale", unit=report.sections[0].unit), {"table": str(index)}
         )
         assert form.is_valid(), form.errors
