@@ -34,8 +34,8 @@ def add_person(manager, username, role):
 
 
 def built_in(code, **changes):
-    """A built-in procedure, with few enough trials to be quick."""
-    data = library()[code].to_data()
+    """A built-in procedure with few enough trials to be quick, and no examples for `changes` to fail."""
+    data = library()[code].to_data() | {"worked_examples": []}
     for section in data.get("sections", {"": data}).values():
         section["monte_carlo"]["trials"] = 100_000
     return Definition.from_data(data | changes)

@@ -1,7 +1,7 @@
 from django.urls import path
 
 from lab.measurements.importing import views as importing
-from lab.measurements.views import bench, method_overrides, points, results, sessions
+from lab.measurements.views import bench, examples, method_overrides, points, results, sessions
 
 urlpatterns = [
     path("instruments/<int:pk>/calibrate/", sessions.open_session, name="session_open"),
@@ -22,4 +22,9 @@ urlpatterns = [
     path("measurements/<int:pk>/take-back/", sessions.take_back, name="session_take_back"),
     path("measurements/<int:pk>/upgrade/", sessions.upgrade, name="session_upgrade"),
     path("measurements/<int:pk>/cancel/", sessions.cancel, name="session_cancel"),
+    path(
+        "versions/<int:pk>/examples/from-measurement/",
+        examples.from_measurement,
+        name="example_from_measurement",
+    ),
 ]

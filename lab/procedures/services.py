@@ -25,6 +25,8 @@ from lab.procedures.planning.sections import (
     unsuitable,
     usually_taken,
 )
+from lab.procedures.worked_examples.checking import example_faults
+from lab.procedures.worked_examples.running import remembered_outcomes
 from lab.refusal import Refusal
 
 
@@ -59,7 +61,7 @@ def draft(definition: Definition, *, by: User) -> Version:
 @transaction.atomic
 def edit(version: Version, definition: Definition, *, opened_at: int, by: User) -> Version:
     require(by, Permission.MEASURE)
-    version = _locked_draft(version)
+    version = locked_draft(version)
     if definition.code != version.code:
         raise Refusal(_("A version cannot change its procedure's code."))
     version.stored_definition, version.revision = definition.to_data(), opened_at
@@ -71,12 +73,16 @@ def approve(version: Version, *, opened_at: int, by: User) -> Version:
     """Approve the draft as it was at the revision `opened_at`, and retire the version before it."""
     require(by, Permission.REVIEW)
     records.locked(version.procedure)
-    version = _locked_draft(version)
+    version = locked_draft(version)
     if version.revision != opened_at:
         raise Refusal(_("This draft was changed after you opened it. Read it again before you approve it."))
     if faults := dry_run(version.definition).faults:
         raise Refusal(
             _("This procedure cannot be approved, because it fails its trial. %(why)s") % {"why": faults[0]}
+        )
+    if faults := example_faults(version.definition, remembered_outcomes(version.definition)):
+        raise Refusal(
+            _("This procedure cannot be approved while an example fails. %(why)s") % {"why": faults[0]}
         )
     for earlier in version.procedure.versions.filter(state=Version.State.APPROVED):
         retire(earlier, by=by, reason=f"→ v{version.number}")
@@ -97,7 +103,7 @@ def retire(version: Version, *, by: User, reason: str) -> Version:
 @transaction.atomic
 def delete_draft(version: Version, *, by: User) -> None:
     require(by, Permission.MEASURE)
-    records.delete(_locked_draft(version), by=by)
+    records.delete(locked_draft(version), by=by)
 
 
 @transaction.atomic
@@ -165,7 +171,7 @@ def delete_scope_entry(entry: ScopeEntry, *, by: User) -> None:
     records.delete(entry, by=by)
 
 
-def _locked_draft(version: Version) -> Version:
+def locked_draft(version: Version) -> Version:
     version = records.locked(version)
     if version.state != Version.State.DRAFT:
         raise Refusal(_("This version is no longer a draft, so it cannot change. Draft a new version."))

@@ -2,6 +2,7 @@ from django.urls import path
 
 from lab.procedures.editor import views as editor
 from lab.procedures.views import library, plans, scope, versions
+from lab.procedures.worked_examples import views as examples
 
 urlpatterns = [
     path("procedures/", versions.procedures, name="procedures"),
@@ -20,6 +21,9 @@ urlpatterns = [
     path("versions/<int:pk>/approve/", versions.approve, name="version_approve"),
     path("versions/<int:pk>/retire/", versions.retire, name="version_retire"),
     path("versions/<int:pk>/delete/", versions.delete, name="version_delete"),
+    path("versions/<int:pk>/examples/new/", examples.edit, name="example_new"),
+    path("versions/<int:pk>/examples/<int:number>/", examples.edit, name="example_edit"),
+    path("versions/<int:pk>/examples/<int:number>/remove/", examples.remove, name="example_remove"),
     path("instruments/<int:pk>/points/<int:version>/", plans.instrument_plan, name="instrument_plan"),
     path("scope/", scope.scope, name="scope"),
     path("scope/new/", scope.scope_edit, name="scope_new"),

@@ -1,4 +1,4 @@
-"""`traza validate`: runs the published examples on this installation."""
+"""`traza validate`: runs the published examples and those of procedures on this installation."""
 
 import argparse
 import sys
@@ -22,29 +22,20 @@ def run(arguments: argparse.Namespace) -> int:
     from lab.accounts.models import Laboratory
     from lab.documents.pdf_libraries import require_libraries
     from lab.quality.software import running, services
-    from lab.quality.software.report import figure_name, report_pdf
+    from lab.quality.software.report import report_pdf
+    from lab.quality.software.worked_examples import approved_versions
     from traza.installation import schema
+    from traza.terminal.validation import lines_of
 
     if target:
         with startup.exit_on_fault():
             require_libraries()
-    done = running.run_all()
-    for case in done.cases:
-        print(f"{'pass' if case.passed else 'FAIL'}  {case.title} ({case.source})")
-        wrong = [
-            f"{figure_name(f.path)} is {f.ours}, and should be {f.expected} within {f.tolerance:g}"
-            for f in case.figures
-            if not f.passed
-        ]
-        for line in [case.error] if case.error else wrong:
-            print(f"        {line}")
-    print(
-        f"\nTraza {done.versions['Traza']} {'passed' if done.passed else 'FAILED'}: "
-        f"{sum(figure.passed for figure in done.figures)} of {len(done.figures)} figures "
-        f"in {len(done.cases)} examples agree ({done.seconds:.1f} s)."
-    )
-    with startup.exit_on_fault("The run is not kept."):
+    with startup.exit_on_fault():
         has_laboratory = schema.is_current() and Laboratory.objects.exists()
+        approved = approved_versions() if has_laboratory else []
+    done = running.run_all(approved)
+    print("\n".join(lines_of(done)))
+    with startup.exit_on_fault("The run is not kept."):
         kept = services.keep(done, by=None) if has_laboratory else None
         laboratory = Laboratory.current() if has_laboratory else Laboratory()
     if kept:

@@ -21,6 +21,7 @@ from lab.procedures.format import files
 from lab.procedures.forms import AuthorisationForm, ImportForm
 from lab.procedures.models import Procedure, Version
 from lab.procedures.views import description
+from lab.procedures.worked_examples.views import examples_context
 from lab.typesetting.tables import Cell
 from lab.typesetting.texts import translated
 
@@ -88,6 +89,7 @@ def version(request: Request, pk: int) -> HttpResponse:
         "sections": description.sections(record.definition),
         "assumptions": translated(record.definition.assumptions).splitlines(),
         **_corrections(record),
+        **examples_context(record),
     }
     return render(
         request, "procedures/version.html", context | description.dry_run_context(record.definition)

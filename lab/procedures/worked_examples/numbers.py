@@ -7,8 +7,11 @@ from typing import Annotated, NamedTuple
 
 from pydantic import AfterValidator, BeforeValidator
 
+from lab.procedures.format.cells import Check, Parameter
 from lab.procedures.format.fields import at_most
+from lab.procedures.format.parameters import choices_of, chosen
 from lab.typed_numbers import split_unit, with_symbols
+from lab.typesetting.texts import versions_of
 from uncertainty import BudgetError
 from uncertainty.messages import excerpt, gettext_noop, refusal
 from uncertainty.numbers import parse_decimal
@@ -80,6 +83,12 @@ def _in_quotes(value: object) -> object:
             )
             raise refusal(why, text=excerpt(part))
     return _joined(value)
+
+
+def answer_text(cell: Parameter | Check, number: str) -> str:
+    """A choice by its title, which holds if the choices are reordered, unless that would read as another."""
+    title = versions_of(choices_of(cell).get(number, number))[0]
+    return title if chosen(cell, title) == number else number
 
 
 def with_dotted_keys(value: object) -> object:

@@ -15,6 +15,7 @@ from lab.procedures.binding.bench_messages import for_the_bench
 from lab.procedures.binding.budget import Bound
 from lab.procedures.binding.inputs import ChannelBinding, PointBinding
 from lab.procedures.binding.limits import result_unit
+from lab.procedures.dry_run.faults import faults as faults_of_the_text
 from lab.procedures.evaluation.points import Evaluation, evaluated
 from lab.procedures.evaluation.verdicts import Judged, Overall, best_of, judged_at, worst_by_class
 from lab.procedures.format.definition import Definition
@@ -41,17 +42,18 @@ def run_examples(definition: Definition) -> list[Outcome]:
 
 
 def remembered_outcomes(definition: Definition) -> list[Outcome]:
-    """For pages, since an example may run Monte Carlo."""
-    return _remembered(to_text(definition.to_data()), get_language())
+    """For pages, since an example may run Monte Carlo. None are run while the procedure's text has faults."""
+    return _remembered(to_text(definition.to_data()), get_language()) if definition.worked_examples else []
 
 
 @lru_cache(maxsize=30)
 def _remembered(stored: str, _language: str) -> list[Outcome]:
-    return run_examples(read_definition(stored))
+    definition = read_definition(stored)
+    return [] if faults_of_the_text(definition) else run_examples(definition)
 
 
 def run_example(example: WorkedExample, definition: Definition) -> Outcome:
-    about = example.model_dump(include={"own_figures"}) | {"title": example.title, "source": example.source}
+    about = {key: getattr(example, key) for key in ("title", "source", "own_figures")}
     try:
         run = _Run(example, definition, set_up(example, definition))
     except Faults as faults:

@@ -58,11 +58,15 @@ def disagreement(comparison: Comparison) -> str:
 
 
 def faults_in_words(outcome: Outcome, example: WorkedExample, definition: Definition) -> list[str]:
-    return [
-        f"{where}: {message}" if (where := _where(place, example, definition)) else message
-        for place, messages in outcome.faults.items()
-        for message in messages
-    ]
+    """One that stops many points is told once."""
+    places: dict[str, str] = {}
+    for place, messages in outcome.faults.items():
+        places |= {message: place for message in messages if message not in places}
+    return [in_words(place, message, example, definition) for message, place in places.items()]
+
+
+def in_words(place: str, message: str, example: WorkedExample, definition: Definition) -> str:
+    return f"{where}: {message}" if (where := _where(place, example, definition)) else message
 
 
 def problems(outcome: Outcome, example: WorkedExample, definition: Definition) -> list[str]:

@@ -10,11 +10,14 @@ from django.utils.translation import gettext_lazy
 
 from lab.accounts.models import Laboratory
 from lab.documents.pdf import Embedded, render_pdf
+from lab.procedures.worked_examples.tables import comparison_table
 from lab.quality.models import SoftwareValidation
 from lab.quality.software.running import Case, Compared, Run
+from lab.quality.software.worked_examples import ProcedureCases, WorkedCase
 from lab.stored import sha256
 from lab.typesetting.figures import figure, shown
 from lab.typesetting.tables import Cell, Head, Table
+from lab.typesetting.texts import translated
 
 # By a figure's path in a result, less the name of its quantity.
 NAMES = {
@@ -53,6 +56,25 @@ class Section:
     @property
     def rows_and_verdicts(self) -> list[tuple[list[Cell], bool]]:
         return list(zip(self.table.rows, (compared.passed for compared in self.case.figures), strict=True))
+
+
+@dataclass(frozen=True)
+class WorkedSection:
+    number: int
+    procedure: str
+    case: WorkedCase
+    verdict: Cell
+    table: Table
+
+    @property
+    def rows_and_verdicts(self) -> list[tuple[list[Cell], bool]]:
+        return list(zip(self.table.rows, (compared.agrees for compared in self.case.figures), strict=True))
+
+
+def procedure_name(procedure: ProcedureCases) -> str:
+    version = f" v{procedure.version}" if procedure.version else ""
+    built_in = f", {_('built in')}" if procedure.is_built_in else ""
+    return f"{translated(procedure.title)} ({procedure.code}{version}{built_in})"
 
 
 def verdict(passed: bool) -> Cell:
@@ -121,17 +143,27 @@ def _section(number: int, case: Case) -> Section:
 
 def report_context(run: Run, kept: SoftwareValidation | None) -> dict[str, Any]:
     sections = [_section(number, case) for number, case in enumerate(run.cases, 1)]
-    figures = run.figures
+    pairs = [(procedure, case) for procedure in run.procedures for case in procedure.cases]
+    worked = [
+        WorkedSection(
+            number, procedure_name(procedure), case, verdict(case.passed), comparison_table(case.figures)
+        )
+        for number, (procedure, case) in enumerate(pairs, len(sections) + 1)
+    ]
+    every: list[Section | WorkedSection] = [*sections, *worked]
     return {
         "run": run,
         "kept": kept,
         "digest": sha256(kept.run_text if kept else run.model_dump_json()),
         "seconds": figure(shown(run.seconds, 2)),
         "sections": sections,
-        "failed": [section for section in sections if not section.case.passed],
-        "figures": len(figures),
-        "agreeing": sum(compared.passed for compared in figures),
-        "printed": sum(compared.origin == "printed" for compared in figures),
+        "worked": worked,
+        "without_examples": [procedure_name(p) for p in run.procedures if p.version and not p.cases],
+        "examples": len(every),
+        "failed": [section for section in every if not section.case.passed],
+        "figures": len(run.agreements),
+        "agreeing": sum(run.agreements),
+        "printed": sum(compared.origin == "printed" for compared in run.figures),
     }
 
 

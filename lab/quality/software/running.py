@@ -1,17 +1,20 @@
-"""Running the published examples, and saying exactly what they were run on. It needs no database."""
+"""Running the published and the worked examples, and saying what they were run on. It needs no database."""
 
 import hashlib
 import logging
 import platform
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 from functools import cache
 from importlib import metadata
 from importlib.resources import files
 from importlib.resources.abc import Traversable
+from typing import Annotated
 
-from lab.stored import Document, sha256, to_text
+from lab.procedures.models import Version
+from lab.quality.software.worked_examples import ProcedureCases, WorkedCase, run_procedures
+from lab.stored import Document, sha256, stored_if_given, to_text
 from uncertainty.examples import Check, Example, Outcome, load_examples
 from uncertainty.version import VERSION
 
@@ -52,6 +55,17 @@ class Run(Document):
     versions: dict[str, str]
     fingerprint: str
     cases: list[Case]
+    procedures: Annotated[list[ProcedureCases], stored_if_given()] = []
+
+    @property
+    def worked_cases(self) -> list[WorkedCase]:
+        return [case for procedure in self.procedures for case in procedure.cases]
+
+    @property
+    def agreements(self) -> list[bool]:
+        """One for each figure, published or of a worked example."""
+        worked = [figure.agrees for case in self.worked_cases for figure in case.figures]
+        return [figure.passed for figure in self.figures] + worked
 
     @property
     def figures(self) -> list[Compared]:
@@ -59,7 +73,8 @@ class Run(Document):
 
     @property
     def passed(self) -> bool:
-        return bool(self.figures) and all(case.passed for case in self.cases)
+        cases: list[Case | WorkedCase] = [*self.cases, *self.worked_cases]
+        return bool(self.figures) and all(case.passed for case in cases)
 
 
 def versions() -> dict[str, str]:
@@ -69,10 +84,9 @@ def versions() -> dict[str, str]:
 
 @cache
 def fingerprint() -> str:
-    """A hash of the versions, the engine's source and its examples."""
-    digests = [
-        (name, hashlib.sha256(content).hexdigest()) for name, content in _sources(files("uncertainty"))
-    ]
+    """A hash of the versions, and of the source and examples of the engine and of procedures."""
+    sources = [*_sources(files("uncertainty")), *_sources(files("lab.procedures"), "procedures/")]
+    digests = [(name, hashlib.sha256(content).hexdigest()) for name, content in sources]
     return sha256(to_text([versions(), digests]))
 
 
@@ -84,9 +98,10 @@ def _sources(folder: Traversable, prefix: str = "") -> Iterator[tuple[str, bytes
             yield prefix + entry.name, entry.read_bytes().replace(b"\r\n", b"\n")
 
 
-def run_all() -> Run:
+def run_all(approved: Iterable[Version] = ()) -> Run:
     at, began = datetime.now(UTC), time.perf_counter()
     cases = [_case(example) for example in load_examples().values()]
+    procedures = list(run_procedures(approved))
     return Run(
         at=at,
         seconds=time.perf_counter() - began,
@@ -95,6 +110,7 @@ def run_all() -> Run:
         versions=versions(),
         fingerprint=fingerprint(),
         cases=cases,
+        procedures=procedures,
     )
 
 

@@ -12,6 +12,7 @@ from lab.audit import trail
 from lab.audit.changes import Change
 from lab.quality.models import SoftwareValidation
 from lab.quality.software import running
+from lab.quality.software.worked_examples import approved_versions
 from lab.refusal import Refusal
 from lab.searching import fold
 from lab.stored import sha256
@@ -35,7 +36,7 @@ def validate(*, by: User) -> SoftwareValidation:
     if not _RUNNING.acquire(blocking=False):
         raise Refusal(_("A validation is running already. It will be in this list within a minute."))
     try:
-        return keep(running.run_all(), by=by)
+        return keep(running.run_all(approved_versions()), by=by)
     finally:
         _RUNNING.release()
 
@@ -50,8 +51,8 @@ def keep(run: running.Run, *, by: User | None) -> SoftwareValidation:
         version=run.versions["Traza"],
         fingerprint=run.fingerprint,
         passed=run.passed,
-        figures=len(run.figures),
-        figures_passed=sum(figure.passed for figure in run.figures),
+        figures=len(run.agreements),
+        figures_passed=sum(run.agreements),
         search_text=fold(*run.versions.values(), run.host, run.fingerprint, str(by or "")),
         run_text=run.model_dump_json(),
     )

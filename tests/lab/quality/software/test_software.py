@@ -2,12 +2,16 @@ import pytest
 from django.core.exceptions import PermissionDenied
 
 from lab.audit import trail
+from lab.equipment.standards import terms
+from lab.procedures.format.files import library
 from lab.quality.models import SoftwareValidation
 from lab.quality.software import running, services
 from lab.quality.software.report import figure_name
 from tests import servers
 from tests.evidence import only_examples
 from tests.laboratory import pdf_text
+from tests.whole_instruments import PIPETTE, procedure
+from tests.worked_examples import METER_WITH_EXAMPLE
 from traza import cli
 from traza.installation import startup
 from uncertainty import distributions, examples
@@ -86,3 +90,37 @@ def test_a_report_that_cannot_be_written_is_refused_before_the_run(tmp_path):
 def test_every_figure_has_a_name_in_words_or_symbols():
     paths = {figure.path for example in examples.load_examples().values() for figure in example.figures}
     assert [path for path in paths if "." in figure_name(path)] == []
+
+
+def test_the_report_has_the_built_in_examples_and_those_of_approved_versions(
+    few_examples, builder, as_auditor
+):
+    for definition in (library()["caliper"], procedure(METER_WITH_EXAMPLE), procedure(PIPETTE)):
+        builder.adopt(definition)
+    kept = services.validate(by=builder.manager)
+    found = {p.code: (p.is_built_in, p.version, len(p.cases)) for p in kept.run.procedures}
+    assert [found[code] for code in ("balance", "caliper", "meter")] == [
+        (True, None, 1),
+        (True, 1, 1),
+        (False, 1, 1),
+    ]
+    assert kept.passed
+    assert kept.figures_passed == kept.figures > len(kept.run.figures)
+    page = as_auditor.get(kept.get_absolute_url()).text
+    paper = pdf_text(as_auditor.get(f"/validations/{kept.pk}/report.pdf").content)
+    for words in (
+        "One volt",
+        "Meter (meter v1)",
+        "0.0003133",
+        "Pipette (pipette v1)",
+        "caliper v1, built in",
+    ):
+        assert (words in page, words in paper) == (True, True)
+
+
+def test_a_fault_in_binding_fails_the_validation(few_examples, builder, monkeypatch, capsys):
+    monkeypatch.setitem(terms.DIVISORS, "triangular", 3**0.5)
+    assert cli.main(["validate"]) == 1
+    assert "L_b, u: 32.4 nm is expected" in capsys.readouterr().out
+    run = SoftwareValidation.objects.get().run
+    assert (all(case.passed for case in run.cases), run.passed) == (True, False)

@@ -1,0 +1,267 @@
+"""The fields for an example's instrument and standards."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from django import forms
+from django.utils.text import capfirst
+from django.utils.translation import gettext as _
+
+from lab.equipment.datasheet import SPECIFICATION
+from lab.equipment.models import Standard
+from lab.equipment.names import same_name
+from lab.equipment.standards.certified_results import MEANINGS, METHODS
+from lab.procedures.binding.standard_functions import is_kind
+from lab.procedures.format.definition import Definition
+from lab.procedures.format.sections import SectionDefinition
+from lab.procedures.worked_examples import needs
+from lab.procedures.worked_examples.format import (
+    Certificate,
+    ExampleFunction,
+    ExampleInstrument,
+    ExampleStandard,
+    StandardFunction,
+)
+from lab.procedures.worked_examples.forms.entries import (
+    Entry,
+    Group,
+    LinesField,
+    Path,
+    choice,
+    series,
+    table,
+    text,
+    unit,
+)
+from lab.procedures.worked_examples.records import functions_of
+from lab.typed_numbers import converts
+from lab.typesetting.texts import translated
+
+# Those that are not on a data sheet.
+OWN_FIGURES = {"resolution", "range", "span", "mpe"}
+
+
+class _Place(NamedTuple):
+    """One function of a record: one that the example has, or one that the procedure needs."""
+
+    name: str
+    written: ExampleFunction | None
+    unit: str
+    sections: list[SectionDefinition]
+
+    def within(self, path: Path) -> Path:
+        return (*path, "functions", self.name) if self.name else path
+
+
+def _places(
+    record: ExampleInstrument | ExampleStandard | None, needed: list[needs.NeededFunction]
+) -> list[_Place]:
+    is_given = record is not None and record != type(record)()
+    functions = functions_of(record) if record is not None and is_given else {}
+    places = {name: _Place(name, written, written.unit, []) for name, written in functions.items()}
+    for need in needed:
+        name = next((name for name in functions if any(same_name(own, name) for own in need.names)), None)
+        if name is None:
+            name = next((n for n, p in places.items() if _stands_in(p, need, len(needed))), None)
+        if name is None:
+            name = need.names[0] if places or needed[1:] else ""
+        place = places.setdefault(name, _Place(name, None, need.unit, []))
+        places[name] = place._replace(unit=place.unit or need.unit, sections=place.sections + need.sections)
+    return list(places.values())
+
+
+def _stands_in(place: _Place, need: needs.NeededFunction, count: int) -> bool:
+    """A function with no name serves whatever is of its kind, and so does any for the only need."""
+    is_of_its_kind = not place.unit or (converts(place.unit, place.unit) and is_kind(place.unit, need.unit))
+    return place.written is not None and is_of_its_kind and (not place.name or count == 1)
+
+
+def _label(name: str) -> str:
+    return str(capfirst(getattr(Standard._meta.get_field(name), "verbose_name", name)))
+
+
+def _figures(path: Path, owner: str, place: _Place, usual: Mapping[str, bool]) -> list[Entry]:
+    """`usual` marks further fields as such, and with False, the data sheet as not."""
+    read, always = (needs.figures_read(owner, place.sections, always=a) for a in (False, True))
+    has_sheet = bool(place.written and place.written.data_sheet)
+    entries = [Entry((*path, "unit"), unit(_label("unit"), place.unit), usual.get("unit", False))]
+    for name, figures in (
+        ("range_from", {"span"}),
+        ("range_to", {"span", "range"}),
+        ("resolution", {"resolution"}),
+    ):
+        is_essential = bool(figures & always) and name != "range_from" and not has_sheet
+        entries.append(Entry((*path, name), text(_label(name)), bool(figures & read), is_essential))
+    parts = forms.IntegerField(label=_label("scale_parts"), required=False, min_value=1, max_value=20)
+    entries.append(Entry((*path, "scale_parts"), parts, usual=False))
+    entries += [
+        Entry((*path, name), text(_label(name)), usual.get(name, False))
+        for name in ("tolerance", "accuracy_class")
+    ]
+    columns = [
+        Entry(("name",), text(_("Figure"), required=True)),
+        Entry(("up_to",), text(_("Up to"))),
+        Entry(("value",), text(_("Value"), required=True)),
+        Entry(("unit",), unit(_("Unit"))),
+        Entry(("band",), text(_("Settings"))),
+    ]
+    on_sheet = sorted(read - OWN_FIGURES) if usual.get("data_sheet", True) else []
+    advice = _("The procedure reads: %(names)s.") % {"names": ", ".join(on_sheet)} if on_sheet else ""
+    is_usual = bool(always & set(on_sheet))
+    return [
+        *entries,
+        table((*path, "data_sheet"), _label("data_sheet"), columns, usual=is_usual, help_text=advice),
+    ]
+
+
+def _titled(title: str, *parts: str) -> str:
+    return " · ".join([title, *filter(None, parts)])
+
+
+def instrument_groups(written: ExampleInstrument, sections: Sequence[SectionDefinition]) -> Iterator[Group]:
+    places = _places(written, needs.instrument_functions(sections))
+    for place in places:
+        usual = {
+            "unit": True,
+            "tolerance": any(s.output.judged and not s.output.tolerance for s in place.sections),
+            "accuracy_class": any(section.classes for section in place.sections),
+        }
+        entries = _figures(place.within(("instrument",)), "instrument", place, usual)
+        yield Group(_titled(_("Instrument"), translated(place.name)), entries, usual=not places[1:])
+
+
+def standard_groups(definition: Definition, written: Mapping[str, list[ExampleStandard]]) -> Iterator[Group]:
+    for role, part in definition.standards.items():
+        needed = needs.standard_functions(role, definition.resolved.values())
+        standards: Sequence[ExampleStandard | None] = written.get(role) or [None]
+        for index, standard in enumerate(standards):
+            path: Path = ("standards", role, index)
+            places = _places(standard, needed)
+            title = _titled(translated(part.title), standard.tag if standard else "")
+            for place in places:
+                own = _titled(title, translated(place.name))
+                entries = _of_a_standard(place.within(path), role, part.kind, place)
+                entries += _of_the_whole(path) if place is places[0] else []
+                yield Group(own, entries, usual=not (places[1:] or definition.sections.keys() - {""}))
+                yield from _earlier(place.within(path), own, role, part.kind, place)
+
+
+def _of_the_whole(path: Path) -> list[Entry]:
+    shapes = choice(_label("drift_distribution"), dict(Standard.Shape.choices))
+    return [
+        Entry(
+            (*path, "tag"), forms.CharField(label=_label("tag"), required=False, max_length=100), usual=False
+        ),
+        Entry((*path, "drift_distribution"), shapes, usual=False, default=Standard.Shape.RECTANGULAR.value),
+    ]
+
+
+def _is_drawn_on(role: str, place: _Place) -> bool:
+    return any(section.input_from(role) for section in place.sections)
+
+
+def _of_a_standard(path: Path, role: str, kind: str, place: _Place) -> list[Entry]:
+    written = place.written if isinstance(place.written, StandardFunction) else StandardFunction()
+    read, is_drawn_on = needs.figures_read(role, place.sections), _is_drawn_on(role, place)
+    drift = text(_label("drift_limit"), help_text=_("0 leaves drift out of the example."))
+    covers = forms.BooleanField(label=_label("specification_covers_drift"), required=False)
+    *figures, sheet = _figures(path, role, place, {"data_sheet": kind != Standard.Kind.CHARACTERISED})
+    figures += [
+        Entry((*path, "drift_limit"), drift, is_drawn_on),
+        Entry((*path, "interpolation_limit"), text(_label("interpolation_limit")), usual=False),
+        Entry((*path, "specification_covers_drift"), covers, is_drawn_on and SPECIFICATION in read),
+    ]
+    is_usual = is_drawn_on or kind == Standard.Kind.CHARACTERISED
+    return [
+        *figures,
+        sheet,
+        *_certificate((*path, "certificate"), written.certificate, role, kind, place, is_usual),
+    ]
+
+
+def _earlier(path: Path, title: str, role: str, kind: str, place: _Place) -> Iterator[Group]:
+    """Those that it has, and an empty one once it has a certificate."""
+    if not isinstance(place.written, StandardFunction):
+        return
+    earlier: list[Certificate | None] = [*place.written.earlier_certificates]
+    earlier += [None] if place.written.certificate and _is_drawn_on(role, place) else []
+    for index, certificate in enumerate(earlier):
+        entries = _certificate((*path, "earlier_certificates", index), certificate, role, kind, place, True)
+        yield Group(
+            _titled(title, _("Earlier certificate %(number)d") % {"number": index + 1}), entries, usual=False
+        )
+
+
+def _certificate(
+    path: Path, written: Certificate | None, role: str, kind: str, place: _Place, is_usual: bool
+) -> list[Entry]:
+    has_points = kind != Standard.Kind.CHARACTERISED or bool(written and (written.points or written.curve))
+    entries = [Entry((*path, "meaning"), choice(_("The results are"), {"": "", **MEANINGS}), is_usual)]
+    entries = entries if has_points else []
+    units = {"unit": _("Unit of the nominal values"), "result_unit": _("Unit of the results")}
+    units |= {"uncertainty_unit": _("Unit of U")} if has_points else {}
+    advice = _("If left empty, it is the unit before it.")
+    for key, label in units.items():
+        own = unit(label, place.unit) if key == "unit" else unit(label, help_text=advice)
+        entries.append(Entry((*path, key), own, is_usual))
+    if kind != Standard.Kind.PIECES:
+        methods = choice(_("Between the points, use"), {key: METHODS[key] for key in ("table", "fit")})
+        degree = forms.IntegerField(label=_("Degree"), required=False, min_value=0, max_value=5)
+        entries.append(Entry((*path, "method"), methods, usual=False, default="table"))
+        entries.append(Entry((*path, "degree"), degree, usual=False))
+    if written and (written.curve or written.covers):
+        entries.append(Entry((*path, "covers"), series(_("Range covered"))))
+    if written and written.curve:
+        entries += _curve((*path, "curve"), len(written.curve.covariance))
+    has_settings = any(section.settings for section in place.sections)
+    has_settings |= bool(
+        written and any([row.band for row in written.points] + [row.band for row in written.characteristics])
+    )
+    band = [Entry(("band",), text(_("Settings")))] if has_settings else []
+    if has_points:
+        entries.append(
+            table((*path, "points"), _("Certificate"), _point_columns(kind, written, band), usual=is_usual)
+        )
+    if kind == Standard.Kind.CHARACTERISED or (written and written.characteristics):
+        entries.append(_characteristics(path, needs.figures_read(role, place.sections) - OWN_FIGURES, band))
+    return entries
+
+
+def _point_columns(kind: str, written: Certificate | None, band: list[Entry]) -> list[Entry]:
+    columns = [
+        Entry(("nominal",), text(_("Nominal value"), required=True)),
+        *band,
+        Entry(("result",), text(_("Result"), required=True)),
+        Entry(("U",), text("U", required=True)),
+        Entry(("k",), text("k", hint="2")),
+        Entry(("dof",), text(_("Degrees of freedom"))),
+    ]
+    for key, label in (("label", _("Marking")), ("mpe", _("Maximum permissible error"))):
+        if kind == Standard.Kind.PIECES or (written and any(getattr(row, key) for row in written.points)):
+            columns.append(Entry((key,), text(label)))
+    return columns
+
+
+def _characteristics(path: Path, names: set[str], band: list[Entry]) -> Entry:
+    columns = [
+        Entry(("name",), text(_("Characteristic"), required=True)),
+        Entry(("at",), text(_("At"), required=True)),
+        *band,
+        Entry(("value",), text(_("Value"), required=True)),
+    ]
+    advice = _("The procedure reads: %(names)s.") % {"names": ", ".join(sorted(names))} if names else ""
+    return table((*path, "characteristics"), _("Characteristics"), columns, help_text=advice)
+
+
+def _curve(path: Path, terms: int) -> list[Entry]:
+    labels = {
+        "x_offset": _("Offset of x"),
+        "residual_sd": _("Residual standard deviation"),
+        "dof": _("Degrees of freedom"),
+        "u_common": _("Uncertainty that the fit does not hold"),
+    }
+    return [
+        Entry((*path, "coefficients"), series(_("Coefficients"))),
+        Entry((*path, "covariance"), LinesField(_("Covariance"), terms)),
+        *(Entry((*path, key), text(label)) for key, label in labels.items()),
+    ]
