@@ -1,6 +1,7 @@
 """The page on which a measurement becomes a worked example of a draft procedure."""
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 from django import forms
 from django.http import HttpResponse
@@ -23,7 +24,8 @@ from lab.stored import to_text
 MOST_OFFERED = 100
 
 
-class _Offer(NamedTuple):
+@dataclass(frozen=True)
+class _Offer:
     session: MeasurementSession
     run: str
     channel: str
@@ -90,7 +92,8 @@ def from_measurement(request: Request, pk: int) -> HttpResponse:
     offers = _offers(version)
 
     def save(form: MeasurementChoiceForm) -> str:
-        session, run, channel = offers[form.cleaned_data["measurement"]]
+        offer = offers[form.cleaned_data["measurement"]]
+        session, run, channel = offer.session, offer.run, offer.channel
         usual = [session.reference, str(Run(run).label) if session.adjustment else "", channel]
         try:
             example = as_example(

@@ -1,5 +1,6 @@
 """The form's fields, each with the place in the example that it fills."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -37,7 +38,7 @@ class Entry:
     def name(self) -> str:
         """From its place and not its position, since the procedure may change while the form is open."""
         steps = map(str, self.path)
-        return "__".join(s if s.isascii() and s.replace("_", "").isalnum() else sha256(s)[:6] for s in steps)
+        return "__".join(s if re.fullmatch(r"\w*", s, re.ASCII) else sha256(s)[:6] for s in steps)
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from lab.equipment.datasheet import SPECIFICATION
+from lab.equipment.forms.fields import HOLDS_AT
 from lab.equipment.models import Standard
 from lab.equipment.names import same_name
 from lab.equipment.standards.certified_results import MEANINGS, METHODS
@@ -100,10 +101,10 @@ def _figures(path: Path, owner: str, place: _Place, usual: Mapping[str, bool]) -
     ]
     columns = [
         Entry(("name",), text(_("Figure"), required=True)),
-        Entry(("up_to",), text(_("Up to"))),
+        Entry(("up_to",), text(_("For readings up to"))),
         Entry(("value",), text(_("Value"), required=True)),
-        Entry(("unit",), unit(_("Unit"))),
-        Entry(("band",), text(_("Settings"))),
+        Entry(("unit",), unit(_("Unit, if another"))),
+        Entry(("band",), text(HOLDS_AT)),
     ]
     on_sheet = sorted(read - OWN_FIGURES) if usual.get("data_sheet", True) else []
     advice = _("The procedure reads: %(names)s.") % {"names": ", ".join(on_sheet)} if on_sheet else ""
@@ -217,7 +218,7 @@ def _certificate(
     has_settings |= bool(
         written and any([row.band for row in written.points] + [row.band for row in written.characteristics])
     )
-    band = [Entry(("band",), text(_("Settings")))] if has_settings else []
+    band = [Entry(("band",), text(HOLDS_AT))] if has_settings else []
     if has_points:
         entries.append(
             table((*path, "points"), _("Certificate"), _point_columns(kind, written, band), usual=is_usual)
@@ -255,7 +256,7 @@ def _characteristics(path: Path, names: set[str], band: list[Entry]) -> Entry:
 
 def _curve(path: Path, terms: int) -> list[Entry]:
     labels = {
-        "x_offset": _("Offset of x"),
+        "x_offset": "x₀",
         "residual_sd": _("Residual standard deviation"),
         "dof": _("Degrees of freedom"),
         "u_common": _("Uncertainty that the fit does not hold"),
