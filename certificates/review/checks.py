@@ -1,6 +1,6 @@
 """What Traza checks for the reviewer, each with its outcome and what it found."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from django.utils.formats import date_format
@@ -15,8 +15,11 @@ from lab.equipment.standards.plausibility import unlikely_figures
 from lab.measurements.entry.hints import remarks_on_readings
 from lab.measurements.evaluation import known_errors
 from lab.measurements.evaluation.standards import standards_of
-from lab.measurements.report.printed import statements
-from lab.measurements.report.printed.places import place_of, some_places
+from lab.measurements.report.contents import Report
+from lab.measurements.report.printed import overall, statements
+from lab.measurements.report.printed.places import group_title, place_of, some_places
+from lab.measurements.report.printed.report import PrintedReport
+from lab.measurements.report.printed.results import Mark
 from lab.measurements.report.warnings import (
     NONE_IN_SCOPE,
     as_a_departure,
@@ -58,6 +61,7 @@ def checks(review: Review) -> list[Check]:
             _content,
         )
     ]
+    made += _of_the_whole_item(review.evaluated.report)
     today, measured_on = review.laboratory.today(), review.session.last_day
     if warnings := numbering.date_warnings(review.settings, today, measured_on):
         advice = _("Have the server's clock checked before you approve.")
@@ -65,6 +69,20 @@ def checks(review: Review) -> list[Check]:
     listed = {finding for check in made for finding in check.findings}
     others = [note for note in cautions(review.evaluated.report) if note not in listed]
     return [*made, Check(_("Other remarks"), "warn", others)] if others else made
+
+
+def _of_the_whole_item(report: Report) -> Iterator[Check]:
+    """Only where there are checks, or something is left out."""
+    if report.checks:
+        found = [
+            ", ".join(filter(None, [translated(check.title), group_title(report, check.run, "").lower()]))
+            + f": {translated(check.answer)}. {check.remark}".rstrip()
+            for check in report.checks
+            if check.verdict != "pass" or check.remark
+        ]
+        yield Check(_("Checks"), "warn" if found else "good", found or [_("Every check passes.")])
+    if left_out := list(overall.not_calibrated(report)):
+        yield Check(_("Limited calibration"), "warn", left_out)
 
 
 def _standards(review: Review) -> Check:
@@ -146,7 +164,7 @@ def _scope(review: Review) -> Check:
     if not report.in_scope:
         return Check(title, "warn", [_(NONE_IN_SCOPE)])
     outside = [place_of(report, e) for e in report.evaluations if e.cmc is None]
-    raised = [place_of(report, e) for e in report.evaluations if e.output.floored]
+    raised = [place_of(report, r.evaluation) for r in PrintedReport(report).results if Mark.AT_CMC in r.marks]
     findings = [_("No U is below the CMC.")]
     if raised:
         findings.append(_("U is raised to the CMC at: %(points)s.") % {"points": some_places(raised)})

@@ -7,13 +7,17 @@ from django.utils.translation import gettext as _
 
 from certificates.snapshot import Snapshot
 from lab.audit.changes import Change, between
+from lab.measurements.entry.cell_text import as_typed, choices_in, stored_unit, unit_of
 from lab.measurements.entry.worksheet import describe
 from lab.measurements.models import MeasurementSession
-from lab.measurements.report.contents import Report
+from lab.measurements.report.contents import RawReading, Report
+from lab.measurements.report.printed import overall, statements
 from lab.measurements.report.printed.particulars import of_the_work, on_the_cover, party
-from lab.measurements.report.printed.places import place_of
+from lab.measurements.report.printed.places import group_title, place_of
 from lab.measurements.report.printed.report import PrintedReport, PrintedSection
+from lab.procedures.format.cells import Check
 from lab.typesetting.figures import figure
+from lab.typesetting.texts import translated
 
 Facts = Iterator[tuple[str, str]]
 
@@ -39,15 +43,23 @@ def in_work(session: MeasurementSession, old: Report, new: Report) -> list[Chang
 
     def facts(report: Report) -> Facts:
         for reading in report.readings:
-            name = (
-                describe(session, reading.slot) if reading.slot in slots else _("A reading that was removed")
-            )
+            if isinstance(session.definition.cell(reading.name), Check):
+                continue  # it is printed
             excluded = f" ({_('excluded')})" if reading.excluded_because else ""
-            if reading.slot in slots or reading not in new.readings:
-                yield name, figure(reading.value) + excluded
+            if reading.slot in slots:
+                yield describe(session, reading.slot), _as_in_its_cell(session, reading) + excluded
+            elif reading not in new.readings:
+                yield _("A reading that was removed"), figure(reading.value) + excluded
         yield from _printed(report, old, new)
 
     return between(_by_name(facts(old)), _by_name(facts(new)))
+
+
+def _as_in_its_cell(session: MeasurementSession, reading: RawReading) -> str:
+    slot, unit = reading.slot, unit_of(session, reading.slot)
+    if unit != stored_unit(session, slot):
+        return f"{figure(as_typed(reading.value, session, slot))} {unit}"
+    return choices_in(session, slot).get(reading.value) or figure(reading.value)
 
 
 def _by_name(facts: Facts) -> dict[str, list[str]]:
@@ -63,11 +75,21 @@ def _printed(report: Report, *compared: Report) -> Facts:
         yield particular.label, particular.in_one_line
     # Where only one of the two was adjusted, the other's results pair off with those as found.
     adjustment = next((other.adjustment for other in compared if other.adjustment), "")
-    for section in PrintedReport(report.model_copy(update={"adjustment": adjustment})).sections:
+    report = report.model_copy(update={"adjustment": adjustment})
+    if all(other.states_overall for other in compared):
+        yield from ((one.label, one.in_words) for one in overall.overall_verdicts(report))
+    for check in report.checks:
+        name = " · ".join(filter(None, [translated(check.title), group_title(report, check.run, "")]))
+        yield name, translated(check.answer)
+        yield f"{name}, {_('remark')}", check.remark
+    yield _("Sections that do not apply"), "; ".join(map(translated, report.left_out.not_applying))
+    for section in PrintedReport(report).sections:
         yield from _results(section)
 
 
 def _results(section: PrintedSection) -> Facts:
+    yield section.title or _("Range"), statements.function_range(section.contents)
+    yield ", ".join(filter(None, [_("Class"), section.title])), " ".join(section.classes)
     for test in section.tests():
         for title, finding in test.findings:
             yield f"{test.title} {title}", f"{figure(finding.value)} {finding.unit}".strip()
@@ -79,6 +101,10 @@ def _results(section: PrintedSection) -> Facts:
             yield f"{name}, s", f"{figure(curve.residual_sd)} {curve.unit}"
     for result in section.results:
         place = place_of(section.report, result.evaluation)
+        title = ""
         for column in section.result_columns:
+            # A limit comes after its result.
+            own = str(column.head.title or column.head.symbol)
+            title = f"{title}, {own.lower()}" if column.key == "limit" else own
             if column.in_words and (words := column.in_words(result)):
-                yield f"{column.head.title or column.head.symbol}, {place}", words
+                yield f"{title}, {place}", words

@@ -8,14 +8,15 @@ from math import hypot
 from django.utils.translation import gettext as _
 
 from certificates.models import Certificate, Status, in_status, listed
+from lab.equipment.point_settings import same_settings
 from lab.equipment.standards.interpolation import same
 from lab.measurements.models import MeasurementSession, Run
 from lab.measurements.report.contents import Evaluation, Report, Section
 from lab.measurements.report.printed.places import place_of
-from lab.measurements.report.printed.results import common_unit
+from lab.measurements.report.printed.results import PrintedResult
+from lab.procedures.format.definition import Definition
 from lab.typesetting.figures import figure
-from lab.typesetting.results import statement
-from lab.typesetting.tables import Cell, Head, Table
+from lab.typesetting.tables import Cell, Head, Table, sole
 from uncertainty import BudgetError
 from uncertainty.curves import Curve
 from uncertainty.rounding import to_place_of
@@ -43,19 +44,35 @@ def compare(session: MeasurementSession, report: Report) -> Comparison | None:
     )
     if earlier is None or not report.evaluations:
         return None
-    before, unit = earlier.snapshot.report, common_unit(report.evaluations)
-    heads = [Head(_("Then"), centred=True), Head(_("Now"), centred=True), Head(_("Change"), unit, True)]
-    table = Table([Head(_("Point")), *heads, Head(_("Against both uncertainties"))])
+    before, rows = earlier.snapshot.report, []
     for section in report.sections:
-        for old in (other for other in before.sections if _kind(other) == _kind(section)):
+        if old := _counterpart(section, report, before, session.definition):
             with suppress(BudgetError):  # another kind of quantity
                 for then, now in _pairs(old, before.final_run, section):
-                    table.add(place_of(report, now), *_change(then, old, now, section))
-    return Comparison(earlier, table)
+                    rows.append((place_of(report, now), *_change(then, old, now, section)))
+    unit = sole({row[4] for row in rows})
+    heads = [Head(_("Then"), centred=True), Head(_("Now"), centred=True), Head(_("Change"), unit, True)]
+    table = Table([Head(_("Point")), *heads, Head(_("Unit")), Head(_("Against both uncertainties"))])
+    for *figures, own_unit, badge in rows:
+        table.add(*figures, "" if unit else own_unit, badge)
+    return Comparison(earlier, table.without_empty_columns())
+
+
+def _counterpart(section: Section, report: Report, before: Report, definition: Definition) -> Section | None:
+    """The same section, another way of doing it, or else the only one of its function."""
+
+    def task(key: str) -> str:
+        return (definition.sections[key].instead_of if key in definition.sections else "") or key
+
+    then, now = ([s for s in one.sections if _kind(s) == _kind(section)] for one in (before, report))
+    alike = [s for s in then if s.key == section.key] or [s for s in then if task(s.key) == task(section.key)]
+    # An item's only function may serve several sections, such as inside and outside jaws.
+    is_alone = section.function_range is not None and len(then) == len(now) == 1
+    return next(iter(alike or (then if is_alone else [])), None)
 
 
 def _kind(section: Section) -> tuple[str, str, str]:
-    return section.key, section.method.meaning, section.method.result_title
+    return section.method.function, section.method.meaning, section.method.result_title
 
 
 def _pairs(before: Section, final_run: str, section: Section) -> Iterator[tuple[Evaluation, Evaluation]]:
@@ -74,6 +91,7 @@ def _same_place(then: Evaluation, before: Section, now: Evaluation, section: Sec
         (then.channel, then.point.label) == (now.channel, now.point.label)
         and alike(then.point.nominal, now.point.nominal)
         and alike(then.point.range, now.point.range)
+        and same_settings(then.point.settings, now.point.settings)
     )
 
 
@@ -88,19 +106,32 @@ def _hidden_by_the_fit(then: Evaluation, before: Section, now: Evaluation, secti
     return gap * (now.output.sensitivities[new.input] or 0)
 
 
-def _change(then: Evaluation, before: Section, now: Evaluation, section: Section) -> list[object]:
+def _change(
+    then: Evaluation, before: Section, now: Evaluation, section: Section
+) -> tuple[str, Cell, str, str, Cell]:
+    """Both results as printed, the change and its unit, and whether their uncertainties explain it."""
     old, new = then.output, now.output
     units = old.unit or "", new.unit or ""
+    printed = PrintedResult(section, now, claims_accreditation=False)
+    unit = printed.prefix(printed.unit).unit
+
+    def rounded(number: float) -> str:
+        return printed.beside(to_place_of(number, new.reported.U), printed.unit)
+
     hidden = _hidden_by_the_fit(then, before, now, section)
-    value, shown = new.value + (hidden or 0), Cell(statement(new))
+    value, shown = new.value + (hidden or 0), Cell(printed.statement)
     if hidden is not None:
-        figures = f"({figure(to_place_of(value, new.reported.U))} ± {figure(new.reported.U)}) {new.unit}"
+        figures = (
+            f"({figure(rounded(value))} ± {figure(printed.beside(new.reported.U, printed.unit))}) {unit}"
+        )
         shown = Cell(figures, note=_("with the earlier curve"))
     change = value - convert(old.value, *units, difference=section.method.meaning != "value")
     explained = abs(change) <= hypot(new.U, convert(old.U, *units, difference=True))
-    return [
-        statement(old),
+    badge = Cell(_("Within"), tone="good") if explained else Cell(_("Beyond"), tone="warn")
+    return (
+        PrintedResult(before, then, claims_accreditation=False).statement,
         shown,
-        to_place_of(change, new.reported.U),
-        Cell(_("Within"), tone="good") if explained else Cell(_("Beyond"), tone="warn"),
-    ]
+        rounded(change),
+        unit,
+        badge,
+    )

@@ -14,7 +14,7 @@ from lab.typesetting.assessment import Assessment
 from lab.typesetting.budget_tables import normalised, validation_heads, validation_steps, yes_or_no
 from lab.typesetting.figures import count, figure, shown
 from lab.typesetting.results import statement
-from lab.typesetting.tables import Cell, Head, Table
+from lab.typesetting.tables import Cell, Head, Table, sole
 from uncertainty.results import OutputResult, Validation
 from uncertainty.rounding import significant, to_place_of
 
@@ -95,8 +95,8 @@ def _point(report: Report, evaluation: Evaluation) -> Point | None:
 
 
 def _summary(points: list[Point]) -> Table:
-    unit = (points[0].evaluation.output.unit or "") if points else ""
-    table = Table([*validation_heads(unit), *_gap_heads(unit), Head(_("Verdict"))])
+    unit = sole({point.evaluation.output.unit or "" for point in points})
+    table = Table([*validation_heads(unit), *_gap_heads(unit), Head(_("Unit")), Head(_("Verdict"))])
     for number, point in enumerate(points, 1):
         output = point.evaluation.output
         if output.monte_carlo and output.validation:
@@ -106,9 +106,10 @@ def _summary(points: list[Point]) -> Table:
                 *_rounded_alike(output, output.gum.u, output.monte_carlo.u),
                 shown(output.validation.tolerance, 2, trimmed=True),
                 *_gaps(output, output.monte_carlo.u, output.validation),
+                "" if unit else output.unit,
                 point.assessment.badge,
             )
-    return table
+    return table.without_empty_columns() if table.rows else table
 
 
 def _conclusion(points: list[Point], missing: int) -> Cell:

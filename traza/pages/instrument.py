@@ -5,6 +5,7 @@ from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext as _
 
 from certificates.impact.views.reviews import FAILURE_COLUMNS
+from certificates.models import Status, in_status
 from certificates.models import listed as listed_certificates
 from certificates.views.issued import CERTIFICATE_COLUMNS
 from lab.accounts.permissions import Request
@@ -17,6 +18,7 @@ from lab.equipment.standards.traceability_chain import chain_of
 from lab.equipment.views.functions import shown
 from lab.lists.listing import Column, Panel, table_of
 from lab.measurements.models import State
+from lab.measurements.report.printed.overall import PrintedOverall, not_calibrated, overall_verdicts
 from lab.measurements.report.warnings import unknown_figure
 from lab.measurements.views.sessions import SESSION_COLUMNS, listed
 from lab.procedures.data_sheet_names import unknown_figures
@@ -50,6 +52,7 @@ def instrument(request: Request, pk: int) -> HttpResponse:
         "badge": status_badges(record),
         "channel": channel,
         "history": history,
+        "latest": _latest_verdict(record),
         "shows_history": bool(history) or has_other_channels,
         "versions": usable_for(record),
         "panels": panels,
@@ -74,6 +77,24 @@ def instrument(request: Request, pk: int) -> HttpResponse:
         for calibration in standard.calibrations.filter(void_because=""):
             cautions += [text for text in unclear_units.in_certificate(calibration) if text not in cautions]
     return render(request, "equipment/instrument.html", context)
+
+
+def _latest_verdict(record: Instrument) -> dict[str, object] | None:
+    """What its latest valid certificate says of it as a whole, if anything."""
+    valid = listed_certificates("snapshot_text").filter(in_status(Status.VALID), session__instrument=record)
+    certificate = valid.order_by("-measured_on", "-sequence").first()
+    # A later calibration elsewhere says nothing of what that one found.
+    if certificate is None or certificate.measured_on < (record.calibrated_on or certificate.measured_on):
+        return None
+    report = certificate.snapshot.report
+    overall, left_out = list(overall_verdicts(report)), list(not_calibrated(report))
+    if certificate.verdict and not report.states_overall:
+        overall = [PrintedOverall(report.final_run, "", certificate.verdict, [])]
+    return (
+        {"certificate": certificate, "overall": overall, "left_out": left_out}
+        if overall or left_out
+        else None
+    )
 
 
 def history_chart(request: Request, pk: int) -> HttpResponse:

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from certificates.models import Status, in_status, listed
 from lab.documents.charts.drawing import Series, results_chart
 from lab.equipment.models import Instrument, Standard
-from lab.equipment.point_settings import in_words
+from lab.equipment.point_settings import Settings, in_words, same_settings
 from lab.equipment.standards.references import Reference
 from lab.measurements.models import Run
 from lab.measurements.report.contents import Evaluation, Report, Section
@@ -32,6 +32,11 @@ class Found:
     nominal: float
     value: str
     expanded: str
+    range: str = ""
+
+    @property
+    def place(self) -> tuple[float, float, str]:
+        return self.nominal, float(self.range or 0), self.label
 
 
 @dataclass(frozen=True)
@@ -43,23 +48,20 @@ class History:
     unit: str
     calibrations: list[tuple[str, list[Found]]]
     centred_on_zero: bool = True
-    # Where a standard has several functions or settings: the name of each, and of the one that is shown.
+    # Where there are several sections, functions or settings: the name of each, and of the one that is shown.
     parts: Sequence[str] = ()
     part: str = ""
 
     def table(self) -> Table:
         heads = [Head(label, self.unit, centred=True) for label, _results in self.calibrations]
-        table = Table([Head(_("Nominal"), self.nominal_unit, True), Head(_("Label")), *heads])
-        for place in sorted({(f.nominal, f.label) for _label, results in self.calibrations for f in results}):
+        nominal, top = (Head(title, self.nominal_unit, True) for title in (_("Nominal"), _("Range")))
+        table = Table([nominal, top, Head(_("Label")), *heads])
+        for place in sorted({found.place for _label, results in self.calibrations for found in results}):
             cells = [
-                "; ".join(
-                    f"{figure(f.value)} ± {figure(f.expanded)}"
-                    for f in results
-                    if (f.nominal, f.label) == place
-                )
+                "; ".join(f"{figure(f.value)} ± {figure(f.expanded)}" for f in results if f.place == place)
                 for _label, results in self.calibrations
             ]
-            table.add(f"{place[0]:.12g}", place[1], *cells)
+            table.add(f"{place[0]:.12g}", f"{place[1]:.12g}" if place[1] else "", place[2], *cells)
         return table.without_empty_columns()
 
     def chart(self) -> bytes:
@@ -81,14 +83,14 @@ class History:
 def history_of(instrument: Instrument, channel: str, part: str = "") -> History | None:
     standard = Standard.objects.filter(pk=instrument.pk).exclude(kind=Standard.Kind.CHARACTERISED).first()
     try:
-        history = _of_standard(standard, part) if standard else _of_certificates(instrument, channel)
+        history = _of_standard(standard, part) if standard else _of_certificates(instrument, channel, part)
     except BudgetError:  # a unit with several meanings, which the page points out
         return None
     return history if history and history.calibrations else None
 
 
-def _of_certificates(instrument: Instrument, channel: str) -> History | None:
-    """An item's history, from the certificates that state the same thing in the latest one's units."""
+def _of_certificates(instrument: Instrument, channel: str, part: str) -> History | None:
+    """One section at one setting, from the certificates that state it as the latest with it does."""
     issued = (
         listed("snapshot_text")
         .filter(in_status(Status.VALID), session__instrument=instrument)
@@ -97,26 +99,42 @@ def _of_certificates(instrument: Instrument, channel: str) -> History | None:
     reports = [certificate.snapshot.report for certificate in issued[:MOST_CALIBRATIONS]]
     if not reports:
         return None
-    latest, calibrations = reports[0].sections[0], []
+    reports = [report for report in reports if report.procedure.code == reports[0].procedure.code]
+    parts = _parts_in(reports)
+    part = part if part in parts else next(iter(parts))
+    (latest, settings), calibrations = parts[part], []
     for report in reversed(reports):
         for section in report.sections:
-            if _kind(report, section) != _kind(reports[0], latest):
-                continue
             for (run, of_channel), evaluations in section.groups().items():
-                if of_channel == channel:
-                    label = _label(report.measured_on, run if report.adjustment else "")
-                    calibrations.append((label, list(map(_found, evaluations))))
-    title, meaning = translated(latest.method.result_title), latest.method.meaning
-    return History(title, latest.unit, latest.result_unit, calibrations, meaning != "value")
+                found = [_found(e) for e in evaluations if same_settings(e.point.settings, settings)]
+                if found and (of_channel, _kind(section)) == (channel, _kind(latest)):
+                    calibrations.append((_label(report.measured_on, run if report.adjustment else ""), found))
+    title, is_value = translated(latest.method.result_title), latest.method.meaning == "value"
+    return History(title, latest.unit, latest.result_unit, calibrations, not is_value, list(parts), part)
 
 
-def _kind(report: Report, section: Section) -> tuple[str, ...]:
-    return report.procedure.code, section.key, section.method.meaning, section.unit, section.result_unit
+def _parts_in(reports: Sequence[Report]) -> dict[str, tuple[Section, Settings]]:
+    """By name, each section at each of its settings, from the first report that has it."""
+    parts: dict[str, tuple[Section, Settings]] = {}
+    for section in (section for report in reports for section in report.sections):
+        for settings in (point.settings for point in section.points):
+            if not any(
+                known.key == section.key and same_settings(at, settings) for known, at in parts.values()
+            ):
+                name = " · ".join(
+                    filter(None, (translated(section.method.section_title), in_words(settings)))
+                )
+                parts.setdefault(name, (section, settings))
+    return parts
+
+
+def _kind(section: Section) -> tuple[str, ...]:
+    return section.key, section.method.meaning, section.unit, section.result_unit
 
 
 def _found(evaluation: Evaluation) -> Found:
     point, figures = evaluation.point, evaluation.output.reported
-    return Found(point.label, float(point.nominal), figures.value, figures.U)
+    return Found(point.label, float(point.nominal), figures.value, figures.U, point.range)
 
 
 def _part_name(seen: Reference) -> str:

@@ -11,12 +11,14 @@ from lab.documents.tabular import NumericColumn, read_columns
 from lab.measurements.importing.placing import (
     Placed,
     Placement,
+    PrefixUnknown,
     column_name,
+    has_known_unit,
     parts_in,
     place,
     series_in,
-    suggest,
 )
+from lab.measurements.importing.suggesting import suggest
 from lab.measurements.models import MeasurementSession
 from lab.pages.fields import UploadField, meaning_field, refusals_at
 from lab.pages.forms import Form
@@ -63,9 +65,25 @@ class MappingForm(Form):
                 required=False,
             )
         self.unit_questions = self._ask_about_units(columns)
-        self.sections = [
-            (_("Where it goes"), " ".join(["placements", *self.questions, *self.unit_questions]))
-        ]
+        self._ask_about_prefixes(columns)
+        asked = ["placements", *self.questions, *self.unit_questions, "bare_numbers"]
+        self.sections = [(_("Where it goes"), " ".join(asked))]
+
+    def _ask_about_prefixes(self, columns: Sequence[NumericColumn]) -> None:
+        """A display gives 100.01 on a range in mV, and a logger 0.10001."""
+        point = next((point for point in self.session.plan.points if point.shown_in), None)
+        if point is None or all(map(has_known_unit, columns)):
+            return
+        units = {"prefixed": point.shown_in, "plain": self.session.sections[point.section].unit}
+        self.fields["bare_numbers"] = forms.ChoiceField(
+            label=_("Numbers with no unit are in"),
+            choices={
+                "point": _("each point's own unit, such as %(prefixed)s, as in the worksheet") % units,
+                "section": _("the same unit on every range, such as %(plain)s") % units,
+            },
+            widget=forms.RadioSelect,
+            required=False,
+        )
 
     def _ask_about_units(self, columns: Sequence[NumericColumn]) -> dict[str, str]:
         """A question for each unit with several meanings. The answer is proposed if only one fits a cell."""
@@ -125,5 +143,10 @@ class MappingForm(Form):
                     else self.readout.columns
                 )
                 columns = [replace(column, unit=meant.get(column.unit, column.unit)) for column in columns]
-                self.placed = place(self.session, columns, placements)
+                try:
+                    self.placed = place(self.session, columns, placements, data.get("bare_numbers", ""))
+                except PrefixUnknown as refusal:
+                    self.add_error(
+                        "bare_numbers" if "bare_numbers" in self.fields else "placements", str(refusal)
+                    )
         return data

@@ -1,7 +1,7 @@
 """Which numbers of a file go into which cells."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from django.utils.translation import gettext as _
@@ -9,11 +9,11 @@ from django.utils.translation import gettext as _
 from lab.documents.tabular import NumericColumn
 from lab.measurements.entry.cell_text import unit_of
 from lab.measurements.entry.worksheet import describe, run_titles
-from lab.measurements.models import MeasurementSession, Run
+from lab.measurements.models import MeasurementSession
 from lab.procedures.binding.cells import Slot, column_slots, test_slots
+from lab.procedures.planning.plans import Point
 from lab.procedures.planning.sections import SectionInUse
 from lab.refusal import Refusal
-from lab.searching import fold
 from lab.stored import to_text
 from lab.typesetting.texts import translated
 from uncertainty import BudgetError
@@ -25,6 +25,9 @@ class Series:
     """The cells of a test, or of a column in one run and channel: a row for each position or point."""
 
     key: str
+    section: str
+    # The column's or test's own title, and that which tells it from all others.
+    name: str
     title: str
     channel: str
     unit: str
@@ -53,9 +56,19 @@ class Placement:
 
 @dataclass(frozen=True)
 class Placed:
+    """`value` is as it would be typed in the cell: with the point's prefix, if it has one."""
+
     slot: Slot
     value: str
     origin: str
+
+
+class PrefixUnknown(Refusal):
+    def __init__(self, column: str, series: Series) -> None:
+        why = _(
+            "%(column)s states no unit, and the points of “%(series)s” have prefixes. Say which it is in."
+        )
+        super().__init__(why % {"column": column, "series": series.title})
 
 
 def series_in(session: MeasurementSession) -> dict[str, Series]:
@@ -81,20 +94,23 @@ def _series(session: MeasurementSession, section: SectionInUse, run: str) -> Ite
                 column_slots(definition, plan, name, run, channel, p) for p in plan.points_of(section.key)
             ]
             key = to_text([definition.qualified(name), run, channel])
-            yield Series(key, titled(column.title, channel), channel, column.unit or section.unit, rows)
+            names = section.key, translated(column.title).partition(",")[0], titled(column.title, channel)
+            yield Series(key, *names, channel, column.unit or section.unit, rows)
     for name, test in definition.tests.items():
         key, rows = to_text([definition.qualified(name), run]), test_slots(definition, name, run)
-        yield Series(key, titled(test.title), "", test.unit or section.unit, rows, is_test=True)
+        names = section.key, translated(test.title).partition(",")[0], titled(test.title)
+        yield Series(key, *names, "", test.unit or section.unit, rows, is_test=True)
 
 
 def parts_in(session: MeasurementSession) -> dict[str, str]:
     most = max((len(series.rows[0]) for series in series_in(session).values()), default=0)
+
+    def named(point: Point) -> str:
+        return ": ".join(filter(None, [session.sections[point.section].title, session.point_names[point.id]]))
+
     return {
         "all": _("every cell, row by row"),
-        **{
-            f"point:{p.id}": _("the repeats at %(point)s") % {"point": session.point_names[p.id]}
-            for p in session.plan.points
-        },
+        **{f"point:{p.id}": _("the repeats at %(point)s") % {"point": named(p)} for p in session.plan.points},
         **{
             f"repeat:{n}": _("repeat %(number)d of every row") % {"number": n + 1}
             for n in range(most if most > 1 else 0)
@@ -108,13 +124,26 @@ def column_name(column: NumericColumn, among: Sequence[NumericColumn]) -> str:
 
 
 def place(
-    session: MeasurementSession, columns: Sequence[NumericColumn], placements: Sequence[Placement]
+    session: MeasurementSession,
+    columns: Sequence[NumericColumn],
+    placements: Sequence[Placement],
+    bare_numbers: str = "",
 ) -> list[Placed]:
-    """Put the numbers into their cells. They must fit exactly, or some would land at the wrong point."""
+    """Put the numbers into their cells. They must fit exactly, or some would land at the wrong point.
+
+    Where points have prefixes, `bare_numbers` gives the unit of a column without one: "point" or "section".
+    """
     known, placed = series_in(session), {}
     for placement in placements:
         column, series = columns[placement.column], known[placement.series]
         name, cells = column_name(column, columns), series.cells(placement.part)
+        if not cells:
+            why = _("“%(series)s” has no such point or repeat. Choose another under Filling.")
+            raise Refusal(why % {"series": series.title})
+        if not has_known_unit(column) and any(unit_of(session, slot) != series.unit for slot in cells):
+            if not bare_numbers:
+                raise PrefixUnknown(name, series)
+            column = replace(column, unit=series.unit if bare_numbers == "section" else None)
         first, last = placement.first or 1, placement.last or column.cells[-1][0]
         taken = [(row, value) for row, value in column.cells if first <= row <= last]
         if len(taken) != len(cells):
@@ -157,49 +186,3 @@ def _in_unit(value: str, column: NumericColumn, unit: str, name: str) -> str:
     # A change of prefix moves the decimal mark, and keeps the digits that were read.
     shifted = Decimal(value).scaleb(factor.adjusted())
     return f"{shifted if shifted == converted else Decimal(f'{converted:.12g}'):f}"
-
-
-def suggest(session: MeasurementSession, columns: Sequence[NumericColumn]) -> list[Placement]:
-    """A first proposal for the person to correct, made only where names and sizes agree."""
-    every = list(series_in(session).values())
-    as_found = [series for series in every if series.rows[0][0].run == Run.AS_FOUND]
-    nominals = list(dict.fromkeys(Decimal(point.nominal) for point in session.plan.points))
-    listed = [list(dict.fromkeys(map(Decimal, column.values))) for column in columns]
-    # Only the first such column lists the points: a good instrument's readings equal them too.
-    of_nominals = next((i for i, values in enumerate(listed) if sorted(values) == sorted(nominals)), None)
-    if of_nominals is not None and listed[of_nominals] != nominals:
-        return []  # the file has the points in another order
-    free = {position: column for position, column in enumerate(columns) if position != of_nominals}
-    placements = []
-    for series in as_found:
-        word = fold(series.channel or series.title.partition(",")[0])
-        named = [
-            i
-            for i, c in free.items()
-            if word in fold(c.name).replace("_", " ").split() or word == fold(c.name)
-        ]
-        if len(named) == 1 and len(free[named[0]].cells) == len(series.cells("all")):
-            placements.append(Placement(named[0], series.key))
-    of_points = [series for series in as_found if not series.is_test]
-    if placements or len(of_points) != 1:
-        return placements
-    [series] = of_points
-    points, repeats = len(series.rows), len(series.rows[0])
-    layouts = [
-        (points * repeats, ["all"]),
-        (points, [f"repeat:{n}" for n in range(repeats)]),
-        (repeats, [f"point:{row[0].row}" for row in series.rows]),
-    ]
-    for size, parts in (
-        layouts[:1] if points == repeats else layouts
-    ):  # a square table could be either way round
-        fitting = [i for i, column in free.items() if len(column.cells) == size and not _counts_up(column)]
-        if len(fitting) == len(parts):
-            return [
-                Placement(position, series.key, part) for position, part in zip(fitting, parts, strict=True)
-            ]
-    return []
-
-
-def _counts_up(column: NumericColumn) -> bool:
-    return column.values == [str(number) for number in range(1, len(column.cells) + 1)]

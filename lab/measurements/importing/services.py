@@ -11,6 +11,7 @@ from lab.audit import trail
 from lab.audit.changes import Change
 from lab.documents.files import store
 from lab.measurements.entry import readings
+from lab.measurements.entry.cell_text import unit_of
 from lab.measurements.importing.placing import Placed
 from lab.measurements.models import Import, MeasurementSession, Original
 from lab.measurements.services import lock_draft
@@ -38,7 +39,10 @@ def import_readings(
 ) -> MeasurementSession:
     """Save all the readings or none. `seen` is what the cells held when the preview was made."""
     reason = _("Imported from %(file)s") % {"file": original.file.name}
-    entries = [readings.Entry(cell.slot, cell.value, seen.get(cell.slot, ""), reason) for cell in placed]
+    entries = [
+        readings.Entry(c.slot, c.value, seen.get(c.slot, ""), reason, unit_of(original.session, c.slot))
+        for c in placed
+    ]
     outcomes = readings.enter(original.session, entries, by=by)
     if any(outcome.status != readings.Status.SAVED for outcome in outcomes):
         raise Refusal(_("The session changed meanwhile, so nothing was imported. Check the preview again."))

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from lab.accounts.permissions import Permission, Request, needs
 from lab.documents.tabular import Readout
-from lab.measurements.entry.cell_text import shown
+from lab.measurements.entry.cell_text import shown, unit_of, value_of
 from lab.measurements.entry.suspect_readings import suspect_readings
 from lab.measurements.entry.worksheet import describe
 from lab.measurements.importing import services
@@ -58,7 +58,8 @@ def mapping(request: Request, pk: int, original: int) -> HttpResponse:
     preview, suspect_count = None, 0
     if form.is_valid():
         seen = {reading.slot: reading.typed for reading in session.readings.all()}
-        digest = sha256(to_text([(cell.slot, cell.value, seen.get(cell.slot, "")) for cell in form.placed]))
+        cells = [(c.slot, c.value, unit_of(session, c.slot), seen.get(c.slot, "")) for c in form.placed]
+        digest = sha256(to_text(cells))
         if "import" in request.POST and form.cleaned_data["previewed"] == digest:
             with refusals_at(form, None):
                 services.import_readings(record, form.placed, seen, by=request.user)
@@ -82,15 +83,21 @@ def mapping(request: Request, pk: int, original: int) -> HttpResponse:
 def _preview(session: MeasurementSession, placed: Sequence[Placed]) -> tuple[Table, int]:
     """Each cell to be filled, and how many of the readings are suspect."""
     before = {reading.slot: shown(reading) for reading in session.readings.all()}
+    stored = {cell.slot: value_of(cell.value, session, cell.slot) for cell in placed}
     flagged = suspect_readings(
         session,
-        [RawReading(**c.slot.address, value=c.value, excluded_because="", earlier=[]) for c in placed],
+        [
+            RawReading(**slot.address, value=x, excluded_because="", earlier=[])
+            for slot, x in stored.items()
+            if x
+        ],
     )
-    heads = [Head(_("Cell")), Head(_("Reading"), numeric=True), Head(_("Read from")), Head(_("Replaces"))]
-    table = Table([*heads, Head(_("Likely slip"))])
+    heads = [Head(_("Cell")), Head(_("Reading"), numeric=True), Head(_("Unit")), Head(_("Read from"))]
+    table = Table([*heads, Head(_("Replaces")), Head(_("Likely slip"))])
+    has_prefixes = any(point.shown_in for point in session.plan.points)
     for cell in placed:
-        slot = cell.slot
-        table.add(describe(session, slot), cell.value, cell.origin, before.get(slot), flagged.get(slot))
+        slot, unit = cell.slot, unit_of(session, cell.slot) if has_prefixes else ""
+        table.add(describe(session, slot), cell.value, unit, cell.origin, before.get(slot), flagged.get(slot))
     return table.without_empty_columns(), len(flagged)
 
 

@@ -16,15 +16,18 @@ from lab.measurements.evaluation.session import evaluate_session
 from lab.measurements.forms import IndicationForm
 from lab.measurements.models import MeasurementSession
 from lab.measurements.report import provenance
-from lab.measurements.report.contents import Report
+from lab.measurements.report.contents import Evaluation, Report
 from lab.measurements.report.printed.charts import charts_of
-from lab.measurements.report.printed.places import address_of, group_title, point_name
+from lab.measurements.report.printed.further import results_at
+from lab.measurements.report.printed.places import address_of, group_title, place_name, point_name
 from lab.measurements.report.printed.report import PrintedReport
+from lab.measurements.report.printed.results import Mark, PrintedResult
 from lab.measurements.views.result_tables import Row, evaluation_in, jobs_of, validation_cell
 from lab.measurements.views.results import OPEN
 from lab.pages.fields import refusals_at
 from lab.simulations.progress import progress_of
 from lab.typesetting.budget_tables import budget_context
+from lab.typesetting.texts import translated
 
 R = TypeVar("R", bound=Row)
 
@@ -54,28 +57,43 @@ def _asked_for(request: HttpRequest, rows: Sequence[R]) -> R:
     raise Http404
 
 
+def _result_asked_for(request: HttpRequest, evaluation: Evaluation) -> str:
+    name = request.GET.get("result", "")
+    return name if name in evaluation.result.outputs else evaluation.name
+
+
 def point_page(
     request: HttpRequest, report: Report, rows: Sequence[Row], *, owner: object, session: MeasurementSession
 ) -> HttpResponse:
     row = _asked_for(request, rows)
     section = report.section_of(row.point)
+    alike = [other.point for other in rows if (other.run, other.channel) == (row.run, row.channel)]
     context: dict[str, Any] = {
         "owner": owner,
         "report": report,
         "row": row,
         "place": urlencode(address_of(row)),
-        "title": point_name(report, row.point),
+        "title": place_name(report, row.point, "", ""),
         "group": group_title(report, row.run, row.channel),
         "points": [
-            (point_name(report, other.point), other.point.id)
-            for other in rows
-            if (other.point.section, other.run, other.channel) == (section.key, row.run, row.channel)
+            (session.point_names[point.id], point.id) for point in alike if point.section == section.key
+        ],
+        "sections": [
+            (translated(other.method.section_title), first.id, other is section)
+            for other in report.sections
+            if (first := next((point for point in alike if point.section == other.key), None))
         ],
     }
     if evaluation := evaluation_in(row):
-        charts = budget_charts(evaluation.budget, evaluation.result, evaluation.name)
-        context |= budget_context(evaluation.budget, evaluation.result, evaluation.name) | {
-            "pictures": pictures(charts, request.path, **address_of(row)),
+        name, printed = _result_asked_for(request, evaluation), PrintedResult(section, evaluation, False)
+        charts = budget_charts(evaluation.budget, evaluation.result, name)
+        address = address_of(row) | ({} if name == evaluation.name else {"result": name})
+        context |= budget_context(evaluation.budget, evaluation.result, name) | {
+            "assessment": evaluation.assessment_of(name),
+            "raised_by_procedure": Mark.AT_LEAST_U in printed.marks,
+            "results": results_at(printed, lambda key: f"?{urlencode(address | {'result': key})}"),
+            "verdict": printed.badge,
+            "pictures": pictures(charts, request.path, **address),
             "readings": provenance.readings_behind(session, report, evaluation),
             "standards": provenance.standards_behind(report, evaluation),
             "worksheet_url": session.get_absolute_url(),
@@ -95,7 +113,7 @@ def chart_of(request: HttpRequest, report: Report, rows: Sequence[Row], name: st
     """A chart of the point that the address names, or else of the whole calibration."""
     if "point" in request.GET:
         evaluation = _asked_for(request, report.evaluations)
-        charts = budget_charts(evaluation.budget, evaluation.result, evaluation.name)
+        charts = budget_charts(evaluation.budget, evaluation.result, _result_asked_for(request, evaluation))
     else:
         charts = charts_of(PrintedReport(report), [row.point for row in rows])
     return picture_response(request, charts.get(name))

@@ -1,5 +1,6 @@
 """The forms for a comparison, and for the measurement that it starts from."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django import forms
@@ -73,3 +74,15 @@ class SourceForm(Form):
         done = MeasurementSession.objects.filter(state__in=(State.IN_REVIEW, State.ISSUED)).order_by("-pk")
         recent = done.filter(pk__in=list(done.values_list("pk", flat=True)[:RECENT]))
         self.fields["session"].queryset = recent.select_related("instrument")  # type: ignore[attr-defined]
+
+
+class ResultsForm(Form):
+    """A comparison has one unit, and a measurement may have several."""
+
+    unit = forms.ChoiceField(label=_("Results"), widget=forms.RadioSelect)
+
+    def __init__(self, sections: Mapping[str, Sequence[str]], **options: Any) -> None:
+        """`sections` has the titles of those in each unit."""
+        super().__init__(**options)
+        choices = {unit: f"{'; '.join(titles)} ({unit})" for unit, titles in sections.items()}
+        self.fields["unit"].choices = choices  # type: ignore[attr-defined]

@@ -1,6 +1,7 @@
 """The list of comparisons, and each one's page, chart and form."""
 
 from decimal import Decimal
+from urllib.parse import urlencode
 
 from django.db.models import Q
 from django.http import HttpResponse
@@ -20,12 +21,13 @@ from lab.measurements.report.printed.places import place_of
 from lab.pages.forms import form_page, posted
 from lab.quality import due
 from lab.quality.comparisons.chart import agreement_chart
-from lab.quality.comparisons.forms import ComparisonForm, SourceForm
+from lab.quality.comparisons.forms import ComparisonForm, ResultsForm, SourceForm
 from lab.quality.comparisons.scores import ComparedPoint, Score, score_text
 from lab.quality.comparisons.services import corrections_of, save_comparison, was_unsatisfactory
 from lab.quality.models import Comparison
 from lab.typesetting.figures import figure
 from lab.typesetting.tables import Cell, Head, Table
+from lab.typesetting.texts import translated
 from uncertainty.rounding import plain
 
 
@@ -159,16 +161,32 @@ def source(request: Request) -> HttpResponse:
         title=_("From a measurement"),
         introduction=_("Our results and their U are copied from it, as its certificate states them."),
         button=_("Next"),
-        done=_("Our results are filled in. Add the reference values."),
+        done=_("Our results come from the measurement. Add the reference values."),
         back="comparisons",
     )
 
 
 def form_from(request: Request, session: MeasurementSession, report: Report) -> HttpResponse:
     """A new comparison, with the results that this report ends on."""
-    final = [evaluation for evaluation in report.evaluations if evaluation.run == report.final_run]
-    record = Comparison(title=str(session.instrument), made_on=session.measured_on, session=session)
-    record.unit = (final[0].output.unit or "") if final else ""
+    by_unit: dict[str, list[str]] = {}
+    for section in report.sections:
+        by_unit.setdefault(section.result_unit, []).append(translated(section.method.section_title))
+    unit = next(iter(by_unit)) if len(by_unit) == 1 else request.GET.get("unit")
+    if unit is None or unit not in by_unit:
+        return form_page(
+            request,
+            ResultsForm(by_unit, **posted(request)),
+            lambda form: f"{request.path}?{urlencode(form.cleaned_data)}",
+            title=_("From a measurement"),
+            introduction=_("A comparison has one unit. Enter another for the other results."),
+            button=_("Next"),
+            done=_("Our results come from the measurement. Add the reference values."),
+            back="comparisons",
+        )
+    final = [e for e in report.evaluations if e.run == report.final_run and (e.output.unit or "") == unit]
+    record = Comparison(
+        title=str(session.instrument), made_on=session.measured_on, session=session, unit=unit
+    )
     record.points = [
         ComparedPoint(
             label=place_of(report, e), value=e.output.reported.value, U=e.output.reported.U

@@ -10,9 +10,11 @@ from lab.measurements.report.printed.overall import overall_verdicts
 from lab.measurements.report.printed.prefixes import Prefix
 from lab.measurements.report.printed.report import PrintedReport
 from lab.measurements.report.verdicts import overall_verdict
+from lab.procedures.data_sheet_names import unknown_figures
 from lab.procedures.planning.plans import Point
 from lab.procedures.planning.sections import applying_to
 from lab.refusal import Refusal
+from tests.calibrator import calibrator
 from tests.laboratory import built_in, fill_in, now, outputs, pdf_text
 from tests.whole_instruments import SCATTERED, STEADY, meter, meter_session, pipette_session
 
@@ -155,3 +157,7 @@ def test_figures_under_a_prefix_end_where_U_does():
     point = Point(id=1, nominal="5400000", shown_in="MΩ")
     place, prefix = point.place_of("1200", 2), Prefix.at(point, "Ω", "Ω")
     assert [prefix.rounded(text, place) for text in ("9700", "1200", "0")] == ["0.0097", "0.0012", "0.0000"]
+
+
+def test_a_specification_that_covers_drift_is_not_taken_for_a_misspelling(builder):
+    assert unknown_figures(calibrator(builder, specification_covers_drift=True)) == []

@@ -1,9 +1,16 @@
 """A point's further results outside its section's table."""
 
+from collections.abc import Callable
+
+from django.utils.translation import gettext as _
+
 from lab.measurements.report.printed import limits
 from lab.measurements.report.printed.results import PrintedResult
 from lab.procedures.binding.judging import Criterion, Finding
 from lab.typesetting.figures import figure
+from lab.typesetting.results import VERDICTS
+from lab.typesetting.tables import Cell, Head, Table
+from lab.typesetting.texts import translated
 
 
 def further_in_words(result: PrintedResult, criterion: Criterion, finding: Finding) -> str:
@@ -13,9 +20,34 @@ def further_in_words(result: PrintedResult, criterion: Criterion, finding: Findi
     return _with_unit(digits, result.prefix(criterion.unit).unit)
 
 
-def limit_in_words(result: PrintedResult, criterion: Criterion) -> str:
-    prefix = result.prefix(criterion.unit)
-    return _with_unit(limits.in_words(limits.of_further_result(criterion.limits), prefix.power), prefix.unit)
+def results_at(result: PrintedResult, url_of: Callable[[str], str]) -> Table | None:
+    """All of a point's results, if it has several or a class. `url_of` leads to a result's budget."""
+    evaluation = result.evaluation
+    if evaluation.criteria is None:
+        return None
+    heads = [Head(_("Result")), Head(_("Value"), centred=True), Head(_("Limit"), centred=True)]
+    table = Table([*heads, Head(_("Conformity"))])
+    table.add(
+        Cell(translated(result.section.method.result_title), url_of(evaluation.name)),
+        result.statement,
+        _limits(result, result.tolerance, result.unit),
+        VERDICTS.get(result.main_verdict or ""),
+    )
+    for criterion, finding in result.further:
+        table.add(
+            Cell(translated(criterion.title), "" if criterion.formula else url_of(criterion.name)),
+            Cell(further_in_words(result, criterion, finding), note=criterion.formula),
+            _limits(result, limits.of_further_result(criterion.limits), criterion.unit),
+            VERDICTS.get(finding.verdict or ""),
+        )
+    if result.best_class:
+        table.add(_("Class met"), result.best_class, "", "")
+    return table.without_empty_columns()
+
+
+def _limits(result: PrintedResult, ends: limits.Ends, unit: str) -> str:
+    prefix = result.prefix(unit)
+    return _with_unit(limits.in_words(ends, prefix.power), prefix.unit)
 
 
 def _with_unit(text: str, unit: str) -> str:

@@ -1,6 +1,5 @@
 """One point's result as it is printed, with the footnotes that it carries."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from enum import Enum
@@ -172,9 +171,3 @@ class PrintedResult:
 def title_of(item: Judged) -> str:
     named = {"class": _("Class %(name)s"), "channel": _("Channel %(name)s")}
     return named[item.kind] % {"name": item.title} if item.kind in named else translated(item.title)
-
-
-def common_unit(evaluations: Iterable[Evaluation]) -> str:
-    """For a column's head. Empty if the results are in several units."""
-    units = {evaluation.output.unit or "" for evaluation in evaluations}
-    return units.pop() if len(units) == 1 else ""
