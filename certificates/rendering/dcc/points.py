@@ -116,9 +116,10 @@ def _figures(table: Group) -> Iterator[Child]:
     section, indications = table.section.contents, [e.indication for e in table.evaluations]
     indicated = vocabulary.INDICATION if section.method.meaning == "value" else vocabulary.MEASURED
     own = list(zip_longest(section.method.figure_titles, section.method.figure_units))
+    first = next((index for index, (_title, unit) in enumerate(own) if not unit), None)
     for index, (title, unit) in enumerate(own):
         figures, ref = [e.figures[index] for e in table.evaluations], ""
-        if index == 0 and not unit and len(own) > 1 and _is_reference(table):
+        if index == first and len(own) > 1 and _is_reference(table, index):
             ref = vocabulary.REFERENCE
         elif figures == indications:
             ref, indications = indicated, []
@@ -126,8 +127,8 @@ def _figures(table: Group) -> Iterator[Child]:
     yield column(_("Indication"), indications, to_dsi(section.unit), indicated)
 
 
-def _is_reference(table: Group) -> bool:
-    """Whether every result is the gap between the indication and the first figure, to within U."""
+def _is_reference(table: Group, index: int) -> bool:
+    """Whether every result is the gap between the indication and this figure, to within U."""
     section, fitted = table.section.contents, table.curve
     sign = {"error": 1, "correction": -1}.get(section.method.meaning)
     if sign is None or not all(evaluation.indication for evaluation in table.evaluations):
@@ -143,7 +144,7 @@ def _is_reference(table: Group) -> bool:
             )
         except BudgetError:  # a relative result
             return False
-        if abs(indication - float(evaluation.figures[0]) - sign * result) > U:
+        if abs(indication - float(evaluation.figures[index]) - sign * result) > U:
             return False
     return True
 
