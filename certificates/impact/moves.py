@@ -61,9 +61,10 @@ def _with_uncertainty(printed: PrintedResult, now: PrintedResult, name: str) -> 
     shift, unit = new.value - old.value, old.unit or ""
     if abs(shift) <= 1e-6 * old.U and before == after:
         return {}
+    place = printed.evaluation.point.place_of(old.reported.U, printed.evaluation.budget.rounding.digits)
     texts = {
         "old": old.reported.value,
-        "new": to_place_of(new.value, old.reported.U),
+        "new": to_place(new.value, place),
         "shift": to_place_of(shift, significant(old.U, 3)),
         "U": old.reported.U,
     }

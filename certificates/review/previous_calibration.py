@@ -19,7 +19,7 @@ from lab.typesetting.figures import figure
 from lab.typesetting.tables import Cell, Head, Table, sole
 from uncertainty import BudgetError
 from uncertainty.curves import Curve
-from uncertainty.rounding import to_place_of
+from uncertainty.rounding import to_place
 from uncertainty.units import convert
 
 
@@ -113,10 +113,13 @@ def _change(
     old, new = then.output, now.output
     units = old.unit or "", new.unit or ""
     printed = PrintedResult(section, now, claims_accreditation=False)
-    unit = printed.prefix(printed.unit).unit
+    unit, place = (
+        printed.prefix(printed.unit).unit,
+        now.point.place_of(new.reported.U, now.budget.rounding.digits),
+    )
 
     def rounded(number: float) -> str:
-        return printed.beside(to_place_of(number, new.reported.U), printed.unit)
+        return printed.beside(to_place(number, place), printed.unit)
 
     hidden = _hidden_by_the_fit(then, before, now, section)
     value, shown = new.value + (hidden or 0), Cell(printed.statement)

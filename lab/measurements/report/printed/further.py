@@ -21,9 +21,9 @@ def further_in_words(result: PrintedResult, criterion: Criterion, finding: Findi
 
 
 def results_at(result: PrintedResult, url_of: Callable[[str], str]) -> Table | None:
-    """All of a point's results, if it has several or a class. `url_of` leads to a result's budget."""
+    """A point's results as printed, unless its budget says it all. `url_of` leads to a result's budget."""
     evaluation = result.evaluation
-    if evaluation.criteria is None:
+    if evaluation.criteria is None and not evaluation.point.shown_in:
         return None
     heads = [Head(_("Result")), Head(_("Value"), centred=True), Head(_("Limit"), centred=True)]
     table = Table([*heads, Head(_("Conformity"))])
