@@ -116,7 +116,7 @@ def test_a_laboratory_that_wrote_c_throughout_amends_its_certificate_to_celsius(
     with monkeypatch.context() as earlier:
         earlier.setattr(faults, "question", lambda unit: None)
         earlier.setattr(unit_checks, "unclear", lambda session, references: [])
-        earlier.setattr("lab.measurements.evaluation.points.VERSION", "0.1.0")
+        earlier.setattr("lab.procedures.evaluation.points.VERSION", "0.1.0")
         session, master = measurement(builder, procedure="C", standard="C", instrument="C")
         item, issued = session.instrument, builder.issue(session)
         waiting = builder.submit(typed_in(builder, item, session.version, master))
