@@ -7,7 +7,7 @@ import pytest
 from lab.measurements import services
 from lab.measurements.report.warnings import cautions
 from lab.procedures.format.definition import Definition
-from tests.calibrator import certify
+from tests.calibrator import calibrator, certify, table
 from tests.laboratory import now, outputs
 from tests.whole_instruments import METER, meter_session, reference_meter, source_session
 
@@ -17,7 +17,7 @@ pytestmark = pytest.mark.usefixtures("blank_pdf")
 def test_each_function_gets_its_table_and_each_row_its_frequency(builder):
     meter = reference_meter(builder)
     tables = builder.issue(meter_session(builder, meter, days_ago=20)).calibration.results.tables
-    assert [(key, table.meaning, table.unit) for key, table in tables.items()] == [
+    assert [(key, own.meaning, own.unit) for key, own in tables.items()] == [
         ("", "error", "V"),
         ("AC voltage", "error", "V"),
     ]
@@ -44,12 +44,17 @@ def test_what_its_last_certificate_had_and_this_one_lacks_is_pointed_out(builder
     assert list(builder.issue(session).calibration.results.tables) == ["", "AC voltage"]
 
 
-def faults_with(builder, **sections):
+def version_with(builder, **sections):
     data = tomllib.loads(METER)
     direct = data["sections"]["dcv"]
     data["sections"] = {key: direct | changes for key, changes in sections.items()}
-    version = builder.adopt(Definition.from_data(data))
-    session = services.open_session(reference_meter(builder), version, by=builder.metrologist)
+    return builder.adopt(Definition.from_data(data))
+
+
+def faults_with(builder, **sections):
+    session = services.open_session(
+        reference_meter(builder), version_with(builder, **sections), by=builder.metrologist
+    )
     return " ".join(now(session).faults)
 
 
@@ -77,4 +82,14 @@ def test_results_that_make_no_table_are_refused_before_submission(builder, secti
 
 
 def test_sections_at_different_settings_share_their_functions_table(builder):
-    assert "both calibrate" not in faults_with(builder, front=at("front"), rear=at("rear"))
+    source = calibrator(builder)
+    certify(builder, source, 100, **table("V", "µV", (1, "front", 3, 4), (1, "rear", 53, 4)))
+    version = version_with(builder, front=at("front"), rear=at("rear"))
+    session = builder.open(reference_meter(builder), version, {"source": [source]})
+    readings = dict.fromkeys(["front.reading", "rear.reading"], "1.0001 1.0002 1.0001")
+    builder.type_in(session, display="pass", **readings)
+    [(key, joined)] = builder.issue(session).calibration.results.tables.items()
+    assert (key, [(p.band, p.result) for p in joined.points]) == (
+        "",
+        [("front", "0.000130"), ("rear", "0.000080")],
+    )
