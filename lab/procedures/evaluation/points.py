@@ -1,7 +1,7 @@
 """One point, from its binding to its result, its further results and their verdicts."""
 
 from collections.abc import Callable
-from decimal import Decimal
+from decimal import MAX_PREC, Context, Decimal
 from typing import Annotated, Self
 
 from django.utils.translation import gettext as _
@@ -165,7 +165,7 @@ def _U_in_section_unit(output: OutputResult, binding: PointBinding) -> str:
         return significant(output.U / abs(in_result_unit(binding, 1, unit)), 2)
     if output.unit == unit:
         place = binding.point.place_of(output.reported.U, binding.definition.rounding.digits)
-        return str(Decimal(output.reported.U).quantize(Decimal(1).scaleb(place)))
+        return str(Decimal(output.reported.U).quantize(Decimal(1).scaleb(place), context=Context(MAX_PREC)))
     return significant(convert(output.U, output.unit or "", unit, difference=True), 2)
 
 

@@ -60,6 +60,8 @@ def standard_data(reference: Reference, functions: Collection[str], pieces: Coll
 def _certificate(table: CertifiedResults, sizes: Collection[Decimal]) -> Data:
     data = table.model_dump(mode="json", exclude={"functions"})
     data["points"] = [point for point in data["points"] if not sizes or Decimal(point["nominal"]) in sizes]
+    if not (table.points or table.curve):
+        data |= {"meaning": None, "uncertainty_unit": None}
     if table.method == "curve":
         return data | {"method": None}
     return data | {"curve": None}

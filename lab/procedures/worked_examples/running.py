@@ -21,11 +21,11 @@ from lab.procedures.evaluation.verdicts import Judged, Overall, best_of, judged_
 from lab.procedures.format.definition import Definition
 from lab.procedures.formulas.quantities import single
 from lab.procedures.models import read_definition
-from lab.procedures.worked_examples.benches import RUN, Setup, known_only, not_in_procedure, set_up
-from lab.procedures.worked_examples.certificates import size_in
 from lab.procedures.worked_examples.comparing import Comparer
 from lab.procedures.worked_examples.format import NO_CLASS, ExpectedAtPoint, WorkedExample
 from lab.procedures.worked_examples.outcomes import Comparison, Computed, Outcome
+from lab.procedures.worked_examples.setup.benches import RUN, Setup, known_only, not_in_procedure, set_up
+from lab.procedures.worked_examples.setup.certificates import size_in
 from lab.refusal import Refusal
 from lab.stored import to_text
 from lab.typesetting.texts import translated, versions_of

@@ -6,21 +6,16 @@ from django.utils.translation import gettext as _
 
 from lab.equipment.models import Standard
 from lab.procedures.format.definition import Definition
-from lab.procedures.worked_examples.benches import section_key
 from lab.procedures.worked_examples.format import NO_CLASS, WorkedExample
 from lab.procedures.worked_examples.outcomes import Comparison, Outcome
+from lab.procedures.worked_examples.setup.benches import section_key
 from lab.typesetting.figures import figure
+from lab.typesetting.results import OVERALL_VERDICTS
 from lab.typesetting.texts import translated
 
 
 def verdict_titles() -> dict[str, str]:
-    return {
-        "pass": _("Pass"),
-        "conditional_pass": _("Conditional pass"),
-        "conditional_fail": _("Conditional fail"),
-        "fail": _("Fail"),
-        "incomplete": _("Incomplete"),
-    }
+    return {verdict: str(cell.text) for verdict, cell in OVERALL_VERDICTS.items()}
 
 
 def place_of(comparison: Comparison) -> str:
@@ -81,7 +76,7 @@ def _where(place: str, example: WorkedExample, definition: Definition) -> str:
     first, *steps = rest.split(".")
     if kind == "points":
         point = example.points[int(first)]
-        words = [_("Point %(number)d (%(at)s)") % {"number": int(first) + 1, "at": point.at}]
+        words = [_("Point %(number)d (at %(at)s)") % {"number": int(first) + 1, "at": point.at}]
         section = definition.resolved.get(section_key(point, definition))
         titled = {**section.columns, **section.settings, **section.results} if section else {}
         steps = [

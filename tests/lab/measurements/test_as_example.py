@@ -46,7 +46,7 @@ def test_its_figures_can_be_replaced_once_their_source_is_named(as_metrologist, 
     made_on_the_page(as_metrologist, draft, session)
     url = f"/versions/{draft.pk}/examples/1/"
     assert "source" in fill_in(as_metrologist, url, own_figures=False).context["form"].errors
-    fill_in(as_metrologist, url, own_figures=False, source="A spreadsheet")
+    fill_in(as_metrologist, url, own_figures=False, source="A spreadsheet", other__source="")
     page = as_metrologist.get(draft.get_absolute_url()).text
     assert ("Passes" in page, "guard against change" in page) == (True, False)
 

@@ -8,25 +8,29 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import NON_FIELD_ERRORS
+from django.utils import translation
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
 from lab.equipment.models.customer import DecisionRule
 from lab.pages.forms import Form, RevisionField
 from lab.procedures.format.definition import Definition
-from lab.procedures.worked_examples.benches import section_key
 from lab.procedures.worked_examples.format import ExampleInstrument, ExamplePoint, WorkedExample
 from lab.procedures.worked_examples.forms import cells, records
-from lab.procedures.worked_examples.forms.entries import Entry, Group, Path, choice, text, value_at
+from lab.procedures.worked_examples.forms.entries import Entry, Group, choice, text, value_at
+from lab.procedures.worked_examples.forms.typed import Typed, says
 from lab.procedures.worked_examples.running import run_example
+from lab.procedures.worked_examples.setup.benches import section_key
 from lab.procedures.worked_examples.wording import in_words
 from lab.refusal import explain
 from lab.stored import to_text
-from lab.typesetting.texts import translated
+from lab.typesetting.texts import LANGUAGES, in_both, translated
 from lab.validation import REQUIRED, Faults
 from uncertainty import BudgetError
 
-EMPTY: tuple[object, ...] = ("", None, [])
+WORDS = ("title", "source")
+# Where the form keeps those words in the language that the reader is not using.
+OTHER = "other"
 
 
 def opened_in(posted: str) -> WorkedExample | None:
@@ -54,6 +58,9 @@ class ExampleForm(Form):
     def __init__(self, definition: Definition, original: WorkedExample | None, **options: Any) -> None:
         super().__init__(**options)
         self.definition, self.original = definition, original
+        self.other_language = next(
+            code for code in LANGUAGES if not translation.get_language().startswith(code)
+        )
         self.groups = [group for group in self._groups() if group.entries]
         self.entries = [entry for group in self.groups for entry in group.entries]
         self.fields |= {entry.name: entry.field for entry in self.entries}
@@ -84,6 +91,13 @@ class ExampleForm(Form):
         yield Entry(("title",), forms.CharField(label=_("Title"), max_length=200))
         advice = _("A publication, a hand calculation or another program.")
         yield Entry(("source",), text(_("Source of the expected figures"), required=True, help_text=advice))
+        language = translation.get_language_info(self.other_language)["name_translated"]
+        for key, label, longest in (
+            ("title", _("Title"), 200),
+            ("source", _("Source of the expected figures"), 500),
+        ):
+            field = forms.CharField(label=f"{label} ({language})", required=False, max_length=longest)
+            yield Entry((OTHER, key), field, usual=False)
         if self.original and self.original.own_figures:
             advice = _(
                 "They guard against change, and do not show that the procedure is right. Replace them with "
@@ -97,11 +111,16 @@ class ExampleForm(Form):
         return [point for point in points if section_key(point, self.definition) == key]
 
     def _initial(self, entry: Entry) -> Any:
+        if entry.path[0] == OTHER:
+            words = value_at(self.original, entry.path[1:])
+            with translation.override(self.other_language):
+                other = translated(words)
+            return "" if other == translated(words) else other
         is_points = entry.path[0] == cells.POINTS
         value = self._points(str(entry.path[1])) if is_points else value_at(self.original, entry.path)
         if entry.columns:
             return [{c.name: value_at(row, c.path) for c in entry.columns} for row in value or []]
-        return translated(value) if entry.path in (("title",), ("source",)) else value
+        return translated(value) if entry.path[0] in WORDS else value
 
     def optional_fields(self) -> list[str]:
         """Nearly all are, so saying it would only crowd the page."""
@@ -109,9 +128,7 @@ class ExampleForm(Form):
 
     def cards(self) -> Iterator[Card]:
         for group in self.groups:
-            in_use = {
-                e.name for e in group.entries if e.name in self.errors or _says(e, self[e.name].value())
-            }
+            in_use = {e.name for e in group.entries if e.name in self.errors or says(e, self[e.name].value())}
             shown = [entry for entry in group.entries if entry.usual or entry.name in in_use]
             more = [self[entry.name] for entry in group.entries if entry not in shown]
             yield Card(group.title, group.usual or bool(in_use), [self[entry.name] for entry in shown], more)
@@ -119,7 +136,7 @@ class ExampleForm(Form):
     def validate(self) -> None:
         if self.errors:
             return
-        typed, faults = _Typed(), Faults()
+        typed, faults = Typed(), Faults()
         for entry in self.entries:
             typed.put(entry, self.cleaned_data[entry.name], is_one_section=len(self.definition.sections) == 1)
         self._check_words(typed.data, faults)
@@ -136,20 +153,21 @@ class ExampleForm(Form):
         faults.raise_any()
 
     def _check_words(self, data: dict[str, Any], faults: Faults) -> None:
-        """A title or source that is left as it was keeps both its languages."""
-        original = self.original
-        for key in ("title", "source") if original else ():
-            if data[key] == self.initial[key]:
+        original, others = self.original, data.pop(OTHER, {})
+        for key in WORDS:
+            own, other = data[key], others.get(key, "")
+            was_own, was_other = self.initial.get(key), self.initial.get(f"{OTHER}__{key}")
+            if original and (own, other) == (was_own, was_other):
                 data[key] = getattr(original, key)
-        if (
-            original
-            and original.own_figures
-            and not data.get("own_figures")
-            and data["source"] == original.source
-        ):
-            faults.add("source", _("Say where the independent figures come from."))
+                continue
+            data[key] = in_both(own, other) if self.other_language == LANGUAGES[1] else in_both(other, own)
+        if original and original.own_figures and not data.get("own_figures"):
+            # In neither language may it go on saying that they are Traza's.
+            for name in ("source", f"{OTHER}__source"):
+                if self.cleaned_data[name] and self.cleaned_data[name] == self.initial[name]:
+                    faults.add(name, _("Say where the independent figures come from."))
 
-    def _place(self, found: dict[str, list[str]], typed: "_Typed", faults: Faults) -> None:
+    def _place(self, found: dict[str, list[str]], typed: Typed, faults: Faults) -> None:
         fields = typed.fields(self.entries)
         lacks_results = any(place.count(".") == 1 and place.startswith("points.") for place in found)
         if lacks_results and (lacking := list(self._lacking())):
@@ -173,66 +191,10 @@ class ExampleForm(Form):
     def _lacking(self) -> Iterator[str]:
         """The essential fields that are empty, in the parts of the form that are in use."""
         for group in self.groups:
-            if group.usual or any(_says(entry, self.cleaned_data[entry.name]) for entry in group.entries):
+            if group.usual or any(says(entry, self.cleaned_data[entry.name]) for entry in group.entries):
                 for entry in group.entries:
                     value = self.cleaned_data[entry.name]
                     yield from [entry.name] if entry.essential and not value else []
                     for index, row in enumerate(value if entry.columns else []):
                         empty = (c for c in entry.columns if c.essential and not row[c.name])
                         yield from (f"{entry.name}.{index}.{column.name}" for column in empty)
-
-
-def _says(entry: Entry, value: Any) -> bool:
-    return value is not False and value not in (*EMPTY, entry.default)
-
-
-class _Typed:
-    """An example's data, put together from the fields that say something."""
-
-    def __init__(self) -> None:
-        self.data: dict[str, Any] = {}
-        # A list has no gaps, so a part's position in the data may not be that in the form.
-        self._positions: dict[Path, int] = {}
-        self._cells: dict[str, str] = {}
-        # The table that each point is in, by its place.
-        self.tables: dict[str, str] = {}
-
-    def put(self, entry: Entry, value: Any, *, is_one_section: bool) -> None:
-        if not entry.columns:
-            self._set(entry.path, value if _says(entry, value) else None)
-            return
-        is_points = entry.path[0] == cells.POINTS
-        start = len(self.data.get(cells.POINTS, [])) if is_points else 0
-        for index, row in enumerate(value):
-            path = (cells.POINTS, start + index) if is_points else (*entry.path, index)
-            for column in entry.columns:
-                self._set((*path, *column.path), row[column.name] or None)
-            for column in entry.columns:
-                self._cells[self._place_of((*path, *column.path))] = f"{entry.name}.{index}.{column.name}"
-            if is_points:
-                self._set((*path, "section"), None if is_one_section else entry.path[1])
-                self.tables[self._place_of(path)] = entry.name
-
-    def fields(self, entries: list[Entry]) -> dict[str, str]:
-        """The field or cell for each place in the example."""
-        return {self._place_of(entry.path): entry.name for entry in entries} | self._cells
-
-    def _place_of(self, path: Path) -> str:
-        steps = (
-            self._positions.get(path[:i], "") if isinstance(s, int) else s for i, s in enumerate(path, 1)
-        )
-        return ".".join(map(str, steps))
-
-    def _set(self, path: Path, value: object) -> None:
-        if value is None:
-            return
-        part: Any = self.data
-        for depth, step in enumerate(path[:-1], 1):
-            inner: Any = [] if isinstance(path[depth], int) else {}
-            if isinstance(step, str):
-                part = part.setdefault(step, inner)
-                continue
-            if self._positions.setdefault(path[:depth], len(part)) == len(part):
-                part.append(inner)
-            part = part[self._positions[path[:depth]]]
-        part[path[-1]] = value

@@ -34,7 +34,7 @@ from lab.procedures.worked_examples.forms.entries import (
     text,
     unit,
 )
-from lab.procedures.worked_examples.records import functions_of
+from lab.procedures.worked_examples.setup.records import functions_of
 from lab.typed_numbers import converts
 from lab.typesetting.texts import translated
 
@@ -49,6 +49,12 @@ class _Place(NamedTuple):
     written: ExampleFunction | None
     unit: str
     sections: list[SectionDefinition]
+
+    @property
+    def title(self) -> str:
+        """A function may be named by a section's key, which is no word for people."""
+        titles = (section.title for section in self.sections if section.key and section.key == self.name)
+        return translated(next(titles, self.name))
 
     def within(self, path: Path) -> Path:
         return (*path, "functions", self.name) if self.name else path
@@ -128,7 +134,7 @@ def instrument_groups(written: ExampleInstrument, sections: Sequence[SectionDefi
             "accuracy_class": any(section.classes for section in place.sections),
         }
         entries = _figures(place.within(("instrument",)), "instrument", place, usual)
-        yield Group(_titled(_("Instrument"), translated(place.name)), entries, usual=not places[1:])
+        yield Group(_titled(_("Instrument"), place.title), entries, usual=not places[1:])
 
 
 def standard_groups(definition: Definition, written: Mapping[str, list[ExampleStandard]]) -> Iterator[Group]:
@@ -140,7 +146,7 @@ def standard_groups(definition: Definition, written: Mapping[str, list[ExampleSt
             places = _places(standard, needed)
             title = _titled(translated(part.title), standard.tag if standard else "")
             for place in places:
-                own = _titled(title, translated(place.name))
+                own = _titled(title, place.title)
                 entries = _of_a_standard(place.within(path), role, part.kind, place)
                 entries += _of_the_whole(path) if place is places[0] else []
                 yield Group(own, entries, usual=not (places[1:] or definition.sections.keys() - {""}))

@@ -141,7 +141,7 @@ def test_an_error_in_a_point_is_at_its_cell(as_metrologist, draft, cell, typed, 
 
 def test_a_point_that_the_standard_cannot_make_is_named(as_metrologist, draft):
     form = typed_in(as_metrologist, draft, {"at": "50"}).context["form"]
-    assert form.errors[points_field(form)][0].startswith("Point 1 (50): No pieces of")
+    assert form.errors[points_field(form)][0].startswith("Point 1 (at 50): No pieces of")
 
 
 def test_the_form_asks_only_for_what_the_procedure_reads(as_metrologist, draft):
@@ -197,6 +197,14 @@ def test_a_second_tab_is_refused_and_then_replaces_only_its_own_example(as_metro
         ("Second", "Checked again"),
         ("Third", "The paper"),
     ]
+
+
+def test_a_title_can_be_given_in_both_languages(as_metrologist, draft):
+    typed_in(as_metrologist, draft, other__title="En 100 mm")
+    assert examples(draft)[0].to_data()["title"] == {"en": "At 100 mm", "es": "En 100 mm"}
+    as_metrologist.cookies["django_language"] = "es"
+    fill_in(as_metrologist, f"/versions/{draft.pk}/examples/1/", title="En cien")
+    assert examples(draft)[0].to_data()["title"] == {"en": "At 100 mm", "es": "En cien"}
 
 
 def test_sending_the_form_twice_makes_one_example(as_metrologist, draft):

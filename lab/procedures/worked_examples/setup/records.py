@@ -15,7 +15,6 @@ from lab.equipment.standards.references import Reference
 from lab.procedures.format.inputs import Role
 from lab.procedures.format.sections import SectionDefinition
 from lab.procedures.planning.sections import names_of
-from lab.procedures.worked_examples.certificates import results_of
 from lab.procedures.worked_examples.format import (
     ExampleFunction,
     ExampleInstrument,
@@ -23,6 +22,7 @@ from lab.procedures.worked_examples.format import (
     ExampleStudy,
     StandardFunction,
 )
+from lab.procedures.worked_examples.setup.certificates import results_of
 from lab.typesetting.texts import translated, versions_of
 from lab.validation import CellRule, Faults, number, read_unit
 
@@ -73,7 +73,7 @@ def instrument_of(
         named = (s for s in sections if any(same_name(own, name) for own in names_of(s)))
         return next(named, sections[0]).unit
 
-    instrument = Instrument(description=_("Instrument"), tag="DUT")
+    instrument = Instrument(description=_("Instrument"), tag="#1")
     _fill(instrument, functions_of(written), unit_for, faults)
     return instrument
 
@@ -95,7 +95,7 @@ def reference_of(
     standard = Standard(
         kind=part.kind,
         description=translated(part.title),
-        tag=written.tag or role,
+        tag=written.tag,
         drift_distribution=written.drift_distribution,
     )
     functions = functions_of(written)
@@ -113,7 +113,7 @@ def reference_of(
     history = [
         Calibration(
             issuer="Example",
-            number=str(YEAR - age),
+            number=str(age + 1),
             calibrated_on=date(YEAR - age, 1, 1),
             stored_results=CertifiedResults.of_tables(tables[age], standard.unit).to_data(),
         )

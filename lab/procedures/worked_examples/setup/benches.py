@@ -24,9 +24,9 @@ from lab.procedures.planning.defaults import default_of
 from lab.procedures.planning.plans import Plan, Point, repeats_of
 from lab.procedures.planning.sections import SectionInUse, applying_to, suits
 from lab.procedures.planning.validation import validate_points
-from lab.procedures.worked_examples.certificates import number_in
 from lab.procedures.worked_examples.format import ExamplePoint, WorkedExample
-from lab.procedures.worked_examples.records import instrument_of, reference_of, study_of, under
+from lab.procedures.worked_examples.setup.certificates import number_in
+from lab.procedures.worked_examples.setup.records import instrument_of, reference_of, study_of, under
 from lab.typed_numbers import in_unit
 from lab.typesetting.texts import translated
 from lab.validation import CellRule, Faults, number
@@ -79,7 +79,8 @@ def set_up(example: WorkedExample, definition: Definition) -> Setup:
     for role in known_only(example.standards, definition.standards, faults, "standards"):
         for index, written in enumerate(example.standards[role]):
             with under(faults, f"standards.{role}.{index}") as own:
-                reference = reference_of(written, role, definition.standards[role], ordered, own)
+                tagged = written.model_copy(update={"tag": written.tag or f"#{index + 1}"})
+                reference = reference_of(tagged, role, definition.standards[role], ordered, own)
                 standards.setdefault(role, []).append(reference)
     studies: dict[str, Study] = {}
     for code, study in example.studies.items():
