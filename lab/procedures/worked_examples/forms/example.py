@@ -58,9 +58,7 @@ class ExampleForm(Form):
     def __init__(self, definition: Definition, original: WorkedExample | None, **options: Any) -> None:
         super().__init__(**options)
         self.definition, self.original = definition, original
-        self.other_language = next(
-            code for code in LANGUAGES if not translation.get_language().startswith(code)
-        )
+        self.other_language = next(code for code in LANGUAGES if code != str(translation.get_language())[:2])
         self.groups = [group for group in self._groups() if group.entries]
         self.entries = [entry for group in self.groups for entry in group.entries]
         self.fields |= {entry.name: entry.field for entry in self.entries}

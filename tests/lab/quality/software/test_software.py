@@ -34,7 +34,9 @@ def test_the_command_validates_an_installation_that_has_no_laboratory_yet(tmp_pa
     # The end gauge's U: printed as 93 nm, and 92.48 nm without the rounding.
     assert "Printed 93 92.48 −0.52 1 Pass" in text
     assert "The source multiplies k by u after rounding u to 32 nm." in text
-    assert "Fail" not in text
+    # A worked example may expect an instrument to fail.
+    published, _heading, worked = text.partition("Worked examples of procedures")
+    assert ("Fail" in published, "Agrees" in worked, "Differs" in worked) == (False, True, False)
 
 
 def test_the_run_is_kept_and_the_manager_is_told_until_this_version_has_one(
