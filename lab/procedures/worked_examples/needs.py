@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from lab.procedures.binding.standard_functions import is_kind
+from lab.procedures.format.inputs import SIZE_KEYS
 from lab.procedures.format.sections import SectionDefinition
 from lab.procedures.formulas.calculation import mentioned
 from lab.procedures.planning.sections import names_of
@@ -55,12 +56,27 @@ def standard_functions(role: str, sections: Iterable[SectionDefinition]) -> list
             else:
                 unnamed.append(NeededFunction([unit], unit, [section]))
         if not inputs and figures_read(role, [section]):
-            unnamed.append(NeededFunction([section.unit], section.unit, [section]))
+            if unit := _unit_of_a_setting(role, section):
+                unnamed.append(NeededFunction([unit], unit, [section]))
+            else:
+                named.append(NeededFunction(_names(section), section.unit, [section]))
     # A function of another quantity than the section's is found by its kind of unit.
     for need in unnamed:
         alike = next((other for other in named if is_kind(other.unit, need.unit)), need)
         named.append(need._replace(names=alike.names, unit=alike.unit))
     return _merged(named)
+
+
+def _unit_of_a_setting(role: str, section: SectionDefinition) -> str:
+    """Where its figures go into an input of a setting's kind, such as the air's temperature."""
+    for given in section.inputs.values():
+        sizes = (getattr(source, key) for source in given.sources for key in SIZE_KEYS)
+        names = (name for size in sizes if size.startswith("=") for name, _within in mentioned(size))
+        if given.unit and any(name.startswith(f"{role}.") for name in names):
+            for setting in section.settings.values():
+                if setting.unit and is_kind(setting.unit, given.unit):
+                    return setting.unit
+    return ""
 
 
 def _names(section: SectionDefinition) -> list[str]:

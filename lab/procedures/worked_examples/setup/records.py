@@ -22,8 +22,9 @@ from lab.procedures.worked_examples.format import (
     ExampleStudy,
     StandardFunction,
 )
+from lab.procedures.worked_examples.needs import standard_functions
 from lab.procedures.worked_examples.setup.certificates import results_of
-from lab.typesetting.texts import translated, versions_of
+from lab.typesetting.texts import translated
 from lab.validation import CellRule, Faults, number, read_unit
 
 # Dates reach a budget's words, and so its Monte Carlo seed: they must not move.
@@ -80,13 +81,9 @@ def instrument_of(
 
 def standard_unit(role: str, name: str, sections: Sequence[SectionDefinition]) -> str:
     """That in which the procedure draws on the function with this name."""
-    using = [section for section in sections if role in section.standards] or sections
-    for section in using:
-        for given in section.inputs.values():
-            names = versions_of(given.function) if given.function else names_of(section)
-            if given.standard == role and any(same_name(own, name) for own in names):
-                return given.unit or section.unit
-    return using[0].unit_of_role(role) or using[0].unit
+    needed = standard_functions(role, sections)
+    named = [need for need in needed if any(same_name(own, name) for own in need.names)]
+    return next((need.unit for need in named + needed), sections[0].unit)
 
 
 def reference_of(

@@ -5,7 +5,9 @@ from lab.audit import trail
 from lab.procedures import services
 from lab.procedures.format import files
 from lab.procedures.models import Version
+from lab.procedures.worked_examples.needs import standard_functions
 from lab.procedures.worked_examples.services import remove_example
+from lab.procedures.worked_examples.setup.records import standard_unit
 from lab.refusal import Refusal
 from tests.laboratory import PARALLELISM, READINGS, built_in, fill_in, form_data
 from tests.whole_instruments import METER, procedure
@@ -175,6 +177,17 @@ def test_one_section_of_several_can_be_typed(as_metrologist, metrologist):
     }
     data = form_data(form, title="AC", source="GTC", **{names[path]: value for path, value in typed.items()})
     assert "Passes" in as_metrologist.post(url, data, follow=True).text
+
+
+def test_a_standard_that_serves_two_quantities_gets_a_function_in_each_unit():
+    definition = files.library()["thermo-hygrometer"]
+    sections = list(definition.resolved.values())
+    found = [
+        (f.names[0], f.unit, [s.key for s in f.sections]) for f in standard_functions("chamber", sections)
+    ]
+    assert found == [("temperature", "°C", ["temperature", "dew_point"]), ("humidity", "%RH", ["humidity"])]
+    # The form shows these units where none is typed, so they must be those that are then used.
+    assert [standard_unit("chamber", name, sections) for name in ("temperature", "humidity")] == ["°C", "%RH"]
 
 
 def test_a_second_tab_is_refused_and_then_replaces_only_its_own_example(as_metrologist, draft):
