@@ -234,7 +234,7 @@ def test_checks_are_answered_from_the_keyboard(site, new_page):
     for typed in ("c", "no a", "", "n", "Agotada"):
         page.keyboard.type(typed)
         page.keyboard.press("Enter")
-    expect(page.locator("#results .overall")).to_contain_text("No cumple: La batería está bien.")
+    expect(page.locator("#results .overall")).to_contain_text("No cumple: Estado de la batería.")
     expect(page.locator(".checks [data-status=saved]")).to_have_count(4)
     page.reload()
     assert [answer.input_value() for answer in answers.all()] == ["1", "2", "0"]

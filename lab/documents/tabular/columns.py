@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from types import MappingProxyType
 
 from lab.documents.tabular import notes
@@ -19,11 +19,18 @@ from lab.documents.tabular.values import decimal_marks
 from lab.documents.tabular.values.cells import Cell, Kind
 from lab.documents.tabular.values.missing_codes import find_codes
 from lab.documents.tabular.values.units import split_head
+from lab.typed_numbers import in_unit, power_between
 from uncertainty.messages import Message, excerpt, gettext_noop, refusal, say
+from uncertainty.units import parse_unit
 
 
-def read_columns(content: bytes, *, comma_or_point: Mapping[int, str] = MappingProxyType({})) -> Readout:
-    """`comma_or_point` answers "decimal" or "thousands" for the ambiguous column at each position."""
+def read_columns(
+    content: bytes, *, comma_or_point: Mapping[int, str] = MappingProxyType({}), joins_prefixes: bool = False
+) -> Readout:
+    """`comma_or_point` answers "decimal" or "thousands" for the ambiguous column at each position.
+
+    With `joins_prefixes`, a column of mV and V is given in V. Otherwise one of them is left out.
+    """
     if unknown := set(comma_or_point.values()) - {decimal_marks.DECIMAL, decimal_marks.THOUSANDS}:
         raise refusal(
             gettext_noop("'%(text)s' is not an answer. Choose decimal or thousands."),
@@ -33,7 +40,7 @@ def read_columns(content: bytes, *, comma_or_point: Mapping[int, str] = MappingP
     columns: list[NumericColumn] = []
     remarks: list[Message] = []
     for sheet in sheets:
-        said = _SheetReader(sheet, columns, comma_or_point).read()
+        said = _SheetReader(sheet, columns, comma_or_point, joins_prefixes).read()
         remarks.extend(notes.in_sheet(sheet.name, note) if len(sheets) > 1 else note for note in said)
     if not columns:
         raise refusal(
@@ -46,7 +53,10 @@ def read_columns(content: bytes, *, comma_or_point: Mapping[int, str] = MappingP
 class _SheetReader:
     """Adds the columns of one sheet to those of the sheets before it."""
 
-    def __init__(self, sheet: Sheet, columns: list[NumericColumn], answers: Mapping[int, str]) -> None:
+    def __init__(
+        self, sheet: Sheet, columns: list[NumericColumn], answers: Mapping[int, str], joins_prefixes: bool
+    ) -> None:
+        self.joins_prefixes = joins_prefixes
         self.sheet, self.columns, self.answers = sheet, columns, answers
         self.said = list(sheet.notes)
         self.rows = filled_rows(sheet.rows)
@@ -101,7 +111,8 @@ class _SheetReader:
     ) -> None:
         numbers = {row: cell for row, cell in cells.items() if cell.kind is Kind.NUMBER}
         unit, accepted = _unit(stated, list(numbers.values()))
-        numbers = {row: cell for row, cell in numbers.items() if cell.unit in accepted}
+        prefixed = _with_other_prefixes(unit, numbers.values()) if self.joins_prefixes else set()
+        numbers = {row: cell for row, cell in numbers.items() if cell.unit in accepted | prefixed}
         answer = self.answers.get(len(self.columns))
         decided = decimal_marks.decide(list(numbers.values()), self.proven, answer)
         values = {row: decided.value(cell) for row, cell in numbers.items()}
@@ -120,6 +131,12 @@ class _SheetReader:
         is_last_cell = kept[-1][0] == len(self.sheet.rows) and not any(self.sheet.rows[-1][place + 1 :])
         if self.sheet.open_ended and is_last_cell and is_cut_short(kept[-1][1], [v for _, v in kept[:-1]]):
             reasons[notes.MAYBE_CUT] = kept[-1:]
+
+        if unit and prefixed:
+            own = {row: cell.unit if cell.unit in prefixed else unit for row, cell in numbers.items()}
+            # In the largest unit no value gains a zero that was not read.
+            largest = max({unit, *prefixed}, key=lambda other: parse_unit(other).factor)
+            unit, kept = largest, [(row, in_unit(value, own[row] or largest, largest)) for row, value in kept]
 
         said = [note for why, group in reasons.items() for note in notes.about_cells(why, group)]
         said += _about_marks(decided, list(numbers.values()), answered=answer is not None)
@@ -173,6 +190,10 @@ def _unit(stated: str | None, numbers: list[Cell]) -> tuple[str | None, set[str 
     if not written or (counts[None] > counts.total() / 2 and len(written) > 1):
         return None, {None}
     return written[0], {written[0], None} if len(written) == 1 else {written[0]}
+
+
+def _with_other_prefixes(unit: str | None, cells: Iterable[Cell]) -> set[str]:
+    return {cell.unit for cell in cells if unit and cell.unit and power_between(cell.unit, unit)}
 
 
 def _about_marks(decided: decimal_marks.Marks, cells: list[Cell], *, answered: bool) -> list[Message]:

@@ -40,7 +40,7 @@ class UploadForm(Form):
         if "file" in data:
             self.content = data["file"].read()
             with refusals_at(self, "file"):
-                read_columns(self.content)
+                read_columns(self.content, joins_prefixes=True)
         return data
 
 
@@ -51,7 +51,7 @@ class MappingForm(Form):
     def __init__(self, session: MeasurementSession, content: bytes, **options: Any) -> None:
         super().__init__(**options)
         self.session, self.content = session, content
-        self.readout = read_columns(content)
+        self.readout = read_columns(content, joins_prefixes=True)
         columns = self.readout.columns
         self.placed: list[Placed] = []
         self.fields["placements"] = self._placements_field(columns)
@@ -138,7 +138,7 @@ class MappingForm(Form):
         if not self.errors:
             with refusals_at(self, "placements"):
                 columns = (
-                    read_columns(self.content, comma_or_point=answers).columns
+                    read_columns(self.content, comma_or_point=answers, joins_prefixes=True).columns
                     if answers
                     else self.readout.columns
                 )

@@ -229,6 +229,19 @@ def test_cells_carry_their_row_and_letter_and_all_that_is_left_out_is_told():
         assert told in notes(text)
 
 
+@pytest.mark.parametrize(
+    ("text", "unit", "values"),
+    [
+        ("U\n540.3 mV\n-540.0 mV\n5.402 V\n3 mA\n", "V", ["0.5403", "-0.5400", "5.402"]),
+        ("R;Unit\n540,9;Ω\n5,410;kΩ\n5,40;MΩ\n", "MΩ", ["0.0005409", "0.005410", "5.40"]),
+        ("U / mV\n60.1\n540.3\n5.402 V\n", "V", ["0.0601", "0.5403", "5.402"]),
+    ],
+)
+def test_prefixes_are_joined_on_request_with_the_digits_that_were_read(text, unit, values):
+    column = read(text, joins_prefixes=True).columns[0]
+    assert (column.unit, column.values) == (unit, values)
+
+
 def test_a_cell_in_another_unit_is_never_taken_for_the_columns():
     column = read("U\n1.5 V\n1.6 V\n950.0 mV\n").columns[0]
     assert (column.unit, column.values, column.left_out) == ("V", ["1.5", "1.6"], [(4, "950.0 mV")])
