@@ -83,7 +83,7 @@ def test_every_form_asks_what_c_f_and_kg_per_cm2_mean(as_manager):
             assert choices in fill_in(as_manager, url, unit=unit).context["form"].errors["unit"][0]
         for unit in ("°C", "farad", "µF", "meters", "bar(g)", "inH2O@20°C"):
             assert "unit" not in fill_in(as_manager, url, unit=unit).context["form"].errors
-    assert "°C, coulomb" in faults.faults(comparison("error", unit="C"))[0]
+    assert "°C, coulomb" in faults.faults(comparison("error", unit="C"))[0].text
     file = SimpleUploadedFile("t.toml", b'model = "y = t"\ninputs.t = { value = 20, unit = "C", u = 0.1 }')
     assert "°C, coulomb" in as_manager.post("/calculator/open/", {"file": file}, follow=True).text
 

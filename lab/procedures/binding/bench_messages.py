@@ -21,11 +21,14 @@ class NegativeSize(Unusable):
 
 
 class BenchRefusal(Refusal):
-    """A refusal worded for the bench. `for_author` names the input at fault, for the procedure's author."""
+    """A refusal worded for the bench. `for_author` names the input at fault, for the procedure's author.
 
-    def __init__(self, message: str, for_author: str) -> None:
+    `place` and `formulas` lead the editor to its field.
+    """
+
+    def __init__(self, message: str, for_author: str, place: str = "", formulas: tuple[str, ...] = ()) -> None:
         super().__init__(message)
-        self.for_author = for_author
+        self.for_author, self.place, self.formulas = for_author, place, formulas
 
 
 def for_the_bench(error: BudgetError | Refusal, names: PointNames, formulas: Iterable[str] = ()) -> str:

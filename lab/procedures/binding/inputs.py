@@ -99,7 +99,7 @@ class PointBinding:
             raise
         except (BudgetError, Refusal) as error:
             raise BenchRefusal(
-                for_the_bench(error, self.names, formulas), f"{place}: {explain(error)}"
+                for_the_bench(error, self.names, formulas), f"{place}: {explain(error)}", place, formulas
             ) from error
 
     def inputs(self) -> dict[str, Any]:

@@ -1,6 +1,5 @@
 """Faults of a procedure that show without any data."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from decimal import Decimal
@@ -9,9 +8,10 @@ from keyword import iskeyword
 from django.utils.translation import gettext as _
 
 from lab.procedures.dry_run import result_faults
+from lab.procedures.dry_run.input_faults import of_inputs
+from lab.procedures.dry_run.places import Fault, Place, places_of, texts_in
 from lab.procedures.format.cells import Parameter
 from lab.procedures.format.definition import Definition
-from lab.procedures.format.inputs import SIZE_KEYS, Input
 from lab.procedures.format.parameters import chosen, value_for
 from lab.procedures.format.sections import SectionDefinition
 from lab.procedures.formulas.calculation import mentioned, plain_name
@@ -31,20 +31,21 @@ MOST_DIGITS = 2
 LEAST_K = 1
 LEAST_PROBABILITY = 50
 LEAST_TRIALS = 10_000
+_CELLS = ("columns", "tests", "conditions", "parameters")
+# A name, and the place at which it is given.
+Names = Iterable[tuple[str, Place]]
 
 
-def faults(definition: Definition) -> list[str]:
+def faults(definition: Definition) -> list[Fault]:
     found = list(_of_the_whole(definition))
-    for key, section in definition.resolved.items():
-        found += [f"{translated(section.title)}: {fault}" if key else fault for fault in _of_section(section)]
+    for section in definition.resolved.values():
+        found += [fault.in_section(section) for fault in _of_section(section)]
     return found
 
 
-def _of_section(section: SectionDefinition) -> list[str]:
-    found = [*_of_names(section), *_of_numbers(section), *_of_formulas(section)]
-    for name, given in section.inputs.items():
-        found += [f"{name}: {fault}" for fault in _of_input(given, section)]
-    found += [*of_conditions(section), *of_parameters(section), *decimal_commas_in(section)]
+def _of_section(section: SectionDefinition) -> list[Fault]:
+    found = [*_of_names(section), *_of_units(section), *_of_formulas(section), *of_inputs(section)]
+    found += [*_of_conditions(section), *_of_parameters(section), *decimal_commas_in(section)]
     return found or [
         *result_faults.of_points(section),
         *_of_tests_and_curve(section),
@@ -55,56 +56,75 @@ def _of_section(section: SectionDefinition) -> list[str]:
     ]
 
 
-def _of_the_whole(definition: Definition) -> Iterator[str]:
-    shared = [*definition.conditions, *definition.parameters]
-    yield from _unusable(definition.checks)
-    yield from _used_twice([*definition.checks, *dict.fromkeys(shared)])
-    for check in definition.checks.values():
-        if len(check.choices) == 1 or len({fold(choice.title) for choice in check.choices}) < len(
-            check.choices
-        ):
-            yield _("%(title)s: give it at least two choices, each with its own title.") % {
-                "title": translated(check.title)
-            }
-    for key, section in definition.sections.items() if "" not in definition.sections else ():
-        title = {"title": translated(section.title)}
-        yield from _used_twice([*section.parameters, *definition.parameters])
-        yield from _used_twice([*section.columns, *section.tests, *section.parameters, *definition.checks])
+def _names(owner: object, *tables: str, under: Place = ()) -> list[tuple[str, Place]]:
+    return [(name, (*under, table, name, "name")) for table in tables for name in getattr(owner, table)]
+
+
+def _of_the_whole(definition: Definition) -> Iterator[Fault]:
+    checks = _names(definition, "checks")
+    yield from _unusable(checks)
+    yield from _used_twice([*dict(_names(definition, "conditions", "parameters")).items(), *checks])
+    for name, check in definition.checks.items():
+        titles = {fold(choice.title) for choice in check.choices}
+        if len(check.choices) == 1 or len(titles) < len(check.choices):
+            why = _("%(title)s: give it at least two choices, each with its own title.")
+            yield Fault(("checks", name, "choices"), why % {"title": translated(check.title)})
+    if "" not in definition.sections:
+        yield from _of_several_sections(definition)
+
+
+def _of_several_sections(definition: Definition) -> Iterator[Fault]:
+    titles = set()
+    for key, section in definition.sections.items():
+        place = ("sections", key)
+        yield from _used_twice(_names(definition, "parameters") + _names(section, "parameters", under=place))
+        own = _names(section, "columns", "tests", "parameters", under=place)
+        yield from _used_twice(own + _names(definition, "checks"))
         other = definition.sections.get(section.instead_of)
         if section.instead_of and (other is None or other.instead_of or section.instead_of == key):
-            yield _("%(title)s is said to be done instead of a section that is not an ordinary one.") % title
-    if len({fold(section.title) for section in definition.sections.values()}) < len(definition.sections):
-        yield _("Two sections have the same title.")
-    for parameter in definition.parameters.values() if "" not in definition.sections else ():
+            why = _("%(title)s is said to be done instead of a section that is not an ordinary one.")
+            yield Fault((*place, "instead_of"), why % {"title": translated(section.title)})
+        if fold(section.title) in titles:
+            yield Fault((*place, "title"), _("Two sections have the same title."))
+        titles.add(fold(section.title))
+    for name, parameter in definition.parameters.items():
         if not parameter.own_unit:
-            yield _("%(title)s is shared by the sections, so it needs a unit of its own.") % {
-                "title": translated(parameter.title)
-            }
+            why = _("%(title)s is shared by the sections, so it needs a unit of its own.")
+            yield Fault(("parameters", name, "unit"), why % {"title": translated(parameter.title)})
 
 
-def decimal_commas_in(definition: SectionDefinition) -> list[str]:
-    found = [message.render(_) for message in decimal_commas(definition.model)]
-    for formula in dict.fromkeys(definition.formulas()):
-        warnings = decimal_commas(formula.replace("\n", " "), in_procedure=True)
-        found += [f"{formula}: {warning.render(_)}" for warning in warnings]
+def decimal_commas_in(section: SectionDefinition) -> list[Fault]:
+    found = [Fault(("model",), message.render(_)) for message in decimal_commas(section.model)]
+    for formula in dict.fromkeys(section.formulas()):
+        for warning in decimal_commas(formula.replace("\n", " "), in_procedure=True):
+            found += [Fault(place, warning.render(_), formula) for place in places_of(formula, section)]
     return found
 
 
-def of_conditions(definition: SectionDefinition) -> Iterator[str]:
-    for condition in definition.conditions.values():
+def _of_conditions(section: SectionDefinition) -> Iterator[Fault]:
+    for name, condition in section.conditions.items():
+        title = translated(condition.title)
+        for end in ("lower", "upper"):
+            try:
+                parse_decimal(getattr(condition, end) or "0")
+            except BudgetError as error:
+                yield Fault(("conditions", name, end), explain(error), title)
         with suppress(BudgetError):  # a limit that is empty or no number
             if parse_decimal(condition.lower) >= parse_decimal(condition.upper):
-                yield _("%(title)s: the lower limit must be below the upper one.") % {
-                    "title": translated(condition.title)
-                }
+                why = _("%(title)s: the lower limit must be below the upper one.")
+                yield Fault(("conditions", name, "lower"), why % {"title": title})
 
 
-def of_parameters(definition: SectionDefinition) -> Iterator[str]:
-    for parameter in definition.parameters.values():
+def _of_parameters(section: SectionDefinition) -> Iterator[Fault]:
+    for name, parameter in section.parameters.items():
+        key = "unit" if parameter.kind == "yes_no" else "choices"
         try:
             _require_sound(parameter)
+            key = "default"
+            if parameter.default:
+                value_for(parameter, parameter.default)
         except (BudgetError, Refusal) as error:
-            yield f"{translated(parameter.title)}: {explain(error)}"
+            yield Fault(("parameters", name, key), explain(error), translated(parameter.title))
 
 
 def _require_sound(parameter: Parameter) -> None:
@@ -122,12 +142,10 @@ def _require_sound(parameter: Parameter) -> None:
         for choice, number in zip(parameter.choices, numbers, strict=True)
     ):
         raise Refusal(_("Two of its choices cannot be told apart. Give each its own title and number."))
-    if parameter.default:
-        value_for(parameter, parameter.default)
 
 
-def _unusable(names: Iterable[str], longest: int = 60) -> Iterator[str]:
-    for name in names:
+def _unusable(names: Names, longest: int = 60) -> Iterator[Fault]:
+    for name, place in names:
         if (
             not name.isidentifier()
             or iskeyword(name)
@@ -135,115 +153,89 @@ def _unusable(names: Iterable[str], longest: int = 60) -> Iterator[str]:
             or plain_name(name) != name
             or len(name) > longest
         ):
-            yield _(
-                "“%(name)s” cannot be a name. Use letters, digits and underscores, and no reserved word."
-            ) % {"name": name}
+            why = _("“%(name)s” cannot be a name. Use letters, digits and underscores, and no reserved word.")
+            yield Fault(place, why % {"name": name})
 
 
-def _used_twice(names: Iterable[str]) -> Iterator[str]:
-    for name, count in Counter(names).items():
-        if count > 1:
-            yield _("“%(name)s” names two things. Rename one of them.") % {"name": name}
+def _used_twice(names: Names) -> Iterator[Fault]:
+    seen = set()
+    for name, place in names:
+        if name in seen:
+            yield Fault(place, _("“%(name)s” names two things. Rename one of them.") % {"name": name})
+        seen.add(name)
 
 
-def _of_names(definition: SectionDefinition) -> Iterator[str]:
-    typed = [name for name, _cell in definition.cells()]
+def _of_names(section: SectionDefinition) -> Iterator[Fault]:
     # A cell's name is stored after its section's key.
-    yield from _unusable([*typed, *definition.standards], 60 - len(definition.qualified("")))
-    yield from _unusable(
-        [*definition.settings, *(n for n, result in definition.results.items() if result.value)]
-    )
-    yield from _used_twice([*definition.settings, *Point.model_fields])
-    named = [*typed, *definition.inputs, *definition.settings, *definition.results]
-    yield from _used_twice(named + [definition.output.name] * bool(definition.results))
-    for name in {name for group in definition.simultaneous for name in group}:
-        if name not in definition.inputs or not definition.inputs[name].readings:
-            yield _("“%(name)s” is said to be read with others, but is not an input with readings.") % {
-                "name": name
-            }
+    yield from _unusable(_names(section, *_CELLS, "standards"), 60 - len(section.qualified("")))
+    by_formula = [pair for pair in _names(section, "results") if section.results[pair[0]].value]
+    yield from _unusable(_names(section, "settings") + by_formula)
+    yield from _used_twice([*((name, ()) for name in Point.model_fields), *_names(section, "settings")])
+    output = [(section.output.name, ("output", "name"))] if section.results else []
+    yield from _used_twice([*output, *_names(section, *_CELLS, "inputs", "settings", "results")])
+    for name in {name for group in section.simultaneous for name in group}:
+        if name not in section.inputs or not section.inputs[name].readings:
+            why = _("“%(name)s” is said to be read with others, but is not an input with readings.")
+            yield Fault(("simultaneous",), why % {"name": name})
 
 
-def _require_clear(unit: str) -> None:
-    if asked := question(unit):
-        raise BudgetError(asked)
+def _of_units(section: SectionDefinition) -> Iterator[Fault]:
+    for title, unit in section.units():
+        try:
+            if unit and (asked := question(unit)):
+                raise BudgetError(asked)
+        except BudgetError as error:
+            places = [place for place, text in texts_in(section) if (place[-1], text) == ("unit", unit)]
+            yield from (Fault(place, explain(error), title) for place in places or [()])
 
 
-def _of_numbers(definition: SectionDefinition) -> Iterator[str]:
-    conditions = definition.conditions.values()
-    numbers = [
-        (condition.title, end) for condition in conditions for end in (condition.lower, condition.upper)
-    ]
-    for check, items in ((_require_clear, definition.units()), (parse_decimal, numbers)):
-        for place, text in items:
-            try:
-                if text:
-                    check(text)
-            except BudgetError as error:
-                yield f"{place}: {explain(error)}"
-
-
-def _of_formulas(definition: SectionDefinition) -> Iterator[str]:
+def _of_formulas(section: SectionDefinition) -> Iterator[Fault]:
     """Also in the branches that a trial does not take."""
-    known = {*dict(definition.cells()), *map(plain_name, definition.inputs), "point", *PI}
-    results = {plain_name(name) for name in (definition.output.name, *definition.results)}
-    known |= {*definition.settings, *results}
-    limits = {f"class.{name}" for name in definition.classes.limits} if definition.classes else set()
-    for formula in definition.formulas():
+    known = {*dict(section.cells()), *map(plain_name, section.inputs), "point", *PI}
+    results = {plain_name(name) for name in (section.output.name, *section.results)}
+    known |= {*section.settings, *results}
+    limits = {f"class.{name}" for name in section.classes.limits} if section.classes else set()
+    for formula in dict.fromkeys(section.formulas()):
         try:
             names = [name for name, within in mentioned(formula) if within not in ("s_between", "s_within")]
         except Refusal as refusal:
-            yield f"{formula}: {refusal}"
+            yield from (Fault(place, str(refusal), formula) for place in places_of(formula, section))
             continue
         for name in dict.fromkeys(names):
             owner, dot, _figure = name.partition(".")
-            owners = {*definition.standards, "instrument", *results} if dot else known
+            owners = {*section.standards, "instrument", *results} if dot else known
             if owner not in owners and name not in limits:
-                yield _("%(formula)s: nothing in this procedure is called “%(name)s”.") % {
+                why = _("%(formula)s: nothing in this procedure is called “%(name)s”.") % {
                     "formula": formula,
                     "name": name if owner == "class" else owner,
                 }
+                yield from (Fault(place, why) for place in places_of(formula, section))
 
 
-def _of_input(given: Input, definition: SectionDefinition) -> Iterator[str]:
-    if sum(map(bool, (given.readings, given.value, given.standard, given.curve))) != 1:
-        yield _("Give it one estimate: readings, a value, a standard or the curve.")
-    role = definition.standards.get(given.standard)
-    if given.standard and (role is None or role.kind == "characterised"):
-        yield _("“%(name)s” is not one of the procedure's standards with a certificate.") % {
-            "name": given.standard
-        }
-    if bool(given.standard) != bool(given.take) or (given.at and not given.standard):
-        yield _("A standard goes with what to take from it: its value, its correction or its error.")
-    if given.curve and (definition.curve is None or given.unit not in ("", definition.unit)):
-        yield _("To come from the curve it needs the curve's x and y, and the procedure's own unit.")
-    for source in given.sources:
-        if sum(bool(getattr(source, key)) for key in SIZE_KEYS) != 1:
-            yield _("The source “%(name)s” needs exactly one size.") % {"name": source.name}
-
-
-def _of_tests_and_curve(definition: SectionDefinition) -> Iterator[str]:
-    if definition.curve and sum(given.curve for given in definition.inputs.values()) != 1:
-        yield _("Exactly one input must take its estimate from the curve.")
-    for test in definition.tests.values():
+def _of_tests_and_curve(section: SectionDefinition) -> Iterator[Fault]:
+    if section.curve and sum(given.curve for given in section.inputs.values()) != 1:
+        yield Fault(("curve",), _("Exactly one input must take its estimate from the curve."))
+    for name, test in section.tests.items():
         if len(set(test.rows)) < len(test.rows) or any(";" in row for row in test.rows):
-            yield _("%(title)s: give each row a name of its own, with no semicolon.") % {
-                "title": translated(test.title)
-            }
+            why = _("%(title)s: give each row a name of its own, with no semicolon.")
+            yield Fault(("tests", name, "rows"), why % {"title": translated(test.title)})
 
 
-def _of_reporting(definition: SectionDefinition) -> Iterator[str]:
-    coverage, monte_carlo = definition.coverage, definition.monte_carlo
-    if definition.rounding.digits > MOST_DIGITS:
-        yield _("It prints U to %(digits)d significant digits, and a certificate gives two at most.") % {
-            "digits": definition.rounding.digits
-        }
+def _of_reporting(section: SectionDefinition) -> Iterator[Fault]:
+    coverage, monte_carlo = section.coverage, section.monte_carlo
+    if section.rounding.digits > MOST_DIGITS:
+        why = _("It prints U to %(digits)d significant digits, and a certificate gives two at most.")
+        yield Fault(("rounding", "digits"), why % {"digits": section.rounding.digits})
     if coverage.k is not None and coverage.k < LEAST_K:
-        yield _("A fixed coverage factor must be at least %(least)d.") % {"least": LEAST_K}
+        why = _("A fixed coverage factor must be at least %(least)d.")
+        yield Fault(("coverage", "k"), why % {"least": LEAST_K})
     if coverage.probability * 100 < LEAST_PROBABILITY:
-        yield _("The coverage probability must be at least %(least)d %%.") % {"least": LEAST_PROBABILITY}
+        why = _("The coverage probability must be at least %(least)d %%.")
+        yield Fault(("coverage", "probability"), why % {"least": LEAST_PROBABILITY})
     if monte_carlo.digits > MOST_DIGITS:
-        yield _("Monte Carlo validates to one or two digits of u. Choose one of these.")
+        why = _("Monte Carlo validates to one or two digits of u. Choose one of these.")
+        yield Fault(("monte_carlo", "digits"), why)
     if monte_carlo.most_trials < LEAST_TRIALS:
-        yield _("Every result is validated by Monte Carlo, which needs at least %(least)d trials.") % {
-            "least": LEAST_TRIALS
-        }
+        why = _("Every result is validated by Monte Carlo, which needs at least %(least)d trials.")
+        key = "max_trials" if monte_carlo.trials == "adaptive" else "trials"
+        yield Fault(("monte_carlo", key), why % {"least": LEAST_TRIALS})

@@ -7,7 +7,6 @@ from django.utils.translation import gettext as _
 
 from lab.procedures.binding.auxiliary_tests import auxiliary_tests
 from lab.procedures.binding.bench import Bench
-from lab.procedures.binding.bench_messages import BenchRefusal
 from lab.procedures.binding.budget import Terms, bind
 from lab.procedures.binding.cells import parameter_slots
 from lab.procedures.binding.criteria import criteria_of
@@ -15,13 +14,14 @@ from lab.procedures.binding.inputs import ChannelBinding, PointBinding
 from lab.procedures.binding.judging import judge
 from lab.procedures.binding.limits import is_of_another_kind, is_relative
 from lab.procedures.dry_run.faults import faults
+from lab.procedures.dry_run.places import Fault, of_the_trial
 from lab.procedures.dry_run.sample_data import RUN, SampleData
 from lab.procedures.format.cells import Column
 from lab.procedures.format.definition import Definition
 from lab.procedures.format.parameters import choices_of
 from lab.procedures.format.sections import SectionDefinition
 from lab.procedures.formulas.calculation import mentioned, traced
-from lab.refusal import Refusal, explain
+from lab.refusal import Refusal
 from lab.typesetting.advice import as_in_forms
 from lab.typesetting.texts import translated
 from uncertainty import BudgetError, Result, evaluate
@@ -43,7 +43,7 @@ OF_THE_DATA = (
 class SectionRun:
     """Every point is evaluated, and the `result` is the last one's."""
 
-    faults: list[str] = field(default_factory=list)
+    faults: list[Fault] = field(default_factory=list)
     point: str = ""
     result: Result | None = None
     warnings: list[str] = field(default_factory=list)
@@ -51,9 +51,13 @@ class SectionRun:
 
 @dataclass(frozen=True)
 class DryRun:
-    faults: list[str]
+    placed: list[Fault]
     # By key. Empty if the text has faults, since nothing is then run.
     sections: dict[str, SectionRun]
+
+    @property
+    def faults(self) -> list[str]:
+        return list(dict.fromkeys(map(str, self.placed)))
 
 
 def dry_run(definition: Definition) -> DryRun:
@@ -61,9 +65,7 @@ def dry_run(definition: Definition) -> DryRun:
         return DryRun(found, {})
     runs = {key: _run(section) for key, section in definition.resolved.items()}
     for key, run in runs.items():
-        found += [
-            f"{translated(definition.sections[key].title)}: {text}" if key else text for text in run.faults
-        ]
+        found += [fault.in_section(definition.resolved[key]) for fault in run.faults]
     return DryRun(found, runs)
 
 
@@ -87,14 +89,16 @@ def _run(definition: SectionDefinition) -> SectionRun:
             place = choice
             _at_the_largest(other)
     except (BudgetError, Refusal) as error:
-        return SectionRun(
-            [f"{place}: {error.for_author if isinstance(error, BenchRefusal) else explain(error)}"]
-        )
+        return SectionRun([of_the_trial(error, definition, place)])
     if outputs[points[-1]].U == 0:
-        return SectionRun([_("The result has no uncertainty. Give the inputs their sources of uncertainty.")])
+        why = _("The result has no uncertainty. Give the inputs their sources of uncertainty.")
+        return SectionRun([Fault(("inputs",), why)])
     largest = _largest(points)
-    found = [text for (code, _input), text in warnings.items() if code == "scaled_twice"]
-    if found := found or [*_against_its_meaning(largest, outputs[largest])] or [*_against_its_item(largest)]:
+    if found := (
+        [Fault(("model",), text) for (code, _input), text in warnings.items() if code == "scaled_twice"]
+        or [Fault(("output", "meaning"), text) for text in _against_its_meaning(largest, outputs[largest])]
+        or [Fault(("item",), text) for text in _against_its_item(largest)]
+    ):
         return SectionRun(found)
     return SectionRun(
         [], _at(points[-1]), result, [*_too_large(largest, outputs[largest]), *warnings.values()]
