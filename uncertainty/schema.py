@@ -146,7 +146,8 @@ _PROBLEMS = {
 }
 
 
-def _problem(error: ErrorDetails) -> Message:
+def problem_in(error: ErrorDetails) -> Message:
+    """One of pydantic's errors in words, without its place."""
     context = error.get("ctx", {})
     if isinstance(cause := context.get("error"), BudgetError):
         return cause.message
@@ -166,9 +167,9 @@ def _path(location: tuple[int | str, ...]) -> Iterator[str]:
 def _in_words(error: ErrorDetails) -> BudgetError:
     location = error["loc"]
     if not location:
-        return BudgetError(_problem(error))
+        return BudgetError(problem_in(error))
     name = str(location[1]) if location[0] == "inputs" and len(location) > 1 else None
     where = "".join(_path(location)).lstrip(".")
     return BudgetError(
-        say(gettext_noop("At %(where)s: %(problem)s"), where=where, problem=_problem(error)), name
+        say(gettext_noop("At %(where)s: %(problem)s"), where=where, problem=problem_in(error)), name
     )

@@ -56,7 +56,6 @@ class RowsWidget(forms.Widget):
         return {
             "name": name,
             "columns": self.columns.values(),
-            "is_multiline": any(map(_is_multiline, self.columns.values())),
             "rows": [
                 [self._cell(name, index, key, row.get(key)) for key in self.columns]
                 for index, row in enumerate(rows)
@@ -70,12 +69,12 @@ class RowsWidget(forms.Widget):
             "aria-invalid": "true" if fault else False,
         }
         markup = column.widget.render(f"{name}-{key}", column.prepare_value(value), attrs)
-        classes = f"column-{key} column-multiline" if _is_multiline(column) else f"column-{key}"
-        return {"markup": markup, "classes": classes, "fault": fault, "hidden": column.widget.is_hidden}
-
-
-def _is_multiline(column: forms.Field) -> bool:
-    return isinstance(column.widget, forms.Textarea)
+        return {
+            "markup": markup,
+            "classes": f"column-{key}",
+            "fault": fault,
+            "hidden": column.widget.is_hidden,
+        }
 
 
 class RowsField(forms.Field):

@@ -165,11 +165,14 @@ def _of_other_keys(old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[C
     for key in (key for key in after | before if key != "format"):
         label = translated(capfirst(key.replace("_", " ")))
         was, now = _entries(before.get(key)), _entries(after.get(key))
+        if key == "edition":
+            label = _("Edition of the built-in procedure")
+            was, now = ({"": " ".join(map(str, entries.values()))} for entries in (was, now))
         for title in (title for title in now | was if was.get(title) != now.get(title)):
-            if not title:
-                yield _change((label,), str(was.get("", "")), str(now.get("", "")))
+            if not isinstance(now.get(title, was.get(title)), dict | list):
+                yield _change((label, title), str(was.get(title, "")), str(now.get(title, "")))
             elif title in was and title in now:
-                yield _change((label, title), title, _("changed"))
+                yield _change((label,), title, _("%(title)s, changed") % {"title": title})
             else:
                 yield _change((label,), title * (title in was), title * (title in now))
 

@@ -2,6 +2,7 @@
 
 import json
 from functools import cached_property, lru_cache
+from typing import Any
 
 from django.db import models
 from django.urls import reverse
@@ -12,6 +13,8 @@ from lab.audit.models import Record
 from lab.equipment.models import Instrument
 from lab.equipment.point_settings import in_words
 from lab.procedures.format.definition import Definition
+from lab.procedures.outline.procedure import keys_not_shown
+from lab.procedures.outline.statements import statements
 from lab.procedures.planning.plans import Plan
 from lab.searching import fold
 from lab.stored import JSONTextField, to_text
@@ -58,6 +61,8 @@ class Version(Record):
     number = models.PositiveIntegerField(_("version"))
     state = models.CharField(_("state"), max_length=20, choices=State, default=State.DRAFT)
     stored_definition = JSONTextField(_("definition"))
+    # A draft's data while it is no procedure yet. The definition is then the last that was one.
+    unfinished = JSONTextField(_("unfinished text"), null=True)
     approved_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     approved_at = models.DateTimeField(null=True)
 
@@ -81,7 +86,7 @@ class Version(Record):
 
     @property
     def title(self) -> str:
-        title = self.stored_definition["title"]
+        title = (self.unfinished or self.stored_definition)["title"]
         return title if isinstance(title, str) else in_both(title["en"], title["es"])
 
     @property
@@ -96,6 +101,18 @@ class Version(Record):
     @cached_property
     def definition(self) -> Definition:
         return read_definition(to_text(self.stored_definition))
+
+    @property
+    def written(self) -> dict[str, Any]:
+        """What the editor shows, finished or not."""
+        stored: dict[str, Any] = self.stored_definition
+        return keys_not_shown(stored) | self.unfinished if self.unfinished else stored
+
+    def for_the_trail(self) -> dict[str, Any]:
+        return {
+            "stored_definition": statements(self.stored_definition),
+            "unfinished": self.unfinished and statements(self.unfinished),
+        }
 
 
 class InstrumentPlan(Record):

@@ -16,6 +16,8 @@ from lab.equipment.models import Instrument
 from lab.procedures.dry_run.running import dry_run
 from lab.procedures.format.definition import Definition
 from lab.procedures.models import InstrumentPlan, Procedure, ScopeEntry, Version
+from lab.procedures.outline.parts import Data
+from lab.procedures.outline.procedure import keys_not_shown, stand_in
 from lab.procedures.planning.asked import default_plan, with_sections
 from lab.procedures.planning.plans import Plan
 from lab.procedures.planning.sections import (
@@ -31,7 +33,7 @@ from lab.refusal import Refusal
 
 
 @transaction.atomic
-def draft(definition: Definition, *, by: User) -> Version:
+def draft(definition: Definition, *, by: User, unfinished: Data | None = None) -> Version:
     """Start the next version of the procedure with this code, or the first of a new one."""
     require(by, Permission.MEASURE)
     if not definition.code.isprintable():
@@ -55,6 +57,7 @@ def draft(definition: Definition, *, by: User) -> Version:
         )
     number = versions[0].number + 1 if versions else 1
     version = Version(procedure=procedure, number=number, stored_definition=definition.to_data())
+    version.unfinished = unfinished
     return records.save(version, by=by, action=gettext_noop("drafted"))
 
 
@@ -69,6 +72,28 @@ def edit(version: Version, definition: Definition, *, opened_at: int, by: User) 
 
 
 @transaction.atomic
+def write(version: Version | None, written: Definition | Data, *, opened_at: int, by: User) -> Version:
+    """Save what the editor holds, as this draft or as a new procedure. Plain data is an unfinished one."""
+    require(by, Permission.MEASURE)
+    unfinished = None
+    if not isinstance(written, Definition):
+        # Worked examples and the like go on changing in the definition, on pages of their own.
+        elsewhere = keys_not_shown(written).keys() - {"format"}
+        unfinished = {key: value for key, value in written.items() if key not in elsewhere}
+    if version is None:
+        return draft(
+            written if isinstance(written, Definition) else stand_in(written), by=by, unfinished=unfinished
+        )
+    version = locked_draft(version)
+    if isinstance(written, Definition):
+        version.stored_definition = written.to_data()
+    if (unfinished or version.stored_definition)["code"] != version.procedure.code:
+        raise Refusal(_("A version cannot change its procedure's code."))
+    version.unfinished, version.revision = unfinished, opened_at
+    return records.save(version, by=by)
+
+
+@transaction.atomic
 def approve(version: Version, *, opened_at: int, by: User) -> Version:
     """Approve the draft as it was at the revision `opened_at`, and retire the version before it."""
     require(by, Permission.REVIEW)
@@ -76,6 +101,8 @@ def approve(version: Version, *, opened_at: int, by: User) -> Version:
     version = locked_draft(version)
     if version.revision != opened_at:
         raise Refusal(_("This draft was changed after you opened it. Read it again before you approve it."))
+    if version.unfinished:
+        raise Refusal(_("This draft is unfinished. It can be approved once it is complete."))
     if faults := dry_run(version.definition).faults:
         raise Refusal(
             _("This procedure cannot be approved, because it fails its trial. %(why)s") % {"why": faults[0]}

@@ -29,6 +29,19 @@ def fill(page, **fields):
             field.fill(value)
 
 
+def fill_card(page, card, **fields):
+    """Fields of a section, an input or another card of the procedure editor."""
+    fill(page, **{f"{card}-{key}": value for key, value in fields.items()})
+
+
+def reshape(page, name, within=None):
+    """Press a button of the procedure editor that adds, moves or removes a card."""
+    button = (within or page).get_by_role("button", name=name, exact=True).first.element_handle()
+    button.click()
+    page.wait_for_function("button => !button.isConnected", arg=button)
+    expect(page.locator("#whole.htmx-settling, #whole[inert]")).to_have_count(0)
+
+
 def fill_rows(page, table, *rows):
     """Type rows into one of a form's tables, from its first row on."""
     for number, row in enumerate(rows):

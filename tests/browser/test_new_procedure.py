@@ -5,8 +5,21 @@ from datetime import UTC, datetime
 
 from playwright.sync_api import expect
 
-from tests.browser.steps import all_saved, downloaded, fill, fill_rows, go, press, says, type_from
+from tests.browser.steps import (
+    all_saved,
+    downloaded,
+    fill,
+    fill_card,
+    fill_rows,
+    go,
+    press,
+    reshape,
+    says,
+    type_from,
+)
 from tests.laboratory import PASSWORD, pdf_text
+
+ONLY = "sections-0"
 
 
 def test_a_torque_wrench_goes_from_the_procedure_editor_to_a_certificate(site, new_page):
@@ -44,38 +57,36 @@ def write_the_procedure(page):
     go(page, "Procedures")
     press(page, "Write one")
     trial = page.locator("#dry-run")
-    fill(page, title="Torque wrench", code="PT-01", quantity="torque", unit="N·m", points="20 %; 100 %")
+    fill(page, title="Torque wrench", code="PT-01")
     fill_rows(page, "standards", {"name": "tester", "title": "Torque tester", "kind": "scale"})
-    fill_rows(page, "columns", {"name": "reading", "title": "Wrench", "repeats": "5"})
-    fill(page, model="e = T_ind - T_rev", output_name="e", output_title="Error", output_meaning="error")
-    fill(page, indication="T_ind", coverage_method="fixed", k="2")
-    fill_rows(
-        page,
-        "inputs",
-        {"name": "T_ind", "kind": "readings", "of": "reading"},
-        {"name": "T_ref", "kind": "standard value", "of": "tester"},
-    )
-    fill_rows(
-        page,
-        "sources",
-        {"input": "T_ind", "name": "resolution", "given_as": "resolution", "size": "=instrument.resolution"},
+    fill_card(page, ONLY, quantity="torque", unit="N·m", model="e = T_ind - T_ref")
+    fill_card(page, ONLY, output_name="e", output_title="Error", output_meaning="error")
+    fill_rows(page, f"{ONLY}-points", {"at": "20 %; 100 %"})
+    fill_rows(page, f"{ONLY}-columns", {"name": "reading", "title": "Wrench", "repeats": "5"})
+    reshape(page, "Add the model's inputs")
+    fill_card(page, f"{ONLY}-inputs-0", estimate="readings", readings="reading")
+    resolution = {"name": "resolution", "given_as": "resolution", "size": "=instrument.resolution"}
+    fill_rows(page, f"{ONLY}-inputs-0-sources", resolution)
+    fill_card(page, f"{ONLY}-inputs-1", estimate="standard", standard="tester")
+    fill_card(
+        page, ONLY, indication="T_ind", coverage_method="fixed", coverage_k="2", model="e = T_ind - T_rev"
     )
     page.keyboard.press("Tab")
     expect(trial).to_contain_text("Fails its trial")
     expect(trial).to_contain_text("T_rev")
-    fill(page, model="e = T_ind - T_ref")
+    fill_card(page, ONLY, model="e = T_ind - T_ref")
     page.keyboard.press("Tab")
     expect(trial).to_contain_text("Evaluates")
     expect(trial.locator("math")).to_be_visible()
 
     page.expects_errors = True
     page.context.set_offline(True)
-    fill(page, model="e = T_ind - T_rev")
+    fill_card(page, ONLY, model="e = T_ind - T_rev")
     expect(trial).to_contain_text("the server does not answer")
     expect(trial).not_to_contain_text("Evaluates")
     page.context.set_offline(False)
     expect(trial).to_contain_text("Fails its trial")
-    fill(page, model="e = T_ind - T_ref")
+    fill_card(page, ONLY, model="e = T_ind - T_ref")
     expect(trial).to_contain_text("Evaluates")
     press(page, "Save the draft")
     says(page, "Saved")

@@ -26,7 +26,9 @@ class BenchRefusal(Refusal):
     `place` and `formulas` lead the editor to its field.
     """
 
-    def __init__(self, message: str, for_author: str, place: str = "", formulas: tuple[str, ...] = ()) -> None:
+    def __init__(
+        self, message: str, for_author: str, place: str = "", formulas: tuple[str, ...] = ()
+    ) -> None:
         super().__init__(message)
         self.for_author, self.place, self.formulas = for_author, place, formulas
 

@@ -18,7 +18,7 @@ from lab.procedures.formulas.calculation import mentioned, plain_name
 from lab.procedures.planning.plans import Point
 from lab.refusal import Refusal, explain
 from lab.searching import fold
-from lab.typesetting.texts import translated
+from lab.typesetting.texts import translated, versions_of
 from uncertainty import BudgetError
 from uncertainty.commas import decimal_commas
 from uncertainty.expressions import PI
@@ -52,6 +52,7 @@ def _of_section(section: SectionDefinition) -> list[Fault]:
         *result_faults.of_output(section),
         *result_faults.of_results(section),
         *result_faults.of_classes(section),
+        *result_faults.of_limits(section),
         *_of_reporting(section),
     ]
 
@@ -74,7 +75,7 @@ def _of_the_whole(definition: Definition) -> Iterator[Fault]:
 
 
 def _of_several_sections(definition: Definition) -> Iterator[Fault]:
-    titles = set()
+    titles: set[str] = set()
     for key, section in definition.sections.items():
         place = ("sections", key)
         yield from _used_twice(_names(definition, "parameters") + _names(section, "parameters", under=place))
@@ -84,9 +85,9 @@ def _of_several_sections(definition: Definition) -> Iterator[Fault]:
         if section.instead_of and (other is None or other.instead_of or section.instead_of == key):
             why = _("%(title)s is said to be done instead of a section that is not an ordinary one.")
             yield Fault((*place, "instead_of"), why % {"title": translated(section.title)})
-        if fold(section.title) in titles:
+        if not titles.isdisjoint(map(fold, versions_of(section.title))):
             yield Fault((*place, "title"), _("Two sections have the same title."))
-        titles.add(fold(section.title))
+        titles.update(map(fold, versions_of(section.title)))
     for name, parameter in definition.parameters.items():
         if not parameter.own_unit:
             why = _("%(title)s is shared by the sections, so it needs a unit of its own.")

@@ -23,7 +23,9 @@ def of_inputs(section: SectionDefinition) -> Iterator[Fault]:
             yield Fault(("inputs", name, key), text, name)
         for index, source in enumerate(given.sources):
             for key, text in _of_source(source, given.unit or section.unit):
-                yield Fault(("inputs", name, "sources", index, key), text, f"{name}, {translated(source.name)}")
+                yield Fault(
+                    ("inputs", name, "sources", index, key), text, f"{name}, {translated(source.name)}"
+                )
 
 
 def _of_estimate(given: Input, section: SectionDefinition) -> Iterator[tuple[str, str]]:
@@ -47,7 +49,11 @@ def _of_estimate(given: Input, section: SectionDefinition) -> Iterator[tuple[str
 def _of_source(source: Source, unit: str) -> Iterator[tuple[str, str]]:
     if sum(bool(getattr(source, key)) for key in SIZE_KEYS) != 1:
         yield "u", _("The source “%(name)s” needs exactly one size.") % {"name": source.name}
-    if source.distribution == "t" and not source.dof and not (source.u + source.U + source.pooled_sd).startswith("="):
+    if (
+        source.distribution == "t"
+        and not source.dof
+        and not (source.u + source.U + source.pooled_sd).startswith("=")
+    ):
         yield "dof", _("Student's t needs its degrees of freedom. Give ν, or choose the normal distribution.")
     for key in (*SIZE_KEYS, "k", "n", "beta", "dof"):
         text = getattr(source, key)

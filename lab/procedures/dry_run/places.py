@@ -1,5 +1,6 @@
 """Where in a procedure a fault lies, so that the editor can show it at its field."""
 
+import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -58,15 +59,35 @@ def of_the_trial(error: BudgetError | Refusal, section: SectionDefinition, when:
         return Fault(_behind(error, section), error.for_author, when)
     if not isinstance(error, BudgetError):
         return Fault((), explain(error), when)
+    output = str(error.message.params.get("name"))
+    if error.message.template.startswith("Output ") and output in section.results:
+        return Fault(
+            ("results", output, "unit" if section.results[output].unit else "name"), explain(error), when
+        )
     problem, where = error.message.params.get("problem"), error.message.params.get("where")
     if error.input in section.inputs and where and isinstance(problem, Message):
         # The path is that of the budget's file, which the procedure's author never sees.
         text = f"{error.input}, {str(where).rpartition('.')[2]}: {explain(BudgetError(problem))}"
         return Fault(("inputs", error.input), text, when)
-    return Fault(("inputs", error.input) if error.input in section.inputs else ("model",), explain(error), when)
+    return Fault(
+        ("inputs", error.input) if error.input in section.inputs else ("model",), explain(error), when
+    )
 
 
 def _behind(error: BenchRefusal, section: SectionDefinition) -> Place:
+    place = _formula_behind(error, section)
+    # Where a figure cannot be given in the unit that is asked of it, the unit is what to correct.
+    holders = [p[:2] for text in error.formulas for p in places_of(text, section) if p[:1] == ("figures",)]
+    holders += [place[:2]] if place[:1] == ("results",) and place[-1] == "value" else []
+    holders += [
+        ("classes", "limits", name) for name in re.findall(r"\bclass\.(\w+)", " ".join(error.formulas))
+    ]
+    words = re.split(r"[\s.,()]+", error.for_author.removeprefix(error.place))
+    units = [p for p, text in texts_in(section) if p[:-1] in holders and p[-1] == "unit" and text in words]
+    return units[0] if units else place
+
+
+def _formula_behind(error: BenchRefusal, section: SectionDefinition) -> Place:
     name = error.place.partition(", ")[0]
     found = [place for text in (*error.formulas, error.place) for place in places_of(text, section) if place]
     # A size such as "2" may also be a point or a default, and an input's name a whole formula.
@@ -74,5 +95,7 @@ def _behind(error: BenchRefusal, section: SectionDefinition) -> Place:
     for table in ("inputs", "results"):
         if name in getattr(section, table) and error.formulas != (error.place,):
             return next((place for place in found if place[:2] == (table, name)), (table, name))
-    tests = [key for key, test in section.tests.items() if error.for_author.startswith(translated(test.title))]
+    tests = [
+        key for key, test in section.tests.items() if error.for_author.startswith(translated(test.title))
+    ]
     return found[0] if found else ("tests", tests[0], "results") if tests else ()

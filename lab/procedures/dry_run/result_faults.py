@@ -1,12 +1,15 @@
 """Faults in a section's settings, further results and class table that show without any data."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 from django.utils.translation import gettext as _
 
+from lab.equipment.datasheet import DataSheet
+from lab.equipment.models import Instrument
 from lab.equipment.point_settings import read_setting
 from lab.procedures.binding.limits import is_of_a_class, is_of_another_kind, is_relative
-from lab.procedures.dry_run.places import Fault, Place, places_of
+from lab.procedures.dry_run.places import Fault, Place, places_of, texts_in
 from lab.procedures.format.points import RANGES, AskedPoint
 from lab.procedures.format.results import ClassLimit
 from lab.procedures.format.sections import SectionDefinition
@@ -24,7 +27,9 @@ def of_points(section: SectionDefinition) -> Iterator[Fault]:
     for name, setting in section.settings.items():
         kinds.append(parse_unit(setting.unit).dimension if setting.unit else None)
         if kinds.count(kinds[-1]) > 1:
-            why = _("Two settings are of one kind, so a certificate's row could not tell them apart. Keep one.")
+            why = _(
+                "Two settings are of one kind, so a certificate's row could not tell them apart. Keep one."
+            )
             yield Fault(("settings", name, "unit"), why)
     for index, point in enumerate(section.points):
         yield from _of_point(point, section, ("points", index))
@@ -36,7 +41,9 @@ def _of_point(point: AskedPoint, section: SectionDefinition, row: Place) -> Iter
         number, unit = (point.at[:-1].strip() or point.at, "") if point.is_share else split_unit(point.at)
         value = parse_decimal(number)
         if point.is_share and not (-100 if point.range else 0) <= value <= 100:
-            yield Fault(place, _("The point %(point)s lies outside every range. Give a share from 0 to 100.") % names)
+            yield Fault(
+                place, _("The point %(point)s lies outside every range. Give a share from 0 to 100.") % names
+            )
         if unit and not converts(unit, section.unit):
             yield Fault(place, _("The point %(point)s is not of the same kind as %(unit)s.") % names)
         if not _is_a_range(point.range, section.unit):
@@ -96,7 +103,9 @@ def of_results(section: SectionDefinition) -> Iterator[Fault]:
     later = {result.value for result in section.results.values()}
     for formula in (formula for formula in section.formulas() if formula not in later):
         for name in {name.partition(".")[0] for name, _within in mentioned(formula)} & results:
-            why = _("%(formula)s: “%(name)s” is a result, which only the formula of a further result can use.")
+            why = _(
+                "%(formula)s: “%(name)s” is a result, which only the formula of a further result can use."
+            )
             why %= {"formula": formula, "name": name}
             yield from (Fault(place, why) for place in places_of(formula, section))
 
@@ -112,6 +121,40 @@ def of_classes(section: SectionDefinition) -> Iterator[Fault]:
         yield Fault(("output", "tolerance") if section.output.judged else ("classes",), why)
     for name, limit in classes.limits.items():
         yield from _of_class_limit(limit, len(classes.names), ("classes", "limits", name, "rows"))
+        for index, row in enumerate(limit.rows if classes.by == "point" else ()):
+            if (unit := split_unit(row.at)[1]) and not converts(unit, section.unit):
+                why = _("The point %(point)s is not of the same kind as %(unit)s.")
+                place = ("classes", "limits", name, "rows", index, "at")
+                yield Fault(place, why % {"point": row.at, "unit": section.unit}, translated(limit.title))
+
+
+def of_limits(section: SectionDefinition) -> Iterator[Fault]:
+    """Those that are no formulas. A trial reads only the rows of a class table that its points fall in."""
+    [function] = Instrument(unit=section.unit, range_to="1", resolution="1").all_functions
+    for place, text, unit in _written_limits(section):
+        number, own = split_unit(text)
+        with suppress(BudgetError):
+            parse_decimal(number)
+            if not own or converts(own, unit or section.unit):
+                continue
+        try:
+            DataSheet(function, 1).size(text)
+        except (BudgetError, Refusal) as error:
+            yield Fault(place, explain(error), text)
+
+
+def _written_limits(section: SectionDefinition) -> Iterator[tuple[Place, str, str]]:
+    """Each with its place, and the unit of its plain numbers if that is not the section's."""
+    for place, text in texts_in(section):
+        match place:
+            case _ if text.startswith("="):
+                pass
+            case ("output", "tolerance" | "minimum_U"):
+                yield place, text, section.output.unit
+            case ("results", str(name), "limit" | "lower" | "upper"):
+                yield place, text, section.results[name].unit
+            case ("classes", "limits", str(name), "rows", _, "values", _) if section.classes:
+                yield place, text, section.classes.limits[name].unit
 
 
 def _of_class_limit(limit: ClassLimit, classes: int, rows: Place) -> Iterator[Fault]:

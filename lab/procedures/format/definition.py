@@ -122,10 +122,6 @@ class Definition(_Shared, Cells):
             {key: getattr(self, key) for key in type(self).model_fields} | dict(update or {})
         )
 
-    def with_examples_of(self, other: "Definition | None") -> Self:
-        """Worked examples have pages of their own, so the editor's form carries them over."""
-        return self.model_copy(update={"worked_examples": other.worked_examples}) if other else self
-
     @classmethod
     def _unchecked(cls, fields: dict[str, Any]) -> Self:
         return cast(Self, cls.model_construct(**fields))

@@ -3,6 +3,7 @@
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
 import tomli_w
 
@@ -25,7 +26,11 @@ def read(content: bytes) -> Definition:
 
 
 def write(definition: Definition) -> str:
-    return tomli_w.dumps(definition.to_data(), multiline_strings=True)
+    return write_data(definition.to_data())
+
+
+def write_data(data: dict[str, Any]) -> str:
+    return tomli_w.dumps(data, multiline_strings=True)
 
 
 def library_files() -> list[Path]:

@@ -80,6 +80,8 @@ class Filled:
     def said(self, part: Field) -> str:
         """A field's value for reading."""
         text = (self.texts.get(part.key) or part.default) if self.applies(part) else None
+        if part.is_for_people and text == "":
+            return self.texts[part.key + OTHER]
         if isinstance(part, Choice) and text is not None:
             return str(part.choices.get(text, text))
         if part.kind == "section":
@@ -152,6 +154,8 @@ def texts_of(item: Filled, data: Data) -> dict[str, str]:
             texts[part.key] = _chosen(part, data, texts)
         elif part.is_for_people:
             texts[part.key], texts[part.key + OTHER] = _in_languages(value, item.text("language"))
+        elif words := part.words.get(str(value)):
+            texts[part.key] = in_spanish(words) if item.text("language") == "es" else words
         else:
             texts[part.key] = "" if value is ABSENT else _as_text(part, value)
     return {key: text.replace("\r\n", "\n").strip() for key, text in texts.items()}

@@ -44,6 +44,10 @@ class Field:
     keyed_by: str = ""
     # The first format that has the key.
     since: int = 1
+    # The names that are offered while it is typed, if not those of its kind. See static/js/editor/names.js.
+    offers: Literal["", "variables", "results", "ranges"] = ""
+    # Words of the format that it may hold, and the English in which they are shown and typed.
+    words: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def is_for_people(self) -> bool:
@@ -106,7 +110,6 @@ class Group:
     title: StrOrPromise
     parts: Sequence["Part"]
     folded: bool = False
-    help: StrOrPromise = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,6 +156,10 @@ def leaves(parts: Sequence[Part]) -> Iterator[Field | Collection]:
             yield from leaves(part.parts)
         else:
             yield part
+
+
+def folded(collection: Collection) -> Group:
+    return Group(collection.label, [collection], folded=True)
 
 
 def bare(key: str) -> dict[str, Any]:

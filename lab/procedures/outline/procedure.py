@@ -10,7 +10,7 @@ from lab.procedures.format.definition import Definition
 from lab.procedures.format.sections import WrittenSection
 from lab.procedures.outline import cells
 from lab.procedures.outline.filled import Filled, fill, reader_language
-from lab.procedures.outline.parts import Choice, Collection, Data, Field, Group, leaves
+from lab.procedures.outline.parts import Choice, Collection, Data, Field, Group, folded, leaves
 from lab.procedures.outline.section import INSTRUCTIONS, METHOD, SECTIONS
 
 STANDARDS = Collection(
@@ -19,6 +19,13 @@ STANDARDS = Collection(
     [cells.NAME, cells.TITLE, Choice("kind", _("Kind"), choices=dict(Standard.Kind.choices))],
     help=_("The parts that standards play. A session says which standard plays each."),
     most=10,
+)
+_ASSUMPTIONS = Field(
+    "assumptions",
+    _("Assumptions"),
+    "paragraphs",
+    _("One a line. The manager reads them before approving."),
+    since=2,
 )
 PROCEDURE = Collection(
     "",
@@ -31,11 +38,13 @@ PROCEDURE = Collection(
                 Field("code", _("Code"), help=_("Printed with its version on certificates."), required=True),
                 METHOD,
                 INSTRUCTIONS,
+                Group(_ASSUMPTIONS.label, [_ASSUMPTIONS], folded=True),
             ],
         ),
-        Group(_("Standards and environment"), [STANDARDS, cells.CONDITIONS]),
-        Group(cells.PARAMETERS.label, [cells.PARAMETERS], folded=True),
-        Group(cells.CHECKS.label, [cells.CHECKS], folded=True),
+        Group(
+            _("Standards and environment"),
+            [STANDARDS, cells.CONDITIONS, folded(cells.PARAMETERS), folded(cells.CHECKS)],
+        ),
         SECTIONS,
     ],
     "single",
@@ -63,6 +72,21 @@ def keys_not_shown(data: Mapping[str, Any]) -> Data:
     """The top-level keys that the outline does not have."""
     shown = {part.key for part in leaves(PROCEDURE.parts)}
     return {key: value for key, value in in_sections(data).items() if key not in shown}
+
+
+def stand_in(unfinished: Mapping[str, Any]) -> Definition:
+    """The least that is a procedure, for a new draft that is none yet. It fails its trial."""
+    own = keys_not_shown(unfinished) | {key: unfinished[key] for key in ("code", "title")}
+    output = {"name": "y", "title": "…", "meaning": "value"}
+    least = {
+        "quantity": "…",
+        "unit": "1",
+        "model": "",
+        "points": ["0"],
+        "output": output,
+        "inputs": {"x": {}},
+    }
+    return Definition.from_data(own | least)
 
 
 def outlined(data: Mapping[str, Any], language: str = "") -> Filled:

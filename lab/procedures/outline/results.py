@@ -9,7 +9,7 @@ from lab.procedures.outline.cells import DECIMALS, FORMULA, NAME, OTHER_UNIT, TI
 from lab.procedures.outline.parts import Across, Choice, Collection, Field, Group, bare, either
 
 OUTPUT = [
-    Field("output.name", _("Name of the result in the model"), "name", required=True),
+    Field("output.name", _("Name of the result in the model"), "name", required=True, offers="variables"),
     Field("output.title", _("Title of the result"), "words", required=True),
     Choice("output.meaning", _("The result is"), choices=MEANINGS, required=True),
     Field(
@@ -108,7 +108,7 @@ FURTHER_RESULTS = Collection(
             choices={"formula": _("a formula, with no U"), "model": _("the model's variable of this name")},
             signs={"formula": ["value"]},
         ),
-        replace(FORMULA, only=("origin", "formula")),
+        replace(FORMULA, only=("origin", "formula"), offers="results"),
         either("prints_U", _("Print its U"), _("No"), _("Yes"), usually=True, only=("origin", "model")),
         DECIMALS,
         Choice(

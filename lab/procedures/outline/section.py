@@ -5,16 +5,23 @@ from itertools import groupby
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
 
 from lab.procedures.format.definition import MOST_SECTIONS
 from lab.procedures.format.points import MOST_POINTS
 from lab.procedures.outline import budget, cells, results
-from lab.procedures.outline.parts import Across, Choice, Collection, Data, Field, Group, bare
+from lab.procedures.outline.parts import Across, Choice, Collection, Data, Field, Group, bare, folded
 
 # A procedure with one quantity has none of these of its own.
 IN_SECTIONS = ("sectioned", "yes")
 METHOD = Field("method", _("Method, as the certificate describes it"), "paragraphs")
 INSTRUCTIONS = Field("instructions", _("Instructions for the bench"), "paragraphs")
+RANGE_WORDS = {
+    "each": gettext_noop("every range"),
+    "lowest": gettext_noop("the lowest range"),
+    "middle": gettext_noop("the middle range"),
+    "highest": gettext_noop("the highest range"),
+}
 
 
 def _rows_of_points(stored: list[Any]) -> list[Data]:
@@ -42,7 +49,10 @@ SETTINGS = Collection(
 POINTS = Collection(
     "points",
     _("Points"),
-    [Field("at", _("Values"), required=True), Field("range", _("In the range"), since=2)],
+    [
+        Field("at", _("Values"), required=True),
+        Field("range", _("In the range, if in one"), since=2, offers="ranges", words=RANGE_WORDS),
+    ],
     "list",
     help=_(
         "Separated by semicolons: 0; 50; 100. A point such as 20 % is a share of the instrument's range, "
@@ -108,26 +118,21 @@ _TYPICAL_VALUES = Collection(
     most=200,
     **bare("value"),
 )
-
-
-def _folded(collection: Collection) -> Group:
-    return Group(collection.label, [collection], folded=True)
-
-
+_OWN_TEXTS = Group(
+    _("The section's own method and instructions"),
+    [replace(METHOD, only=IN_SECTIONS), replace(INSTRUCTIONS, only=IN_SECTIONS)],
+    folded=True,
+)
+_OWN_PARAMETERS = replace(cells.PARAMETERS, label=_("The section's own parameters"), only=IN_SECTIONS)
 SECTIONS = Collection(
     "sections",
     _("Sections"),
     [
-        Group(_("What is measured"), _WHAT),
+        Group(_("What is measured"), [*_WHAT, _OWN_TEXTS]),
         Group(
-            _("The section's own method and instructions"),
-            [replace(METHOD, only=IN_SECTIONS), replace(INSTRUCTIONS, only=IN_SECTIONS)],
-            folded=True,
+            _("What is read"),
+            [POINTS, cells.COLUMNS, folded(SETTINGS), folded(cells.TESTS), folded(_OWN_PARAMETERS)],
         ),
-        Group(_("What is read"), [POINTS, cells.COLUMNS]),
-        _folded(SETTINGS),
-        _folded(cells.TESTS),
-        _folded(replace(cells.PARAMETERS, label=_("The section's own parameters"), only=IN_SECTIONS)),
         Group(
             _("Model and result"),
             [
@@ -154,13 +159,18 @@ SECTIONS = Collection(
                 ),
             ],
         ),
-        results.LIMITS,
-        _folded(results.FURTHER_RESULTS),
-        _folded(results.CLASSES),
-        _folded(budget.CURVE),
-        budget.CORRELATIONS,
-        budget.ROUNDING,
-        _folded(_TYPICAL_VALUES),
+        Group(
+            _("Only where needed"),
+            [
+                results.LIMITS,
+                folded(results.FURTHER_RESULTS),
+                folded(results.CLASSES),
+                folded(budget.CURVE),
+                budget.CORRELATIONS,
+                budget.ROUNDING,
+                folded(_TYPICAL_VALUES),
+            ],
+        ),
     ],
     help=_("An instrument with several functions, such as a multimeter, has a section for each."),
     add=_("Add a section"),

@@ -1,21 +1,43 @@
-"""A procedure set out for reading."""
+"""A procedure set out for reading, under the editor's own headings and labels."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
-from django import forms
 from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import gettext as _
 
-from lab.pages.rows import RowsField
-from lab.procedures.dry_run.running import dry_run
-from lab.procedures.editor.forms.procedure import ProcedureForm
+from lab.procedures.dry_run.running import DryRun, SectionRun, dry_run
 from lab.procedures.format.definition import Definition
+from lab.procedures.format.sections import SectionDefinition
+from lab.procedures.outline.filled import Filled
+from lab.procedures.outline.parts import Collection, Field, Group, Part, leaves
+from lab.procedures.outline.procedure import outlined
+from lab.procedures.outline.section import SECTIONS
 from lab.typesetting.figures import shown
-from lab.typesetting.tables import Head, Table
+from lab.typesetting.tables import Cell, Head, Table
 from lab.typesetting.texts import translated
 from uncertainty import BudgetError
 from uncertainty.formulas import model_mathml
+
+# The page has these in its heading, or in a notice.
+_SAID_ELSEWHERE = ("title", "code", "assumptions")
+
+
+@dataclass
+class Topic:
+    title: str
+    facts: list[tuple[str, str]] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+
+
+@dataclass
+class Chapter:
+    """What the sections share, or one section. A procedure with one quantity has no titles here."""
+
+    title: str
+    topics: list[Topic]
+    note: str = ""
 
 
 def typeset(model: str) -> list[SafeString]:
@@ -31,43 +53,88 @@ def equations_of(definition: Definition) -> list[SafeString]:
 
 
 def dry_run_context(definition: Definition) -> dict[str, Any]:
-    whole = dry_run(definition)
-    context = {"equations": equations_of(definition), "dry_run": whole}
-    tried = whole.sections.get(definition.first.key)
-    if whole.faults or tried is None or tried.result is None:
-        return context
-    context["point"] = tried.point
-    output = tried.result.outputs[definition.first.output.name]
+    return trial_context(definition, dry_run(definition))
+
+
+def trial_context(definition: Definition, trial: DryRun) -> dict[str, Any]:
+    tried = [_tried(definition.resolved[key], run) for key, run in trial.sections.items() if run.result]
+    return {"equations": equations_of(definition), "dry_run": trial, "tried": tried}
+
+
+def _tried(section: SectionDefinition, run: SectionRun) -> dict[str, Any]:
+    assert run.result is not None
+    output = run.result.outputs[section.output.name]
     contributions = Table([Head(_("Source")), Head(_("Contribution"), output.unit or "", True)])
     for line in output.budget:
         contributions.add(f"{line.input}, {translated(line.source)}", shown(line.contribution, 2))
-    return context | {"output": output, "contributions": contributions, "warnings": tried.warnings}
+    title = translated(section.title) if section.key else ""
+    return {"title": title, "run": run, "output": output, "contributions": contributions}
 
 
-def sections(definition: Definition) -> Iterator[tuple[Any, list[tuple[Any, Any]], list[Table]]]:
-    """The editor's own sections and labels, each as its title, its single facts and its tables."""
-    form = ProcedureForm(definition, is_new=False)
-    for title, fields in form.layout():
-        filled = [field for field in fields if field.value()]
-        facts = [(f.label, _shown(f.field, f.value())) for f in filled if not isinstance(f.field, RowsField)]
-        tables = [_table(f.label, f.field, f.value()) for f in filled if isinstance(f.field, RowsField)]
-        if filled:
-            yield title, facts, tables
+def chapters(data: Mapping[str, Any]) -> list[Chapter]:
+    whole = outlined(data)
+    found = [Chapter("", list(_topics(whole, whole.collection.parts)))]
+    for section in whole.lists["sections"]:
+        title, quantity, unit = (section.texts[key] for key in ("title", "quantity", "unit"))
+        note = unit if quantity.lower() == title.lower() else f"{quantity} / {unit}"
+        found.append(Chapter(title, list(_topics(section, SECTIONS.parts)), note))
+    return found
 
 
-def _shown(field: forms.Field, value: Any) -> Any:
-    if isinstance(field, forms.ChoiceField):
-        return dict(field.choices).get(value, value)  # type: ignore[arg-type]
-    return "✓" if value is True else translated(value) if isinstance(value, str) else value
+def _topics(item: Filled, parts: Sequence[Part]) -> Iterator[Topic]:
+    for group in (part for part in parts if isinstance(part, Group)):
+        if group.folded and not item.has_any(list(group.parts)):
+            continue
+        topic = Topic(str(group.title))
+        _add(topic, item, [part for part in group.parts if not isinstance(part, Group)])
+        for table in topic.tables:
+            table.caption = "" if table.caption == topic.title else table.caption
+        if topic.facts or topic.tables:
+            yield topic
+        yield from _topics(item, group.parts)
 
 
-def _table(caption: Any, field: RowsField, rows: list[dict[str, Any]]) -> Table:
-    columns = field.widget.columns
-    table = Table([Head(column.label or "") for column in columns.values()], caption=caption)
-    for row in rows:
-        # A test's rows are joined in one cell, and the catalogue has them one by one.
-        local = (
-            row | {"rows": "; ".join(map(translated, row["rows"].split("; ")))} if row.get("rows") else row
-        )
-        table.add(*(_shown(column, local[key]) for key, column in columns.items()))
+def _add(topic: Topic, item: Filled, parts: Sequence[Part]) -> None:
+    is_outermost = item.outer is None or item.collection is SECTIONS
+    for part in filter(item.applies, leaves(parts)):
+        if isinstance(part, Field):
+            if item.said(part) and not (is_outermost and part.key in _SAID_ELSEWHERE):
+                topic.facts.append((str(part.label), item.said(part)))
+        elif part.shape == "single":
+            for inner in item.used(part):
+                _add(topic, inner, part.parts)
+        elif part.key == "limits":
+            topic.tables += map(_class_limit, item.used(part))
+        elif part.key != "names" and (items := item.used(part)):
+            topic.tables += _tables(part, items)
+
+
+def _class_limit(limit: Filled) -> Table:
+    unit = limit.texts["unit"] or (limit.outer.text("unit") if limit.outer else "")
+    rows = limit.used(limit.collection.collections[0])
+    return _table(f"{limit.heading} / {unit} (class.{limit.texts['name']})", rows)
+
+
+def _tables(collection: Collection, items: list[Filled]) -> Iterator[Table]:
+    """The items, and then the rows that they hold, each after the item that it belongs to."""
+    yield _table(str(collection.label), items)
+    for inner in collection.collections:
+        if rows := [row for item in items if item.applies(inner) for row in item.used(inner)]:
+            yield _table(str(inner.label), rows, owners=str(collection.label))
+
+
+def _table(caption: str, items: list[Filled], owners: str = "") -> Table:
+    columns = [part for part in items[0].fields() if not part.only] if items else []
+    table = Table([Head(owners), *(Head(part.label) for part in columns)], caption=caption)
+    for item in items:
+        cells = [_cell(item, part) for part in columns]
+        table.add(item.outer.heading if owners and item.outer else "", *cells)
     return table.without_empty_columns()
+
+
+def _cell(item: Filled, column: Field) -> Cell:
+    """The fields that apply only to some choices share that choice's cell."""
+    given = [part for part in item.fields() if part.only[:1] == (column.key,) and item.said(part)]
+    if len(given) == 1 and given[0].key in ("value", "readings", "limit"):
+        return Cell(item.said(given[0]), note=item.said(column))
+    return Cell(item.said(column), note="\n".join(f"{part.label}: {item.said(part)}" for part in given))

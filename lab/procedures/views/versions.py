@@ -15,7 +15,7 @@ from lab.documents.files import download
 from lab.lists.listing import Column, Filter, list_page
 from lab.pages.forms import act, form_page, posted, reason_page
 from lab.procedures import services
-from lab.procedures.differences import differences
+from lab.procedures.differences import differences_in_data
 from lab.procedures.flaws import corrected, flaws_of, not_applied
 from lab.procedures.format import files
 from lab.procedures.forms import AuthorisationForm, ImportForm
@@ -86,14 +86,14 @@ def version(request: Request, pk: int) -> HttpResponse:
         "version": record,
         "badge": badge(record),
         "versions": [(other, badge(other)) for other in record.procedure.versions.order_by("-number")],
-        "sections": description.sections(record.definition),
+        "chapters": description.chapters(record.written),
         "assumptions": translated(record.definition.assumptions).splitlines(),
         **_corrections(record),
         **examples_context(record),
     }
-    return render(
-        request, "procedures/version.html", context | description.dry_run_context(record.definition)
-    )
+    if not record.unfinished:
+        context |= description.dry_run_context(record.definition)
+    return render(request, "procedures/version.html", context)
 
 
 def _corrections(record: Version) -> dict[str, Any]:
@@ -114,15 +114,14 @@ def _corrections(record: Version) -> dict[str, Any]:
 def compare(request: Request, pk: int, other: int) -> HttpResponse:
     one = get_object_or_404(Version, pk=pk)
     old, new = sorted([one, get_object_or_404(one.procedure.versions, pk=other)], key=lambda v: v.number)
-    changes = differences(old.definition, new.definition)
+    changes = differences_in_data(old.written, new.written)
     return render(request, "procedures/compare.html", {"old": old, "new": new, "changes": changes})
 
 
 def export(request: Request, pk: int) -> HttpResponse:
     record = get_object_or_404(Version, pk=pk)
-    return download(
-        f"{record.code}-v{record.number}.toml", files.write(record.definition), "application/toml"
-    )
+    text = files.write_data(record.written) if record.unfinished else files.write(record.definition)
+    return download(f"{record.code}-v{record.number}.toml", text, "application/toml")
 
 
 @needs(Permission.MEASURE)

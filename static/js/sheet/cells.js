@@ -1,6 +1,7 @@
 // Finds the cells of a sheet, which is a table of inputs, and adds rows to it.
 
-const CELL = "input:not([type=hidden]), select, textarea";
+// A hidden column and a cell's text in a second language take no part in moving and pasting.
+const CELL = ":is(input, select, textarea):not([type=hidden], [data-aside], td[hidden] *)";
 export const cellsOf = (parent) => [...parent.querySelectorAll(CELL)];
 export const rowsOf = (sheet) => [...sheet.tBodies[0].rows].map(cellsOf).filter((cells) => cells.length);
 

@@ -2,12 +2,15 @@
 
 import { cellsOf, locate } from "./cells.js";
 
+// A cell that does not apply to its row is passed over.
+const applies = (cell) => !cell.closest("td.idle");
+
 // The cell that a key leads to, or null if the key is left to the browser.
 function destination(event, { sheet, rows, row, column }) {
   const cell = event.target;
   if (event.key === "Enter") {
     // On the bench, Enter runs on into the next grid, so a whole session needs no mouse.
-    const all = cellsOf(sheet.closest("[data-worksheet]") ?? sheet);
+    const all = cellsOf(sheet.closest("[data-worksheet]") ?? sheet).filter(applies);
     // A check that passes needs no remark. Tab and → still reach it.
     const forward = cell.value && cell.dataset.passing?.split(" ").includes(cell.value) ? 2 : 1;
     return all[all.indexOf(cell) + (event.shiftKey ? -1 : forward)] ?? cell;
@@ -30,10 +33,10 @@ function destination(event, { sheet, rows, row, column }) {
     return rows[row + 1]?.[column] ?? atEdge;
   }
   if (event.key === "ArrowLeft" && (atStart || isSelected)) {
-    return rows[row][column - 1] ?? atEdge;
+    return rows[row].slice(0, column).findLast(applies) ?? atEdge;
   }
   if (event.key === "ArrowRight" && (atEnd || isSelected)) {
-    return rows[row][column + 1] ?? atEdge;
+    return rows[row].slice(column + 1).find(applies) ?? atEdge;
   }
   return null;
 }

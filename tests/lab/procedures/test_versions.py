@@ -6,7 +6,6 @@ from lab.audit.records import Conflict
 from lab.measurements import services as measurements
 from lab.procedures import services
 from lab.procedures.dry_run.running import dry_run
-from lab.procedures.editor.forms.procedure import ProcedureForm
 from lab.procedures.format import files
 from lab.procedures.models import Version
 from lab.refusal import Refusal
@@ -16,21 +15,6 @@ from tests.laboratory import approved, built_in, caliper, fill_in, outputs
 def with_input(**given):
     data = built_in("caliper").to_data()
     return built_in("caliper", inputs=data["inputs"] | {"L_b": given})
-
-
-@pytest.mark.parametrize("code", files.library())
-def test_the_editor_saves_an_untouched_procedure_unchanged(as_metrologist, metrologist, code):
-    draft = services.draft(files.library()[code], by=metrologist)
-    assert fill_in(as_metrologist, f"/versions/{draft.pk}/edit/").status_code == 302
-    assert Version.objects.get().stored_definition == draft.stored_definition
-
-
-def test_a_broken_model_gets_a_message_at_its_field_and_nothing_typed_is_lost(as_metrologist, metrologist):
-    draft = services.draft(built_in("caliper"), by=metrologist)
-    response = fill_in(as_metrologist, f"/versions/{draft.pk}/edit/", model="e = (L_c - L_b", title="Mine")
-    form = response.context["form"]
-    assert "bracket is left open" in form.errors["model"][0]
-    assert all(kept in response.text for kept in ("e = (L_c - L_b", "Mine", "=jaw_height*play/slider_length"))
 
 
 @pytest.mark.parametrize(
@@ -57,8 +41,10 @@ def test_a_procedure_that_cannot_evaluate_cannot_be_approved_and_its_page_says_w
     draft = services.draft(definition(), by=manager)
     with pytest.raises(Refusal, match="fails its trial"):
         services.approve(draft, opened_at=draft.revision, by=manager)
-    for url in (draft.get_absolute_url(), f"/versions/{draft.pk}/edit/"):
-        assert "Fails its trial" in as_manager.get(url).text
+    assert "Fails its trial" in as_manager.get(draft.get_absolute_url()).text
+    # The editor asks for the missing k, and its drop-down says what to take.
+    told = {"neither k nor": "Still to do", "what to take": "Evaluates"}.get(cause, "Fails its trial")
+    assert told in as_manager.get(f"/versions/{draft.pk}/edit/").text
 
 
 def test_only_a_manager_approves_and_only_what_they_read(metrologist, manager):
@@ -133,18 +119,6 @@ def test_an_import_names_a_misspelt_key(as_metrologist):
         "/procedures/import/", {"file": SimpleUploadedFile("p.toml", text.encode())}
     )
     assert "half_width" in response.context["form"].errors["file"][0]
-
-
-def test_a_new_procedure_cannot_take_a_code_in_use(builder, as_metrologist):
-    url = f"/procedures/new/?like={approved(builder, 'caliper').pk}"
-    assert (
-        "Another procedure" in fill_in(as_metrologist, url, code="Caliper").context["form"].errors["code"][0]
-    )
-    assert fill_in(as_metrologist, url, code="caliper-inside").status_code == 302
-
-
-def test_what_a_result_means_has_no_default():
-    assert ProcedureForm(None, is_new=True)["output_meaning"].value() is None
 
 
 def test_an_instrument_keeps_its_own_points_repeats_and_tolerances(builder, as_metrologist):

@@ -69,13 +69,6 @@ def test_a_version_approved_with_a_decimal_comma_is_pointed_out(builder, as_mana
     assert "0,2" in as_manager.get(version.get_absolute_url()).text
 
 
-def test_the_editor_refuses_reversed_limits_at_their_table(as_metrologist, metrologist):
-    draft = services.draft(built_in("caliper"), by=metrologist)
-    room = {"name": "temperature", "title": "Room", "unit": "°C", "lower": "22", "upper": "18"}
-    form = fill_in(as_metrologist, f"/versions/{draft.pk}/edit/", conditions=[room]).context["form"]
-    assert form.errors == {"conditions": ["Room: the lower limit must be below the upper one."]}
-
-
 @pytest.mark.parametrize("code", ["Micrometer", "MICRÓMETER"])
 def test_a_code_cannot_differ_from_another_only_by_capitals_or_accents(builder, code):
     approved(builder, "micrometer")

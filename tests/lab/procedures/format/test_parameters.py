@@ -20,7 +20,8 @@ from lab.procedures.models import Version
 from lab.refusal import Refusal
 from lab.stored import sha256, to_text
 from tests.lab.procedures.cases import MPE_100_G, released, weighing
-from tests.laboratory import comparison, fill_in, now, outputs
+from tests.lab.procedures.editor.page import editor_of
+from tests.laboratory import comparison, now, outputs
 
 # EURAMET cg-18, 7.1.2: uncorrected buoyancy at 100 g.
 JUST_ADJUSTED = MPE_100_G / (4 * sqrt(3))
@@ -163,11 +164,12 @@ def test_a_laboratory_that_adopted_the_earlier_balance_is_told_and_led_to_the_co
 
 def test_a_choice_is_edited_exported_and_gives_its_number_to_formulas(builder, as_metrologist):
     draft = services.draft(with_immersion(), by=builder.metrologist)
-    url = f"/versions/{draft.pk}/edit/"
-    choices = [{"parameter": "immersion", **choice} for choice in IMMERSION["choices"]]
-    assert "at least two choices" in fill_in(as_metrologist, url, choices=choices[:1]).text
-    choices.append({"parameter": "immersion", "title": "Surface", "value": "1,5"})
-    assert fill_in(as_metrologist, url, choices=choices).status_code == 302
+    page = editor_of(as_metrologist, draft).fill(
+        "parameters-0-choices-", 1, title="", title_other="", value=""
+    )
+    assert "at least two choices" in page.save().text
+    page = editor_of(as_metrologist, draft).fill("parameters-0-choices-", -1, title="Surface", value="1,5")
+    assert page.save().status_code == 302
     draft = Version.objects.get()
     assert files.read(files.write(draft.definition).encode()) == draft.definition
     version = services.approve(draft, opened_at=draft.revision, by=builder.manager)

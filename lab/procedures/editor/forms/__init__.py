@@ -1,1 +1,0 @@
-"""The form through which a procedure is written, and its tables."""

@@ -1,0 +1,32 @@
+"""What the editor offers while a formula is typed, besides the names that the form itself holds."""
+
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from lab.procedures.outline.section import RANGE_WORDS
+from uncertainty.language.functions import FUNCTIONS
+
+
+def suggestions() -> dict[str, Any]:
+    """For `static/js/editor/names.js`."""
+    return {
+        "functions": [
+            {
+                "name": function.name,
+                "signature": function.signature + f" → {function.unit}" * bool(function.unit),
+                "help": function.help.render(_),
+                "inModels": function.in_models,
+            }
+            for function in FUNCTIONS.values()
+        ],
+        "always": {
+            "point": _("The point's nominal value."),
+            "instrument.resolution": _("The instrument's resolution at this point."),
+            "instrument.range": _("The top of the instrument's range at this point."),
+            "instrument.span": _("The width of the instrument's range."),
+            "instrument.": _("Followed by the name of a figure on its data sheet."),
+        },
+        "ofStandard": _("Followed by resolution, mpe, or the name of a figure on its data sheet."),
+        "ranges": {_(words): "" for words in RANGE_WORDS.values()},
+    }
