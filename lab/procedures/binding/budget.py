@@ -73,7 +73,8 @@ def bind(point: PointBinding, terms: Terms) -> Bound:
         if cmc is None
         else max(abs(in_result_unit(point, cmc, definition.unit)), terms.least_cmc)
     )
-    least_U = names.in_unit(main.minimum_U, result_unit(point)) if main.minimum_U else None
+    # Twelve digits, so that the noise of a conversion cannot round a floor up by a whole digit.
+    least_U = float(f"{names.for_result(main.minimum_U, main.unit):.12g}") if main.minimum_U else None
     floor = max(cmc or 0, least_U) if least_U else cmc
     outputs = {
         main.name: _output(main.title, result_unit(point), tolerance, *terms.rule_for(definition), floor)
@@ -81,7 +82,7 @@ def bind(point: PointBinding, terms: Terms) -> Bound:
     for name, result in definition.results.items():
         if not result.value:
             unit = result.unit or bench.unit
-            own = limits.of_further_result(result, unit, names)
+            own = limits.of_further_result(result, names)
             outputs[name] = _output(result.title, unit, own, terms.decision_rule, terms.guard)
     data = {"format": 1, **definition.budget_keys(), "inputs": inputs, "outputs": outputs}
     if floor and len(outputs) > 1:

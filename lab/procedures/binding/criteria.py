@@ -12,7 +12,7 @@ from lab.procedures.binding.budget import Terms
 from lab.procedures.binding.inputs import PointBinding
 from lab.procedures.binding.judging import Criteria, Criterion, Operand, ResultNames
 from lab.procedures.binding.limits import InClass, is_of_a_class
-from lab.procedures.formulas.calculation import calculate
+from lab.procedures.formulas.calculation import plain_name
 from lab.procedures.formulas.quantities import Quantity
 from uncertainty import Result
 from uncertainty.messages import Message
@@ -54,13 +54,13 @@ def criteria_of(point: PointBinding, result: Result, terms: Terms) -> Criteria |
         return None
     classes = [InClass(point, name) for name in definition.classes.names] if definition.classes else []
     claimed, recording = InClass(point, limits.claimed_class(point)), _Recording(point)
-    names, further = ResultNames(result, recording), []
+    written_in = _written_in(point)
+    names, further = ResultNames(result, recording, written_in), []
     for name, part in definition.results.items():
         unit = part.unit or point.bench.unit
         if part.value:
             with point.about(name, part.value):
-                names.found[name] = calculate(part.value, names)
-                names.found[name].values_in(parse_unit(unit))
+                names.work_out(name, part.value).values_in(parse_unit(unit))
         by_class = is_of_a_class(*part.limits)
         further.append(
             Criterion(
@@ -68,11 +68,11 @@ def criteria_of(point: PointBinding, result: Result, terms: Terms) -> Criteria |
                 title=part.title,
                 formula=part.value,
                 unit=unit,
-                decimals=part.decimals,
+                decimals=limits.decimals_in_use(point, part.decimals, part.unit),
                 prints_U=part.prints_U and not part.value,
-                needs_limits=bool(part.limits) and (bool(claimed.name) or not by_class),
-                limits=limits.of_further_result(part, unit, claimed),
-                class_limits={c.name: limits.of_further_result(part, unit, c) for c in classes if by_class},
+                needs_limits=bool(part.limits),
+                limits=limits.of_further_result(part, claimed),
+                class_limits={c.name: limits.of_further_result(part, c) for c in classes if by_class},
             )
         )
     by_class = is_of_a_class(definition.output.tolerance)
@@ -85,4 +85,14 @@ def criteria_of(point: PointBinding, result: Result, terms: Terms) -> Criteria |
         classes=[in_class.name for in_class in classes],
         claimed=claimed.name,
         class_limits={c.name: limits.of_the_procedure(c) for c in classes if by_class},
+        written_in=written_in,
     )
+
+
+def _written_in(point: PointBinding) -> dict[str, str]:
+    definition = point.definition
+    if point.bench.unit == definition.unit:
+        return {}
+    units = {name: part.unit for name, part in definition.results.items()}
+    units[definition.output.name] = definition.output.unit
+    return {plain_name(name): definition.unit for name, unit in units.items() if not unit}

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from decimal import Decimal
 from math import inf, nan
+from typing import Annotated
 
 import numpy as np
 from django.utils.translation import gettext as _
@@ -11,7 +12,7 @@ from django.utils.translation import gettext as _
 from lab.equipment.datasheet import NoData
 from lab.procedures.formulas.calculation import Scope, calculate, plain_name
 from lab.procedures.formulas.quantities import Quantity, Unusable, single
-from lab.stored import Document
+from lab.stored import Document, stored_if_given
 from lab.typed_numbers import converts
 from uncertainty import Result
 from uncertainty.budget import Tolerance
@@ -71,6 +72,8 @@ class Criteria(Document):
     claimed: str
     # Of the main result.
     class_limits: dict[str, Limits | None]
+    # The procedure's unit, by the name of each result that is given in the instrument's instead.
+    written_in: Annotated[dict[str, str], stored_if_given()] = {}
 
 
 class Finding(Document):
@@ -98,13 +101,24 @@ def worst(verdicts: Iterable[Verdict]) -> Verdict | None:
 class ResultNames:
     """The names in a further result's formula: `e`, `e.U` and `e.u`, earlier results, and the point's own.
 
-    `as_printed` gives the rounded figures, so that a reader's own sum agrees.
+    Results are in the unit that they are `written_in`, so that a plain number means the same for every
+    instrument. `as_printed` gives the rounded figures, so that a reader's own sum agrees.
     """
 
-    def __init__(self, result: Result, others: Scope, *, as_printed: bool = False) -> None:
+    def __init__(
+        self, result: Result, others: Scope, written_in: dict[str, str], *, as_printed: bool = False
+    ) -> None:
         self.outputs = {plain_name(name): output for name, output in result.outputs.items()}
-        self.others, self.as_printed = others, as_printed
+        self.others, self.written_in, self.as_printed = others, written_in, as_printed
         self.found: dict[str, Quantity] = {}
+
+    def work_out(self, name: str, formula: str) -> Quantity:
+        """Later formulas can then use it."""
+        name, quantity = plain_name(name), calculate(formula, self)
+        if quantity.unit is None and name in self.written_in:
+            quantity = Quantity.of(quantity.values, self.written_in[name])
+        self.found[name] = quantity
+        return quantity
 
     def value_of(self, name: str) -> Quantity:
         owner, _dot, figure = name.partition(".")
@@ -112,6 +126,8 @@ class ResultNames:
             output = self.outputs[owner]
             number = getattr(output.reported if self.as_printed else output, figure or "value")
             quantity = Quantity.of(float(number), output.unit or "")
+            if owner in self.written_in:
+                quantity = quantity.converted_to(parse_unit(self.written_in[owner]))
             return quantity.as_difference() if figure else quantity
         return self.found[name] if name in self.found else self.others.value_of(name)
 
@@ -147,7 +163,8 @@ class _Frozen:
 def judge(criteria: Criteria, result: Result, main: str) -> Judgement:
     """`main` names the main result."""
     frozen = _Frozen(criteria.operands, result)
-    exact, printed = ResultNames(result, frozen), ResultNames(result, frozen, as_printed=True)
+    exact = ResultNames(result, frozen, criteria.written_in)
+    printed = ResultNames(result, frozen, criteria.written_in, as_printed=True)
     rule, output = (criteria.rule, criteria.guard), result.outputs[main]
     findings = []
     by_class: dict[str, list[Verdict | None]] = {name: [] for name in criteria.classes if criteria.rule}
@@ -178,8 +195,7 @@ def judge(criteria: Criteria, result: Result, main: str) -> Judgement:
 
 
 def _values(criterion: Criterion, names: ResultNames) -> list[float]:
-    quantity = names.found[plain_name(criterion.name)] = calculate(criterion.formula, names)
-    values = quantity.values_in(parse_unit(criterion.unit)).ravel()
+    values = names.work_out(criterion.name, criterion.formula).values_in(parse_unit(criterion.unit)).ravel()
     kept = [single(value) for value in values[~np.isnan(values)]]
     if not kept:
         raise Unusable(_("This has no value here: it divides by zero, or rests on an excluded reading."))

@@ -2,11 +2,12 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
-from math import isclose
+from math import ceil, isclose, log10
 
 from django.utils.translation import gettext as _
 
 from lab.equipment.datasheet import NoData
+from lab.equipment.tolerance_notation import with_units
 from lab.procedures.binding.inputs import PointBinding
 from lab.procedures.binding.point_names import PointNames
 from lab.procedures.format.results import Classes, ClassLimit, FurtherResult
@@ -18,6 +19,7 @@ from lab.searching import fold
 from lab.typed_numbers import converts, split_unit
 from lab.typesetting.texts import translated
 from uncertainty import BudgetError
+from uncertainty.greater_of import alternatives
 from uncertainty.messages import Message
 from uncertainty.numbers import parse_decimal
 from uncertainty.units import convert, parse_unit
@@ -54,6 +56,14 @@ def in_result_unit(point: PointBinding, size: float, unit: str) -> float:
     if whole == 0:
         raise Refusal(_("A relative result has no value at zero. Remove this point."))
     return convert(float(f"{size / abs(whole):.15g}"), "", output.unit)
+
+
+def decimals_in_use(point: PointBinding, decimals: int | None, stated_unit: str) -> int | None:
+    """Decimals are those of the procedure's unit: two of a millimetre are four of an inch."""
+    if decimals is None or stated_unit:
+        return decimals
+    size = convert(1, point.bench.unit, point.definition.unit, difference=True)
+    return max(0, decimals + ceil(round(log10(size), 9)))
 
 
 def is_of_a_class(*texts: str) -> bool:
@@ -115,14 +125,20 @@ class InClass:
         with suppress(BudgetError):
             if not own or converts(own, unit):
                 return Quantity.of(float(parse_decimal(number)), own or unit).as_difference()
-        sheet = self.point.names.data_sheet
-        return Quantity.of(sheet.size(text), sheet.function.unit).as_difference()
+        for one in alternatives(text):
+            with_units(one, "")  # refuses "0.1 % + 2", which may mean digits
+        names, of_points = self.point.names, self.point.definition.unit
+        found = names.data_sheet.size(text, unit if converts(unit, of_points) else of_points)
+        return names.as_written(Quantity.of(found, self.point.bench.function.unit).as_difference())
 
-    def in_unit(self, text: str, unit: str) -> float:
-        """A size of the points' kind is taken to the main result's, as a tolerance is."""
-        point = self.point
+    def for_result(self, text: str, stated_unit: str) -> float:
+        """A size in the unit of a result. One of the points' kind is taken to it as a tolerance is.
+
+        A result that states no unit is in the instrument's, and its plain numbers in the procedure's.
+        """
+        point, unit = self.point, stated_unit or self.point.bench.unit
         try:
-            size, wanted = self.size(text, unit), parse_unit(unit)
+            size, wanted = self.size(text, stated_unit or point.definition.unit), parse_unit(unit)
             if size.unit and size.unit.dimension != wanted.dimension and converts(result_unit(point), unit):
                 own = single(size.values_in(parse_unit(point.definition.unit)))
                 own = abs(in_result_unit(point, own, point.definition.unit))
@@ -139,25 +155,28 @@ def _row(classes: Classes, limit: ClassLimit, names: PointNames) -> list[str] | 
     if not limit.rows[0].at:
         return limit.rows[0].values
     chooser = calculate(classes.by, names)
-    x = abs(single(chooser.values))
 
     def place(text: str) -> float:
         number, unit = split_unit(text)
         return single(Quantity.of(float(parse_decimal(number)), unit or None).values_in(chooser.unit))
 
-    for at, row in sorted(((place(row.at), row) for row in limit.rows), key=lambda pair: pair[0]):
+    rows = sorted(((place(row.at), row) for row in limit.rows), key=lambda pair: pair[0])
+    # −10 V takes the row of 10 V, unless the table tells them apart. −10 °C is never like 10 °C.
+    is_signed = rows[0][0] < 0 or bool(chooser.unit and chooser.unit.scale)
+    x = single(chooser.values) if is_signed else abs(single(chooser.values))
+    for at, row in rows:
         if isclose(at, x, rel_tol=1e-9) or (classes.match == "up_to" and x < at):
             return row.values
     return None
 
 
-def of_further_result(result: FurtherResult, unit: str, names: InClass) -> Limits | None:
+def of_further_result(result: FurtherResult, names: InClass) -> Limits | None:
     """None if a figure that they need is missing."""
     try:
         if result.limit:
-            size = abs(names.in_unit(result.limit, unit))
+            size = abs(names.for_result(result.limit, result.unit))
             return 0 - size, size
-        lower, upper = (names.in_unit(text, unit) if text else None for text in (result.lower, result.upper))
+        lower, upper = (names.for_result(x, result.unit) if x else None for x in (result.lower, result.upper))
     except NoData:
         return None
     return (lower, upper) if result.limits else None
@@ -169,7 +188,7 @@ def of_the_procedure(names: InClass) -> Limits | None:
     if not point.definition.output.tolerance:
         return None
     try:
-        size = abs(names.in_unit(point.definition.output.tolerance, result_unit(point)))
+        size = abs(names.for_result(point.definition.output.tolerance, point.definition.output.unit))
     except NoData:
         return None
     return _on_the_result(point, 0 - size, size)

@@ -47,7 +47,7 @@ class PointNames:
         definition, bench = self.definition, self.bench
         owner, _dot, figure = name.partition(".")
         if figure:
-            return (
+            return self.as_written(
                 self._figure_of_instrument(figure)
                 if owner == "instrument"
                 else self._of_standard(owner, figure)
@@ -64,6 +64,16 @@ class PointNames:
         if name in PI:
             return Quantity.of(pi)
         raise Refusal(_("“%(name)s” is not a column, test, condition, parameter or input.") % {"name": name})
+
+    def as_written(self, size: Quantity) -> Quantity:
+        """A record's figure in the procedure's unit, so that a plain number beside it is in that unit too.
+
+        Format 1 leaves it in the record's.
+        """
+        own = Quantity.of(0, self.definition.unit).as_difference().unit
+        if self.definition.format == 1 or not (own and size.unit and own.dimension):
+            return size
+        return size.converted_to(own) if size.unit.dimension == own.dimension else size
 
     def _setting(self, name: str) -> Quantity:
         setting = self.definition.settings[name]
@@ -107,9 +117,8 @@ class PointNames:
 
     def _at_zero(self, name: str) -> Quantity:
         if name.startswith("instrument."):
-            return Quantity.of(
-                *DataSheet(self.bench.function, 0, None, self.point.settings).figure(name.partition(".")[2])
-            ).as_difference()
+            sheet = DataSheet(self.bench.function, 0, None, self.point.settings)
+            return self.as_written(Quantity.of(*sheet.figure(name.partition(".")[2])).as_difference())
         if not isinstance(self.definition.cell(name), Column):
             raise Refusal(_("at_zero() takes a column of readings, or a figure of the instrument."))
         zero = next((point for point in self.bench.points if float(point.nominal) == 0), None)

@@ -12,7 +12,7 @@ from lab.procedures.binding.budget import Bound, Terms, bind
 from lab.procedures.binding.criteria import criteria_of
 from lab.procedures.binding.inputs import PointBinding
 from lab.procedures.binding.judging import Criteria, Judgement, judge
-from lab.procedures.binding.limits import in_result_unit, is_of_another_kind
+from lab.procedures.binding.limits import decimals_in_use, in_result_unit, is_of_another_kind
 from lab.procedures.format.results import Figure
 from lab.procedures.planning.plans import Point
 from lab.refusal import Refusal
@@ -171,8 +171,8 @@ def _U_in_section_unit(output: OutputResult, binding: PointBinding) -> str:
 
 def _rounded(number: float, figure: Figure, like: str, binding: PointBinding) -> str:
     """One of another kind than the points has six digits, unless the procedure gives its decimals."""
-    if figure.decimals is not None:
-        return to_place(number, -figure.decimals)
+    if (decimals := decimals_in_use(binding, figure.decimals, figure.unit)) is not None:
+        return to_place(number, -decimals)
     if not figure.unit:
         return to_place_of(number, like)
     if converts(binding.bench.unit, figure.unit):

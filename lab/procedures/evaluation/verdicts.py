@@ -54,9 +54,7 @@ class Overall:
 def judged_at(evaluation: Evaluation, title: str, *, is_judged: bool) -> Iterator[Judged]:
     """What is judged at one point, once a decision rule is agreed. `title` is the main result's."""
     criteria, judgement, decision = evaluation.criteria, evaluation.judgement, evaluation.output.decision
-    # With a class table and no class claimed, the certificate only says which class is met.
-    only_classed = criteria is not None and bool(criteria.class_limits) and not criteria.claimed
-    if decision or (is_judged and not only_classed):
+    if decision or is_judged:
         yield Judged("result", title, decision.verdict if decision else None, evaluation)
     if criteria is None or judgement is None or not criteria.rule:
         return

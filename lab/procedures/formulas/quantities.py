@@ -64,6 +64,9 @@ class Quantity:
         factor = ratio(self.unit, unit)
         return self.values * float(factor.numerator) / float(factor.denominator)
 
+    def converted_to(self, unit: Unit) -> "Quantity":
+        return replace(self, values=self.values_in(unit), unit=unit)
+
     def estimates_in(self, unit: str) -> NDArray[np.float64]:
         """As `values_in`, but a temperature in °C may not pass for one in kelvin."""
         target = parse_unit(unit)

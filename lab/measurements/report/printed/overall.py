@@ -1,6 +1,6 @@
 """The overall verdicts, the classes and the checks, in words."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from django.utils.translation import gettext as _
@@ -15,6 +15,7 @@ from lab.measurements.report.verdicts import Judged
 from lab.typesetting.results import OVERALL_VERDICTS, VERDICTS
 from lab.typesetting.tables import Cell, Head, Table
 from lab.typesetting.texts import translated
+from uncertainty.results import Verdict
 
 
 @dataclass(frozen=True)
@@ -78,10 +79,15 @@ def class_statements(report: Report, section: Section) -> Iterator[str]:
             }
         else:
             sentence += _("no class is claimed.")
-        best = verdicts.best_of(by_class)
-        yield f"{sentence} " + (
-            _("The best class met is %(name)s.") % {"name": best} if best else _("No class is met.")
-        )
+        yield f"{sentence} {_class_met(by_class)}"
+
+
+def _class_met(by_class: Mapping[str, Verdict | None]) -> str:
+    if best := verdicts.best_of(by_class):
+        return _("The best class met is %(name)s.") % {"name": best}
+    # A class that lacks a limit, or passes only conditionally, has not failed.
+    all_fail = all(verdict in verdicts.FAILING for verdict in by_class.values())
+    return _("No class is met.") if all_fail else _("No class is shown to be met.")
 
 
 def checks_table(report: Report) -> Table | None:
