@@ -1,7 +1,9 @@
 """A session's sections and points, kept in step with its instrument, its pieces and its procedure."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
+
+from django.utils.translation import gettext as _
 
 from lab.equipment.models import Standard
 from lab.equipment.standards.references import Reference, reference_on
@@ -9,15 +11,21 @@ from lab.measurements.models import MeasurementSession
 from lab.procedures.format.cells import Column
 from lab.procedures.planning import proposals
 from lab.procedures.planning.asked import with_sections
-from lab.procedures.planning.sections import SectionInUse, applying_to
+from lab.procedures.planning.sections import SectionInUse, applying_to, passed_over
+from lab.procedures.scope import quantity_key
 from lab.refusal import Refusal
+from lab.typesetting.texts import translated
 
 Chosen = Mapping[str, Sequence[Standard]]
 
 
 def sections_offered(session: MeasurementSession) -> dict[str, SectionInUse]:
-    """Those that it has taken, and those that apply to its instrument today, in the procedure's order."""
-    found = applying_to(session.instrument, session.definition) | session.sections
+    """Those that it has taken, and those that apply to its instrument today, in the procedure's order.
+
+    One that is taken follows the record to another function, if its readings keep their unit.
+    """
+    found = applying_to(session.instrument, session.definition)
+    found |= {k: own for k, own in session.sections.items() if k not in found or found[k].unit != own.unit}
     return {key: found[key] for key in session.definition.sections if key in found}
 
 
@@ -25,15 +33,40 @@ def take_sections(session: MeasurementSession, keys: Collection[str], left_out_b
     """A section that is newly taken starts with the procedure's points. Nothing is saved."""
     taken = [section for key, section in sections_offered(session).items() if key in keys]
     plan = session.plan
-    if [section.key for section in taken] != list(session.sections):
-        plan = with_sections(plan, taken, session.sections)
+    if taken != list(session.sections.values()):
+        plan = with_sections(plan, taken, {s.key: s for s in taken if s.key in session.sections})
     if (plan := plan.model_copy(update={"left_out_because": left_out_because})) != session.plan:
         session.stored_plan = plan.to_data()
 
 
+def out_of_step(session: MeasurementSession) -> Iterator[str]:
+    """What its instrument's record or a newer version has changed, and someone has to settle."""
+    taken, offered = session.sections, sections_offered(session)
+    has_moved = any(offered[key].function_key != own.function_key for key, own in taken.items())
+    if has_moved or (passed_over(offered, taken) and not session.plan.left_out_because):
+        yield _("The instrument's functions have changed. Check the sections under Details, and save them.")
+    applying = applying_to(session.instrument, session.definition)
+    for key, own in taken.items():
+        same_function = [s for s in applying.values() if s.function_key == offered[key].function_key]
+        if same_function and not any(_quantity(section) == _quantity(own) for section in same_function):
+            text = _(
+                "“%(section)s” would be judged by the figures of “%(function)s”. Correct the names of the "
+                "instrument's functions, or leave the section out under Details."
+            )
+            yield text % {"section": own.title, "function": own.function.title}
+        for name, setting in own.definition.settings.items():
+            if lacking := [p for p in session.plan.points_of(key) if not p.settings.get(name)]:
+                text = _("The point %(point)s has no “%(title)s”. Give it under Points and repeats.")
+                yield text % {"point": session.point_names[lacking[0].id], "title": translated(setting.title)}
+
+
+def _quantity(section: SectionInUse) -> str:
+    return quantity_key(section.definition.quantity)
+
+
 def adapt_to_pieces(session: MeasurementSession, stored: MeasurementSession, standards: Chosen) -> None:
     """A section's points follow the chosen pieces while they are as proposed and have no readings."""
-    measured, points = _measured(session), []
+    measured, points = measured_points(session), []
     for section in session.sections.values():
         own, asked = session.plan.points_of(section.key), section.definition.points
         unnumbered = [point.model_copy(update={"id": 0}) for point in own]
@@ -54,11 +87,11 @@ def offer_for(session: MeasurementSession) -> proposals.Offer | None:
         session.version,
         session.sections,
         sets=lambda section: _sets(session, section, _chosen(session)),
-        measured=_measured(session),
+        measured=measured_points(session),
     )
 
 
-def _measured(session: MeasurementSession) -> set[int]:
+def measured_points(session: MeasurementSession) -> set[int]:
     typed = session.readings.filter(name__in=session.definition.names_of(Column)).exclude(typed="")
     return set(typed.values_list("row", flat=True))
 

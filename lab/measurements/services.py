@@ -20,7 +20,7 @@ from lab.measurements.models import MeasurementSession, StandardUse, State
 from lab.procedures.format.cells import Check, Column, Parameter, Test
 from lab.procedures.format.definition import Definition
 from lab.procedures.models import Version
-from lab.procedures.planning.asked import with_sections
+from lab.procedures.planning.asked import with_its_settings, with_sections
 from lab.procedures.planning.plans import Plan
 from lab.procedures.planning.sections import (
     applying_to,
@@ -210,6 +210,18 @@ def _plan_under(session: MeasurementSession, newer: Definition) -> Plan:
         for key, section in session.sections.items()
         if key in newer.resolved and suits(newer.resolved[key], section.unit)
     }
+    measured = planning.measured_points(session)
+    for key, section in kept.items():
+        points = session.plan.points_of(key)
+        read = [point for point in points if point.id in measured]
+        if read and with_its_settings(points, section) is None:
+            raise Refusal(
+                _(
+                    "The newer version has no setting for the point %(point)s, which has readings. Finish "
+                    "under this version, or clear its cells first."
+                )
+                % {"point": session.point_names[read[0].id]}
+            )
     new = {
         key: section
         for key, section in applying_to(session.instrument, newer).items()

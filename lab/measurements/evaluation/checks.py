@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from lab.measurements.models import MeasurementSession, Reading
 from lab.measurements.report.contents import CheckResult, LeftOut
 from lab.procedures.binding.cells import Slot, check_slots
-from lab.procedures.planning.sections import applying_to, passed_over
+from lab.procedures.planning.sections import applying_to, in_another_unit, passed_over
 
 
 def answered_checks(session: MeasurementSession, readings: Mapping[Slot, Reading]) -> Iterator[CheckResult]:
@@ -30,6 +30,7 @@ def left_out_of(session: MeasurementSession) -> LeftOut:
     applying = applying_to(session.instrument, definition) | taken
     covered = {section.function_key for section in applying.values()}
     by_choice = [section.definition.title for section in passed_over(applying, taken)]
+    named = in_another_unit(session.instrument, definition)
     return LeftOut(
         by_choice=by_choice,
         reason=session.plan.left_out_because if by_choice else "",
@@ -37,6 +38,6 @@ def left_out_of(session: MeasurementSession) -> LeftOut:
         not_applying=[
             section.title
             for key, section in definition.sections.items()
-            if not (key in applying or section.instead_of)
+            if not (key in applying or key in named or section.instead_of)
         ],
     )

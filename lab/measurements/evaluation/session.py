@@ -16,6 +16,7 @@ from lab.measurements.evaluation.reporting import report_of
 from lab.measurements.evaluation.sections import SectionEvaluator
 from lab.measurements.evaluation.standards import standards_drawn_on, standards_of
 from lab.measurements.models import MeasurementSession
+from lab.measurements.planning import out_of_step
 from lab.measurements.report.contents import KnownError, Report
 from lab.measurements.report.warnings import record_warnings
 from lab.procedures.binding.bench import Bench
@@ -98,6 +99,7 @@ def evaluate_session(session: MeasurementSession, *, cached: bool = False) -> Se
     faults += [str(flaw) for flaw in report.flaws if flaw.stops_work]
     if session.owner_changed:
         faults.append(_("The instrument has another owner now. Check the agreed terms under Details."))
+    faults += out_of_step(session)
     typing_faults, unfinished = of_the_worksheet(session, readings)
     faults += typing_faults + as_a_standard(session)
     faults += dict.fromkeys(

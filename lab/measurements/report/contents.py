@@ -186,6 +186,8 @@ class RecordWarnings(Document):
     columns_converted: list[tuple[str, str, str]] = []
     # A standard and its unit, such as bar(a) where the instrument's is bar(g).
     measuring_apart: list[tuple[str, str]] = []
+    # A function that a section is meant for, its unit, and the section's, such as °F and °C.
+    in_another_unit: Annotated[list[tuple[str, str, str]], stored_if_given()] = []
 
 
 class FunctionRange(Document):

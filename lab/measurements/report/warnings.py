@@ -19,7 +19,7 @@ from lab.measurements.report.verdicts import of_point
 from lab.procedures.data_sheet_names import unknown_figures
 from lab.procedures.models import Version
 from lab.procedures.planning.asked import pieces_of
-from lab.procedures.planning.sections import SectionInUse
+from lab.procedures.planning.sections import SectionInUse, in_another_unit, unit_differs
 from lab.typesetting.advice import as_in_forms
 from lab.typesetting.figures import figure
 from lab.typesetting.texts import translated
@@ -51,6 +51,11 @@ def record_warnings(
             name for section in session.sections.values() for name in _pieces_left_out(session, section)
         ],
         results_left_out=list(_results_left_out(session)),
+        in_another_unit=[
+            (function.name, function.unit, session.definition.sections[key].unit)
+            for key, function in in_another_unit(session.instrument, session.definition).items()
+            if not session.definition.sections[key].instead_of
+        ],
     )
 
 
@@ -92,6 +97,7 @@ def about_the_records(report: Report) -> Iterator[str]:
     for owner, name in found.unknown_figures:
         yield unknown_figure(owner, name)
     yield from unit_checks.in_words(found, report.item.unit)
+    yield from (unit_differs(*units) for units in found.in_another_unit)
     if found.pieces_left_out:
         yield _(
             "These pieces of the set are not measured, and cannot be used once this certificate "

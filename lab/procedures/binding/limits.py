@@ -128,8 +128,8 @@ class InClass:
         for one in alternatives(text):
             with_units(one, "")  # refuses "0.1 % + 2", which may mean digits
         names, of_points = self.point.names, self.point.definition.unit
-        found = names.data_sheet.size(text, unit if converts(unit, of_points) else of_points)
-        return names.as_written(Quantity.of(found, self.point.bench.function.unit).as_difference())
+        size = names.data_sheet.size(text, unit if converts(unit, of_points) else of_points)
+        return names.as_written(Quantity.of(size, self.point.bench.function.unit).as_difference())
 
     def for_result(self, text: str, stated_unit: str) -> float:
         """A size in the unit of a result. One of the points' kind is taken to it as a tolerance is.

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from lab.equipment.functions import Function, Range
 from lab.equipment.models import Calibration, Standard
-from lab.equipment.point_settings import read_setting
+from lab.equipment.point_settings import is_word, read_setting, states
 from lab.procedures.format.definition import Definition
 from lab.procedures.format.points import RANGES, AskedPoint
 from lab.procedures.planning.plans import Asked, Plan, Point, tidy
@@ -120,12 +120,29 @@ def count_asked(section: SectionInUse) -> int:
 
 
 def with_sections(plan: Plan, sections: list[SectionInUse], before: dict[str, SectionInUse]) -> Plan:
-    """A section keeps the points that it had `before`, if its function and unit are the same."""
+    """A section keeps the points that it had `before`, if it has their function, unit and settings."""
     points = []
     for section in sections:
         is_same = section.key in before and before[section.key].measured == section.measured
-        points += plan.points_of(section.key) if is_same else usual_points(section)
+        kept = with_its_settings(plan.points_of(section.key), section) if is_same else None
+        points += usual_points(section) if kept is None else kept
     return plan.with_points(points).model_copy(update={"sections": as_planned(sections)})
+
+
+def with_its_settings(points: Sequence[Point], section: SectionInUse) -> list[Point] | None:
+    """Each setting under the name that this version has for its kind. None if it has none for one of them."""
+    settings, named = section.definition.settings, []
+    for point in points:
+        own = {
+            name: text
+            for name, setting in settings.items()
+            for text in point.settings.values()
+            if (states(f"1 {setting.unit}", text) if setting.unit else is_word(text))
+        }
+        if len(own) < len(point.settings):
+            return None
+        named.append(point.model_copy(update={"settings": own}))
+    return named
 
 
 def default_plan(definition: Definition, sections: list[SectionInUse]) -> Plan:

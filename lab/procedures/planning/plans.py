@@ -62,8 +62,12 @@ class Point(Document):
         return own == others and len(ranges) < 2 and same_settings(self.settings, other.settings)
 
     def keeps_readings_of(self, other: "Point") -> bool:
-        """A point's range may be corrected, as long as its cells stay in the same unit."""
-        return self.shown_in == other.shown_in and self.model_copy(update={"range": ""}).is_at(other)
+        """Its range may be corrected, if its cells stay in the same unit, and a missing setting given."""
+        known = {name: text for name, text in self.settings.items() if name in other.settings}
+        return self.shown_in == other.shown_in and any(
+            self.model_copy(update={"range": "", "settings": settings}).is_at(other)
+            for settings in (self.settings, known)
+        )
 
 
 class Asked(Document):

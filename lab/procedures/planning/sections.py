@@ -70,6 +70,20 @@ def applying_to(instrument: Instrument, definition: Definition) -> dict[str, Sec
     return found
 
 
+def in_another_unit(instrument: Instrument, definition: Definition) -> dict[str, Function]:
+    """By section, the function that is named for it, but whose unit it cannot work in."""
+    named = {key: find_function(instrument, names_of(own)) for key, own in definition.resolved.items()}
+    return {key: own for key, own in named.items() if own and not suits(definition.resolved[key], own.unit)}
+
+
+def unit_differs(function: str, unit: str, wanted: str) -> str:
+    text = _(
+        "“%(function)s” reads in %(unit)s, and the procedure calibrates it only in %(wanted)s. If it can be "
+        "read in that unit, say so in the instrument's record. If not, it needs another procedure."
+    )
+    return text % {"function": function, "unit": unit, "wanted": wanted}
+
+
 def usually_taken(applying: dict[str, SectionInUse]) -> list[SectionInUse]:
     return [
         section
@@ -102,6 +116,9 @@ def unsuitable(definition: Definition, instrument: Instrument) -> Refusal:
             "This procedure works in %(own)s and the instrument reads in %(unit)s. Choose another procedure."
         )
         return Refusal(why % {"own": definition.first.unit, "unit": instrument.unit}, field="version")
+    if named := in_another_unit(instrument, definition):
+        texts = (unit_differs(f.name, f.unit, definition.sections[key].unit) for key, f in named.items())
+        return Refusal(" ".join(dict.fromkeys(texts)), field="version")
     wanted = dict.fromkeys(f"{translated(s.quantity)} ({s.unit})" for s in definition.sections.values())
     why = _(
         "The instrument has no function that this procedure calibrates: %(wanted)s. Name its functions so in "
