@@ -150,12 +150,18 @@ def _summary(item: Filled) -> str:
     """An item that came or went, in a few lines."""
     if item.collection is SECTIONS:
         return "\n".join([f"{item.texts['quantity']} / {item.texts['unit']}", item.texts["model"]])
+    given = [part for part in _fields(item).values() if item.said(part)]
+    # A size means nothing without its kind, even the usual one.
     given = [
-        part for part in _fields(item).values() if item.said(part) and item.texts[part.key] != part.default
+        part for part in given if item.texts[part.key] not in ("", part.default) or part.key == "given_as"
     ]
     lines = ["; ".join(f"{part.label}: {item.said(part)}" for part in given)]
     for collection in item.collection.collections:
-        lines += [_summary(inner) for inner in item.used(collection)]
+        inner = item.used(collection)
+        if inner and len(inner[0].fields()) == 1:
+            lines.append(f"{collection.label}: {'; '.join(one.heading for one in inner)}")
+        else:
+            lines += map(_summary, inner)
     return "\n".join(lines)
 
 

@@ -10,6 +10,8 @@ export function csrfToken() {
 // The token is read each time, since signing in again in another tab replaces it.
 document.addEventListener("htmx:configRequest", (event) => {
   event.detail.headers["X-CSRFToken"] = csrfToken();
+  // A form's own token would come first, and is as old as the page.
+  event.detail.formData.delete("csrfmiddlewaretoken");
 });
 
 const { signIn, stillHere, tooLarge } = document.body.dataset;

@@ -162,6 +162,23 @@ def test_only_what_applies_is_shown_and_a_fault_comes_to_its_field(site, new_pag
     expect(page.locator("#offers")).to_contain_text("p [hPa]")
 
 
+def test_a_button_works_again_after_signing_in_in_another_tab(site, new_page):
+    page = new_page(site, "diego")
+    page.goto("/procedures/new/")
+    page.context.clear_cookies(name="sessionid")
+    fill(page, title="Kept")
+    press(page, "Add an input")
+    expect(page.locator("#signed-out")).to_be_visible()
+    other = page.context.new_page()
+    other.goto("/sign-in/")
+    fill(other, username="diego", password=PASSWORD)
+    other.keyboard.press("Enter")
+    other.wait_for_url("/")
+    reshape(page, "Add an input")
+    expect(control(page, f"{DC}-inputs-0-name")).to_be_focused()
+    expect(control(page, "title")).to_have_value("Kept")
+
+
 def test_a_class_table_takes_a_block_from_a_spreadsheet(site, new_page):
     page = new_page(site, "marta")
     page.goto("/procedures/new/?like=1")

@@ -1,13 +1,12 @@
 """What the editor holds, as a procedure: how far it is finished, and how its trial goes."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 from django.utils.translation import gettext as _
 from pydantic import ValidationError
 
 from lab.procedures.dry_run.running import DryRun, dry_run
+from lab.procedures.editor.examples import with_examples_following
 from lab.procedures.editor.reading import Mark, Reading
 from lab.procedures.format.definition import Definition
 from lab.procedures.models import Procedure
@@ -31,15 +30,16 @@ class Written:
         return all(mark.severity != "unsavable" for mark in self.marks)
 
 
-def checked(whole: Filled, original: Mapping[str, Any], *, is_new: bool) -> Written:
+def checked(whole: Filled, original: Definition | None, format: int, *, is_new: bool) -> Written:
     """The keys of the `original` that the editor does not show are carried over."""
     reading = Reading(whole)
-    data: Data = keys_not_shown(original) | {"sections": {}} | reading.data
-    data["format"] = max(data.get("format", 1), reading.format)
+    data: Data = keys_not_shown(original.to_data() if original else {}) | {"sections": {}} | reading.data
+    data["format"] = max(format, reading.format)
     _mark_what_the_format_refuses(data, reading)
     definition = trial = None
     if not reading.marks:
         definition = Definition.from_data(as_stored(data))
+        definition = with_examples_following(definition, original) if original else definition
         trial = dry_run(definition)
         for fault in trial.placed:
             reading.mark(fault.place, fault.text)

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from django.utils.safestring import SafeString
+from django.utils.translation import gettext as _
 
 from lab.procedures.editor import class_tables
 from lab.procedures.editor.controls import Control, condition_of
@@ -230,5 +231,6 @@ def _way_to(item: Filled) -> list[str]:
     if item.outer is None:
         return []
     if item.collection is SECTIONS:
-        return [item.texts["title"]]
+        number = item.outer.lists[SECTIONS.key].index(item) + 1
+        return [item.texts["title"] or f"{_('Section')} {number}"] if item.text("sectioned") == "yes" else []
     return [*_way_to(item.outer), item.heading or str(item.collection.label)]

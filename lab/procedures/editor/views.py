@@ -27,7 +27,7 @@ from lab.procedures.outline.section import SECTIONS
 from lab.procedures.views import description
 from lab.refusal import Refusal
 
-_BLANK = {"format": 2, **SECTIONS.new}
+_BLANK: Data = {"format": 2, **SECTIONS.new}
 
 
 @needs(Permission.MEASURE)
@@ -39,11 +39,14 @@ def edit(request: Request, pk: int | None = None) -> HttpResponse:
         raise Http404
     if version and version.state != Version.State.DRAFT and not post:
         return redirect(version)
-    original = version.written if version else _to_start_from(request)
+    origin = version or _to_copy(request)
+    original = origin.written if origin else _BLANK
     whole = from_post(post) if "sections" in post else _opened(original, is_new=version is None)
     if "do" in post:
         return render(request, "procedures/editor/whole.html", {"page": _after(post, whole, version)})
-    written = checked(whole, original, is_new=version is None)
+    written = checked(
+        whole, origin.definition if origin else None, original["format"], is_new=version is None
+    )
     if request.headers.get("HX-Request"):
         return render(request, "procedures/editor/trial.html", _trial(whole, written, counts_blank_rows=True))
     context: dict[str, Any] = {"opened_at": version.revision if version else 0}
@@ -67,13 +70,13 @@ def edit(request: Request, pk: int | None = None) -> HttpResponse:
         "has_faults": bool(written.marks),
         "suggestions": suggestions(),
     }
-    trial = _trial(whole, written, counts_blank_rows=False) if post or original is not _BLANK else {}
+    trial = _trial(whole, written, counts_blank_rows=False) if post or origin else {}
     return render(request, "procedures/editor.html", context | trial)
 
 
-def _to_start_from(request: Request) -> Data:
+def _to_copy(request: Request) -> Version | None:
     like = request.GET.get("like", "")
-    return get_object_or_404(Version, pk=like).written if like.isdecimal() else _BLANK
+    return get_object_or_404(Version, pk=like) if like.isdecimal() else None
 
 
 def _opened(original: Data, *, is_new: bool) -> Filled:

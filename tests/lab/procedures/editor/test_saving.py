@@ -10,6 +10,7 @@ from lab.procedures.editor.checking import checked
 from lab.procedures.format import files
 from lab.procedures.models import Version
 from lab.procedures.outline.procedure import outlined
+from lab.procedures.worked_examples.checking import check
 from lab.refusal import Refusal
 from tests.lab.procedures.editor.page import Editor, editor_of
 from tests.laboratory import approved, built_in
@@ -57,10 +58,25 @@ def test_keys_with_no_field_are_kept(as_metrologist, drafted):
     assert stored()["monte_carlo"] == {"seed": 7, "digits": 1}
     assert stored()["worked_examples"] == draft.stored_definition["worked_examples"] != []
 
-    later = tomllib.loads(PIPETTE) | {"later": [1]}
+    later = tomllib.loads(PIPETTE)
     later["inputs"]["m"]["sources"][0]["later"] = 2
-    data = checked(outlined(later), later, is_new=False).data
-    assert (data["later"], data["inputs"]["m"]["sources"][0]["later"]) == ([1], 2)
+    whole = outlined(later)
+    whole.lists["sections"][0].lists["inputs"][0].lists["sources"][0].texts["size"] = "0.03"
+    [source] = checked(whole, None, 2, is_new=False).data["inputs"]["m"]["sources"]
+    assert source == {"name": "balance", "u": "0.03", "later": 2}
+
+
+@pytest.mark.parametrize("code", ["balance", "caliper"])
+def test_worked_examples_follow_their_section(as_metrologist, drafted, code):
+    draft = drafted(files.library()[code])
+    page = editor_of(as_metrologist, draft).press("add sections").type("sections-0-name", "first")
+    page.save(as_it_is="1")
+    editor_of(as_metrologist, draft).press("remove sections-section-").save()
+    for key in ("first", "renamed"):
+        editor_of(as_metrologist, draft).type("sections-first-name", key).save()
+        definition = Version.objects.get().definition
+        assert (list(definition.sections), check(definition).faults) == ([key], [])
+        assert definition.worked_examples[0].points[0].section == key
 
 
 def test_format_1_stays_until_something_new_is_used(as_metrologist, drafted):
