@@ -25,6 +25,8 @@ def suggestions() -> dict[str, Any]:
             "instrument.resolution": _("The instrument's resolution at this point."),
             "instrument.range": _("The top of the instrument's range at this point."),
             "instrument.span": _("The width of the instrument's range."),
+            "instrument.range_from": _("The bottom of the instrument's range."),
+            "instrument.tolerance": _("The tolerance at this point."),
             "instrument.": _("Followed by the name of a figure on its data sheet."),
         },
         "ofStandard": _("Followed by resolution, mpe, or the name of a figure on its data sheet."),
