@@ -22,6 +22,13 @@ USUAL_FUNCTIONS = (
     gettext_noop("Humidity"),
     gettext_noop("Pressure"),
 )
+# As selectors and data sheets abbreviate them.
+_ALSO_CALLED = {
+    "DC voltage": ("DCV", "V DC", "V CC", "Tensión CC", "Tensión DC", "Voltaje CC", "Voltaje DC"),
+    "AC voltage": ("ACV", "V AC", "V CA", "Tensión CA", "Tensión AC", "Voltaje CA", "Voltaje AC"),
+    "DC current": ("DCI", "DCA", "A DC", "Corriente CC", "Corriente DC", "Intensidad CC"),
+    "AC current": ("ACI", "ACA", "A AC", "Corriente CA", "Corriente AC", "Intensidad CA"),
+}
 
 
 def same_name(one: str, other: str) -> bool:
@@ -38,6 +45,7 @@ def _spellings(name: str) -> frozenset[str]:
     if not _plain(name):
         return frozenset()
     usual = [known for known in USUAL_FUNCTIONS if _plain(known) == _plain(name)]
+    usual += [known for known, others in _ALSO_CALLED.items() if _plain(name) in map(_plain, others)]
     found = {name}
     for code, _language in settings.LANGUAGES:
         with translation.override(code):

@@ -28,7 +28,7 @@ def hints(session: MeasurementSession, evaluated: SessionEvaluation) -> dict[str
             place = min(map(last_place, series.values())) - (sample.n > 1)
             means[key_of(first)] = _("Mean of %(count)d: %(mean)s") % {
                 "count": sample.n,
-                "mean": figure(to_place(sample.mean * 10**power, place + power)),
+                "mean": figure(to_place(sample.mean.scaleb(power), place + power)),
             }
     results = {}
     for status in evaluated.statuses:

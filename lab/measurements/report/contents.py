@@ -188,6 +188,8 @@ class RecordWarnings(Document):
     measuring_apart: list[tuple[str, str]] = []
     # A function that a section is meant for, its unit, and the section's, such as °F and °C.
     in_another_unit: Annotated[list[tuple[str, str, str]], stored_if_given()] = []
+    # A function that no section is named for, and the title of one that may be meant.
+    under_another_name: Annotated[list[tuple[str, str]], stored_if_given()] = []
 
 
 class FunctionRange(Document):

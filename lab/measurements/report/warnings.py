@@ -19,7 +19,7 @@ from lab.measurements.report.verdicts import of_point
 from lab.procedures.data_sheet_names import unknown_figures
 from lab.procedures.models import Version
 from lab.procedures.planning.asked import pieces_of
-from lab.procedures.planning.sections import SectionInUse, in_another_unit, unit_differs
+from lab.procedures.planning.sections import SectionInUse, in_another_unit, under_another_name, unit_differs
 from lab.typesetting.advice import as_in_forms
 from lab.typesetting.figures import figure
 from lab.typesetting.texts import translated
@@ -55,6 +55,10 @@ def record_warnings(
             (function.name, function.unit, session.definition.sections[key].unit)
             for key, function in in_another_unit(session.instrument, session.definition).items()
             if not session.definition.sections[key].instead_of
+        ],
+        under_another_name=[
+            (function.name, title)
+            for function, title in under_another_name(session.instrument, session.definition)
         ],
     )
 
@@ -98,6 +102,11 @@ def about_the_records(report: Report) -> Iterator[str]:
         yield unknown_figure(owner, name)
     yield from unit_checks.in_words(found, report.item.unit)
     yield from (unit_differs(*units) for units in found.in_another_unit)
+    for function, title in found.under_another_name:
+        yield _(
+            "“%(function)s” is not calibrated. If it is the procedure's “%(section)s”, give it that name in "
+            "the instrument's record."
+        ) % {"function": function, "section": translated(title)}
     if found.pieces_left_out:
         yield _(
             "These pieces of the set are not measured, and cannot be used once this certificate "

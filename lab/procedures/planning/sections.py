@@ -76,6 +76,21 @@ def in_another_unit(instrument: Instrument, definition: Definition) -> dict[str,
     return {key: own for key, own in named.items() if own and not suits(definition.resolved[key], own.unit)}
 
 
+def under_another_name(instrument: Instrument, definition: Definition) -> list[tuple[Function, str]]:
+    """Each function that no section calibrates, with the title of each spare section that suits its unit."""
+    applying = applying_to(instrument, definition)
+    covered = {section.function_key for section in applying.values()}
+    return [
+        (function, section.title)
+        for function in instrument.all_functions
+        for key, section in definition.resolved.items()
+        if function.key not in covered
+        and key not in applying
+        and not section.instead_of
+        and suits(section, function.unit)
+    ]
+
+
 def unit_differs(function: str, unit: str, wanted: str) -> str:
     text = _(
         "“%(function)s” reads in %(unit)s, and the procedure calibrates it only in %(wanted)s. If it can be "

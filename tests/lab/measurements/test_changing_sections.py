@@ -7,6 +7,7 @@ from lab.measurements import services
 from lab.measurements.report.printed.report import PrintedReport
 from lab.measurements.report.verdicts import overall_verdict
 from lab.measurements.report.warnings import cautions
+from lab.procedures.planning.sections import applying_to
 from lab.procedures.services import keep_plan, plan_for
 from lab.refusal import Refusal
 from tests.calibrator import calibrator, certify
@@ -120,3 +121,16 @@ def test_a_function_in_a_unit_that_its_section_cannot_use_is_named(builder):
     assert PrintedReport(report).left_out == [
         "Not calibrated, since the procedure does not cover it: Temperature."
     ]
+
+
+@pytest.mark.parametrize("name", ["VAC", "V AC", "Tensión CA", "voltaje ac"])
+def test_a_function_is_found_by_its_usual_short_names(builder, name):
+    item = meter(builder, main_function="Tensión CC", further_functions={name: ALTERNATING})
+    found = applying_to(item, built_in("multimeter"))
+    assert {key: section.function_key for key, section in found.items()} == {"dcv": "", "acv": name}
+
+
+def test_the_bench_says_which_name_would_have_a_function_calibrated(builder, direct_only):
+    edit(builder, direct_only, further_functions={"Mains": ALTERNATING, "Capacitance": {"unit": "nF"}})
+    [note] = [note for note in cautions(now(direct_only).report) if "is not calibrated" in note]
+    assert note.startswith("“Mains” is not calibrated. If it is the procedure's “AC voltage”")

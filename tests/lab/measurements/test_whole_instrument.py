@@ -49,6 +49,33 @@ def test_a_point_is_typed_and_printed_with_its_ranges_prefix(builder):
     assert [row["Frequency"] for row in rows_of(session, 1)] == ["50 Hz", "1 kHz"]
 
 
+@pytest.mark.parametrize(("point", "mean"), [("1000 mV", "1000.13"), ("0.001 kV", "0.00100013")])
+def test_the_bench_shows_a_mean_under_a_smaller_or_a_larger_prefix(builder, as_metrologist, point, mean):
+    session = meter_session(builder)
+    url = f"/measurements/{session.pk}/points/"
+    points = as_metrologist.get(url).context["form"]["points_dcv"].value()
+    assert fill_in(as_metrologist, url, points_dcv=[*points, {"nominal": point}]).url
+    session.refresh_from_db()
+    slots = [slot for slot in session.slots() if slot.row == session.plan.last_id]
+    session.readings.filter(name="dcv.reading").delete()
+    volts = ["1.0001 V", "1.0002 V", "1.0001 V"]
+    enter(session, list(map(Entry, slots, volts)), by=builder.metrologist)
+    hints = as_metrologist.get(session.get_absolute_url()).context["hints"]
+    assert f"Mean of 3: {mean}" in [text.replace("\u202f", "") for text in hints["means"].values()]
+
+
+def test_a_tolerance_beside_a_prefix_must_state_its_unit(builder, as_metrologist):
+    session = meter_session(builder)
+    url = f"/measurements/{session.pk}/points/"
+    low, high = as_metrologist.get(url).context["form"]["points_dcv"].value()
+    page = fill_in(as_metrologist, url, points_dcv=[low | {"tolerance": "0.1"}, high])
+    assert "could be in mV or in V" in page.text
+    assert fill_in(
+        as_metrologist, url, points_dcv=[low | {"tolerance": "0.1 mV"}, high | {"tolerance": "0.1"}]
+    ).url
+    assert [output.decision.verdict for output in outputs(session)[:2]] == ["fail", "pass"]
+
+
 def test_a_frequency_that_the_standard_is_not_certified_at_is_refused_by_name(builder, as_metrologist):
     session = meter_session(builder)
     url = f"/measurements/{session.pk}/points/"

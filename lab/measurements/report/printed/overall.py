@@ -110,7 +110,8 @@ def checks_table(report: Report) -> Table | None:
 def not_calibrated(report: Report) -> Iterator[str]:
     """What the instrument has, and this calibration leaves out."""
     omitted = report.left_out
-    if omitted.by_choice:
+    # A draft cannot be submitted until it has the reason.
+    if omitted.by_choice and omitted.reason:
         names = {"what": _listed(omitted.by_choice), "reason": omitted.reason.rstrip(".")}
         yield _("Not calibrated: %(what)s. Reason: %(reason)s.") % names
     if omitted.not_covered:
