@@ -51,6 +51,13 @@ def count_plain_numbers(tolerance: str) -> int:
     return max(sum(bool(re.fullmatch(_NUMBER, term)) for term in _terms(size)) for size in sizes)
 
 
+def require_a_unit(size: str, prefixed: str, unit: str) -> None:
+    """Beside 60 mV, a tolerance of 0.5 that is taken in volts would pass anything."""
+    if count_plain_numbers(size):
+        text = _("“%(size)s” could be in %(prefixed)s or in %(unit)s. Give it its unit.")
+        raise Refusal(text % {"size": size, "prefixed": prefixed, "unit": unit})
+
+
 def with_digits(size: str) -> str:
     """For a data sheet on which "0.09 % + 2" is known to count digits."""
 

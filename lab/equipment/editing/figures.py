@@ -13,6 +13,7 @@ from lab.equipment.models import Instrument, Standard
 from lab.equipment.models.instrument import DataSheetRow, StoredFunction
 from lab.equipment.names import same_name
 from lab.equipment.point_settings import as_settings, same_band
+from lab.equipment.tolerance_notation import require_a_unit
 from lab.refusal import Refusal, explain
 from lab.typed_numbers import are_alike, differ_by_prefix, in_unit, split_unit
 from lab.validation import MOST_ROWS, Faults, number, read_number, read_unit
@@ -96,6 +97,9 @@ def _read_data_sheet(record: Instrument, faults: Faults) -> None:
         if row.up_to and faults.none_in("unit"):
             with faults.at(f"data_sheet.{index}.up_to"):
                 top, range_unit = read_top(row.up_to, record.unit)
+        if range_unit and not row.unit and figure_key(row.name) in ("resolution", "tolerance", SPECIFICATION):
+            with faults.at(f"data_sheet.{index}.unit"):
+                require_a_unit(row.value, range_unit, record.unit)
         if top and row.range_unit and not range_unit:
             with faults.at(f"data_sheet.{index}.up_to"):
                 range_unit = read_top(f"1 {row.range_unit}", record.unit)[1]

@@ -4,15 +4,13 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 
 from django.core.validators import MaxValueValidator, MinValueValidator
-from django.utils.translation import gettext as _
 
 from lab.equipment.point_settings import read_setting
-from lab.equipment.tolerance_notation import count_plain_numbers
+from lab.equipment.tolerance_notation import require_a_unit
 from lab.procedures.format.cells import MOST_REPEATS
 from lab.procedures.format.points import MOST_POINTS
 from lab.procedures.planning.plans import Point
 from lab.procedures.planning.sections import SectionInUse
-from lab.refusal import Refusal
 from lab.typed_numbers import plain_in_unit, power_between, split_unit, with_symbols
 from lab.validation import CellRule, Faults, read_number
 
@@ -72,20 +70,14 @@ def validate_points(typed: Sequence[Point], section: SectionInUse, faults: Fault
             if point.tolerance:
                 with faults.at(table, f"{point.name(unit)}: "):
                     sheet.limits(point.tolerance)
-                    _require_a_unit(point, unit)
+                    if point.shown_in:
+                        require_a_unit(point.tolerance, point.shown_in, unit)
     return points
-
-
-def _require_a_unit(point: Point, unit: str) -> None:
-    """Beside 60 mV, a tolerance of 0.5 that is taken in volts would pass anything."""
-    if point.shown_in and count_plain_numbers(point.tolerance):
-        text = _("The tolerance “%(tolerance)s” could be in %(prefixed)s or in %(unit)s. Give it its unit.")
-        raise Refusal(text % {"tolerance": point.tolerance, "prefixed": point.shown_in, "unit": unit})
 
 
 def _in_section_unit(point: Point, unit: str) -> Point:
     """It is shown with its range's prefix or, on no particular range, with its own."""
-    (nominal, _gap, own), (top, _gap, of_range) = point.nominal.partition(" "), point.range.partition(" ")
+    (nominal, _, own), (top, _, of_range) = point.nominal.partition(" "), point.range.partition(" ")
     return point.model_copy(
         update={
             "nominal": plain_in_unit(nominal, own or unit, unit),

@@ -222,6 +222,6 @@ def test_a_simple_instruments_form_asks_nothing_about_functions(as_metrologist):
     form = as_metrologist.get("/instruments/new/").context["form"]
     assert not {"main_function", "accuracy_class"} & form.fields.keys()
     assert "band" not in form.fields["data_sheet"].widget.columns
-    sheet = [{"name": "resolution", "up_to": "600 mV", "value": "0.0001"}]
+    sheet = [{"name": "resolution", "up_to": "600 mV", "value": "0.1 mV"}]
     fill_in(as_metrologist, "/instruments/new/", description="Meter", tag="M", unit="V", data_sheet=sheet)
     assert Instrument.objects.get().function().ranges()[0].top == "0.600"

@@ -188,3 +188,10 @@ def test_figures_under_a_prefix_end_where_U_does():
 
 def test_a_specification_that_covers_drift_is_not_taken_for_a_misspelling(builder):
     assert unknown_figures(calibrator(builder, specification_covers_drift=True)) == []
+
+
+def test_a_data_sheets_figure_beside_a_prefix_must_state_its_unit(builder, as_metrologist):
+    url = f"/instruments/{meter(builder).pk}/edit/"
+    row = {"name": "tolerance", "up_to": "600 mV", "value": "0.5"}
+    assert "could be in mV or in V" in fill_in(as_metrologist, url, data_sheet=[row]).text
+    assert fill_in(as_metrologist, url, data_sheet=[row | {"unit": "mV"}]).url

@@ -52,7 +52,7 @@ def test_one_sheet_gives_every_function_its_table(spreadsheet, text, answers):
 
 
 def test_an_unknown_name_is_asked_about(spreadsheet):
-    visit = spreadsheet(IN_CELLS.replace("Tensión alterna", "ACV").replace("Resistencia", "Ohms"))
+    visit = spreadsheet(IN_CELLS.replace("Tensión alterna", "Alterna").replace("Resistencia", "Ohms"))
     alternating, ohms = (
         name for name in visit.page.context["details"].errors if name.startswith("function_")
     )

@@ -3,9 +3,9 @@
 import pytest
 
 from lab.equipment.models import Calibration, Instrument, Standard
-from lab.measurements.evaluation import points
 from lab.measurements.evaluation.session import evaluate_session
 from lab.measurements.models import MeasurementSession
+from lab.procedures.evaluation import points
 from lab.simulations import jobs
 from lab.simulations.work import work_once
 from tests.certificates.cases import master_thermometer
