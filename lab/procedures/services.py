@@ -62,16 +62,6 @@ def draft(definition: Definition, *, by: User, unfinished: Data | None = None) -
 
 
 @transaction.atomic
-def edit(version: Version, definition: Definition, *, opened_at: int, by: User) -> Version:
-    require(by, Permission.MEASURE)
-    version = locked_draft(version)
-    if definition.code != version.code:
-        raise Refusal(_("A version cannot change its procedure's code."))
-    version.stored_definition, version.revision = definition.to_data(), opened_at
-    return records.save(version, by=by)
-
-
-@transaction.atomic
 def write(version: Version | None, written: Definition | Data, *, opened_at: int, by: User) -> Version:
     """Save what the editor holds, as this draft or as a new procedure. Plain data is an unfinished one."""
     require(by, Permission.MEASURE)

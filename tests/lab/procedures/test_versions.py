@@ -51,17 +51,17 @@ def test_only_a_manager_approves_and_only_what_they_read(metrologist, manager):
     draft = services.draft(built_in("caliper"), by=metrologist)
     with pytest.raises(PermissionDenied):
         services.approve(draft, opened_at=draft.revision, by=metrologist)
-    services.edit(draft, built_in("caliper", title="Changed"), opened_at=draft.revision, by=metrologist)
+    services.write(draft, built_in("caliper", title="Changed"), opened_at=draft.revision, by=metrologist)
     with pytest.raises(Refusal, match="changed after you opened it"):
         services.approve(draft, opened_at=draft.revision, by=manager)
     with pytest.raises(Conflict):
-        services.edit(draft, built_in("caliper", title="Other"), opened_at=draft.revision, by=manager)
+        services.write(draft, built_in("caliper", title="Other"), opened_at=draft.revision, by=manager)
 
 
 def test_an_approved_version_never_changes(builder):
     version = approved(builder, "caliper")
     with pytest.raises(Refusal, match="no longer a draft"):
-        services.edit(
+        services.write(
             version, built_in("caliper", title="Changed"), opened_at=version.revision, by=builder.manager
         )
     with pytest.raises(Refusal, match="no longer a draft"):
