@@ -231,7 +231,8 @@ def _against_its_item(point: PointBinding) -> Iterator[str]:
     elif definition.item != "indicating" and _response(definition) < 0:
         yield _(
             "The item is said to be a material measure or a source, but the model finds the error of an "
-            "instrument that indicates. Say that it indicates, or turn the model round."
+            "instrument that indicates. If the result is true value − nominal, call it a deviation. "
+            "Otherwise turn the model round, or say that the item indicates."
         )
 
 

@@ -1,5 +1,6 @@
 """What the editor holds, as a procedure: how far it is finished, and how its trial goes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from django.utils.translation import gettext as _
@@ -8,6 +9,7 @@ from pydantic import ValidationError
 from lab.procedures.dry_run.running import DryRun, dry_run
 from lab.procedures.editor.examples import with_examples_following
 from lab.procedures.editor.reading import Mark, Reading
+from lab.procedures.editor.renaming import Renamed, follow_new_names
 from lab.procedures.format.definition import Definition
 from lab.procedures.models import Procedure
 from lab.procedures.outline.filled import Filled
@@ -24,6 +26,7 @@ class Written:
     marks: list[Mark]
     definition: Definition | None = None
     trial: DryRun | None = None
+    renamed: Sequence[Renamed] = ()
 
     @property
     def can_be_saved(self) -> bool:
@@ -32,6 +35,7 @@ class Written:
 
 def checked(whole: Filled, original: Definition | None, format: int, *, is_new: bool) -> Written:
     """The keys of the `original` that the editor does not show are carried over."""
+    renamed = follow_new_names(whole)
     reading = Reading(whole)
     data: Data = keys_not_shown(original.to_data() if original else {}) | {"sections": {}} | reading.data
     data["format"] = max(format, reading.format)
@@ -50,7 +54,7 @@ def checked(whole: Filled, original: Definition | None, format: int, *, is_new: 
     ]
     if is_new and whole.texts["code"] and Procedure.with_code_like(whole.texts["code"]):
         marks.insert(0, Mark(whole, "code", _("Another procedure has this code."), "unsavable"))
-    return Written(definition.to_data() if definition else as_stored(data), marks, definition, trial)
+    return Written(definition.to_data() if definition else as_stored(data), marks, definition, trial, renamed)
 
 
 def _mark_what_the_format_refuses(data: Data, reading: Reading) -> None:

@@ -1,15 +1,20 @@
 """Filling a class table from a spreadsheet, or from another procedure."""
 
 import csv
+import re
 from collections.abc import Iterator
+from contextlib import suppress
+from itertools import count, zip_longest
 from typing import NamedTuple
 
+from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from lab.procedures.editor.actions import add
 from lab.procedures.format.definition import Definition
 from lab.procedures.format.files import library
 from lab.procedures.format.sections import WrittenSection
+from lab.procedures.formulas.calculation import plain_name
 from lab.procedures.models import Version
 from lab.procedures.outline.filled import Filled
 from lab.procedures.outline.results import CLASS_LIMITS, CLASS_NAMES, CLASSES
@@ -17,6 +22,9 @@ from lab.refusal import Refusal
 from lab.searching import fold
 from lab.typed_numbers import split_unit
 from lab.typesetting.texts import translated
+from lab.validation import read_unit
+from uncertainty import BudgetError
+from uncertainty.tokens import NAME
 
 
 class Offer(NamedTuple):
@@ -55,30 +63,62 @@ def copy_into(section: Filled, chosen: str) -> Filled:
     return add(section, CLASSES, data)
 
 
-def paste_into(table: Filled, text: str) -> Filled:
-    """A new limit from a block whose first line names the classes. They are matched by name."""
-    lines = csv.reader(text.replace("\0", "").splitlines(), delimiter="\t" if "\t" in text else ";")
-    heads, *rows = [[cell.strip() for cell in line] for line in lines if "".join(line).strip()] or [[]]
+def paste_into(table: Filled, text: str, *, classes_are_rows: bool) -> Filled:
+    """New limits from a block with its heads. Classes are matched by name."""
+    names, rows = _read_block(text, classes_are_rows)
+    before = {key: list(items) for key, items in table.lists.items()}
+    try:
+        return _add_limits(table, names, rows, classes_are_rows)
+    except Refusal:  # more classes or limits than a table takes
+        table.lists = before
+        raise
+
+
+def _read_block(text: str, classes_are_rows: bool) -> tuple[list[str], list[list[str]]]:
+    """The classes, and lines of a head followed by a value for each class."""
+    read = csv.reader(text.replace("\0", "").splitlines(), delimiter="\t" if "\t" in text else ";")
+    lines = [[cell.strip() for cell in line] for line in read if "".join(line).strip()]
+    if classes_are_rows:
+        lines = [list(column) for column in zip_longest(*lines, fillvalue="") if any(column)]
+    heads, *rows = lines or [[]]
     while heads and not heads[-1]:
         heads.pop()
     names = heads[1:]
     if not rows or not all(names) or not names or any("".join(row[len(heads) :]) for row in rows):
-        raise Refusal(
-            _("Copy the block with its heads: the classes in the first line, the rows in the first column.")
-        )
+        raise Refusal(_("Copy the block with its heads, in both the first line and the first column."))
     if len(set(map(fold, names))) < len(names):
         raise Refusal(_("Two classes have the same name."))
+    return names, rows
+
+
+def _add_limits(table: Filled, names: list[str], rows: list[list[str]], one_for_each_row: bool) -> Filled:
     _drop_what_is_blank(table)
     known = [fold(head.texts["name"]) for head in table.lists["names"]]
     for name in (name for name in names if fold(name) not in known):
         add(table, CLASS_NAMES, {"name": name})
     order = [fold(head.texts["name"]) for head in table.lists["names"]]
     by_class = [dict(zip(map(fold, names), row[1:], strict=False)) for row in rows]
-    data = [
-        {"at": row[0], "values": [values.get(name, "") for name in order]}
-        for row, values in zip(rows, by_class, strict=True)
+    lines = [
+        (row[0], [values.get(name, "") for name in order]) for row, values in zip(rows, by_class, strict=True)
     ]
-    return add(table, CLASS_LIMITS, {"rows": data})
+    if not one_for_each_row:
+        return add(table, CLASS_LIMITS, {"rows": [{"at": at, "values": values} for at, values in lines]})
+    added = [_add_limit_headed(table, head, values) for head, values in lines]
+    return added[0]
+
+
+def _add_limit_headed(table: Filled, head: str, values: list[str]) -> Filled:
+    """A head such as "q / %" or "Zero (%)" gives its name, title and unit."""
+    title, unit = head, ""
+    if parts := re.fullmatch(r"(.+?)(?:\s+/\s*(.+)|\s*[(\[](.+)[)\]])", head):
+        with suppress(ValidationError, BudgetError):  # the brackets hold a remark
+            title, unit = parts[1], read_unit(parts[2] or parts[3])
+    stem = "_".join(NAME.findall(plain_name(title)))
+    taken = [limit.texts["name"] for limit in table.lists["limits"]]
+    name = next(name for n in count(1) if (name := stem + f"_{n}" * (n > 1)) not in taken)
+    limit = add(table, CLASS_LIMITS, {"rows": [{"values": values}]})
+    limit.texts |= {"name": name, "title": title, "unit": unit}
+    return limit
 
 
 def _drop_what_is_blank(table: Filled) -> None:

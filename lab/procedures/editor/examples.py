@@ -1,62 +1,140 @@
-"""Worked examples name sections by their keys, and follow a section whose key has changed."""
+"""Worked examples name a procedure's parts by their keys or titles, and follow those that are renamed."""
 
-from typing import TypeVar
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeVar
 
+from lab.procedures.format.cells import Test
 from lab.procedures.format.definition import Definition
+from lab.procedures.format.results import Figure
 from lab.procedures.format.sections import SectionDefinition
-from lab.procedures.worked_examples.format import WorkedExample
+from lab.procedures.worked_examples.format import ExamplePoint, WorkedExample
+from lab.procedures.worked_examples.running import has_title
+from lab.procedures.worked_examples.setup.benches import section_key
+from lab.typesetting.texts import versions_of
 
 T = TypeVar("T")
+# From an old name to the new one.
+Names = dict[str, str]
+# A section as it was, and as it is.
+Pairs = list[tuple[SectionDefinition, SectionDefinition]]
 
 
 def with_examples_following(new: Definition, old: Definition) -> Definition:
-    """Such as when the one quantity has become the first of several sections."""
-    added = [section for key, section in new.resolved.items() if key not in old.sections]
-    moved = {}
-    for key in (key for key in old.sections if key not in new.sections):
-        was = old.sections[key]
-        alike = [section for section in added if section.unit == was.unit]
-        alike.sort(
-            key=lambda section: (
-                section.title != was.title,
-                bool(section.instead_of),
-                section.model != was.model,
-            )
-        )
-        if alike:
-            moved[key] = alike[0]
-            added.remove(alike[0])
-    if not moved:
-        return new
-    examples = [_following(example, old, moved) for example in new.worked_examples]
+    """Told from the two procedures, since a draft may have been saved unfinished between them."""
+    pairs = _sections(old, new)
+    examples = [_following(example, old, new, pairs) for example in new.worked_examples]
     return new.model_copy(update={"worked_examples": examples})
 
 
-def _following(example: WorkedExample, old: Definition, moved: dict[str, SectionDefinition]) -> WorkedExample:
-    def key_now(key: str) -> str:
-        return moved[key].key if key in moved else key
+def _sections(old: Definition, new: Definition) -> Pairs:
+    """A key changes when the one quantity becomes the first of several sections, for example."""
+    added = [section for key, section in new.resolved.items() if key not in old.sections]
+    pairs = [(was, new.resolved[key]) for key, was in old.resolved.items() if key in new.sections]
+    for was in (was for key, was in old.resolved.items() if key not in new.sections):
+        alike = [section for section in added if section.unit == was.unit]
+        alike.sort(key=lambda now: (now.title != was.title, bool(now.instead_of), now.model != was.model))
+        if alike:
+            pairs.append((was, alike[0]))
+            added.remove(alike[0])
+    return pairs
 
-    def by_cell(values: dict[str, T]) -> dict[str, T]:
-        return {_cell_now(name, old, moved): value for name, value in values.items()}
 
-    best_class = {key_now(key): name for key, name in example.expected.best_class.items()}
-    expected = {"tests": by_cell(example.expected.tests), "best_class": best_class}
+def _renamed(old: Mapping[str, Any], new: Mapping[str, Any]) -> Names:
+    """A part that has gone is the new one that is otherwise the same, has its title, or is in its place."""
+    found: Names = {}
+    for likeness in (
+        lambda parts, name: parts[name],
+        lambda parts, name: getattr(parts[name], "title", name),
+        lambda parts, name: list(parts).index(name),
+    ):
+        for was in (name for name in old if name not in new and name not in found):
+            added = (name for name in new if name not in old and name not in found.values())
+            if now := next((name for name in added if likeness(new, name) == likeness(old, was)), None):
+                found[was] = now
+    return found
+
+
+def _keyed(values: Mapping[str, T], names: Names) -> dict[str, T]:
+    return {names.get(name, name): value for name, value in values.items()}
+
+
+def _title_now(typed: str, old: Sequence[Figure], new: Sequence[Figure]) -> str:
+    """Printed columns and the results of tests go by their titles, in either language."""
+    was = next((figure.title for figure in old if has_title(figure.title, typed)), None)
+    if was is None or any(has_title(figure.title, typed) for figure in new):
+        return typed
+    before, after = ({figure.title: figure.value for figure in figures} for figures in (old, new))
+    return versions_of(_renamed(before, after).get(was, typed))[0]
+
+
+def _class_now(name: str, was: SectionDefinition, now: SectionDefinition) -> str:
+    before, after = ({n: n for n in one.classes.names} if one.classes else {} for one in (was, now))
+    return _renamed(before, after).get(name, name)
+
+
+def _cells(pairs: Pairs, table: str) -> Names:
+    """By the names under which they are stored, such as `acv.zero`."""
+    found = {}
+    for was, now in pairs:
+        names = _renamed(getattr(was, table), getattr(now, table))
+        for name in getattr(was, table):
+            if now.cell(names.get(name, name)):
+                found[was.qualified(name)] = now.qualified(names.get(name, name))
+    return found
+
+
+def _following(example: WorkedExample, old: Definition, new: Definition, pairs: Pairs) -> WorkedExample:
+    by_key = {was.key: (was, now) for was, now in pairs}
+    tests = _cells(pairs, "tests")
+    best_class = {}
+    for key, name in example.expected.best_class.items():
+        was, now = by_key.get(key, (None, None))
+        best_class[now.key if now else key] = _class_now(name, was, now) if was and now else name
+    expected = {
+        "tests": {_test_result(key, tests, old, new): text for key, text in example.expected.tests.items()},
+        "best_class": best_class,
+    }
+    shared = {
+        table: _keyed(getattr(example, table), _renamed(getattr(old, table), getattr(new, table)))
+        for table in ("standards", "conditions", "checks")
+    }
+    parameters = _renamed(old.parameters, new.parameters) | _cells(pairs, "parameters")
     return example.model_copy(
-        update={
+        update=shared
+        | {
             "points": [
-                point.model_copy(update={"section": key_now(point.section)}) for point in example.points
+                _point(point, *by_key[key]) if (key := section_key(point, old)) in by_key else point
+                for point in example.points
             ],
-            "parameters": by_cell(example.parameters),
-            "tests": by_cell(example.tests),
+            "parameters": _keyed(example.parameters, parameters),
+            "tests": _keyed(example.tests, tests),
             "expected": example.expected.model_copy(update=expected),
         }
     )
 
 
-def _cell_now(name: str, old: Definition, moved: dict[str, SectionDefinition]) -> str:
-    """A test's name may be followed by a dot and the title of a result."""
-    key, _dot, rest = ("", "", name) if "" in old.sections else name.partition(".")
-    if key not in moved or not rest:
-        return name
-    cell, dot, title = rest.partition(".")
-    return moved[key].qualified(cell) + dot + title if moved[key].cell(cell) else rest
+def _test_result(key: str, tests: Names, old: Definition, new: Definition) -> str:
+    """The key is a test's name, a dot, and the title of one of its results."""
+    for was, now in tests.items():
+        before, after = old.cell(was), new.cell(now)
+        if key.startswith(f"{was}.") and isinstance(before, Test) and isinstance(after, Test):
+            return f"{now}.{_title_now(key.removeprefix(f'{was}.'), before.results, after.results)}"
+    return key
+
+
+def _point(point: ExamplePoint, was: SectionDefinition, now: SectionDefinition) -> ExamplePoint:
+    old = point.expected
+    expected = {
+        "results": _keyed(old.results, _renamed(was.results, now.results)),
+        "inputs": _keyed(old.inputs, _renamed(was.inputs, now.inputs)),
+        "printed": {_title_now(title, was.figures, now.figures): text for title, text in old.printed.items()},
+        "best_class": _class_now(old.best_class, was, now),
+    }
+    return point.model_copy(
+        update={
+            "section": point.section if now.key == was.key else now.key,
+            "settings": _keyed(point.settings, _renamed(was.settings, now.settings)),
+            "readings": _keyed(point.readings, _renamed(was.columns, now.columns)),
+            "expected": old.model_copy(update=expected),
+        }
+    )

@@ -13,7 +13,7 @@ from lab.accounts.permissions import Permission, Request, needs
 from lab.audit.records import Conflict
 from lab.procedures import services
 from lab.procedures.differences import differences_in_data
-from lab.procedures.editor import actions, class_tables
+from lab.procedures.editor import actions, class_tables, renaming
 from lab.procedures.editor.checking import Written, checked
 from lab.procedures.editor.layout import Page, pointer_to
 from lab.procedures.editor.posted import from_post, name_of, prefix_of, settle
@@ -97,6 +97,8 @@ def _save(request: Request, version: Version | None, written: Written) -> HttpRe
         version, written.definition or written.data, opened_at=_opened_at(request.POST), by=request.user
     )
     messages.success(request, _("Saved."))
+    if written.renamed:
+        messages.info(request, renaming.in_words(written.renamed))
     return redirect(version)
 
 
@@ -113,6 +115,7 @@ def _trial(whole: Filled, written: Written, *, counts_blank_rows: bool) -> dict[
     models: Sequence[str] = [section.texts["model"] for section in whole.lists["sections"]]
     context = {
         "equations": [line for model in dict.fromkeys(models) for line in description.typeset(model)],
+        "new_names": renaming.in_words(written.renamed),
         "wrong": [pointer for pointer in pointers if not pointer.is_missing],
         "missing": [pointer for pointer in pointers if pointer.is_missing],
     }
@@ -135,8 +138,9 @@ def _after(post: QueryDict, whole: Filled, version: Version | None) -> Page:
                     focus = actions.add_the_models_inputs(item, inner)
                 case "borrow" if inner and inner.key == "classes":
                     focus = class_tables.copy_into(item, post.get(f"{name}-borrowed", ""))
-                case "paste" if inner and inner.key == "limits":
-                    focus = class_tables.paste_into(item, post.get(f"{name}-pasted", ""))
+                case "paste" | "paste_rows" if inner and inner.key == "limits":
+                    block = post.get(f"{name}-pasted", "")
+                    focus = class_tables.paste_into(item, block, classes_are_rows=verb == "paste_rows")
                 case "remove" if is_card:
                     focus = actions.remove(item)
                 case "copy" if is_card:

@@ -10,7 +10,7 @@ whole.addEventListener("htmx:beforeRequest", ({ detail: { elt: button } }) => {
     action: button.getAttribute("hx-vals"),
     listing: button.closest("[data-listing]")?.dataset.listing,
     open: [...whole.querySelectorAll("details[open]")].map((details) => details.id),
-    pasted: button.parentElement.querySelector("textarea"),
+    pasted: button.closest(".adding")?.querySelector("textarea"),
     scrolled: scrollY,
   };
   // Whatever was typed while the answer is on its way would be lost.

@@ -113,8 +113,9 @@ def section_group(
         if name not in section.shared
     ]
     advice = _(
-        "One row a point. Type its readings in one cell, with spaces between them, in the unit of the point. "
-        "An expected figure must agree to its last digit; leave empty those that you do not know."
+        "One row a point. Type its readings in one cell, with spaces between them. A column that names no "
+        "unit is in that of the point. An expected figure must agree to its last digit; leave empty those "
+        "that you do not know."
     )
     columns = [*_point_columns(section, points), *_expected_columns(section, points)]
     entries.append(table((POINTS, section.key), _("Points"), columns, help_text=advice, max_rows=MOST_POINTS))

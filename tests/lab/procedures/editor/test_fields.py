@@ -159,6 +159,26 @@ def test_a_pasted_class_table_is_matched_by_the_names_of_its_classes(opened):
     assert [row["values"] for row in classes["limits"]["x"]["rows"]] == [["0,5", "", "2"], ["", "", "9"]]
 
 
+def test_a_table_with_a_row_for_each_class_gives_a_limit_for_each_column(opened):
+    block = "Clase\tq / %\tCero (µL)\tCero\nB\t±1\t0,2\t4\nA\t±0.5\t–\t3\n"
+    page = opened(procedure(PIPETTE)).type("sections-0-classes-0-limits-pasted", block)
+    classes = saved(page.press("paste_rows sections-0-classes-0-limits"))["classes"]
+    assert classes["names"] == ["A", "B"]
+    assert {name: classes["limits"][name] for name in list(classes["limits"])[2:]} == {
+        "q": {"title": "q", "unit": "%", "rows": [{"values": ["0.5", "1"]}]},
+        "Cero": {"title": "Cero", "unit": "µL", "rows": [{"values": ["", "0,2"]}]},
+        "Cero_2": {"title": "Cero", "rows": [{"values": ["3", "4"]}]},
+    }
+
+
+def test_a_pasted_table_that_is_too_large_adds_nothing(opened):
+    block = "\n".join("\t".join([name, *"123456789"]) for name in ("Class", "C"))
+    page = opened(procedure(PIPETTE)).type("sections-0-classes-0-limits-pasted", block)
+    page.press("paste_rows sections-0-classes-0-limits")
+    assert page.faults() == {"sections-0-classes-0-limits": "There can be at most 10 of these."}
+    assert saved(page) == procedure(PIPETTE).to_data()
+
+
 def test_a_copied_class_table_keeps_the_unit_that_its_numbers_were_in(opened, metrologist):
     other = services.draft(procedure(PIPETTE, code="other"), by=metrologist)
     page = opened(procedure(PIPETTE, unit="mL", points=[1])).press("remove sections-0-classes-0-")
@@ -178,3 +198,9 @@ def test_a_versions_page_tells_its_sections_checks_and_classes(opened):
         page = opened(procedure(text))
         shown = page.client.get(page.url.removesuffix("edit/")).text
         assert [words for words in told if words not in shown] == []
+
+
+def test_a_source_whose_deviation_is_called_an_error_is_told_what_to_call_it(opened):
+    page = opened(procedure(PIPETTE)).type("sections-0-output_meaning", "error")
+    page.save()
+    assert "true value − nominal, call it a deviation" in page.faults()["sections-0-item"]

@@ -1,0 +1,93 @@
+"""Formulas and worked examples follow what is renamed."""
+
+import pytest
+
+from lab.procedures import services
+from lab.procedures.editor.checking import checked
+from lab.procedures.format import files
+from lab.procedures.models import Version
+from lab.procedures.outline.procedure import outlined
+from lab.procedures.worked_examples.checking import check
+from tests.lab.procedures.editor.page import editor_of
+from tests.laboratory import built_in
+from tests.whole_instruments import PIPETTE, procedure
+
+NAMED = ("standards", "conditions", "parameters", "checks", "columns", "tests", "settings", "inputs")
+
+
+@pytest.fixture
+def opened(as_metrologist, metrologist):
+    return lambda definition: editor_of(as_metrologist, services.draft(definition, by=metrologist))
+
+
+def stored():
+    return Version.objects.get().stored_definition
+
+
+@pytest.mark.parametrize("code", files.library())
+def test_a_built_in_procedure_passes_its_examples_with_everything_renamed(code):
+    original = files.library()[code]
+    whole = outlined(original.to_data())
+    for item in whole.walk():
+        # A parameter's name is also that of a figure on the instrument's data sheet, which stays.
+        if item.collection.key in NAMED and item.texts["name"] not in figures_of(original):
+            item.texts["name"] += "_new"
+        elif item.collection.key in ("figures", "results"):
+            item.texts |= {"title": item.texts["title"] + " now", "title_other": ""}
+    written = checked(whole, original, original.format, is_new=False)
+    assert [mark.text for mark in written.marks] == []
+    assert (written.definition.worked_examples != [], check(written.definition).faults) == (True, [])
+
+
+def figures_of(definition):
+    instruments = [example.instrument for example in definition.worked_examples]
+    functions = [one for whole in instruments for one in (whole, *whole.functions.values())]
+    return {row.name for function in functions for row in function.data_sheet} & {
+        name for section in definition.resolved.values() for name in section.parameters
+    }
+
+
+def test_only_the_name_itself_is_replaced_and_the_writer_is_told(opened, as_metrologist):
+    page = opened(procedure(PIPETTE, indication="1e3*point/1e3 + 0*max(mass)*Z"))
+    page.fill("sections-0-", **{"columns-name": "max", "inputs-1-name": "e3", "inputs-2-name": "V_n"})
+    page.type("sections-0-classes-0-limits-1-name", "scatter")
+    told = "mass → max; Z → e3; V_0 → V_n; random → scatter"
+    assert told in page.trial().text
+    assert told in as_metrologist.get(page.save().url).text
+    assert stored()["model"] == "V = m * e3\ne = V - V_n"
+    assert stored()["indication"] == "1e3*point/1e3 + 0*max(max)*e3"
+    assert stored()["results"]["s"] == {
+        "title": "Random error",
+        "value": "sd(max) * e3",
+        "limit": "=class.scatter",
+    }
+
+
+def test_a_renamed_parameter_brings_a_reminder_of_the_data_sheets(opened):
+    page = opened(built_in("caliper")).type("parameters-0-name", "other")
+    assert "rename it there too" in page.trial().text
+
+
+def test_two_terms_are_never_made_into_one(opened):
+    page = opened(procedure(PIPETTE)).type("sections-0-model", "V = m * Z\ne = V - V_0 + V_n")
+    page.type("sections-0-inputs-2-name", "V_n").save()
+    assert "V_0" in page.faults()["sections-0-model"]
+
+
+def test_a_name_that_another_thing_has_taken_stays_in_the_formulas(opened):
+    page = opened(procedure(PIPETTE)).press("copy sections-0-inputs-1-")
+    page.type("sections-0-inputs-1-name", "Z_before").type("sections-0-inputs-3-name", "Z")
+    page.save(as_it_is="1")
+    assert stored()["model"] == "V = m * Z\ne = V - V_0"
+
+
+def test_examples_follow_a_name_that_was_changed_in_an_unfinished_draft(opened, as_metrologist):
+    examples = files.library()["caliper"].to_data()["worked_examples"]
+    page = opened(built_in("caliper", worked_examples=examples))
+    page.fill("sections-0-", **{"columns-name": "seen", "quantity": "", "quantity_other": ""})
+    page.save(as_it_is="1")
+    assert Version.objects.get().unfinished
+    editor_of(as_metrologist, Version.objects.get()).type("sections-0-quantity", "length").save()
+    definition = Version.objects.get().definition
+    assert list(definition.worked_examples[0].points[0].readings) == ["seen"]
+    assert check(definition).faults == []
