@@ -52,12 +52,14 @@ def auxiliary_tests(names: PointNames) -> Iterator[AuxiliaryTest]:
 
 
 def unrounded(names: PointNames, name: str, figure: Figure) -> tuple[NDArray[np.float64], str, bool]:
-    """A result of the test `name`: its values, their unit, and whether they are of the readings' kind."""
+    """A result of the test `name`: its values, their unit, and whether that is the readings' unit."""
     bench, test = names.bench, names.definition.tests[name]
     names.value_of(name)  # waits for its cells, also where the formula reads none of them
     quantity, unit = calculate(figure.value, names), test.unit or bench.unit
     like_readings = quantity.unit is not None and quantity.unit.dimension == parse_unit(unit).dimension
-    if not like_readings:
+    if figure.unit:
+        unit, like_readings = figure.unit, figure.unit == unit
+    elif not like_readings:
         unit = str(quantity.unit) if quantity.unit and quantity.unit.dimension else ""
     return quantity.values_in(parse_unit(unit)), unit, like_readings
 
@@ -70,7 +72,9 @@ def _findings(names: PointNames, name: str, figure: Figure) -> Iterator[Auxiliar
     place = min((last_place(Decimal(text)) for text in typed if text != EXCLUDED), default=0)
     for row, part in zip(rows, np.split(values.ravel(), len(rows)), strict=True):
         value = single(part)
-        if like_readings:
+        if figure.decimals is not None:
+            text = to_place(value, -figure.decimals)
+        elif like_readings:
             # As the readings are written, with one more digit where it tells something.
             coarse, fine = to_place(value, place), to_place(value, place - 1)
             text = coarse if Decimal(coarse) == Decimal(fine) else fine

@@ -47,7 +47,7 @@ TESTS = Collection(
         Collection(
             "results",
             _("Results of auxiliary tests"),
-            [TITLE, FORMULA],
+            [TITLE, FORMULA, replace(OTHER_UNIT, since=2), DECIMALS],
             "list",
             help=_("Such as sd(repeatability). A formula may give one value for each row of the test."),
             most=10,

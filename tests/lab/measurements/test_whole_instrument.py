@@ -11,11 +11,12 @@ from lab.measurements.report.printed.prefixes import Prefix
 from lab.measurements.report.printed.report import PrintedReport
 from lab.measurements.report.verdicts import overall_verdict
 from lab.procedures.data_sheet_names import unknown_figures
+from lab.procedures.format.definition import Definition
 from lab.procedures.planning.plans import Point
 from lab.procedures.planning.sections import applying_to
 from lab.refusal import Refusal
 from tests.calibrator import calibrator
-from tests.laboratory import built_in, fill_in, now, outputs, pdf_text
+from tests.laboratory import built_in, caliper_session, fill_in, now, outputs, pdf_text
 from tests.whole_instruments import SCATTERED, STEADY, meter, meter_session, pipette_session
 
 UNTOLERANCED = {"unit": "V", "range_to": "20", "resolution": "0.0001"}
@@ -195,3 +196,12 @@ def test_a_data_sheets_figure_beside_a_prefix_must_state_its_unit(builder, as_me
     row = {"name": "tolerance", "up_to": "600 mV", "value": "0.5"}
     assert "could be in mV or in V" in fill_in(as_metrologist, url, data_sheet=[row]).text
     assert fill_in(as_metrologist, url, data_sheet=[row | {"unit": "mV"}]).url
+
+
+def test_an_auxiliary_result_takes_its_own_unit_and_decimals(builder):
+    data = built_in("caliper").to_data()
+    data["tests"]["parallelism"]["results"][0] |= {"unit": "µm", "decimals": 1}
+    session = caliper_session(builder, version=builder.adopt(Definition.from_data(data)))
+    # The means are 99.79667, 99.79667 and 99.78667 mm.
+    [finding] = now(session).report.sections[0].tests[0].findings
+    assert (finding.value, finding.unit) == ("10.0", "µm")

@@ -9,8 +9,6 @@ WITH_NO_FIELD = {
     "edition",
     "worked_examples",
     *(f"sections.monte_carlo.{key}" for key in ("seed", "interval", "copula", "copula_dof")),
-    # A test's results are printed in its own unit, to its readings' decimals.
-    *(f"sections.tests.results.{key}" for key in ("unit", "decimals")),
 }
 
 
