@@ -27,7 +27,7 @@ _FULL_SCALE = re.compile(
     rf"{_OF}(?:range|rng\.?|full[ -]scale|f\.?s\.?|rango|fondo de escala)(?!\w)", re.IGNORECASE
 )
 _READING = re.compile(rf"{_OF}(?:reading|rdg\.?|rd\.?|lectura|lect\.?)(?!\w)", re.IGNORECASE)
-_SPAN = re.compile(rf"{_OF}span\b", re.IGNORECASE)
+_SPAN = re.compile(rf"{_OF}(?:span|intervalo(?: de medida)?)\b", re.IGNORECASE)
 # The figure that holds a standard's specification.
 SPECIFICATION = "accuracy"
 _SYNONYMS = {"tolerancia": "tolerance", "resolucion": "resolution", "alfa": "alpha", "α": "alpha"}

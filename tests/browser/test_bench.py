@@ -240,3 +240,21 @@ def test_checks_are_answered_from_the_keyboard(site, new_page):
     assert [answer.input_value() for answer in answers.all()] == ["1", "2", "0"]
     assert page.locator(".checks input").last.input_value() == "Agotada"
     assert page.locator(".checks .corrected").count() == 0
+
+
+def test_what_is_typed_before_the_scripts_arrive_is_saved(site, new_page):
+    page, held = new_page(site, "diego"), []
+    page.route("**/bench/typing*.js", lambda route: held.append(route))
+    page.goto(f"/measurements/{next(_drafts)}/", wait_until="commit")
+    cell(page, FIRST).fill("99.81")
+    cell(page, SECOND).fill("99.8")
+    while not held:
+        page.wait_for_timeout(50)
+    held[0].continue_()
+    page.wait_for_load_state()
+    page.keyboard.type("0")
+    page.keyboard.press("Enter")
+    all_saved(page)
+    page.unroute_all()
+    page.reload()
+    assert [cell(page, label).input_value() for label in (FIRST, SECOND)] == ["99.81", "99.80"]

@@ -12,7 +12,7 @@ def test_progress_time_left_cancel_and_restart(new_page, tmp_path):
         page.goto("/measurements/1/")
         results, bars = page.locator("#results"), page.locator("#results progress")
         expect(page.locator("#runs")).to_contain_text(
-            re.compile(r"Points done: 0 of 2 · About \d+ (s|min) left")
+            re.compile(r"Points done: 0 of 2\s+·\s+About \d+ (s|min) left")
         )
         expect(bars.first).not_to_have_attribute("value", "0.000")
 

@@ -1,7 +1,7 @@
 from tests import laboratory
 
 
-def main(count=14):
+def main(count=15):
     """Empty caliper sessions M-1, M-2, ..., each with one point at 100 mm."""
     builder = laboratory.found()
     version, block = laboratory.approved(builder, "caliper"), laboratory.gauge_block(builder)

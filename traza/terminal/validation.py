@@ -7,12 +7,13 @@ from lab.quality.software.report import figure_name, procedure_name
 from lab.quality.software.running import Run
 from lab.typesetting.texts import translated
 from traza.terminal.layout import printable
+from uncertainty.rounding import brief, to_place
 
 
 def lines_of(run: Run) -> Iterator[str]:
     for case in run.cases:
         wrong = [
-            f"{figure_name(f.path)} is {f.ours}, and should be {f.expected} within {f.tolerance:g}"
+            f"{figure_name(f.path)} is {f.ours}, and should be {f.expected} within {brief(f.tolerance)}"
             for f in case.figures
             if not f.passed
         ]
@@ -28,7 +29,7 @@ def lines_of(run: Run) -> Iterator[str]:
     yield (
         f"\nTraza {run.versions['Traza']} {'passed' if run.passed else 'FAILED'}: "
         f"{sum(run.agreements)} of {len(run.agreements)} figures "
-        f"in {len(run.cases) + len(run.worked_cases)} examples agree ({run.seconds:.1f} s)."
+        f"in {len(run.cases) + len(run.worked_cases)} examples agree ({to_place(run.seconds, -1)} s)."
     )
 
 

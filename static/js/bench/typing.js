@@ -1,6 +1,6 @@
 // A value is entered by Enter, by leaving its cell, by a paste or by a choice from a list. Until then it is only typed.
 
-import { isCell, isUnsaved, worksheet, write } from "./cells.js";
+import { cells, isCell, isUnsaved, worksheet, write } from "./cells.js";
 import { keepCopy } from "./copies.js";
 import { enter, showStatus } from "./saving.js";
 
@@ -10,6 +10,15 @@ const beingTyped = new Set();
 function finish(cell) {
   beingTyped.delete(cell);
   enter(cell);
+}
+
+// On a slow connection, typing can begin before this script has arrived.
+for (const cell of cells.filter(isUnsaved)) {
+  if (cell === document.activeElement) {
+    beingTyped.add(cell);
+  } else {
+    enter(cell);
+  }
 }
 
 worksheet.addEventListener("input", ({ target: cell }) => {

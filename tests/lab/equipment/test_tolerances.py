@@ -41,6 +41,7 @@ METER = Instrument(unit="V", resolution="0.01", range_from="-10", range_to="40")
         ("0.25 % FS", (-0.1, 0.1)),
         ("0.1 % of reading + 0.1 % of range", (-0.048, 0.048)),
         ("1 % of span", (-0.5, 0.5)),
+        ("1 % del intervalo de medida", (-0.5, 0.5)),
     ],
 )
 def test_a_tolerance_at_minus_8_volts(text, limits):

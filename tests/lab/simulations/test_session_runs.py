@@ -23,7 +23,8 @@ def test_the_pages_say_when_no_worker_is_running(session, url, as_metrologist):
     Job.objects.update(updated_at=timezone.now() - timedelta(minutes=1))
     page = as_metrologist.post(url)
     assert "No worker is running" in page.text
-    assert "No worker is running" in as_metrologist.get(page.context["sections"][0].table.rows[0][3].url).text
+    [(_section, [results])] = page.context["result_tables"]
+    assert "No worker is running" in as_metrologist.get(results.table.rows[0][3].url).text
     leases.take()
     Job.objects.update(updated_at=timezone.now() - timedelta(minutes=1))
     assert "No worker is running" not in as_metrologist.post(url).text
