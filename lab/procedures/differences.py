@@ -1,6 +1,5 @@
 """What differs between two procedures, matched by name and said in the words of the editor."""
 
-from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import Any
@@ -37,7 +36,7 @@ def _change(path: Path, old: str, new: str) -> Change:
 
 
 def _of_items(old: Filled, new: Filled, path: Path) -> Iterator[Change]:
-    before, after = _fields(old), _fields(new)
+    before, after = _fields(old, _heads_now(old, new)), _fields(new, {})
     for key, part in (after | before).items():
         was = old.said(before[key]) if key in before else ""
         now = new.said(after[key]) if key in after else ""
@@ -54,14 +53,20 @@ def _of_items(old: Filled, new: Filled, path: Path) -> Iterator[Change]:
         yield from _of_collection(collection, old, new, path)
 
 
-def _fields(item: Filled) -> dict[str, Field]:
+def _heads_now(old: Filled, new: Filled) -> dict[Filled, Filled]:
+    """For each setting or class that heads a cell of the old row, the one that it has become."""
+    before, after = ([head for _cell, head in row.cells()] for row in (old, new))
+    return {was: now for now, was in _paired(before, after).items()}
+
+
+def _fields(item: Filled, heads: Mapping[Filled, Filled]) -> dict[str, Field]:
     """By what they stand for. A choice that only says which other fields apply would say it all twice."""
     own = {
         part.key: part
         for part in item.collection.fields
         if not isinstance(part, Choice) or part.is_stored or part.stores or part.key == "given_as"
     }
-    return own | {f"[{head.texts['name']}]": cell for cell, head in item.cells()}
+    return own | {f"[{heads.get(head, head).texts['name']}]": cell for cell, head in item.cells()}
 
 
 def _meaning(part: Field, text: str) -> object:
@@ -112,23 +117,32 @@ def _title(item: Filled) -> str:
 
 def _paired(before: list[Filled], after: list[Filled]) -> dict[Filled, Filled]:
     """For each new item, the old one of the same name, or else one that was only renamed."""
-    left = dict(zip(_identities(before), before, strict=True))
-    pairs = {item: left.pop(key) for key, item in zip(_identities(after), after, strict=True) if key in left}
+    pairs: dict[Filled, Filled] = {}
+    left = list(before)
+    # Rows of points can share a range and settings, so those that have not changed are paired first.
+    for key_of in (_all_typed, _identity, lambda item: item.texts.get("title") or item):
+        keys = {other: key_of(other) for other in left}
+        for item in (item for item in after if item not in pairs):
+            key = key_of(item)
+            if same := next((other for other in left if keys[other] == key), None):
+                pairs[item] = same
+                left.remove(same)
     for item in (item for item in after if item not in pairs):
-        likeness = {key: _likeness(other, item) for key, other in left.items()}
+        likeness = {other: _likeness(other, item) for other in left}
         if likeness and likeness[best := max(likeness, key=likeness.__getitem__)] > 0.5:
-            pairs[item] = left.pop(best)
+            pairs[item] = best
+            left.remove(best)
     return pairs
 
 
-def _identities(items: list[Filled]) -> Iterator[tuple[object, int]]:
-    seen: Counter[object] = Counter()
-    for item in items:
-        told = [part for part in item.collection.fields if part.key in item.collection.told_by]
-        told += [cell for cell, _head in item.cells() if item.collection.told_by_cells]
-        key = tuple(str(_meaning(part, item.texts[part.key])) for part in told)
-        seen[key] += 1
-        yield key, seen[key]
+def _all_typed(item: Filled) -> object:
+    return [item.texts[part.key] for part in item.fields()]
+
+
+def _identity(item: Filled) -> object:
+    told = [part for part in item.collection.fields if part.key in item.collection.told_by]
+    told += [cell for cell, _head in item.cells() if item.collection.told_by_cells]
+    return [_meaning(part, item.texts[part.key]) for part in told]
 
 
 def _likeness(old: Filled, new: Filled) -> float:
@@ -150,7 +164,7 @@ def _summary(item: Filled) -> str:
     """An item that came or went, in a few lines."""
     if item.collection is SECTIONS:
         return "\n".join([f"{item.texts['quantity']} / {item.texts['unit']}", item.texts["model"]])
-    given = [part for part in _fields(item).values() if item.said(part)]
+    given = [part for part in _fields(item, {}).values() if item.said(part)]
     # A size means nothing without its kind, even the usual one.
     given = [
         part for part in given if item.texts[part.key] not in ("", part.default) or part.key == "given_as"

@@ -16,6 +16,7 @@ from lab.measurements.models import MeasurementSession, Run, State
 from lab.pages.forms import Form, RevisionField, form_page, posted
 from lab.procedures.format.cells import Column
 from lab.procedures.models import Version
+from lab.procedures.worked_examples.following import following
 from lab.procedures.worked_examples.services import save_example
 from lab.procedures.worked_examples.views import examples_url, unready
 from lab.refusal import Refusal
@@ -101,6 +102,7 @@ def from_measurement(request: Request, pk: int) -> HttpResponse:
             )
         except Refusal as refusal:
             raise Refusal(str(refusal), field="measurement") from refusal
+        example = following(example, session.definition, version.definition)
         save_example(
             version, example, replacing=None, opened_at=form.cleaned_data["opened_at"], by=request.user
         )

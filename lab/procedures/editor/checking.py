@@ -7,14 +7,15 @@ from django.utils.translation import gettext as _
 from pydantic import ValidationError
 
 from lab.procedures.dry_run.running import DryRun, dry_run
-from lab.procedures.editor.examples import with_examples_following
 from lab.procedures.editor.reading import Mark, Reading
 from lab.procedures.editor.renaming import Renamed, follow_new_names
+from lab.procedures.editor.units import at_the_units
 from lab.procedures.format.definition import Definition
 from lab.procedures.models import Procedure
 from lab.procedures.outline.filled import Filled
 from lab.procedures.outline.parts import Data
 from lab.procedures.outline.procedure import as_stored, keys_not_shown
+from lab.procedures.worked_examples.following import with_examples_following
 from uncertainty.schema import problem_in
 
 
@@ -47,6 +48,7 @@ def checked(whole: Filled, original: Definition | None, format: int, *, is_new: 
         trial = dry_run(definition)
         for fault in trial.placed:
             reading.mark(fault.place, fault.text)
+        reading.marks += at_the_units(whole, reading.marks)
     # Lists and the audit trail know a draft by these two.
     marks = [
         replace(mark, severity="unsavable") if mark.item is whole and mark.key in ("code", "title") else mark

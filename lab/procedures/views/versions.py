@@ -100,7 +100,7 @@ def _corrections(record: Version) -> dict[str, Any]:
     """The flaws to show on a version's page. A draft's dry run already shows the others."""
     flaws = flaws_of(record)
     if record.state == Version.State.DRAFT:
-        return {"flaws": [flaw for flaw in flaws if flaw.title]}
+        return {"flaws": [flaw for flaw in flaws if flaw.title], "editions": not_applied(record.definition)}
     adjusted = record.sessions.filter(state="issued").exclude(adjustment="").order_by("pk")
     is_latest = not record.procedure.versions.filter(number__gt=record.number).exists()
     return {

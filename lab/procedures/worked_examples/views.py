@@ -86,6 +86,8 @@ def edit(request: Request, pk: int, number: int | None = None) -> HttpResponse:
             return redirect(examples_url(version))
         original = definition.worked_examples[number - 1]
         notices = faults_in_words(run_example(original, definition), original, definition)
+        if notices:
+            notices.append(_("What the procedure no longer has is not shown here, and saving drops it."))
 
     def save(form: ExampleForm) -> str:
         opened_at = form.cleaned_data["opened_at"]

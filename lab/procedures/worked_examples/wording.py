@@ -104,6 +104,7 @@ def _step(key: str) -> str:
         "parameters": _("parameters"),
         "checks": _("checks"),
         "tests": _("tests"),
+        "section": _("section"),
         "certificate": _("certificate"),
         "earlier_certificates": _("earlier certificates"),
         "expected": _("expected figures"),

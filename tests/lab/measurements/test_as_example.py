@@ -9,6 +9,7 @@ from lab.procedures.format import files
 from lab.procedures.models import ScopeEntry, Version
 from lab.procedures.worked_examples.running import run_example
 from lab.refusal import Refusal
+from tests.lab.procedures.editor.page import editor_of
 from tests.laboratory import built_in, caliper_session, fill_in, gauge_block
 from tests.whole_instruments import SCATTERED, meter_session, pipette_session
 
@@ -55,6 +56,16 @@ def test_it_fails_under_a_draft_that_changes_the_result(as_metrologist, builder,
     draft = services.draft(built_in("caliper", coverage={"k": 3}), by=builder.metrologist)
     made_on_the_page(as_metrologist, draft, session)
     assert "cannot be approved" in as_metrologist.get(draft.get_absolute_url()).text
+
+
+def test_it_takes_the_names_that_the_draft_has_given_since(as_metrologist, builder, session):
+    draft = services.draft(built_in("caliper"), by=builder.metrologist)
+    page = editor_of(as_metrologist, draft).type("sections-0-columns-name", "seen")
+    page.type("standards-name", "gauges").save()
+    made_on_the_page(as_metrologist, draft, session)
+    definition = Version.objects.get(pk=draft.pk).definition
+    assert run_example(definition.worked_examples[-1], definition).passed
+    assert definition.worked_examples[-1].own_figures
 
 
 def test_sections_settings_prefixes_and_checks_are_copied(builder):

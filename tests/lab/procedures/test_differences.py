@@ -74,6 +74,38 @@ def test_a_renamed_result_is_not_taken_for_a_new_one():
     ]
 
 
+def test_a_renamed_setting_leaves_the_points_as_they_were():
+    def change(data):
+        section = data["sections"]["acv"]
+        section["settings"] = {"f": section["settings"]["frequency"]}
+        for point in section["points"]:
+            point["settings"] = {"f": point["settings"]["frequency"]}
+
+    assert after(procedure(METER), change) == [
+        ("AC voltage › Settings of a point › Frequency › Name in formulas", "frequency", "f")
+    ]
+
+
+def test_a_column_is_known_by_its_title_when_all_else_has_changed():
+    def change(data):
+        data["columns"] = {"weighed": {"title": "Mass", "repeats": 4, "unit": "g"}}
+
+    assert [(old, new) for _what, old, new in after(procedure(PIPETTE), change)] == [
+        ("mass", "weighed"),
+        ("10", "4"),
+        ("mg", "g"),
+    ]
+
+
+def test_one_changed_row_of_points_does_not_disturb_those_with_the_same_range():
+    def change(data):
+        data["sections"]["acv"]["points"][0]["settings"]["frequency"] = "60 Hz"
+
+    row = "Values: 10 %; In the range, if in one: every range; Frequency:"
+    changes = after(built_in("multimeter"), change)
+    assert [(old, new) for _what, old, new in changes] == [("", f"{row} 60 Hz"), (f"{row} 50 Hz", "")]
+
+
 def test_a_change_in_the_other_language_alone_is_shown():
     def change(data):
         data["checks"]["display"]["title"]["en"] = "Screen"

@@ -30,6 +30,12 @@ def test_it_is_told_sees_why_and_drafts_from_the_new_edition(builder, as_manager
     assert "new edition" not in as_manager.get(draft.get_absolute_url()).text
 
 
+def test_a_draft_of_the_earlier_edition_is_told_before_it_is_approved(metrologist, as_manager):
+    draft = services.draft(released("pressure-gauge"), by=metrologist)
+    assert "far below the guide" in as_manager.get(draft.get_absolute_url()).text
+    assert "<th>Your version</th>" in as_manager.get(f"/versions/{draft.pk}/edition/").text
+
+
 def test_work_under_the_earlier_pressure_gauge_is_warned_and_not_stopped(builder):
     [flaw] = flaws.flaws_in_use(builder.adopt(released("pressure-gauge")), {}, ["found"])
     assert (flaw.kind, flaw.stops_work) == ("edition", False)

@@ -70,10 +70,13 @@ class ExampleForm(Form):
         definition, original = self.definition, self.original
         sections = list(definition.resolved.values())
         yield Group(_("The example"), list(self._about()))
-        yield from records.instrument_groups(
-            original.instrument if original else ExampleInstrument(), sections
-        )
-        yield from records.standard_groups(definition, original.standards if original else {})
+        # The functions of a section that was removed go with its points.
+        points = original.points if original else []
+        has_lost_one = any(section_key(point, definition) not in definition.sections for point in points)
+        instrument = original.instrument if original else ExampleInstrument()
+        yield from records.instrument_groups(instrument, sections, only_needed=has_lost_one)
+        standards = original.standards if original else {}
+        yield from records.standard_groups(definition, standards, only_needed=has_lost_one)
         yield cells.shared_group(definition, original)
         for section in sections:
             group = cells.section_group(section, self._points(section.key), original)

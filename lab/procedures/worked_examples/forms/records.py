@@ -61,7 +61,7 @@ class _Place(NamedTuple):
 
 
 def _places(
-    record: ExampleInstrument | ExampleStandard | None, needed: list[needs.NeededFunction]
+    record: ExampleInstrument | ExampleStandard | None, needed: list[needs.NeededFunction], only_needed: bool
 ) -> list[_Place]:
     is_given = record is not None and record != type(record)()
     functions = functions_of(record) if record is not None and is_given else {}
@@ -74,7 +74,7 @@ def _places(
             name = need.names[0] if places or needed[1:] else ""
         place = places.setdefault(name, _Place(name, None, need.unit, []))
         places[name] = place._replace(unit=place.unit or need.unit, sections=place.sections + need.sections)
-    return list(places.values())
+    return [place for place in places.values() if place.sections or not (only_needed and place.name)]
 
 
 def _stands_in(place: _Place, need: needs.NeededFunction, count: int) -> bool:
@@ -125,8 +125,10 @@ def _titled(title: str, *parts: str) -> str:
     return " · ".join([title, *filter(None, parts)])
 
 
-def instrument_groups(written: ExampleInstrument, sections: Sequence[SectionDefinition]) -> Iterator[Group]:
-    places = _places(written, needs.instrument_functions(sections))
+def instrument_groups(
+    written: ExampleInstrument, sections: Sequence[SectionDefinition], *, only_needed: bool
+) -> Iterator[Group]:
+    places = _places(written, needs.instrument_functions(sections), only_needed)
     for place in places:
         usual = {
             "unit": True,
@@ -137,13 +139,15 @@ def instrument_groups(written: ExampleInstrument, sections: Sequence[SectionDefi
         yield Group(_titled(_("Instrument"), place.title), entries, usual=not places[1:])
 
 
-def standard_groups(definition: Definition, written: Mapping[str, list[ExampleStandard]]) -> Iterator[Group]:
+def standard_groups(
+    definition: Definition, written: Mapping[str, list[ExampleStandard]], *, only_needed: bool
+) -> Iterator[Group]:
     for role, part in definition.standards.items():
         needed = needs.standard_functions(role, definition.resolved.values())
         standards: Sequence[ExampleStandard | None] = written.get(role) or [None]
         for index, standard in enumerate(standards):
             path: Path = ("standards", role, index)
-            places = _places(standard, needed)
+            places = _places(standard, needed, only_needed)
             title = _titled(translated(part.title), standard.tag if standard else "")
             for place in places:
                 own = _titled(title, place.title)

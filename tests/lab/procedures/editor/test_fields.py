@@ -67,6 +67,20 @@ def test_a_fault_is_refused_at_its_field_and_nothing_is_lost(opened, text, name,
     assert (page.value(name), page.value("method")) == (typed, "Mine")
 
 
+@pytest.mark.parametrize(
+    ("name", "used_at"),
+    [
+        ("columns-unit", "inputs-0-readings"),
+        ("inputs-0-unit", "inputs-0-readings"),
+        ("inputs-1-unit", "model"),
+    ],
+)
+def test_a_new_unit_of_the_wrong_kind_is_marked_where_it_is_typed_and_where_it_is_used(opened, name, used_at):
+    page = opened(procedure(PIPETTE)).type(f"sections-0-{name}", "A")
+    page.save()
+    assert set(page.faults()) == {f"sections-0-{name}", f"sections-0-{used_at}"}
+
+
 def test_beta_is_explained_at_its_cell_and_goes_with_the_trapezoid(opened):
     page = opened(procedure(PIPETTE)).fill(SOURCE, given_as="half_width", distribution="trapezoid", beta="2")
     page.save()

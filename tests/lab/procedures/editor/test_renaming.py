@@ -9,7 +9,7 @@ from lab.procedures.models import Version
 from lab.procedures.outline.procedure import outlined
 from lab.procedures.worked_examples.checking import check
 from tests.lab.procedures.editor.page import editor_of
-from tests.laboratory import built_in
+from tests.laboratory import built_in, form_data
 from tests.whole_instruments import PIPETTE, procedure
 
 NAMED = ("standards", "conditions", "parameters", "checks", "columns", "tests", "settings", "inputs")
@@ -32,6 +32,13 @@ def test_a_built_in_procedure_passes_its_examples_with_everything_renamed(code):
         # A parameter's name is also that of a figure on the instrument's data sheet, which stays.
         if item.collection.key in NAMED and item.texts["name"] not in figures_of(original):
             item.texts["name"] += "_new"
+        elif item.collection.key == "sections":
+            item.texts |= {key: item.texts[key] and f"{item.texts[key]}_2" for key in ("name", "title")}
+            item.texts |= {
+                "quantity": f"my {item.texts['quantity']}",
+                "quantity_other": "",
+                "title_other": "",
+            }
         elif item.collection.key in ("figures", "results"):
             item.texts |= {"title": item.texts["title"] + " now", "title_other": ""}
     written = checked(whole, original, original.format, is_new=False)
@@ -90,4 +97,15 @@ def test_examples_follow_a_name_that_was_changed_in_an_unfinished_draft(opened, 
     editor_of(as_metrologist, Version.objects.get()).type("sections-0-quantity", "length").save()
     definition = Version.objects.get().definition
     assert list(definition.worked_examples[0].points[0].readings) == ["seen"]
+    assert check(definition).faults == []
+
+
+def test_an_example_can_be_saved_without_a_section_that_was_removed(opened, as_metrologist):
+    opened(files.library()["multimeter"]).press("remove sections-aci-").save()
+    url = f"/versions/{Version.objects.get().pk}/examples/2/"
+    response = as_metrologist.get(url)
+    assert "saving drops it" in response.text
+    assert as_metrologist.post(url, form_data(response.context["form"])).status_code == 302
+    definition = Version.objects.get().definition
+    assert [point.section for point in definition.worked_examples[1].points] == ["dcv", "dci", "resistance"]
     assert check(definition).faults == []

@@ -3,16 +3,24 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
 
+from lab.equipment.names import same_name
 from lab.procedures.format.cells import Test
 from lab.procedures.format.definition import Definition
 from lab.procedures.format.results import Figure
 from lab.procedures.format.sections import SectionDefinition
-from lab.procedures.worked_examples.format import ExamplePoint, WorkedExample
+from lab.procedures.planning.sections import names_of
+from lab.procedures.worked_examples.format import (
+    ExampleInstrument,
+    ExamplePoint,
+    ExampleStandard,
+    WorkedExample,
+)
 from lab.procedures.worked_examples.running import has_title
 from lab.procedures.worked_examples.setup.benches import section_key
 from lab.typesetting.texts import versions_of
 
 T = TypeVar("T")
+Record = TypeVar("Record", ExampleInstrument, ExampleStandard)
 # From an old name to the new one.
 Names = dict[str, str]
 # A section as it was, and as it is.
@@ -21,8 +29,7 @@ Pairs = list[tuple[SectionDefinition, SectionDefinition]]
 
 def with_examples_following(new: Definition, old: Definition) -> Definition:
     """Told from the two procedures, since a draft may have been saved unfinished between them."""
-    pairs = _sections(old, new)
-    examples = [_following(example, old, new, pairs) for example in new.worked_examples]
+    examples = [following(example, old, new) for example in new.worked_examples]
     return new.model_copy(update={"worked_examples": examples})
 
 
@@ -83,7 +90,9 @@ def _cells(pairs: Pairs, table: str) -> Names:
     return found
 
 
-def _following(example: WorkedExample, old: Definition, new: Definition, pairs: Pairs) -> WorkedExample:
+def following(example: WorkedExample, old: Definition, new: Definition) -> WorkedExample:
+    """An example of the old procedure, in the names of the new one."""
+    pairs = _sections(old, new)
     by_key = {was.key: (was, now) for was, now in pairs}
     tests = _cells(pairs, "tests")
     best_class = {}
@@ -99,9 +108,14 @@ def _following(example: WorkedExample, old: Definition, new: Definition, pairs: 
         for table in ("standards", "conditions", "checks")
     }
     parameters = _renamed(old.parameters, new.parameters) | _cells(pairs, "parameters")
+    shared["standards"] = {
+        role: [_with_functions(standard, pairs) for standard in standards]
+        for role, standards in shared["standards"].items()
+    }
     return example.model_copy(
         update=shared
         | {
+            "instrument": _with_functions(example.instrument, pairs),
             "points": [
                 _point(point, *by_key[key]) if (key := section_key(point, old)) in by_key else point
                 for point in example.points
@@ -111,6 +125,21 @@ def _following(example: WorkedExample, old: Definition, new: Definition, pairs: 
             "expected": example.expected.model_copy(update=expected),
         }
     )
+
+
+def _with_functions(record: Record, pairs: Pairs) -> Record:
+    """A function is known by its section's key, title or quantity."""
+
+    def is_of(section: SectionDefinition, name: str) -> bool:
+        return any(same_name(own, name) for own in names_of(section))
+
+    names = {
+        name: (name == was.key and now.key) or versions_of(now.quantity)[0]
+        for name in record.functions
+        for was, now in pairs
+        if is_of(was, name) and not any(is_of(other, name) for _before, other in pairs)
+    }
+    return record.model_copy(update={"functions": _keyed(record.functions, names)})
 
 
 def _test_result(key: str, tests: Names, old: Definition, new: Definition) -> str:
