@@ -9,9 +9,9 @@ from statistics import median
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
+from lab.caching import LeastRecentlyUsed
 from lab.equipment.datasheet import DataSheet
 from lab.measurements.entry.cell_text import stored_unit, unit_of
-from lab.measurements.evaluation.cache import LeastRecentlyUsed
 from lab.measurements.models import MeasurementSession
 from lab.measurements.report.contents import RawReading
 from lab.procedures.binding.cells import Slot

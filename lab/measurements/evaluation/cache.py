@@ -3,10 +3,7 @@
 Only the bench's own display uses this. Submitting and approving always work every point out anew.
 """
 
-import threading
-from collections import OrderedDict
 from collections.abc import Hashable, Iterable
-from typing import Generic, TypeVar
 
 from django.db.models import Model
 from django.utils.translation import get_language
@@ -19,28 +16,6 @@ from lab.procedures.binding.cells import Slot
 from lab.procedures.format.cells import Column
 from lab.procedures.planning.plans import Point
 from lab.stored import sha256
-
-T = TypeVar("T")
-
-
-class LeastRecentlyUsed(Generic[T]):
-    """Keeps the entries that were used last."""
-
-    def __init__(self, size: int) -> None:
-        self._size, self._lock = size, threading.Lock()
-        self._entries: OrderedDict[Hashable, T] = OrderedDict()
-
-    def get(self, key: Hashable) -> T | None:
-        with self._lock:
-            if key in self._entries:
-                self._entries.move_to_end(key)
-            return self._entries.get(key)
-
-    def put(self, key: Hashable, value: T) -> None:
-        with self._lock:
-            self._entries[key] = value
-            while len(self._entries) > self._size:
-                self._entries.popitem(last=False)
 
 
 class CacheKeys:

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from lab.caching import LeastRecentlyUsed
 from lab.measurements.evaluation.accreditation import as_accredited_then
-from lab.measurements.evaluation.cache import CacheKeys, LeastRecentlyUsed
+from lab.measurements.evaluation.cache import CacheKeys
 from lab.measurements.evaluation.curves import channel_curve
 from lab.measurements.evaluation.points import PointStatus, evaluate_point
 from lab.measurements.evaluation.reporting import method_of, range_of

@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
+from lab.caching import LeastRecentlyUsed
 from lab.procedures.binding.auxiliary_tests import auxiliary_tests
 from lab.procedures.binding.bench import Bench
 from lab.procedures.binding.budget import Terms, bind
@@ -60,13 +62,24 @@ class DryRun:
         return list(dict.fromkeys(map(str, self.placed)))
 
 
+_RUNS: LeastRecentlyUsed[SectionRun] = LeastRecentlyUsed(100)
+
+
 def dry_run(definition: Definition) -> DryRun:
     if found := faults(definition):
         return DryRun(found, {})
-    runs = {key: _run(section) for key, section in definition.resolved.items()}
+    runs = {key: _cached_run(section) for key, section in definition.resolved.items()}
     for key, run in runs.items():
         found += [fault.in_section(definition.resolved[key]) for fault in run.faults]
     return DryRun(found, runs)
+
+
+def _cached_run(section: SectionDefinition) -> SectionRun:
+    """The editor tries a draft at every change, and most changes leave the other sections as they were."""
+    key = repr((get_language(), section))
+    if (run := _RUNS.get(key)) is None:
+        _RUNS.put(key, run := _run(section))
+    return run
 
 
 def _run(definition: SectionDefinition) -> SectionRun:

@@ -5,7 +5,7 @@ from decimal import Decimal
 from lab.measurements.report.contents import Evaluation
 from lab.typesetting.figures import figure, shown
 from uncertainty.conformity import decide
-from uncertainty.rounding import significant, to_place
+from uncertainty.rounding import brief, to_place
 
 Ends = tuple[Decimal | None, Decimal | None]
 
@@ -24,7 +24,7 @@ def rounded(limits: tuple[float | None, float | None] | None, evaluation: Evalua
 
 
 def of_further_result(limits: tuple[float | None, float | None] | None) -> Ends:
-    lower, upper = (None if end is None else Decimal(significant(end, 6)) for end in limits or (None, None))
+    lower, upper = (None if end is None else Decimal(brief(end)) for end in limits or (None, None))
     return lower, upper
 
 
